@@ -1,0 +1,61 @@
+// Package app defines applications: what stations send besides their beacons,
+// and how their drivers react.
+package app
+
+import (
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/mac/control"
+	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/results"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Model is a kind of application with its settings.
+type Model interface {
+	// Start returns the application of a node that joins.
+	Start(Host) Application
+}
+
+// Application runs on one node.
+type Application interface {
+	// Receive is called for every message that the node receives, from any
+	// application, that is broadcast or addressed to it. A beacon's payload is a
+	// *control.Beacon. m is valid during the call.
+	Receive(m *mac.Message)
+}
+
+// Stopper is an Application that is told when its node leaves or the run ends.
+type Stopper interface {
+	Stop()
+}
+
+// Host is the node that an application runs on.
+type Host interface {
+	control.Node
+	ID() string
+	Address() mac.Address
+	// Message returns a broadcast with the node's rate and present power, to be
+	// changed as needed and given to Send.
+	Message(bytes int, payload any) mac.Message
+	// Send hands a message to the MAC. One that is too large for a frame fails the run.
+	Send(mac.Message)
+	// NewTimer returns a stopped timer. It never fires once the node has left or the run has ended.
+	NewTimer(fire func()) *sim.Timer
+	// Drive commands the node's vehicle. It has no effect unless the mobility is live SUMO.
+	Drive(mobility.Command)
+	// Recorder returns the run's one recorder of that name, calling create the first time.
+	Recorder(name string, create func() Recorder) Recorder
+}
+
+// Recorder gathers an application's metrics from all nodes. It only observes:
+// an application must not learn about other nodes through it.
+type Recorder interface {
+	// Report adds metrics and tables when the run ends.
+	Report(*results.Run)
+}
+
+// Driving is a Model that may call Host.Drive. Runs that use one need live
+// SUMO, so a study does not replay their mobility.
+type Driving interface {
+	Drives() bool
+}

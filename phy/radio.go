@@ -1,0 +1,62 @@
+package phy
+
+import "github.com/v2xbridge/v2xbridge/sim"
+
+// Frame is one transmission.
+type Frame struct {
+	Bytes int // with the MAC header and checksum
+	Rate  Rate
+	Power sim.DBm
+
+	Header  any // the MAC's own fields
+	Payload any // the *mac.Message that it carries; nil in a MAC's control frame
+}
+
+// Signal is how a decoded frame arrived.
+type Signal struct {
+	Start      sim.Time // when its preamble began
+	Milliwatts float32
+}
+
+// Radio is one node's transceiver. It is half duplex: sending ends any reception.
+type Radio interface {
+	// Send starts a frame now, whatever the carrier. The radio must not be sending.
+	Send(Frame)
+	// Tone sends energy that carries no bits. It does nothing while the radio is sending.
+	Tone(length sim.Time, power sim.DBm)
+	// Carrier reports whether the radio is sending, receiving or sensing energy,
+	// and since when that has or has not been so, looking back at most a second.
+	Carrier() (busy bool, since sim.Time)
+	// BusyTime returns the total time for which the carrier has been busy.
+	BusyTime() sim.Time
+	// LastError returns the end of the last frame that the radio locked on and failed to decode.
+	LastError() sim.Time
+	// Want chooses the events that the radio's Listener gets. Each costs time, so
+	// a MAC should ask only for what it needs at the moment.
+	Want(Events)
+}
+
+// Events is a set of the Listener's calls. Sent is always made.
+type Events uint8
+
+// The events that a radio reports on request.
+const (
+	CarrierChanges Events = 1 << iota
+	Receptions
+	Misses
+)
+
+// Listener is the MAC as its radio sees it. It may call Want and the radio's
+// queries from these methods, but starts frames and tones only from a timer.
+type Listener interface {
+	// CarrierChanged reports that the carrier became busy or idle. A frame is
+	// sensed 4 µs after it starts; a tone, and the radio's own sending, at once.
+	CarrierChanged(busy bool)
+	// Received reports a decoded frame at its end. f is valid during the call.
+	Received(f *Frame, s Signal)
+	// Missed reports the end of a frame that was strong enough to detect, found the
+	// radio not sending, and was not decoded: through a collision or through noise.
+	Missed(collision bool)
+	// Sent reports the end of the radio's own frame.
+	Sent()
+}

@@ -1,0 +1,43 @@
+package sim
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Model is one line in a table of models: what a scenario gets for
+// {model: Name}. T is the interface of its kind, such as mac.Protocol.
+//
+// Defaults is a struct value, of a type that no other model uses. A scenario's
+// keys are decoded over a copy of it, led by the tags of its exported fields:
+//
+//	key:"range_m"     the scenario key; ",inline" lifts an embedded struct's keys
+//	doc:"..."         one line for the reference page and the schema
+//	min:"0" max:"1e6" inclusive bounds of a number or a duration, or of each in a list
+//	oneof:"a,b"       the allowed values of a string or a number
+//
+// A field may be a bool, a number, a string, a Time, a Path, a struct, a slice
+// of these, a pointer to one (nil when the key is absent), or the interface of
+// another kind of model. A struct with a method Check() error is checked after
+// decoding; the error should begin with the key at fault.
+type Model[T any] struct {
+	Name     string
+	Summary  string // one line
+	Source   string // the paper or standard it follows
+	Defaults T
+}
+
+// Path is a setting that names an input file. It is resolved against the
+// scenario's folder, must exist unless it is empty, and is hashed into run.json.
+type Path string
+
+// ErrInput matches, under errors.Is, every error that the user's input caused.
+var ErrInput = errors.New("bad input")
+
+// BadInput formats an error like fmt.Errorf and marks it as an ErrInput.
+func BadInput(format string, args ...any) error { return inputError{fmt.Errorf(format, args...)} }
+
+type inputError struct{ error }
+
+func (inputError) Is(target error) bool { return target == ErrInput }
+func (e inputError) Unwrap() error      { return e.error }
