@@ -1,0 +1,46 @@
+// Package testenv finds the real programs and public files that tests run against.
+package testenv
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"testing"
+)
+
+// Missing skips the test for want of something, or fails it when CI is set.
+func Missing(t testing.TB, what string) {
+	t.Helper()
+	if os.Getenv("CI") != "" {
+		t.Fatalf("%s is missing, and CI does not skip", what)
+	}
+	t.Skipf("%s is missing; `make test` installs it", what)
+}
+
+// Program returns the path of an installed program, or calls Missing.
+func Program(t testing.TB, name string) string {
+	t.Helper()
+	path, err := exec.LookPath(name)
+	if err != nil {
+		Missing(t, name)
+	}
+	return path
+}
+
+// Root returns the path of a file in the repository.
+func Root(name string) string {
+	_, here, _, _ := runtime.Caller(0)
+	return filepath.Join(filepath.Dir(here), "..", "..", name)
+}
+
+// Shared returns the path of a third party's file, which the licence keeps out
+// of the repository, in the folder "shared" beside it. Without it the test skips.
+func Shared(t testing.TB, name string) string {
+	t.Helper()
+	path := Root(filepath.Join("..", "shared", name))
+	if _, err := os.Stat(path); err != nil {
+		t.Skipf("no shared file %s", name)
+	}
+	return path
+}
