@@ -1,0 +1,18 @@
+// Package limits states how much input the program takes. Each limit is far
+// above real use; past it, input is refused before it can exhaust the machine.
+package limits
+
+import "time"
+
+const (
+	// Nodes is the most nodes that may exist at one instant.
+	Nodes = 1_000_000
+	// Coordinate is the greatest distance from the origin along an axis, in metres.
+	Coordinate = 1e8
+	// Speed is the greatest speed that a file may state, in m/s.
+	Speed = 1e5
+	// Line is the longest line of a text file, or tag of an XML trace, in bytes.
+	Line = 1 << 20
+	// TraceSpan is the longest time from the first step of a trace to its last.
+	TraceSpan = 366 * 24 * time.Hour
+)

@@ -1,0 +1,116 @@
+package textfile
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// Column describes a column that a reader wants.
+type Column struct {
+	// Names are the headings that it goes by, the most wanted first. Letter case,
+	// width, spaces and punctuation do not count.
+	Names    []string
+	Required bool
+	// Units are the units that a heading may add, as in "speed (km/h)" or
+	// "speed_kmh", each with its factor to the reader's own unit. When there are
+	// any, another unit in brackets is an error.
+	Units map[string]float64
+	// Position, from 1, picks the column by its place instead of by its heading.
+	// If every required column has one, the table needs no header.
+	Position int
+}
+
+// Common units, for Column.Units.
+var (
+	Metres  = map[string]float64{"m": 1, "metres": 1, "meters": 1, "km": 1000, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
+	Degrees = map[string]float64{"deg": 1, "degrees": 1, "°": 1, "rad": 57.29577951308232}
+	// MetresPerSecond has "m/s" and "km/h" too, since punctuation does not count.
+	MetresPerSecond = map[string]float64{"ms": 1, "mps": 1, "kmh": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704, "kn": 1852.0 / 3600, "knots": 1852.0 / 3600}
+)
+
+// Fold reduces a heading or a unit to the form in which they are compared.
+func Fold(s string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) || r == '°' {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, norm.NFKC.String(s))
+}
+
+// heading is a cell of a header, folded.
+type heading struct{ text, name, unit string }
+
+func parseHeading(text string) heading {
+	name, unit := norm.NFKC.String(text), ""
+	if i := strings.IndexAny(name, "(["); i > 0 {
+		name, unit = name[:i], name[i:]
+	}
+	return heading{text, Fold(name), Fold(unit)}
+}
+
+// match returns the places of the headings that have c's most wanted name, and
+// the unit of the last of them.
+func (c Column) match(headings []heading) (places []int, unit string) {
+	if c.Position > 0 {
+		if c.Position > len(headings) {
+			return nil, ""
+		}
+		return []int{c.Position - 1}, ""
+	}
+	for _, name := range c.Names {
+		want := parseHeading(name)
+		for i, h := range headings {
+			rest, ok := strings.CutPrefix(h.name, want.name)
+			switch {
+			case !ok || want.unit != "" && want.unit != h.unit:
+			case rest == "":
+				places, unit = append(places, i), h.unit
+			case c.Units[rest] != 0:
+				places, unit = append(places, i), rest
+			}
+		}
+		if len(places) > 0 {
+			break
+		}
+	}
+	return places, unit
+}
+
+// Find returns the place among the headings of the column, or -1.
+func (c Column) Find(headings []string) int {
+	if places, _ := c.match(parseHeadings(headings)); len(places) > 0 {
+		return places[0]
+	}
+	return -1
+}
+
+func parseHeadings[T string | []byte](cells []T) []heading {
+	headings := make([]heading, len(cells))
+	for i, cell := range cells {
+		headings[i] = parseHeading(string(cell))
+	}
+	return headings
+}
+
+// missing lists the required columns that the headings lack, and counts all
+// the columns that they have.
+func missing(columns []Column, headings []heading) (names []string, found int) {
+	for _, c := range columns {
+		if places, _ := c.match(headings); len(places) > 0 {
+			found++
+		} else if c.Required {
+			names = append(names, c.Names[0])
+		}
+	}
+	return names, found
+}
+
+// positional reports whether the columns can do without a header.
+func positional(columns []Column) bool {
+	return !slices.ContainsFunc(columns, func(c Column) bool { return c.Required && c.Position == 0 }) &&
+		slices.ContainsFunc(columns, func(c Column) bool { return c.Position > 0 })
+}
