@@ -1,0 +1,52 @@
+package lanes
+
+import "golang.org/x/sys/cpu"
+
+// Each function below jumps to its plain twin unless useAVX2 is set.
+// GODEBUG=cpu.avx2=off clears it.
+var useAVX2 = cpu.X86.HasAVX2
+
+// Powers sets out to the power of s at each lane. table holds the offset of each lane's gain table.
+//
+//go:noescape
+func Powers(out, x, y *Floats, table *Words, s *Source)
+
+// Fade multiplies each power by a gain drawn from its lane's key and the frame's, and zeroes those below floor.
+//
+//go:noescape
+func Fade(power *Floats, keys *Words, gains *FadeTable, key uint32, floor float32)
+
+// Add adds power to sum, and rounds the result into level.
+//
+//go:noescape
+func Add(sum *Sums, level, power *Floats)
+
+// Subtract undoes Add.
+//
+//go:noescape
+func Subtract(sum *Sums, level, power *Floats)
+
+// Accumulate adds power to sum.
+//
+//go:noescape
+func Accumulate(sum, power *Floats)
+
+// AtLeast returns the lanes where a ≥ b.
+//
+//go:noescape
+func AtLeast(a, b *Floats) (set uint64)
+
+// Above returns the lanes where power is at least ratio times the noise and the rest of level.
+//
+//go:noescape
+func Above(power, level *Floats, ratio, noise float32) (set uint64)
+
+// Toggle starts or stops a stopwatch in each lane of set. A stopped watch reads total, a running one now − total.
+//
+//go:noescape
+func Toggle(since, total *Words, set uint64, now uint32)
+
+// Measure finds each lane's distance and bin, and returns the lanes closer than r.Range.
+//
+//go:noescape
+func Measure(distance *Floats, bin *Words, x, y *Floats, r *Ruler) (set uint64)

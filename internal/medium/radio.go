@@ -1,0 +1,165 @@
+package medium
+
+import (
+	"math"
+
+	"github.com/v2xbridge/v2xbridge/internal/field"
+	"github.com/v2xbridge/v2xbridge/internal/lanes"
+	"github.com/v2xbridge/v2xbridge/phy"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Indexes of block.wants, in the order of the phy.Events bits.
+const (
+	wantCarrier = iota
+	wantReceptions
+	wantMisses
+	eventKinds
+)
+
+// Radio implements phy.Radio.
+type Radio struct {
+	medium   *Medium
+	block    *block // nil once it has left
+	lane     int
+	node     *field.Node
+	group    *group
+	Listener phy.Listener
+
+	wants     phy.Events
+	lastError sim.Time
+	busyBase  sim.Time // the busy time at the last rewind
+	key       sim.Key
+	frames    uint64
+
+	// The last power used, and what follows from it.
+	power  sim.DBm
+	source lanes.Source
+	reach  float32
+}
+
+// Join gives a node a radio. The caller sets its Listener.
+func (m *Medium) Join(n *field.Node) *Radio {
+	r := &Radio{
+		medium: m, node: n, group: &m.links.groups[n.Group], key: n.Key.With("frames"),
+		power: sim.DBm(math.NaN()), lastError: -memory,
+	}
+	b, lane := m.place(r)
+	b.since[lane] = uint32(m.clock.Now() - memory)
+	return r
+}
+
+// Leave switches the radio off. A frame that it is sending runs to its end.
+func (r *Radio) Leave() {
+	r.Want(0)
+	b := r.block
+	for _, set := range []*uint64{&b.live, &b.beamed, &b.sending, &b.locked, &b.busy} {
+		*set &^= 1 << r.lane
+	}
+	for _, p := range b.parts {
+		p.held &^= 1 << r.lane
+	}
+	b.radios[r.lane], r.block = nil, nil
+}
+
+// Want implements phy.Radio.
+func (r *Radio) Want(events phy.Events) {
+	r.wants = events
+	for kind := range r.block.wants {
+		set := &r.block.wants[kind]
+		*set = *set&^(1<<r.lane) | uint64(events>>kind&1)<<r.lane
+	}
+}
+
+// Carrier implements phy.Radio.
+func (r *Radio) Carrier() (busy bool, since sim.Time) {
+	now := r.medium.clock.Now()
+	return lanes.Has(r.block.busy, r.lane), now - min(sim.Time(uint32(now)-r.block.since[r.lane]), memory)
+}
+
+// BusyTime implements phy.Radio.
+func (r *Radio) BusyTime() sim.Time {
+	watch := r.block.busyTime[r.lane]
+	if lanes.Has(r.block.busy, r.lane) {
+		watch = uint32(r.medium.clock.Now()) - watch
+	}
+	return r.busyBase + sim.Time(watch-uint32(r.busyBase))
+}
+
+// rewind keeps the radio's 32-bit times from wrapping past what they mean.
+func (r *Radio) rewind() {
+	_, since := r.Carrier()
+	r.block.since[r.lane], r.busyBase = uint32(since), r.BusyTime()
+}
+
+// LastError implements phy.Radio.
+func (r *Radio) LastError() sim.Time { return r.lastError }
+
+// Send implements phy.Radio.
+func (r *Radio) Send(f phy.Frame) {
+	if lanes.Has(r.block.sending, r.lane) {
+		panic("phy: Send on a radio that is sending")
+	}
+	m := r.medium
+	t := m.begin(f.Rate.Airtime(f.Bytes))
+	t.frame, t.curve = f, m.decoder.curve(f.Rate)
+	t.key = r.enlist(t, f.Power)
+	m.links.frame(m, t)
+	t.radiate()
+	t.timer.After(detectionDelay)
+	r.occupy()
+}
+
+// Tone implements phy.Radio. Tones of one instant and length go on the air as one transmission.
+func (r *Radio) Tone(length sim.Time, power sim.DBm) {
+	if lanes.Has(r.block.sending, r.lane) {
+		return
+	}
+	m := r.medium
+	if m.tone == nil || m.tone.end != m.clock.Now()+length {
+		m.tone = m.begin(length)
+		m.tone.timer.After(0)
+	}
+	m.links.addTone(m, m.tone, r, r.enlist(m.tone, power))
+	r.occupy()
+}
+
+// enlist makes r a sender of t, and returns the key of this transmission's draws.
+func (r *Radio) enlist(t *transmission, power sim.DBm) sim.Key {
+	if power != r.power {
+		r.power = power
+		r.source, r.reach = r.medium.links.source(r.group, power)
+	}
+	t.senders = append(t.senders, r)
+	r.frames++
+	return r.key.At(r.frames)
+}
+
+// occupy turns the radio to sending, which ends what it was receiving.
+func (r *Radio) occupy() {
+	b, self := r.block, uint64(1)<<r.lane
+	if b.locked&self != 0 {
+		for _, p := range b.parts {
+			p.abandon(self)
+		}
+	}
+	b.sending |= self
+	r.medium.tell(b, r.medium.setBusy(b, b.busy|self))
+}
+
+// setBusy sets the block's carriers, and returns the lanes that changed.
+func (m *Medium) setBusy(b *block, busy uint64) uint64 {
+	changed := b.busy ^ busy&b.live
+	if changed != 0 {
+		b.busy ^= changed
+		lanes.Toggle(&b.since, &b.busyTime, changed, uint32(m.clock.Now()))
+	}
+	return changed
+}
+
+// tell reports carrier changes to the MACs that want them.
+func (m *Medium) tell(b *block, changed uint64) {
+	for lane := range lanes.Each(changed & b.wants[wantCarrier]) {
+		b.radios[lane].Listener.CarrierChanged(lanes.Has(b.busy, lane))
+	}
+}

@@ -1,0 +1,86 @@
+// Package csma is the CSMA/CA of IEEE 802.11p outside a BSS, with or without
+// EDCA. Where the standard leaves room, it does what ns-3 does.
+package csma
+
+import (
+	"errors"
+
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/mac/internal/access"
+	"github.com/v2xbridge/v2xbridge/phy"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Model returns the protocol's line for the table of MACs.
+func Model() sim.Model[mac.Protocol] {
+	return sim.Model[mac.Protocol]{
+		Name:     "csma",
+		Summary:  "CSMA/CA of IEEE 802.11p, with or without the four EDCA classes, and acknowledged unicast",
+		Source:   "IEEE 802.11 outside a BSS; defaults as in ns-3.37",
+		Defaults: settings{CWMin: 15, CWMax: 1023, Slot: phy.Slot, Attempts: 7, QueueSettings: access.DefaultQueue(false)},
+	}
+}
+
+type settings struct {
+	QoS      bool     `key:"qos" doc:"use EDCA, with a queue for each of the four classes"`
+	CWMin    int      `key:"cw_min" min:"0" max:"1023" doc:"contention window; voice gets a quarter and video half of it"`
+	CWMax    int      `key:"cw_max" min:"0" max:"32767" doc:"widest window of a repeated unicast"`
+	Slot     sim.Time `key:"slot" min:"5us" max:"1ms" doc:"backoff slot; DIFS is 32 µs and two slots"`
+	Attempts int      `key:"attempts" min:"1" max:"255" doc:"times that a unicast is sent before it is given up"`
+	Extra    *int     `key:"overhead_bytes" min:"0" max:"1000" doc:"MAC header, LLC and checksum; by default 36, or 38 with qos"`
+
+	access.QueueSettings `key:",inline"`
+}
+
+func (s settings) Check() error {
+	if s.CWMax < s.CWMin {
+		return errors.New("cw_max: must not be below cw_min")
+	}
+	return nil
+}
+
+func (s settings) Overhead() int {
+	const header, qosControl, llc, checksum = 24, 2, 8, 4
+	switch {
+	case s.Extra != nil:
+		return *s.Extra
+	case s.QoS:
+		return header + qosControl + llc + checksum
+	}
+	return header + llc + checksum
+}
+
+func (settings) Admit(mac.Traffic) error { return nil }
+
+// rules are the parameters of one contender.
+type rules struct {
+	cwMin, cwMax int
+	aifs         sim.Time
+}
+
+// rules returns the contenders of a node in falling priority.
+func (s *settings) rules() []rules {
+	aifs := func(slots sim.Time) sim.Time { return phy.SIFS + slots*s.Slot }
+	if !s.QoS {
+		return []rules{{s.CWMin, s.CWMax, aifs(2)}}
+	}
+	quarter, half := max(0, (s.CWMin+1)/4-1), max(0, (s.CWMin+1)/2-1)
+	return []rules{
+		{quarter, half, aifs(2)},
+		{half, s.CWMin, aifs(3)},
+		{s.CWMin, s.CWMax, aifs(6)},
+		{s.CWMin, s.CWMax, aifs(9)},
+	}
+}
+
+func priority(c mac.Class) int {
+	switch c {
+	case mac.Voice:
+		return 0
+	case mac.Video:
+		return 1
+	case mac.Background:
+		return 3
+	}
+	return 2
+}

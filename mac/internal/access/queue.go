@@ -1,0 +1,86 @@
+package access
+
+import (
+	"slices"
+	"time"
+
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// QueueSettings are the keys of a MAC's queue.
+type QueueSettings struct {
+	Frames       int      `key:"queue_frames" min:"1" max:"100000" doc:"messages that can wait; a further one is dropped"`
+	Lifetime     sim.Time `key:"queue_lifetime" min:"1us" max:"1h" doc:"a message that has waited longer is dropped"`
+	ReplaceStale bool     `key:"replace_stale" doc:"a new beacon takes the place of one that is still waiting"`
+}
+
+// DefaultQueue returns the queue of ns-3's Wi-Fi MAC.
+func DefaultQueue(replaceStale bool) QueueSettings {
+	return QueueSettings{Frames: 500, Lifetime: 500 * time.Millisecond, ReplaceStale: replaceStale}
+}
+
+// Queue holds the messages that wait for the medium, oldest first.
+type Queue struct {
+	settings *QueueSettings
+	station  *mac.Station
+	waiting  []*mac.Message
+}
+
+// NewQueue returns an empty queue that gives dropped messages back to the station.
+func NewQueue(settings *QueueSettings, station *mac.Station) Queue {
+	return Queue{settings: settings, station: station}
+}
+
+// Len returns the number of waiting messages.
+func (q *Queue) Len() int { return len(q.waiting) }
+
+// Push adds a message, or drops it if there is no room.
+func (q *Queue) Push(m *mac.Message) {
+	if m.Beacon && q.settings.ReplaceStale {
+		for i, old := range q.waiting {
+			if old.Beacon && old.Part == m.Part {
+				q.waiting[i] = m
+				q.station.Done(old)
+				return
+			}
+		}
+	}
+	if q.Peek(); len(q.waiting) >= q.settings.Frames {
+		q.station.Done(m)
+		return
+	}
+	q.waiting = append(q.waiting, m)
+}
+
+// Peek returns the next message, after dropping those that have waited too long; nil if there is none.
+func (q *Queue) Peek() *mac.Message {
+	for len(q.waiting) > 0 {
+		if m := q.waiting[0]; q.station.Clock.Now()-m.Created <= q.settings.Lifetime {
+			return m
+		}
+		q.station.Done(q.shift())
+	}
+	return nil
+}
+
+// Pop removes and returns what Peek would.
+func (q *Queue) Pop() *mac.Message {
+	if q.Peek() == nil {
+		return nil
+	}
+	return q.shift()
+}
+
+// Clear drops every message.
+func (q *Queue) Clear() {
+	for len(q.waiting) > 0 {
+		q.station.Done(q.shift())
+	}
+}
+
+func (q *Queue) shift() *mac.Message {
+	m := q.waiting[0]
+	q.waiting = slices.Delete(q.waiting, 0, 1)
+	return m
+}
