@@ -24,8 +24,8 @@ type Curve struct {
 	Sensitivity *sim.DBm
 }
 
-// Receptions returns the table of reception models.
-func Receptions() []sim.Model[Reception] {
+// ReceptionModels returns the table of reception models.
+func ReceptionModels() []sim.Model[Reception] {
 	return []sim.Model[Reception]{nistModel, thresholdModel, tableModel, collisionModel}
 }
 
