@@ -5,6 +5,16 @@ import "github.com/v2xbridge/v2xbridge/sim"
 // Models returns the kinds of mobility that a scenario can name.
 func Models() []sim.Model[Model] {
 	return []sim.Model[Model]{
+		{Name: "sumo", Summary: "any SUMO configuration, run live", Source: "Eclipse SUMO, through TraCI", Defaults: defaultSumo},
+		{Name: "sumo-grid", Summary: "a street grid with traffic lights and steady traffic, run live in SUMO", Source: "the Ginza-like map of Tadokoro et al.", Defaults: defaultSumoGrid},
 		{Name: "fixed", Summary: "nodes that stand where a table puts them", Defaults: fixed{Coordinates: "auto"}},
+		{Name: "highway", Summary: "a straight road whose vehicles stand, or wrap round at one speed", Defaults: defaultHighway},
+		{Name: "grid", Summary: "vehicles standing at random on a street grid", Source: "the Ginza-like map of Tadokoro et al. and Ito et al.", Defaults: defaultGrid},
+	}
+}
+
+func (e Env) warn(msg string) {
+	if e.Warn != nil && msg != "" {
+		e.Warn(msg)
 	}
 }

@@ -1,0 +1,211 @@
+package mobility
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"strconv"
+
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+const (
+	cornerRadius = 2.0             // of the kerb at a crossing, m
+	startPlace   = carLength + 2.6 // a car and, just over, the gap that SUMO keeps in a queue
+	turnChance   = 0.04            // at a crossing, for each side and each lane each way of the other street
+	lookAhead    = 3500.0          // m; SUMO chooses lanes by up to 3 km of route
+)
+
+var netconvertOptions = []string{
+	"--offset.disable-normalization", "--no-turnarounds", "--junctions.corner-detail", "0",
+	"--default.lanewidth", fmt.Sprint(laneWidth), "--default.junctions.radius", fmt.Sprint(cornerRadius),
+	"--tls.cycle.time", "60", "--tls.left-green.time", "0",
+}
+
+// crossing counts streets from the origin.
+type crossing struct{ x, y int }
+
+// edge is one direction of a street, from a crossing to the next.
+type edge struct{ from, way crossing }
+
+var ways = [4]crossing{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}
+
+func (e edge) to() crossing { return crossing{e.from.x + e.way.x, e.from.y + e.way.y} }
+
+func (c crossing) String() string { return strconv.Itoa(c.x) + "/" + strconv.Itoa(c.y) }
+func (e edge) String() string {
+	return e.from.String() + string("ENWS"[slices.Index(ways[:], e.way)])
+}
+
+func (s streets) has(c crossing) bool { return min(c.x, c.y) >= 0 && max(c.x, c.y) <= s.blocks() }
+
+func (s streets) nearest(p []float64) crossing {
+	return crossing{int(math.Round(p[0] / s.Spacing)), int(math.Round(p[1] / s.Spacing))}
+}
+
+// between returns the length of road from the crossing with street i to the next.
+func (s streets) between(i int) float64 {
+	return s.Spacing - s.kerb(i) - s.kerb(i+1) - 2*cornerRadius
+}
+
+func (s streets) measure(e edge) (lanes int, length float64) {
+	if e.way.y == 0 {
+		return s.lanesOf(e.from.y), s.between(min(e.from.x, e.to().x))
+	}
+	return s.lanesOf(e.from.x), s.between(min(e.from.y, e.to().y))
+}
+
+func (s streets) edges() (edges []edge) {
+	for x := range s.blocks() + 1 {
+		for y := range s.blocks() + 1 {
+			for _, way := range ways {
+				if e := (edge{crossing{x, y}, way}); s.has(e.to()) {
+					edges = append(edges, e)
+				}
+			}
+		}
+	}
+	return edges
+}
+
+// network returns netconvert's node and edge files.
+func (g sumoGrid) network() (nodes, edges []byte) {
+	s := g.Streets
+	nodes, edges = []byte("<nodes>\n"), []byte("<edges>\n")
+	for x := range s.blocks() + 1 {
+		for y := range s.blocks() + 1 {
+			kind := "traffic_light"
+			if x%s.blocks() == 0 && y%s.blocks() == 0 {
+				kind = "priority" // a corner
+			}
+			nodes = fmt.Appendf(nodes, "<node id=\"%v\" x=\"%f\" y=\"%f\" type=%q/>\n", crossing{x, y}, s.at(x), s.at(y), kind)
+		}
+	}
+	for _, e := range s.edges() {
+		lanes, _ := s.measure(e)
+		edges = fmt.Appendf(edges, "<edge id=\"%v\" from=\"%v\" to=\"%v\" numLanes=\"%d\" speed=\"%.2f\"/>\n", e, e.from, e.to(), lanes, g.SpeedLimit*sim.KMH)
+	}
+	return append(nodes, "</nodes>\n"...), append(edges, "</edges>\n"...)
+}
+
+type gridLane struct {
+	edge   edge
+	index  int
+	length float64
+}
+
+// starts returns the lanes on which ordinary vehicles may start: all but the
+// first ones of the special vehicles.
+func (g sumoGrid) starts() (lanes []gridLane, room places) {
+	kept := map[edge]bool{}
+	for _, s := range g.Special {
+		kept[s.route(g.Streets)[0]] = true
+	}
+	for _, e := range g.Streets.edges() {
+		n, length := g.Streets.measure(e)
+		for i := 0; i < n && !kept[e]; i++ {
+			lanes, room = append(lanes, gridLane{e, i, length}), append(room, room.total()+int(length/startPlace))
+		}
+	}
+	return lanes, room
+}
+
+func (s special) route(on streets) (route []edge) {
+	for at, goal := on.nearest(s.From), on.nearest(s.To); at != goal; at = route[len(route)-1].to() {
+		way := crossing{x: cmp.Compare(goal.x, at.x)}
+		if way.x == 0 {
+			way.y = cmp.Compare(goal.y, at.y)
+		}
+		route = append(route, edge{at, way})
+	}
+	return route
+}
+
+// wander returns the edge after e. As many vehicles turn from one street into
+// another as the other way round, which keeps the lanes about evenly filled.
+func (s streets) wander(e edge, random *rand.Rand) edge {
+	at := e.to()
+	ahead, left, right := edge{at, e.way}, edge{at, crossing{-e.way.y, e.way.x}}, edge{at, crossing{e.way.y, -e.way.x}}
+	if random.IntN(2) == 0 {
+		left, right = right, left
+	}
+	lanes, _ := s.measure(e)
+	other := s.lanesOf(at.x)
+	if e.way.x == 0 {
+		other = s.lanesOf(at.y)
+	}
+	chance := 2 * turnChance * float64(other)
+	if !s.has(left.to()) || !s.has(right.to()) {
+		// On the rim, make up for all who must turn into it here.
+		chance = min(float64(other)/float64(2*lanes), 0.75)
+	}
+	switch {
+	case s.has(ahead.to()) && random.Float64() >= chance:
+		return ahead
+	case s.has(left.to()):
+		return left
+	}
+	return right
+}
+
+func (g sumoGrid) writeRoutes(ctx context.Context, path string, env Env) error {
+	file, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	w := bufio.NewWriter(file)
+	w.WriteString("<routes>\n")
+	for _, name := range vehicleTypes {
+		fmt.Fprintf(w, "<vType id=%q vClass=%[1]q/>\n", name)
+	}
+	g.writeOrdinary(ctx, w, env)
+	special := slices.Clone(g.Special)
+	slices.SortStableFunc(special, byDeparture)
+	for _, s := range special {
+		fmt.Fprintf(w, `<vehicle id="%s" type="%s" depart="%.3f" departLane="best" departSpeed="max"><route edges="%s"/></vehicle>`+"\n",
+			s.ID, cmp.Or(s.Type, vehicleTypes[0]), (g.Session.WarmUp + s.Depart).Seconds(), bytes.Trim(fmt.Append(nil, s.route(g.Streets)), "[]"))
+	}
+	w.WriteString("</routes>\n")
+	return errors.Join(ctx.Err(), w.Flush(), file.Close())
+}
+
+func byDeparture(a, b special) int { return cmp.Compare(a.Depart, b.Depart) }
+
+func (g sumoGrid) writeOrdinary(ctx context.Context, w *bufio.Writer, env Env) {
+	key := sim.Key(env.Seed).With("sumo-grid")
+	lanes, room := g.starts()
+	spots := room.draw(g.Crowd.count(g.Streets.lanes()), key)
+	taken := map[spot]bool{}
+	for _, s := range spots {
+		taken[s] = true
+	}
+	limit := g.SpeedLimit * sim.KMH
+	metres := 1.2*limit*(g.Session.WarmUp+env.Duration).Seconds() + lookAhead // some drivers speed
+	for i, s := range spots {
+		if ctx.Err() != nil {
+			return
+		}
+		// Start as fast as allows a stop at the next vehicle or at the crossing.
+		lane, free := lanes[s.lane], 0
+		for s.index+free+1 < s.of && !taken[spot{s.lane, s.index + free + 1, s.of}] {
+			free++
+		}
+		place := lane.length / float64(s.of)
+		speed := min(0.8*limit, math.Sqrt(4.5*4.5+2*4.5*place*float64(free))-4.5)
+		fmt.Fprintf(w, `<vehicle id="v%d" type="passenger" depart="0" departLane="%d" departPos="%.2f" departSpeed="%.2f" insertionChecks="none"><route edges="%v`,
+			i, lane.index, place*float64(s.index+1)-2, speed, lane.edge)
+		random := key.With("route").At(uint64(i)).Stream()
+		for e, n := lane.edge, int(metres/g.Streets.Spacing)+2; n > 0; n-- {
+			e = g.Streets.wander(e, random)
+			w.WriteString(" " + e.String())
+		}
+		w.WriteString("\"/></vehicle>\n")
+	}
+}
