@@ -1,0 +1,13 @@
+package control
+
+import "github.com/v2xbridge/v2xbridge/sim"
+
+// Periods returns the period controllers that a scenario can name.
+func Periods() []sim.Model[PeriodModel] {
+	return []sim.Model[PeriodModel]{fixedPeriodModel}
+}
+
+// Powers returns the power controllers that a scenario can name.
+func Powers() []sim.Model[PowerModel] {
+	return []sim.Model[PowerModel]{fixedPowerModel}
+}
