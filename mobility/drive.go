@@ -20,6 +20,8 @@ type SetSpeed struct{ Speed float64 }
 type Release struct{}
 
 // SlowDown changes speed evenly to Speed, in m/s, in the time Over.
+// Under it or SetSpeed, SUMO brakes no harder than the vehicle's decel even to
+// avoid a crash; Release gives emergency braking back.
 type SlowDown struct {
 	Speed float64
 	Over  sim.Time

@@ -41,10 +41,12 @@ type member struct {
 	Node
 	sumoID          sumoID
 	depart, seen    sim.Time
-	shown           bool    // false for a passenger, and during a teleport
-	speed, before   float64 // not rounded: now, and a step ago or NaN
-	decel           float64 // the most that it brakes by choice
-	hard, emergency bool    // how it braked in the last step
+	shown           bool     // false for a passenger, and during a teleport
+	speed, before   float64  // not rounded: now, and a step ago or NaN
+	decel           float64  // the most that it brakes by choice
+	hard, emergency bool     // how it braked in the last step
+	edges           []string // of its route when that was last asked for
+	route           []sim.Point
 }
 
 func newFleet(client *traci.Client, now, length sim.Time, persons bool, digits int) (*fleet, error) {

@@ -90,26 +90,39 @@ func (s special) check(on streets, taken map[string]bool) error {
 }
 
 func (g sumoGrid) Open(ctx context.Context, env Env) (Source, error) {
+	return openGenerated(ctx, env, g.Step, g.Session, g)
+}
+
+func (g sumoGrid) surroundings() (*Map, error) { return g.Streets.surroundings() }
+
+// generator makes the files of a scenario for SUMO.
+type generator interface {
+	network() (nodes, edges []byte)
+	writeRoutes(ctx context.Context, path string, env Env) error
+	surroundings() (*Map, error)
+}
+
+func openGenerated(ctx context.Context, env Env, step sim.Time, s session, g generator) (Source, error) {
 	env.Duration = cmp.Or(env.Duration, defaultGridRun)
 	scratch, err := os.MkdirTemp("", "v2xbridge-sumo-")
 	if err != nil {
 		return nil, err
 	}
-	config, err := g.write(ctx, env, scratch)
+	config, err := writeGenerated(ctx, env, scratch, s, g)
 	if err != nil {
 		return nil, errors.Join(err, os.RemoveAll(scratch))
 	}
 	// The configuration names no outputs, so there are none to divert.
-	source, err := sumoModel{Step: g.Step, KeepOutputs: true, Session: g.Session}.start(ctx, env, config, scratch)
+	source, err := sumoModel{Step: step, KeepOutputs: true, Session: s}.start(ctx, env, config, scratch)
 	if err != nil {
 		return nil, err
 	}
-	source.info.Duration, source.info.Map = source.last, g.Streets.surroundings
+	source.info.Duration, source.info.Map = source.last, g.surroundings
 	return source, nil
 }
 
-// write puts a scenario for SUMO into dir.
-func (g sumoGrid) write(ctx context.Context, env Env, dir string) (*sumo.Config, error) {
+// writeGenerated puts a scenario for SUMO into dir.
+func writeGenerated(ctx context.Context, env Env, dir string, s session, g generator) (*sumo.Config, error) {
 	nodes, edges := g.network()
 	if err := sumo.Netconvert(ctx, filepath.Join(dir, "v2xbridge.net.xml"), nodes, edges, netconvertOptions...); err != nil {
 		return nil, err
@@ -122,5 +135,5 @@ func (g sumoGrid) write(ctx context.Context, env Env, dir string) (*sumo.Config,
 	if err := os.WriteFile(path, []byte(config), 0o666); err != nil {
 		return nil, err
 	}
-	return sumo.ReadConfig(path, g.Session.Options)
+	return sumo.ReadConfig(path, s.Options)
 }
