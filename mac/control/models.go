@@ -4,10 +4,13 @@ import "github.com/v2xbridge/v2xbridge/sim"
 
 // Periods returns the period controllers that a scenario can name.
 func Periods() []sim.Model[PeriodModel] {
-	return []sim.Model[PeriodModel]{fixedPeriodModel}
+	return []sim.Model[PeriodModel]{
+		fixedPeriodModel, asv3Model, sdrpModel, rmdpModel, crcpModel,
+		camModel, reactiveModel, adaptiveModel, j2945PeriodModel,
+	}
 }
 
 // Powers returns the power controllers that a scenario can name.
 func Powers() []sim.Model[PowerModel] {
-	return []sim.Model[PowerModel]{fixedPowerModel}
+	return []sim.Model[PowerModel]{fixedPowerModel, cycleModel, j2945PowerModel}
 }
