@@ -13,6 +13,14 @@ const (
 	Speed = 1e5
 	// Line is the longest line of a text file, or tag of an XML trace, in bytes.
 	Line = 1 << 20
+	// Bins is the most bins of distance in a result.
+	Bins = 10_000
+	// Document is the largest scenario or study file, in bytes.
+	Document = 4 << 20
+	// Nesting is how deep the lists and maps of a scenario or study may go.
+	Nesting = 32
+	// Groups is the most groups of nodes in a scenario.
+	Groups = 64
 	// TraceSpan is the longest time from the first step of a trace to its last.
 	TraceSpan = 366 * 24 * time.Hour
 )

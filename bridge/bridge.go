@@ -1,0 +1,64 @@
+// Package bridge is the library's front door: it turns a scenario into a run,
+// and takes models of your own.
+package bridge
+
+import (
+	"context"
+
+	"github.com/v2xbridge/v2xbridge/internal/catalog"
+	"github.com/v2xbridge/v2xbridge/internal/engine"
+	"github.com/v2xbridge/v2xbridge/internal/job"
+	"github.com/v2xbridge/v2xbridge/internal/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/settings"
+	"github.com/v2xbridge/v2xbridge/results"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Scenario is a checked scenario. It can be run any number of times, also at once.
+type Scenario struct{ resolved *scenario.Scenario }
+
+// Load reads a scenario as the run command does. name is a YAML, TOML or JSON file,
+// a SUMO configuration, a trace, or a built-in. Each of set is a key=value, as for
+// --set. An error in any of them matches sim.ErrInput.
+func Load(name string, set ...string) (*Scenario, error) {
+	s, err := scenario.Load(name, set...)
+	if err != nil {
+		return nil, err
+	}
+	return &Scenario{s}, nil
+}
+
+// YAML returns every setting as resolved.
+func (s *Scenario) YAML() []byte { return s.resolved.YAML() }
+
+// Options say how a run is carried out. None changes its results.
+type Options struct {
+	Out       string       // the folder for the result files; "" to write none
+	Overwrite bool         // replace earlier results in Out
+	Threads   int          // 0 for one a core
+	Warn      func(string) // takes warnings; may be nil
+}
+
+// Run runs the scenario. If ctx or a fault ends it early, the results so far come
+// back with the error; they are nil only if the run could not start.
+func (s *Scenario) Run(ctx context.Context, o Options) (*results.Run, error) {
+	options := engine.Options{Threads: o.Threads, Warn: o.Warn}
+	if o.Out == "" {
+		outcome, err := engine.Run(ctx, s.resolved, options)
+		if outcome == nil {
+			return nil, err
+		}
+		return outcome.Run, err
+	}
+	result, err := job.Run(ctx, s.resolved, job.Options{Options: options, Out: o.Out, Overwrite: o.Overwrite})
+	if result == nil {
+		return nil, err
+	}
+	return result.Run, err
+}
+
+// Register adds a model, which scenarios loaded afterwards can name. T is the
+// interface of its kind: mobility.Model, propagation.Model, propagation.Fading,
+// propagation.Obstacle, phy.Reception, mac.Protocol, control.PeriodModel,
+// control.PowerModel or app.Model.
+func Register[T any](m sim.Model[T]) error { return settings.Add(catalog.Models, m) }

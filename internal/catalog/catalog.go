@@ -1,0 +1,37 @@
+// Package catalog is the table of every model. From it come the decoding of
+// scenarios, the list command, the JSON Schema and the reference page.
+package catalog
+
+import (
+	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/internal/medium"
+	"github.com/v2xbridge/v2xbridge/internal/settings"
+	"github.com/v2xbridge/v2xbridge/mac/control"
+	"github.com/v2xbridge/v2xbridge/mac/csma"
+	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/phy"
+	"github.com/v2xbridge/v2xbridge/phy/propagation"
+)
+
+// Models holds the built-in models, and those that a user's program registers.
+var Models = builtIn()
+
+func builtIn() *settings.Table {
+	t := new(settings.Table)
+	settings.AddKind(t, "mobility", mobility.Models()...)
+
+	settings.AddKind(t, "network", medium.Native)
+
+	settings.AddKind(t, "radio.propagation", propagation.Models()...)
+	settings.AddKind(t, "radio.fading", propagation.Fadings()...)
+	settings.AddKind(t, "radio.obstacles", propagation.Obstacles()...)
+	settings.AddKind(t, "radio.reception", phy.ReceptionModels()...)
+
+	settings.AddKind(t, "mac", csma.Model())
+
+	settings.AddKind(t, "beacon.period", control.Periods()...)
+	settings.AddKind(t, "beacon.power", control.Powers()...)
+
+	settings.AddKind[app.Model](t, "apps")
+	return t
+}

@@ -1,0 +1,85 @@
+package engine
+
+import (
+	"math"
+
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/mac/control"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// beacons is a station's periodic message and its controllers.
+type beacons struct {
+	period    control.Period // nil if it sends none
+	power     control.Power
+	samplers  []control.Sampler
+	hearers   []control.Hearer
+	timer     *sim.Timer
+	sequence  uint32
+	lastPower sim.DBm // NaN before the first
+}
+
+func (s *station) equipBeacons() {
+	s.power, s.lastPower = s.group.Beacon.Power.NewPower(s), sim.DBm(math.NaN())
+	if s.group.SendsBeacons() {
+		s.period = s.group.Beacon.Period.NewPeriod(s)
+	}
+	for _, c := range []any{s.period, s.power} {
+		if sampler, ok := c.(control.Sampler); ok {
+			s.samplers = append(s.samplers, sampler)
+		}
+		if hearer, ok := c.(control.Hearer); ok {
+			s.hearers = append(s.hearers, hearer)
+		}
+	}
+}
+
+func (s *station) startBeacons() {
+	if s.period != nil {
+		s.timer = s.run.clock.NewTimer(s.poll)
+		s.timer.After(sim.Time(s.Key().With("beacon").Uniform() * float64(s.period.Period())))
+	}
+}
+
+func (s *station) poll() {
+	send, wait := s.period.Poll()
+	if wait <= 0 {
+		s.run.fault = sim.BadInput("beacon.period: the controller of node %q asked to wait %v", s.ID(), wait)
+		return
+	}
+	s.timer.After(wait)
+	if send {
+		s.sendBeacon()
+	}
+}
+
+func (s *station) sendBeacon() {
+	b := &s.group.Beacon
+	s.lastPower = s.power.Next()
+	s.sequence++
+	bytes, packets := b.Packets()
+	for part := range packets {
+		t := s.run.tickets.take()
+		t.beacon = control.Beacon{Sequence: s.sequence, Motion: s.Motion()}
+		t.Message = mac.Message{
+			Bytes: min(bytes, b.Bytes-part*bytes), Rate: s.group.Radio.Rate, Power: s.lastPower, Class: b.Class,
+			Payload: &t.beacon, Beacon: true, Part: part,
+		}
+		s.handDown(t)
+	}
+}
+
+// presentPower returns the power of the last beacon, or asks the controller if there has been none.
+func (s *station) presentPower() sim.DBm {
+	if math.IsNaN(float64(s.lastPower)) {
+		s.lastPower = s.power.Next()
+	}
+	return s.lastPower
+}
+
+func (s *station) BeaconPeriod() sim.Time {
+	if s.period == nil {
+		return 0
+	}
+	return s.period.Period()
+}

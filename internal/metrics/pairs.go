@@ -1,0 +1,206 @@
+package metrics
+
+import (
+	"math"
+
+	"github.com/v2xbridge/v2xbridge/internal/field"
+	"github.com/v2xbridge/v2xbridge/internal/lanes"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// windows are the lengths of travel, in metres, of the cumulative arrival rate.
+var windows = [...]float64{5, 10, 15}
+
+// Maximum update distances are counted in steps of updateStep metres; the last takes the rest.
+const (
+	updateStep  = 0.5
+	updateSteps = 201
+)
+
+// pairs follows each sender's beacons at each receiver that has heard one, for as
+// long as the receiver stays in the audience. It gives the gap between receptions,
+// the age of information, the update distance and the arrival rate.
+type pairs struct {
+	speed   float64    // assumed for senders that cannot move, m/s
+	streams [][]stream // by the sender's seat, then by packet
+	steady  []int32    // of the present message: receivers of it and of the one before, by bin
+
+	gap     histogram
+	bins    []pairBin
+	updates [updateSteps]int64
+	moved   bool // some pair's distance has changed
+}
+
+type pairBin struct {
+	age     mean    // seconds, over time
+	travel  float64 // of senders, summed over their audiences
+	covered [len(windows)]float64
+}
+
+type stream struct {
+	pairs []pair
+	lapses []reception // beside pairs: the last message that a lapsed pair received
+	last  reception
+}
+
+// reception is one message of a stream.
+type reception struct {
+	created, end sim.Time
+	travel       float64
+}
+
+type pair struct {
+	seat     int32
+	lapsed   bool    // it missed the stream's last message
+	distance float32 // at its last reception
+	worst    float32 // greatest change of distance between two receptions; −1 before the second
+}
+
+func newPairs(s *Settings, bins int) pairs {
+	return pairs{speed: s.TravelSpeed * sim.KMH, steady: make([]int32, bins), bins: make([]pairBin, bins)}
+}
+
+func (p *pairs) stream(r *record) *stream {
+	if grow := int(r.senderSeat) + 1 - len(p.streams); grow > 0 {
+		p.streams = append(p.streams, make([][]stream, grow)...)
+	}
+	of := &p.streams[r.senderSeat]
+	for len(*of) <= int(r.Stream) {
+		*of = append(*of, stream{last: reception{created: -1}})
+	}
+	return &(*of)[r.Stream]
+}
+
+// add takes a beacon with its audience, of which it uses up the received sets.
+func (p *pairs) add(r *record, a audience, near []int, counts []int32) {
+	s := p.stream(r)
+	now := reception{r.Time, r.end, r.Travel}
+	if r.Fixed {
+		now.travel = p.speed * r.Time.Seconds()
+	}
+	if now.created < s.last.created {
+		return // a newer beacon has been dealt with first
+	}
+	step := now.travel - s.last.travel
+	if s.last.created < 0 {
+		step = 0
+	}
+
+	for i := 0; i < len(s.pairs); i++ {
+		pair := &s.pairs[i]
+		block, lane := lanes.Split(int(pair.seat))
+		if block >= len(a) || !lanes.Has(a[block].expected, lane) {
+			p.retire(s, i)
+			i--
+			continue
+		}
+		b := &a[block]
+		received := lanes.Has(b.received, lane)
+		if received {
+			b.received &^= 1 << lane
+			change := math.Float32frombits(math.Float32bits(b.distance[lane]-pair.distance) &^ (1 << 31))
+			if pair.distance = b.distance[lane]; change > pair.worst {
+				pair.worst = change
+			}
+			if !pair.lapsed {
+				p.steady[b.bin[lane]]++
+				continue
+			}
+		} else if !pair.lapsed {
+			s.lapses[i] = s.last
+		}
+		pair.lapsed = !received
+		bin := &p.bins[b.bin[lane]]
+		bin.cover(s.last.travel-s.lapses[i].travel, step, 1)
+		if received {
+			p.gap.add(now.end-s.lapses[i].end, 1)
+			bin.refresh(&s.lapses[i], &now, 1)
+		}
+	}
+	for _, block := range near {
+		if block >= len(a) {
+			break
+		}
+		b := &a[block]
+		for lane := range lanes.Each(b.received) {
+			s.pairs = append(s.pairs, pair{seat: int32(block*lanes.Count + lane), distance: b.distance[lane], worst: -1})
+			s.lapses = append(s.lapses, reception{})
+			p.bins[b.bin[lane]].cover(0, step, 1)
+		}
+	}
+
+	var steady int64
+	for i, n := range counts {
+		bin := &p.bins[i]
+		bin.travel += float64(step * float64(n))
+		if n := p.steady[i]; n > 0 {
+			bin.cover(0, step, float64(n))
+			bin.refresh(&s.last, &now, float64(n))
+			steady += int64(n)
+			p.steady[i] = 0
+		}
+	}
+	p.gap.add(now.end-s.last.end, steady)
+	s.last = now
+}
+
+// cover credits n pairs with the part of a step of travel whose windows hold their
+// last reception, which lay a distance since before the step.
+func (b *pairBin) cover(since, step, n float64) {
+	for i, window := range windows {
+		if left := window - since; left >= step {
+			b.covered[i] += float64(n * step)
+		} else if left > 0 {
+			b.covered[i] += float64(n * left)
+		}
+	}
+}
+
+// refresh adds the age of n pairs' information between two receptions.
+func (b *pairBin) refresh(last, now *reception, n float64) {
+	gap := float64(now.end-last.end) * 1e-9
+	b.age.add(float64(float64(last.end-last.created)*1e-9)+gap/2, n*gap)
+}
+
+// retire counts and removes a pair.
+func (p *pairs) retire(s *stream, i int) {
+	if worst := float64(s.pairs[i].worst); worst >= 0 {
+		p.updates[min(max(int(math.Ceil(worst/updateStep))-1, 0), updateSteps-1)]++
+		p.moved = p.moved || worst > 0
+	}
+	last := len(s.pairs) - 1
+	s.pairs[i], s.lapses[i] = s.pairs[last], s.lapses[last]
+	s.pairs, s.lapses = s.pairs[:last], s.lapses[:last]
+}
+
+// reseat follows senders and receivers to their new seats, and retires those that have left.
+func (p *pairs) reseat(old, seating *field.Seating) {
+	var streams [][]stream
+	for seat, of := range p.streams {
+		to := old.Follow(seat, seating)
+		for k := range of {
+			s := &of[k]
+			for i := len(s.pairs) - 1; i >= 0; i-- {
+				if s.pairs[i].seat = int32(old.Follow(int(s.pairs[i].seat), seating)); to < 0 || s.pairs[i].seat < 0 {
+					p.retire(s, i)
+				}
+			}
+		}
+		if to >= 0 {
+			streams = append(streams, make([][]stream, max(0, to+1-len(streams)))...)
+			streams[to] = of
+		}
+	}
+	p.streams = streams
+}
+
+// finish retires every pair.
+func (p *pairs) finish() {
+	for _, of := range p.streams {
+		for k := range of {
+			for s := &of[k]; len(s.pairs) > 0; {
+				p.retire(s, 0)
+			}
+		}
+	}
+}

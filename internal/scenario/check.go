@@ -1,0 +1,132 @@
+package scenario
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+
+	"github.com/v2xbridge/v2xbridge/internal/catalog"
+	"github.com/v2xbridge/v2xbridge/internal/limits"
+	"github.com/v2xbridge/v2xbridge/internal/metrics"
+	"github.com/v2xbridge/v2xbridge/internal/settings"
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/phy"
+)
+
+// check finds the faults that lie between keys, and names the nodes that groups add.
+func (s *Scenario) check() error {
+	if s.Duration != nil && s.Results.WarmUp >= *s.Duration {
+		return settings.Errorf("results.warm_up", "%v leaves nothing of a run of %v", s.Results.WarmUp, *s.Duration)
+	}
+	for _, check := range []func() error{s.checkGroups, s.checkResults} {
+		if err := check(); err != nil {
+			return err
+		}
+	}
+	if err := s.Network.Admit(s.NetworkSettings()); err != nil {
+		return settings.Errorf("network", "%v", err)
+	}
+	return nil
+}
+
+func (s *Scenario) checkGroups() error {
+	if len(s.Groups) > limits.Groups {
+		return settings.Errorf("groups", "there are %d; the limit is %d", len(s.Groups), limits.Groups)
+	}
+	names, ids := []string{"default"}, map[string]bool{}
+	for i := range s.Groups {
+		g, key := &s.Groups[i], fmt.Sprintf("groups.%d", i)
+		if g.Name == "" {
+			g.Name = fmt.Sprintf("group%d", i)
+		}
+		if slices.Contains(names, g.Name) {
+			return settings.Errorf(key+".name", "%q is taken", g.Name)
+		}
+		names = append(names, g.Name)
+		if len(g.At) > 0 && (len(g.IDs)+len(g.Types) > 0 || g.Persons != nil || g.Share != 1) {
+			return settings.Errorf(key+".at", "a group either adds nodes with at, or picks them with ids, types, persons and share")
+		}
+		for k := range g.At {
+			p := &g.At[k]
+			if p.ID == "" {
+				p.ID = fmt.Sprintf("%s.%d", g.Name, k)
+			}
+			if ids[p.ID] {
+				return settings.Errorf(fmt.Sprintf("%s.at.%d.id", key, k), "%q is taken", p.ID)
+			}
+			ids[p.ID] = true
+		}
+	}
+	groups := s.AllGroups()
+	for i := range groups {
+		at := (i + len(s.Groups)) % len(groups) // the scenario's own keys first: groups inherit their faults
+		key := ""
+		if at < len(s.Groups) {
+			key = fmt.Sprintf("groups.%d", at)
+		}
+		if err := s.checkEquipment(&groups[at], key); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Scenario) checkEquipment(g *Group, key string) error {
+	if least := min(g.Radio.Sensitivity, g.Radio.CarrierSense); s.Radio.Cutoff > least {
+		return settings.Errorf("radio.cutoff_dbm", "%v would hide signals that group %s detects or senses from %v dBm; lower it", s.Radio.Cutoff, g.Name, least)
+	}
+	if !g.SendsBeacons() {
+		return nil
+	}
+	bytes, packets := g.Beacon.Packets()
+	if frame := bytes + s.MAC.Overhead(); frame > phy.MaxFrameBytes {
+		return settings.Errorf(settings.Join(key, "beacon.bytes"), "with the MAC's overhead a frame has %d bytes, and the limit is %d; set packet_bytes to split the beacon", frame, phy.MaxFrameBytes)
+	}
+	traffic := mac.Traffic{Roadside: g.Role == Roadside, Bytes: bytes, Packets: packets, Rate: g.Radio.Rate, Period: g.Beacon.Period}
+	if err := s.MAC.Admit(traffic); err != nil {
+		return settings.Errorf(settings.Join(key, "beacon"), "mac %s: %v", catalog.Models.Name(s.MAC), err)
+	}
+	return nil
+}
+
+// viewName keeps a view's name safe as part of a file's name.
+var viewName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_-]{0,63}$`)
+
+func (s *Scenario) checkResults() error {
+	if len(s.Results.Views) > limits.Groups {
+		return settings.Errorf("results.views", "there are %d; the limit is %d", len(s.Results.Views), limits.Groups)
+	}
+	if err := s.checkSelection(&s.Results.Settings, "results"); err != nil {
+		return err
+	}
+	for i, v := range s.Results.Views {
+		key := fmt.Sprintf("results.views.%d", i)
+		if !viewName.MatchString(v.Name) || slices.ContainsFunc(s.Results.Views[:i], func(o View) bool { return o.Name == v.Name }) {
+			return settings.Errorf(key+".name", "a view needs a name of its own, made of letters, digits, _ and -")
+		}
+		if err := s.checkSelection(&v.Settings, key); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Scenario) checkSelection(m *metrics.Settings, key string) error {
+	known := s.GroupNames()
+	for i, names := range [][]string{m.Senders, m.Receivers} {
+		for _, name := range names {
+			if !slices.Contains(known, name) {
+				return settings.Errorf(key+[]string{".senders", ".receivers"}[i], "there is no group %q%s", name, settings.Suggest(name, known))
+			}
+		}
+	}
+	return nil
+}
+
+// GroupNames returns the names of AllGroups.
+func (s *Scenario) GroupNames() (names []string) {
+	for _, g := range s.AllGroups() {
+		names = append(names, g.Name)
+	}
+	return names
+}

@@ -1,0 +1,147 @@
+// Package settings decodes, checks, encodes and documents structs whose fields
+// carry the tags that sim.Model describes.
+package settings
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Table holds every model, by kind. The zero Table is empty and ready.
+type Table struct {
+	mu    sync.RWMutex
+	kinds []Kind
+}
+
+// Kind is the models that implement one interface.
+type Kind struct {
+	Key    string // where a scenario names one, such as radio.propagation
+	Models []sim.Model[any]
+	iface  reflect.Type
+}
+
+// AddKind starts the kind of T with its built-in models. It panics on a faulty one.
+func AddKind[T any](t *Table, key string, models ...sim.Model[T]) {
+	t.kinds = append(t.kinds, Kind{Key: key, iface: reflect.TypeFor[T]()})
+	for _, m := range models {
+		if err := Add(t, m); err != nil {
+			panic(err)
+		}
+	}
+}
+
+// Add adds a model to the kind of T.
+func Add[T any](t *Table, m sim.Model[T]) error {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	i := slices.IndexFunc(t.kinds, func(k Kind) bool { return k.iface == reflect.TypeFor[T]() })
+	if i < 0 {
+		return fmt.Errorf("model %q: %v is not a kind of model", m.Name, reflect.TypeFor[T]())
+	}
+	params := reflect.TypeOf(m.Defaults)
+	if m.Name == "" || m.Name != strings.ToLower(m.Name) || params == nil || params.Kind() != reflect.Struct {
+		return fmt.Errorf("model %q: it needs a lower-case name, and a struct value as Defaults", m.Name)
+	}
+	k := &t.kinds[i]
+	for _, old := range k.Models {
+		if old.Name == m.Name || reflect.TypeOf(old.Defaults) == params {
+			return fmt.Errorf("model %q: %s has %q already, with the same name or type", m.Name, k.Key, old.Name)
+		}
+	}
+	k.Models = append(k.Models, sim.Model[any]{Name: m.Name, Summary: m.Summary, Source: m.Source, Defaults: m.Defaults})
+	return nil
+}
+
+// Default returns the defaults of a model that must exist.
+func Default[T any](t *Table, name string) T {
+	m, ok := t.kind(reflect.TypeFor[T]()).find(name)
+	if !ok {
+		panic("settings: no model " + name)
+	}
+	return m.Defaults.(T)
+}
+
+// Kinds returns the kinds in the order in which they were added.
+func (t *Table) Kinds() []Kind {
+	t.mu.RLock()
+	defer t.mu.RUnlock()
+	return slices.Clone(t.kinds)
+}
+
+func (t *Table) kind(iface reflect.Type) Kind {
+	for _, k := range t.Kinds() {
+		if k.iface == iface {
+			return k
+		}
+	}
+	return Kind{}
+}
+
+func (k Kind) find(name string) (sim.Model[any], bool) {
+	for _, m := range k.Models {
+		if m.Name == name {
+			return m, true
+		}
+	}
+	return sim.Model[any]{}, false
+}
+
+func (k Kind) names() (names []string) {
+	for _, m := range k.Models {
+		names = append(names, m.Name)
+	}
+	return names
+}
+
+// Name returns the name of the model that a value's settings belong to, or "".
+func (t *Table) Name(model any) string {
+	for _, k := range t.Kinds() {
+		for _, m := range k.Models {
+			if reflect.TypeOf(m.Defaults) == reflect.TypeOf(model) {
+				return m.Name
+			}
+		}
+	}
+	return ""
+}
+
+// field is a struct field that has a key.
+type field struct {
+	key string
+	reflect.StructField
+}
+
+// fields lists a struct's keyed fields, with those of inline structs in their place.
+func fields(t reflect.Type) (all []field) {
+	for f := range t.Fields() {
+		switch key := f.Tag.Get("key"); key {
+		case "":
+		case ",inline":
+			for _, inner := range fields(f.Type) {
+				inner.Index = slices.Concat(f.Index, inner.Index)
+				all = append(all, inner)
+			}
+		default:
+			all = append(all, field{key, f})
+		}
+	}
+	return all
+}
+
+var (
+	timeType = reflect.TypeFor[sim.Time]()
+	pathType = reflect.TypeFor[sim.Path]()
+)
+
+// Join appends a name to a dotted key.
+func Join(key, name string) string {
+	if key == "" {
+		return name
+	}
+	return key + "." + name
+}
