@@ -38,9 +38,9 @@ type pairBin struct {
 }
 
 type stream struct {
-	pairs []pair
+	pairs  []pair
 	lapses []reception // beside pairs: the last message that a lapsed pair received
-	last  reception
+	last   reception
 }
 
 // reception is one message of a stream.

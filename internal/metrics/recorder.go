@@ -27,9 +27,9 @@ type Birth struct {
 	Seat    int32
 	Bytes   int32
 	Time    sim.Time
-	Stream  int32     // which packet of a beacon it is; −1 for other messages
-	Fixed   bool      // the sender cannot move
-	Travel  float64   // the sender's odometer, in metres
+	Stream  int32   // which packet of a beacon it is; −1 for other messages
+	Fixed   bool    // the sender cannot move
+	Travel  float64 // the sender's odometer, in metres
 	Heading float32
 }
 

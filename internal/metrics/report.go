@@ -60,7 +60,9 @@ func (c *collector) report(run *results.Run) {
 
 func milliseconds(t sim.Time) float64 { return float64(t) / 1e6 }
 
-func kilobits(bytes int64, nodeSeconds float64) float64 { return float64(bytes) * 8 / 1000 / nodeSeconds }
+func kilobits(bytes int64, nodeSeconds float64) float64 {
+	return float64(bytes) * 8 / 1000 / nodeSeconds
+}
 
 func (c *collector) reportDelivery(r report) *results.Table {
 	t := r.table("pdr", "from_m", "to_m", "expected", "received", "pdr", "lost_too_weak", "lost_receiver_sending",
