@@ -39,7 +39,7 @@ type special struct {
 
 var defaultSumoGrid = sumoGrid{
 	Streets: defaultStreets, Crowd: crowd{Vehicles: 300},
-	SpeedLimit: 40, Step: 500 * time.Millisecond, Session: defaultSession,
+	SpeedLimit: 50, Step: 500 * time.Millisecond, Session: defaultSession,
 }
 
 // defaultGridRun is how long the traffic lasts when the run does not say.
@@ -97,7 +97,7 @@ func (g sumoGrid) surroundings() (*Map, error) { return g.Streets.surroundings()
 
 // generator makes the files of a scenario for SUMO.
 type generator interface {
-	network() (nodes, edges []byte)
+	network() (plain sumo.Plain, additional []byte) // without their root elements
 	writeRoutes(ctx context.Context, path string, env Env) error
 	surroundings() (*Map, error)
 }
@@ -123,16 +123,19 @@ func openGenerated(ctx context.Context, env Env, step sim.Time, s session, g gen
 
 // writeGenerated puts a scenario for SUMO into dir.
 func writeGenerated(ctx context.Context, env Env, dir string, s session, g generator) (*sumo.Config, error) {
-	nodes, edges := g.network()
-	if err := sumo.Netconvert(ctx, filepath.Join(dir, "v2xbridge.net.xml"), nodes, edges, netconvertOptions...); err != nil {
+	plain, additional := g.network()
+	if err := sumo.Netconvert(ctx, filepath.Join(dir, "v2xbridge.net.xml"), plain, netconvertOptions...); err != nil {
 		return nil, err
 	}
 	if err := g.writeRoutes(ctx, filepath.Join(dir, "v2xbridge.rou.xml"), env); err != nil {
 		return nil, err
 	}
 	path := filepath.Join(dir, "grid.sumocfg")
-	const config = `<configuration><net-file value="v2xbridge.net.xml"/><route-files value="v2xbridge.rou.xml"/></configuration>`
-	if err := os.WriteFile(path, []byte(config), 0o666); err != nil {
+	const config = `<configuration>
+<net-file value="v2xbridge.net.xml"/><route-files value="v2xbridge.rou.xml"/><additional-files value="v2xbridge.add.xml"/>
+</configuration>`
+	additional = fmt.Appendf(nil, "<additional>\n%s</additional>\n", additional)
+	if err := errors.Join(os.WriteFile(path, []byte(config), 0o666), os.WriteFile(filepath.Join(dir, "v2xbridge.add.xml"), additional, 0o666)); err != nil {
 		return nil, err
 	}
 	return sumo.ReadConfig(path, s.Options)

@@ -13,20 +13,28 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/v2xbridge/v2xbridge/internal/sumo"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
+// The signals, drivers and turns are chosen so that 8,000 vehicles on the
+// 1,500 m grid keep moving at about the 18 km/h of Tadokoro et al. Turns across
+// oncoming traffic would lock the short blocks within minutes.
 const (
-	cornerRadius = 2.0             // of the kerb at a crossing, m
-	startPlace   = carLength + 2.6 // a car and, just over, the gap that SUMO keeps in a queue
-	turnChance   = 0.04            // at a crossing, for each side and each lane each way of the other street
-	lookAhead    = 3500.0          // m; SUMO chooses lanes by up to 3 km of route
+	cycle      = 26   // of every traffic light, s; each street east or north starts it a second later
+	queueGap   = 2.0  // m
+	dawdling   = 0.2  // SUMO's sigma
+	turnChance = 0.02 // of turning right at a crossing, for each lane each way of the other street
+
+	cornerRadius = 2.0                        // of the kerb at a crossing, m
+	startPlace   = carLength + queueGap + 0.1 // m
+	lookAhead    = 3500.0                     // m; SUMO chooses lanes by up to 3 km of route
 )
 
 var netconvertOptions = []string{
-	"--offset.disable-normalization", "--no-turnarounds", "--junctions.corner-detail", "0",
+	"--offset.disable-normalization", "--no-turnarounds", "--junctions.corner-detail", "0", "--junctions.limit-turn-speed", "-1",
 	"--default.lanewidth", fmt.Sprint(laneWidth), "--default.junctions.radius", fmt.Sprint(cornerRadius),
-	"--tls.cycle.time", "60", "--tls.left-green.time", "0",
+	"--tls.cycle.time", fmt.Sprint(cycle), "--tls.yellow.time", "3", "--tls.left-green.time", "0",
 }
 
 // crossing counts streets from the origin.
@@ -75,24 +83,53 @@ func (s streets) edges() (edges []edge) {
 	return edges
 }
 
-// network returns netconvert's node and edge files.
-func (g sumoGrid) network() (nodes, edges []byte) {
+func (e edge) left() edge  { return edge{e.to(), crossing{-e.way.y, e.way.x}} }
+func (e edge) right() edge { return edge{e.to(), crossing{e.way.y, -e.way.x}} }
+
+// onward returns the edge straight ahead of e or, at the rim, the way back.
+func (s streets) onward(e edge) edge {
+	if ahead := (edge{e.to(), e.way}); s.has(ahead.to()) {
+		return ahead
+	}
+	return edge{e.to(), crossing{-e.way.x, -e.way.y}}
+}
+
+// wander returns the edge after e. As many vehicles turn into a street as out
+// of it, which keeps the lanes evenly filled.
+func (s streets) wander(e edge, random *rand.Rand) edge {
+	if right := e.right(); s.has(right.to()) {
+		if lanes, _ := s.measure(right); random.Float64() < turnChance*float64(lanes) {
+			return right
+		}
+	}
+	return s.onward(e)
+}
+
+// network describes the streets for netconvert, and their lights' timing for SUMO.
+func (g sumoGrid) network() (plain sumo.Plain, lights []byte) {
 	s := g.Streets
-	nodes, edges = []byte("<nodes>\n"), []byte("<edges>\n")
 	for x := range s.blocks() + 1 {
 		for y := range s.blocks() + 1 {
-			kind := "traffic_light"
-			if x%s.blocks() == 0 && y%s.blocks() == 0 {
-				kind = "priority" // a corner
-			}
-			nodes = fmt.Appendf(nodes, "<node id=\"%v\" x=\"%f\" y=\"%f\" type=%q/>\n", crossing{x, y}, s.at(x), s.at(y), kind)
+			plain.Nodes = fmt.Appendf(plain.Nodes, `<node id="%v" x="%f" y="%f" type="traffic_light"/>`+"\n", crossing{x, y}, s.at(x), s.at(y))
+			lights = fmt.Appendf(lights, `<tlLogic id="%v" programID="0" offset="%d"/>`+"\n", crossing{x, y}, (x+y)%cycle)
 		}
 	}
 	for _, e := range s.edges() {
 		lanes, _ := s.measure(e)
-		edges = fmt.Appendf(edges, "<edge id=\"%v\" from=\"%v\" to=\"%v\" numLanes=\"%d\" speed=\"%.2f\"/>\n", e, e.from, e.to(), lanes, g.SpeedLimit*sim.KMH)
+		plain.Edges = fmt.Appendf(plain.Edges, `<edge id="%v" from="%v" to="%v" numLanes="%d" speed="%.2f"/>`+"\n", e, e.from, e.to(), lanes, g.SpeedLimit*sim.KMH)
+		connect := func(to edge, fromLane, toLane int) {
+			if s.has(to.to()) {
+				plain.Connections = fmt.Appendf(plain.Connections, `<connection from="%v" to="%v" fromLane="%d" toLane="%d"/>`+"\n", e, to, fromLane, toLane)
+			}
+		}
+		for lane := range lanes {
+			connect(s.onward(e), lane, lane)
+		}
+		other, _ := s.measure(e.left())
+		connect(e.right(), 0, 0)
+		connect(e.left(), lanes-1, other-1)
 	}
-	return append(nodes, "</nodes>\n"...), append(edges, "</edges>\n"...)
+	return plain, lights
 }
 
 type gridLane struct {
@@ -128,33 +165,6 @@ func (s special) route(on streets) (route []edge) {
 	return route
 }
 
-// wander returns the edge after e. As many vehicles turn from one street into
-// another as the other way round, which keeps the lanes about evenly filled.
-func (s streets) wander(e edge, random *rand.Rand) edge {
-	at := e.to()
-	ahead, left, right := edge{at, e.way}, edge{at, crossing{-e.way.y, e.way.x}}, edge{at, crossing{e.way.y, -e.way.x}}
-	if random.IntN(2) == 0 {
-		left, right = right, left
-	}
-	lanes, _ := s.measure(e)
-	other := s.lanesOf(at.x)
-	if e.way.x == 0 {
-		other = s.lanesOf(at.y)
-	}
-	chance := 2 * turnChance * float64(other)
-	if !s.has(left.to()) || !s.has(right.to()) {
-		// On the rim, make up for all who must turn into it here.
-		chance = min(float64(other)/float64(2*lanes), 0.75)
-	}
-	switch {
-	case s.has(ahead.to()) && random.Float64() >= chance:
-		return ahead
-	case s.has(left.to()):
-		return left
-	}
-	return right
-}
-
 func (g sumoGrid) writeRoutes(ctx context.Context, path string, env Env) error {
 	file, err := os.Create(path)
 	if err != nil {
@@ -163,7 +173,7 @@ func (g sumoGrid) writeRoutes(ctx context.Context, path string, env Env) error {
 	w := bufio.NewWriter(file)
 	w.WriteString("<routes>\n")
 	for _, name := range vehicleTypes {
-		fmt.Fprintf(w, "<vType id=%q vClass=%[1]q/>\n", name)
+		fmt.Fprintf(w, `<vType id="%s" vClass="%[1]s" minGap="%g" sigma="%g"/>`+"\n", name, queueGap, dawdling)
 	}
 	g.writeOrdinary(ctx, w, env)
 	special := slices.Clone(g.Special)
@@ -198,7 +208,7 @@ func (g sumoGrid) writeOrdinary(ctx context.Context, w *bufio.Writer, env Env) {
 			free++
 		}
 		place := lane.length / float64(s.of)
-		speed := min(0.8*limit, math.Sqrt(4.5*4.5+2*4.5*place*float64(free))-4.5)
+		speed := min(0.7*limit, math.Sqrt(4.5*4.5+2*4.5*place*float64(free))-4.5)
 		fmt.Fprintf(w, `<vehicle id="v%d" type="passenger" depart="0" departLane="%d" departPos="%.2f" departSpeed="%.2f" insertionChecks="none"><route edges="%v`,
 			i, lane.index, place*float64(s.index+1)-2, speed, lane.edge)
 		random := key.With("route").At(uint64(i)).Stream()

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/v2xbridge/v2xbridge/internal/sumo"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -71,14 +72,13 @@ func (r sumoRoad) carriageways() []string {
 	return []string{"east"}
 }
 
-func (r sumoRoad) network() (nodes, edges []byte) {
+func (r sumoRoad) network() (plain sumo.Plain, additional []byte) {
 	// Each node is named after the edge that leaves it.
-	nodes = fmt.Appendf(nil, `<nodes><node id="east" x="0" y="0"/><node id="west" x="%f" y="0"/></nodes>`, r.Length)
-	edges = []byte("<edges>\n")
+	plain.Nodes = fmt.Appendf(nil, `<node id="east" x="0" y="0"/><node id="west" x="%f" y="0"/>`, r.Length)
 	for i, way := range r.carriageways() {
-		edges = fmt.Appendf(edges, `<edge id=%q from=%[1]q to=%q numLanes="%d" speed="%.2f"/>`+"\n", way, []string{"west", "east"}[i], r.Lanes, r.SpeedLimit*sim.KMH)
+		plain.Edges = fmt.Appendf(plain.Edges, `<edge id=%q from=%[1]q to=%q numLanes="%d" speed="%.2f"/>`+"\n", way, []string{"west", "east"}[i], r.Lanes, r.SpeedLimit*sim.KMH)
 	}
-	return nodes, append(edges, "</edges>\n"...)
+	return plain, nil
 }
 
 func (r sumoRoad) writeRoutes(_ context.Context, path string, env Env) error {

@@ -12,24 +12,27 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/child"
 )
 
-// Netconvert writes to path the network that netconvert builds from a node file
-// and an edge file. It keeps a copy in the user's cache folder for the next time.
-func Netconvert(ctx context.Context, path string, nodes, edges []byte, options ...string) error {
+// Plain is a network in netconvert's plain XML, without the root elements.
+type Plain struct{ Nodes, Edges, Connections []byte }
+
+// Netconvert builds a network and writes it to path, with its sources beside it.
+// It keeps a copy in the user's cache folder for the next time.
+func Netconvert(ctx context.Context, path string, plain Plain, options ...string) error {
 	program, err := Find("netconvert")
 	if err != nil {
 		return err
 	}
-	cached := cachePath(program, nodes, edges, options)
+	cached := cachePath(program, plain, options)
 	if cached != "" && copyFile(cached, path) == nil {
 		return nil
 	}
-	for suffix, text := range map[string][]byte{".nod": nodes, ".edg": edges} {
-		if err := os.WriteFile(path+suffix, text, 0o666); err != nil {
+	for root, text := range map[string][]byte{"nodes": plain.Nodes, "edges": plain.Edges, "connections": plain.Connections} {
+		if err := os.WriteFile(path+"."+root, fmt.Appendf(nil, "<%s>\n%s</%[1]s>\n", root, text), 0o666); err != nil {
 			return err
 		}
 	}
 	name := filepath.Base(path)
-	cmd := exec.Command(program, slices.Concat([]string{"--xml-validation", "never", "-n", name + ".nod", "-e", name + ".edg", "-o", name}, options)...)
+	cmd := exec.Command(program, slices.Concat([]string{"--xml-validation", "never", "-n", name + ".nodes", "-e", name + ".edges", "-x", name + ".connections", "-o", name}, options)...)
 	cmd.Dir = filepath.Dir(path)
 	if err := child.Run(ctx, cmd); err != nil {
 		return err
@@ -41,7 +44,7 @@ func Netconvert(ctx context.Context, path string, nodes, edges []byte, options .
 }
 
 // cachePath names the result after all that decides it. It is empty if there is no cache folder.
-func cachePath(program string, nodes, edges []byte, options []string) string {
+func cachePath(program string, plain Plain, options []string) string {
 	dir, err := os.UserCacheDir()
 	if err != nil {
 		return ""
@@ -51,6 +54,6 @@ func cachePath(program string, nodes, edges []byte, options []string) string {
 		return ""
 	}
 	hash := sha256.New()
-	fmt.Fprintf(hash, "%q %d %d %q %s %s", program, info.Size(), info.ModTime().Unix(), options, nodes, edges)
+	fmt.Fprintf(hash, "%q %d %d %q %s", program, info.Size(), info.ModTime().Unix(), options, plain)
 	return filepath.Join(dir, "v2xbridge", "sumo", fmt.Sprintf("%.16x.net.xml", hash.Sum(nil)))
 }
