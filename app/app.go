@@ -33,6 +33,11 @@ type Stopper interface {
 type Host interface {
 	control.Node
 	ID() string
+	// Type returns the vehicle's SUMO type, or "" where the mobility has none.
+	Type() string
+	// Route returns the vehicle's whole route, as mobility.Navigator does. It is nil
+	// unless the mobility is live SUMO, and each call waits for SUMO's present step.
+	Route() []sim.Point
 	Address() mac.Address
 	// Message returns a broadcast with the node's rate and present power, to be
 	// changed as needed and given to Send.

@@ -3,7 +3,8 @@
 package catalog
 
 import (
-	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/app/braking"
+	"github.com/v2xbridge/v2xbridge/app/dissemination"
 	"github.com/v2xbridge/v2xbridge/internal/medium"
 	"github.com/v2xbridge/v2xbridge/internal/settings"
 	"github.com/v2xbridge/v2xbridge/mac/control"
@@ -32,6 +33,7 @@ func builtIn() *settings.Table {
 	settings.AddKind(t, "beacon.period", control.Periods()...)
 	settings.AddKind(t, "beacon.power", control.Powers()...)
 
-	settings.AddKind[app.Model](t, "apps")
+	settings.AddKind(t, "apps", append(dissemination.Models(), braking.Models()...)...)
+	settings.AddKind(t, "apps.repair", dissemination.Repairs()...)
 	return t
 }

@@ -227,7 +227,7 @@ func (r *run) finish(err error) error {
 	for _, rec := range r.recorders {
 		rec.Report(&r.result)
 	}
-	if closed := errors.Join(r.network.Close(), r.source.Close()); err == nil {
+	if closed := errors.Join(r.reportTraffic(), r.network.Close(), r.source.Close()); err == nil {
 		err = closed
 	}
 

@@ -96,6 +96,7 @@ func (s *station) leave() {
 }
 
 func (s *station) ID() string           { return s.node.ID }
+func (s *station) Type() string         { return s.node.State.Type }
 func (s *station) Address() mac.Address { return s.node.Address }
 func (s *station) Key() sim.Key         { return s.node.Key }
 func (s *station) Now() sim.Time        { return s.run.clock.Now() }
@@ -148,6 +149,13 @@ func (s *station) Drive(c mobility.Command) {
 	} else if !s.placed && !s.stopped {
 		driver.Drive(s.ID(), c)
 	}
+}
+
+func (s *station) Route() []sim.Point {
+	if navigator, ok := s.run.source.(mobility.Navigator); ok && !s.placed {
+		return navigator.Route(s.ID())
+	}
+	return nil
 }
 
 func (s *station) Recorder(name string, create func() app.Recorder) app.Recorder {

@@ -2,10 +2,10 @@ package scenario
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/v2xbridge/v2xbridge/app"
 	"github.com/v2xbridge/v2xbridge/internal/network"
+	"github.com/v2xbridge/v2xbridge/internal/pattern"
 	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -55,6 +55,16 @@ func (s *Scenario) AllGroups() []Group {
 	return append(slices.Clone(s.Groups), rest)
 }
 
+// MeasuresTraffic reports whether the results cover the road traffic, which a
+// recording of the mobility cannot stand in for.
+func (s *Scenario) MeasuresTraffic() bool {
+	drives := func(m app.Model) bool {
+		d, ok := m.(app.Driving)
+		return ok && d.Drives()
+	}
+	return s.Results.Traffic || slices.ContainsFunc(s.AllGroups(), func(g Group) bool { return slices.ContainsFunc(g.Apps, drives) })
+}
+
 // SendsBeacons reports whether the group's nodes send beacons.
 func (g *Group) SendsBeacons() bool {
 	return g.Beacon.Enabled && (g.Role == Vehicle || g.Role == Roadside)
@@ -68,8 +78,5 @@ func (g *Group) Takes(n *mobility.Node, key sim.Key) bool {
 }
 
 func matches(patterns []string, s string) bool {
-	return len(patterns) == 0 || slices.ContainsFunc(patterns, func(p string) bool {
-		prefix, open := strings.CutSuffix(p, "*")
-		return p == s || open && strings.HasPrefix(s, prefix)
-	})
+	return len(patterns) == 0 || pattern.Any(patterns, s)
 }

@@ -69,6 +69,7 @@ func (b *Beacon) Packets() (bytes, count int) {
 // Results is the main selection of metrics, and any further ones.
 type Results struct {
 	metrics.Settings `key:",inline"`
+	Traffic          bool   `key:"traffic" doc:"report travel times, hard braking and collisions from live SUMO; an application that drives turns this on"`
 	Views            []View `key:"views" doc:"further sets of all metrics, each with its own limits; they start from the keys above"`
 }
 
