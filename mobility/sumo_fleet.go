@@ -21,14 +21,18 @@ type step struct {
 	deserted bool // no one is left or expected
 }
 
-// fleet follows SUMO's vehicles and persons, with one subscription each.
+// fleet follows SUMO's vehicles and persons. It asks for all their motion in one
+// message a step. That costs SUMO less than a context subscription, which searches
+// every lane, or a subscription each, which takes time quadratic in their number.
 type fleet struct {
 	client      *traci.Client
 	now, length sim.Time // the last step's time as FCD labels it, and a step's length
 	digits      int      // after the point, in FCD
+	persons     bool
 	bySumoID    map[sumoID]*member
 	byName      map[string]*member
-	members     []*member // vehicles, then persons, each in order of id
+	members     []*member       // vehicles, then persons, each in order of id
+	questions   []traci.Command // those of all members
 }
 
 // sumoID is unique, as a vehicle and a person may share an id.
@@ -40,19 +44,24 @@ type sumoID struct {
 type member struct {
 	Node
 	sumoID          sumoID
-	depart, seen    sim.Time
-	shown           bool     // false for a passenger, and during a teleport
-	speed, before   float64  // not rounded: now, and a step ago or NaN
+	questions       []traci.Command // about its motion
+	depart          sim.Time
+	gone            bool
+	speed           float64  // not rounded; NaN at first
 	decel           float64  // the most that it brakes by choice
 	hard, emergency bool     // how it braked in the last step
 	edges           []string // of its route when that was last asked for
 	route           []sim.Point
 }
 
+var (
+	worldVariables = []traci.Variable{traci.Departed, traci.Arrived, traci.TeleportsStarted, traci.TeleportsEnded, traci.Colliding, traci.Expected}
+	bodyVariables  = []traci.Variable{traci.Type, traci.Length, traci.Width, traci.Height, traci.Deceleration}
+)
+
 func newFleet(client *traci.Client, now, length sim.Time, persons bool, digits int) (*fleet, error) {
-	f := &fleet{client: client, now: now, length: length, digits: digits, bySumoID: map[sumoID]*member{}, byName: map[string]*member{}}
-	subscriptions := []traci.Command{traci.Subscribe(traci.Simulation, "",
-		traci.Departed, traci.Arrived, traci.TeleportsStarted, traci.TeleportsEnded, traci.Colliding, traci.Expected)}
+	f := &fleet{client: client, now: now, length: length, digits: digits, persons: persons, bySumoID: map[sumoID]*member{}, byName: map[string]*member{}}
+	subscriptions := []traci.Command{traci.Subscribe(traci.Simulation, "", worldVariables...)}
 	if persons {
 		subscriptions = append(subscriptions, traci.Subscribe(traci.Person, "", traci.IDs))
 	}
@@ -77,28 +86,18 @@ func (f *fleet) advance(s *step, orders []order) error {
 	}
 	f.now += f.length
 	*s = step{Snapshot: Snapshot{Time: f.now, Nodes: s.Nodes[:0]}}
-	var world traci.Result
-	var persons []string
-	for _, r := range results {
-		switch m := f.bySumoID[sumoID{r.Domain, r.ID}]; {
-		case r.Around != 0: // another client's
-		case m != nil:
-			f.update(m, r)
-		case r.Domain == traci.Simulation && world.Value(traci.Expected) == traci.Value{}:
-			world = r
-		case r.Domain == traci.Person && r.ID == "" && persons == nil:
-			persons = r.Value(traci.IDs).Strings()
-		}
-	}
-	if world.Value(traci.Expected) == (traci.Value{}) {
+	world, persons := ours(results)
+	if !world.Has(worldVariables...) {
 		return errors.New("SUMO has dropped our subscriptions; was its simulation reloaded?")
 	}
-	started, ended := world.Value(traci.TeleportsStarted).Strings(), world.Value(traci.TeleportsEnded).Strings()
+	ended := world.Value(traci.TeleportsEnded).Strings()
 	if err := f.admit(traci.Vehicle, append(world.Value(traci.Departed).Strings(), ended...)); err != nil {
 		return err
 	}
-	if err := f.admit(traci.Person, persons); err != nil {
-		return err
+	if f.persons {
+		if err := f.admit(traci.Person, slices.Clone(persons)); err != nil {
+			return err
+		}
 	}
 	for _, id := range ended {
 		if m := f.bySumoID[sumoID{traci.Vehicle, id}]; m != nil {
@@ -107,79 +106,74 @@ func (f *fleet) advance(s *step, orders []order) error {
 	}
 	for _, id := range world.Value(traci.Arrived).Strings() {
 		if m := f.bySumoID[sumoID{traci.Vehicle, id}]; m != nil {
-			s.trips = append(s.trips, Trip{m.ID, m.Type, m.depart, f.now})
+			m.gone, s.trips = true, append(s.trips, Trip{m.ID, m.Type, m.depart, f.now})
 		}
 	}
-	s.counts.Teleports = len(started)
+	f.dismiss(persons)
+	s.counts.Teleports = len(world.Value(traci.TeleportsStarted).Strings())
 	s.counts.Collisions = (len(world.Value(traci.Colliding).Strings()) + 1) / 2 // SUMO lists both parties
-	f.list(s)
 	s.deserted = world.Value(traci.Expected).Int() <= 0 && len(f.members) == 0
-	return nil
+	return f.locate(s)
 }
 
-// list forgets the members that have left, and puts the others in the snapshot.
-func (f *fleet) list(s *step) {
-	f.members = slices.DeleteFunc(f.members, func(m *member) bool {
-		if m.seen != f.now {
-			delete(f.bySumoID, m.sumoID)
-			delete(f.byName, m.ID)
-			return true
+// ours picks our subscriptions from among those of all clients. The ids are sorted.
+func ours(results []traci.Result) (world traci.Result, persons []string) {
+	for _, r := range results {
+		switch {
+		case r.Domain == traci.Simulation && r.Has(worldVariables...):
+			world = r
+		case r.Domain == traci.Person && r.Has(traci.IDs):
+			persons = r.Value(traci.IDs).Strings()
+			slices.Sort(persons)
 		}
-		if m.shown {
-			f.countBraking(m, &s.counts)
-			s.Nodes = append(s.Nodes, m.Node)
-		}
-		return false
-	})
+	}
+	return world, persons
 }
 
-var (
-	motion   = []traci.Variable{traci.Position, traci.Speed, traci.Angle, traci.Ride}
-	constant = []traci.Variable{traci.Type, traci.Length, traci.Width, traci.Height, traci.Deceleration}
-)
-
-// admit subscribes to those of the ids that are new, in one round trip.
+// admit makes members of those of the ids that are new.
 func (f *fleet) admit(domain traci.Domain, ids []string) error {
 	slices.Sort(ids)
 	ids = slices.DeleteFunc(slices.Compact(ids), func(id string) bool { return f.bySumoID[sumoID{domain, id}] != nil })
 	if len(ids) == 0 {
 		return nil
 	}
-	variables := motion
-	if domain == traci.Vehicle {
-		variables = motion[:3]
-	}
 	var commands []traci.Command
 	for _, id := range ids {
-		commands = append(commands, traci.Subscribe(domain, id, variables...))
-		for _, v := range constant {
-			commands = append(commands, traci.Get(domain, id, v))
-		}
+		commands = append(commands, ask(domain, id, bodyVariables)...)
 	}
 	replies, err := f.client.Do(commands...)
 	if err != nil {
 		return err
 	}
+	motion := []traci.Variable{traci.Position, traci.Speed, traci.Angle}
+	if domain == traci.Person {
+		motion = append(motion, traci.Ride)
+	}
 	for i, id := range ids {
-		r := replies[i*(1+len(constant)):]
-		if len(r[0].Results) == 0 {
-			continue // it left in the step in which it came
-		}
-		m := &member{sumoID: sumoID{domain, id}, depart: f.now, before: math.NaN(), decel: r[5].Value.Float()}
+		r := replies[i*len(bodyVariables):]
+		m := &member{sumoID: sumoID{domain, id}, questions: ask(domain, id, motion), depart: f.now, speed: math.NaN(), decel: r[4].Value.Float()}
 		m.Node = Node{
-			ID: id, Type: r[1].Value.Text(), Person: domain == traci.Person,
-			Length: known(r[2].Value), Width: known(r[3].Value), Height: known(r[4].Value),
+			ID: id, Type: r[0].Value.Text(), Person: domain == traci.Person,
+			Length: known(r[1].Value), Width: known(r[2].Value), Height: known(r[3].Value),
 		}
 		for f.byName[m.ID] != nil {
 			m.ID += "'"
 		}
-		f.update(m, r[0].Results[0])
 		f.bySumoID[m.sumoID], f.byName[m.ID], f.members = m, m, append(f.members, m)
 	}
 	slices.SortFunc(f.members, func(a, b *member) int {
 		return cmp.Or(cmp.Compare(a.sumoID.domain, b.sumoID.domain), strings.Compare(a.sumoID.id, b.sumoID.id))
 	})
+	f.questions = f.questions[:0]
 	return nil
+}
+
+func ask(domain traci.Domain, id string, variables []traci.Variable) []traci.Command {
+	commands := make([]traci.Command, len(variables))
+	for i, v := range variables {
+		commands[i] = traci.Get(domain, id, v)
+	}
+	return commands
 }
 
 func known(v traci.Value) float64 {
@@ -189,23 +183,54 @@ func known(v traci.Value) float64 {
 	return 0
 }
 
-func (f *fleet) update(m *member, r traci.Result) {
-	angle := r.Value(traci.Angle)
-	if angle == (traci.Value{}) {
-		return // another client's subscription
+// dismiss forgets the vehicles that are gone and the persons that are not listed.
+func (f *fleet) dismiss(persons []string) {
+	f.members = slices.DeleteFunc(f.members, func(m *member) bool {
+		if m.Person {
+			_, listed := slices.BinarySearch(persons, m.sumoID.id)
+			m.gone = !listed
+		}
+		if m.gone {
+			delete(f.bySumoID, m.sumoID)
+			delete(f.byName, m.ID)
+			f.questions = f.questions[:0]
+		}
+		return m.gone
+	})
+}
+
+// locate lists the members in the snapshot, but for passengers and vehicles in mid-teleport.
+func (f *fleet) locate(s *step) error {
+	if len(f.questions) == 0 {
+		for _, m := range f.members {
+			f.questions = append(f.questions, m.questions...)
+		}
 	}
-	p := r.Value(traci.Position).Point()
-	m.seen, m.speed, m.Jumped = f.now, r.Value(traci.Speed).Float(), false
-	m.shown = !math.IsNaN(p.X+p.Y) && (!m.Person || r.Value(traci.Ride).Text() == "")
-	m.Pos = sim.Point{X: printed(p.X, f.digits), Y: printed(p.Y, f.digits)}
-	m.Speed, m.Heading = printed(m.speed, f.digits), printed(angle.Float(), f.digits)
+	replies, err := f.client.Do(f.questions...)
+	if err != nil {
+		return err
+	}
+	for _, m := range f.members {
+		r := replies[:len(m.questions)]
+		replies = replies[len(r):]
+		p, speed := r[0].Value.Point(), r[1].Value.Float()
+		if math.IsNaN(p.X+p.Y) || m.Person && r[3].Value.Text() != "" {
+			continue
+		}
+		m.Pos = sim.Point{X: printed(p.X, f.digits), Y: printed(p.Y, f.digits)}
+		m.Speed, m.Heading = printed(speed, f.digits), printed(r[2].Value.Float(), f.digits)
+		s.Nodes = append(s.Nodes, m.Node)
+		f.countBraking(m, speed, &s.counts)
+		m.speed, m.Jumped = speed, false
+	}
+	return nil
 }
 
 const hardBraking = 0.4 * 9.80665 // m/s²
 
-func (f *fleet) countBraking(m *member, counts *Traffic) {
-	decel := (m.before - m.speed) / f.length.Seconds()
-	if m.before = m.speed; m.Jumped || m.Person {
+func (f *fleet) countBraking(m *member, speed float64, counts *Traffic) {
+	decel := (m.speed - speed) / f.length.Seconds()
+	if m.Jumped || m.Person {
 		decel = 0
 	}
 	hard, emergency := decel >= hardBraking, decel > m.decel+0.01

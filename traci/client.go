@@ -130,22 +130,9 @@ func (c *Client) Version() Version { return c.version }
 // Do sends commands in one message and returns a reply to each. A refusal is
 // in its reply, and does not stop the other commands.
 func (c *Client) Do(commands ...Command) ([]Reply, error) {
-	for i, command := range commands {
-		if command.invalid != nil {
-			return nil, command.invalid
-		}
-		if len(command.object) <= longID {
-			continue
-		}
-		ids, err := c.Get(command.domain, "", IDs)
-		if err != nil {
-			return nil, err
-		}
-		if !slices.Contains(ids.Strings(), command.object) {
-			// A short id that XML cannot hold draws a harmless refusal.
-			commands = slices.Clone(commands)
-			commands[i] = Get(command.domain, fmt.Sprintf("%.30s…\x01", command.object), Position)
-		}
+	commands, err := c.vet(commands)
+	if err != nil {
+		return nil, err
 	}
 	if c.broken != nil || len(commands) == 0 {
 		return nil, c.broken
@@ -159,6 +146,35 @@ func (c *Client) Do(commands ...Command) ([]Reply, error) {
 		return nil, c.fail(err)
 	}
 	return replies, nil
+}
+
+// vet finds commands that cannot be sent, and defuses those that would end SUMO.
+func (c *Client) vet(commands []Command) ([]Command, error) {
+	var known map[Domain][]string
+	for i := range commands {
+		command := &commands[i]
+		if command.invalid != nil {
+			return nil, command.invalid
+		}
+		if len(command.object) <= longID {
+			continue
+		}
+		if known == nil {
+			known, commands = map[Domain][]string{}, slices.Clone(commands)
+		}
+		if _, asked := known[command.domain]; !asked {
+			ids, err := c.Get(command.domain, "", IDs)
+			if err != nil {
+				return nil, err
+			}
+			known[command.domain] = ids.Strings()
+		}
+		if !slices.Contains(known[command.domain], command.object) {
+			// A short id that XML cannot hold draws a harmless refusal.
+			commands[i] = Get(command.domain, fmt.Sprintf("%.30s…\x01", command.object), Position)
+		}
+	}
+	return commands, nil
 }
 
 func (c *Client) exchange(commands []Command) (string, error) {

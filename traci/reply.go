@@ -2,6 +2,7 @@ package traci
 
 import (
 	"errors"
+	"slices"
 	"strings"
 )
 
@@ -40,6 +41,11 @@ func (res Result) Value(v Variable) Value {
 		}
 	}
 	return Value{}
+}
+
+// Has reports whether SUMO delivered all of the variables.
+func (res Result) Has(variables ...Variable) bool {
+	return !slices.ContainsFunc(variables, func(v Variable) bool { return res.Value(v) == Value{} })
 }
 
 const statusOK = 0
