@@ -8,6 +8,7 @@ func Models() []sim.Model[Model] {
 		{Name: "sumo", Summary: "any SUMO configuration, run live", Source: "Eclipse SUMO, through TraCI", Defaults: defaultSumo},
 		{Name: "sumo-grid", Summary: "a street grid with traffic lights and steady traffic, run live in SUMO", Source: "the Ginza-like map of Tadokoro et al.", Defaults: defaultSumoGrid},
 		{Name: "sumo-road", Summary: "a straight road with a steady flow, an emergency vehicle or a sudden stop, run live in SUMO", Defaults: defaultSumoRoad},
+		{Name: "trace", Summary: "a replay of SUMO's FCD, an ns-2 movement file, a table or a recording", Defaults: defaultTrace},
 		{Name: "fixed", Summary: "nodes that stand where a table puts them", Defaults: fixed{Coordinates: "auto"}},
 		{Name: "highway", Summary: "a straight road whose vehicles stand, or wrap round at one speed", Defaults: defaultHighway},
 		{Name: "grid", Summary: "vehicles standing at random on a street grid", Source: "the Ginza-like map of Tadokoro et al. and Ito et al.", Defaults: defaultGrid},

@@ -42,14 +42,18 @@ func Fold(s string) string {
 }
 
 // heading is a cell of a header, folded.
-type heading struct{ text, name, unit string }
+type heading struct{ text, name, unit, suffix string }
 
 func parseHeading(text string) heading {
 	name, unit := norm.NFKC.String(text), ""
 	if i := strings.IndexAny(name, "(["); i > 0 {
 		name, unit = name[:i], name[i:]
 	}
-	return heading{text, Fold(name), Fold(unit)}
+	h := heading{text: text, name: Fold(name), unit: Fold(unit)}
+	if i := strings.LastIndexByte(name, '_'); i > 0 {
+		h.suffix = Fold(name[i:])
+	}
+	return h
 }
 
 // match returns the places of the headings that have c's most wanted name, and
@@ -63,10 +67,15 @@ func (c Column) match(headings []heading) (places []int, unit string) {
 	}
 	for _, name := range c.Names {
 		want := parseHeading(name)
+		if want.name == "" {
+			continue
+		}
 		for i, h := range headings {
 			rest, ok := strings.CutPrefix(h.name, want.name)
 			switch {
 			case !ok || want.unit != "" && want.unit != h.unit:
+			case rest == "" && h.unit == "" && c.Units[h.suffix] != 0:
+				places, unit = append(places, i), h.suffix
 			case rest == "":
 				places, unit = append(places, i), h.unit
 			case c.Units[rest] != 0:
@@ -80,12 +89,12 @@ func (c Column) match(headings []heading) (places []int, unit string) {
 	return places, unit
 }
 
-// Find returns the place among the headings of the column, or -1.
-func (c Column) Find(headings []string) int {
-	if places, _ := c.match(parseHeadings(headings)); len(places) > 0 {
-		return places[0]
+// Find returns the place of the column among the headings, or -1, and its unit.
+func (c Column) Find(headings ...string) (place int, unit string) {
+	if places, unit := c.match(parseHeadings(headings)); len(places) > 0 {
+		return places[0], unit
 	}
-	return -1
+	return -1, ""
 }
 
 func parseHeadings[T string | []byte](cells []T) []heading {

@@ -26,6 +26,7 @@ const (
 	colLane
 	colEdge
 	colCarrier
+	colPersons // SUMO's xml2csv gives persons columns of their own, from colID to colHeading
 )
 
 var (
@@ -64,6 +65,13 @@ var columns = []textfile.Column{
 	colLane:    {Names: []string{"vehicle_lane", "person_lane", "lane"}},
 	colEdge:    {Names: []string{"vehicle_edge", "person_edge", "edge"}},
 	colCarrier: {Names: []string{"person_vehicle", "vehicle_vehicle"}},
+
+	colPersons + colID:      {Names: []string{"person_id"}},
+	colPersons + colX:       {Names: []string{"person_x"}},
+	colPersons + colY:       {Names: []string{"person_y"}},
+	colPersons + colType:    {Names: []string{"person_type"}},
+	colPersons + colSpeed:   {Names: []string{"person_speed"}},
+	colPersons + colHeading: {Names: []string{"person_angle"}},
 }
 
 // rows is a table of text or of Parquet. textfile.Table documents the methods.
@@ -83,9 +91,9 @@ type rows interface {
 func statedCoordinates(t rows) (string, error) {
 	stated := func(column int, names []string) string {
 		unit := t.Unit(column)
+		place, _ := textfile.Column{Names: names, Units: positionUnits}.Find(t.Heading(column))
 		switch {
-		case strings.HasPrefix(unit, "deg") || strings.HasPrefix(unit, "°"),
-			textfile.Column{Names: names, Units: positionUnits}.Find([]string{t.Heading(column)}) == 0:
+		case place == 0 || strings.HasPrefix(unit, "deg") || strings.HasPrefix(unit, "°"):
 			return degrees
 		case unit != "":
 			return metres
@@ -106,7 +114,7 @@ func readNode(t rows, base int, n *Node) (err error) {
 		column int
 		into   *float64
 	}{{colX, &n.Pos.X}, {colY, &n.Pos.Y}, {colSpeed, &n.Speed}, {colHeading, &n.Heading}, {colLength, &n.Length}, {colWidth, &n.Width}, {colHeight, &n.Height}} {
-		if f.column <= colY || !isBlank(t.Cell(base+f.column)) {
+		if f.column <= colY || base+f.column < len(columns) && !isBlank(t.Cell(base+f.column)) {
 			if *f.into, err = t.Float(base + f.column); err != nil {
 				return err
 			}

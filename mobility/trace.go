@@ -1,0 +1,138 @@
+package mobility
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"github.com/v2xbridge/v2xbridge/internal/sumo"
+	"github.com/v2xbridge/v2xbridge/internal/trace"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// traceModel replays a file.
+type traceModel struct {
+	File         sim.Path     `key:"file" doc:"SUMO's FCD, an ns-2 movement file, a table of time, id and position, or a recording"`
+	Map          sim.Path     `key:"map" doc:"a SUMO configuration that gives the trace its roads and buildings"`
+	Coordinates  string       `key:"coordinates" oneof:"auto,metres,degrees" doc:"whether x and y are metres, or longitude and latitude"`
+	Columns      traceColumns `key:"columns" doc:"a table's columns, each by its heading or by its place from 1, where they are not found alone"`
+	TimeUnit     string       `key:"time_unit" oneof:"auto,s,ms,us,ns,min,h" doc:"of a table; auto is the heading's, or s"`
+	PositionUnit string       `key:"position_unit" oneof:"auto,m,km,cm,mm,ft" doc:"of a table; auto is the heading's, or m"`
+	SpeedUnit    string       `key:"speed_unit" oneof:"auto,m/s,km/h,mph,kn" doc:"of a table; auto is the heading's, or m/s"`
+	Sort         bool         `key:"sort" doc:"take a table's rows in any order, even if a node's own times fall"`
+	MaxGap       sim.Time     `key:"max_gap" min:"0s" max:"8760h" doc:"a node drives through a gap between its samples up to this long, and is absent in a longer one; 0s decides from the file"`
+	MinStep      sim.Time     `key:"min_step" min:"1us" max:"1m" doc:"the least time between snapshots, where nodes have sample times of their own"`
+	Activity     sim.Path     `key:"activity" doc:"the activity file of an ns-2 movement file, if it is not found beside it"`
+	Waypoints    bool         `key:"waypoints" doc:"read an ns-2 setdest as where the node is at that time, which is what SUMO's exporter means"`
+}
+
+type traceColumns struct {
+	Time    string `key:"time" doc:"the time, as a number or a clock time"`
+	ID      string `key:"id" doc:"the node's id"`
+	X       string `key:"x" doc:"the position east, or the longitude"`
+	Y       string `key:"y" doc:"the position north, or the latitude"`
+	Type    string `key:"type" doc:"the vehicle type"`
+	Speed   string `key:"speed" doc:"the speed"`
+	Heading string `key:"heading" doc:"degrees clockwise from north"`
+}
+
+var defaultTrace = traceModel{Coordinates: "auto", TimeUnit: "auto", PositionUnit: "auto", SpeedUnit: "auto", MinStep: 10 * time.Millisecond}
+
+// Trace returns the trace model for a file, with its default settings.
+func Trace(path string) Model {
+	m := defaultTrace
+	m.File = sim.Path(path)
+	return m
+}
+
+func (m traceModel) Check() error {
+	if m.File == "" {
+		return errors.New("file: name the trace")
+	}
+	return nil
+}
+
+func (m traceModel) Open(ctx context.Context, env Env) (Source, error) {
+	in, err := trace.Open(ctx, string(m.File), trace.Options{
+		Columns: trace.Columns(m.Columns), TimeUnit: m.TimeUnit, PositionUnit: m.PositionUnit, SpeedUnit: m.SpeedUnit,
+		Coordinates: m.Coordinates, Sort: m.Sort, MaxGap: m.MaxGap, MinStep: m.MinStep,
+		Activity: string(m.Activity), Waypoints: m.Waypoints, Duration: env.Duration, Warn: env.Warn,
+	})
+	if err != nil {
+		return nil, err
+	}
+	i := in.Info()
+	r := &replay{Source: in, info: Info{Standing: i.Standing, Endless: i.Endless, Duration: i.Duration, Step: i.Step, Inputs: i.Inputs, Program: i.Program}}
+	if i.Map != nil {
+		r.info.Map = sync.OnceValues(func() (*Map, error) {
+			read, err := i.Map()
+			if err != nil {
+				return nil, err
+			}
+			return &Map{mapSlice(read.Roads, func(r trace.Road) Road { return Road(r) }), read.Buildings, read.LonLat}, nil
+		})
+	}
+	if m.Map != "" {
+		if err := r.useMap(string(m.Map), env); err != nil {
+			return nil, errors.Join(err, in.Close())
+		}
+	}
+	return r, nil
+}
+
+func mapSlice[From, To any](from []From, convert func(From) To) (to []To) {
+	for _, v := range from {
+		to = append(to, convert(v))
+	}
+	return to
+}
+
+// replay is a trace as a Source.
+type replay struct {
+	trace.Source
+	info      Info
+	snapshots [3]Snapshot // two are the caller's
+	given     int
+}
+
+func (r *replay) useMap(path string, env Env) error {
+	if r.info.Map != nil {
+		return sim.BadInput("mobility.map: the trace has a map of its own, or is in degrees and so not in the map's coordinates")
+	}
+	config, err := sumo.ReadConfig(path, nil)
+	if err != nil {
+		return err
+	}
+	r.info.Map = sync.OnceValues(func() (*Map, error) { return readMap(config, env) })
+	r.info.Inputs = append(r.info.Inputs, config.Files("net-file", "additional-files")...)
+	return nil
+}
+
+func (r *replay) Info() Info { return r.info }
+
+func (r *replay) Next() (*Snapshot, error) {
+	read, err := r.Source.Next()
+	if err != nil {
+		return nil, err
+	}
+	s := &r.snapshots[r.given%len(r.snapshots)]
+	r.given++
+	s.Time, s.Nodes = read.Time, s.Nodes[:0]
+	for _, n := range read.Nodes {
+		s.Nodes = append(s.Nodes, Node(n))
+	}
+	return s, nil
+}
+
+// ModelFor tells from a file's content which model reads it: "trace", "fixed" for
+// a table of standing nodes, or "" for neither.
+func ModelFor(path string) string {
+	switch isTrace, isNodes := trace.Sniff(path); {
+	case isTrace:
+		return "trace"
+	case isNodes:
+		return "fixed"
+	}
+	return ""
+}
