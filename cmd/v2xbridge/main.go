@@ -55,6 +55,7 @@ func execute(ctx context.Context) int {
 	root.AddCommand(
 		runCommand(),
 
+		convertCommand(),
 		initCommand(),
 		checkCommand(),
 		listCommand(),

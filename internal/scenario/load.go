@@ -14,6 +14,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/settings"
 	"github.com/v2xbridge/v2xbridge/internal/textfile"
+	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -66,6 +67,9 @@ func Open(name string) (*Document, error) {
 
 // mobilityOf returns the model of mobility that reads a file, or "" if none does.
 func mobilityOf(path string) (string, error) {
+	if model := mobility.ModelFor(path); model != "" { // first, as FCD quotes its SUMO configuration
+		return model, nil
+	}
 	f, err := textfile.Open(path)
 	if err != nil {
 		return "", err

@@ -103,7 +103,7 @@ func encode(ctx context.Context, source Source, out Output, w *bufio.Writer, don
 func feed(ctx context.Context, source Source, out Output, e encoder, done *Written) error {
 	info := source.Info()
 	if info.Endless && !info.Standing && out.Duration == 0 {
-		return sim.BadInput("this mobility never ends; give it a duration")
+		return sim.BadInput("this mobility never ends; set a duration, as with --set duration=60s")
 	}
 	for out.Duration == 0 || done.Duration < out.Duration {
 		s, err := source.Next()
