@@ -23,6 +23,7 @@ func (s *station) equipBeacons() {
 	s.power, s.lastPower = s.group.Beacon.Power.NewPower(s), sim.DBm(math.NaN())
 	if s.group.SendsBeacons() {
 		s.period = s.group.Beacon.Period.NewPeriod(s)
+		control.Pair(s.period, s.power)
 	}
 	for _, c := range []any{s.period, s.power} {
 		if sampler, ok := c.(control.Sampler); ok {
