@@ -62,3 +62,5 @@ require (
 	golang.org/x/net v0.61.0 // indirect
 	golang.org/x/tools v0.52.0 // indirect
 )
+
+tool google.golang.org/protobuf/cmd/protoc-gen-go
