@@ -1,0 +1,102 @@
+// Package ns2 runs a scenario's network in the real ns-2, and reads the
+// wireless traces of earlier ns-2 runs.
+package ns2
+
+import (
+	"context"
+	_ "embed" // for the federate
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"strings"
+	"time"
+
+	"github.com/v2xbridge/v2xbridge/internal/child"
+	"github.com/v2xbridge/v2xbridge/internal/lockstep"
+	"github.com/v2xbridge/v2xbridge/internal/network"
+	"github.com/v2xbridge/v2xbridge/internal/peer"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+var (
+	//go:embed wire.tcl
+	wireScript string
+	//go:embed federate.tcl
+	federateScript string
+)
+
+// Model returns the line of ns-2 in the table of networks.
+func Model() sim.Model[network.Model] {
+	return sim.Model[network.Model]{
+		Name:     "ns2",
+		Summary:  "The real ns-2 in lock-step, for broadcasts",
+		Source:   "ns-2.35: Mac/802_11Ext on Phy/WirelessPhyExt",
+		Defaults: settings{Window: lockstep.DefaultWindow, Timeout: peer.DefaultTimeout, Program: "ns"},
+	}
+}
+
+type settings struct {
+	lockstep.Window `key:",inline"`
+
+	Timeout time.Duration `key:"timeout" min:"10ms" max:"24h" doc:"wall time for which ns-2 may be silent"`
+	Program string        `key:"program" doc:"name or path of the ns program"`
+}
+
+func lookUp(program string) (string, error) {
+	path, err := exec.LookPath(program)
+	if err != nil {
+		return "", fmt.Errorf("cannot find %s; on Debian: apt-get install ns2", program)
+	}
+	return path, nil
+}
+
+// Find describes the ns-2 that a run would use by default, or says what is missing.
+func Find(ctx context.Context) (string, error) {
+	path, err := lookUp("ns")
+	if err != nil {
+		return "", err
+	}
+	ctx, cancel := context.WithTimeout(ctx, peer.DefaultTimeout)
+	defer cancel()
+	var out strings.Builder
+	cmd := exec.Command(path)
+	cmd.Stdin = strings.NewReader("Mac/802_11Ext info class; package require Tcl 8.6; puts \"version [ns-version] \"; exit\n")
+	cmd.Stdout = &out
+	if err := child.Run(ctx, cmd); err != nil {
+		return "", err
+	}
+	_, rest, ok := strings.Cut(out.String(), "version ")
+	if !ok {
+		return "", fmt.Errorf("%s is not an ns-2 with Mac/802_11Ext and Tcl 8.6", path)
+	}
+	version, _, _ := strings.Cut(rest, " ")
+	return fmt.Sprintf("ns-%s at %s", version, path), nil
+}
+
+func (settings) Admit(s *network.Settings) error {
+	_, err := translate(s)
+	return err
+}
+
+func (m settings) Open(ctx context.Context, s network.Setup) (network.Network, error) {
+	t, err := translate(s.Settings)
+	if err != nil {
+		return nil, err
+	}
+	program, err := lookUp(m.Program)
+	if err != nil {
+		return nil, fmt.Errorf("ns-2: %w", err)
+	}
+	script, err := os.CreateTemp("", "v2xbridge-*.tcl")
+	if err != nil {
+		return nil, err
+	}
+	defer os.Remove(script.Name()) // ns has read it by the time it connects
+	_, err = script.WriteString(wireScript + federateScript)
+	if err = errors.Join(err, script.Close()); err != nil {
+		return nil, err
+	}
+	launch := peer.Launch{Name: "ns-2", Command: []string{program, script.Name()}, Listen: peer.Loopback, Timeout: m.Timeout}
+	return lockstep.Open(ctx, s, m.Window, launch, t)
+}

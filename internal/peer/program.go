@@ -1,0 +1,55 @@
+package peer
+
+import (
+	"errors"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// DefaultTimeout is the default of every peer's timeout.
+const DefaultTimeout = 15 * time.Second
+
+// Program holds the scenario keys of a peer that the user supplies.
+type Program struct {
+	File    sim.Path `key:"file" doc:"the program; a .py file is run by python3"`
+	Command []string `key:"command" doc:"a command that runs the program, with file, if given, as its last argument"`
+	Listen  string   `key:"listen" doc:"unix:PATH, tcp:PORT or tcp:HOST:PORT, for a program that you start yourself"`
+	Timeout sim.Time `key:"timeout" min:"10ms" max:"24h" doc:"wall time for which the program may be silent"`
+}
+
+// Check implements the checks of sim.Model.
+func (p Program) Check() error {
+	if p.File == "" && len(p.Command) == 0 && p.Listen == "" {
+		return errors.New("file: name the program, or give command or listen")
+	}
+	if p.Listen != "" {
+		_, _, err := splitAddress(p.Listen)
+		return err
+	}
+	return nil
+}
+
+// Launch returns how to get the program, which plays the given role.
+func (p Program) Launch(role string) (Launch, error) {
+	l := Launch{Name: role, Command: slices.Clone(p.Command), Listen: p.Listen, Timeout: p.Timeout}
+	if p.File != "" {
+		file, err := filepath.Abs(string(p.File))
+		if err != nil {
+			return l, err
+		}
+		if len(l.Command) == 0 && filepath.Ext(file) == ".py" {
+			l.Command = []string{"python3"}
+		}
+		l.Name, l.Command = role+" "+filepath.Base(file), append(l.Command, file)
+	}
+	if len(l.Command) > 0 {
+		if _, err := exec.LookPath(l.Command[0]); err != nil {
+			return l, sim.BadInput("%s: %w", role, err)
+		}
+	}
+	return l, nil
+}
