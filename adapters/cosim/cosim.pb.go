@@ -1515,7 +1515,7 @@ type Progress struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	TimeNs        int64                  `protobuf:"varint,1,opt,name=time_ns,json=timeNs,proto3" json:"time_ns,omitempty"` // the grant's until_ns
 	Started       []*Frame               `protobuf:"bytes,2,rep,name=started,proto3" json:"started,omitempty"`              // in order of time
-	Ended         []*Outcome             `protobuf:"bytes,3,rep,name=ended,proto3" json:"ended,omitempty"`                  // once the frame has passed its last receiver
+	Ended         []*Outcome             `protobuf:"bytes,3,rep,name=ended,proto3" json:"ended,omitempty"`                  // once the frame has passed its last receiver, within 5 ms
 	Done          []uint64               `protobuf:"varint,4,rep,packed,name=done,proto3" json:"done,omitempty"`            // messages that will be in no further frame
 	BusyNodes     []uint32               `protobuf:"varint,5,rep,packed,name=busy_nodes,json=busyNodes,proto3" json:"busy_nodes,omitempty"`
 	BusyNs        []int64                `protobuf:"varint,6,rep,packed,name=busy_ns,json=busyNs,proto3" json:"busy_ns,omitempty"` // for each of busy_nodes, the total since it joined
@@ -1901,6 +1901,7 @@ type Observation struct {
 	Neighbours       uint32                 `protobuf:"varint,9,opt,name=neighbours,proto3" json:"neighbours,omitempty"` // nodes whose beacons it received in the last second
 	PeriodS          float64                `protobuf:"fixed64,10,opt,name=period_s,json=periodS,proto3" json:"period_s,omitempty"`
 	PowerDbm         *float64               `protobuf:"fixed64,11,opt,name=power_dbm,json=powerDbm,proto3,oneof" json:"power_dbm,omitempty"` // of its last beacon
+	Group            string                 `protobuf:"bytes,12,opt,name=group,proto3" json:"group,omitempty"`
 	unknownFields    protoimpl.UnknownFields
 	sizeCache        protoimpl.SizeCache
 }
@@ -2010,6 +2011,13 @@ func (x *Observation) GetPowerDbm() float64 {
 		return *x.PowerDbm
 	}
 	return 0
+}
+
+func (x *Observation) GetGroup() string {
+	if x != nil {
+		return x.Group
+	}
+	return ""
 }
 
 // Decisions take effect at the time of the Observations that they answer.
@@ -2254,7 +2262,7 @@ const file_cosim_proto_rawDesc = "" +
 	"\x05value\x18\x02 \x01(\x01R\x05value\"[\n" +
 	"\fObservations\x12\x17\n" +
 	"\atime_ns\x18\x01 \x01(\x03R\x06timeNs\x122\n" +
-	"\x05nodes\x18\x02 \x03(\v2\x1c.v2xbridge.cosim.ObservationR\x05nodes\"\xc2\x02\n" +
+	"\x05nodes\x18\x02 \x03(\v2\x1c.v2xbridge.cosim.ObservationR\x05nodes\"\xd8\x02\n" +
 	"\vObservation\x12\x12\n" +
 	"\x04node\x18\x01 \x01(\rR\x04node\x12\x0e\n" +
 	"\x02id\x18\x02 \x01(\tR\x02id\x12\f\n" +
@@ -2271,7 +2279,8 @@ const file_cosim_proto_rawDesc = "" +
 	"neighbours\x12\x19\n" +
 	"\bperiod_s\x18\n" +
 	" \x01(\x01R\aperiodS\x12 \n" +
-	"\tpower_dbm\x18\v \x01(\x01H\x00R\bpowerDbm\x88\x01\x01B\f\n" +
+	"\tpower_dbm\x18\v \x01(\x01H\x00R\bpowerDbm\x88\x01\x01\x12\x14\n" +
+	"\x05group\x18\f \x01(\tR\x05groupB\f\n" +
 	"\n" +
 	"_power_dbm\"<\n" +
 	"\tDecisions\x12/\n" +

@@ -65,7 +65,7 @@ proc configure {setup} {
         foreach key [array names option "$class *"] {$class set [lindex $key 1] $option($key)}
     }
     remove-all-packet-headers
-    add-packet-header IP LL Mac ARP PBC
+    add-packet-header Flags NV IP LL Mac ARP PBC
 
     set ns [new Simulator]
     set trace [chan create write capture]

@@ -43,17 +43,9 @@ type settings struct {
 	Program string        `key:"program" doc:"name or path of the ns program"`
 }
 
-func lookUp(program string) (string, error) {
-	path, err := exec.LookPath(program)
-	if err != nil {
-		return "", fmt.Errorf("cannot find %s; on Debian: apt-get install ns2", program)
-	}
-	return path, nil
-}
-
 // Find describes the ns-2 that a run would use by default, or says what is missing.
 func Find(ctx context.Context) (string, error) {
-	path, err := lookUp("ns")
+	path, err := exec.LookPath("ns")
 	if err != nil {
 		return "", err
 	}
@@ -84,9 +76,9 @@ func (m settings) Open(ctx context.Context, s network.Setup) (network.Network, e
 	if err != nil {
 		return nil, err
 	}
-	program, err := lookUp(m.Program)
+	program, err := exec.LookPath(m.Program)
 	if err != nil {
-		return nil, fmt.Errorf("ns-2: %w", err)
+		return nil, fmt.Errorf("ns-2: %w; on Debian or Ubuntu: apt install ns2", err)
 	}
 	script, err := os.CreateTemp("", "v2xbridge-*.tcl")
 	if err != nil {

@@ -28,7 +28,7 @@ var embedded embed.FS
 func build(ctx context.Context, prefix, source string) (string, error) {
 	in, err := find(prefix)
 	if err != nil {
-		return "", fmt.Errorf("ns-3: %w", err)
+		return "", fmt.Errorf("ns-3: %w; on Debian or Ubuntu: apt install %s", err, Packages)
 	}
 	if source != "" {
 		if source, err = filepath.Abs(source); err != nil {

@@ -2,6 +2,7 @@ package ns3
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -11,8 +12,8 @@ import (
 	"strings"
 )
 
-// packages names what the build needs on Debian and Ubuntu.
-const packages = "apt-get install g++ libns3-dev libgsl-dev libprotobuf-dev protobuf-compiler"
+// Packages names what the build needs on Debian and Ubuntu.
+const Packages = "g++ libns3-dev libgsl-dev libprotobuf-dev protobuf-compiler"
 
 // installation is an ns-3 and the tools to build against it.
 type installation struct {
@@ -23,7 +24,7 @@ type installation struct {
 }
 
 // Find describes the ns-3 that a run would use by default, or says what is missing.
-func Find() (string, error) {
+func Find(context.Context) (string, error) {
 	in, err := find("")
 	if err != nil {
 		return "", err
@@ -57,7 +58,7 @@ func find(prefix string) (*installation, error) {
 		missing = append(missing, "protobuf's C++ headers")
 	}
 	if len(missing) > 0 {
-		return nil, errors.New("cannot find " + strings.Join(missing, ", ") + "; on Debian: " + packages)
+		return nil, errors.New("cannot find " + strings.Join(missing, ", "))
 	}
 	return in, nil
 }

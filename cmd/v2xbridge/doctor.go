@@ -11,6 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/v2xbridge/v2xbridge/adapters/ns2"
+	"github.com/v2xbridge/v2xbridge/adapters/ns3"
 	"github.com/v2xbridge/v2xbridge/internal/version"
 )
 
@@ -21,6 +23,8 @@ var needs = []struct {
 	find func(context.Context) (string, error)
 }{
 	{"SUMO", "sumo and sumo-grid mobility", "apt install sumo", versionOf("sumo", "--version")},
+	{"ns-3", "network ns3, mirror --against ns3", "apt install " + ns3.Packages, ns3.Find},
+	{"ns-2", "network ns2, mirror --against ns2", "apt install ns2", ns2.Find},
 
 	{"Slurm", "sweep --slurm", "apt install slurm-client", placeOf("sbatch")},
 }

@@ -54,6 +54,7 @@ func execute(ctx context.Context) int {
 	}
 	root.AddCommand(
 		runCommand(),
+		mirrorCommand(),
 
 		convertCommand(),
 		initCommand(),

@@ -3,8 +3,11 @@
 package catalog
 
 import (
+	"github.com/v2xbridge/v2xbridge/adapters/ns2"
+	"github.com/v2xbridge/v2xbridge/adapters/ns3"
 	"github.com/v2xbridge/v2xbridge/app/braking"
 	"github.com/v2xbridge/v2xbridge/app/dissemination"
+	"github.com/v2xbridge/v2xbridge/internal/lockstep"
 	"github.com/v2xbridge/v2xbridge/internal/medium"
 	"github.com/v2xbridge/v2xbridge/internal/settings"
 	"github.com/v2xbridge/v2xbridge/mac/control"
@@ -21,7 +24,7 @@ func builtIn() *settings.Table {
 	t := new(settings.Table)
 	settings.AddKind(t, "mobility", mobility.Models()...)
 
-	settings.AddKind(t, "network", medium.Native)
+	settings.AddKind(t, "network", medium.Native, ns3.Model(), ns2.Model(), lockstep.External)
 
 	settings.AddKind(t, "radio.propagation", propagation.Models()...)
 	settings.AddKind(t, "radio.fading", propagation.Fadings()...)

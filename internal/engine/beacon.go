@@ -17,6 +17,8 @@ type beacons struct {
 	timer     *sim.Timer
 	sequence  uint32
 	lastPower sim.DBm // NaN before the first
+
+	acquaintances *acquaintances // nil unless an outside controller steers it
 }
 
 func (s *station) equipBeacons() {
@@ -24,6 +26,18 @@ func (s *station) equipBeacons() {
 	if s.group.SendsBeacons() {
 		s.period = s.group.Beacon.Period.NewPeriod(s)
 		control.Pair(s.period, s.power)
+	}
+	if s.run.controller != nil && s.period != nil {
+		s.acquaintances = &acquaintances{node: s, last: map[mac.Address]sim.Time{}}
+	}
+	s.connectControllers()
+}
+
+// connectControllers finds out what the present controllers want to be told.
+func (s *station) connectControllers() {
+	s.samplers, s.hearers = nil, nil
+	if s.acquaintances != nil {
+		s.hearers = append(s.hearers, s.acquaintances)
 	}
 	for _, c := range []any{s.period, s.power} {
 		if sampler, ok := c.(control.Sampler); ok {

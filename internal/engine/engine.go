@@ -16,6 +16,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/field"
 	"github.com/v2xbridge/v2xbridge/internal/metrics"
 	"github.com/v2xbridge/v2xbridge/internal/network"
+	"github.com/v2xbridge/v2xbridge/internal/peer"
 	"github.com/v2xbridge/v2xbridge/internal/scenario"
 	"github.com/v2xbridge/v2xbridge/mac/control"
 	"github.com/v2xbridge/v2xbridge/mobility"
@@ -53,14 +54,15 @@ type run struct {
 	groups   []scenario.Group
 	key      sim.Key
 
-	clock    sim.Clock
-	field    *field.Field
-	source   mobility.Source
-	info     mobility.Info
-	network  network.Network
-	recorder *metrics.Recorder
-	result   results.Run
-	fault    error // of an application
+	clock      sim.Clock
+	field      *field.Field
+	source     mobility.Source
+	info       mobility.Info
+	network    network.Network
+	controller *peer.Session // nil if there is none
+	recorder   *metrics.Recorder
+	result     results.Run
+	fault      error // of an application
 
 	end, sampled sim.Time
 	population
@@ -116,8 +118,11 @@ func (r *run) open() (err error) {
 	if err != nil {
 		return errors.Join(err, r.source.Close())
 	}
-	if err := r.startObservers(); err != nil {
-		return errors.Join(err, r.network.Close(), r.source.Close())
+	if err = r.openController(); err == nil {
+		err = r.startObservers()
+	}
+	if err != nil {
+		return errors.Join(err, r.closeController(), r.network.Close(), r.source.Close())
 	}
 	return nil
 }
@@ -175,6 +180,9 @@ func (r *run) runUntil(until sim.Time) error {
 		}
 		if r.clock.Now() == next {
 			r.sample()
+			if err := r.consultController(); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
@@ -227,7 +235,7 @@ func (r *run) finish(err error) error {
 	for _, rec := range r.recorders {
 		rec.Report(&r.result)
 	}
-	if closed := errors.Join(r.reportTraffic(), r.network.Close(), r.source.Close()); err == nil {
+	if closed := errors.Join(r.reportTraffic(), r.closeController(), r.network.Close(), r.source.Close()); err == nil {
 		err = closed
 	}
 

@@ -2,6 +2,7 @@ package lockstep
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/network"
@@ -38,13 +39,19 @@ func (a *air) find(id uint64) *transmission {
 }
 
 // forget drops the frames that overlap none that is still to end.
-func (a *air) forget(now sim.Time) {
+func (a *air) forget(now sim.Time) error {
+	oldest := now
 	for _, t := range a.frames {
-		if !t.ended {
-			now = min(now, t.start)
+		if t.ended {
+			continue
 		}
+		if now-t.end > longestFlight {
+			return fmt.Errorf("it has not reported the outcome of frame %d, which ended at %v", t.id, t.end)
+		}
+		oldest = min(oldest, t.start)
 	}
-	a.frames = slices.DeleteFunc(a.frames, func(t *transmission) bool { return t.end <= now })
+	a.frames = slices.DeleteFunc(a.frames, func(t *transmission) bool { return t.end <= oldest })
+	return nil
 }
 
 func (a *air) overlapping(t *transmission) (others []*transmission) {

@@ -12,7 +12,7 @@ import (
 var External = sim.Model[network.Model]{
 	Name:     "external",
 	Summary:  "Your own network simulator, which speaks the co-simulation protocol",
-	Defaults: external{Program: peer.Program{Timeout: peer.DefaultTimeout}, Window: DefaultWindow},
+	Defaults: external{Window: DefaultWindow},
 }
 
 type external struct {

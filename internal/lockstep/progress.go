@@ -18,6 +18,9 @@ import (
 // maxDrift is how far, in metres, a node may be in the peer from where the mobility has it.
 const maxDrift = 0.01
 
+// longestFrame exceeds the airtime of any frame, and longestFlight the time that it needs to reach its last receiver.
+const longestFrame, longestFlight = 12 * time.Millisecond, 5 * time.Millisecond
+
 // take checks a peer's answer to the grant from a time to r.now, and passes it on.
 func (r *remote) take(p *cosim.Progress, from sim.Time, located bool) error {
 	if p == nil {
@@ -59,8 +62,7 @@ func (r *remote) take(p *cosim.Progress, from sim.Time, located bool) error {
 			r.ports[0].Observe(s.Metric, s.Value)
 		}
 	}
-	r.air.forget(r.now)
-	return nil
+	return r.air.forget(r.now)
 }
 
 func (r *remote) checkPositions(positions []*cosim.Motion) error {
@@ -107,7 +109,7 @@ func (r *remote) start(f *cosim.Frame, from sim.Time) error {
 	switch {
 	case sender == nil:
 		return fmt.Errorf("it reported a frame from node %d, which is not there", f.Sender)
-	case start < from || start > r.now || end <= start || end-start > time.Second:
+	case start < from || start > r.now || end <= start || end-start > longestFrame:
 		return fmt.Errorf("it reported a frame from %v to %v in the grant from %v to %v", start, end, from, r.now)
 	case !slices.Contains(rates[:], phy.Rate(f.RateMbps)) || f.Bytes > phy.MaxFrameBytes || math.IsNaN(f.PowerDbm):
 		return fmt.Errorf("it reported a frame of %d bytes at %v Mb/s and %v dBm", f.Bytes, f.RateMbps, f.PowerDbm)
@@ -143,9 +145,6 @@ func (r *remote) end(o *cosim.Outcome) error {
 		return fmt.Errorf("the lists in the outcome of frame %d differ in length", o.Frame)
 	}
 	t.ended = true
-	if t.sender.left {
-		return nil // its message has been given up
-	}
 	arrivals := r.arrivals(t, o)
 	r.report(t, arrivals)
 	m := t.parcel
@@ -161,7 +160,7 @@ func (r *remote) end(o *cosim.Outcome) error {
 			}
 		}
 	}
-	if m.onAir--; m.onAir == 0 && m.done {
+	if m.onAir--; m.onAir == 0 && m.done && !t.sender.left {
 		r.release(m)
 	}
 	return nil

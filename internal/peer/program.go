@@ -15,10 +15,10 @@ const DefaultTimeout = 15 * time.Second
 
 // Program holds the scenario keys of a peer that the user supplies.
 type Program struct {
-	File    sim.Path `key:"file" doc:"the program; a .py file is run by python3"`
-	Command []string `key:"command" doc:"a command that runs the program, with file, if given, as its last argument"`
-	Listen  string   `key:"listen" doc:"unix:PATH, tcp:PORT or tcp:HOST:PORT, for a program that you start yourself"`
-	Timeout sim.Time `key:"timeout" min:"10ms" max:"24h" doc:"wall time for which the program may be silent"`
+	File    sim.Path  `key:"file" doc:"the program; a .py file is run by python3"`
+	Command []string  `key:"command" doc:"a command that runs the program, with file, if given, as its last argument"`
+	Listen  string    `key:"listen" doc:"unix:PATH, tcp:PORT or tcp:HOST:PORT, for a program that you start yourself"`
+	Timeout *sim.Time `key:"timeout" min:"10ms" max:"24h" doc:"wall time for which the program may be silent; by default 15 s"`
 }
 
 // Check implements the checks of sim.Model.
@@ -35,7 +35,10 @@ func (p Program) Check() error {
 
 // Launch returns how to get the program, which plays the given role.
 func (p Program) Launch(role string) (Launch, error) {
-	l := Launch{Name: role, Command: slices.Clone(p.Command), Listen: p.Listen, Timeout: p.Timeout}
+	l := Launch{Name: role, Command: slices.Clone(p.Command), Listen: p.Listen, Timeout: DefaultTimeout}
+	if p.Timeout != nil {
+		l.Timeout = *p.Timeout
+	}
 	if p.File != "" {
 		file, err := filepath.Abs(string(p.File))
 		if err != nil {

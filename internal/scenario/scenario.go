@@ -8,6 +8,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/metrics"
 	"github.com/v2xbridge/v2xbridge/internal/network"
+	"github.com/v2xbridge/v2xbridge/internal/peer"
 	"github.com/v2xbridge/v2xbridge/internal/settings"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/control"
@@ -22,19 +23,20 @@ const Format = 1
 
 // Scenario is every setting of a run.
 type Scenario struct {
-	Format   int            `key:"format" min:"1" doc:"version of this file's format"`
-	Duration *sim.Time      `key:"duration" min:"1us" max:"8784h" doc:"from the start of the mobility; by default until it ends, or 10 s if it never does"`
-	Drain    sim.Time       `key:"drain" min:"0s" max:"1m" doc:"time after the end in which waiting messages may still be sent; the rest count as dropped"`
-	Seed     uint64         `key:"seed" min:"0" doc:"root of every random draw"`
-	Mobility mobility.Model `key:"mobility" doc:"where the nodes are"`
-	Network  network.Model  `key:"network" doc:"what simulates MAC and PHY"`
-	Radio    Radio          `key:"radio" doc:"the channel and the transceivers"`
-	MAC      mac.Protocol   `key:"mac" doc:"medium access"`
-	Beacon   Beacon         `key:"beacon" doc:"the periodic safety message"`
-	Apps     []app.Model    `key:"apps" doc:"applications that run beside the beacons"`
-	Equipped float64        `key:"equipped" min:"0" max:"1" doc:"share of the nodes in no group that have a radio"`
-	Groups   []Group        `key:"groups" doc:"nodes with settings of their own; a node belongs to the first group that takes it"`
-	Results  Results        `key:"results" doc:"what is measured"`
+	Format     int            `key:"format" min:"1" doc:"version of this file's format"`
+	Duration   *sim.Time      `key:"duration" min:"1us" max:"8784h" doc:"from the start of the mobility; by default until it ends, or 10 s if it never does"`
+	Drain      sim.Time       `key:"drain" min:"0s" max:"1m" doc:"time after the end in which waiting messages may still be sent; the rest count as dropped"`
+	Seed       uint64         `key:"seed" min:"0" doc:"root of every random draw"`
+	Mobility   mobility.Model `key:"mobility" doc:"where the nodes are"`
+	Network    network.Model  `key:"network" doc:"what simulates MAC and PHY"`
+	Radio      Radio          `key:"radio" doc:"the channel and the transceivers"`
+	MAC        mac.Protocol   `key:"mac" doc:"medium access"`
+	Beacon     Beacon         `key:"beacon" doc:"the periodic safety message"`
+	Controller *peer.Program  `key:"controller" doc:"an outside program that sets each node's beacon period and power"`
+	Apps       []app.Model    `key:"apps" doc:"applications that run beside the beacons"`
+	Equipped   float64        `key:"equipped" min:"0" max:"1" doc:"share of the nodes in no group that have a radio"`
+	Groups     []Group        `key:"groups" doc:"nodes with settings of their own; a node belongs to the first group that takes it"`
+	Results    Results        `key:"results" doc:"what is measured"`
 
 	// Name is the file's name without its extension, or the built-in's.
 	Name string
