@@ -53,13 +53,20 @@ type Protocol interface {
 	New(Station) MAC
 }
 
-// Traffic is the beacons of one group of nodes.
+// Fitter is a Protocol with settings whose defaults depend on the traffic.
+type Fitter interface {
+	// Fit returns the protocol with those settings filled in. It is called before Admit.
+	Fit([]Traffic) Protocol
+}
+
+// Traffic is the beacons of one group of nodes. Packets is 0 if it sends none.
 type Traffic struct {
-	Roadside bool
-	Bytes    int // of the largest packet, above LLC
-	Packets  int // in one beacon
-	Rate     phy.Rate
-	Period   any // the group's control.PeriodModel
+	Roadside  bool
+	Packets   int // in one beacon
+	Bytes     int // of each packet but the last, above LLC
+	LastBytes int
+	Rate      phy.Rate
+	Every     sim.Time // the time between beacons if that is fixed, else 0
 }
 
 // MAC is one node's medium access.
@@ -71,13 +78,32 @@ type MAC interface {
 	Stop()
 }
 
+// Pacer is a MAC that picks the instants of its node's beacons, so that each is
+// fresh when its turn comes. It calls Upper.PollBeacon in place of the node's timer.
+type Pacer interface {
+	// Hurry says that the period controller wants to be polled as soon as can be.
+	Hurry()
+}
+
+// Steered is a period controller that a slotted MAC steers by its feedback.
+type Steered interface {
+	// Begin gives the length of the MAC's frame, before the first beacon.
+	Begin(frame sim.Time)
+	// Succeeded reports that the last beacon got through, and the share of slots in use.
+	Succeeded(slotUse float64)
+	// Retry returns the time within which a failed beacon should be followed by another.
+	Retry() sim.Time
+}
+
 // Station is the node around a MAC.
 type Station struct {
-	Address  Address
-	Roadside bool
-	Clock    *sim.Clock
-	Radio    phy.Radio
-	Key      sim.Key // the node's key, to derive random streams from
+	Address Address
+	Traffic Traffic
+	Unit    int     // of a roadside unit: how many have joined before it
+	Steered Steered // the node's period controller, if it is of that kind
+	Clock   *sim.Clock
+	Radio   phy.Radio
+	Key     sim.Key // the node's key, to derive random streams from
 	Upper
 	// Receives says that something above wants received messages. Otherwise the MAC
 	// need not ask its radio for them: the metrics count receptions by themselves.
@@ -86,13 +112,16 @@ type Station struct {
 
 // Upper is the layer above a MAC.
 type Upper interface {
-	// Deliver hands up a received message.
+	// Deliver hands up a received message. One for another node is ignored.
 	Deliver(*Message, phy.Signal)
 	// Done gives a message back after its last frame has ended. One that was in no
 	// frame counts as dropped in the queue.
 	Done(*Message)
 	// BeaconPeriod returns the node's present time between beacons, 0 if it sends none.
 	BeaconPeriod() sim.Time
+	// PollBeacon asks the period controller, and calls Send if a beacon is due. It
+	// returns the time until it should be called again. Only a Pacer calls it.
+	PollBeacon() (wait sim.Time)
 	// Observe adds a sample to a metric of the protocol's own, whose mean goes into the summary.
 	Observe(metric string, value float64)
 }

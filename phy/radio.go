@@ -22,8 +22,9 @@ type Signal struct {
 type Radio interface {
 	// Send starts a frame now, whatever the carrier. The radio must not be sending.
 	Send(Frame)
-	// Tone sends energy that carries no bits. It does nothing while the radio is sending.
-	Tone(length sim.Time, power sim.DBm)
+	// Tone sends energy that carries no bits, after a delay and whatever the carrier.
+	// It is left out if the radio is sending by then. It may be called from the Listener.
+	Tone(delay, length sim.Time, power sim.DBm)
 	// Carrier reports whether the radio is sending, receiving or sensing energy,
 	// and since when that has or has not been so, looking back at most a second.
 	Carrier() (busy bool, since sim.Time)
@@ -44,10 +45,14 @@ const (
 	CarrierChanges Events = 1 << iota
 	Receptions
 	Misses
+	Bursts
 )
 
+// LongestBurst is the longest spell of busy carrier that counts as a burst. Every frame is longer.
+const LongestBurst = Preamble + 2*Symbol
+
 // Listener is the MAC as its radio sees it. It may call Want and the radio's
-// queries from these methods, but starts frames and tones only from a timer.
+// queries from these methods, but starts frames only from a timer.
 type Listener interface {
 	// CarrierChanged reports that the carrier became busy or idle. A frame is
 	// sensed 4 µs after it starts; a tone, and the radio's own sending, at once.
@@ -55,8 +60,29 @@ type Listener interface {
 	// Received reports a decoded frame at its end. f is valid during the call.
 	Received(f *Frame, s Signal)
 	// Missed reports the end of a frame that was strong enough to detect, found the
-	// radio not sending, and was not decoded: through a collision or through noise.
+	// radio not sending, and was not decoded. collision says that other energy, enough
+	// to sense by itself, overlapped it; a radio cannot tell weaker interference from noise.
 	Missed(collision bool)
+	// Burst reports that a short spell of busy carrier, its own tone included, is ending.
+	Burst(length sim.Time)
 	// Sent reports the end of the radio's own frame.
 	Sent()
 }
+
+// Deaf is a Listener that ignores every event. A MAC embeds it and defines the calls that it wants.
+type Deaf struct{}
+
+// CarrierChanged does nothing.
+func (Deaf) CarrierChanged(bool) {}
+
+// Received does nothing.
+func (Deaf) Received(*Frame, Signal) {}
+
+// Missed does nothing.
+func (Deaf) Missed(bool) {}
+
+// Burst does nothing.
+func (Deaf) Burst(sim.Time) {}
+
+// Sent does nothing.
+func (Deaf) Sent() {}

@@ -10,8 +10,11 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/lockstep"
 	"github.com/v2xbridge/v2xbridge/internal/medium"
 	"github.com/v2xbridge/v2xbridge/internal/settings"
+	"github.com/v2xbridge/v2xbridge/mac/busycoll"
 	"github.com/v2xbridge/v2xbridge/mac/control"
 	"github.com/v2xbridge/v2xbridge/mac/csma"
+	"github.com/v2xbridge/v2xbridge/mac/dtdma"
+	"github.com/v2xbridge/v2xbridge/mac/t109"
 	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/phy/propagation"
@@ -31,7 +34,7 @@ func builtIn() *settings.Table {
 	settings.AddKind(t, "radio.obstacles", propagation.Obstacles()...)
 	settings.AddKind(t, "radio.reception", phy.ReceptionModels()...)
 
-	settings.AddKind(t, "mac", csma.Model())
+	settings.AddKind(t, "mac", csma.Model(), dtdma.Model(), busycoll.Model(), t109.Model())
 
 	settings.AddKind(t, "beacon.period", control.Periods()...)
 	settings.AddKind(t, "beacon.power", control.Powers()...)

@@ -2,7 +2,9 @@ package engine
 
 import (
 	"math"
+	"time"
 
+	"github.com/v2xbridge/v2xbridge/internal/network"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/control"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -14,7 +16,8 @@ type beacons struct {
 	power     control.Power
 	samplers  []control.Sampler
 	hearers   []control.Hearer
-	timer     *sim.Timer
+	timer     *sim.Timer // nil if there is a pacer
+	pacer     mac.Pacer
 	sequence  uint32
 	lastPower sim.DBm // NaN before the first
 
@@ -50,22 +53,37 @@ func (s *station) connectControllers() {
 }
 
 func (s *station) startBeacons() {
-	if s.period != nil {
-		s.timer = s.run.clock.NewTimer(s.poll)
+	if paced, ok := s.port.(network.Paced); ok {
+		s.pacer = paced.Pacer()
+	}
+	if s.period != nil && s.pacer == nil {
+		s.timer = s.run.clock.NewTimer(func() { s.timer.After(s.PollBeacon()) })
 		s.timer.After(sim.Time(s.Key().With("beacon").Uniform() * float64(s.period.Period())))
 	}
 }
 
-func (s *station) poll() {
+// hurry polls the period controller as soon as can be.
+func (s *station) hurry() {
+	if s.timer != nil {
+		s.timer.After(0)
+	} else if s.pacer != nil && s.period != nil {
+		s.pacer.Hurry()
+	}
+}
+
+func (s *station) PollBeacon() sim.Time {
+	if s.stopped || s.period == nil {
+		return time.Hour
+	}
 	send, wait := s.period.Poll()
 	if wait <= 0 {
 		s.run.fault = sim.BadInput("beacon.period: the controller of node %q asked to wait %v", s.ID(), wait)
-		return
+		return time.Hour
 	}
-	s.timer.After(wait)
 	if send {
 		s.sendBeacon()
 	}
+	return wait
 }
 
 func (s *station) sendBeacon() {

@@ -82,8 +82,8 @@ func (r *run) sample() {
 		load.Nodes = append(load.Nodes, n)
 		s.sampled, s.busyTime, s.busyRatio = now, busyTime, float64(n.Busy)/float64(n.Live)
 		for _, c := range s.samplers {
-			if c.Sample() && s.timer != nil {
-				s.timer.After(0)
+			if c.Sample() {
+				s.hurry()
 			}
 		}
 	}

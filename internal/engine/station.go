@@ -68,7 +68,8 @@ func (s *station) start() {
 	s.equipBeacons()
 	// Any node can be sent a unicast, which it must acknowledge.
 	receives := len(s.hearers) > 0 || slices.ContainsFunc(s.run.groups, func(g scenario.Group) bool { return len(g.Apps) > 0 })
-	s.port = s.run.network.Join(network.Station{Node: s.node, Upper: s, Receives: receives})
+	steered, _ := s.period.(mac.Steered)
+	s.port = s.run.network.Join(network.Station{Node: s.node, Upper: s, Receives: receives, Steered: steered})
 	s.startBeacons()
 	for _, model := range s.group.Apps {
 		s.apps = append(s.apps, model.Start(s))
@@ -170,7 +171,7 @@ func (s *station) Recorder(name string, create func() app.Recorder) app.Recorder
 }
 
 func (s *station) Deliver(m *mac.Message, _ phy.Signal) {
-	if s.stopped {
+	if s.stopped || m.To != mac.Broadcast && m.To != s.Address() {
 		return
 	}
 	if beacon, ok := m.Payload.(*control.Beacon); ok && m.Part == 0 {

@@ -72,6 +72,7 @@ type Field struct {
 	step     step
 	view     *View
 	viewEnds sim.Time
+	views    uint64
 }
 
 // step is the motion of every seat in one mobility step, in local coordinates.
@@ -125,6 +126,8 @@ func (f *Field) Arrange(end sim.Time) {
 		travel += at.Distance(ahead)
 	}
 	from.index()
+	f.views++
+	from.Serial = f.views
 	f.step = step{start: now, end: end, from: from}
 	f.view, f.viewEnds = from, math.MaxInt64
 	if travel > 0 {
@@ -147,7 +150,8 @@ func (f *Field) advance() {
 	f.viewEnds = s.start + elapsed + Tick
 	t := float32(min(elapsed, s.end-s.start).Seconds())
 	v := *s.from
-	v.Blocks = slices.Clone(v.Blocks)
+	f.views++
+	v.Serial, v.Blocks = f.views, slices.Clone(v.Blocks)
 	for i := range v.Blocks {
 		b, velocity := &v.Blocks[i], &s.velocity[i]
 		for lane := range lanes.Count {

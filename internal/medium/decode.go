@@ -132,6 +132,12 @@ func (d *decoder) harm(p *part, risky uint64, s stretch) {
 // blame records, for each lane of set, whether the strongest other signal on
 // the air there comes from a sender that is hidden from p's.
 func (p *part) blame(set uint64) {
+	b := p.block
+	for lane := range lanes.Each(set & b.wants[wantMisses]) {
+		if others := b.level[lane] - p.power[lane]; others >= b.sense[lane] || others >= b.detect[lane] {
+			p.crowded |= 1 << lane
+		}
+	}
 	var hidden, sensed uint64 // indexes into the block's parts; those past 63 count as sensed
 	for i, other := range p.block.parts {
 		switch {

@@ -22,11 +22,10 @@ type links struct {
 	fans     []paddedFan // one for each of the crew
 
 	// The budget being computed.
-	view    *field.View
-	sender  *Radio
-	near    []int
-	rows    []row
-	scratch []lanes.Floats
+	view   *field.View
+	sender *Radio
+	near   []int
+	rows   []row
 }
 
 // paddedFan keeps the goroutines' fans on separate cache lines.
@@ -104,21 +103,11 @@ func (l *links) frame(m *Medium, t *transmission) {
 		p := m.newPart(t, m.blocks[i])
 		l.rows = append(l.rows, row{p.block, &p.power})
 	}
-	l.fill(t.start, t.key)
-}
-
-// addTone adds one sender's tone to the parts of t.
-func (l *links) addTone(m *Medium, t *transmission, r *Radio, key sim.Key) {
-	near := l.aim(m, r)
-	if len(l.scratch) < len(near) {
-		l.scratch = make([]lanes.Floats, 2*len(near))
-	}
-	for n, i := range near {
-		l.rows = append(l.rows, row{m.blocks[i], &l.scratch[n]})
-	}
-	l.fill(t.start, key)
-	for _, row := range l.rows {
-		lanes.Accumulate(&m.partOf(t, row.block).power, row.power)
+	l.fill(t.start)
+	if l.fades != nil {
+		for _, row := range l.rows {
+			lanes.Fade(row.power, &row.block.key, l.fades, uint32(t.key), l.floor)
+		}
 	}
 }
 
@@ -130,15 +119,12 @@ func (l *links) aim(m *Medium, r *Radio) []int {
 	return l.near
 }
 
-// fill computes the rows.
-func (l *links) fill(now sim.Time, key sim.Key) {
+// fill computes the rows, without fading.
+func (l *links) fill(now sim.Time) {
 	r := l.sender
 	for _, row := range l.rows {
 		b, at := row.block, &l.view.Blocks[row.block.index]
 		lanes.Powers(row.power, &at.X, &at.Y, &b.table, &r.source)
-		if l.fades != nil {
-			lanes.Fade(row.power, &b.key, l.fades, uint32(key), l.floor)
-		}
 		if b == r.block {
 			row.power[r.lane] = 0
 		}
@@ -151,7 +137,7 @@ func (l *links) fill(now sim.Time, key sim.Key) {
 	}
 	for i := range l.fans {
 		f := &l.fans[i]
-		f.Time, f.Origin, f.Floor = now, l.view.Origin, l.floor
+		f.Time, f.Origin, f.Floor = now, l.view.Origin, r.source.Floor
 		f.FromX, f.FromY = r.source.X, r.source.Y
 		f.FromHeight, f.FromKey = r.block.height[r.lane], r.block.key[r.lane]
 	}
@@ -197,7 +183,7 @@ func (l *links) steer(row row, at *field.Block) {
 		}
 		bearing := sim.Point{X: float64(at.X[lane] - r.source.X), Y: float64(at.Y[lane] - r.source.Y)}.Heading()
 		row.power[lane] *= float32((-r.offBeam(bearing) - b.radios[lane].offBeam(bearing+180)).Linear())
-		if row.power[lane] < l.floor {
+		if row.power[lane] < r.source.Floor {
 			row.power[lane] = 0
 		}
 	}

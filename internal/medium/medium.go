@@ -28,7 +28,7 @@ type Medium struct {
 	seating *field.Seating
 	blocks  []*block
 
-	tone    *transmission // tones of this instant that are not yet on the air
+	tones   []*transmission // not yet on the air
 	all     []*transmission
 	spare   []*transmission
 	parts   []*part // spare ones
@@ -48,6 +48,7 @@ type block struct {
 	since, busyTime lanes.Words
 
 	index                 int
+	sounding              *part // of the tones that are being put on the air
 	live, beamed          uint64
 	sending, locked, busy uint64
 	wants                 [eventKinds]uint64
@@ -126,6 +127,14 @@ func (m *Medium) reseat(old []*block) {
 					m.partOf(t, r.block).carry(r.lane, p, lane)
 				}
 			}
+		}
+		for _, r := range t.senders {
+			if r.block != nil && len(before) > 0 {
+				m.partOf(t, r.block) // its end must reach its senders
+			}
+		}
+		for _, p := range t.parts {
+			p.block.parts = append(p.block.parts, p)
 		}
 		m.parts = append(m.parts, before...)
 	}

@@ -24,29 +24,34 @@ func (nativeModel) Open(_ context.Context, s network.Setup) (network.Network, er
 	if err != nil {
 		return nil, err
 	}
-	return native{m, s.Settings}, nil
+	return &native{Medium: m, settings: s.Settings}, nil
 }
 
 type native struct {
 	*Medium
 	settings *network.Settings
+	units    int // roadside units so far
 }
 
-func (native) Lookahead() sim.Time    { return 0 }
-func (native) Advance(sim.Time) error { return nil }
+func (*native) Lookahead() sim.Time    { return 0 }
+func (*native) Advance(sim.Time) error { return nil }
 
-func (n native) Close() error {
+func (n *native) Close() error {
 	n.Medium.Close()
 	return nil
 }
 
-func (n native) Join(s network.Station) network.Port {
+func (n *native) Join(s network.Station) network.Port {
 	r := n.Medium.Join(s.Node)
+	traffic := n.settings.Groups[s.Group].Traffic
 	m := n.settings.MAC.New(mac.Station{
-		Address: s.Address, Roadside: n.settings.Groups[s.Group].Roadside,
+		Address: s.Address, Traffic: traffic, Unit: n.units, Steered: s.Steered,
 		Clock: n.clock, Radio: r, Key: s.Key, Upper: s.Upper, Receives: s.Receives,
 	})
 	r.Listener = m
+	if traffic.Roadside {
+		n.units++
+	}
 	return &port{m, r}
 }
 
@@ -57,6 +62,11 @@ type port struct {
 
 func (p *port) Send(m *mac.Message) { p.mac.Send(m) }
 func (p *port) BusyTime() sim.Time  { return p.radio.BusyTime() }
+
+func (p *port) Pacer() mac.Pacer {
+	pacer, _ := p.mac.(mac.Pacer)
+	return pacer
+}
 
 func (p *port) Leave() {
 	p.mac.Stop()

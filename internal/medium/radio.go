@@ -14,6 +14,7 @@ const (
 	wantCarrier = iota
 	wantReceptions
 	wantMisses
+	wantBursts
 	eventKinds
 )
 
@@ -26,16 +27,18 @@ type Radio struct {
 	group    *group
 	Listener phy.Listener
 
-	wants     phy.Events
-	lastError sim.Time
-	busyBase  sim.Time // the busy time at the last rewind
-	key       sim.Key
-	frames    uint64
+	wants         phy.Events
+	lastError     sim.Time
+	busyBase      sim.Time // the busy time at the last rewind
+	key           sim.Key
+	frames, tones uint64 // sent so far
 
 	// The last power used, and what follows from it.
 	power  sim.DBm
 	source lanes.Source
 	reach  float32
+
+	tone toneBudget
 }
 
 // Join gives a node a radio. The caller sets its Listener.
@@ -101,59 +104,48 @@ func (r *Radio) Send(f phy.Frame) {
 		panic("phy: Send on a radio that is sending")
 	}
 	m := r.medium
-	t := m.begin(f.Rate.Airtime(f.Bytes))
-	t.frame, t.curve = f, m.decoder.curve(f.Rate)
-	t.key = r.enlist(t, f.Power)
+	t := m.begin(m.clock.Now(), f.Rate.Airtime(f.Bytes))
+	r.frames++
+	t.frame, t.curve, t.key, t.senders = f, m.decoder.curve(f.Rate), r.key.At(r.frames), append(t.senders, r)
+	r.setPower(f.Power)
 	m.links.frame(m, t)
 	t.radiate()
 	t.timer.After(detectionDelay)
-	r.occupy()
+	m.occupy(r.block, 1<<r.lane)
 }
 
-// Tone implements phy.Radio. Tones of one instant and length go on the air as one transmission.
-func (r *Radio) Tone(length sim.Time, power sim.DBm) {
-	if lanes.Has(r.block.sending, r.lane) {
-		return
-	}
-	m := r.medium
-	if m.tone == nil || m.tone.end != m.clock.Now()+length {
-		m.tone = m.begin(length)
-		m.tone.timer.After(0)
-	}
-	m.links.addTone(m, m.tone, r, r.enlist(m.tone, power))
-	r.occupy()
-}
-
-// enlist makes r a sender of t, and returns the key of this transmission's draws.
-func (r *Radio) enlist(t *transmission, power sim.DBm) sim.Key {
+func (r *Radio) setPower(power sim.DBm) {
 	if power != r.power {
 		r.power = power
 		r.source, r.reach = r.medium.links.source(r.group, power)
 	}
-	t.senders = append(t.senders, r)
-	r.frames++
-	return r.key.At(r.frames)
 }
 
-// occupy turns the radio to sending, which ends what it was receiving.
-func (r *Radio) occupy() {
-	b, self := r.block, uint64(1)<<r.lane
-	if b.locked&self != 0 {
+// occupy turns radios to sending, which ends what they were receiving.
+func (m *Medium) occupy(b *block, set uint64) {
+	if b.locked&set != 0 {
 		for _, p := range b.parts {
-			p.abandon(self)
+			p.abandon(set)
 		}
 	}
-	b.sending |= self
-	r.medium.tell(b, r.medium.setBusy(b, b.busy|self))
+	b.sending |= set
+	m.tell(b, m.setBusy(b, b.busy|set))
 }
 
 // setBusy sets the block's carriers, and returns the lanes that changed.
 func (m *Medium) setBusy(b *block, busy uint64) uint64 {
 	changed := b.busy ^ busy&b.live
-	if changed != 0 {
-		b.busy ^= changed
-		lanes.Toggle(&b.since, &b.busyTime, changed, uint32(m.clock.Now()))
+	if changed == 0 {
+		return 0
 	}
+	now := uint32(m.clock.Now())
+	for lane := range lanes.Each(changed & b.busy & b.wants[wantBursts]) {
+		if length := sim.Time(now - b.since[lane]); length <= phy.LongestBurst {
+			b.radios[lane].Listener.Burst(length)
+		}
+	}
+	b.busy ^= changed
+	lanes.Toggle(&b.since, &b.busyTime, changed, now)
 	return changed
 }
 

@@ -43,18 +43,19 @@ type marks struct {
 	harmed  uint64 // held, and at risk
 	doomed  uint64 // harmed beyond hope
 	hidden  uint64 // where its worst interferer was hidden from its sender
+	crowded uint64 // where other energy, enough to sense, overlapped it
 	changed uint64 // carriers that its end changed
 	fates   network.Fates
 }
 
-func (m *Medium) begin(length sim.Time) *transmission {
+func (m *Medium) begin(start, length sim.Time) *transmission {
 	if len(m.spare) == 0 {
 		t := &transmission{medium: m}
 		t.timer = m.clock.NewTimer(t.step)
 		m.all, m.spare = append(m.all, t), append(m.spare, t)
 	}
 	t := pop(&m.spare)
-	t.start, t.end, t.sensed, t.curve = m.clock.Now(), m.clock.Now()+length, false, nil
+	t.start, t.end, t.sensed, t.curve = start, start+length, false, nil
 	return t
 }
 
@@ -84,9 +85,6 @@ func (m *Medium) partOf(t *transmission, b *block) *part {
 	}
 	p := m.newPart(t, b)
 	p.power = lanes.Floats{}
-	if t.sensed || t.curve != nil { // it is on the air already
-		b.parts = append(b.parts, p)
-	}
 	return p
 }
 
@@ -97,6 +95,7 @@ func (p *part) carry(lane int, from *part, fromLane int) {
 	carry(&p.harmed, lane, from.harmed, fromLane)
 	carry(&p.doomed, lane, from.doomed, fromLane)
 	carry(&p.hidden, lane, from.hidden, fromLane)
+	carry(&p.crowded, lane, from.crowded, fromLane)
 	for fate := range p.fates {
 		carry(&p.fates[fate], lane, from.fates[fate], fromLane)
 	}
@@ -119,10 +118,7 @@ func (t *transmission) step() {
 	}
 	m := t.medium
 	if t.curve == nil {
-		if m.tone == t {
-			m.tone = nil
-		}
-		t.radiate()
+		t.sound()
 	}
 	t.sensed = true
 	t.timer.Set(t.end)
@@ -142,9 +138,6 @@ func (t *transmission) finish() {
 	for _, r := range t.senders {
 		if r.block != nil {
 			r.block.sending &^= 1 << r.lane
-			if m.reachOf(t, r.block) == nil { // a new deal has seated it apart from all it reached
-				m.partOf(t, r.block)
-			}
 		}
 	}
 	for _, p := range t.parts {
@@ -168,8 +161,8 @@ func (t *transmission) finish() {
 	for _, p := range t.parts {
 		m.tell(p.block, p.changed)
 	}
-	if r := t.senders[0]; t.curve != nil && r.block != nil {
-		r.Listener.Sent()
+	if t.curve != nil && t.senders[0].block != nil {
+		t.senders[0].Listener.Sent()
 	}
 	m.parts = append(m.parts, t.parts...)
 	t.parts, t.senders = t.parts[:0], t.senders[:0]
@@ -202,7 +195,7 @@ func (t *transmission) deliver() {
 		}
 		missed := p.fates.Any() &^ (p.fates[network.Received] | p.fates[network.Sending])
 		for lane := range lanes.Each(missed & b.wants[wantMisses]) {
-			b.radios[lane].Listener.Missed(!lanes.Has(p.fates[network.Faded], lane))
+			b.radios[lane].Listener.Missed(lanes.Has(p.crowded|p.fates[network.Locked], lane))
 		}
 	}
 	m.report = network.Report{Sender: t.senders[0].node, Frame: t.frame, Start: t.start, End: t.end, Heard: heard}

@@ -57,6 +57,7 @@ type Station struct {
 	*field.Node
 	mac.Upper
 	Receives bool // it wants Deliver
+	Steered  mac.Steered
 }
 
 // Port is one node's access to the network.
@@ -68,6 +69,12 @@ type Port interface {
 	BusyTime() sim.Time
 	// Leave switches the radio off and gives up its waiting messages.
 	Leave()
+}
+
+// Paced is a Port whose MAC may be a mac.Pacer.
+type Paced interface {
+	// Pacer returns nil if it is not.
+	Pacer() mac.Pacer
 }
 
 // Report says what became of one frame.

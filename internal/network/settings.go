@@ -19,7 +19,7 @@ type Settings struct {
 // Group is the equipment of one group of nodes.
 type Group struct {
 	Transceiver
-	Roadside bool
+	Traffic mac.Traffic
 }
 
 // Channel holds the radio settings that all nodes share.

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -12,6 +13,27 @@ import (
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/phy"
 )
+
+// fit fills in the defaults that beacons take from the MAC, and the MAC from the beacons.
+func (s *Scenario) fit() {
+	bytes := Defaults().Beacon.Bytes
+	if limited, ok := s.MAC.(interface{ DefaultBeaconBytes() int }); ok {
+		bytes = limited.DefaultBeaconBytes()
+	}
+	s.Beacon.Bytes = cmp.Or(s.Beacon.Bytes, bytes)
+	for i := range s.Groups {
+		s.Groups[i].Beacon.Bytes = cmp.Or(s.Groups[i].Beacon.Bytes, bytes)
+	}
+	if fitter, ok := s.MAC.(mac.Fitter); ok {
+		var traffic []mac.Traffic
+		for _, g := range s.AllGroups() {
+			if g.SendsBeacons() {
+				traffic = append(traffic, g.traffic())
+			}
+		}
+		s.MAC = fitter.Fit(traffic)
+	}
+}
 
 // check finds the faults that lie between keys, and names the nodes that groups add.
 func (s *Scenario) check() error {
@@ -78,11 +100,15 @@ func (s *Scenario) checkEquipment(g *Group, key string) error {
 	if !g.SendsBeacons() {
 		return nil
 	}
-	bytes, packets := g.Beacon.Packets()
-	if frame := bytes + s.MAC.Overhead(); frame > phy.MaxFrameBytes {
+	traffic := g.traffic()
+	if frame := traffic.Bytes + s.MAC.Overhead(); frame > phy.MaxFrameBytes {
 		return settings.Errorf(settings.Join(key, "beacon.bytes"), "with the MAC's overhead a frame has %d bytes, and the limit is %d; set packet_bytes to split the beacon", frame, phy.MaxFrameBytes)
 	}
-	traffic := mac.Traffic{Roadside: g.Role == Roadside, Bytes: bytes, Packets: packets, Rate: g.Radio.Rate, Period: g.Beacon.Period}
+	_, needed := g.Beacon.Period.(interface{ NeedsSlotFeedback() })
+	if _, given := s.MAC.(interface{ GivesSlotFeedback() }); needed && !given {
+		return settings.Errorf(settings.Join(key, "beacon.period"), "%s acts on what neighbours report of its slot, and mac %s has no slots; use mac dtdma",
+			catalog.Models.Name(g.Beacon.Period), catalog.Models.Name(s.MAC))
+	}
 	if err := s.MAC.Admit(traffic); err != nil {
 		return settings.Errorf(settings.Join(key, "beacon"), "mac %s: %v", catalog.Models.Name(s.MAC), err)
 	}

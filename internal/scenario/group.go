@@ -6,6 +6,8 @@ import (
 	"github.com/v2xbridge/v2xbridge/app"
 	"github.com/v2xbridge/v2xbridge/internal/network"
 	"github.com/v2xbridge/v2xbridge/internal/pattern"
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/mac/control"
 	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -79,4 +81,16 @@ func (g *Group) Takes(n *mobility.Node, key sim.Key) bool {
 
 func matches(patterns []string, s string) bool {
 	return len(patterns) == 0 || pattern.Any(patterns, s)
+}
+
+func (g *Group) traffic() mac.Traffic {
+	t := mac.Traffic{Roadside: g.Role == Roadside, Rate: g.Radio.Rate}
+	if g.SendsBeacons() {
+		t.Bytes, t.Packets = g.Beacon.Packets()
+		t.LastBytes = g.Beacon.Bytes - (t.Packets-1)*t.Bytes
+		if fixed, ok := g.Beacon.Period.(control.Period); ok { // a model with no state of its own
+			t.Every = fixed.Period()
+		}
+	}
+	return t
 }

@@ -104,9 +104,11 @@ func (d *Document) Scenario(overrides ...Override) (*Scenario, error) {
 	}}
 	err := CheckFormat(tree.(map[string]any), Format)
 	if err == nil {
+		s.Beacon.Bytes = 0 // until fit
 		err = decoder.Decode(s, tree)
 	}
 	if err == nil {
+		s.fit()
 		err = s.check()
 	}
 	if e, ok := errors.AsType[*settings.Error](err); ok {

@@ -53,7 +53,7 @@ type Radio struct {
 // Beacon is a node's periodic message.
 type Beacon struct {
 	Enabled     bool                `key:"enabled" doc:"whether beacons are sent"`
-	Bytes       int                 `key:"bytes" min:"1" max:"65535" doc:"size above LLC; the MAC adds its own overhead"`
+	Bytes       int                 `key:"bytes" min:"1" max:"65535" doc:"size above LLC; the MAC adds its own overhead. Under t109 the default is 100"`
 	PacketBytes *int                `key:"packet_bytes" min:"1" max:"4095" doc:"a larger beacon is sent as several packets of this size"`
 	Class       mac.Class           `key:"class" oneof:"voice,video,best-effort,background" doc:"EDCA class, where the MAC has classes"`
 	Period      control.PeriodModel `key:"period" doc:"when to send"`
@@ -134,7 +134,7 @@ func (s *Scenario) YAML() []byte { return catalog.Models.YAML(s) }
 func (s *Scenario) NetworkSettings() *network.Settings {
 	n := &network.Settings{Channel: s.Radio.Channel, MAC: s.MAC, Describe: catalog.Models.Describe}
 	for _, g := range s.AllGroups() {
-		n.Groups = append(n.Groups, network.Group{Transceiver: g.Radio, Roadside: g.Role == Roadside})
+		n.Groups = append(n.Groups, network.Group{Transceiver: g.Radio, Traffic: g.traffic()})
 	}
 	return n
 }

@@ -5,7 +5,7 @@ import "github.com/v2xbridge/v2xbridge/sim"
 // Periods returns the period controllers that a scenario can name.
 func Periods() []sim.Model[PeriodModel] {
 	return []sim.Model[PeriodModel]{
-		fixedPeriodModel, asv3Model, sdrpModel, rmdpModel, crcpModel,
+		fixedPeriodModel, asv3Model, trcModel, sdrpModel, rmdpModel, crcpModel,
 		camModel, reactiveModel, adaptiveModel, j2945PeriodModel,
 	}
 }

@@ -11,6 +11,7 @@ import (
 
 // node is one station's MAC.
 type node struct {
+	phy.Deaf
 	mac.Station
 	settings
 	overhead   int
@@ -196,8 +197,6 @@ func (n *node) listen() {
 	}
 	n.Radio.Want(events)
 }
-
-func (n *node) Missed(bool) {}
 
 func (n *node) Stop() {
 	n.unicast.stop()

@@ -1,0 +1,265 @@
+package dtdma
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/mac/internal/access"
+	"github.com/v2xbridge/v2xbridge/phy"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// state is where a node stands with its slot.
+type state int
+
+const (
+	seeking  state = iota // it has none
+	chosen                // it has picked one and not yet used it
+	awaiting              // it has sent, and collects reports for one frame
+	reserved              // no neighbour has objected
+)
+
+// never is when the beacon of a node that sends none is due.
+const never = sim.Time(math.MaxInt64 / 2)
+
+// node is one station's MAC. All nodes share the clock: the paper assumes perfect synchronisation.
+type node struct {
+	phy.Deaf
+	view view
+
+	state     state
+	held      int  // the slot
+	nack, rtc bool // reported for its slot since it last sent
+	mac.Station
+
+	settings
+	random  *rand.Rand
+	queue   access.Queue
+	timer   *sim.Timer
+	sending *mac.Message
+	packet  packet
+
+	ready  sim.Time // when it has listened for a whole frame
+	due    sim.Time // of the next beacon
+	sentAt sim.Time
+}
+
+// packet is the header on the air, with a number that spares each receiver a division.
+type packet struct {
+	information
+	quarter int
+}
+
+func (s settings) New(station mac.Station) mac.MAC {
+	n := &node{Station: station, settings: s, random: station.Key.With("slots").Stream(), due: never}
+	if station.Traffic.Packets == 0 && !station.Receives {
+		return silent{}
+	}
+	n.view, n.ready = newView(s.slots(), n.instant(n.Clock.Now())), n.Clock.Now()+s.Frame
+	sets := newSets(3, s.slots())
+	n.packet.information = information{used: sets[0], failed: sets[1], collided: sets[2]}
+	n.queue, n.timer = access.NewQueue(&n.QueueSettings, &n.Station), n.Clock.NewTimer(n.wake)
+	n.Radio.Want(phy.Receptions | phy.Misses)
+	if n.Steered != nil {
+		n.Steered.Begin(s.Frame)
+	}
+	if period := n.BeaconPeriod(); period > 0 {
+		// The slot that it picks adds up to a frame to this offset.
+		n.due = n.ready + sim.Time(n.random.Float64()*float64(period)).Truncate(s.Frame)
+		n.timer.Set(n.due)
+	}
+	return n
+}
+
+// silent is the MAC of a node that will never send, and has nobody above it to listen for.
+type silent struct{ phy.Deaf }
+
+func (silent) Send(*mac.Message) {}
+func (silent) Stop()             {}
+
+// instant returns the slot in which t lies; N in the idle tail of a frame.
+func (n *node) instant(t sim.Time) instant {
+	return instant{int(t / n.Frame), min(int(t%n.Frame/n.slot()), n.slots())}
+}
+
+// occurrence returns the first start of a slot at t or later.
+func (n *node) occurrence(slot int, t sim.Time) sim.Time {
+	start := t.Truncate(n.Frame) + sim.Time(slot)*n.slot()
+	if start < t {
+		start += n.Frame
+	}
+	return start
+}
+
+func (n *node) Received(f *phy.Frame, s phy.Signal) {
+	p := f.Header.(*packet)
+	n.view.hear(&p.information, p.quarter)
+	if n.state == awaiting && p.failed.has(n.held) {
+		if p.collided.has(n.held) {
+			n.rtc = true
+		} else {
+			n.nack = true
+		}
+	}
+	if n.Receives {
+		n.Deliver(f.Payload.(*mac.Message), s)
+	}
+}
+
+func (n *node) Missed(collision bool) { n.view.miss(n.instant(n.Clock.Now()), collision) }
+
+func (n *node) Send(m *mac.Message) {
+	if n.airtime(m.Bytes, m.Rate) >= n.slot() {
+		n.Done(m)
+		return
+	}
+	n.queue.Push(m)
+	if !m.Beacon {
+		n.wakeSoon()
+	}
+}
+
+func (n *node) Hurry() {
+	n.due = min(n.due, n.Clock.Now())
+	n.wakeSoon()
+}
+
+// wakeSoon ends a sleep that a long period began.
+func (n *node) wakeSoon() {
+	switch n.state {
+	case seeking:
+		n.timer.Set(n.ready)
+	case reserved:
+		n.timer.Set(n.occurrence(n.held, n.Clock.Now()))
+	}
+}
+
+// wake runs at the start of the node's slot, or at any time while it has none.
+func (n *node) wake() {
+	now := n.Clock.Now()
+	n.view.advance(n.instant(now))
+	wasAwaiting := n.state == awaiting
+	if wasAwaiting && !n.judge() && n.Steered != nil {
+		n.due = now
+		n.choose(int(n.Steered.Retry() / n.Frame)) // quick transmission (4.2)
+		return
+	}
+	switch {
+	case n.queue.Len() == 0 && !n.beaconDue():
+		n.sleep()
+	case n.state == seeking:
+		n.choose(1)
+	case n.state == reserved && !wasAwaiting && n.view.announced.at(n.view.now.frame).has(n.held):
+		n.choose(1) // while it slept, a neighbour announced this very occurrence
+	default:
+		n.transmit()
+	}
+}
+
+// judge reads the reports of the last frame, and says whether the node keeps its slot.
+// RTC alone counts against it (control 2); with period control NACK does too (section 4).
+func (n *node) judge() bool {
+	if n.rtc || n.nack && n.Steered != nil {
+		n.state = seeking
+		return false
+	}
+	if n.state = reserved; n.Steered != nil {
+		n.Steered.Succeeded(n.view.describe(&n.packet.information))
+		n.due = n.sentAt + n.BeaconPeriod()
+	}
+	return true
+}
+
+// beaconDue reports whether this frame is the nearest to when the beacon is due.
+func (n *node) beaconDue() bool { return n.due < n.Clock.Now()+n.Frame/2 }
+
+// framesUntilDue returns in how many frames beaconDue will hold, at least one.
+func (n *node) framesUntilDue() int { return max(1, int((n.due-n.Clock.Now()+n.Frame/2)/n.Frame)) }
+
+func (n *node) sleep() {
+	switch {
+	case n.due == never:
+		n.state = seeking
+	case n.state == seeking:
+		n.timer.Set(n.due - n.Frame/2 + 1)
+	default:
+		n.state = reserved
+		n.timer.After(sim.Time(n.framesUntilDue()) * n.Frame)
+	}
+}
+
+// choose picks a free slot at random from those of the coming frames (control 1).
+// When none is free it settles for one that no neighbour uses, then for any.
+func (n *node) choose(frames int) {
+	start := n.Clock.Now() + 1 // the slot under way, which it may be giving up, next occurs a frame on
+	for by := anyone; by <= nobody; by++ {
+		free := 0
+		for later := range frames {
+			free += n.slots() - n.view.taken(later, by).count()
+		}
+		if free == 0 && n.WhenFull == "wait" {
+			break
+		} else if free == 0 {
+			continue
+		}
+		pick := n.random.IntN(free)
+		for later := 0; ; later++ {
+			taken := n.view.taken(later, by)
+			if here := n.slots() - taken.count(); pick >= here {
+				pick -= here
+				continue
+			}
+			n.state, n.held = chosen, taken.nthAbsent(pick)
+			n.timer.Set(n.occurrence(n.held, start) + sim.Time(later)*n.Frame)
+			return
+		}
+	}
+	// It keeps silent. Its beacons queue, and count as dropped when they go stale.
+	n.poll()
+	n.state = seeking
+	n.timer.After(n.Frame)
+}
+
+func (n *node) poll() {
+	if n.beaconDue() {
+		now := n.Clock.Now()
+		if n.state == chosen {
+			n.due = now // periods count from the new slot
+		}
+		n.due = max(n.due, now-n.Frame/2) + n.PollBeacon()
+	}
+}
+
+func (n *node) transmit() {
+	n.poll()
+	if n.sending = n.queue.Pop(); n.sending == nil {
+		n.sleep()
+		return
+	}
+	p := &n.packet
+	n.Observe("slot_use", n.view.describe(&p.information))
+	p.at, p.quarter, p.period = n.view.now, n.view.quarter(), 0
+	if n.queue.Len() > 0 {
+		p.period = 1
+	} else if n.due != never {
+		p.period = n.framesUntilDue()
+	}
+	n.state, n.sentAt, n.nack, n.rtc = awaiting, n.Clock.Now(), false, false
+	n.timer.After(n.Frame)
+	m := n.sending
+	n.Radio.Send(phy.Frame{Bytes: m.Bytes + n.Overhead(), Rate: m.Rate, Power: m.Power, Header: p, Payload: m})
+}
+
+func (n *node) Sent() {
+	n.Done(n.sending)
+	n.sending = nil
+}
+
+func (n *node) Stop() {
+	n.timer.Stop()
+	if n.sending != nil {
+		n.Done(n.sending)
+	}
+	n.queue.Clear()
+}

@@ -1,0 +1,81 @@
+package dtdma
+
+import "math/bits"
+
+// slotSet is a set of the slots of one frame.
+type slotSet []uint64
+
+// newSets returns n empty sets that lie together in memory.
+func newSets(n, slots int) []slotSet {
+	words := (slots + 63) / 64
+	all, sets := make(slotSet, n*words), make([]slotSet, n)
+	for i := range sets {
+		sets[i] = all[i*words:][:words:words]
+	}
+	return sets
+}
+
+func (s slotSet) add(slot int)      { s[slot/64] |= 1 << (uint(slot) % 64) }
+func (s slotSet) has(slot int) bool { return s[slot/64]>>(uint(slot)%64)&1 != 0 }
+
+func (s slotSet) join(o slotSet) {
+	for i, w := range o[:len(s)] {
+		s[i] |= w
+	}
+}
+
+// splice sets s to early's slots below a slot, and late's from it on.
+func (s slotSet) splice(early, late slotSet, slot int) {
+	word, below := slot/64, uint64(1)<<(uint(slot)%64)-1
+	copy(s[:word], early)
+	copy(s[word:], late[word:])
+	if word < len(s) {
+		s[word] = early[word]&below | late[word]&^below
+	}
+}
+
+func (s slotSet) count() (n int) {
+	for _, w := range s {
+		n += bits.OnesCount64(w)
+	}
+	return n
+}
+
+// nthAbsent returns the nth slot, from 0, that is not in the set.
+func (s slotSet) nthAbsent(n int) int {
+	for i, w := range s {
+		absent := ^w
+		if here := bits.OnesCount64(absent); n >= here {
+			n -= here
+			continue
+		}
+		for ; n > 0; n-- {
+			absent &= absent - 1
+		}
+		return i*64 + bits.TrailingZeros64(absent)
+	}
+	return -1
+}
+
+// ring keeps a set for each of a run of consecutive numbers.
+type ring struct {
+	words, size int
+	all         slotSet
+	newest      int
+}
+
+func newRing(size, slots, newest int) ring {
+	words := (slots + 63) / 64
+	return ring{words, size, make(slotSet, size*words), newest}
+}
+
+// at returns the set of a number within size of the newest. size is a power of two.
+func (r *ring) at(n int) slotSet { return r.all[n&(r.size-1)*r.words:][:r.words] }
+
+// advance makes n the newest, with empty sets for the numbers that are new.
+func (r *ring) advance(n int) {
+	for r.newest = max(r.newest, n-r.size); r.newest < n; {
+		r.newest++
+		clear(r.at(r.newest))
+	}
+}
