@@ -10,7 +10,7 @@ radio:
   reception: {model: nist}
 mac: {model: csma}
 beacon:
-  bytes: 200
+  bytes: 100
   period: {model: fixed, every: 100ms}
   power: {model: fixed, dbm: 20}
 results: {bin_m: 25, range_m: 250, map_cell_m: 50}
