@@ -214,7 +214,7 @@ func (f *fleet) locate(s *step) error {
 		r := replies[:len(m.questions)]
 		replies = replies[len(r):]
 		p, speed := r[0].Value.Point(), r[1].Value.Float()
-		if math.IsNaN(p.X+p.Y) || m.Person && r[3].Value.Text() != "" {
+		if m.gone = r[0].Err != nil; math.IsNaN(p.X+p.Y) || m.Person && r[3].Value.Text() != "" {
 			continue
 		}
 		m.Pos = sim.Point{X: printed(p.X, f.digits), Y: printed(p.Y, f.digits)}
