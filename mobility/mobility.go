@@ -60,6 +60,7 @@ type Info struct {
 	// Endless says that snapshots never run out. It is implied by Standing.
 	Endless bool
 	// Duration is the time of the last snapshot, or 0 when that is not known.
+	// Live traffic may run out before it.
 	Duration sim.Time
 	// Step is the time between snapshots, or 0 when it varies.
 	Step sim.Time

@@ -108,16 +108,16 @@ func (m sumoModel) connect(ctx context.Context, env Env, config *sumo.Config, sc
 	if m.Session.GUI {
 		timeout = 0 // the user may pause it
 	}
-	if m.KeepOutputs {
-		scratch = ""
-	}
 	if m.Attach != "" {
 		client, err = traci.Dial(ctx, m.Attach, timeout)
 	} else {
 		if config.Given("seed") && env.Seed != 1 {
 			env.warn("--seed among SUMO's options gives every run the same traffic")
 		}
-		client, err = config.Start(ctx, sumo.Settings{GUI: m.Session.GUI, Step: m.Step, Seed: env.Seed, Timeout: 10 * timeout, Scratch: scratch, Warn: env.warn})
+		client, err = config.Start(ctx, sumo.Settings{
+			GUI: m.Session.GUI, Step: m.Step, Seed: env.Seed, Timeout: 10 * timeout,
+			Scratch: scratch, KeepOutputs: m.KeepOutputs, Warn: env.warn,
+		})
 	}
 	if err != nil {
 		return nil, explain(err)

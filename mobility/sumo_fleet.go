@@ -2,7 +2,6 @@ package mobility
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
 	"strconv"
@@ -26,9 +25,9 @@ type step struct {
 // every lane, or a subscription each, which takes time quadratic in their number.
 type fleet struct {
 	client      *traci.Client
-	now, length sim.Time // the last step's time as FCD labels it, and a step's length
-	digits      int      // after the point, in FCD
-	persons     bool
+	now, length sim.Time        // the last step's time as FCD labels it, and a step's length
+	digits      int             // after the point, in FCD
+	news        []traci.Command // asked after each step
 	bySumoID    map[sumoID]*member
 	byName      map[string]*member
 	members     []*member       // vehicles, then persons, each in order of id
@@ -55,18 +54,16 @@ type member struct {
 }
 
 var (
-	worldVariables = []traci.Variable{traci.Departed, traci.Arrived, traci.TeleportsStarted, traci.TeleportsEnded, traci.Colliding, traci.Expected}
-	bodyVariables  = []traci.Variable{traci.Type, traci.Length, traci.Width, traci.Height, traci.Deceleration}
+	news            = ask(traci.Simulation, "", traci.Departed, traci.Arrived, traci.TeleportsStarted, traci.TeleportsEnded, traci.Colliding, traci.Expected)
+	newsWithPersons = append(slices.Clone(news), traci.Get(traci.Person, "", traci.IDs))
+
+	bodyVariables = []traci.Variable{traci.Type, traci.Length, traci.Width, traci.Height, traci.Deceleration}
 )
 
 func newFleet(client *traci.Client, now, length sim.Time, persons bool, digits int) (*fleet, error) {
-	f := &fleet{client: client, now: now, length: length, digits: digits, persons: persons, bySumoID: map[sumoID]*member{}, byName: map[string]*member{}}
-	subscriptions := []traci.Command{traci.Subscribe(traci.Simulation, "", worldVariables...)}
+	f := &fleet{client: client, now: now, length: length, digits: digits, news: news, bySumoID: map[sumoID]*member{}, byName: map[string]*member{}}
 	if persons {
-		subscriptions = append(subscriptions, traci.Subscribe(traci.Person, "", traci.IDs))
-	}
-	if err := client.Send(subscriptions...); err != nil {
-		return nil, err
+		f.news = newsWithPersons
 	}
 	present, err := client.Get(traci.Vehicle, "", traci.IDs) // from a saved state, or when attached late
 	if err != nil {
@@ -80,54 +77,37 @@ func (f *fleet) advance(s *step, orders []order) error {
 	if _, err := f.client.Do(f.commands(orders)...); err != nil { // a refusal has no effect, as Driver says
 		return err
 	}
-	results, err := f.client.Step(0)
-	if err != nil {
+	if _, err := f.client.Step(0); err != nil {
 		return err
 	}
 	f.now += f.length
 	*s = step{Snapshot: Snapshot{Time: f.now, Nodes: s.Nodes[:0]}}
-	world, persons := ours(results)
-	if !world.Has(worldVariables...) {
-		return errors.New("SUMO has dropped our subscriptions; was its simulation reloaded?")
-	}
-	ended := world.Value(traci.TeleportsEnded).Strings()
-	if err := f.admit(traci.Vehicle, append(world.Value(traci.Departed).Strings(), ended...)); err != nil {
+	replies, err := f.client.Do(f.news...)
+	if err != nil {
 		return err
 	}
-	if f.persons {
-		if err := f.admit(traci.Person, slices.Clone(persons)); err != nil {
-			return err
-		}
+	var lists [7][]string
+	for i, r := range replies {
+		lists[i] = r.Value.Strings()
 	}
-	for _, id := range ended {
-		if m := f.bySumoID[sumoID{traci.Vehicle, id}]; m != nil {
-			m.Jumped = true
-		}
+	departed, arrived, vanished, returned, colliding, persons := lists[0], lists[1], lists[2], lists[3], lists[4], lists[6]
+	slices.Sort(persons)
+	if err := cmp.Or(f.admit(traci.Vehicle, append(departed, returned...)), f.admit(traci.Person, slices.Clone(persons))); err != nil {
+		return err
 	}
-	for _, id := range world.Value(traci.Arrived).Strings() {
+	for _, id := range returned {
+		f.bySumoID[sumoID{traci.Vehicle, id}].Jumped = true
+	}
+	for _, id := range arrived {
 		if m := f.bySumoID[sumoID{traci.Vehicle, id}]; m != nil {
 			m.gone, s.trips = true, append(s.trips, Trip{m.ID, m.Type, m.depart, f.now})
 		}
 	}
 	f.dismiss(persons)
-	s.counts.Teleports = len(world.Value(traci.TeleportsStarted).Strings())
-	s.counts.Collisions = (len(world.Value(traci.Colliding).Strings()) + 1) / 2 // SUMO lists both parties
-	s.deserted = world.Value(traci.Expected).Int() <= 0 && len(f.members) == 0
+	s.counts.Teleports = len(vanished)
+	s.counts.Collisions = (len(colliding) + 1) / 2 // SUMO lists both parties
+	s.deserted = replies[5].Value.Int() <= 0 && len(f.members) == 0
 	return f.locate(s)
-}
-
-// ours picks our subscriptions from among those of all clients. The ids are sorted.
-func ours(results []traci.Result) (world traci.Result, persons []string) {
-	for _, r := range results {
-		switch {
-		case r.Domain == traci.Simulation && r.Has(worldVariables...):
-			world = r
-		case r.Domain == traci.Person && r.Has(traci.IDs):
-			persons = r.Value(traci.IDs).Strings()
-			slices.Sort(persons)
-		}
-	}
-	return world, persons
 }
 
 // admit makes members of those of the ids that are new.
@@ -139,7 +119,7 @@ func (f *fleet) admit(domain traci.Domain, ids []string) error {
 	}
 	var commands []traci.Command
 	for _, id := range ids {
-		commands = append(commands, ask(domain, id, bodyVariables)...)
+		commands = append(commands, ask(domain, id, bodyVariables...)...)
 	}
 	replies, err := f.client.Do(commands...)
 	if err != nil {
@@ -151,7 +131,7 @@ func (f *fleet) admit(domain traci.Domain, ids []string) error {
 	}
 	for i, id := range ids {
 		r := replies[i*len(bodyVariables):]
-		m := &member{sumoID: sumoID{domain, id}, questions: ask(domain, id, motion), depart: f.now, speed: math.NaN(), decel: r[4].Value.Float()}
+		m := &member{sumoID: sumoID{domain, id}, questions: ask(domain, id, motion...), depart: f.now, speed: math.NaN(), decel: r[4].Value.Float()}
 		m.Node = Node{
 			ID: id, Type: r[0].Value.Text(), Person: domain == traci.Person,
 			Length: known(r[1].Value), Width: known(r[2].Value), Height: known(r[3].Value),
@@ -168,7 +148,7 @@ func (f *fleet) admit(domain traci.Domain, ids []string) error {
 	return nil
 }
 
-func ask(domain traci.Domain, id string, variables []traci.Variable) []traci.Command {
+func ask(domain traci.Domain, id string, variables ...traci.Variable) []traci.Command {
 	commands := make([]traci.Command, len(variables))
 	for i, v := range variables {
 		commands[i] = traci.Get(domain, id, v)
@@ -262,7 +242,7 @@ func printed(x float64, digits int) float64 {
 // With this routing mode a vehicle goes by SUMO's measured travel times, not by speed limits.
 const (
 	routingMode       traci.Variable = 0x89
-	routingAggregated                = 1
+	routingAggregated int            = 1
 )
 
 // commands turns orders into TraCI, and drops those that SUMO could not follow.

@@ -54,6 +54,9 @@ func (g sumoGrid) Check() error {
 	if err := cmp.Or(g.Streets.check(), g.Session.check(g.Step)); err != nil {
 		return err
 	}
+	if n := g.Streets.blocks(); n > maxLiveBlocks {
+		return fmt.Errorf("size_m: that is %d blocks a side, and the limit with SUMO is %d", n, maxLiveBlocks)
+	}
 	for i := range g.Streets.blocks() {
 		if g.Streets.between(i) < 2*startPlace {
 			return fmt.Errorf("spacing_m: %g leaves too little road between the crossings", g.Streets.Spacing)

@@ -22,19 +22,22 @@ import (
 // oncoming traffic would lock the short blocks within minutes.
 const (
 	cycle      = 26   // of every traffic light, s; each street east or north starts it a second later
-	queueGap   = 2.0  // m
-	dawdling   = 0.2  // SUMO's sigma
+	queueGap   = 1.5  // m
+	dawdling   = 0.1  // SUMO's sigma
 	turnChance = 0.02 // of turning right at a crossing, for each lane each way of the other street
 
 	cornerRadius = 2.0                        // of the kerb at a crossing, m
 	startPlace   = carLength + queueGap + 0.1 // m
 	lookAhead    = 3500.0                     // m; SUMO chooses lanes by up to 3 km of route
+
+	maxRouteEdges = 200_000_000 // of all routes together; SUMO holds them in memory
+	maxLiveBlocks = 200         // along a side
 )
 
 var netconvertOptions = []string{
 	"--offset.disable-normalization", "--no-turnarounds", "--junctions.corner-detail", "0", "--junctions.limit-turn-speed", "-1",
 	"--default.lanewidth", fmt.Sprint(laneWidth), "--default.junctions.radius", fmt.Sprint(cornerRadius),
-	"--tls.cycle.time", fmt.Sprint(cycle), "--tls.yellow.time", "3", "--tls.left-green.time", "0",
+	"--tls.cycle.time", fmt.Sprint(cycle), "--tls.yellow.time", "2", "--tls.left-green.time", "0",
 }
 
 // crossing counts streets from the origin.
@@ -165,13 +168,22 @@ func (s special) route(on streets) (route []edge) {
 	return route
 }
 
+// routeEdges returns a length of route that no driver gets through, though some speed.
+func (g sumoGrid) routeEdges(env Env) int {
+	metres := 1.2*g.SpeedLimit*sim.KMH*(g.Session.WarmUp+env.Duration).Seconds() + lookAhead
+	return int(metres/g.Streets.Spacing) + 2
+}
+
 func (g sumoGrid) writeRoutes(ctx context.Context, path string, env Env) error {
+	if n := g.Crowd.count(g.Streets.lanes()); g.routeEdges(env) > maxRouteEdges/n {
+		return sim.BadInput("duration: the routes of %d vehicles for %v would exceed the limit of %d edges in all", n, env.Duration, maxRouteEdges)
+	}
 	file, err := os.Create(path)
 	if err != nil {
 		return err
 	}
 	w := bufio.NewWriter(file)
-	w.WriteString("<routes>\n")
+	fmt.Fprintln(w, "<routes>")
 	for _, name := range vehicleTypes {
 		fmt.Fprintf(w, `<vType id="%s" vClass="%[1]s" minGap="%g" sigma="%g"/>`+"\n", name, queueGap, dawdling)
 	}
@@ -182,7 +194,7 @@ func (g sumoGrid) writeRoutes(ctx context.Context, path string, env Env) error {
 		fmt.Fprintf(w, `<vehicle id="%s" type="%s" depart="%.3f" departLane="best" departSpeed="max"><route edges="%s"/></vehicle>`+"\n",
 			s.ID, cmp.Or(s.Type, vehicleTypes[0]), (g.Session.WarmUp + s.Depart).Seconds(), bytes.Trim(fmt.Append(nil, s.route(g.Streets)), "[]"))
 	}
-	w.WriteString("</routes>\n")
+	fmt.Fprintln(w, "</routes>")
 	return errors.Join(ctx.Err(), w.Flush(), file.Close())
 }
 
@@ -197,7 +209,6 @@ func (g sumoGrid) writeOrdinary(ctx context.Context, w *bufio.Writer, env Env) {
 		taken[s] = true
 	}
 	limit := g.SpeedLimit * sim.KMH
-	metres := 1.2*limit*(g.Session.WarmUp+env.Duration).Seconds() + lookAhead // some drivers speed
 	for i, s := range spots {
 		if ctx.Err() != nil {
 			return
@@ -212,10 +223,10 @@ func (g sumoGrid) writeOrdinary(ctx context.Context, w *bufio.Writer, env Env) {
 		fmt.Fprintf(w, `<vehicle id="v%d" type="passenger" depart="0" departLane="%d" departPos="%.2f" departSpeed="%.2f" insertionChecks="none"><route edges="%v`,
 			i, lane.index, place*float64(s.index+1)-2, speed, lane.edge)
 		random := key.With("route").At(uint64(i)).Stream()
-		for e, n := lane.edge, int(metres/g.Streets.Spacing)+2; n > 0; n-- {
+		for e, n := lane.edge, g.routeEdges(env); n > 0; n-- {
 			e = g.Streets.wander(e, random)
-			w.WriteString(" " + e.String())
+			_, _ = w.WriteString(" " + e.String()) // Flush reports it
 		}
-		w.WriteString("\"/></vehicle>\n")
+		fmt.Fprintln(w, `"/></vehicle>`)
 	}
 }

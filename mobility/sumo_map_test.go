@@ -31,10 +31,10 @@ func TestSumoMapOfErlangen(t *testing.T) {
 // The town is moved to each place, and SUMO's own conversion is the reference.
 func TestSumoMapProjection(t *testing.T) {
 	for name, c := range map[string]struct{ offset, zone string }{
-		"Tokyo":          {"-388000,-3948000", "+zone=54"},
-		"Sydney":         {"-334000,-6251000", "+zone=56 +south"},
-		"Lima, as north": {"-279000,1332000", "+zone=18"},
-		"Tromsø":         {"-650000,-7730000", "+zone=33"},
+		"Tokyo":         {"-388000,-3948000", "+zone=54"},
+		"Sydney":        {"-334000,-6251000", "+zone=56 +south"},
+		"Lima as north": {"-279000,1332000", "+zone=18"},
+		"Tromsø":        {"-650000,-7730000", "+zone=33"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			m := town(t, "calm", "end", "3")

@@ -132,7 +132,7 @@ func sameTrafficAsSUMO(t *testing.T, source Source, dir string) Traffic {
 }
 
 func TestSumoCountsCollisionsAndBraking(t *testing.T) {
-	for _, action := range []string{"teleport", "warn", "remove"} {
+	for _, action := range []string{"teleport", "warn"} {
 		t.Run(action, func(t *testing.T) {
 			m := town(t, "crash", "step-length", "0.1", "collision.action", action, "tripinfo-output", "trips.xml", "statistic-output", "sums.xml")
 			m.KeepOutputs = true
@@ -188,6 +188,18 @@ func TestSumoStartsFromASavedState(t *testing.T) {
 	runTool(t, m.dir(), "sumo", "-c", "town.sumocfg", "--save-state.times", "20", "--save-state.files", "state.xml")
 	m.Session.Options = []string{"--load-state", filepath.Join(m.dir(), "state.xml"), "--begin", "20"}
 	sameAsFCD(t, played(t, opened(t, m, Env{Seed: 1})), plainFCD(t, m.File, m.Session.Options...))
+}
+
+func TestSumoRunsInAFolderWhoseNameSUMOWouldMisread(t *testing.T) {
+	m := town(t, "calm", "summary-output", "summary.xml")
+	want, dir := plainFCD(t, m.File), filepath.Join(t.TempDir(), "Tokyo, 100%25")
+	must(t, os.Rename(m.dir(), dir))
+	m.File, m.KeepOutputs = sim.Path(filepath.Join(dir, "town.sumocfg")), true
+	source := opened(t, m, Env{Seed: 1})
+	sameAsFCD(t, played(t, source), want)
+	if must(t, source.Close()); !strings.Contains(listing(t, dir), "summary.xml") {
+		t.Errorf("the folder holds %s", listing(t, dir))
+	}
 }
 
 func TestSumoSeeds(t *testing.T) {

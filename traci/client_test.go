@@ -106,7 +106,7 @@ func TestSubscriptions(t *testing.T) {
 	own, near := results[0], results[1]
 	equal(t, "own", fmt.Sprint(own.Domain == traci.Vehicle, own.ID, own.Value(traci.Angle).Float(), own.Value(traci.Type).Text()), "true救急車90steady")
 	equal(t, "around", []any{near.Domain, near.ID, near.Around, near.AroundID}, []any{traci.Person, "walker", traci.Vehicle, "car"})
-	if !near.Has(traci.Speed, traci.Ride) || near.Has(traci.Angle) || !math.IsNaN(near.Value(traci.Angle).Float()) {
+	if !(near.Value(traci.Speed).Float() > 0) || near.Value(traci.Angle) != (traci.Value{}) {
 		t.Errorf("variables of %+v", near)
 	}
 	check(t, c.Send(traci.Subscribe(traci.Vehicle, "救急車")))

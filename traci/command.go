@@ -145,6 +145,9 @@ func Reroute(id string) Command { return Set(Vehicle, id, 0x90, []any{}) }
 
 // Subscribe asks for an object's variables now and after every step, until it
 // leaves the simulation. Without variables it ends the subscription.
+//
+// Each subscription costs SUMO time in proportion to those it already has. For
+// thousands of vehicles, a Get for each in one call of [Client.Do] is faster.
 func Subscribe(d Domain, id string, variables ...Variable) Command {
 	return subscription(d, offsetSubscribe, id, nil, variables)
 }

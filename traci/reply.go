@@ -2,7 +2,6 @@ package traci
 
 import (
 	"errors"
-	"slices"
 	"strings"
 )
 
@@ -41,11 +40,6 @@ func (res Result) Value(v Variable) Value {
 		}
 	}
 	return Value{}
-}
-
-// Has reports whether SUMO delivered all of the variables.
-func (res Result) Has(variables ...Variable) bool {
-	return !slices.ContainsFunc(variables, func(v Variable) bool { return res.Value(v) == Value{} })
 }
 
 const statusOK = 0

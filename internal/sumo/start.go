@@ -38,10 +38,11 @@ type Settings struct {
 	Step    sim.Time // 0 for the configuration's
 	Seed    uint64   // the run's
 	Timeout time.Duration
-	// Scratch is the folder for the output files that the configuration names.
-	// If it is empty, SUMO writes them where it would.
-	Scratch string
-	Warn    func(string)
+	// Scratch is a folder of this run's own. The output files that the
+	// configuration names go there, unless KeepOutputs is set.
+	Scratch     string
+	KeepOutputs bool
+	Warn        func(string)
 }
 
 // Start runs SUMO on the configuration.
@@ -69,7 +70,7 @@ func (c *Config) Start(ctx context.Context, s Settings) (*traci.Client, error) {
 const defaultSeed = 23423 // SUMO's
 
 func (c *Config) arguments(s Settings) ([]string, error) {
-	args := []string{"--configuration-file", c.path}
+	args := []string{"--configuration-file", c.safePath(s.Scratch)}
 	set := func(name, value string) {
 		if !c.Given(name) { // SUMO refuses an option that comes twice
 			args = append(args, "--"+name, value)
@@ -96,7 +97,7 @@ func (c *Config) arguments(s Settings) ([]string, error) {
 		s.Warn(c.path + ": random is turned off, so that a seed always gives the same traffic")
 		set("random", "false")
 	}
-	if s.Scratch != "" {
+	if !s.KeepOutputs {
 		// SUMO puts the prefix between the folder and the name of every output
 		// file, also of those that detectors name. This one climbs to the root.
 		scratch, err := filepath.Abs(s.Scratch)
@@ -106,6 +107,18 @@ func (c *Config) arguments(s Settings) ([]string, error) {
 		set("output-prefix", strings.Repeat("../", 40)+filepath.ToSlash(scratch[len(filepath.VolumeName(scratch))+1:])+"/")
 	}
 	return append(args, c.options...), nil
+}
+
+// safePath returns a way to the configuration that SUMO cannot misread. It puts
+// the folder before each file name, and then takes a comma for the end of the
+// name, a colon for a port, and a percent sign for an escape.
+func (c *Config) safePath(scratch string) string {
+	dir, name := filepath.Split(c.path)
+	link := filepath.Join(scratch, "v2xbridge.folder")
+	if strings.ContainsAny(dir[len(filepath.VolumeName(dir)):], ",:%") && os.Symlink(dir, link) == nil {
+		return filepath.Join(link, name)
+	}
+	return c.path
 }
 
 // NewScratch makes a folder for Settings.Scratch.
