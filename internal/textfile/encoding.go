@@ -36,7 +36,7 @@ var declaration = regexp.MustCompile(`^\s*<\?xml[^>]*?encoding\s*=\s*["']([^"']+
 // decode returns in as UTF-8.
 func decode(in *bufio.Reader) (io.Reader, error) {
 	head, err := in.Peek(1024)
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	for _, m := range marks {
@@ -112,7 +112,7 @@ func (d *detector) Read(p []byte) (int, error) {
 // look sets checked or legacy.
 func (d *detector) look() error {
 	ahead, err := d.in.Peek(window)
-	if len(ahead) == 0 || err != nil && err != io.EOF {
+	if len(ahead) == 0 || err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
 	if !d.isUTF8 {

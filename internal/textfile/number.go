@@ -96,7 +96,7 @@ func (t *Table) respell(s string) (plain string, mark byte) {
 	case commas == 0:
 		return s, '.'
 	case t.decimal == 0 && t.separator != ';' && groupedPoint.MatchString(s) &&
-		!plainDecimalComma.Match(t.Lines.Bytes()) && !plainDecimalComma.Match(t.ahead):
+		!plainDecimalComma.Match(t.Bytes()) && !plainDecimalComma.Match(t.ahead):
 		return s, '?'
 	}
 	return strings.Replace(s, ",", ".", 1), ','

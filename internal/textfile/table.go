@@ -63,7 +63,7 @@ func NewTable(r io.Reader, name string, columns []Column) (*Table, error) {
 			}
 			if found > mostFound && len(names) > 0 {
 				lacks, mostFound = names, found
-				nearest = fmt.Sprintf("; line %d has %.200q", t.Line(), t.Lines.Bytes())
+				nearest = fmt.Sprintf("; line %d has %.200q", t.Line(), t.Bytes())
 			}
 		}
 		if best != 0 {
@@ -84,7 +84,7 @@ func NewTable(r io.Reader, name string, columns []Column) (*Table, error) {
 // splitHeader splits a line that may be a header, and so may be behind a comment
 // mark and have units that a blank parts from their names.
 func (t *Table) splitHeader() bool {
-	line := t.Lines.Bytes()
+	line := t.Bytes()
 	if t.separator == ' ' {
 		line = bytes.TrimLeft(line, "#% ")
 		line = bytes.ReplaceAll(bytes.ReplaceAll(line, []byte(" ("), []byte("(")), []byte(" ["), []byte("["))
@@ -100,7 +100,7 @@ func (t *Table) isData() bool {
 			numbers++
 		}
 	}
-	return numbers >= 2 && !bytes.HasPrefix(t.Lines.Bytes(), []byte{'#'})
+	return numbers >= 2 && !bytes.HasPrefix(t.Bytes(), []byte{'#'})
 }
 
 func (t *Table) bind(columns []Column) error {
@@ -140,7 +140,7 @@ func (t *Table) Next() bool {
 		return true
 	}
 	for t.err == nil && t.Lines.Next() {
-		line := t.Lines.Bytes()
+		line := t.Bytes()
 		comment := len(line) > 0 && line[0] == '#'
 		if comment && (t.separator == ' ' || bytes.Count(line, []byte{t.separator}) < t.width-1) {
 			continue
@@ -166,10 +166,10 @@ func (t *Table) isHeader() bool {
 
 // splitLines splits a row in which a quoted cell goes on over line ends.
 func (t *Table) splitLines() bool {
-	first, row := t.Line(), slices.Clone(t.Lines.Bytes())
+	first, row := t.Line(), slices.Clone(t.Bytes())
 	for len(row) < limits.Line && t.Line() < first+1000 && t.Lines.Next() {
-		row = append(append(row, '\n'), t.Lines.Bytes()...)
-		if bytes.IndexByte(t.Lines.Bytes(), '"') >= 0 && t.split(row) {
+		row = append(append(row, '\n'), t.Bytes()...)
+		if bytes.IndexByte(t.Bytes(), '"') >= 0 && t.split(row) {
 			return true
 		}
 	}
@@ -242,6 +242,15 @@ func (t *Table) Cell(column int) []byte {
 		return t.cells[place]
 	}
 	return nil
+}
+
+// Blank reports whether a cell is empty, or has a usual sign for "no value".
+func (t *Table) Blank(column int) bool {
+	switch string(t.Cell(column)) {
+	case "", "-", "NA", "N/A", "NULL":
+		return true
+	}
+	return false
 }
 
 // Text returns Cell as a string.

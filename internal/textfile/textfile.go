@@ -72,7 +72,7 @@ func NewReader(r io.Reader, name string) (io.Reader, error) {
 func Unzip(r io.Reader, name string) (*bufio.Reader, error) {
 	in := bufio.NewReaderSize(namedReader{r, name}, window)
 	head, err := in.Peek(2)
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	if !bytes.Equal(head, []byte{0x1f, 0x8b}) {
@@ -101,7 +101,7 @@ type namedReader struct {
 
 func (r namedReader) Read(p []byte) (int, error) {
 	n, err := r.Reader.Read(p)
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		err = fileError(r.name, err)
 	}
 	return n, err

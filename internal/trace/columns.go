@@ -84,6 +84,7 @@ type rows interface {
 	Heading(column int) string
 	Unit(column int) string
 	Cell(column int) []byte
+	Blank(column int) bool
 	Float(column int) (float64, error)
 }
 
@@ -114,7 +115,7 @@ func readNode(t rows, base int, n *Node) (err error) {
 		column int
 		into   *float64
 	}{{colX, &n.Pos.X}, {colY, &n.Pos.Y}, {colSpeed, &n.Speed}, {colHeading, &n.Heading}, {colLength, &n.Length}, {colWidth, &n.Width}, {colHeight, &n.Height}} {
-		if f.column <= colY || base+f.column < len(columns) && !isBlank(t.Cell(base+f.column)) {
+		if f.column <= colY || base+f.column < len(columns) && !t.Blank(base+f.column) {
 			if *f.into, err = t.Float(base + f.column); err != nil {
 				return err
 			}
@@ -124,11 +125,6 @@ func readNode(t rows, base int, n *Node) (err error) {
 		return t.Errorf("%s: %w", t.Heading(colPerson), err)
 	}
 	return nil
-}
-
-// isBlank reports whether an optional cell holds no value.
-func isBlank(cell []byte) bool {
-	return len(cell) == 0 || string(cell) == "-" || string(cell) == "NA" || string(cell) == "N/A" || string(cell) == "NULL"
 }
 
 func parseFlag(cell []byte) (bool, error) {

@@ -216,6 +216,8 @@ func (p *parquetRows) Cell(column int) []byte {
 	return c.text
 }
 
+func (p *parquetRows) Blank(column int) bool { return p.value(column).IsNull() }
+
 func (p *parquetRows) Float(column int) (float64, error) {
 	c := &p.columns[column]
 	if v := p.value(column); v.Kind() == parquet.Double && math.Abs(v.Double()) <= math.MaxFloat64 {

@@ -31,7 +31,7 @@ func openSamples(ctx context.Context, path string, o Options, open func() (sampl
 	}
 	g := newGrouper(ctx, path, in)
 	g.plane = v.plane
-	p := &player{Closer: in, findJumps: v.fromSUMO, now: &frame{}, next: &frame{}}
+	p := &player{Closer: in, findJumps: v.fromSUMO && v.speeds, now: &frame{}, next: &frame{}}
 	p.in, p.info = v.plan(g, o)
 	for _, note := range v.notes {
 		o.Warn(path + ": " + note)
@@ -117,9 +117,13 @@ func (g *gapFiller) fill(f *frame) error {
 func Teleported(way, speedBefore, speedAfter float64, between sim.Time) bool {
 	t := between.Seconds()
 	driven := float64(max(speedBefore, speedAfter) * t)
-	// SUMO puts a vehicle back at full speed, which gives away a short jump too.
-	leapt := speedAfter-speedBefore > 1+float64(8*t) && way > driven+5
-	return leapt || way > float64(2*driven)+20+float64(20*t*t)
+	switch {
+	case speedAfter-speedBefore > 1+float64(8*t): // SUMO puts a vehicle back at full speed
+		return way > driven+5
+	case speedBefore < 0.1: // and takes it out of a jam
+		return way > driven+8+float64(2*t*t)
+	}
+	return way > float64(2*driven)+20+float64(20*t*t)
 }
 
 // player turns frames into snapshots. It looks one frame ahead, to find jumps and
@@ -152,7 +156,8 @@ func (p *player) Next() (*Snapshot, error) {
 		p.next.reset(0)
 	}
 	arrived := p.arrivals
-	p.arrivals, p.spare = append(p.spare[:0], make([]motion, len(p.next.samples))...), arrived
+	p.arrivals, p.spare = p.spare, arrived
+	p.arrivals = append(p.arrivals[:0], make([]motion, len(p.next.samples))...)
 	p.out = Snapshot{Time: p.now.time, Nodes: p.out.Nodes[:0]}
 	for i := range p.now.samples {
 		n := p.now.samples[i].Node

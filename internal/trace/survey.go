@@ -21,6 +21,7 @@ type survey struct {
 	whole             bool     // the pass reached the end of the file
 	shortest, longest sim.Time // between frames
 	emptySteps        bool
+	speeds            bool // some speed is given, and is not a placeholder of 0
 
 	// Between two samples of a node:
 	intervals      []sim.Time // the first of them
@@ -86,6 +87,7 @@ func (v *survey) add(g *grouper, f *frame) {
 	}
 	for i := range f.samples {
 		s := &f.samples[i]
+		v.speeds = v.speeds || s.Speed > 0
 		if !v.seen {
 			v.firstLine, v.plane = s.line, newPlane(s.Pos.X, s.Pos.Y)
 		}

@@ -135,7 +135,7 @@ func (r *tableReader) read(s *sample) (err error) {
 		base = colPersons
 	}
 	id := r.Cell(base + colID)
-	if len(id)+len(r.Cell(colX))+len(r.Cell(colY)) == 0 {
+	if len(id) == 0 && len(r.Cell(colX)) == 0 && len(r.Cell(colY)) == 0 {
 		return nil
 	}
 	if err := readNode(r.rows, base, &s.Node); err != nil {

@@ -65,7 +65,7 @@ func (f *fcdWriter) write(s *Snapshot) error {
 			f.number("width", n.Width)
 			f.number("height", n.Height)
 		}
-		if was, ok := f.before[n.ID]; ok && n.Jumped != Teleported(n.Pos.Distance(was.Pos), was.Speed, n.Speed, s.Time-f.time) {
+		if was, ok := f.before[n.ID]; ok && (n.Jumped || Teleported(n.Pos.Distance(was.Pos), was.Speed, n.Speed, s.Time-f.time)) {
 			f.text("jumped", strconv.FormatBool(n.Jumped))
 		}
 		fmt.Fprint(f.w, "/>\n")
