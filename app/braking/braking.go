@@ -31,13 +31,14 @@ type settings struct {
 	React        bool     `key:"react" doc:"warned drivers slow down; needs live SUMO"`
 	Within       float64  `key:"within_m" min:"0" doc:"a warning concerns the vehicles up to this far behind its sender"`
 	Corridor     float64  `key:"corridor_m" min:"0" doc:"and up to this far to either side"`
+	Close        sim.Time `key:"close_behind" min:"0s" max:"1m" doc:"a driver less than this time behind the sender may need to brake fully, and gets no order"`
 	Deceleration float64  `key:"deceleration_mps2" min:"0.1" max:"100" doc:"how firmly a warned driver slows to the sender's speed"`
 	Hold         sim.Time `key:"hold" min:"1ms" max:"1h" doc:"the longest that a driver goes on slowing after a warning"`
 }
 
 var defaults = settings{
 	Threshold: 3.92, Every: 100 * time.Millisecond, Bytes: 200,
-	React: true, Within: 300, Corridor: 6, Deceleration: 2.5, Hold: 2 * time.Second,
+	React: true, Within: 300, Corridor: 6, Close: 2 * time.Second, Deceleration: 2.5, Hold: 2 * time.Second,
 }
 
 func (s settings) Drives() bool { return s.React }
@@ -52,6 +53,8 @@ type node struct {
 	release *sim.Timer
 	braking bool
 	warned  bool
+
+	aloneUntil sim.Time // the driver gets no orders until then
 }
 
 func (s settings) Start(h app.Host) app.Application {
@@ -76,10 +79,16 @@ func (n *node) check() {
 	n.counts.warnings++
 	if !was {
 		n.counts.events++
-		// SUMO lets a vehicle brake in an emergency only while it is under no order.
-		if _, slowing := n.release.Due(); slowing {
-			n.release.After(0)
-		}
+	}
+	n.leaveToDriver()
+}
+
+// leaveToDriver gives no orders for a while. SUMO lets a vehicle brake in an
+// emergency only while it is under none.
+func (n *node) leaveToDriver() {
+	n.aloneUntil = n.host.Now() + n.Hold
+	if _, slowing := n.release.Due(); slowing {
+		n.release.After(0)
 	}
 }
 
@@ -90,14 +99,18 @@ func (n *node) Receive(m *mac.Message) {
 		return
 	}
 	own := n.host.Motion()
-	if gap, ahead := road.Locate(road.Ahead(own, n.Within), w.Motion, n.Corridor); !ahead || gap >= n.Within {
+	gap, ahead := road.Locate(road.Ahead(own, n.Within), w.Motion, n.Corridor)
+	if !ahead || gap >= n.Within {
 		return
 	}
 	if !n.warned {
 		n.warned = true
 		n.counts.warned++
 	}
-	if n.React && !n.braking && own.Speed > w.Speed {
+	if gap < own.Speed*n.Close.Seconds() {
+		n.leaveToDriver()
+	}
+	if n.React && n.host.Now() >= n.aloneUntil && own.Speed > w.Speed {
 		over := min(sim.Seconds((own.Speed-w.Speed)/n.Deceleration), n.Hold)
 		n.host.Drive(mobility.SlowDown{Speed: max(own.Speed-n.Deceleration*over.Seconds(), w.Speed), Over: over})
 		n.release.After(over)

@@ -59,7 +59,7 @@ func defaults() settings {
 		Switch:   defaultSituations(),
 		Terms: terms{
 			Bytes: 2000, FragmentBytes: 1000,
-			Hops: 8, Area: 1000, Lifetime: 3 * time.Second,
+			Hops: 16, Area: 1000, Lifetime: 3 * time.Second,
 			AdvertEvery: time.Second, TailWait: 30 * time.Millisecond,
 		},
 		Copies:  3,

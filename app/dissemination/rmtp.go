@@ -23,7 +23,7 @@ type rmtp struct {
 	Region    float64  `key:"region_m" min:"1" doc:"a designated receiver within this distance is preferred"`
 }
 
-var defaultRMTP = rmtp{AckEvery: 400 * time.Millisecond, Gather: 200 * time.Millisecond, Threshold: 1, Window: 32, Region: 200}
+var defaultRMTP = rmtp{AckEvery: 400 * time.Millisecond, Gather: 200 * time.Millisecond, Threshold: 1, Window: 32, Region: 100}
 
 const (
 	// farCost is what a link out of the region counts as, in links within it.
