@@ -63,6 +63,7 @@ type run struct {
 	recorder   *metrics.Recorder
 	result     results.Run
 	fault      error // of an application
+	driven     bool  // an application has commanded a vehicle
 
 	end, sampled sim.Time
 	population

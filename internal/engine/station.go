@@ -149,6 +149,7 @@ func (s *station) Drive(c mobility.Command) {
 		s.run.note("driving commands had no effect: only live SUMO takes them")
 	} else if !s.placed && !s.stopped {
 		driver.Drive(s.ID(), c)
+		s.run.driven = true
 	}
 }
 

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/scenario"
@@ -9,6 +10,9 @@ import (
 
 // reportTraffic adds how the road traffic fared, if the scenario is about that.
 func (r *run) reportTraffic() error {
+	if r.driven {
+		r.note(fmt.Sprintf("driving commands took effect %v to %v after they were given: one to two steps of SUMO", r.info.Step, 2*r.info.Step))
+	}
 	if !r.scenario.MeasuresTraffic() {
 		return nil
 	}
