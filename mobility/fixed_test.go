@@ -66,6 +66,7 @@ func TestFixedRefuses(t *testing.T) {
 		"id,x,y\na,Inf,0\n":                        "not a finite number",
 		"id,x,y\na,139.767,35.681\nb,139.77,35.68": "line 2: x and y look like longitude and latitude",
 		"id,lon,lat\na,139,35\nb,0,0\n":            "line 3: longitude 0, latitude 0 is over 500 km",
+		"id,x,y\na,1,2\nTotal,1,2\n":               "line 3: \"Total\" looks like a row of totals",
 		"id,lon,y\na,139,35\n":                     "only one of the columns",
 	} {
 		_, err := openFixed(t, text, "auto")

@@ -17,7 +17,7 @@ type traceModel struct {
 	Map          sim.Path     `key:"map" doc:"a SUMO configuration that gives the trace its roads and buildings"`
 	Coordinates  string       `key:"coordinates" oneof:"auto,metres,degrees" doc:"whether x and y are metres, or longitude and latitude"`
 	Columns      traceColumns `key:"columns" doc:"a table's columns, each by its heading or by its place from 1, where they are not found alone"`
-	TimeUnit     string       `key:"time_unit" oneof:"auto,s,ms,us,ns,min,h" doc:"of a table; auto is the heading's, or s"`
+	TimeUnit     string       `key:"time_unit" oneof:"auto,s,ms,us,ns,min,h,days" doc:"of a table; auto is the heading's, or s"`
 	PositionUnit string       `key:"position_unit" oneof:"auto,m,km,cm,mm,ft" doc:"of a table; auto is the heading's, or m"`
 	SpeedUnit    string       `key:"speed_unit" oneof:"auto,m/s,km/h,mph,kn" doc:"of a table; auto is the heading's, or m/s"`
 	Sort         bool         `key:"sort" doc:"take a table's rows in any order, even if a node's own times fall"`

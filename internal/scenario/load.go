@@ -57,7 +57,14 @@ func Open(name string) (*Document, error) {
 		return nil, err
 	}
 	if model == "" {
-		return ReadDocument(name)
+		d, err := ReadDocument(name)
+		if err == nil && len(d.Tree) == 0 {
+			err = sim.BadInput("%s: the file is empty", name)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%w (it is neither a SUMO configuration nor a known form of trace, so it was read as a scenario)", err)
+		}
+		return d, nil
 	}
 	return &Document{
 		Label: name, Name: stem(name), Dir: ".",

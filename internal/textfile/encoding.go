@@ -118,19 +118,21 @@ func (d *detector) look() error {
 	if !d.isUTF8 {
 		d.checked = asciiPrefix(ahead)
 	}
-	if d.checked == 0 {
-		d.checked = utf8Prefix(ahead)
-		whole := d.checked == len(ahead) || err == nil && !utf8.FullRune(ahead[d.checked:])
+	if d.checked == 0 && !d.isUTF8 {
 		switch {
-		case d.isUTF8 && d.checked == 0:
-			return fmt.Errorf("line %d: byte 0x%02X is not UTF-8, though the text before it is; save the file in one encoding", d.lines+1, ahead[0])
-		// A legacy encoding passes for UTF-8 by chance for a character, not for a line.
-		case d.isUTF8 || whole || bytes.IndexByte(ahead[:d.checked], '\n') >= 0 && !isShiftJIS(ahead):
+		case isUTF8(ahead):
 			d.isUTF8 = true
 		case isShiftJIS(ahead):
 			d.legacy = japanese.ShiftJIS.NewDecoder().Reader(d.in)
-		default:
+		case isWestern(ahead):
 			d.legacy = charmap.Windows1252.NewDecoder().Reader(d.in)
+		default:
+			return fmt.Errorf("line %d: the text is not UTF-8, Shift-JIS or Latin-1; save it as UTF-8", d.lines+1)
+		}
+	}
+	if d.isUTF8 {
+		if d.checked = utf8Prefix(ahead); d.checked == 0 {
+			return fmt.Errorf("line %d: byte 0x%02X is not UTF-8, though other text is; save the file in one encoding", d.lines+1, ahead[0])
 		}
 	}
 	d.lines += bytes.Count(ahead[:d.checked], []byte{'\n'})
@@ -162,28 +164,62 @@ func utf8Prefix(b []byte) int {
 	}
 }
 
+// isUTF8 reports whether b is UTF-8, or was meant to be. Other encodings give a
+// valid sequence by chance, but few of them, and Latin-1 hardly any.
+func isUTF8(b []byte) bool {
+	good, bad, accents := 0, 0, 0
+	for rest := b; len(rest) > 0 && (len(b) < window || utf8.FullRune(rest)); {
+		r, size := utf8.DecodeRune(rest)
+		switch rest = rest[size:]; {
+		case size > 1 && r <= 0xff:
+			accents++
+			fallthrough
+		case size > 1:
+			good++
+		case r == utf8.RuneError:
+			bad++
+		}
+	}
+	return bad == 0 || good > 4*bad || (accents > 0 && 2*accents > good || good >= bad) && isWestern(b) && !isShiftJIS(b)
+}
+
+// isWestern reports whether b lacks the long runs of high bytes that words in
+// Cyrillic, Greek, Chinese or Korean make.
+func isWestern(b []byte) bool {
+	run, inRuns, high := 0, 0, 0
+	for _, c := range b {
+		if c < 0xa1 {
+			run = 0
+		} else if high, run = high+1, run+1; run >= 4 {
+			inRuns++
+		}
+	}
+	return inRuns*10 <= high
+}
+
 // isShiftJIS tells Japanese from Western text. Being well formed is not enough,
 // since "ül" or "’s" is a kanji too. So there must also be a kana or a common
 // kanji (lead byte below 0xA0) that does not read as a Western apostrophe or
-// dash, or a run of half-width kana.
+// dash, or else only half-width kana, in runs.
 func isShiftJIS(b []byte) bool {
-	evident, kana := false, 0
+	evident, kana, kanaRun, pairs := false, 0, false, 0
 	for i := 0; i < len(b); i++ {
 		c := b[i]
 		if 0xa1 <= c && c <= 0xdf {
 			kana++
-			evident = evident || kana >= 3
+			kanaRun = kanaRun || kana >= 3
 			continue
 		}
 		kana = 0
 		if c < utf8.RuneSelf || i+1 == window {
 			continue
 		}
-		if i++; i == len(b) || c == 0x80 || c == 0xa0 || c > 0xfc || b[i] < 0x40 || b[i] == 0x7f || b[i] > 0xfc {
+		if i++; i == len(b) || c == 0x80 || c == 0xa0 || c > 0xfc || b[i] < 0x40 || b[i] == 0x7f || b[i] > 0xfc || 0xf0 <= c && c <= 0xf9 {
 			return false
 		}
+		pairs++
 		western := (c == 0x92 || c == 0x96 || c == 0x97) && b[i] < utf8.RuneSelf
 		evident = evident || c < 0xa0 && !western
 	}
-	return evident
+	return evident || kanaRun && pairs == 0
 }

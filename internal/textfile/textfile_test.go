@@ -87,6 +87,8 @@ func TestUnreadableText(t *testing.T) {
 	for text, want := range map[string]string{
 		"a\n車\nM\xfcller\n":                     "f: line 3: byte 0xFC is not UTF-8",
 		string(long[:len(long)-9]):              "f: the compressed file is cut short",
+		"Fi\xeb\nRötö\n":                        "f: line 1: byte 0xEB is not UTF-8",
+		"id\n\xcc\xee\xf1\xea\xe2\xe0\n":        "f: line 2: the text is not UTF-8, Shift-JIS or Latin-1",
 		"PK\x03\x04":                            "f: a workbook",
 		"\x7fELF\x00\x00\x00\x00":               "f: not a text file",
 		`<?xml version="1.0" encoding="nope"?>`: `unknown encoding "nope"`,

@@ -38,7 +38,7 @@ var (
 		"deg": 1, "degrees": 1, "°": 1, "°e": 1, "°n": 1,
 	}
 	timeUnits = map[string]float64{
-		"s": 1, "sec": 1, "seconds": 1, "秒": 1, "ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9, "min": 60, "h": 3600,
+		"s": 1, "sec": 1, "seconds": 1, "秒": 1, "ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9, "min": 60, "h": 3600, "days": 86400,
 		"utc": 1, "jst": 1, "hhmmss": 1,
 	}
 )

@@ -42,6 +42,9 @@ func ReadNodes(path, coordinates string) (NodeTable, error) {
 	if len(nodes) == 0 {
 		return NodeTable{}, t.Errorf("there are no nodes below the header")
 	}
+	if last := nodes[len(nodes)-1].ID; slices.Contains([]string{"total", "sum", "average", "合計"}, textfile.Fold(last)) {
+		return NodeTable{}, textfile.ErrorAt(path, lines[last], "%q looks like a row of totals; delete it, or give the node another id", last)
+	}
 	var all spread
 	for _, n := range nodes {
 		all.add(n.Pos)

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/v2xbridge/v2xbridge/internal/limits"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -153,9 +154,14 @@ func (v *survey) chooseCoordinates(g *grouper, setting string) error {
 	case v.looksLikeDegrees() || v.fine && 0 < v.wandered && v.wandered < between*v.took:
 		return g.errorAt(v.firstLine, "%w", errDegreesOrMetres)
 	}
+	way := v.wandered
 	if choice != degrees {
-		v.plane = nil
-		return nil
+		v.plane, v.offPlane = nil, nil
+	} else {
+		way *= 100e3
+	}
+	if v.offPlane == nil && way > limits.Speed/10*v.took {
+		return g.errorAt(v.firstLine, "the nodes move at about %.0f km/s; set mobility.time_unit or position_unit", way/v.took/1000)
 	}
 	return v.offPlane
 }

@@ -27,6 +27,7 @@ type tableReader struct {
 	lastType                 string
 	vehicle                  sample // the last one
 	sawLane, sawTime, clocks bool
+	calendar
 	omissions
 }
 
@@ -208,10 +209,13 @@ func (r *tableReader) time() (t sim.Time, err error) {
 		text = string(date) + " " + text
 	}
 	if text != r.lastClock {
-		if r.lastTime, err = parseClock(text); err != nil {
+		r.lastClock = text
+		if text, err = r.yearFirst(text); err == nil {
+			r.lastTime, err = parseClock(text)
+		}
+		if err != nil {
 			return 0, r.Errorf("%w", err)
 		}
-		r.lastClock = text
 	}
 	return r.lastTime, nil
 }

@@ -2,6 +2,7 @@ package trace
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -38,6 +39,7 @@ var (
 	// A time of day, or SUMO's days:hours:minutes:seconds.
 	clockPattern = regexp.MustCompile(`^(?:(\d{1,4}):)?(\d{1,4}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)$`)
 	datePattern  = regexp.MustCompile(`^(\d{4})[-/.](\d\d?)[-/.](\d\d?)[T ]+(\d\d?):(\d\d)(:\d\d(?:[.,]\d+)?)? ?(?:Z|UTC|([-+]\d\d):?(\d\d)?)?$`)
+	slashedDate  = regexp.MustCompile(`^(\d\d?)/(\d\d?)/(\d{4})`)
 	dottedDate   = regexp.MustCompile(`^(\d\d?)\.(\d\d?)\.(\d{4})`)
 )
 
@@ -55,6 +57,33 @@ func parseTime(text []byte) (sim.Time, error) {
 	return fromSeconds(s)
 }
 
+// calendar rewrites dates such as 01/02/2024 with the year first. Which number is
+// the day does not matter while a file stays within one date.
+type calendar struct {
+	first    string // the first date
+	template string // its order, if it showed one
+}
+
+func (c *calendar) yearFirst(text string) (string, error) {
+	const dayFirst, monthFirst = "$3-$2-$1", "$3-$1-$2"
+	m := slashedDate.FindStringSubmatch(text)
+	if m == nil {
+		return text, nil
+	}
+	if c.first == "" {
+		c.first = m[0]
+		if a, _ := strconv.Atoi(m[1]); a > 12 {
+			c.template = dayFirst
+		} else if b, _ := strconv.Atoi(m[2]); b > 12 {
+			c.template = monthFirst
+		}
+	}
+	if c.template == "" && m[0] != c.first {
+		return "", fmt.Errorf("the dates %s and %s may have the day or the month first; write them as 2024-01-31", c.first, m[0])
+	}
+	return slashedDate.ReplaceAllString(text, cmp.Or(c.template, dayFirst)), nil
+}
+
 // parseClock reads a time of day, with or without a date before it.
 func parseClock(text string) (sim.Time, error) {
 	number := func(s string) float64 {
@@ -66,7 +95,7 @@ func parseClock(text string) (sim.Time, error) {
 	}
 	m := datePattern.FindStringSubmatch(dottedDate.ReplaceAllString(text, "$3-$2-$1"))
 	if m == nil {
-		return 0, fmt.Errorf("the time %.40q is not in a form that has one reading; use seconds, 13:45:30 or 2024-01-31 13:45:30", text)
+		return 0, fmt.Errorf("the time %.40q is in an unknown form; use seconds, 13:45:30 or 2024-01-31 13:45:30", text)
 	}
 	minute, err := time.Parse("2006 1 2 15 04", strings.Join(m[1:6], " "))
 	if err != nil || number(m[6]) >= 61 || math.Abs(float64(minute.Unix())) > maxSeconds {
