@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/v2xbridge/v2xbridge/internal/limits"
+	"github.com/v2xbridge/v2xbridge/internal/trace"
 	"github.com/v2xbridge/v2xbridge/sim"
 	"github.com/v2xbridge/v2xbridge/traci"
 )
@@ -44,7 +45,7 @@ type member struct {
 	Node
 	sumoID          sumoID
 	questions       []traci.Command // about its motion
-	depart          sim.Time
+	depart, listed  sim.Time        // the second is when a snapshot last had it
 	gone            bool
 	speed           float64  // not rounded; NaN at first
 	decel           float64  // the most that it brakes by choice
@@ -197,9 +198,13 @@ func (f *fleet) locate(s *step) error {
 		if m.gone = r[0].Err != nil; math.IsNaN(p.X+p.Y) || m.Person && r[3].Value.Text() != "" {
 			continue
 		}
+		was := m.Node
 		m.Pos = sim.Point{X: printed(p.X, f.digits), Y: printed(p.Y, f.digits)}
 		m.Speed, m.Heading = printed(speed, f.digits), printed(r[2].Value.Float(), f.digits)
-		s.Nodes = append(s.Nodes, m.Node)
+		// FCD has no list of teleports, so a run must judge a jump as its replay will.
+		n := m.Node
+		n.Jumped = !math.IsNaN(m.speed) && m.listed == f.now-f.length && trace.Teleported(n.Pos.Distance(was.Pos), was.Speed, n.Speed, f.length)
+		s.Nodes, m.listed = append(s.Nodes, n), f.now
 		f.countBraking(m, speed, &s.counts)
 		m.speed, m.Jumped = speed, false
 	}
