@@ -136,9 +136,9 @@ func (s *shadow37885) blocking(l Link, pair sim.Key) float64 {
 }
 
 // shadowing returns a standard normal value that changes smoothly with a pair's distance. It
-// passes through an independent draw every 12 m, so its correlation falls to 1/e in about 10 m.
+// passes through an independent draw every 11 m, so its correlation falls to 1/e in about 10 m.
 func (s *shadow37885) shadowing(distance float64, pair sim.Key) float64 {
-	const step = 12
+	const step = 11
 	n := uint64(distance / step)
 	far := distance/step - float64(n)
 	mixed := (1-far)*s.normal(pair.At(drawShadowing+n)) + far*s.normal(pair.At(drawShadowing+n+1))
