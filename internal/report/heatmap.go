@@ -1,0 +1,81 @@
+package report
+
+import (
+	"image/color"
+	"math"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// shades is how many colours a map has.
+const shades = 40
+
+// viridis rises evenly in lightness, also under colour blindness.
+var viridis = []color.NRGBA{rgb(0x440154), rgb(0x3b528b), rgb(0x21918c), rgb(0x5ec962), rgb(0xfde725)}
+
+func shade(n int) color.Color {
+	along := (float64(n) + 0.5) / shades * float64(len(viridis)-1)
+	a, b, t := viridis[int(along)], viridis[int(along)+1], along-math.Floor(along)
+	mix := func(a, b uint8) uint8 { return uint8(float64(a) + float64(t*(float64(b)-float64(a)))) }
+	return color.NRGBA{mix(a.R, b.R), mix(a.G, b.G), mix(a.B, b.B), 255}
+}
+
+// scale returns the values that the colours span: from 0 to a round number.
+func (p *Plot) scale() span {
+	s := span{}
+	s.cover(p.Series[0].High...)
+	s = s.widened()
+	s.max = math.Ceil(s.max/s.step()-slack) * s.step()
+	return s
+}
+
+// fitMap widens one axis, so that a metre is as long on both.
+func fitMap(frame *plot.Plot, area draw.Canvas, x, y span) {
+	x, y = x.widened(), y.widened()
+	for range 2 { // the first pass settles the width of the labels
+		inside := frame.DataCanvas(area)
+		width, height := float64(inside.Size().X), float64(inside.Size().Y)
+		metres := 1.04 * max((x.max-x.min)/width, (y.max-y.min)/height) // in one point
+		step := span{0, 1.2 * metres * width}.step()
+		around := func(axis *plot.Axis, s span, length float64) {
+			s = span{(s.min + s.max - metres*length) / 2, (s.min + s.max + metres*length) / 2}
+			axis.Min, axis.Max, axis.Tick.Marker = s.min, s.max, s.ticks(step)
+		}
+		around(&frame.X, x, width)
+		around(&frame.Y, y, height)
+	}
+}
+
+func (p *Plot) squares(s sheet) {
+	d, scale := p.Series[0], p.scale()
+	half := max(0.6, (s.x(p.cell)-s.x(0))/2+0.15) // the overlap closes the seams
+	var paths [shades]vg.Path
+	for i, value := range d.High {
+		if finite(d.X[i], d.Y[i], value) {
+			n := min(shades-1, int((value-scale.min)/(scale.max-scale.min)*shades))
+			paths[n] = append(paths[n], square(s.at(d.X[i], d.Y[i]), half)...)
+		}
+	}
+	for n, path := range paths {
+		s.fill(shade(n), path)
+	}
+}
+
+func (p *Plot) colourBar(s sheet) {
+	const left, length, thickness = 170, 210, 8
+	top, scale, style := s.Max.Y-3, p.scale(), lettering(typeSize-1)
+	for n := range shades {
+		x := left + vg.Length(n)*length/shades
+		s.fill(shade(n), box(vg.Point{X: x, Y: top - thickness}, vg.Point{X: min(x+length/shades+0.5, left+length), Y: top}))
+	}
+	style.XAlign, style.YAlign = text.XRight, text.YTop
+	s.FillText(style, vg.Point{X: left - 8, Y: top + 2}, p.Series[0].Name)
+	style.XAlign = text.XCenter
+	for _, t := range scale.ticks(scale.step()) {
+		along := vg.Length((t.Value - scale.min) / (scale.max - scale.min))
+		s.FillText(style, vg.Point{X: left + along*length, Y: top - thickness - 1}, t.Label)
+	}
+}
