@@ -1,5 +1,4 @@
-// Package ns2 runs a scenario's network in the real ns-2, and reads the
-// wireless traces of earlier ns-2 runs.
+// Package ns2 runs a scenario's network in the real ns-2.
 package ns2
 
 import (

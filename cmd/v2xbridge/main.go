@@ -55,6 +55,7 @@ func execute(ctx context.Context) int {
 	root.AddCommand(
 		runCommand(),
 		mirrorCommand(),
+		importCommand(),
 
 		convertCommand(),
 		initCommand(),

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/adapters/cosim"
-	"github.com/v2xbridge/v2xbridge/internal/lanes"
 	"github.com/v2xbridge/v2xbridge/internal/network"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/phy"
@@ -146,7 +145,11 @@ func (r *remote) end(o *cosim.Outcome) error {
 	}
 	t.ended = true
 	arrivals := r.arrivals(t, o)
-	r.report(t, arrivals)
+	report := network.Report{Sender: t.sender.Node, Frame: t.Frame, Start: t.start, End: t.end}
+	for _, a := range arrivals {
+		report.Add(a.port.Seat, a.fate, a.milliwatts)
+	}
+	r.Ended(&report)
 	m := t.parcel
 	if m == nil {
 		return nil
@@ -204,20 +207,4 @@ func (r *remote) arrivals(t *transmission, o *cosim.Outcome) []arrival {
 		}
 	}
 	return arrivals
-}
-
-// report hands the arrivals to the metrics, by the blocks of the field's seating.
-func (r *remote) report(t *transmission, arrivals []arrival) {
-	report := network.Report{Sender: t.sender.Node, Frame: t.Frame, Start: t.start, End: t.end}
-	for _, a := range arrivals {
-		block, lane := lanes.Split(a.port.Seat)
-		i := slices.IndexFunc(report.Heard, func(h network.Heard) bool { return h.Block == block })
-		if i < 0 {
-			i = len(report.Heard)
-			report.Heard = append(report.Heard, network.Heard{Block: block, Power: new(lanes.Floats)})
-		}
-		report.Heard[i].Fates[a.fate] |= 1 << lane
-		report.Heard[i].Power[lane] = a.milliwatts
-	}
-	r.Ended(&report)
 }

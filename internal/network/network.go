@@ -4,6 +4,7 @@ package network
 
 import (
 	"context"
+	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/field"
 	"github.com/v2xbridge/v2xbridge/internal/lanes"
@@ -85,6 +86,19 @@ type Report struct {
 	// Heard lists blocks of the field's present seating, each at most once. At a
 	// node in none of the sets the frame was too weak.
 	Heard []Heard
+}
+
+// Add gives the node in a seat a fate, unless it has one.
+func (r *Report) Add(seat int, fate Fate, milliwatts float32) {
+	block, lane := lanes.Split(seat)
+	i := slices.IndexFunc(r.Heard, func(h Heard) bool { return h.Block == block })
+	if i < 0 {
+		i, r.Heard = len(r.Heard), append(r.Heard, Heard{Block: block, Power: new(lanes.Floats)})
+	}
+	if h := &r.Heard[i]; !lanes.Has(h.Any(), lane) {
+		h.Fates[fate] |= 1 << lane
+		h.Power[lane] = milliwatts
+	}
 }
 
 // Heard is what became of a frame in one block. The sets do not overlap.
