@@ -10,7 +10,7 @@ radio:
   capture_db: 8
   sensitivity_dbm: -77
   carrier_sense_dbm: -77
-  cutoff_dbm: -85          # a weaker signal is over 8 dB below any that is received
+  cutoff_dbm: -77          # the paper ran on ns-2, which ignores signals below carrier sense
 mac: {model: dtdma}
 beacon:
   bytes: 100

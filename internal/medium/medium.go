@@ -13,6 +13,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/lanes"
 	"github.com/v2xbridge/v2xbridge/internal/network"
 	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -55,6 +56,7 @@ type block struct {
 	parts                 []*part  // of the transmissions that reach it
 	judged                sim.Time // frames have been charged for the interference up to here
 	radios                [lanes.Count]*Radio
+	listeners             [lanes.Count]phy.Listener
 }
 
 // New returns an empty medium. The caller must Close it.
@@ -147,6 +149,7 @@ func (m *Medium) place(r *Radio) (*block, int) {
 	i, lane := lanes.Split(r.node.Seat)
 	b, g := m.blocks[i], r.group
 	r.block, r.lane, b.radios[lane] = b, lane, r
+	b.listeners[lane] = r.listener
 	b.live |= 1 << lane
 	b.sense[lane], b.detect[lane], b.height[lane] = g.sense, g.detect, float32(g.antenna.Height)
 	b.table[lane], b.key[lane] = g.table, uint32(r.node.Key.With("link"))

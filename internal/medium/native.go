@@ -48,7 +48,7 @@ func (n *native) Join(s network.Station) network.Port {
 		Address: s.Address, Traffic: traffic, Unit: n.units, Steered: s.Steered,
 		Clock: n.clock, Radio: r, Key: s.Key, Upper: s.Upper, Receives: s.Receives,
 	})
-	r.Listener = m
+	r.Listen(m)
 	if traffic.Roadside {
 		n.units++
 	}

@@ -25,7 +25,7 @@ type Radio struct {
 	lane     int
 	node     *field.Node
 	group    *group
-	Listener phy.Listener
+	listener phy.Listener
 
 	wants         phy.Events
 	lastError     sim.Time
@@ -41,7 +41,7 @@ type Radio struct {
 	tone toneBudget
 }
 
-// Join gives a node a radio. The caller sets its Listener.
+// Join gives a node a radio. The caller then calls Listen.
 func (m *Medium) Join(n *field.Node) *Radio {
 	r := &Radio{
 		medium: m, node: n, group: &m.links.groups[n.Group], key: n.Key.With("frames"),
@@ -51,6 +51,9 @@ func (m *Medium) Join(n *field.Node) *Radio {
 	b.since[lane] = uint32(m.clock.Now() - memory)
 	return r
 }
+
+// Listen names the MAC that the radio reports to.
+func (r *Radio) Listen(l phy.Listener) { r.listener, r.block.listeners[r.lane] = l, l }
 
 // Leave switches the radio off. A frame that it is sending runs to its end.
 func (r *Radio) Leave() {
@@ -62,7 +65,7 @@ func (r *Radio) Leave() {
 	for _, p := range b.parts {
 		p.held &^= 1 << r.lane
 	}
-	b.radios[r.lane], r.block = nil, nil
+	b.radios[r.lane], b.listeners[r.lane], r.block = nil, nil, nil
 }
 
 // Want implements phy.Radio.
@@ -141,7 +144,7 @@ func (m *Medium) setBusy(b *block, busy uint64) uint64 {
 	now := uint32(m.clock.Now())
 	for lane := range lanes.Each(changed & b.busy & b.wants[wantBursts]) {
 		if length := sim.Time(now - b.since[lane]); length <= phy.LongestBurst {
-			b.radios[lane].Listener.Burst(length)
+			b.listeners[lane].Burst(length)
 		}
 	}
 	b.busy ^= changed
@@ -152,6 +155,6 @@ func (m *Medium) setBusy(b *block, busy uint64) uint64 {
 // tell reports carrier changes to the MACs that want them.
 func (m *Medium) tell(b *block, changed uint64) {
 	for lane := range lanes.Each(changed & b.wants[wantCarrier]) {
-		b.radios[lane].Listener.CarrierChanged(lanes.Has(b.busy, lane))
+		b.listeners[lane].CarrierChanged(lanes.Has(b.busy, lane))
 	}
 }

@@ -162,7 +162,7 @@ func (t *transmission) finish() {
 		m.tell(p.block, p.changed)
 	}
 	if t.curve != nil && t.senders[0].block != nil {
-		t.senders[0].Listener.Sent()
+		t.senders[0].listener.Sent()
 	}
 	m.parts = append(m.parts, t.parts...)
 	t.parts, t.senders = t.parts[:0], t.senders[:0]
@@ -191,11 +191,11 @@ func (t *transmission) deliver() {
 		}
 		heard = append(heard, network.Heard{Block: b.index, Fates: p.fates, Power: &p.power})
 		for lane := range lanes.Each(p.fates[network.Received] & b.wants[wantReceptions]) {
-			b.radios[lane].Listener.Received(&t.frame, phy.Signal{Start: t.start, Milliwatts: p.power[lane]})
+			b.listeners[lane].Received(&t.frame, phy.Signal{Start: t.start, Milliwatts: p.power[lane]})
 		}
 		missed := p.fates.Any() &^ (p.fates[network.Received] | p.fates[network.Sending])
 		for lane := range lanes.Each(missed & b.wants[wantMisses]) {
-			b.radios[lane].Listener.Missed(lanes.Has(p.crowded|p.fates[network.Locked], lane))
+			b.listeners[lane].Missed(lanes.Has(p.crowded|p.fates[network.Locked], lane))
 		}
 	}
 	m.report = network.Report{Sender: t.senders[0].node, Frame: t.frame, Start: t.start, End: t.end, Heard: heard}

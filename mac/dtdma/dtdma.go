@@ -26,39 +26,36 @@ const never = sim.Time(math.MaxInt64 / 2)
 // node is one station's MAC. All nodes share the clock: the paper assumes perfect synchronisation.
 type node struct {
 	phy.Deaf
-	view view
-
+	// What a reception touches comes first, to share a cache line.
 	state     state
 	held      int  // the slot
 	nack, rtc bool // reported for its slot since it last sent
-	mac.Station
+	delivers  bool
+	view      view
 
+	mac.Station
 	settings
 	random  *rand.Rand
 	queue   access.Queue
 	timer   *sim.Timer
 	sending *mac.Message
-	packet  packet
+	headers [2]*information // used in turn, since receivers look at one for a frame
 
 	ready  sim.Time // when it has listened for a whole frame
 	due    sim.Time // of the next beacon
 	sentAt sim.Time
 }
 
-// packet is the header on the air, with a number that spares each receiver a division.
-type packet struct {
-	information
-	quarter int
-}
-
 func (s settings) New(station mac.Station) mac.MAC {
-	n := &node{Station: station, settings: s, random: station.Key.With("slots").Stream(), due: never}
+	n := &node{Station: station, settings: s, random: station.Key.With("slots").Stream(), due: never, delivers: station.Receives}
 	if station.Traffic.Packets == 0 && !station.Receives {
 		return silent{}
 	}
 	n.view, n.ready = newView(s.slots(), n.instant(n.Clock.Now())), n.Clock.Now()+s.Frame
-	sets := newSets(3, s.slots())
-	n.packet.information = information{used: sets[0], failed: sets[1], collided: sets[2]}
+	for i := range n.headers {
+		sets := newSets(3, s.slots())
+		n.headers[i] = &information{used: sets[0], failed: sets[1], collided: sets[2]}
+	}
 	n.queue, n.timer = access.NewQueue(&n.QueueSettings, &n.Station), n.Clock.NewTimer(n.wake)
 	n.Radio.Want(phy.Receptions | phy.Misses)
 	if n.Steered != nil {
@@ -80,7 +77,7 @@ func (silent) Stop()             {}
 
 // instant returns the slot in which t lies; N in the idle tail of a frame.
 func (n *node) instant(t sim.Time) instant {
-	return instant{int(t / n.Frame), min(int(t%n.Frame/n.slot()), n.slots())}
+	return instant{int32(t / n.Frame), int16(min(int(t%n.Frame/n.slot()), n.slots()))}
 }
 
 // occurrence returns the first start of a slot at t or later.
@@ -93,21 +90,27 @@ func (n *node) occurrence(slot int, t sim.Time) sim.Time {
 }
 
 func (n *node) Received(f *phy.Frame, s phy.Signal) {
-	p := f.Header.(*packet)
-	n.view.hear(&p.information, p.quarter)
-	if n.state == awaiting && p.failed.has(n.held) {
-		if p.collided.has(n.held) {
+	fi := f.Header.(*information)
+	n.view.note(observation{fi, fi.at, fi.period})
+	if n.state == awaiting && fi.failed.has(n.held) {
+		if fi.collided.has(n.held) {
 			n.rtc = true
 		} else {
 			n.nack = true
 		}
 	}
-	if n.Receives {
+	if n.delivers {
 		n.Deliver(f.Payload.(*mac.Message), s)
 	}
 }
 
-func (n *node) Missed(collision bool) { n.view.miss(n.instant(n.Clock.Now()), collision) }
+func (n *node) Missed(collision bool) {
+	o := observation{instant: n.instant(n.Clock.Now())}
+	if collision {
+		o.period = 1
+	}
+	n.view.note(o)
+}
 
 func (n *node) Send(m *mac.Message) {
 	if n.airtime(m.Bytes, m.Rate) >= n.slot() {
@@ -150,7 +153,7 @@ func (n *node) wake() {
 		n.sleep()
 	case n.state == seeking:
 		n.choose(1)
-	case n.state == reserved && !wasAwaiting && n.view.announced.at(n.view.now.frame).has(n.held):
+	case n.state == reserved && !wasAwaiting && n.view.announced.at(int(n.view.now.frame)).has(n.held):
 		n.choose(1) // while it slept, a neighbour announced this very occurrence
 	default:
 		n.transmit()
@@ -165,7 +168,7 @@ func (n *node) judge() bool {
 		return false
 	}
 	if n.state = reserved; n.Steered != nil {
-		n.Steered.Succeeded(n.view.describe(&n.packet.information))
+		n.Steered.Succeeded(n.view.use())
 		n.due = n.sentAt + n.BeaconPeriod()
 	}
 	return true
@@ -237,18 +240,20 @@ func (n *node) transmit() {
 		n.sleep()
 		return
 	}
-	p := &n.packet
-	n.Observe("slot_use", n.view.describe(&p.information))
-	p.at, p.quarter, p.period = n.view.now, n.view.quarter(), 0
+	n.Observe("slot_use", n.view.use())
+	n.headers[0], n.headers[1] = n.headers[1], n.headers[0]
+	fi := n.headers[0]
+	n.view.describe(fi)
+	fi.at, fi.period = n.view.now, 0
 	if n.queue.Len() > 0 {
-		p.period = 1
+		fi.period = 1
 	} else if n.due != never {
-		p.period = n.framesUntilDue()
+		fi.period = int16(min(n.framesUntilDue(), horizon))
 	}
 	n.state, n.sentAt, n.nack, n.rtc = awaiting, n.Clock.Now(), false, false
 	n.timer.After(n.Frame)
 	m := n.sending
-	n.Radio.Send(phy.Frame{Bytes: m.Bytes + n.Overhead(), Rate: m.Rate, Power: m.Power, Header: p, Payload: m})
+	n.Radio.Send(phy.Frame{Bytes: m.Bytes + n.Overhead(), Rate: m.Rate, Power: m.Power, Header: fi, Payload: m})
 }
 
 func (n *node) Sent() {

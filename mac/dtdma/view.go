@@ -1,7 +1,7 @@
 package dtdma
 
-// information is what a packet says besides its payload (figure 1): two bits for
-// each slot, about its last occurrence, and the sender's period.
+// information is what a packet says besides its payload (figure 1): the sender's
+// period, and two bits for each slot, kept here as three sets.
 //
 //	       used  failed  collided
 //	FREE     0     0        0
@@ -9,130 +9,147 @@ package dtdma
 //	NACK     1     1        0
 //	RTC      1     1        1
 //
-// A FREE slot whose owner has announced its next occurrence is reported as ACK, so
-// that nodes two hops away keep off it too.
+// NACK and RTC are about a slot's last occurrence. ACK is for a slot whose owner
+// has announced the next occurrence, so that nodes two hops away keep off it then.
+// With periods of one frame that is every slot decoded in the last frame.
 type information struct {
 	used, failed, collided slotSet
 
 	at     instant // which a receiver knows from its own clock
-	period int     // in frames; 0 if the sender has no plan to use the slot again
+	period int16   // in frames; 0 if the sender has no plan to use the slot again
 }
 
 // instant is one occurrence of a slot.
-type instant struct{ frame, slot int }
+type instant struct {
+	frame int32
+	slot  int16
+}
 
-const (
-	// horizon is how many frames of announcements a view keeps, the present included.
-	horizon = 64
-	// quarters is into how many parts a frame's reports are sorted, so that old ones expire by parts.
-	quarters = 4
-)
+// within reports whether i is the last occurrence of its slot before now.
+func (i instant) within(now instant) bool {
+	return i.frame == now.frame || i.frame == now.frame-1 && i.slot >= now.slot
+}
 
-// view is what one node knows about the slots.
+// observation is a packet that a node detected.
+type observation struct {
+	// fi is nil unless it was decoded. Its sender leaves it alone for two frames.
+	fi *information
+	instant
+	period int16 // or, without fi, 1 for a collision
+}
+
+// horizon is how many frames of announcements a view keeps, the present included.
+const horizon = 64
+
+// view is what one node knows about the slots. A node hears hundreds of packets
+// for each that it sends, so hearing only takes a note, and sets are made on demand.
 type view struct {
-	slots int
-	now   instant
-	// What it observed itself, by frame: packets decoded, failed alone, and collided.
-	decoded, noisy, collided ring
-	announced                ring // slots that neighbours will use, by frame
-	reported                 ring // slots that neighbours call used, by quarter of a frame
-	scratch                  []slotSet
+	notes    []observation // oldest first; at least those of the last frame
+	digested int           // notes whose periods are in announced
+
+	slots     int
+	now       instant
+	announced ring // slots that neighbours will use, by frame
+	scratch   []slotSet
 }
 
 func newView(slots int, now instant) view {
-	v := view{slots: slots, now: now, scratch: newSets(2, slots)}
-	v.decoded, v.noisy, v.collided = newRing(2, slots, now.frame), newRing(2, slots, now.frame), newRing(2, slots, now.frame)
-	v.announced, v.reported = newRing(horizon, slots, now.frame+horizon-1), newRing(2*quarters, slots, v.quarter())
-	return v
+	return view{slots: slots, now: now, scratch: newSets(2, slots), announced: newRing(horizon, slots, int(now.frame)+horizon-1)}
 }
 
-func (v *view) quarter() int { return v.now.frame*quarters + v.now.slot*quarters/v.slots }
+func (v *view) note(o observation) {
+	if len(v.notes) == cap(v.notes) {
+		v.advance(o.instant)
+		if 2*len(v.notes) >= cap(v.notes) {
+			v.notes = append(make([]observation, 0, 2*len(v.notes)+16), v.notes...)
+		}
+	}
+	v.notes = append(v.notes, o)
+}
 
-// advance forgets what has become too old.
+// advance brings the view up to now. A decoded packet protects its slot one period
+// on, and two, in case its sender doubles the period.
 func (v *view) advance(now instant) {
-	if now.frame != v.now.frame {
-		v.decoded.advance(now.frame)
-		v.noisy.advance(now.frame)
-		v.collided.advance(now.frame)
-		v.announced.advance(now.frame + horizon - 1)
-	}
 	v.now = now
-}
-
-// hear takes in a decoded packet. Its sender's slot is protected one period on,
-// and two, in case the sender doubles the period.
-func (v *view) hear(fi *information, quarter int) {
-	v.advance(fi.at)
-	v.decoded.at(fi.at.frame).add(fi.at.slot)
-	v.reported.advance(quarter)
-	v.reported.at(quarter).join(fi.used)
-	for ahead := fi.period; ahead > 0 && ahead <= 2*fi.period && ahead < horizon; ahead += fi.period {
-		v.announced.at(fi.at.frame + ahead).add(fi.at.slot)
+	v.announced.advance(int(now.frame) + horizon - 1)
+	for _, o := range v.notes[v.digested:] {
+		for ahead := int(o.period); o.fi != nil && 0 < ahead && ahead <= 2*int(o.period) && ahead < horizon; ahead += int(o.period) {
+			if frame := int(o.frame) + ahead; frame >= int(now.frame) {
+				v.announced.at(frame).add(int(o.slot))
+			}
+		}
 	}
-}
-
-// miss takes in a packet that was detected and not decoded.
-func (v *view) miss(at instant, collision bool) {
-	v.advance(at)
-	if collision {
-		v.collided.at(at.frame).add(at.slot)
-	} else {
-		v.noisy.at(at.frame).add(at.slot)
+	old := 0
+	for old < len(v.notes) && !v.notes[old].within(now) {
+		old++
 	}
-}
-
-// last sets s to a ring's slots at their last occurrence.
-func (v *view) last(s slotSet, r *ring) {
-	s.splice(r.at(v.now.frame), r.at(v.now.frame-1), v.now.slot)
+	v.notes = v.notes[:copy(v.notes, v.notes[old:])]
+	v.digested = len(v.notes)
 }
 
 // next sets s to the slots announced for their next occurrence, that many frames later.
 func (v *view) next(s slotSet, later int) {
-	s.splice(v.announced.at(v.now.frame+later+1), v.announced.at(v.now.frame+later), min(v.now.slot+1, v.slots))
+	frame := int(v.now.frame) + later
+	s.splice(v.announced.at(frame+1), v.announced.at(frame), min(int(v.now.slot)+1, v.slots))
 }
 
-// describe fills in the slots of fi, and returns the slot use R_S (equation 2).
-func (v *view) describe(fi *information) float64 {
-	v.last(fi.used, &v.decoded)
-	v.last(fi.failed, &v.noisy)
-	v.last(fi.collided, &v.collided)
-	for i, decoded := range fi.used { // a packet captured from a collision is still an ACK
-		fi.collided[i] &^= decoded
-		fi.failed[i] = fi.failed[i]&^decoded | fi.collided[i]
+// use returns R_S (equation 2): the share of slots in which it detected a packet in the last frame.
+func (v *view) use() float64 {
+	used := 0
+	for i, o := range v.notes {
+		if i == 0 || o.instant != v.notes[i-1].instant {
+			used++
+		}
+	}
+	return float64(used) / float64(v.slots)
+}
+
+// describe fills in the slots of fi.
+func (v *view) describe(fi *information) {
+	decoded := v.scratch[0]
+	clear(decoded)
+	clear(fi.failed)
+	clear(fi.collided)
+	for _, o := range v.notes {
+		switch {
+		case o.fi != nil:
+			decoded.add(int(o.slot))
+		case o.period != 0:
+			fi.collided.add(int(o.slot))
+		default:
+			fi.failed.add(int(o.slot))
+		}
+	}
+	v.next(fi.used, 0)
+	for i := range decoded { // a packet captured from a collision is no failure
+		fi.collided[i] &^= decoded[i]
+		fi.failed[i] = fi.failed[i]&^decoded[i] | fi.collided[i]
 		fi.used[i] |= fi.failed[i]
 	}
-	use := float64(fi.used.count()) / float64(v.slots)
-	v.next(v.scratch[0], 0)
-	fi.used.join(v.scratch[0])
-	return use
 }
 
-// degree says how much counts against a slot.
+// degree says whose knowledge counts against a slot.
 type degree int
 
 const (
-	anyone     degree = iota // what it observed, what neighbours announced, and what they reported (control 1)
-	neighbours               // the first two only
+	anyone degree = iota // its own and its neighbours' frame information (control 1)
+	itself
 	nobody
 )
 
 // taken returns the slots that are not free at their next occurrence, that many
 // frames later. The set is valid until the next call.
 func (v *view) taken(later int, by degree) slotSet {
-	set, part := v.scratch[0], v.scratch[1]
-	clear(set)
-	if by == nobody {
+	set := v.scratch[1]
+	if clear(set); by == nobody {
 		return set
 	}
 	v.next(set, later)
-	for _, observed := range [...]*ring{&v.decoded, &v.noisy, &v.collided} {
-		v.last(part, observed)
-		set.join(part)
-	}
-	if by == anyone {
-		v.reported.advance(v.quarter())
-		for age := range quarters + 1 {
-			set.join(v.reported.at(v.quarter() - age))
+	for _, o := range v.notes {
+		if o.fi == nil {
+			set.add(int(o.slot))
+		} else if by == anyone {
+			set.join(o.fi.used)
 		}
 	}
 	return set
