@@ -128,7 +128,9 @@ func (r *Radio) setPower(power sim.DBm) {
 func (m *Medium) occupy(b *block, set uint64) {
 	if b.locked&set != 0 {
 		for _, p := range b.parts {
-			p.abandon(set)
+			if p.of.end > m.clock.Now() {
+				p.abandon(set)
+			}
 		}
 	}
 	b.sending |= set

@@ -39,6 +39,7 @@ type contender struct {
 
 func (s settings) New(station mac.Station) mac.MAC {
 	n := &node{Station: station, settings: s, overhead: s.Overhead(), random: station.Key.With("backoff").Stream()}
+	n.nav = never
 	rules := s.rules()
 	n.contenders = make([]contender, len(rules))
 	for i := range n.contenders {

@@ -1,0 +1,215 @@
+package dtdma
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/mac/internal/mactest"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+const (
+	ms    = time.Millisecond
+	frame = 100 * ms
+)
+
+func paper() settings { return Model().Defaults.(settings) }
+
+// small has a frame of that many slots of 1 ms.
+func small(slots int) settings {
+	s := paper()
+	s.Slot, s.Frame = new(ms), sim.Time(slots)*ms
+	return s
+}
+
+// holding adds a node that has already picked a slot of the first frame.
+func holding(w *mactest.World, s settings, x float64, slot int, station mac.Station) *node {
+	n := w.Add(s, x, station).MAC.(*node)
+	n.state, n.held, n.due = chosen, slot, 0
+	n.timer.Set(n.occurrence(slot, 0))
+	return n
+}
+
+// steering is a period controller that does as the test says.
+type steering struct {
+	period, retry sim.Time
+	uses          []float64
+}
+
+func (*steering) Begin(sim.Time)          {}
+func (s *steering) Succeeded(use float64) { s.uses = append(s.uses, use) }
+func (s *steering) Retry() sim.Time       { return s.retry }
+func (s *steering) Period() sim.Time      { return s.period }
+
+func steered(c *steering) mac.Station {
+	station := mactest.Beacons(0)
+	station.Steered = c
+	return station
+}
+
+func TestTable3(t *testing.T) {
+	s := paper().Fit([]mac.Traffic{mactest.Beacons(frame).Traffic}).(settings)
+	if s.slots() != 416 || s.slot() != 240*time.Microsecond || s.airtime(100, 12) != 208*time.Microsecond {
+		t.Errorf("%d slots of %v, packets of %v", s.slots(), s.slot(), s.airtime(100, 12))
+	}
+}
+
+func TestTwoNodesKeepTheirSlots(t *testing.T) {
+	w, s := mactest.New(t, 1), small(4)
+	holding(w, s, 0, 1, mactest.Beacons(s.Frame))
+	holding(w, s, 50, 3, mactest.Beacons(s.Frame))
+	w.RunUntil(3 * s.Frame)
+	w.Expect(t, "1ms A>B", "3ms B>A", "5ms A>B", "7ms B>A", "9ms A>B", "11ms B>A")
+}
+
+func TestANewcomerTakesTheOneSlotThatNoNodeWithinTwoHopsUses(t *testing.T) {
+	for seed := range uint64(20) {
+		w, s := mactest.New(t, seed), small(3)
+		holding(w, s, 0, 0, mactest.Beacons(s.Frame))
+		holding(w, s, 80, 1, mactest.Beacons(s.Frame))
+		w.Add(s, 160, mactest.Beacons(s.Frame)) // it listens for a frame, and hears of A only from B
+		w.RunUntil(3 * s.Frame)
+		w.Expect(t, "0s A>B", "1ms B>AC", "3ms A>B", "4ms B>AC", "5ms C>B", "6ms A>B", "7ms B>AC", "8ms C>B")
+	}
+}
+
+func TestHiddenNodesLearnOfTheirCollisionFromRTC(t *testing.T) {
+	w, s := mactest.New(t, 2), small(8)
+	a := holding(w, s, 0, 2, mactest.Beacons(s.Frame))
+	b := holding(w, s, 80, 5, mactest.Beacons(s.Frame))
+	c := holding(w, s, 160, 2, mactest.Beacons(s.Frame))
+	d := holding(w, s, 240, 7, mactest.Beacons(s.Frame))
+	w.RunUntil(s.Frame)
+	w.Expect(t, "2ms A>", "2ms C>D", "5ms B>AC", "7ms D>C")
+	if fi := b.headers[0]; !fi.collided.has(2) || fi.collided.count() != 1 {
+		t.Errorf("B reports RTC for %b", fi.collided)
+	}
+	if fi := d.headers[0]; fi.failed.has(2) || !fi.used.has(2) {
+		t.Error("D does not report ACK for slot 2")
+	}
+	if !a.rtc || !c.rtc || b.rtc {
+		t.Errorf("RTC at A %v, B %v, C %v", a.rtc, b.rtc, c.rtc)
+	}
+
+	w.RunUntil(s.Frame + 2*ms + 1)
+	if a.state != chosen || c.state != chosen || a.held == 2 || a.held == 5 || c.held == 2 || c.held == 5 || c.held == 7 {
+		t.Errorf("one frame after sending, A has picked slot %d and C slot %d", a.held, c.held)
+	}
+	w.RunUntil(20 * s.Frame)
+	for _, f := range w.Frames[len(w.Frames)-4:] {
+		if want := map[string]string{"A": "B", "B": "AC", "C": "BD", "D": "C"}[f.From]; f.Decoded != want {
+			t.Errorf("in the end: %v", f)
+		}
+	}
+}
+
+func TestFigure4AFailureIsFollowedWithinTEAndASuccessByAWholePeriod(t *testing.T) {
+	for seed := range uint64(20) {
+		w, s := mactest.New(t, seed), small(8)
+		control := &steering{period: 8 * s.Frame, retry: 2 * s.Frame}
+		holding(w, s, 0, 2, steered(control))
+		holding(w, s, 80, 5, mactest.Beacons(s.Frame))
+		w.At(2*ms, func() { w.Nodes[2].Station.Radio.Tone(0, ms/10, 20) })
+		w.Add(s, 160, mac.Station{})
+		w.RunUntil(13 * s.Frame)
+		var sent []sim.Time
+		for _, f := range w.Frames {
+			if f.From == "A" {
+				sent = append(sent, f.Start)
+			}
+		}
+		if len(sent) != 3 || sent[1]-sent[0] <= s.Frame || sent[1]-sent[0] > s.Frame+control.retry || sent[2]-sent[1] != control.period {
+			t.Fatalf("seed %d: A sent at %v", seed, sent)
+		}
+		if control.uses[0] != 1./8 {
+			t.Errorf("slot use %v, with one neighbour in eight slots", control.uses[0])
+		}
+	}
+}
+
+func TestNACKIsAFailureOnlyUnderPeriodControl(t *testing.T) {
+	for keeps, station := range map[bool]mac.Station{true: mactest.Beacons(frame), false: steered(&steering{period: frame, retry: frame})} {
+		n := holding(mactest.New(t, 1), paper(), 0, 0, station)
+		n.nack = true
+		if n.judge() != keeps {
+			t.Errorf("keeps its slot: %v", !keeps)
+		}
+	}
+}
+
+func TestFigure7NodesWithLongPeriodsShareSlotsByFrame(t *testing.T) {
+	for seed := range uint64(20) {
+		w, s := mactest.New(t, seed), small(3)
+		for i := range 5 { // five nodes in three slots, each sending in every fourth frame
+			w.At(sim.Time(10*i)*s.Frame, func() {
+				n := w.Add(s, float64(i), mactest.Beacons(4*s.Frame)).MAC.(*node)
+				n.due = w.Now() + sim.Time(4+i)*s.Frame // it has heard all the others by then
+				n.timer.Set(n.due)
+			})
+		}
+		w.RunUntil(100 * s.Frame)
+		for _, f := range w.Frames[len(w.Frames)-20:] {
+			if len(f.Decoded) != 4 {
+				t.Fatalf("seed %d: %v", seed, f)
+			}
+		}
+	}
+}
+
+func TestWithNoSlotFreeANodeSharesOrWaits(t *testing.T) {
+	for _, rule := range []string{"share", "wait"} {
+		w, s := mactest.New(t, 1), small(2)
+		s.WhenFull = rule
+		holding(w, s, 0, 0, mactest.Beacons(s.Frame))
+		holding(w, s, 10, 1, mactest.Beacons(s.Frame))
+		late := w.Add(s, 20, mactest.Beacons(s.Frame))
+		w.RunUntil(20 * s.Frame)
+		if sent := strings.Contains(strings.Join(w.Log(), ""), "C>"); sent != (rule == "share") || len(late.Returned) < 5 {
+			t.Errorf("%s: sent %v, %d beacons done with", rule, sent, len(late.Returned))
+		}
+	}
+}
+
+func TestWhatDoesNotFitIsRefused(t *testing.T) {
+	for reason, traffic := range map[string]mac.Traffic{
+		"does not fit a slot": {Packets: 1, Bytes: 1500, Rate: 6},
+		"takes 2 packets":     {Packets: 2, Bytes: 100, Rate: 12},
+		"cannot send every":   {Packets: 1, Bytes: 100, Rate: 12, Every: frame / 2},
+	} {
+		if err := paper().Fit([]mac.Traffic{traffic}).Admit(traffic); err == nil || !strings.Contains(err.Error(), reason) {
+			t.Errorf("want %q, got %v", reason, err)
+		}
+	}
+}
+
+func TestSlotSetsAgreeWithPlainLists(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		slots := rapid.IntRange(1, 200).Draw(t, "slots")
+		in := rapid.SliceOfN(rapid.Bool(), 2*slots, 2*slots).Draw(t, "members")
+		cut := rapid.IntRange(0, slots).Draw(t, "cut")
+		sets := newSets(3, slots)
+		for i, member := range in {
+			if member {
+				sets[i/slots].add(i % slots)
+			}
+		}
+		sets[2].splice(sets[0], sets[1], cut)
+		absent := 0
+		for slot := range slots {
+			want := slot < cut && in[slot] || slot >= cut && in[slots+slot]
+			if sets[2].has(slot) != want || !want && sets[2].nthAbsent(absent) != slot {
+				t.Fatalf("slot %d", slot)
+			}
+			if !want {
+				absent++
+			}
+		}
+		if sets[2].count() != slots-absent {
+			t.Fatal("count")
+		}
+	})
+}
