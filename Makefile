@@ -1,0 +1,42 @@
+export CGO_ENABLED ?= 0
+
+GOLANGCI_VERSION := 2.15.0
+GOLANGCI := $(shell golangci-lint version --short 2>/dev/null | grep -qx $(GOLANGCI_VERSION) && echo golangci-lint || echo bin/golangci-lint)
+
+.PHONY: build run test race lint bench generate
+
+build:
+	go build -o bin/v2xbridge ./cmd/v2xbridge
+
+# Installs SUMO if it is missing, and runs the built-in city.
+run:
+	@scripts/need.sh run
+	@$(MAKE) --no-print-directory build
+	bin/v2xbridge run city
+
+# Installs the simulators and servers that the tests run against.
+test:
+	@scripts/need.sh test
+	go test ./...
+
+# The tests that -short keeps, under the race detector.
+race:
+	CGO_ENABLED=1 go test -race -short ./...
+
+lint: $(filter bin/%,$(GOLANGCI))
+	@scripts/need.sh lint
+	go build ./...
+	$(GOLANGCI) run ./...
+	shellcheck .ci/run $$(git ls-files '*.sh')
+
+bin/golangci-lint:
+	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(GOLANGCI_VERSION)
+
+# Prints the table of docs/performance.md.
+bench: build
+	@scripts/need.sh bench
+	go run ./internal/bench bin/v2xbridge
+
+# Rewrites docs/reference.md from the table of models.
+generate:
+	go test ./internal/scenario -run TestReferencePage -update

@@ -1,0 +1,44 @@
+#!/usr/bin/env bash
+# Installs the Debian packages that a job needs and the machine lacks.
+# usage: scripts/need.sh run|test|lint|bench...
+set -euo pipefail
+
+simulators=(sumo ns2 libns3-dev libgsl-dev g++ protobuf-compiler libprotobuf-dev)
+packages=()
+for job in "$@"; do
+  case $job in
+    run) command -v sumo >/dev/null || packages+=(sumo) ;;
+    bench) packages+=("${simulators[@]}") ;;
+    test)
+      packages+=("${simulators[@]}" sumo-tools python3 python3-protobuf mosquitto mosquitto-clients tshark
+        slurmctld slurmd slurm-client munge)
+      command -v chromium >/dev/null || command -v chromium-browser >/dev/null || packages+=(chromium)
+      ;;
+    lint)
+      packages+=(shellcheck cppcheck mypy flake8 protobuf-compiler python3-protobuf)
+      command -v npx >/dev/null || packages+=(npm)
+      ;;
+    *) echo "unknown job $job" >&2 && exit 2 ;;
+  esac
+done
+[[ ${#packages[@]} -gt 0 ]] || exit 0
+
+if ! command -v apt-get >/dev/null; then
+  echo "This is not Debian or Ubuntu. Install what these Debian packages provide, if you lack it:" >&2
+  echo "  ${packages[*]}" >&2
+  echo "SUMO for other systems: https://sumo.dlr.de/docs/Installing/" >&2
+  [[ $* != run ]] # the city cannot run without SUMO; tests skip what is missing
+  exit
+fi
+
+missing=()
+for package in "${packages[@]}"; do
+  [[ $(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+done
+[[ ${#missing[@]} -gt 0 ]] || exit 0
+
+echo "Installing ${missing[*]}" >&2
+apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq)
+[[ $EUID == 0 ]] || apt=(sudo "${apt[@]}")
+"${apt[@]}" update
+"${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null
