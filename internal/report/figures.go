@@ -1,0 +1,296 @@
+package report
+
+import (
+	"fmt"
+	"image/color"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/v2xbridge/v2xbridge/results"
+)
+
+// Each figure is nil if its table is absent, empty or short of a column.
+
+const distanceLabel = "distance between sender and receiver (m)"
+
+func percentAxis(label string, marks ...Mark) Axis {
+	return Axis{Label: label + " (%)", Max: 100, Marks: marks}
+}
+
+// columns returns the named columns, or nil.
+func columns(t *results.Table, names ...string) (all [][]float64) {
+	for _, name := range names {
+		values := t.Numbers(name)
+		if len(values) == 0 {
+			return nil
+		}
+		all = append(all, values)
+	}
+	return all
+}
+
+func combine(a, b []float64, f func(a, b float64) float64) []float64 {
+	out := make([]float64, len(a))
+	for i := range a {
+		out[i] = f(a[i], b[i])
+	}
+	return out
+}
+
+func percent(shares []float64) []float64 {
+	return combine(shares, shares, func(share, _ float64) float64 { return 100 * share })
+}
+
+func middles(from, to []float64) []float64 {
+	return combine(from, to, func(a, b float64) float64 { return (a + b) / 2 })
+}
+
+// fates are what can become of a message, from the bottom of a bar up.
+var fates = []struct {
+	column, label string
+	colour        color.Color
+}{
+	{"received", "delivered", palette[0]},
+	{"lost_interference_hidden", "interference, hidden sender", palette[1]},
+	{"lost_interference_sensed", "interference, sensed sender", palette[4]},
+	{"lost_receiver_locked", "receiver locked", palette[3]},
+	{"lost_receiver_sending", "receiver sending", palette[2]},
+	{"lost_queue", "dropped in queue", palette[6]},
+	{"lost_too_weak", "too weak", rgb(0xd9dee5)},
+}
+
+func delivery(t *results.Table) *Plot {
+	c := columns(t, "from_m", "to_m", "expected")
+	if c == nil {
+		return nil
+	}
+	p := &Plot{
+		Title: "Delivery and losses by distance", Kind: stacked, X: Axis{Label: distanceLabel}, Y: percentAxis("share of messages"),
+		Caption: "Each message counts once at every receiver: as delivered, or as lost to one cause.",
+	}
+	for _, f := range fates {
+		if counts := t.Numbers(f.column); slices.ContainsFunc(counts, func(n float64) bool { return n > 0 }) {
+			shares := combine(counts, c[2], func(n, expected float64) float64 { return 100 * n / expected })
+			p.Series = append(p.Series, Series{Name: f.label, X: c[0], Y: shares, Low: c[0], High: c[1], colour: f.colour})
+		}
+	}
+	if p.Series == nil {
+		return nil
+	}
+	return p
+}
+
+// byDistance draws columns of shares against the middles of a table's bins.
+func byDistance(t *results.Table, p Plot, namesAndColumns ...string) *Plot {
+	for pair := range slices.Chunk(namesAndColumns, 2) {
+		c := columns(t, "from_m", "to_m", pair[1])
+		if c == nil {
+			return nil
+		}
+		p.X = Axis{Label: distanceLabel, Max: slices.Max(c[1])}
+		p.Series = append(p.Series, Series{Name: pair[0], X: middles(c[0], c[1]), Y: percent(c[2])})
+	}
+	return &p
+}
+
+func arrival(t *results.Table) *Plot {
+	return byDistance(t, Plot{
+		Title: "Cumulative arrival rate", Y: percentAxis("arrival rate", Mark{95, "95 %"}),
+		Caption: "The chance that at least one beacon arrives while its sender travels so far.",
+	}, "in 5 m of travel", "arrival_5m", "in 10 m", "arrival_10m", "in 15 m", "arrival_15m")
+}
+
+func age(t *results.Table) *Plot {
+	c := columns(t, "from_m", "to_m", "mean_age_ms")
+	if c == nil {
+		return nil
+	}
+	return &Plot{
+		Title: "Information age", X: Axis{Label: distanceLabel, Max: slices.Max(c[1])}, Y: Axis{Label: "mean age (ms)"},
+		Series:  []Series{{X: middles(c[0], c[1]), Y: c[2]}},
+		Caption: "How old a receiver's newest beacon from a sender is, on average over time.",
+	}
+}
+
+// thinned returns the means of runs of values, at most as many as a plot can show.
+func thinned(values []float64) (means []float64) {
+	const most = 500
+	for run := range slices.Chunk(values, (len(values)+most-1)/most) {
+		var sum, n float64
+		for _, v := range run {
+			if finite(v) {
+				sum, n = sum+v, n+1
+			}
+		}
+		means = append(means, sum/n)
+	}
+	return means
+}
+
+func busyOverTime(t *results.Table) *Plot {
+	c := columns(t, "time_s", "channel_busy_ratio")
+	if c == nil {
+		return nil
+	}
+	return &Plot{
+		Title: "Load over time", X: Axis{Label: "simulated time (s)", Max: slices.Max(c[0])}, Y: percentAxis("channel busy"),
+		Series: []Series{{Name: "channel busy", X: thinned(c[0]), Y: thinned(percent(c[1]))}},
+	}
+}
+
+func loadOverTime(t *results.Table) *Plot {
+	p := busyOverTime(t)
+	if pdr := t.Numbers("pdr"); p != nil && pdr != nil {
+		p.Y, p.Caption = percentAxis("share of time, or of messages"), "Means over all nodes and all distances, warm-up included."
+		p.Series = append(p.Series, Series{Name: "delivered", X: p.Series[0].X, Y: thinned(percent(pdr))})
+	}
+	return p
+}
+
+func loadMap(t *results.Table) *Plot {
+	c := columns(t, "x_m", "y_m", "cell_m", "channel_busy_ratio")
+	if c == nil || !(c[2][0] > 0) {
+		return nil
+	}
+	s, cell := Series{X: c[0], Y: c[1], High: percent(c[3])}, c[2][0]
+	for len(s.X) > 10000 && finite(cell) {
+		cell *= 2
+		s = coarsened(s, cell)
+	}
+	s.Name = "channel busy (%)"
+	return &Plot{
+		Title: "Map of load", Kind: heatMap, X: Axis{Label: "x, east (m)"}, Y: Axis{Label: "y, north (m)"}, Series: []Series{s}, cell: cell,
+		Caption: fmt.Sprintf("The mean busy ratio of the nodes in each square of %g m.", cell),
+	}
+}
+
+// coarsened merges a map's squares into larger ones.
+func coarsened(fine Series, cell float64) (s Series) {
+	var counts []float64
+	index := map[[2]float64]int{}
+	for i, value := range fine.High {
+		at := [2]float64{(math.Floor(fine.X[i]/cell) + 0.5) * cell, (math.Floor(fine.Y[i]/cell) + 0.5) * cell}
+		n, ok := index[at]
+		if !ok {
+			n, index[at] = len(counts), len(counts)
+			s.X, s.Y, s.High, counts = append(s.X, at[0]), append(s.Y, at[1]), append(s.High, 0), append(counts, 0)
+		}
+		counts[n]++
+		s.High[n] += (value - s.High[n]) / counts[n]
+	}
+	return s
+}
+
+// cumulative draws a distribution up to the bin in which it reaches a share: a long tail would squeeze the rest.
+func cumulative(t *results.Table, unit string, upTo float64) []Series {
+	c := columns(t, "from_"+unit, "to_"+unit, "cumulative_share")
+	if c == nil {
+		return nil
+	}
+	s, below := Series{plain: true}, 0.0
+	for i := 0; i < len(c[0]) && below < upTo; i++ {
+		if i == 0 || c[0][i] != c[1][i-1] {
+			s.X, s.Y = append(s.X, c[0][i]), append(s.Y, 100*below)
+		}
+		below = c[2][i]
+		s.X, s.Y = append(s.X, c[1][i]), append(s.Y, 100*below)
+	}
+	return []Series{s}
+}
+
+func times(t *results.Table, title, label string) *Plot {
+	series := cumulative(t, "ms", 0.99)
+	if series == nil {
+		return nil
+	}
+	return &Plot{
+		Title: title, X: Axis{Label: label, fromZero: true}, Y: percentAxis("cumulative share"), Series: series,
+		Caption: "The distribution, up to its 99th percentile.",
+	}
+}
+
+func updateDistance(t *results.Table) *Plot {
+	series := cumulative(t, "m", 0.99)
+	if series == nil {
+		return nil
+	}
+	return &Plot{
+		Title: "Update distance", Y: percentAxis("cumulative share of pairs"), Series: series,
+		X:       Axis{Label: "maximum update distance (m)", Marks: []Mark{{updateLimit, "5 m limit"}}, fromZero: true},
+		Caption: "For each sender and receiver, the largest change in their distance between two receptions.",
+	}
+}
+
+func sendTimes(t *results.Table) *Plot {
+	c := columns(t, "node", "time_s", "period_ms", "offset_ms")
+	if c == nil {
+		return nil
+	}
+	p := &Plot{
+		Title: "Send times", Kind: Scatter,
+		X: Axis{Label: "simulated time (s)"}, Y: Axis{Label: "start of the frame within the period (ms)", Max: c[2][0]},
+		Caption: "One dot a frame, for the first few senders; colours repeat. A sender that keeps its slot draws a level line.",
+	}
+	node, index := slices.Index(t.Columns, "node"), map[any]int{}
+	for i, row := range t.Rows {
+		n, ok := index[row[node]]
+		if !ok {
+			n, index[row[node]] = len(index), len(index)
+			p.Series = append(p.Series, Series{})
+		}
+		s := &p.Series[n]
+		s.X, s.Y = append(s.X, c[1][i]), append(s.Y, c[3][i])
+	}
+	return p
+}
+
+// overlay joins the first series of like plots, or returns nil if one is missing.
+func overlay(names []string, plots []*Plot) *Plot {
+	if len(plots) == 0 || slices.Contains(plots, nil) {
+		return nil
+	}
+	joined := *plots[0]
+	joined.Series = nil
+	for i, p := range plots {
+		s := p.Series[0]
+		s.Name = names[i]
+		joined.Series, joined.X.Max = append(joined.Series, s), max(joined.X.Max, p.X.Max)
+	}
+	return &joined
+}
+
+// views sets the delivery of a run's named selections side by side.
+func views(run *results.Run) *Plot {
+	var names []string
+	var plots []*Plot
+	for _, t := range run.Tables {
+		if name, ok := strings.CutSuffix(t.Name, ".pdr"); ok {
+			if p := byDistance(t, Plot{Title: "Delivery in each view", Y: percentAxis("delivered")}, "", "pdr"); p != nil {
+				names, plots = append(names, name), append(plots, p)
+			}
+		}
+	}
+	return overlay(names, plots)
+}
+
+func mirrorDelivery(t *results.Table, names [2]string) *Plot {
+	return byDistance(t, Plot{Title: "Delivery by distance", Y: percentAxis("delivered")}, names[0], names[0]+"_pdr", names[1], names[1]+"_pdr")
+}
+
+func mirrorGap(t *results.Table, against string) *Plot {
+	c := columns(t, "from_m", "to_m", "gap_points", "sampling_error_points")
+	if c == nil {
+		return nil
+	}
+	return &Plot{
+		Title: "Gap in delivery", X: Axis{Label: distanceLabel, Max: slices.Max(c[1])},
+		Y: Axis{Label: "native minus " + against + " (percentage points)", Marks: []Mark{{}}},
+		Series: []Series{{
+			X: middles(c[0], c[1]), Y: c[2],
+			Low:  combine(c[2], c[3], func(gap, e float64) float64 { return gap - e }),
+			High: combine(c[2], c[3], func(gap, e float64) float64 { return gap + e }),
+		}},
+		Caption: "The band is the sampling error, a 95 % interval.",
+	}
+}
