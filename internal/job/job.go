@@ -15,6 +15,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/internal/engine"
 	"github.com/v2xbridge/v2xbridge/internal/folder"
+	"github.com/v2xbridge/v2xbridge/internal/report"
 	"github.com/v2xbridge/v2xbridge/internal/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/version"
 )
@@ -44,7 +45,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error) 
 	if outcome == nil {
 		return nil, errors.Join(err, f.Abandon())
 	}
-	unwritten := writeProvenance(f, s, outcome, began)
+	unwritten := errors.Join(report.Run(outcome.Run).Write(f), writeProvenance(f, s, outcome, began))
 	return &Result{outcome, f.Dir}, errors.Join(err, f.Finish(outcome.Run, unwritten), f.Close())
 }
 

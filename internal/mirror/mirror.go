@@ -16,6 +16,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/folder"
 	"github.com/v2xbridge/v2xbridge/internal/job"
 	"github.com/v2xbridge/v2xbridge/internal/medium"
+	"github.com/v2xbridge/v2xbridge/internal/report"
 	"github.com/v2xbridge/v2xbridge/internal/scenario"
 	"github.com/v2xbridge/v2xbridge/results"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -42,6 +43,7 @@ type Comparison struct {
 	BusyRatio [2]float64
 
 	tables [][2]*results.Table
+	first  [2]*results.Run
 }
 
 // Largest returns the bin with the largest gap. There must be one.
@@ -88,7 +90,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (*Comparison, err
 	default:
 		run.Summary.Status, run.Summary.Cause = results.Failed, err.Error()
 	}
-	return c, errors.Join(err, f.Finish(run, nil), f.Close())
+	return c, errors.Join(err, f.Finish(run, report.Mirror(run, c.Against, c.first).Write(f)), f.Close())
 }
 
 // runSeed writes the first seed's folders beside the comparison, and each other's under seed-N.
@@ -111,7 +113,9 @@ func (c *Comparison) runSeed(ctx context.Context, external scenario.Scenario, o 
 			return err
 		}
 	}
-	c.Seeds++
+	if c.Seeds++; c.Seeds == 1 {
+		c.first = [2]*results.Run{runs[0].Run, runs[1].Run}
+	}
 	c.tables = append(c.tables, [2]*results.Table{runs[0].Table("pdr"), runs[1].Table("pdr")})
 	for side, r := range runs {
 		c.Elapsed[side] += r.Elapsed

@@ -74,6 +74,9 @@ func setAxis(to *plot.Axis, a Axis, data span, horizontal bool) {
 	for _, m := range a.Marks {
 		data.cover(m.At)
 	}
+	if a.fromZero {
+		data.cover(0)
+	}
 	if a.Max > a.Min {
 		data = span{a.Min, a.Max}
 	}

@@ -210,6 +210,10 @@ func times(t *results.Table, title, label string) *Plot {
 	}
 }
 
+func latency(run *results.Run) *Plot {
+	return times(run.Table("latency"), "Latency", "time from handing down to reception (ms)")
+}
+
 func updateDistance(t *results.Table) *Plot {
 	series := cumulative(t, "m", 0.99)
 	if series == nil {
@@ -223,13 +227,13 @@ func updateDistance(t *results.Table) *Plot {
 }
 
 func sendTimes(t *results.Table) *Plot {
-	c := columns(t, "node", "time_s", "period_ms", "offset_ms")
+	c := columns(t, "node", "time_s", "offset_ms")
 	if c == nil {
 		return nil
 	}
 	p := &Plot{
-		Title: "Send times", Kind: Scatter,
-		X: Axis{Label: "simulated time (s)"}, Y: Axis{Label: "start of the frame within the period (ms)", Max: c[2][0]},
+		Title: "Send times", Kind: Scatter, Wide: true,
+		X: Axis{Label: "simulated time (s)"}, Y: Axis{Label: "start of the frame within the period (ms)"},
 		Caption: "One dot a frame, for the first few senders; colours repeat. A sender that keeps its slot draws a level line.",
 	}
 	node, index := slices.Index(t.Columns, "node"), map[any]int{}
@@ -240,7 +244,7 @@ func sendTimes(t *results.Table) *Plot {
 			p.Series = append(p.Series, Series{})
 		}
 		s := &p.Series[n]
-		s.X, s.Y = append(s.X, c[1][i]), append(s.Y, c[3][i])
+		s.X, s.Y = append(s.X, c[1][i]), append(s.Y, c[2][i])
 	}
 	return p
 }

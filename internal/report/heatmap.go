@@ -39,7 +39,7 @@ func fitMap(frame *plot.Plot, area draw.Canvas, x, y span) {
 		inside := frame.DataCanvas(area)
 		width, height := float64(inside.Size().X), float64(inside.Size().Y)
 		metres := 1.04 * max((x.max-x.min)/width, (y.max-y.min)/height) // in one point
-		step := span{0, 1.2 * metres * width}.step()
+		step := span{0, 0.8 * metres * width}.step()
 		around := func(axis *plot.Axis, s span, length float64) {
 			s = span{(s.min + s.max - metres*length) / 2, (s.min + s.max + metres*length) / 2}
 			axis.Min, axis.Max, axis.Tick.Marker = s.min, s.max, s.ticks(step)

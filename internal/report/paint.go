@@ -26,7 +26,7 @@ func (p *Plot) pens(i int) (draw.LineStyle, draw.GlyphStyle) {
 		line.Color = palette[i%len(palette)]
 	}
 	marker := draw.GlyphStyle{Color: line.Color, Radius: 2.2, Shape: markers[i%len(markers)]}
-	if len(s.X) > markedPoints {
+	if s.plain || len(s.X) > markedPoints {
 		line.Dashes, marker.Shape = dashes[i%len(dashes)], nil
 	}
 	return line, marker

@@ -23,6 +23,7 @@ type Plot struct {
 	Kind           Kind
 	X, Y           Axis
 	Series         []Series
+	Wide           bool // across the page, in place of half of it
 
 	cell float64 // the side of a map's squares
 }
@@ -45,6 +46,8 @@ type Axis struct {
 	Names    []string // of the places 0, 1, 2 and so on, in place of numbers
 	Min, Max float64  // equal to let the data decide
 	Marks    []Mark
+
+	fromZero bool
 }
 
 // Mark is a labelled line across the plot, such as a limit.
@@ -60,6 +63,7 @@ type Series struct {
 	Low, High []float64 // an interval around Y; may be nil
 
 	colour color.Color // nil for the next of the palette
+	plain  bool        // no markers
 }
 
 // The size of a plot without its legend. Its type stays legible in one column of a paper.
@@ -104,6 +108,13 @@ func finite(values ...float64) bool {
 	return !slices.ContainsFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
 }
 
+func (p *Plot) width() vg.Length {
+	if p.Wide {
+		return 2*plotWidth + 28
+	}
+	return plotWidth
+}
+
 // svg draws the plot.
 func (p *Plot) svg() ([]byte, error) {
 	frame := plot.New()
@@ -115,7 +126,7 @@ func (p *Plot) svg() ([]byte, error) {
 
 	legend := p.legend()
 	height := plotHeight + legend.height
-	canvas := vgsvg.New(plotWidth, height)
+	canvas := vgsvg.New(p.width(), height)
 	whole := draw.New(canvas)
 	whole.SetColor(color.White)
 	whole.Fill(whole.Rectangle.Path())

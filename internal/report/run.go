@@ -59,10 +59,9 @@ func Run(run *results.Run) *Page {
 	p.requirements(run)
 	p.section("Delivery", delivery(run.Table("pdr")), arrival(run.Table("arrival")))
 	p.section("Channel load", loadOverTime(run.Table("timeline")), loadMap(run.Table("load_map")))
-	p.section("Freshness", updateDistance(run.Table("update_distance")), age(run.Table("age")),
-		times(run.Table("latency"), "Latency", "time from handing down to reception (ms)"),
-		times(run.Table("gap"), "Gap between receptions", "time between two receptions from one sender (ms)"))
-	p.section("Medium access", sendTimes(run.Table("send_times")))
+	p.section("Freshness", updateDistance(run.Table("update_distance")), age(run.Table("age")))
+	p.section("Timing", latency(run),
+		times(run.Table("gap"), "Gap between receptions", "time between two receptions from one sender (ms)"), sendTimes(run.Table("send_times")))
 	p.section("Views", views(run))
 
 	p.Heading("Data and settings")
@@ -96,11 +95,7 @@ func Mirror(comparison *results.Run, against string, sides [2]*results.Run) *Pag
 		both := func(draw func(*results.Run) *Plot) *Plot {
 			return overlay(names[:], []*Plot{draw(sides[0]), draw(sides[1])})
 		}
-		p.section("The first seed",
-			both(func(r *results.Run) *Plot { return busyOverTime(r.Table("timeline")) }),
-			both(func(r *results.Run) *Plot {
-				return times(r.Table("latency"), "Latency", "time from handing down to reception (ms)")
-			}))
+		p.section("The first seed", both(func(r *results.Run) *Plot { return busyOverTime(r.Table("timeline")) }), both(latency))
 		metrics := &results.Table{Columns: []string{"metric", names[0], names[1]}}
 		for _, name := range slices.Sorted(maps.Keys(sides[0].Summary.Metrics)) {
 			if other, ok := sides[1].Summary.Metrics[name]; ok {
