@@ -99,7 +99,8 @@ func (s *station) obey(d *cosim.Decision) error {
 		}
 		// The wait keeps its share of the period, so that nodes do not fall into step.
 		period := sim.Seconds(*d.PeriodS)
-		if due, _ := s.timer.Due(); period != s.period.Period() {
+		if s.timer != nil && period != s.period.Period() {
+			due, _ := s.timer.Due()
 			share := min(1, float64(due-s.Now())/float64(s.period.Period()))
 			s.timer.After(sim.Time(share * float64(period)))
 		}

@@ -1,0 +1,2 @@
+// Package adapters groups the links to other programs. Its tests run them against the real ones.
+package adapters

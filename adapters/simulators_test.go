@@ -1,0 +1,224 @@
+package adapters
+
+import (
+	"context"
+	"encoding/xml"
+	"errors"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
+	"github.com/v2xbridge/v2xbridge/adapters/ns2"
+	"github.com/v2xbridge/v2xbridge/adapters/ns3"
+	"github.com/v2xbridge/v2xbridge/internal/engine"
+	"github.com/v2xbridge/v2xbridge/internal/mirror"
+	"github.com/v2xbridge/v2xbridge/internal/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/testenv"
+	"github.com/v2xbridge/v2xbridge/results"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// tolerances are the points by which each simulator may differ, beyond sampling error.
+var tolerances = map[string]float64{"ns3": 2, "ns2": 5}
+
+const moving = "testdata/moving.yaml"
+
+var light = testenv.Root("testdata/reference/highway-light.yaml")
+
+// load returns a scenario on a simulator, which must be installed.
+func load(t testing.TB, network, name string, sets ...string) *scenario.Scenario {
+	t.Helper()
+	if find := map[string]func(context.Context) (string, error){"ns3": ns3.Find, "ns2": ns2.Find}[network]; find != nil {
+		if _, err := find(t.Context()); err != nil {
+			testenv.Missing(t, network)
+		}
+	}
+	if name == moving {
+		testenv.Program(t, "sumo")
+	}
+	s, err := scenario.Load(name, append([]string{"network.model=" + network}, sets...)...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+func run(t testing.TB, s *scenario.Scenario, observers ...engine.Observer) *results.Run {
+	t.Helper()
+	outcome, err := engine.Run(t.Context(), s, engine.Options{Threads: 1, Observers: observers})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return outcome.Run
+}
+
+func onBoth(t *testing.T, test func(t *testing.T, network string)) {
+	for _, network := range []string{"ns3", "ns2"} {
+		t.Run(network, func(t *testing.T) { test(t, network) })
+	}
+}
+
+// stepper is an engine.Observer of every node at every step.
+type stepper func(engine.Step)
+
+func (stepper) Start(engine.Start) error { return nil }
+func (s stepper) Step(step engine.Step)  { s(step) }
+func (stepper) End(*results.Run)         {}
+func (stepper) WantsNodes(sim.Time) bool { return true }
+
+func TestMirrorAgrees(t *testing.T) {
+	// A crowd in which every setting shows, on a road as long as two ranges.
+	crowd := func(sets ...string) []string {
+		return append([]string{
+			"mobility.vehicles=30", "mobility.length_m=400", "mobility.speed_kmh=0", "duration=500ms", "results.bin_m=100",
+			"radio.fading.model=none", "beacon.bytes=800", "beacon.period.every=40ms",
+		}, sets...)
+	}
+	for _, c := range []struct {
+		name, scenario string
+		sets           []string
+		only           string
+	}{
+		{name: "fixed", scenario: light},
+		{name: "fixed with controllers", scenario: light, sets: []string{"beacon.power.model=cycle", "beacon.period.model=asv3", "duration=3s"}},
+		{name: "SUMO with controllers", scenario: moving},
+		{name: "log-normal", scenario: "highway", sets: crowd("radio.fading.model=log-normal", "radio.sensitivity_dbm=-78", "radio.rate_mbps=9", "beacon.bytes=200")},
+		{name: "disk", scenario: "highway", sets: crowd("radio.propagation={model: disk, range_m: 150}", "radio.reception.model=collision")},
+		{name: "two slopes and noise", scenario: "highway", sets: crowd("radio.propagation.model=two-ray", "radio.noise_dbm=-78", "radio.reception.model=threshold", "beacon.bytes=100")},
+		{name: "full queue", scenario: "highway", sets: crowd("beacon.period.every=5ms", "mac.queue_frames=3", "mac.cw_min=63", "radio.rate_mbps=3"), only: "ns3"},
+		{name: "old queue", scenario: "highway", sets: crowd("beacon.period.every=5ms", "mac.queue_lifetime=30ms", "mac.slot=20us"), only: "ns3"},
+		{name: "error table and EDCA", scenario: "highway", sets: crowd("radio.reception.model=table", "mac.qos=true", "beacon.class=voice"), only: "ns3"},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			onBoth(t, func(t *testing.T, network string) {
+				if c.only != "" && c.only != network {
+					return
+				}
+				dir := t.TempDir()
+				got, err := mirror.Run(t.Context(), load(t, network, c.scenario, c.sets...), mirror.Options{Seeds: 3, Out: dir})
+				if err != nil {
+					t.Fatal(err)
+				}
+				t.Logf("largest gap %.1f ± %.1f, busy %.3f", got.Largest().Gap(), got.Largest().Error, got.BusyRatio)
+				if b := got.Worst(); b.Excess() > tolerances[network] {
+					t.Errorf("a gap of %.1f points in %+v", b.Gap(), b)
+				}
+				if busy := got.BusyRatio; math.Abs(busy[1]/busy[0]-1) > 0.1 {
+					t.Errorf("busy ratios %v", busy)
+				}
+				var expected [2][]float64
+				for side, name := range []string{"native", network} {
+					r, err := results.Open(filepath.Join(dir, name))
+					if err != nil {
+						t.Fatal(err)
+					}
+					expected[side] = r.Table("pdr").Numbers("expected")
+				}
+				if !slices.Equal(expected[0], expected[1]) {
+					t.Errorf("the two sides had different traffic: %v", expected)
+				}
+			})
+		})
+	}
+}
+
+// A run fails as soon as a simulator has a node more than 1 cm from where the run
+// has it, so it remains to compare the run with SUMO's own output.
+func TestPositionsAreSUMOs(t *testing.T) {
+	onBoth(t, func(t *testing.T, network string) {
+		path := filepath.Join(t.TempDir(), "fcd.xml")
+		s := load(t, network, moving, "mobility.warm_up=0s", "duration=16s", "mobility.lanes=1", "mobility.options=[--fcd-output, '"+path+"']")
+		seen := map[sim.Time]map[string]sim.Point{}
+		run(t, s, stepper(func(step engine.Step) {
+			seen[step.Time] = map[string]sim.Point{}
+			for _, n := range step.States {
+				seen[step.Time][n.ID] = n.Pos
+			}
+		}))
+		var fcd struct {
+			Steps []struct {
+				Time     float64 `xml:"time,attr"`
+				Vehicles []struct {
+					ID string  `xml:"id,attr"`
+					X  float64 `xml:"x,attr"`
+					Y  float64 `xml:"y,attr"`
+				} `xml:"vehicle"`
+			} `xml:"timestep"`
+		}
+		text, err := os.ReadFile(path)
+		if err = errors.Join(err, xml.Unmarshal(text, &fcd)); err != nil {
+			t.Fatal(err)
+		}
+		compared, all := 0, map[string]bool{}
+		for _, step := range fcd.Steps {
+			for _, v := range step.Vehicles {
+				if at, ok := seen[sim.Seconds(step.Time)][v.ID]; ok {
+					compared, all[v.ID] = compared+1, true
+					if at.Distance(sim.Point{X: v.X, Y: v.Y}) > 0.01 {
+						t.Fatalf("at %v s SUMO has %+v, and the run has it at %v", step.Time, v, at)
+					}
+				}
+			}
+		}
+		last := seen[*s.Duration]
+		if compared < 500 || len(all) <= len(last)-2 || last["roadside.1"] != (sim.Point{X: 250, Y: -15}) {
+			t.Errorf("compared %d positions of %d vehicles; at the end there were %v", compared, len(all), last)
+		}
+	})
+}
+
+func TestSameSeedSameResults(t *testing.T) {
+	onBoth(t, func(t *testing.T, network string) {
+		s := load(t, network, "highway", "mobility.vehicles=40", "mobility.length_m=500", "duration=300ms")
+		first, second := run(t, s), run(t, s)
+		if diff := cmp.Diff(first, second, cmpopts.EquateNaNs()); diff != "" {
+			t.Error(diff)
+		}
+	})
+}
+
+func TestRefusals(t *testing.T) {
+	for _, c := range []struct{ network, set, want string }{
+		{"ns3", "mac.model=dtdma", "mac: ns-3 cannot model dtdma"},
+		{"ns3", "mac.replace_stale=true", "mac.replace_stale"},
+		{"ns3", "radio.antenna.beam_deg=60", "radio.antenna.beam_deg"},
+		{"ns3", "radio.reception={model: threshold, rates: [{rate_mbps: 6, sensitivity_dbm: -80}]}", "radio.reception.rates"},
+		{"ns3", "radio.obstacles=[{model: buildings}]", "radio.obstacles: ns-3 cannot model buildings"},
+		{"ns3", "radio.propagation.model=star", "radio.propagation: ns-3 cannot model star"},
+		{"ns2", "mac.qos=true", "mac.qos: ns-2 cannot model EDCA"},
+		{"ns2", "radio={propagation: two-ray, fading: log-normal}", "ns-2 cannot model two-ray"},
+	} {
+		_, err := scenario.Load("highway", "network.model="+c.network, c.set)
+		if !errors.Is(err, sim.ErrInput) || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%s on %s gave %v, want %q", c.set, c.network, err, c.want)
+		}
+	}
+}
+
+func TestOwnProgramRoutesByAODV(t *testing.T) {
+	sets := []string{"network.source=ns3/federate/aodv.cc", "mobility.vehicles=12", "mobility.length_m=400", "duration=4s"}
+	m := run(t, load(t, "ns3", "highway", append(sets, "beacon.enabled=false")...)).Summary.Metrics
+	if m["aodv_delivered_in_1s"] < 0.3 || m["aodv_hops"] < 1.1 {
+		t.Errorf("reports did not arrive over several hops: %v", m)
+	}
+	_, err := engine.Run(t.Context(), load(t, "ns3", "highway", sets...), engine.Options{})
+	if err == nil || !strings.Contains(err.Error(), "takes only the mobility") {
+		t.Errorf("beacons that nobody carries gave %v", err)
+	}
+}
+
+func TestMissingInstallation(t *testing.T) {
+	for network, set := range map[string]string{"ns3": "network.prefix=", "ns2": "network.program="} {
+		place := filepath.Join(t.TempDir(), "nothing")
+		_, err := engine.Run(t.Context(), load(t, network, "highway", set+place), engine.Options{})
+		if err == nil || !strings.Contains(err.Error(), place) || !strings.Contains(err.Error(), "apt install") {
+			t.Errorf("%s: %v", network, err)
+		}
+	}
+}
