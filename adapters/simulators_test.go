@@ -86,13 +86,13 @@ func TestMirrorAgrees(t *testing.T) {
 		only           string
 	}{
 		{name: "fixed", scenario: light},
-		{name: "fixed with controllers", scenario: light, sets: []string{"beacon.power.model=cycle", "beacon.period.model=asv3", "duration=3s"}},
+		{name: "fixed with controllers", scenario: light, sets: []string{"beacon.power.model=cycle", "beacon.period.model=asv3", "beacon.bytes=4000", "radio.rate_mbps=3", "duration=4s"}},
 		{name: "SUMO with controllers", scenario: moving},
 		{name: "log-normal", scenario: "highway", sets: crowd("radio.fading.model=log-normal", "radio.sensitivity_dbm=-78", "radio.rate_mbps=9", "beacon.bytes=200")},
 		{name: "disk", scenario: "highway", sets: crowd("radio.propagation={model: disk, range_m: 150}", "radio.reception.model=collision")},
-		{name: "two slopes and noise", scenario: "highway", sets: crowd("radio.propagation.model=two-ray", "radio.noise_dbm=-78", "radio.reception.model=threshold", "beacon.bytes=100")},
-		{name: "full queue", scenario: "highway", sets: crowd("beacon.period.every=5ms", "mac.queue_frames=3", "mac.cw_min=63", "radio.rate_mbps=3"), only: "ns3"},
-		{name: "old queue", scenario: "highway", sets: crowd("beacon.period.every=5ms", "mac.queue_lifetime=30ms", "mac.slot=20us"), only: "ns3"},
+		{name: "two slopes and noise", scenario: "highway", sets: crowd("radio.propagation.model=p1411", "radio.noise_dbm=-78", "radio.reception.model=threshold", "beacon.bytes=100")},
+		{name: "full queue", scenario: "highway", sets: crowd("beacon.period.every=10ms", "mac.queue_frames=3", "mac.cw_min=63", "radio.rate_mbps=3")},
+		{name: "old queue", scenario: "highway", sets: crowd("beacon.period.every=10ms", "mac.queue_lifetime=30ms", "mac.slot=20us")},
 		{name: "error table and EDCA", scenario: "highway", sets: crowd("radio.reception.model=table", "mac.qos=true", "beacon.class=voice"), only: "ns3"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -133,7 +133,7 @@ func TestMirrorAgrees(t *testing.T) {
 func TestPositionsAreSUMOs(t *testing.T) {
 	onBoth(t, func(t *testing.T, network string) {
 		path := filepath.Join(t.TempDir(), "fcd.xml")
-		s := load(t, network, moving, "mobility.warm_up=0s", "duration=16s", "mobility.lanes=1", "mobility.options=[--fcd-output, '"+path+"']")
+		s := load(t, network, moving, "mobility.warm_up=0s", "duration=16s", "mobility.lanes=1", "mobility.step=100ms", "mobility.options=[--fcd-output, '"+path+"']")
 		seen := map[sim.Time]map[string]sim.Point{}
 		run(t, s, stepper(func(step engine.Step) {
 			seen[step.Time] = map[string]sim.Point{}

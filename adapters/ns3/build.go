@@ -25,7 +25,7 @@ var embedded embed.FS
 
 // build returns the path of the compiled federate, or of the user's program in
 // source. It compiles only when something that goes into the program has changed.
-func build(ctx context.Context, prefix, source string) (string, error) {
+func build(ctx context.Context, prefix, source string, warn func(string)) (string, error) {
 	in, err := find(prefix)
 	if err != nil {
 		return "", fmt.Errorf("ns-3: %w; on Debian or Ubuntu: apt install %s", err, Packages)
@@ -51,6 +51,7 @@ func build(ctx context.Context, prefix, source string) (string, error) {
 	if built() {
 		return program, nil
 	}
+	warn("building the program for " + in.version + ", which is needed once and may take a minute")
 	lock := flock.New(program + ".lock")
 	if _, err := lock.TryLockContext(ctx, 100*time.Millisecond); err != nil {
 		return "", err

@@ -52,7 +52,7 @@ func (m settings) Open(ctx context.Context, s network.Setup) (network.Network, e
 	if err != nil {
 		return nil, err
 	}
-	program, err := build(ctx, m.Prefix, string(m.Source))
+	program, err := build(ctx, m.Prefix, string(m.Source), s.Warn)
 	if err != nil {
 		return nil, err
 	}

@@ -114,7 +114,7 @@ func (r *run) open() (err error) {
 	}
 	r.network, err = s.Network.Open(r.ctx, network.Setup{
 		Settings: s.NetworkSettings(), Seed: s.Seed, Threads: r.options.Threads,
-		Clock: &r.clock, Field: r.field, Map: r.info.Map, Ended: r.frameEnded, Note: r.note,
+		Clock: &r.clock, Field: r.field, Map: r.info.Map, Ended: r.frameEnded, Note: r.note, Warn: r.options.Warn,
 	})
 	if err != nil {
 		return errors.Join(err, r.source.Close())

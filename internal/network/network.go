@@ -33,6 +33,8 @@ type Setup struct {
 	Ended func(*Report)
 	// Note adds an approximation to the run's summary.
 	Note func(string)
+	// Warn tells the user something at once.
+	Warn func(string)
 }
 
 // Network carries the messages of one run.
