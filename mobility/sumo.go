@@ -7,6 +7,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync"
 	"time"
 
@@ -58,6 +59,11 @@ func (m sumoModel) Check() error {
 func (s session) check(step sim.Time) error {
 	if step%time.Millisecond != 0 {
 		return fmt.Errorf("step: SUMO counts in whole milliseconds, not %v", step)
+	}
+	for _, word := range s.Options {
+		if name, _, _ := strings.Cut(word, "="); strings.HasPrefix(name, "-") && strings.Contains(name, " ") {
+			return fmt.Errorf("options: give each word of %q as an item of its own", word)
+		}
 	}
 	if given, _ := sumo.ReadConfig("", s.Options); step > 0 && given.Given("step-length") {
 		return errors.New("options: use step in place of --step-length")

@@ -216,7 +216,7 @@ func TestSumoSeeds(t *testing.T) {
 }
 
 func TestSumoDrivingLag(t *testing.T) {
-	source := opened(t, town(t, "calm"), Env{Seed: 1})
+	source := opened(t, town(t, "calm"), Env{Seed: 1, Warn: func(s string) { t.Error(s) }})
 	driver := source.(Driver)
 	car := func(steps int) (n Node) {
 		for range steps {
@@ -286,6 +286,7 @@ func TestSumoBadInput(t *testing.T) {
 		{"town.sumocfg", "--no-such-option", "no-such-option"},
 		{"town.sumocfg", "--route-files=$(touch made).xml", "$(touch made).xml"},
 		{"town.sumocfg", "--route-files=" + filepath.Join(m.dir(), "town.edg.xml") + ",none", "none"},
+		{"town.sumocfg", "--fcd-output=/no/such/folder/fcd.xml", "'/no/such/folder/fcd.xml'"},
 		{"town.net.xml", "-v", "not a SUMO configuration"},
 	} {
 		m.File, m.Session.Options = sim.Path(filepath.Join(m.dir(), c.file)), []string{c.option}

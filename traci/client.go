@@ -108,7 +108,7 @@ func (c *Client) dial(address string) (err error) {
 		case <-c.ctx.Done():
 			return err
 		case <-ended:
-			return err
+			return errors.New("it ended without waiting for a client")
 		case <-time.After(pause):
 		}
 		if c.Timeout > 0 && time.Now().After(dialer.Deadline) {

@@ -69,6 +69,8 @@ func (c *Config) Start(ctx context.Context, s Settings) (*traci.Client, error) {
 
 const defaultSeed = 23423 // SUMO's
 
+var climb = strings.Repeat("../", 40)
+
 func (c *Config) arguments(s Settings) ([]string, error) {
 	args := []string{"--configuration-file", c.safePath(s.Scratch)}
 	set := func(name, value string) {
@@ -104,7 +106,7 @@ func (c *Config) arguments(s Settings) ([]string, error) {
 		if err != nil {
 			return nil, err
 		}
-		set("output-prefix", strings.Repeat("../", 40)+filepath.ToSlash(scratch[len(filepath.VolumeName(scratch))+1:])+"/")
+		set("output-prefix", climb+filepath.ToSlash(scratch[len(filepath.VolumeName(scratch))+1:])+"/")
 	}
 	return append(args, c.options...), nil
 }
@@ -175,9 +177,12 @@ type process struct {
 	warn   func(string)
 }
 
+// noise is what SUMO prints for a refused command, and our way to the scratch folder.
+var noise = regexp.MustCompile(`\nError: Answered with error to command.*|` + regexp.QuoteMeta(climb) + `.*?v2xbridge-sumo-\d+/`)
+
 func (p process) Stop(grace time.Duration) error {
 	err := p.Process.Stop(grace)
-	_, words, complained := strings.Cut("\n"+p.Output(), "\nError: ")
+	_, words, complained := strings.Cut(noise.ReplaceAllString("\n"+p.Output(), ""), "\nError: ")
 	words = strings.TrimSuffix(words, "\nQuitting (on error).")
 	var exit *exec.ExitError
 	switch {
