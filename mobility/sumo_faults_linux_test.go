@@ -102,3 +102,16 @@ func TestSumoDiesWithAKilledRun(t *testing.T) {
 		}
 	}
 }
+
+func TestSumoOutputGoesThroughALink(t *testing.T) {
+	m := town(t, "calm")
+	link, target := filepath.Join(m.dir(), "link.xml"), filepath.Join(m.dir(), "target.xml")
+	must(t, os.Symlink(target, link))
+	m.Session.Options = []string{"--fcd-output", link}
+	source := opened(t, m, Env{Seed: 1, Duration: time.Second})
+	played(t, source)
+	must(t, source.Close())
+	if text, err := os.ReadFile(target); err != nil || !strings.Contains(string(text), "</fcd-export>") {
+		t.Errorf("got %q, %v", text, err)
+	}
+}

@@ -151,13 +151,22 @@ func (c *Config) Deliver(scratch string) (err error) {
 	return err
 }
 
-// copyFile makes the copy appear whole or not at all.
+// copyFile makes a plain file appear whole or not at all.
 func copyFile(from, to string) error {
 	in, err := os.Open(from)
 	if err != nil {
 		return err
 	}
 	defer in.Close()
+	if info, err := os.Lstat(to); err == nil && !info.Mode().IsRegular() {
+		// A link, a pipe or a device must be written through, not replaced.
+		out, err := os.Create(to)
+		if err != nil {
+			return err
+		}
+		_, err = io.Copy(out, in)
+		return errors.Join(err, out.Close())
+	}
 	out, err := os.OpenFile(to+"."+rand.Text()+".partial", os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err
