@@ -11,6 +11,9 @@ linters:
     - nolintlint
     - revive
     - unconvert
+  settings:
+    misspell:
+      ignore-rules: [sepulcre] # an author's name
   exclusions:
     generated: strict
     presets: [std-error-handling]

@@ -163,10 +163,14 @@ func (l *links) shade(worker, task int) {
 	for _, s := range l.shadows {
 		s.Attenuate(f)
 	}
-	for i, p := range f.Power {
-		if p < f.Floor {
-			f.Power[i] = 0
+	floor, powers := math.Float32bits(f.Floor), f.Power
+	for i, p := range powers {
+		// Powers sort as their bits do, and choosing between integers takes no branch.
+		bits := math.Float32bits(p)
+		if bits < floor {
+			bits = 0
 		}
+		powers[i] = math.Float32frombits(bits)
 	}
 }
 

@@ -17,9 +17,15 @@
 #define LOAD(field) VBROADCASTSS field(AX), Y9
 
 // STREET is starSweep.nearest. It uses Y6 to Y9.
-#define STREET(v, number, outside) \
+#define STREET(v, number, outside, gather, found) \
 	VMULPS     Y12, v, number; \
 	VROUNDPS   NEAREST, number, number; \
+	CMPB       starSweep_short(AX), $0; \
+	JEQ        gather; \
+	VCVTTPS2DQ number, Y6; \
+	VPERMPS    (BX), Y6, Y8; \
+	JMP        found; \
+gather: \
 	VADDPS     Y14, number, Y6; \
 	LOAD(starSweep_perCount); \
 	VMULPS     Y9, Y6, Y6; \
@@ -32,6 +38,7 @@
 	VPCMPEQD   Y7, Y7, Y7; \
 	VPXOR      Y8, Y8, Y8; \
 	VGATHERDPS Y7, (BX)(Y6*4), Y8; \
+found: \
 	VMULPS     Y13, number, outside; \
 	VSUBPS     outside, v, outside; \
 	VANDPS     Y15, outside, outside; \
@@ -67,8 +74,8 @@ next:
 	VADDPS (DX)(CX*4), Y9, Y1
 
 	// Y6, Y7 = onColumn, onRow
-	STREET(Y0, Y2, Y3)
-	STREET(Y1, Y4, Y5)
+	STREET(Y0, Y2, Y3, gatherColumn, foundColumn)
+	STREET(Y1, Y4, Y5, gatherRow, foundRow)
 	VPXOR  Y8, Y8, Y8
 	VMAXPS Y8, Y5, Y6
 	VCMPPS LE, Y6, Y3, Y6

@@ -1,6 +1,9 @@
 package propagation
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // starGrid is plainStar on a grid, rearranged so that a link costs one division
 // and no branch in vector code.
@@ -13,6 +16,7 @@ type starGrid struct {
 // starSweep is a fan as the kernels need it. The axes are named so that the sender's street runs along x.
 type starSweep struct {
 	halfWidths        []float32
+	short             bool    // halfWidths is exactly one vector
 	count, perCount   float32 // len(halfWidths), and its inverse
 	spacing, perBlock float32 // the spacing, and its inverse
 	perFirst          float32 // 1/S₁²
@@ -26,12 +30,17 @@ type starSweep struct {
 }
 
 func newStarGrid(g *grid, frequencyMHz float64) *starGrid {
-	t, count := newTurns(frequencyMHz), float64(len(g.widths))
+	const vector = 8
+	widths := g.widths
+	if vector%len(widths) == 0 {
+		widths = slices.Repeat(widths, vector/len(widths))
+	}
+	t, count := newTurns(frequencyMHz), float64(len(widths))
 	s := &starGrid{pattern: count * g.spacing, breakpoint: float32(4 * frequencyMHz / lightSpeed), start: starSweep{
-		count: float32(count), perCount: float32(1 / count), spacing: float32(g.spacing), perBlock: float32(1 / g.spacing),
+		short: count == vector, count: float32(count), perCount: float32(1 / count), spacing: float32(g.spacing), perBlock: float32(1 / g.spacing),
 		perFirst: float32(1 / t.first), second: float32(t.second), perBoth: float32(1 / (t.first * t.second)),
 	}}
-	for _, width := range g.widths {
+	for _, width := range widths {
 		s.start.halfWidths = append(s.start.halfWidths, float32(width/2))
 	}
 	return s
