@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-//go:embed *.yaml
+//go:embed *.yaml studies/*.yaml
 var files embed.FS
 
 // Scenarios returns the names of the built-in scenarios, in order.
@@ -17,6 +17,15 @@ func Scenarios() []string { return names(".") }
 func Scenario(name string) ([]byte, bool) {
 	text, err := files.ReadFile(name + ".yaml")
 	return text, err == nil && !strings.Contains(name, "/")
+}
+
+// Studies returns the names of the built-in studies, in order.
+func Studies() []string { return names("studies") }
+
+// Study returns the text of a built-in study. Its first line is a comment that describes it.
+func Study(name string) ([]byte, bool) {
+	text, err := files.ReadFile("studies/" + name + ".yaml")
+	return text, err == nil
 }
 
 func names(dir string) (all []string) {

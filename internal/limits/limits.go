@@ -21,6 +21,8 @@ const (
 	Nesting = 32
 	// Groups is the most groups of nodes in a scenario.
 	Groups = 64
+	// Runs is the most runs in a study.
+	Runs = 100_000
 	// TraceSpan is the longest time from the first step of a trace to its last.
 	TraceSpan = 366 * 24 * time.Hour
 )

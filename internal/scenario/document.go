@@ -27,7 +27,8 @@ type Document struct {
 	Dir   string // what paths in it are relative to
 	Tree  map[string]any
 
-	text []byte
+	text  []byte
+	under string // the key of Tree in text
 }
 
 // formatOf returns the format that a file's name announces, or "".
@@ -146,11 +147,24 @@ func (d *Document) refuseLosses(format string) error {
 // Locate puts the file, and the line if it is known, before an error in one of the document's keys.
 func (d *Document) Locate(err error) error {
 	if e, ok := errors.AsType[*settings.Error](err); ok {
-		if line := d.line(e.Key); line > 0 {
-			return fmt.Errorf("%s:%d: %w", d.Label, line, err)
-		}
+		return fmt.Errorf("%s: %w", d.Place(e.Key), err)
 	}
 	return fmt.Errorf("%s: %w", d.Label, err)
+}
+
+// Place returns the file of a key, with the line if it is known.
+func (d *Document) Place(key string) string {
+	if line := d.line(settings.Join(d.under, key)); line > 0 {
+		return fmt.Sprintf("%s:%d", d.Label, line)
+	}
+	return d.Label
+}
+
+// Inner returns the document that is written out at one of d's keys.
+func (d *Document) Inner(key string, tree map[string]any) *Document {
+	inner := *d
+	inner.Tree, inner.under = tree, settings.Join(d.under, key)
+	return &inner
 }
 
 // line returns the line of a key, or of the nearest key above it that the text has.

@@ -1,0 +1,129 @@
+// Package findings turns the finished runs of a study into tables, verdicts and a report.
+package findings
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/v2xbridge/v2xbridge/bridge/study/internal/design"
+	"github.com/v2xbridge/v2xbridge/bridge/study/internal/formula"
+	"github.com/v2xbridge/v2xbridge/bridge/study/internal/work"
+	"github.com/v2xbridge/v2xbridge/internal/folder"
+	"github.com/v2xbridge/v2xbridge/internal/settings"
+	"github.com/v2xbridge/v2xbridge/results"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Runs is a study whose runs have all ended.
+type Runs struct {
+	Study    *design.Study
+	Plan     *work.Plan
+	Store    *work.Store
+	Failures map[*work.Task]error
+}
+
+// Findings is what a study's runs show.
+type Findings struct {
+	Runs
+	// Tables are results and runs; then claims, sensitivity and the study's own, if it has them.
+	Tables []*results.Table
+
+	parts  []*part
+	faults []error // of formulas, which show only now
+}
+
+// part is a part of the study with its data.
+type part struct {
+	*design.Part
+	*Findings
+	data     *formula.Data
+	tasks    [][]*work.Task
+	failed   int
+	notes    []string
+	tables   []*results.Table // beside Part.Tables, for people
+	verdicts [][]verdict      // by claim, then by assumption
+}
+
+// Gather reads the runs and works out the tables.
+func Gather(r Runs, threads int) (*Findings, error) {
+	f := &Findings{Runs: r}
+	for i := range r.Study.Parts {
+		p := &part{Part: &r.Study.Parts[i], Findings: f, tasks: r.Plan.Grid[i]}
+		if err := p.read(threads); err != nil {
+			return nil, err
+		}
+		p.checkNames()
+		p.judge()
+		f.parts = append(f.parts, p)
+	}
+	f.Tables = slices.Concat([]*results.Table{f.tidy(), f.listRuns()}, f.claims())
+	for _, p := range f.parts {
+		p.tabulate()
+	}
+	return f, nil
+}
+
+// curves returns the columns of the runs' tables that a part keeps.
+func (p *part) curves() []string {
+	return slices.Compact(slices.Sorted(slices.Values(append(slices.Collect(maps.Keys(p.Names)), "pdr.pdr"))))
+}
+
+func (p *part) read(threads int) error {
+	p.data = &formula.Data{Axes: p.Axes, Seeds: p.Seeds, Points: make([]*formula.Point, len(p.Points))}
+	curves, notes := p.curves(), make([][]string, len(p.Points))
+	var readers errgroup.Group
+	readers.SetLimit(threads)
+	for i, tasks := range p.tasks {
+		for _, t := range tasks {
+			if p.Failures[t] != nil {
+				p.failed++
+			}
+		}
+		readers.Go(func() (err error) {
+			runs := make([]*results.Run, len(tasks))
+			for seed, t := range tasks {
+				if p.Failures[t] != nil {
+					continue
+				}
+				if runs[seed], err = results.Open(p.Store.Path(t.Folder)); err != nil {
+					return err
+				}
+				notes[i] = append(notes[i], runs[seed].Summary.Notes...)
+				runs[seed].Tables = slices.DeleteFunc(runs[seed].Tables, func(t *results.Table) bool {
+					return !slices.ContainsFunc(curves, func(name string) bool { return strings.HasPrefix(name, t.Name+".") })
+				})
+			}
+			p.data.Points[i] = formula.NewPoint(p.Points[i].Labels, runs, curves)
+			return nil
+		})
+	}
+	err := readers.Wait()
+	p.notes = slices.Compact(slices.Sorted(slices.Values(slices.Concat(notes...))))
+	return err
+}
+
+// checkNames finds the names in formulas that no run has.
+func (p *part) checkNames() {
+	for _, name := range slices.Sorted(maps.Keys(p.Names)) {
+		if p.failed == 0 && !p.data.Has(name) {
+			known := slices.Sorted(maps.Keys(p.data.Points[0].Metrics))
+			p.faults = append(p.faults, sim.BadInput("%s: no run has a metric, or a table's column, %q%s", p.Names[name], name, settings.Suggest(name, append(known, "pdr.pdr"))))
+		}
+	}
+}
+
+// Faults returns what is wrong with the study's formulas, or nil. The rest of the findings stand.
+func (f *Findings) Faults() error { return errors.Join(f.faults...) }
+
+// Write writes the files that are not CSV tables.
+func (f *Findings) Write(out *folder.Folder) error {
+	return cmp.Or(
+		out.Write("results.parquet", func(w io.Writer) error { return writeParquet(w, f.Tables[0]) }),
+	)
+}

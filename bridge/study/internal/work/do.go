@@ -1,0 +1,172 @@
+package work
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"runtime/debug"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/v2xbridge/v2xbridge/internal/engine"
+	"github.com/v2xbridge/v2xbridge/internal/folder"
+	"github.com/v2xbridge/v2xbridge/internal/job"
+	"github.com/v2xbridge/v2xbridge/mobility"
+)
+
+const recordingName = "traffic.v2xrec"
+
+// Options say how tasks are carried out.
+type Options struct {
+	Threads int
+	Warn    func(string)
+	// Ended is called for every task that was not interrupted, perhaps for several at once.
+	Ended func(t *Task, failure error)
+}
+
+// Local does tasks on this machine, one a thread. Recordings must come before the
+// runs that replay them. A task's failure does not stop the others.
+func (s *Store) Local(ctx context.Context, tasks []*Task, o Options) error {
+	recorded := map[string]chan struct{}{}
+	for _, t := range tasks {
+		if t.Record {
+			recorded[t.Folder] = make(chan struct{})
+		}
+	}
+	each := engine.Options{Threads: max(1, o.Threads/max(1, len(tasks)-len(recorded))), Warn: o.Warn}
+	var workers errgroup.Group
+	workers.SetLimit(o.Threads)
+	for _, t := range tasks {
+		if ctx.Err() != nil {
+			break
+		}
+		workers.Go(func() error {
+			if t.Record {
+				defer close(recorded[t.Folder])
+			} else if ready := recorded[t.Traffic]; ready != nil {
+				<-ready
+			}
+			if err := s.do(ctx, t, each); err == nil || ctx.Err() == nil {
+				o.Ended(t, err)
+			}
+			return nil
+		})
+	}
+	return cmp.Or(workers.Wait(), context.Cause(ctx))
+}
+
+// do does a task and stamps its folder, unless it is interrupted.
+func (s *Store) do(ctx context.Context, t *Task, o engine.Options) error {
+	st := stamp{Program: s.Program, Inputs: map[string]string{}}
+	for _, path := range t.Scenario.Inputs {
+		st.Inputs[path] = s.inputSum(path)
+	}
+	if err := s.Forget(t); err != nil {
+		return err
+	}
+	failure := s.attempt(ctx, t, o, st.Inputs)
+	if failure != nil && ctx.Err() != nil {
+		return failure
+	}
+	if failure != nil {
+		st.Failure = failure.Error()
+	}
+	f, err := folder.Lock(s.Path(t.Folder))
+	if err == nil {
+		err = errors.Join(s.seal(f, st), f.Close())
+	}
+	return cmp.Or(failure, err)
+}
+
+// attempt adds the files that the mobility reads to sums.
+func (s *Store) attempt(ctx context.Context, t *Task, o engine.Options, sums map[string]string) (err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			err = fmt.Errorf("panic: %v\n%s", p, debug.Stack())
+		}
+	}()
+	o.Mobility = noting{t.Scenario.Mobility, func(path string) { sums[path] = s.inputSum(path) }}
+	if t.Record {
+		return s.record(ctx, t, o)
+	}
+	if t.Traffic != "" {
+		recording, ok := s.read(t.Traffic)
+		if !ok || recording.Failure != "" {
+			return errors.New(cmp.Or(recording.Failure, "its mobility could not be recorded in "+s.Path(t.Traffic)))
+		}
+		maps.Copy(sums, recording.Inputs)
+		o.Mobility = mobility.Trace(s.Path(t.Traffic, recordingName))
+	}
+	run := *t.Scenario
+	run.Seed = t.Seed
+	_, err = job.Run(ctx, &run, job.Options{Options: o, Out: s.Path(t.Folder), Overwrite: true})
+	return err
+}
+
+func (s *Store) record(ctx context.Context, t *Task, o engine.Options) error {
+	f, err := folder.Lock(s.Path(t.Folder))
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	entries, _ := os.ReadDir(f.Dir)
+	for _, e := range entries {
+		if e.Name() != ".lock" {
+			_ = os.Remove(s.Path(t.Folder, e.Name())) // what a killed recording left only wastes room
+		}
+	}
+	env := mobility.Env{Seed: t.Seed, Warn: o.Warn}
+	if d := t.Scenario.Duration; d != nil {
+		env.Duration = *d
+	}
+	_, err = mobility.Save(ctx, o.Mobility, env, mobility.Output{Path: s.Path(t.Folder, recordingName), Overwrite: true})
+	return err
+}
+
+// noting tells of the files that a mobility reads, as soon as it has opened them.
+type noting struct {
+	mobility.Model
+	note func(path string)
+}
+
+func (n noting) Open(ctx context.Context, env mobility.Env) (mobility.Source, error) {
+	source, err := n.Model.Open(ctx, env)
+	if err == nil {
+		for _, path := range source.Info().Inputs {
+			n.note(path)
+		}
+	}
+	return source, err
+}
+
+// Pending returns the recordings and the runs that are still to be made.
+func (s *Store) Pending(p *Plan, threads int) (recordings, runs []*Task) {
+	runs = s.undone(p.Runs, threads)
+	wanted := map[string]bool{"": true}
+	for _, t := range runs {
+		if !wanted[t.Traffic] {
+			wanted[t.Traffic], recordings = true, append(recordings, p.Recordings[t.Traffic])
+		}
+	}
+	return s.undone(recordings, threads), runs
+}
+
+func (s *Store) undone(tasks []*Task, threads int) []*Task {
+	left := slices.Clone(tasks)
+	var checks errgroup.Group
+	checks.SetLimit(threads)
+	for i, t := range tasks {
+		checks.Go(func() error {
+			if s.Done(t) {
+				left[i] = nil
+			}
+			return nil
+		})
+	}
+	_ = checks.Wait() // they return no errors
+	return slices.DeleteFunc(left, func(t *Task) bool { return t == nil })
+}
