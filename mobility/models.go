@@ -12,6 +12,7 @@ func Models() []sim.Model[Model] {
 		{Name: "fixed", Summary: "nodes that stand where a table puts them", Defaults: fixed{Coordinates: "auto"}},
 		{Name: "highway", Summary: "a straight road whose vehicles stand, or wrap round at one speed", Defaults: defaultHighway},
 		{Name: "grid", Summary: "vehicles standing at random on a street grid", Source: "the Ginza-like map of Tadokoro et al. and Ito et al.", Defaults: defaultGrid},
+		{Name: "rows", Summary: "groups of vehicles standing at even steps on a straight road", Source: "the experiment of the stepped-power paper", Defaults: defaultRows},
 		{Name: "platoons", Summary: "two platoons that pass each other", Source: "the experiment of 大地, 佐口 and 清水", Defaults: defaultPlatoons},
 	}
 }

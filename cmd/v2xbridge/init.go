@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -15,16 +16,22 @@ import (
 
 func initCommand() *cobra.Command {
 	var out string
+	var scenario bool
+	names := slices.Concat(configs.Scenarios(), configs.Studies())
 	cmd := &cobra.Command{
 		Use:       "init [NAME]",
 		Short:     "Copy a built-in scenario or study to NAME.yaml, to change it",
 		Args:      cobra.MaximumNArgs(1),
-		ValidArgs: configs.Scenarios(),
+		ValidArgs: names,
 		RunE: func(_ *cobra.Command, args []string) error {
 			name := firstOr(args, defaultScenario)
 			text, ok := configs.Scenario(name)
+			next := "run"
+			if study, isStudy := configs.Study(name); isStudy && !scenario {
+				text, ok, next = study, true, "sweep"
+			}
 			if !ok {
-				return sim.BadInput("there is no built-in %q%s", name, settings.Suggest(name, configs.Scenarios()))
+				return sim.BadInput("there is no built-in %q%s", name, settings.Suggest(name, names))
 			}
 			if out == "" {
 				out = name + ".yaml"
@@ -32,11 +39,12 @@ func initCommand() *cobra.Command {
 			if err := writeNew(out, text); err != nil {
 				return err
 			}
-			fmt.Printf("Wrote %s. Change it, then: v2xbridge run %[1]s\n", out)
+			fmt.Printf("Wrote %s. Change it, then: v2xbridge %s %[1]s\n", out, next)
 			return nil
 		},
 	}
 	cmd.Flags().StringVarP(&out, "out", "o", "", "`file` to write (default: NAME.yaml)")
+	cmd.Flags().BoolVar(&scenario, "scenario", false, "copy the scenario, where a study has the same name")
 	return cmd
 }
 

@@ -37,10 +37,11 @@ func listCommand() *cobra.Command {
 
 func listAll(w io.Writer) {
 	listBuiltIns(w, "scenarios", configs.Scenarios(), configs.Scenario)
+	listBuiltIns(w, "studies", configs.Studies(), configs.Study)
 	for _, kind := range catalog.Models.Kinds() {
 		fmt.Fprintln(w, kind.Key)
 		for _, m := range kind.Models {
-			fmt.Fprintf(w, "  %-20s %s\n", m.Name, m.Summary)
+			fmt.Fprintf(w, "  %-24s %s\n", m.Name, m.Summary)
 		}
 		fmt.Fprintln(w)
 	}
@@ -52,7 +53,7 @@ func listBuiltIns(w io.Writer, title string, names []string, read func(string) (
 	for _, name := range names {
 		text, _ := read(name)
 		comment, _, _ := bytes.Cut(text, []byte("\n"))
-		fmt.Fprintf(w, "  %-20s %s\n", name, bytes.Trim(comment, "# ."))
+		fmt.Fprintf(w, "  %-24s %s\n", name, bytes.Trim(comment, "# ."))
 	}
 	fmt.Fprintln(w)
 }

@@ -54,6 +54,9 @@ func execute(ctx context.Context) int {
 	}
 	root.AddCommand(
 		runCommand(),
+		sweepCommand(),
+		reproduceCommand(),
+		workerCommand(),
 		mirrorCommand(),
 		importCommand(),
 

@@ -40,7 +40,7 @@ var summaryLines = []struct {
 // unprinted are the common metrics that the terminal shows elsewhere, or leaves to the files.
 var unprinted = []string{
 	"simulated_s", "nodes", "pdr", "messages", "messages_dropped", "throughput_kbps",
-	"frames_observed_per_period", "latency_p50_ms", "gap_p50_ms",
+	"frames_observed_per_period", "latency_p50_ms", "gap_p50_ms", "send_time_kept", "send_time_shift_p50_ms",
 }
 
 func printResult(w io.Writer, s *scenario.Scenario, r *job.Result) {

@@ -138,3 +138,22 @@ func (t *sendTimes) add(s *Settings, r *record) {
 	}
 	t.rows = append(t.rows, sendTime{r.sender.ID, r.start})
 }
+
+// reportShifts says how far a sender's place in the period moves from one frame to its next.
+func (t *sendTimes) reportShifts(r report, period sim.Time) {
+	var shifts []sim.Time
+	kept, last := 0, map[string]sim.Time{}
+	for _, row := range t.rows {
+		if before, ok := last[row.id]; ok {
+			shift := row.at - before - (row.at - before).Round(period)
+			if shifts = append(shifts, shift); shift == 0 {
+				kept++
+			}
+		}
+		last[row.id] = row.at
+	}
+	if slices.Sort(shifts); len(shifts) > 0 {
+		r.set("send_time_kept", float64(kept)/float64(len(shifts)))
+		r.set("send_time_shift_p50_ms", milliseconds(shifts[len(shifts)/2]))
+	}
+}

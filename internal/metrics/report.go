@@ -52,6 +52,7 @@ func (c *collector) report(run *results.Run) {
 	c.reportFreshness(r)
 	c.reportUpdates(r)
 
+	c.sendTimes.reportShifts(r, c.Period)
 	t := r.table("send_times", "node", "time_s", "period_ms", "offset_ms")
 	for _, row := range c.sendTimes.rows {
 		t.Add(row.id, row.at.Seconds(), milliseconds(c.Period), milliseconds(row.at%c.Period))

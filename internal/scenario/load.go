@@ -28,8 +28,16 @@ func Load(name string, sets ...string) (*Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
+	for _, key := range []string{"base", "axes", "variants", "parts"} {
+		if take(maps.Clone(d.Tree), key) != nil {
+			return nil, fmt.Errorf("%s: %w", name, ErrStudy)
+		}
+	}
 	return d.Scenario(overrides...)
 }
+
+// ErrStudy is what Load says of a study.
+var ErrStudy = sim.BadInput("this is a study, not a scenario; run it with sweep")
 
 // Open finds a scenario: a YAML, TOML or JSON file, a file of mobility with
 // defaults for the rest, or else a built-in.
@@ -38,6 +46,8 @@ func Open(name string) (*Document, error) {
 	if err != nil || info.IsDir() {
 		if text, ok := configs.Scenario(name); ok {
 			return ParseDocument(name, text)
+		} else if _, ok := configs.Study(name); ok {
+			return nil, fmt.Errorf("%s: %w", name, ErrStudy)
 		}
 	}
 	switch {

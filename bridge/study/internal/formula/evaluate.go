@@ -97,12 +97,14 @@ func (c compiler) call(name string, args []ast.Expr) (node, error) {
 		return c.along(args[0], args[1], func(_, y []float64) float64 { return slices.Min(y) })
 	case name == "highest" && n == 2:
 		return c.along(args[0], args[1], func(_, y []float64) float64 { return slices.Max(y) })
+	case name == "steepest_fall" && n == 2:
+		return c.along(args[0], args[1], steepestFall)
 	case name == "falls_below" && n == 3:
 		if level, ok := constant(args[2]).(float64); ok {
 			return c.along(args[0], args[1], func(x, y []float64) float64 { return fallsBelow(x, y, level) })
 		}
 	}
-	return nil, fmt.Errorf("cannot call %s like that; the functions are abs(a), min(a, b), max(a, b), lowest(a, variable), highest(a, variable) and falls_below(a, variable, number)", name)
+	return nil, fmt.Errorf("cannot call %s like that; the functions are abs(a), min(a, b), max(a, b), lowest(a, variable), highest(a, variable), steepest_fall(a, variable) and falls_below(a, variable, number)", name)
 }
 
 // along reduces a value over what a variable takes in the scope. x is NaN for text.
@@ -133,6 +135,14 @@ func (c compiler) along(value, over ast.Expr, reduce func(x, y []float64) float6
 		}
 		return out
 	}, err
+}
+
+// steepestFall returns the greatest drop from one value to the next.
+func steepestFall(_, y []float64) (fall float64) {
+	for i := 1; i < len(y); i++ {
+		fall = max(fall, y[i-1]-y[i])
+	}
+	return fall
 }
 
 // fallsBelow returns where y first drops under a level, interpolated. It is −∞ if y

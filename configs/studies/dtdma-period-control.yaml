@@ -1,0 +1,96 @@
+# Paper: D-TDMA with transmission period control among 8,000 SUMO vehicles.
+format: 1
+paper: Tadokoro, Ito, Imai, Suzuki and Itoh, Decentralized TDMA Protocol with Transmission Period Control in Driving Support Systems for Safety
+title: D-TDMA with transmission period control
+about: >-
+  Four listeners stand at crossings of a Ginza-like grid, and hear the vehicles that drive straight towards them.
+  The traffic comes from SUMO, where the paper's came from NETSTREAM, and the star-shaped propagation is a stand-in.
+seeds: 3
+base:
+  duration: 20s
+  mobility: {model: sumo-grid, size_m: 1500, vehicles: 8000, warm_up: 20s}
+  radio:
+    frequency_mhz: 800
+    rate_mbps: 12 # both of the paper's packet lengths fit this rate
+    propagation: {model: star, range_m: 210}
+    reception: {model: threshold, sinr_db: 8}
+    capture_db: 8
+    sensitivity_dbm: -77
+    carrier_sense_dbm: -77
+    cutoff_dbm: -85 # a weaker signal is over 8 dB below any that is received
+  beacon: {bytes: 100, power: {model: fixed, dbm: 20}}
+  groups:
+    - name: listeners # unknown: which crossings. These are the four of wide roads round the middle.
+      role: listener
+      at: [{x_m: 600, y_m: 600}, {x_m: 600, y_m: 800}, {x_m: 800, y_m: 600}, {x_m: 800, y_m: 800}]
+  results:
+    receivers: [listeners]
+    approaching_within_m: 12 # half of the widest road
+    range_m: 210             # unknown: how far out senders count. This is the one distance that the paper gives.
+    bin_m: 30
+    warm_up: 2s
+    send_times_nodes: 0
+    views:
+      - {name: near, range_m: 123} # what ITS Forum RC-006 asks for a right turn
+variants:
+  - {name: D-TDMA, set: {mac: dtdma}}
+  - {name: CSMA, set: {mac: {model: csma, overhead_bytes: 28}}} # packets of 128 µs
+  # Table 3 prints T_E = 4 T_F, but the speeds of table 1 follow only from T_E = T_F.
+  - {name: D-TDMA/TRC, set: {mac: dtdma, beacon.period: {model: trc, retry_frames: 1}}}
+  - {name: CSMA/TRC, set: {mac: {model: csma, overhead_bytes: 28}, beacon.period: asv3}}
+alternatives:
+  - {name: T_E = 4 T_F, where: variant == "D-TDMA/TRC", set: {beacon.period.retry_frames: 4}}
+tables:
+  - title: "Table 4: packets a frame"
+    rows: variant
+    columns: [{name: packets, value: frames_observed_per_period, published: [673.9, 469.5, 85.9, 66.6]}]
+  - title: How far out senders count
+    rows: [assumption, variant]
+    columns:
+      - {name: delivery to 210 m, value: pdr}
+      - {name: delivery to 123 m, value: near.pdr}
+      - {name: update within 5 m to 210 m, value: update_distance_within_5m}
+      - {name: update within 5 m to 123 m, value: near.update_distance_within_5m}
+plots:
+  - {title: "Figure 11: packet success", x: from_m, y: pdr.pdr, x_label: distance (m), y_label: delivery}
+  - title: "Figure 12: maximum update distance"
+    x: from_m
+    y: update_distance.cumulative_share
+    where: (variant == "D-TDMA/TRC" || variant == "CSMA/TRC") && from_m < 20
+    x_label: maximum update distance (m)
+    y_label: share of vehicles
+claims: # counts within 20 %, since the traffic is not the paper's; shares that it gives as "about" within 10 points
+  - claim: Period control cuts D-TDMA's packets a frame
+    published: 673.9 to 85.9
+    measure: frames_observed_per_period
+    each: variant
+    where: variant == "D-TDMA" || variant == "D-TDMA/TRC"
+    about: [673.9, 85.9]
+    within_percent: 20
+  - claim: Period control cuts CSMA's packets a frame
+    published: 469.5 to 66.6
+    measure: frames_observed_per_period
+    each: variant
+    where: variant == "CSMA" || variant == "CSMA/TRC"
+    about: [469.5, 66.6]
+    within_percent: 20
+  - claim: Without period control both deliver under 80 %
+    published: < 0.80
+    checks:
+      - {label: D-TDMA, measure: 'pdr[variant == "D-TDMA"]', below: 0.8}
+      - {label: CSMA, measure: 'pdr[variant == "CSMA"]', below: 0.8}
+  - claim: With period control D-TDMA improves greatly
+    published: a marked gain, to a good level
+    checks: # "greatly" is read as over 10 points, and "good" as the paper's own mark of 80 %
+      - {label: gain, measure: 'pdr[variant == "D-TDMA/TRC"] - pdr[variant == "D-TDMA"]', above: 0.1}
+      - {label: to, measure: 'pdr[variant == "D-TDMA/TRC"]', above: 0.8}
+  - claim: With D-TDMA and period control, about 80 % of vehicles have a maximum update distance of 5 m or less
+    published: "0.80"
+    measure: update_distance_within_5m[variant == "D-TDMA/TRC"]
+    about: 0.8
+    within: 0.1
+  - claim: With CSMA and ASV-3's periods, about 63 % do
+    published: "0.63"
+    measure: update_distance_within_5m[variant == "CSMA/TRC"]
+    about: 0.63
+    within: 0.1

@@ -1,0 +1,170 @@
+# Paper: SDRP and RMDP between two platoons that pass each other.
+format: 1
+paper: 大地, 佐口 and 清水, on combining traffic information protocols for reliability and throughput
+title: Interval control for an emergency vehicle's messages
+about: >-
+  Two platoons of three pass each other, from 600 m apart to 600 m apart. The middle vehicle of one is the sender, and that of the other
+  the receiver. The paper names neither message size nor range. Its throughputs imply 10,000 bytes, and its delivery of about a half
+  300 m, so that share is no independent test here.
+seeds: 10
+base:
+  mobility: {model: platoons, vehicles: 3, apart_m: 600}
+  radio: {propagation: {model: disk, range_m: 300}}
+  beacon: {enabled: false}
+  apps:
+    # Unknown: what the four relays do. In table 3 their distance adds no reach in eleven cases of twelve, while RMDP's
+    # interval shows that they send as often as the sender. So each sends messages of its own, and passes none on.
+    - model: dissemination
+      sources: ["*"]
+      hops: 1
+      bytes: 10000
+      repair: {model: none} # as in the paper's simulations
+      measure: {sources: [east2], receivers: [west2]}
+  results: {bin_m: 100, range_m: 600, send_times_nodes: 0}
+parts:
+  - name: rules
+    title: SDRP against RMDP
+    axes:
+      - name: rule
+        variants:
+          - {name: SDRP, set: {apps.0.interval: sdrp}}
+          # Counting 30 s of messages, as the text says, would silence a node after 17. Their rate fits table 3.
+          - {name: RMDP, set: {apps.0.interval: {model: rmdp, gamma: rate}}}
+      - name: sim
+        variants: # table 2
+          - &sim1 {name: 1, set: {mobility: {speed_kmh: 70, spacing_m: 70}}}
+          - &sim2 {name: 2, set: {mobility: {speed_kmh: 70, spacing_m: 90}}}
+          - &sim3 {name: 3, set: {mobility: {speed_kmh: 70, spacing_m: 130}}}
+          - &sim4 {name: 4, set: {mobility: {speed_kmh: 50, spacing_m: 35}}}
+          - {name: 5, set: {mobility: {speed_kmh: 50, spacing_m: 50}}}
+          - {name: 6, set: {mobility: {speed_kmh: 50, spacing_m: 70}}}
+          - &sim7 {name: 7, set: {mobility: {speed_kmh: 30, spacing_m: 15}}}
+          - {name: 8, set: {mobility: {speed_kmh: 30, spacing_m: 30}}}
+          - {name: 9, set: {mobility: {speed_kmh: 30, spacing_m: 50}}}
+          - &sim10 {name: 10, set: {mobility: {speed_kmh: 20, spacing_m: 10}}}
+          - {name: 11, set: {mobility: {speed_kmh: 20, spacing_m: 20}}}
+          - {name: 12, set: {mobility: {speed_kmh: 20, spacing_m: 30}}}
+    alternatives:
+      - {name: relays pass messages on, set: {apps.0: {sources: [east2], hops: 8}}}
+      - {name: range 250 m, set: {radio.propagation.range_m: 250}}
+      - {name: γ is a count, where: rule == "RMDP", set: {apps.0.interval.gamma: count}}
+      - {name: fast interval at 20 km/h, where: rule == "SDRP" && sim >= 10, set: {apps.0.interval.fast_from_kmh: 20}}
+    tables:
+      - title: Table 3
+        rows: [rule, sim]
+        columns:
+          - {name: sent, value: dissemination_messages_sent, published: [42, 42, 42, 58, 58, 58, 95, 95, 95, 143, 143, 143, 121, 121, 95, 157, 157, 152, 298, 308, 278, 485, 485, 485]}
+          - name: delivery (%)
+            value: 100 * dissemination_delivery_ratio
+            published: [50.0, 50.0, 71.4, 51.7, 51.7, 53.4, 46.3, 46.3, 48.4, 48.3, 48.3, 49.0, 47.9, 47.9, 48.4, 26.8, 31.2, 38.2, 18.5, 34.7, 24.1, 25.8, 25.8, 27.2]
+          - name: throughput (kb/s)
+            value: dissemination_throughput_kbps
+            published: [54.5, 54.5, 77.9, 55.6, 55.6, 57.4, 48.9, 48.9, 51.1, 51.1, 51.1, 51.9, 150.6, 150.6, 119.5, 77.8, 90.7, 107.4, 61.1, 118.9, 74.4, 92.6, 92.6, 97.8]
+      - title: SDRP's messages at 20 km/h, where the paper counts 143
+        rows: assumption
+        where: rule == "SDRP" && sim == 10 && (assumption == "chosen" || assumption == "fast interval at 20 km/h")
+        columns: [{name: sent, value: dissemination_messages_sent}]
+    plots:
+      - {title: Delivery, x: sim, y: dissemination_delivery_ratio, y_label: delivery}
+      - {title: Throughput, x: sim, y: dissemination_throughput_kbps, y_label: kb/s}
+    claims:
+      - claim: SDRP sends 42, 58 and 95 messages at 70, 50 and 30 km/h
+        published: 42, 58, 95
+        measure: dissemination_messages_sent
+        each: sim
+        where: rule == "SDRP" && (sim == 1 || sim == 4 || sim == 7)
+        about: [42, 58, 95]
+        within_percent: 5
+        note: At 20 km/h the paper counts 143, which fits the fast interval; its own rule for that speed gives half as many.
+      - claim: SDRP delivers about half
+        published: 0.46 to 0.53, and 0.71 once
+        measure: dissemination_delivery_ratio[rule == "SDRP"]
+        each: sim
+        about: 0.5
+        within: 0.1
+      - claim: SDRP has the higher delivery in all twelve
+        published: SDRP > RMDP
+        measure: dissemination_delivery_ratio[rule == "SDRP"] - dissemination_delivery_ratio[rule == "RMDP"]
+        each: sim
+        above: 0
+      - claim: RMDP has the higher throughput in all twelve
+        published: RMDP > SDRP
+        measure: dissemination_throughput_kbps[rule == "RMDP"] - dissemination_throughput_kbps[rule == "SDRP"]
+        each: sim
+        above: 0
+  - name: constants
+    title: RMDP's α and β
+    axes:
+      - {name: sim, variants: [*sim1, *sim2, *sim3, *sim4, *sim7, *sim10]}
+      - name: alpha_beta
+        variants:
+          - {name: 0.11 0.03, set: {apps.0.interval: {model: rmdp, alpha: 110ms, beta: 0.03}}}
+          - {name: 0.11 0.06, set: {apps.0.interval: {model: rmdp, alpha: 110ms, beta: 0.06}}}
+          - {name: 0.11 0.09, set: {apps.0.interval: {model: rmdp, alpha: 110ms, beta: 0.09}}}
+          - {name: 0.14 0.03, set: {apps.0.interval: {model: rmdp, alpha: 140ms, beta: 0.03}}}
+          - {name: 0.14 0.06, set: {apps.0.interval: {model: rmdp, alpha: 140ms, beta: 0.06}}}
+          - {name: 0.14 0.09, set: {apps.0.interval: {model: rmdp, alpha: 140ms, beta: 0.09}}}
+          - {name: 0.17 0.03, set: {apps.0.interval: {model: rmdp, alpha: 170ms, beta: 0.03}}}
+          - {name: 0.17 0.06, set: {apps.0.interval: {model: rmdp, alpha: 170ms, beta: 0.06}}}
+          - {name: 0.17 0.09, set: {apps.0.interval: {model: rmdp, alpha: 170ms, beta: 0.09}}}
+    tables:
+      - title: Tables 4 and 5
+        rows: [sim, alpha_beta]
+        columns:
+          - {name: throughput (kb/s), value: dissemination_throughput_kbps}
+          - {name: delivery (%), value: 100 * dissemination_delivery_ratio}
+    claims: # each is the lead over the best of the other eight
+      - claim: Throughput is highest at α = 0.11, β = 0.03
+        published: in all six
+        measure: dissemination_throughput_kbps[alpha_beta == "0.11 0.03"] - highest(dissemination_throughput_kbps, alpha_beta)
+        where: alpha_beta != "0.11 0.03"
+        each: sim
+        above: 0
+      - claim: Delivery is mostly highest at α = 0.17, β = 0.03
+        published: in three of six
+        measure: dissemination_delivery_ratio[alpha_beta == "0.17 0.03"] - highest(dissemination_delivery_ratio, alpha_beta)
+        where: alpha_beta != "0.17 0.03"
+        each: sim
+        above: 0
+        most: true
+  - name: tries
+    title: Six tries
+    about: A link loses 60.7 % of its frames at random. At 60 km/h, 10 m of travel hold six beacons.
+    base:
+      duration: 600s
+      mobility: {model: rows, lanes: 1, groups: 1, vehicles: 1}
+      radio: {reception: {model: table, levels_db: [0, 60], error_rates: [0.607, 0.607]}}
+      groups: [{name: listener, role: listener, at: [{x_m: 10}]}]
+      results: {travel_kmh: 60}
+    claims:
+      - claim: 39.3 % a try gives 95 % in six tries
+        published: 0.393; 0.95
+        checks:
+          - {measure: pdr, about: 0.393, within: 0.01}
+          - {measure: arrival.arrival_10m, about: 0.95, within: 0.01}
+  - name: requirement
+    title: The requirement
+    about: >-
+      The paper sets out to meet this requirement, and concludes that five retries would, with RMDP on fast roads.
+      It simulates neither repair nor 500 vehicles; this part does.
+    seeds: 3
+    set:
+      duration: 20s
+      mobility: {model: highway, length_m: 2000, vehicles: 500, speed_kmh: 70}
+      apps: [{model: dissemination, sources: [v0], bytes: 10000, area_m: 300}]
+    axes:
+      - {name: rule, key: apps.0.interval, values: [sdrp, rmdp]}
+      - {name: repair, key: apps.0.repair, values: [none, afdp, rmtp, srm]}
+    tables:
+      - title: Up to 300 m, among 500 vehicles at 70 km/h
+        rows: [rule, repair]
+        columns:
+          - {name: messages that arrive within 10 m of travel, value: dissemination_within_10m_ratio}
+          - {name: stretches of 10 m in which one arrives, value: dissemination_every_10m_ratio}
+    claims:
+      - claim: RMDP with repair delivers 95 % within 10 m of travel, up to 300 m, among 500 vehicles at 70 km/h
+        published: 0.95 required; not simulated
+        measure: dissemination_every_10m_ratio
+        each: repair
+        where: rule == "rmdp" && repair != "none"
+        above: 0.95

@@ -1,0 +1,184 @@
+# Paper: vehicles and roadside units on one 700 MHz channel.
+format: 1
+paper: Matsugatani, on simulations and field trials of the shared access of ITS Forum RC-006 (車車・路車共用方式)
+title: Vehicles and roadside units on one channel
+about: >-
+  The slides give no formats, so sharing follows ARIB STD-T109, and CSMA has that standard's window and header.
+  The arrival rate is the chance that a packet arrives while a vehicle travels 5, 10 or 15 m.
+seeds: 5
+base:
+  duration: 3s
+  radio:
+    frequency_mhz: 720
+    rate_mbps: 6
+    propagation: {model: p1411}
+    reception:
+      model: threshold
+      rates:
+        - {rate_mbps: 6, sinr_db: 9, sensitivity_dbm: -82}   # QPSK 1/2
+        - {rate_mbps: 12, sinr_db: 14, sensitivity_dbm: -77} # 16-QAM 1/2
+    carrier_sense_dbm: -85
+    cutoff_dbm: -97 # the noise floor
+  mac: {model: t109}
+  beacon: {bytes: 100, power: {model: fixed, dbm: 19.2}}
+  groups:
+    - name: unit # the one that is judged
+      role: roadside
+      at: [{x_m: 0, y_m: 0}]
+      radio: &roadside {rate_mbps: 12, antenna: {height_m: 6}}
+      beacon: &data {bytes: 7000, packet_bytes: 942} # 1,000 bytes on the air
+    - {name: others, role: roadside, share: 0, radio: *roadside, beacon: *data}
+    - {name: listeners, role: listener, share: 0}
+  results:
+    senders: [unit]
+    receivers: [listeners]
+    warm_up: 1s    # for the frame information to spread
+    travel_kmh: 70 # unknown: the speed that the ministry's requirement names
+    send_times_nodes: 0
+parts:
+  - name: city
+    title: Arrival rates at the edge of the required areas
+    about: >-
+      The map is unknown. The table's 43 vehicles per lane-km belong to the wide streets, so only those are laid, two and three
+      lanes each way in turn. They are 400 m apart: units at the crossings then just cover the streets with their 237.4 m,
+      and a vehicle has the "several hundred" neighbours that the slides speak of.
+    seeds: 3
+    set:
+      mobility: {model: grid, size_m: 1200, spacing_m: 400, wide_every_m: 400, wide_lanes: [2, 3], vehicles_per_lane_km: 43}
+      radio.propagation: {model: p1411, streets: grid, spacing_m: 400, wide_every_m: 400, wide_widths_m: [38, 50]}
+      groups.unit.at: [{x_m: 400, y_m: 400}]
+      groups.listeners: {name: listeners, role: listener, at: [{x_m: 162.6, y_m: 400}, {x_m: 637.4, y_m: 400}, {x_m: 400, y_m: 162.6}, {x_m: 400, y_m: 637.4}]}
+      groups.3: {name: corner, role: listener, at: [{x_m: 400, y_m: 365}, {x_m: 400, y_m: 435}]} # 10 m into the side street
+      results.views: # the vehicles on the main street that are 84.7 m from the crossing, give or take 11 m
+        - {name: v2v, senders: [default], receivers: [corner], bin_m: 20, range_m: 100, area: {min_x_m: 300, max_x_m: 500, min_y_m: 389, max_y_m: 411, of: senders}}
+    axes:
+      - &access
+        name: access
+        variants:
+          - {name: CSMA, set: {mac: {model: csma, cw_min: 63, overhead_bytes: 58, replace_stale: true}}}
+          - {name: shared}
+      - name: units
+        variants:
+          - {name: spot}
+          - {name: line, set: {groups.others: {share: 1, at: [{x_m: 0, y_m: 400}, {x_m: 800, y_m: 400}, {x_m: 1200, y_m: 400}]}}}
+          - {name: area, set: {groups.others: {share: 1, at: [{x_m: 0, y_m: 400}, {x_m: 800, y_m: 400}, {x_m: 400, y_m: 0}, {x_m: 400, y_m: 800}, {x_m: 0, y_m: 0}, {x_m: 800, y_m: 800}]}}}
+    alternatives:
+      - {name: 23 vehicles per lane-km, set: {mobility.vehicles_per_lane_km: 23}} # the slides' light traffic
+    tables:
+      - title: Arrival rates (%)
+        rows: [access, units]
+        columns:
+          - {name: "unit, 5 m", value: 100 * arrival.arrival_5m, published: [83, 45, 29, 100, 100, 100]}
+          - {name: "vehicles, 5 m", value: "100 * v2v.arrival.arrival_5m[from_m == 80]", published: [97, 94, 93, 96, 89, 78]}
+          - {name: "vehicles, 10 m", value: "100 * v2v.arrival.arrival_10m[from_m == 80]", published: [100, 100, 99, 100, 99, 95]}
+          - {name: "vehicles, 15 m", value: "100 * v2v.arrival.arrival_15m[from_m == 80]", published: [100, 100, 100, 100, 100, 99]}
+    claims: # within 10 points, since map and speed are unknown; the units' 100 must meet the required 99
+      - claim: Arrival rate from a unit under CSMA, for a spot, a line and an area
+        published: 83, 45, 29 %
+        measure: 100 * arrival.arrival_5m[access == "CSMA"]
+        each: units
+        about: [83, 45, 29]
+        within: 10
+      - claim: Arrival rate from a unit under sharing
+        published: 100, 100, 100 %
+        measure: 100 * arrival.arrival_5m[access == "shared"]
+        each: units
+        about: [100, 100, 100]
+        within: 1
+      - claim: Arrival rates between vehicles under CSMA
+        published: "5 m: 97, 94, 93; 10 m: 100, 100, 99; 15 m: 100, 100, 100 %"
+        checks:
+          - {label: "5 m:", measure: 100 * v2v.arrival.arrival_5m, where: access == "CSMA" && from_m == 80, each: units, about: [97, 94, 93], within: 10}
+          - {label: "10 m:", measure: 100 * v2v.arrival.arrival_10m, where: access == "CSMA" && from_m == 80, each: units, about: [100, 100, 99], within: 10}
+          - {label: "15 m:", measure: 100 * v2v.arrival.arrival_15m, where: access == "CSMA" && from_m == 80, each: units, about: [100, 100, 100], within: 10}
+      - claim: Arrival rates between vehicles under sharing
+        published: "5 m: 96, 89, 78; 10 m: 100, 99, 95; 15 m: 100, 100, 99 %"
+        checks:
+          - {label: "5 m:", measure: 100 * v2v.arrival.arrival_5m, where: access == "shared" && from_m == 80, each: units, about: [96, 89, 78], within: 10}
+          - {label: "10 m:", measure: 100 * v2v.arrival.arrival_10m, where: access == "shared" && from_m == 80, each: units, about: [100, 99, 95], within: 10}
+          - {label: "15 m:", measure: 100 * v2v.arrival.arrival_15m, where: access == "shared" && from_m == 80, each: units, about: [100, 100, 99], within: 10}
+  - name: capacity
+    title: How many vehicles the channel holds beside seven units
+    about: >-
+      The layout is unknown. The slides treat load here and hidden vehicles afterwards, so all stand on 300 m of road,
+      where each senses every other.
+    set:
+      mobility: {model: highway, length_m: 300, lanes: 5, speed_kmh: 0}
+      groups.others: {share: 1, at: [{x_m: 50}, {x_m: 100}, {x_m: 150}, {x_m: 200}, {x_m: 250}, {x_m: 300}]}
+      groups.listeners: {share: 1, at: [{x_m: 237.4}]}
+      results.views: [{name: v2v, senders: [default], receivers: [default], bin_m: 10, range_m: 90}]
+    axes:
+      - *access
+      - {name: vehicles, key: mobility.vehicles, values: [25, 100, 150, 200, 250, 300, 350, 450]}
+    alternatives:
+      - {name: 50 km/h, set: {results.travel_kmh: 50}}
+    plots:
+      - {title: From a unit at 237.4 m, x: vehicles, y: arrival.arrival_5m, y_label: arrival rate in 5 m}
+      - {title: Between vehicles at 84.7 m, x: vehicles, y: "v2v.arrival.arrival_5m[from_m == 80]", y_label: arrival rate in 5 m}
+    claims: # the most vehicles with 99 % from the unit and 95 % between vehicles, within 20 %
+      - claim: With seven units the channel holds 165 vehicles under CSMA
+        published: "165"
+        measure: min(falls_below(arrival.arrival_5m, vehicles, 0.99), falls_below(v2v.arrival.arrival_5m[from_m == 80], vehicles, 0.95))
+        where: access == "CSMA"
+        about: 165
+        within_percent: 20
+      - claim: Under sharing it holds 175, 260 and 310, judged over 5, 10 and 15 m
+        published: 175; 260; 310
+        checks:
+          - {measure: "min(falls_below(arrival.arrival_5m, vehicles, 0.99), falls_below(v2v.arrival.arrival_5m[from_m == 80], vehicles, 0.95))", where: access == "shared", about: 175, within_percent: 20}
+          - {measure: "min(falls_below(arrival.arrival_5m, vehicles, 0.99), falls_below(v2v.arrival.arrival_10m[from_m == 80], vehicles, 0.95))", where: access == "shared", about: 260, within_percent: 20}
+          - {measure: "min(falls_below(arrival.arrival_5m, vehicles, 0.99), falls_below(v2v.arrival.arrival_15m[from_m == 80], vehicles, 0.95))", where: access == "shared", about: 310, within_percent: 20}
+  - name: hidden
+    title: Hidden vehicles
+    about: >-
+      The field trial, with unknown distances. A hundred vehicles stand for its three busy cars, 680 m from the unit, just beyond
+      its carrier sense. The relay stands at 420 m, the edge of the unit's reach. The unit sends 1,000 bytes.
+    set:
+      duration: 6s
+      mobility: {model: highway, length_m: 60, lanes: 10, vehicles: 100, speed_kmh: 0}
+      groups.unit: {at: [{x_m: -680}], beacon: {bytes: 942}}
+      groups.listeners: {share: 1, at: [{x_m: -570}, {x_m: -520}, {x_m: -470}, {x_m: -420}, {x_m: -370}, {x_m: -320}, {x_m: -290}]}
+      groups.3: {name: relay, at: [{x_m: -260}]}
+      results: {bin_m: 20, range_m: 400}
+    variants:
+      - {name: CSMA, set: {mac: {model: csma, cw_min: 63, overhead_bytes: 58, replace_stale: true}}}
+      - {name: shared}
+      - {name: shared without a relay, set: {groups.relay.role: listener}}
+    alternatives:
+      - {name: 30 hidden vehicles, set: {mobility.vehicles: 30}}
+      - {name: 200 hidden vehicles, set: {mobility.vehicles: 200}}
+    plots:
+      - {title: From the unit, x: from_m, y: arrival.arrival_5m, x_label: distance from the unit (m), y_label: arrival rate in 5 m}
+    claims: # the lowest arrival rate from 200 to 400 m, against the required 99 %
+      - claim: Hidden vehicles spoil roadside delivery under CSMA
+        published: falls between 200 and 400 m
+        measure: lowest(arrival.arrival_5m, from_m)
+        where: variant == "CSMA" && from_m >= 200
+        below: 0.99
+      - claim: They do not once a vehicle relays the frame information
+        published: no fall
+        checks:
+          - {label: with the relay, measure: "lowest(arrival.arrival_5m, from_m)", where: variant == "shared" && from_m >= 200, above: 0.99}
+          - {label: without, measure: "lowest(arrival.arrival_5m, from_m)", where: variant == "shared without a relay" && from_m >= 200, below: 0.99}
+  - name: overlap
+    title: Two units
+    about: The field trial, at 5 dBm with 1,000 bytes. The units' distance is unknown; 200 m is about the reach of each.
+    set:
+      mobility: {model: rows, lanes: 1, groups: 1, vehicles: 19, spacing_m: 10}
+      beacon: {enabled: false, power.dbm: 5}
+      groups.unit: {at: [{x_m: -15}], beacon: {enabled: true, bytes: 942}}
+      groups.others: {share: 1, at: [{x_m: 185}], beacon: {enabled: true, bytes: 942}}
+      results: {receivers: [default], bin_m: 10, range_m: 190}
+    variants:
+      - {name: unsynchronised, set: {mac: {units: unsynchronised, clock_offsets: [0s, 0s]}}} # the slides' worst case
+      - {name: synchronised}
+    alternatives:
+      - {name: units 250 m apart, set: {groups.others.at: [{x_m: 235}]}}
+    plots:
+      - {title: From the first unit, x: from_m, y: pdr.pdr, x_label: distance from it (m), y_label: delivery}
+    claims:
+      - claim: Two unsynchronised units without carrier sense can blank their overlap, and synchronised ones do not
+        published: nothing received; received
+        checks:
+          - {label: unsynchronised, measure: pdr.pdr, where: variant == "unsynchronised" && from_m >= 90 && from_m < 130, below: 0.05}
+          - {label: synchronised, measure: pdr.pdr, where: variant == "synchronised" && from_m >= 90 && from_m < 130, above: 0.95}

@@ -1,0 +1,85 @@
+# Paper: beacons whose power rises in a cycle, against fixed power.
+format: 1
+paper: The stepped-power paper (送信電力の段階的変更)
+title: Raising beacon power in a cycle
+about: >-
+  Two groups of vehicles stand on three lanes, 0 or 100 m apart. One vehicle listens to its own lane.
+  Each cycle is paired with the fixed power of like mean: case 1 with 5 dBm, case 3 with 6 dBm, case 2 with 8 dBm.
+seeds: 20 # beacons keep their phase, so two that collide do so for a whole run: seeds count for more than seconds
+base:
+  duration: 100s
+  # Unknown: spacing and group size. The text reads distances up to 170 m and beyond off both
+  # layouts; ten vehicles at 10 m, the spacing of a queue, make each layout reach about 200 m.
+  mobility: {model: rows, lanes: 3, lane_width_m: 7.5, groups: 2, vehicles: 10, spacing_m: 10}
+  radio:
+    frequency_mhz: 5800
+    rate_mbps: 3
+    propagation: {model: p1411, bound: median} # unknown: which of the Recommendation's three curves
+    antenna: {height_m: 1.5}                   # unknown: the roof of a car, as in the other papers
+    sensitivity_dbm: -85
+    carrier_sense_dbm: -65
+  beacon: {bytes: 100, period: {model: fixed, every: 100ms}}
+  groups:
+    - {name: listener}
+    - {name: west, ids: ["lane2-a*"]}
+    - {name: east, ids: ["lane2-b*"]}
+  results: {bin_m: 10, range_m: 210, senders: [west, east], receivers: [listener], send_times_nodes: 0}
+axes:
+  - name: gap
+    variants: # the paper's layouts, mirrored: the listener is at the road's end, or at the gap
+      - {name: 0, set: {mobility.gap_m: 0, groups.listener.ids: [lane2-a1]}}
+      - {name: 100, set: {mobility.gap_m: 100, groups.listener.ids: [lane2-b1]}}
+  - name: power
+    variants:
+      - {name: case 1, set: {beacon.power: {model: cycle, levels_dbm: [0, 0, 0, 0, 2, 2, 5, 5, 8, 10]}}}
+      - {name: case 2, set: {beacon.power: {model: cycle, levels_dbm: [0, 0, 4, 4, 7, 7, 10, 10, 10, 10]}}}
+      - {name: case 3, set: {beacon.power: {model: cycle, levels_dbm: [0, 1, 2, 3, 4, 5, 6, 7, 8, 10]}}}
+      - {name: 5 dBm, set: {beacon.power.dbm: 5}}
+      - {name: 6 dBm, set: {beacon.power.dbm: 6}}
+      - {name: 8 dBm, set: {beacon.power.dbm: 8}}
+alternatives: # ten cycles each
+  - {name: vehicles every 5 m, set: {duration: 10s, mobility: {vehicles: 20, spacing_m: 5}}}
+  - {name: vehicles every 20 m, set: {duration: 10s, mobility: {vehicles: 5, spacing_m: 20}}}
+  - {name: groups twice as long, set: {duration: 10s, mobility.vehicles: 20}}
+  - {name: antennas at 1 m, set: {duration: 10s, radio.antenna.height_m: 1}}
+  - {name: lower bound of the loss, set: {duration: 10s, radio.propagation.bound: lower}}
+plots:
+  - {title: "Figure 4a: both groups, no gap", x: from_m, x_value: pdr.from_m, y: pdr.pdr, lines: power, where: gap == 0, x_label: distance (m), y_label: delivery}
+  - {title: "Figure 4b: the listener's group, 100 m gap", x: from_m, x_value: pdr.from_m, y: pdr.pdr, lines: power, where: gap == 100 && from_m < 100, x_label: distance (m), y_label: delivery}
+  - {title: "Figure 4c: the other group, 100 m gap", x: from_m, x_value: pdr.from_m, y: pdr.pdr, lines: power, where: gap == 100 && from_m > 100, x_label: distance (m), y_label: delivery}
+claims:
+  - claim: Up to about 50 m the cycles deliver as well as fixed power
+    published: about equal
+    checks:
+      - {label: case 1 − 5 dBm, measure: 'pdr.pdr[power == "case 1"] - pdr.pdr[power == "5 dBm"]', where: gap == 0 && from_m <= 50, about: 0, within: 0.05}
+      - {label: case 3 − 6 dBm, measure: 'pdr.pdr[power == "case 3"] - pdr.pdr[power == "6 dBm"]', where: gap == 0 && from_m <= 50, about: 0, within: 0.05}
+      - {label: case 2 − 8 dBm, measure: 'pdr.pdr[power == "case 2"] - pdr.pdr[power == "8 dBm"]', where: gap == 0 && from_m <= 50, about: 0, within: 0.05}
+  - claim: From 50 to 150 m fixed power is better
+    published: fixed > cycle
+    checks:
+      - {label: 5 dBm − case 1, measure: 'pdr.pdr[power == "5 dBm"] - pdr.pdr[power == "case 1"]', where: gap == 0 && from_m > 50 && from_m < 150, above: 0}
+      - {label: 6 dBm − case 3, measure: 'pdr.pdr[power == "6 dBm"] - pdr.pdr[power == "case 3"]', where: gap == 0 && from_m > 50 && from_m < 150, above: 0}
+      - {label: 8 dBm − case 2, measure: 'pdr.pdr[power == "8 dBm"] - pdr.pdr[power == "case 2"]', where: gap == 0 && from_m > 50 && from_m < 150, above: 0}
+  - claim: From 150 to 170 m a cycle beats the fixed power of like mean, for 5 and 6 dBm
+    published: cycle > fixed
+    checks:
+      - {label: case 1 − 5 dBm, measure: 'pdr.pdr[power == "case 1"] - pdr.pdr[power == "5 dBm"]', where: gap == 0 && from_m >= 150 && from_m <= 170, above: 0}
+      - {label: case 3 − 6 dBm, measure: 'pdr.pdr[power == "case 3"] - pdr.pdr[power == "6 dBm"]', where: gap == 0 && from_m >= 150 && from_m <= 170, above: 0}
+  - claim: From 150 to 170 m a cycle beats the fixed power of like mean, for 8 dBm
+    published: cycle > fixed
+    label: case 2 − 8 dBm
+    measure: pdr.pdr[power == "case 2"] - pdr.pdr[power == "8 dBm"]
+    where: gap == 0 && from_m >= 150 && from_m <= 170
+    above: 0
+    note: 8 dBm reaches 179 m, so every fixed beacon is strong enough here, and only four in ten of case 2.
+  - claim: Delivery falls gradually with a cycle and abruptly with fixed power
+    published: steeper with fixed power
+    checks: # the greatest fall from one vehicle to the next
+      - {label: 5 dBm − case 1, measure: 'steepest_fall(pdr.pdr[power == "5 dBm"], from_m) - steepest_fall(pdr.pdr[power == "case 1"], from_m)', where: gap == 0, above: 0}
+      - {label: 6 dBm − case 3, measure: 'steepest_fall(pdr.pdr[power == "6 dBm"], from_m) - steepest_fall(pdr.pdr[power == "case 3"], from_m)', where: gap == 0, above: 0}
+      - {label: 8 dBm − case 2, measure: 'steepest_fall(pdr.pdr[power == "8 dBm"], from_m) - steepest_fall(pdr.pdr[power == "case 2"], from_m)', where: gap == 0, above: 0}
+  - claim: Overall, case 2 delivers best, then case 3, then case 1
+    published: case 2 > case 3 > case 1
+    checks:
+      - {label: case 2 − case 3, measure: 'pdr[power == "case 2"] - pdr[power == "case 3"]', each: gap, above: 0}
+      - {label: case 3 − case 1, measure: 'pdr[power == "case 3"] - pdr[power == "case 1"]', each: gap, above: 0}
