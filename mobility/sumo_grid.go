@@ -22,6 +22,7 @@ import (
 type sumoGrid struct {
 	Streets    streets   `key:",inline"`
 	Crowd      crowd     `key:",inline"`
+	WideShare  *float64  `key:"wide_share" min:"0" max:"1" doc:"share of the vehicles that start on the wide streets; by default all lanes are filled alike"`
 	SpeedLimit float64   `key:"speed_limit_kmh" min:"5" max:"130" doc:"speed limit of every street"`
 	Step       sim.Time  `key:"step" min:"1ms" max:"1s" doc:"SUMO's step"`
 	Special    []special `key:"special" doc:"vehicles with an errand, on top of the others"`
@@ -68,8 +69,16 @@ func (g sumoGrid) Check() error {
 			return fmt.Errorf("special[%d].%w", i, err)
 		}
 	}
-	_, room := g.starts()
-	return g.Crowd.fits(g.Streets.lanes(), room.total())
+	lanes, room := g.starts()
+	if err := g.Crowd.fits(g.Streets.lanes(), room.total()); err != nil || g.WideShare == nil {
+		return err
+	}
+	for _, wide := range []bool{true, false} {
+		if n, room := g.shareOf(wide, lanes); n > room.total() {
+			return fmt.Errorf("wide_share: it puts %d vehicles on streets that hold %d", n, room.total())
+		}
+	}
+	return nil
 }
 
 func (s special) check(on streets, taken map[string]bool) error {

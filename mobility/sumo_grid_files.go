@@ -157,6 +157,22 @@ func (g sumoGrid) starts() (lanes []gridLane, room places) {
 	return lanes, room
 }
 
+// shareOf returns how many vehicles start on the wide streets, or on the others, and their places.
+func (g sumoGrid) shareOf(wide bool, lanes []gridLane) (vehicles int, room places) {
+	all := g.Crowd.count(g.Streets.lanes())
+	if vehicles = int(math.Round(*g.WideShare * float64(all))); !wide {
+		vehicles = all - vehicles
+	}
+	for _, lane := range lanes {
+		here := 0
+		if n, _ := g.Streets.measure(lane.edge); wide == (n != g.Streets.Lanes) {
+			here = int(lane.length / startPlace)
+		}
+		room = append(room, room.total()+here)
+	}
+	return vehicles, room
+}
+
 func (s special) route(on streets) (route []edge) {
 	for at, goal := on.nearest(s.From), on.nearest(s.To); at != goal; at = route[len(route)-1].to() {
 		way := crossing{x: cmp.Compare(goal.x, at.x)}
@@ -203,7 +219,14 @@ func byDeparture(a, b special) int { return cmp.Compare(a.Depart, b.Depart) }
 func (g sumoGrid) writeOrdinary(ctx context.Context, w *bufio.Writer, env Env) {
 	key := sim.Key(env.Seed).With("sumo-grid")
 	lanes, room := g.starts()
-	spots := room.draw(g.Crowd.count(g.Streets.lanes()), key)
+	var spots []spot
+	if g.WideShare == nil {
+		spots = room.draw(g.Crowd.count(g.Streets.lanes()), key)
+	} else {
+		onWide, wide := g.shareOf(true, lanes)
+		onOthers, others := g.shareOf(false, lanes)
+		spots = append(wide.draw(onWide, key.With("wide")), others.draw(onOthers, key)...)
+	}
 	taken := map[spot]bool{}
 	for _, s := range spots {
 		taken[s] = true

@@ -36,14 +36,14 @@ parts:
           - {name: CW 15, set: {mac.cw: 15}}
           - {name: CSMA, set: {mac: {model: csma, cw_min: 15, slot: 16us, overhead_bytes: 28}}} # DIFS 64 µs, DATA 128 µs
       # The paper's axis is traffic. These numbers give about 15, 25, 35 and 45.
-      - {name: vehicles, key: mobility.vehicles, values: [90, 150, 210, 270]}
+      - {name: vehicles, key: mobility.vehicles, values: [105, 175, 245, 315]}
     alternatives:
       - {name: runs of 1.5 s, set: {duration: 1500ms}}
       - {name: no wide streets, set: {duration: 1500ms, mobility.wide_every_m: 0}}
     plots:
       - {title: "Figure 8: delivery by contention window", x: vehicles, x_value: frames_observed_per_period, y: pdr, where: mac != "CSMA", x_label: traffic, y_label: delivery}
-      - {title: "Figure 10: delivery over time, at traffic 15", x: time_s, y: timeline.pdr, lines: mac, where: mac != "CSMA" && vehicles == 90, x_label: time (s), y_label: delivery}
-      - {title: "Figure 11: send times, at traffic 15", scatter: send_times, x: time_s, y: offset_ms, each: mac, where: (mac == "CW 0" || mac == "CW 15") && vehicles == 90, x_label: time (s), y_label: place in the period (ms)}
+      - {title: "Figure 10: delivery over time, at traffic 15", x: time_s, y: timeline.pdr, lines: mac, where: mac != "CSMA" && vehicles == 105, x_label: time (s), y_label: delivery}
+      - {title: "Figure 11: send times, at traffic 15", scatter: send_times, x: time_s, y: offset_ms, each: mac, where: (mac == "CW 0" || mac == "CW 15") && vehicles == 105, x_label: time (s), y_label: place in the period (ms)}
       - {title: "Figure 12: against CSMA", x: vehicles, x_value: frames_observed_per_period, y: pdr, where: mac == "CW 0" || mac == "CSMA", x_label: traffic, y_label: delivery}
     claims:
       - claim: Delivery beats CSMA (CW 15) at every load
@@ -59,30 +59,30 @@ parts:
           - {label: 7 − 15, measure: 'pdr[mac == "CW 7"] - pdr[mac == "CW 15"]', each: vehicles, above: 0}
       - claim: A larger CW costs more under load
         published: more at traffic 45 than at 15
-        measure: (pdr[mac == "CW 0"] - pdr[mac == "CW 15"])[vehicles == 270] - (pdr[mac == "CW 0"] - pdr[mac == "CW 15"])[vehicles == 90]
+        measure: (pdr[mac == "CW 0"] - pdr[mac == "CW 15"])[vehicles == 315] - (pdr[mac == "CW 0"] - pdr[mac == "CW 15"])[vehicles == 105]
         above: 0
       - claim: With CW 0 delivery rises over time
         published: rises, at traffic 15
         label: after 1 s less before 0.1 s
         measure: timeline.pdr[time_s > 1] - timeline.pdr[time_s <= 0.1]
-        where: mac == "CW 0" && vehicles == 90
+        where: mac == "CW 0" && vehicles == 105
         above: 0
       - claim: With CW 0 each node settles on one send time
         published: always the same time, after the first periods
         label: share of frames exactly one period after the last
         measure: late.send_time_kept
-        where: mac == "CW 0" && vehicles == 90
+        where: mac == "CW 0" && vehicles == 105
         above: 0.95
       - claim: With a larger CW send times drift later
         published: later
         label: median shift a period, in ms,
         measure: late.send_time_shift_p50_ms
         each: mac
-        where: mac != "CW 0" && mac != "CSMA" && vehicles == 90
+        where: mac != "CW 0" && mac != "CSMA" && vehicles == 105
         above: 0
   - name: exchange
     title: The length of an exchange
-    about: One vehicle sends and one answers. Their time on the air is measured, and DIFS and SIFS, 96 µs, are added.
+    about: One vehicle sends and one answers. To the time for which the listener finds the channel busy come DIFS, SIFS and the 4 µs that it takes to sense a frame.
     set:
       mobility: {model: rows, lanes: 1, groups: 1, vehicles: 1}
       groups: [{name: listener, role: listener, at: [{x_m: 50, y_m: 0}]}]
@@ -90,6 +90,6 @@ parts:
     claims:
       - claim: A period holds 104 exchanges
         published: "104"
-        measure: 25000 / (96 + 25000 * channel_busy_ratio / frames_observed_per_period)
+        measure: 25000 / (64 + 32 + 4 + 25000 * channel_busy_ratio / frames_observed_per_period)
         above: 104
         below: 105

@@ -8,7 +8,9 @@ about: >-
 seeds: 3
 base:
   duration: 20s
-  mobility: {model: sumo-grid, size_m: 1500, vehicles: 8000, warm_up: 20s}
+  # The paper's 60 vehicles per lane-km make 8,000 only if they are those of the wide roads, 120 lane-km: nine in ten
+  # start there. SUMO then moves them at 12 km/h. Spread evenly they reach the paper's 18 km/h, at half its density.
+  mobility: {model: sumo-grid, size_m: 1500, vehicles: 8000, wide_share: 0.9, warm_up: 10s}
   radio:
     frequency_mhz: 800
     rate_mbps: 12 # both of the paper's packet lengths fit this rate
@@ -39,6 +41,7 @@ variants:
   - {name: D-TDMA/TRC, set: {mac: dtdma, beacon.period: {model: trc, retry_frames: 1}}}
   - {name: CSMA/TRC, set: {mac: {model: csma, overhead_bytes: 28}, beacon.period: asv3}}
 alternatives:
+  - {name: vehicles spread evenly, set: {mobility.wide_share: null}}
   - {name: T_E = 4 T_F, where: variant == "D-TDMA/TRC", set: {beacon.period.retry_frames: 4}}
 tables:
   - title: "Table 4: packets a frame"

@@ -47,7 +47,7 @@ parts:
       mobility: {model: grid, size_m: 1200, spacing_m: 400, wide_every_m: 400, wide_lanes: [2, 3], vehicles_per_lane_km: 43}
       radio.propagation: {model: p1411, streets: grid, spacing_m: 400, wide_every_m: 400, wide_widths_m: [38, 50]}
       groups.unit.at: [{x_m: 400, y_m: 400}]
-      groups.listeners: {name: listeners, role: listener, at: [{x_m: 162.6, y_m: 400}, {x_m: 637.4, y_m: 400}, {x_m: 400, y_m: 162.6}, {x_m: 400, y_m: 637.4}]}
+      groups.listeners: {share: 1, at: [{x_m: 162.6, y_m: 400}, {x_m: 637.4, y_m: 400}, {x_m: 400, y_m: 162.6}, {x_m: 400, y_m: 637.4}]}
       groups.3: {name: corner, role: listener, at: [{x_m: 400, y_m: 365}, {x_m: 400, y_m: 435}]} # 10 m into the side street
       results.views: # the vehicles on the main street that are 84.7 m from the crossing, give or take 11 m
         - {name: v2v, senders: [default], receivers: [corner], bin_m: 20, range_m: 100, area: {min_x_m: 300, max_x_m: 500, min_y_m: 389, max_y_m: 411, of: senders}}
