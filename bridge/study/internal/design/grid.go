@@ -71,9 +71,10 @@ func (l *loader) lay(p *Part, key string) (g *grid, err error) {
 
 func (g *grid) addAxes(key string) error {
 	if byKey, ok := g.part.RawAxes.(map[string]any); ok {
-		for _, name := range slices.Sorted(maps.Keys(byKey)) {
-			a := Axis{Key: strings.ToLower(strings.TrimSpace(name))}
-			if err := cmp.Or(decode(&a.Values, byKey[name], key), g.add(a, key)); err != nil {
+		lists, _ := g.overrides(byKey, key) // it is a map
+		for _, list := range lists {
+			a := Axis{Key: strings.ToLower(list.Key)}
+			if err := cmp.Or(decode(&a.Values, list.Value, key), g.add(a, key)); err != nil {
 				return err
 			}
 		}
@@ -95,6 +96,9 @@ func (g *grid) add(a Axis, key string) error {
 	out := axis{name: cmp.Or(a.Name, a.Key)}
 	if (a.Key == "") != (len(a.Values) == 0) || (a.Key == "") == (len(a.Variants) == 0) || out.name == "" {
 		return settings.Errorf(key, "an axis has either a key and its values, or a name and variants")
+	}
+	if a.Key == "seed" {
+		return settings.Errorf(key, "give the number of seeds with seeds, and the first with set: {seed: N}")
 	}
 	if g.labels[out.name] != nil || slices.Contains(reserved, out.name) {
 		return settings.Errorf(key, "the name %q is taken; give the axis another with name", out.name)

@@ -154,6 +154,8 @@ func (l *loader) base(p *Part, key string) (*scenario.Document, error) {
 		info, missing := os.Stat(path)
 		if text, builtIn := configs.Scenario(b); builtIn && (missing != nil || info.IsDir() || l.doc.Path == "") {
 			doc, err = scenario.ParseDocument(b, text)
+		} else if missing != nil {
+			err = fmt.Errorf("there is no file %s and no such built-in scenario%s", path, settings.Suggest(b, configs.Scenarios()))
 		} else {
 			doc, err = scenario.Open(path)
 		}

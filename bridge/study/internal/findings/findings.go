@@ -125,5 +125,6 @@ func (f *Findings) Faults() error { return errors.Join(f.faults...) }
 func (f *Findings) Write(out *folder.Folder) error {
 	return cmp.Or(
 		out.Write("results.parquet", func(w io.Writer) error { return writeParquet(w, f.Tables[0]) }),
+		f.writeReport(out),
 	)
 }

@@ -43,7 +43,7 @@ func NewPlan(s *design.Study) *Plan {
 	plan, known := &Plan{Recordings: map[string]*Task{}}, map[string]*Task{}
 	for _, part := range s.Parts {
 		// If one variant drives, its fellows run live too, to have the same traffic metrics.
-		replay := part.Replay && !slices.ContainsFunc(part.Points, drives)
+		replay := part.Replay && !slices.ContainsFunc(part.Points, needsLive)
 		var points [][]*Task
 		for _, p := range part.Points {
 			traffic := ""
@@ -83,8 +83,9 @@ func digest(texts ...[]byte) string {
 	return fmt.Sprintf("%x", sum[:8])
 }
 
-func drives(p design.Point) bool {
-	return slices.ContainsFunc(p.Scenario.AllGroups(), func(g scenario.Group) bool {
+// needsLive reports whether a run drives vehicles, or measures the road traffic.
+func needsLive(p design.Point) bool {
+	return p.Scenario.Results.Traffic || slices.ContainsFunc(p.Scenario.AllGroups(), func(g scenario.Group) bool {
 		return slices.ContainsFunc(g.Apps, func(m app.Model) bool {
 			d, ok := m.(app.Driving)
 			return ok && d.Drives()
