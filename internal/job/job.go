@@ -25,6 +25,7 @@ type Options struct {
 	engine.Options
 	Out       string // "" for a new folder under "out"
 	Overwrite bool
+	NoReport  bool // leave out report.html and its plots
 }
 
 // Result is a run's outcome and its folder.
@@ -45,7 +46,11 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error) 
 	if outcome == nil {
 		return nil, errors.Join(err, f.Abandon())
 	}
-	unwritten := errors.Join(report.Run(outcome.Run).Write(f), writeProvenance(f, s, outcome, began))
+	var unwritten error
+	if !o.NoReport {
+		unwritten = report.Run(outcome.Run).Write(f)
+	}
+	unwritten = errors.Join(unwritten, writeProvenance(f, s, outcome, began))
 	return &Result{outcome, f.Dir}, errors.Join(err, f.Finish(outcome.Run, unwritten), f.Close())
 }
 

@@ -103,7 +103,7 @@ func (s *Store) attempt(ctx context.Context, t *Task, o engine.Options, sums map
 	}
 	run := *t.Scenario
 	run.Seed = t.Seed
-	_, err = job.Run(ctx, &run, job.Options{Options: o, Out: s.Path(t.Folder), Overwrite: true})
+	_, err = job.Run(ctx, &run, job.Options{Options: o, Out: s.Path(t.Folder), Overwrite: true, NoReport: true})
 	return err
 }
 
