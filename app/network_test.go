@@ -27,7 +27,7 @@ func combinations() map[string][]string {
 }
 
 // A small group with deep fading and little relaying, so that much is left to repair.
-var fadingGroup = onHighway("length_m: 700, lanes: 1, vehicles: 10, speed_kmh: 0",
+var fadingGroup = onHighway("length_m: 400, lanes: 1, vehicles: 10, speed_kmh: 0",
 	"duration=40s", "beacon.enabled=false", "radio.fading.m=1",
 	"apps.0.messages=10", "apps.0.bytes=10000", "apps.0.lifetime=1m", "apps.0.suppress_after=1")
 
