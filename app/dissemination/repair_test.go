@@ -203,7 +203,7 @@ func TestSRMSuppressesRequests(t *testing.T) {
 			t.Errorf("seed %d: %d requests and %d repairs for one loss", seed, n, len(repairs(w)))
 		}
 	}
-	// Floyd et al. give 1 + (G−1)·latency/width for timers spread evenly over a width.
+	// Of G timers spread evenly over a width, 1 + (G−1)·latency/width fire before the first request is heard.
 	latency := 64 * time.Microsecond // 12 bytes at 6 Mb/s
 	want := 1 + (members-1)*latency.Seconds()/(defaultSRM.C2*defaultSRM.HopDelay.Seconds())
 	if got := float64(requests) / seeds; math.Abs(got-want) > 0.1 {

@@ -57,6 +57,7 @@ func Run(run *results.Run) *Page {
 	p.status(run.Summary)
 	p.headlines(m, runHeadlines)
 	p.requirements(run)
+	p.section("Dissemination", routeDelivery(run.Table("dissemination")), timeToReach(run.Table("dissemination")))
 	p.section("Delivery", delivery(run.Table("pdr")), arrival(run.Table("arrival")))
 	p.section("Channel load", loadOverTime(run.Table("timeline")), loadMap(run.Table("load_map")))
 	p.section("Freshness", updateDistance(run.Table("update_distance")), age(run.Table("age")))
@@ -165,6 +166,9 @@ var runHeadlines = []headline{
 	{"mean latency", "latency_mean_ms", 1, "ms", "99 %% within %s ms", []string{"latency_p99_ms"}},
 	{"mean reception gap", "gap_mean_ms", 1, "ms", "99 %% within %s ms", []string{"gap_p99_ms"}},
 	{"mean information age", "age_mean_ms", 1, "ms", "", nil},
+	{"reached by the route", "dissemination_reached_ratio", 100, "%", "of the vehicles in its area", nil},
+	{"emergency vehicle's trip", "travel_time_emergency_s", 1, "s", "all vehicles: %s s", []string{"travel_time_s"}},
+	{"hard brakes", "traffic_hard_brakes", 1, "", "%s collisions", []string{"traffic_collisions"}},
 }
 
 func (p *Page) headlines(m metrics, lines []headline) {

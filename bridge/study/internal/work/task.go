@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/v2xbridge/v2xbridge/app"
 	"github.com/v2xbridge/v2xbridge/bridge/study/internal/design"
 	"github.com/v2xbridge/v2xbridge/internal/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/scenario"
@@ -43,7 +42,7 @@ func NewPlan(s *design.Study) *Plan {
 	plan, known := &Plan{Recordings: map[string]*Task{}}, map[string]*Task{}
 	for _, part := range s.Parts {
 		// If one variant drives, its fellows run live too, to have the same traffic metrics.
-		replay := part.Replay && !slices.ContainsFunc(part.Points, needsLive)
+		replay := part.Replay && !slices.ContainsFunc(part.Points, func(p design.Point) bool { return p.Scenario.MeasuresTraffic() })
 		var points [][]*Task
 		for _, p := range part.Points {
 			traffic := ""
@@ -81,16 +80,6 @@ func folderOf(kind, digest string, seed uint64) string {
 func digest(texts ...[]byte) string {
 	sum := sha256.Sum256(slices.Concat(texts...))
 	return fmt.Sprintf("%x", sum[:8])
-}
-
-// needsLive reports whether a run drives vehicles, or measures the road traffic.
-func needsLive(p design.Point) bool {
-	return p.Scenario.Results.Traffic || slices.ContainsFunc(p.Scenario.AllGroups(), func(g scenario.Group) bool {
-		return slices.ContainsFunc(g.Apps, func(m app.Model) bool {
-			d, ok := m.(app.Driving)
-			return ok && d.Drives()
-		})
-	})
 }
 
 // trafficOf names what a scenario's mobility depends on besides the seed. It is ""

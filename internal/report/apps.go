@@ -1,0 +1,33 @@
+package report
+
+import (
+	"slices"
+
+	"github.com/v2xbridge/v2xbridge/results"
+)
+
+const sourceDistanceLabel = "distance from the source when it sent (m)"
+
+func routeDelivery(t *results.Table) *Plot {
+	p := byDistance(t, Plot{
+		Title: "Delivery of the route", Y: percentAxis("messages received whole"),
+		Caption: "Each message counts once at every vehicle that was in its area, however many hops and repairs it took.",
+	}, "delivery", "delivery_ratio")
+	if p != nil {
+		p.X.Label = sourceDistanceLabel
+	}
+	return p
+}
+
+func timeToReach(t *results.Table) *Plot {
+	c := columns(t, "from_m", "to_m", "delay_median_s", "delay_p95_s")
+	if c == nil {
+		return nil
+	}
+	x := middles(c[0], c[1])
+	return &Plot{
+		Title: "Time to reach", X: Axis{Label: sourceDistanceLabel, Max: slices.Max(c[1])}, Y: Axis{Label: "delay (s)"},
+		Series:  []Series{{Name: "median", X: x, Y: c[2]}, {Name: "95th percentile", X: x, Y: c[3]}},
+		Caption: "From the making of a message to the arrival of its last fragment.",
+	}
+}
