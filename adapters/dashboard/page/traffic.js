@@ -1,0 +1,149 @@
+import { blank, roundUp, show } from "./canvas.js";
+
+// RAMP is the lighter part of viridis, which rises evenly under colour blindness too.
+export const RAMP = ["#5b6fd6", "#2c9fb3", "#5ec962", "#fde725"];
+const SHADES = 24;
+const UNKNOWN = "#9aa7b8";
+const COLOURS = [...Array.from({ length: SHADES }, (_, n) => blend(n / (SHADES - 1))), UNKNOWN];
+const UNITS = { busy: "% busy", power: "dBm", period: "ms" };
+const LONGEST_GLIDE_S = 3; // of simulated time; across a longer gap a straight line would leave the road
+const MOST_ARROWS = 2000; // more vehicles in view are drawn as squares, which is faster
+const CAR_M = 4.5;
+
+function blend(along) {
+  const at = along * (RAMP.length - 1);
+  const i = Math.min(Math.floor(at), RAMP.length - 2);
+  const channel = (stop, n) => parseInt(RAMP[stop].slice(1 + 2 * n, 3 + 2 * n), 16);
+  return `rgb(${[0, 1, 2].map((n) => Math.round(channel(i, n) + (at - i) * (channel(i + 1, n) - channel(i, n)))).join(" ")})`;
+}
+
+// Traffic draws the vehicles, gliding from each list of them to the next.
+export class Traffic {
+  nodes = null;
+  #canvas;
+  #metric = "busy";
+  #range = null; // of the colours; it only widens, so that they keep their meaning
+  #byShade = [];
+  #from = null; // where the glide starts
+  #began = 0;
+  #lasts = 1;
+
+  constructor(canvas) {
+    this.#canvas = canvas;
+  }
+
+  clear() {
+    this.nodes = this.#range = null;
+    this.#byShade = [];
+  }
+
+  update(nodes) {
+    const now = performance.now();
+    const from = { x: nodes.x.slice(), y: nodes.y.slice() };
+    const old = this.nodes;
+    const gap = old ? nodes.time - old.time : Infinity;
+    const along = this.#along(now);
+    nodes.before.forEach((j, i) => {
+      const teleported = () => Math.hypot(nodes.x[i] - old.x[j], nodes.y[i] - old.y[j]) > 70 * gap;
+      if (j < 0 || gap > LONGEST_GLIDE_S || teleported()) return;
+      [from.x[i], from.y[i]] = this.#place(j, along);
+    });
+    this.#lasts = Math.min(2000, Math.max(1, 1.2 * (now - this.#began))); // a little long, lest they halt between lists
+    this.#began = now;
+    this.#from = from;
+    this.nodes = nodes;
+    this.#shade();
+  }
+
+  colourBy(metric) {
+    this.#metric = metric;
+    this.#range = null;
+    if (this.nodes) this.#shade();
+  }
+
+  // legend returns the labels of the ramp's ends, or null.
+  legend() {
+    return this.#range && [show(this.#range.least, 1), show(this.#range.most, 1, UNITS[this.#metric])];
+  }
+
+  #shade() {
+    const values = this.nodes[this.#metric];
+    let { least, most } = this.#range ?? { least: Infinity, most: -Infinity };
+    for (const value of values) {
+      if (value < least) least = value;
+      if (value > most) most = value;
+    }
+    if (least <= most && !(least >= this.#range?.least && most <= this.#range?.most)) {
+      const step = roundUp(Math.max(1, (most - least) / 10));
+      least = Math.floor(least / step) * step;
+      this.#range = { least, most: Math.max(least + step, Math.ceil(most / step) * step) };
+    }
+    ({ least, most } = this.#range ?? {});
+    this.#byShade = COLOURS.map(() => []);
+    values.forEach((value, i) => {
+      const shade = Math.round(((SHADES - 1) * (value - least)) / (most - least));
+      (this.#byShade[shade] ?? this.#byShade[SHADES]).push(i);
+    });
+  }
+
+  #along(now) {
+    return Math.min(1, (now - this.#began) / this.#lasts);
+  }
+
+  #place(i, along) {
+    const { x, y } = this.#from;
+    return [x[i] + along * (this.nodes.x[i] - x[i]), y[i] + along * (this.nodes.y[i] - y[i])];
+  }
+
+  // draw returns whether the vehicles are still gliding.
+  draw({ scale, left, top, width, height }) {
+    const c = blank(this.#canvas);
+    if (!this.nodes) return false;
+    const along = this.#along(performance.now());
+    const { x: toX, y: toY, heading } = this.nodes;
+    const { x: fromX, y: fromY } = this.#from;
+    const inView = (x, y) => x > -150 && y > -150 && x < width + 150 && y < height + 150;
+    const shown = toX.reduce((n, x, i) => n + inView(left + scale * x, top - scale * toY[i]), 0);
+    const length = Math.max(CAR_M * scale, 9);
+    const side = Math.min(5, Math.max(2.5, 3 * scale));
+    const arrows = shown <= MOST_ARROWS && scale > 0.7;
+
+    this.#byShade.forEach((members, shade) => {
+      c.fillStyle = COLOURS[shade];
+      c.beginPath();
+      for (const i of members) {
+        const x = left + scale * (fromX[i] + along * (toX[i] - fromX[i]));
+        const y = top - scale * (fromY[i] + along * (toY[i] - fromY[i]));
+        if (!inView(x, y)) continue;
+        if (!arrows) {
+          c.fillRect(x - side / 2, y - side / 2, side, side);
+          continue;
+        }
+        const dx = length * Math.sin(heading[i] || 0);
+        const dy = -length * Math.cos(heading[i] || 0);
+        c.moveTo(x + dx / 2, y + dy / 2);
+        c.lineTo(x - dx / 2 - 0.3 * dy, y - dy / 2 + 0.3 * dx);
+        c.lineTo(x - dx / 2 + 0.3 * dy, y - dy / 2 - 0.3 * dx);
+      }
+      c.fill();
+    });
+    return along < 1;
+  }
+
+  // describe returns some lines on the vehicle nearest to a pixel, or "" if none is near.
+  describe(atX, atY, { scale, left, top }) {
+    const n = this.nodes;
+    const along = this.#along(performance.now());
+    let [best, reach] = [-1, Math.max(12, (CAR_M * scale) / 2)];
+    n?.ids.forEach((_, i) => {
+      const [x, y] = this.#place(i, along);
+      const away = Math.hypot(left + scale * x - atX, top - scale * y - atY);
+      if (away < reach) [best, reach] = [i, away];
+    });
+    if (best < 0) return "";
+    return [
+      n.ids[best], `${show(n.speed[best], 0, "km/h")}, ${show(n.busy[best], 1, "% busy")}`,
+      `${show(n.power[best], 1, "dBm")} every ${show(n.period[best], 0, "ms")}`,
+    ].join("\n");
+  }
+}

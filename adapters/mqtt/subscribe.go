@@ -1,0 +1,67 @@
+package mqtt
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/url"
+	"strings"
+
+	paho "github.com/eclipse/paho.mqtt.golang"
+
+	"github.com/v2xbridge/v2xbridge/internal/telemetry"
+)
+
+// refused is the code with which a broker turns a subscription down.
+const refused = 0x80
+
+// Subscribe passes the events of all runs under the prefix to take, from when it
+// returns until ctx ends. What is no event is ignored.
+func (b Broker) Subscribe(ctx context.Context, take func(run string, e telemetry.Event), warn func(string)) error {
+	e, err := b.endpoint()
+	if err != nil {
+		return err
+	}
+	filter := b.Prefix + "/+/+"
+	handle := func(_ paho.Client, m paho.Message) {
+		run, topic, _ := strings.Cut(strings.TrimPrefix(m.Topic(), b.Prefix+"/"), "/")
+		if name, err := url.PathUnescape(run); err == nil {
+			run = name
+		}
+		if event, err := telemetry.Decode(topic, m.Payload()); err == nil && len(m.Payload()) > 0 {
+			take(run, event)
+		}
+	}
+	connect := func() (*session, error) {
+		s, err := e.connect(ctx, func(*paho.ClientOptions) {})
+		if err != nil {
+			return nil, err
+		}
+		token := s.Subscribe(filter, 0, handle)
+		if err = s.await(ctx, token, connectWithin); err == nil && token.(*paho.SubscribeToken).Result()[filter] == refused {
+			err = errors.New("the broker refuses it")
+		}
+		if err != nil {
+			s.cut()
+			return nil, fmt.Errorf("cannot subscribe to %s at %s: %w", filter, e.name, err)
+		}
+		return s, nil
+	}
+	s, err := connect()
+	if err != nil {
+		return err
+	}
+	go func() {
+		for s != nil {
+			select {
+			case <-ctx.Done():
+				s.cut()
+				return
+			case err := <-s.lost:
+				warn(e.lostText(err))
+				s = reconnect(ctx, connect)
+			}
+		}
+	}()
+	return nil
+}
