@@ -58,6 +58,7 @@ func execute(ctx context.Context) int {
 		reproduceCommand(),
 		workerCommand(),
 		mirrorCommand(),
+		watchCommand(),
 		importCommand(),
 
 		convertCommand(),

@@ -16,9 +16,10 @@ const defaultScenario = "highway"
 
 func runCommand() *cobra.Command {
 	var (
-		sets    []string
-		options job.Options
-		quiet   bool
+		sets     []string
+		options  job.Options
+		quiet    bool
+		watchers audience
 	)
 	cmd := &cobra.Command{
 		Use:   "run [SCENARIO]",
@@ -28,7 +29,8 @@ func runCommand() *cobra.Command {
 SCENARIO is a YAML, TOML or JSON file, the name of a built-in (see 'list'), or a
 SUMO configuration or a trace, with defaults for the rest.`,
 		Example: `  v2xbridge run
-  v2xbridge run city.sumocfg --set duration=60s --set beacon.power.dbm=13`,
+  v2xbridge run city.sumocfg --set duration=60s --set beacon.power.dbm=13
+  v2xbridge run city --watch --realtime`,
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: completeScenario,
 	}
@@ -36,6 +38,8 @@ SUMO configuration or a trace, with defaults for the rest.`,
 	outFlags(cmd, &options.Out, &options.Overwrite)
 	cmd.Flags().IntVar(&options.Threads, "threads", 0, "threads to use, which never changes the results (default: one a core)")
 	cmd.Flags().BoolVarP(&quiet, "quiet", "q", false, "print only warnings and errors")
+	cmd.Flags().BoolVar(&options.Realtime, "realtime", false, "run no faster than the clock on the wall")
+	watchers.runFlags(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if options.Threads < 0 {
@@ -49,10 +53,17 @@ SUMO configuration or a trace, with defaults for the rest.`,
 		if !quiet {
 			options.Observers = append(options.Observers, newProgress())
 		}
+		if err := watchers.open(cmd, s.Name, quiet); err != nil {
+			return err
+		}
+		for _, feed := range watchers.feeds {
+			options.Observers = append(options.Observers, feed)
+		}
 		result, err := job.Run(cmd.Context(), s, options)
 		if result != nil && !quiet {
 			printResult(os.Stdout, s, result)
 		}
+		watchers.finish(cmd, err)
 		return err
 	}
 	return cmd

@@ -33,7 +33,8 @@ const (
 
 // Options say how a run is carried out. None changes its results.
 type Options struct {
-	Threads   int // 0 for one a core
+	Threads   int  // 0 for one a core
+	Realtime  bool // run no faster than the wall clock
 	Observers []Observer
 	Warn      func(string) // may be nil
 	// Mobility, unless nil, stands in for the scenario's: a recording of it, say.
@@ -64,6 +65,9 @@ type run struct {
 	result     results.Run
 	fault      error // of an application
 	driven     bool  // an application has commanded a vehicle
+
+	frameObservers []FrameObserver
+	wallZero       time.Time // when a paced run's clock read 0
 
 	end, sampled sim.Time
 	population
@@ -199,11 +203,25 @@ func (r *run) advance(limit sim.Time) error {
 		return err
 	}
 	to := min(limit, r.clock.Now()+window)
+	if r.options.Realtime {
+		r.pace(to)
+	}
 	r.clock.RunUntil(to)
 	if err := r.network.Advance(to); err != nil {
 		return err
 	}
 	return r.fault
+}
+
+// pace waits until the wall clock has come as far as a simulated time.
+func (r *run) pace(to sim.Time) {
+	if r.wallZero.IsZero() {
+		r.wallZero = time.Now()
+	}
+	select {
+	case <-time.After(time.Until(r.wallZero.Add(to))):
+	case <-r.ctx.Done():
+	}
 }
 
 // drain gives the messages that are still waiting their last chance.

@@ -4,7 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/v2xbridge/v2xbridge/internal/field"
 	"github.com/v2xbridge/v2xbridge/internal/metrics"
+	"github.com/v2xbridge/v2xbridge/internal/network"
 	"github.com/v2xbridge/v2xbridge/mac/control"
 	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/results"
@@ -26,6 +28,26 @@ type Observer interface {
 type NodeObserver interface {
 	// WantsNodes is called from the event loop before each Step, perhaps during an earlier one.
 	WantsNodes(now sim.Time) bool
+}
+
+// FrameObserver is an Observer that wants every frame.
+type FrameObserver interface {
+	// Frame is called from the event loop, perhaps during a Step. It may keep nothing of its argument.
+	Frame(Frame)
+}
+
+// Frame is a frame that has ended, or a message that was dropped in the queue.
+type Frame struct {
+	*network.Report
+	Present *field.View
+	Birth   *metrics.Birth // nil unless this is the first outcome of a message
+	Dropped bool
+}
+
+func (r *run) tellFrame(f Frame) {
+	for _, o := range r.frameObservers {
+		o.Frame(f)
+	}
 }
 
 // Start describes a run.
@@ -63,6 +85,9 @@ func (r *run) startObservers() error {
 				started.End(nil)
 			}
 			return err
+		}
+		if f, ok := o.(FrameObserver); ok {
+			r.frameObservers = append(r.frameObservers, f)
 		}
 	}
 	return nil

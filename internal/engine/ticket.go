@@ -8,6 +8,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/network"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/control"
+	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -70,6 +71,9 @@ func (r *run) frameEnded(report *network.Report) {
 		}
 	}
 	r.recorder.Frame(r.field.View(), report, birth)
+	if r.frameObservers != nil {
+		r.tellFrame(Frame{Report: report, Present: r.field.View(), Birth: birth})
+	}
 }
 
 // Done implements mac.Upper.
@@ -87,6 +91,11 @@ func (r *run) settle(t *ticket) {
 	if !t.counted {
 		r.tickets.open--
 		r.recorder.Dropped(r.field.View(), t.sender.node, &t.birth, r.clock.Now())
+		if r.frameObservers != nil {
+			unsent := phy.Frame{Bytes: t.Bytes + r.scenario.MAC.Overhead(), Rate: t.Rate, Power: t.Power, Payload: &t.Message}
+			report := &network.Report{Sender: t.sender.node, Frame: unsent, Start: r.clock.Now(), End: r.clock.Now()}
+			r.tellFrame(Frame{Report: report, Present: r.field.View(), Birth: &t.birth, Dropped: true})
+		}
 	}
 	t.birth.View, t.sender, t.Payload = nil, nil, nil
 	r.tickets.spare = append(r.tickets.spare, t)

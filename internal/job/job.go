@@ -15,6 +15,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/internal/engine"
 	"github.com/v2xbridge/v2xbridge/internal/folder"
+	"github.com/v2xbridge/v2xbridge/internal/rawlog"
 	"github.com/v2xbridge/v2xbridge/internal/report"
 	"github.com/v2xbridge/v2xbridge/internal/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/version"
@@ -42,6 +43,10 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error) 
 	if err != nil {
 		return nil, err
 	}
+	logs := rawlog.New(s, f)
+	if logs != nil {
+		o.Observers = append(slices.Clip(o.Observers), logs)
+	}
 	outcome, err := engine.Run(ctx, s, o.Options)
 	if outcome == nil {
 		return nil, errors.Join(err, f.Abandon())
@@ -50,7 +55,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error) 
 	if !o.NoReport {
 		unwritten = report.Run(outcome.Run).Write(f)
 	}
-	unwritten = errors.Join(unwritten, writeProvenance(f, s, outcome, began))
+	unwritten = errors.Join(logs.Err(), unwritten, writeProvenance(f, s, outcome, began))
 	return &Result{outcome, f.Dir}, errors.Join(err, f.Finish(outcome.Run, unwritten), f.Close())
 }
 

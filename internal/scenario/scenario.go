@@ -72,8 +72,23 @@ func (b *Beacon) Packets() (bytes, count int) {
 type Results struct {
 	metrics.Settings `key:",inline"`
 	Traffic          bool   `key:"traffic" doc:"report travel times, hard braking and collisions from live SUMO; an application that drives turns this on"`
+	Raw              Raw    `key:"raw" doc:"logs of every frame and reception, which can be large"`
 	Views            []View `key:"views" doc:"further sets of all metrics, each with its own limits; they start from the keys above"`
 }
+
+// NoLog is the format of a log that is not written.
+const NoLog = "none"
+
+// Raw says which raw logs a run writes.
+type Raw struct {
+	Frames     string `key:"frames" oneof:"none,csv,parquet" doc:"format of a log with a row for each frame"`
+	Receptions string `key:"receptions" oneof:"none,csv,parquet" doc:"format of a log with a row for each frame at each node within range_m"`
+	Pcap       bool   `key:"pcap" doc:"write every frame to frames.pcap, with radiotap headers"`
+	PcapNode   string `key:"pcap_node" doc:"write to frames.pcap only what the node of this id sends and receives"`
+}
+
+// Captures reports whether there is a pcap file.
+func (r Raw) Captures() bool { return r.Pcap || r.PcapNode != "" }
 
 // View is a named selection of metrics.
 type View struct {
@@ -123,7 +138,7 @@ func Defaults() *Scenario {
 			Period: settings.Default[control.PeriodModel](models, "fixed"),
 			Power:  settings.Default[control.PowerModel](models, "fixed"),
 		},
-		Results: Results{Settings: metrics.Defaults()},
+		Results: Results{Settings: metrics.Defaults(), Raw: Raw{Frames: NoLog, Receptions: NoLog}},
 	}
 }
 

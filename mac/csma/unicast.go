@@ -26,6 +26,9 @@ type dataHeader struct{ delivered bool }
 // ackHeader is the address that an acknowledgement is for.
 type ackHeader mac.Address
 
+// Receiver lets a capture address the acknowledgement.
+func (a ackHeader) Receiver() mac.Address { return mac.Address(a) }
+
 // ackRate returns the highest mandatory rate that is not above the data's.
 func ackRate(data phy.Rate) phy.Rate {
 	switch {
