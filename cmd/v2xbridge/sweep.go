@@ -24,6 +24,7 @@ type sweeper struct {
 	quiet, slurm bool
 	jobs         int
 	sbatch       []string
+	watchers     audience
 }
 
 // sbatchFlags are passed on under their own names.
@@ -70,6 +71,9 @@ func (w *sweeper) run(ctx context.Context, s *study.Study, o study.Options) (*re
 	m := newMeter(int64(s.Runs()))
 	var last study.Progress
 	o.Progress = func(p study.Progress) {
+		for _, feed := range w.watchers.feeds {
+			feed.Progress(p.Total, p.Done, p.Failed)
+		}
 		if last = p; !w.quiet {
 			m.show(int64(p.Done), func() string { return english.Sprintf("%s: %d of %d runs", s.Name(), p.Done, p.Total) })
 		}
@@ -100,6 +104,7 @@ The same command resumes a sweep that was stopped, and redoes what has changed.`
 		},
 	}
 	w.flags(cmd, "out/NAME")
+	w.watchers.publishFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		o, err := w.options(cmd)
 		if err != nil {
@@ -112,7 +117,11 @@ The same command resumes a sweep that was stopped, and redoes what has changed.`
 		if o.Out = w.out; o.Out == "" {
 			o.Out = filepath.Join("out", s.Name())
 		}
+		if err := w.watchers.open(cmd, s.Name(), w.quiet); err != nil {
+			return err
+		}
 		result, err := w.run(cmd.Context(), s, o)
+		w.watchers.finish(cmd, err)
 		if result != nil && !w.quiet {
 			fmt.Printf("\nResults are in %s: report.html, results.csv and results.parquet\n", o.Out)
 		}

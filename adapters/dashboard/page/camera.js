@@ -1,5 +1,6 @@
 const CLOSEST = 60; // pixels a metre
 const FARTHEST = 1e-4;
+const CONTROLS = 100; // pixels of height that they cover
 const KEY_PAN = 80; // pixels
 
 // Camera is the part of the map that an element shows, and the user's control of it.
@@ -68,7 +69,7 @@ export class Camera {
     const { clientWidth: width, clientHeight: height } = this.#element;
     this.x = (minX + maxX) / 2;
     this.y = (minY + maxY) / 2;
-    this.scale = Math.max(FARTHEST, 0.92 * Math.min(width / (maxX - minX + 20), height / (maxY - minY + 20)));
+    this.scale = Math.max(FARTHEST, Math.min((width - 40) / (maxX - minX + 20), (height - CONTROLS) / (maxY - minY + 20)));
     this.steered = false;
     this.#moved();
   }
