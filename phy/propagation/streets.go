@@ -15,7 +15,7 @@ type streets struct {
 	Spacing    float64   `key:"spacing_m" min:"10" max:"10000" doc:"grid: distance between streets, which cross at its multiples from (0, 0)"`
 	Width      float64   `key:"width_m" min:"1" max:"1000" doc:"width of an ordinary street, from wall to wall"`
 	WideEvery  float64   `key:"wide_every_m" min:"0" max:"100000" doc:"grid: streets at multiples of this are wide; 0 for none"`
-	WideWidths []float64 `key:"wide_widths_m" min:"1" max:"1000" doc:"grid: widths of the wide streets, in turn"`
+	WideWidths []float64 `key:"wide_widths_m" min:"1" max:"1000" doc:"widths of the grid's wide streets, in turn; on a map without buildings, the largest is how far sight reaches across a road"`
 }
 
 // defaultStreets are those of the grid and sumo-grid mobility.
@@ -84,7 +84,7 @@ func (s streets) plan(site Site) (plan, error) {
 	case len(m.Roads) == 0:
 		return nil, sim.BadInput("radio.propagation.streets: the mobility has no map of roads; use grid, or a SUMO mobility")
 	}
-	return newTown(m, s.Width), nil
+	return newTown(m, s), nil
 }
 
 // surroundings returns the map, which is empty if the mobility has none.

@@ -58,7 +58,7 @@ func TestTownFindsTheCornersOfATurnedGrid(t *testing.T) {
 			{X: -25, Y: 50}: {turns: 2, legs: [3]float64{50, 50, 50}},
 		} {
 			ends := turned(30, pt(-125, 0), to)
-			got := newTown(m, 10).route(ends[0], ends[1])
+			got := newTown(m, defaultStreets("map")).route(ends[0], ends[1])
 			near(t, fmt.Sprint("turns to ", to), float64(got.turns), float64(want.turns), 0)
 			near(t, "angle", got.angle, want.angle, 1e-9)
 			for i := range got.legs {
@@ -71,9 +71,17 @@ func TestTownFindsTheCornersOfATurnedGrid(t *testing.T) {
 func TestTownMeasuresAnObliqueCorner(t *testing.T) {
 	arm := sim.Direction(30).Scale(200)
 	m := &mobility.Map{Roads: []mobility.Road{{Shape: []sim.Point{{X: -200}, {}, arm}}}}
-	r := newTown(m, 10).route(pt(-100, 0), arm.Scale(0.25))
+	r := newTown(m, defaultStreets("map")).route(pt(-100, 0), arm.Scale(0.25))
 	near(t, "degrees", r.angle*180/math.Pi, 120, 1e-9)
 	near(t, "second leg", r.legs[1], 50, 1e-9)
+}
+
+func TestAMotorwayHasNoCorners(t *testing.T) {
+	m := &mobility.Map{}
+	for y := 0.0; y < 21; y += 3.5 {
+		m.Roads = append(m.Roads, mobility.Road{Shape: []sim.Point{{Y: y}, {X: 2000, Y: y}}})
+	}
+	near(t, "between the outer lanes", between(place(t, defaultStar, 5900, m), pt(20, 0), pt(220, 17.5)), 0, 0)
 }
 
 func TestShadowsAreReciprocalAndFinite(t *testing.T) {

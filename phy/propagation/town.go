@@ -10,9 +10,9 @@ import (
 // town is the plan of a real map. Buildings decide what is in sight, and a
 // blocked signal turns where the lines of the two stations' roads meet.
 type town struct {
-	width     float64
-	buildings *outlines           // nil if the map has none
-	roads     map[patch]sim.Point // the longest straight piece of road that touches each patch
+	width, widest float64
+	buildings     *outlines           // nil if the map has none
+	roads         map[patch]sim.Point // the longest straight piece of road that touches each patch
 }
 
 // patch numbers a square of ground.
@@ -24,8 +24,11 @@ func patchOf(p sim.Point) patch {
 	return patch{int32(math.Floor(p.X / patchSide)), int32(math.Floor(p.Y / patchSide))}
 }
 
-func newTown(m *mobility.Map, width float64) *town {
-	t := &town{width: width, buildings: newOutlines(m.Buildings), roads: map[patch]sim.Point{}}
+func newTown(m *mobility.Map, s streets) *town {
+	t := &town{width: s.Width, widest: s.Width, buildings: newOutlines(m.Buildings), roads: map[patch]sim.Point{}}
+	for _, width := range s.WideWidths {
+		t.widest = max(t.widest, width)
+	}
 	survey(m.Roads, func(at, piece sim.Point) {
 		// Marking both sides covers the patches that a lane only clips, and the kerb.
 		side := sim.Point{X: -piece.Y, Y: piece.X}.Scale(patchSide / 4 / piece.Length())
@@ -54,17 +57,17 @@ func (t *town) axes(a, b sim.Point) (u, v sim.Point) {
 	return u.Scale(1 / u.Length()), v.Scale(1 / v.Length())
 }
 
-// inSight, on a map without buildings, asks whether either station is within a street's width of the line of the other's road.
+// inSight, on a map without buildings, asks whether either station is within the widest street's width of the line of the other's road.
 func (t *town) inSight(a, b sim.Point) bool {
 	if t.buildings != nil {
 		return !t.buildings.block(a, b)
 	}
 	d := b.Sub(a)
-	if d.Length() <= t.width {
+	if d.Length() <= t.widest {
 		return true
 	}
 	u, v := t.axes(a, b)
-	return min(math.Abs(u.Cross(d)), math.Abs(v.Cross(d))) <= t.width
+	return min(math.Abs(u.Cross(d)), math.Abs(v.Cross(d))) <= t.widest
 }
 
 func (t *town) route(a, b sim.Point) route {
