@@ -32,9 +32,9 @@ type traceColumns struct {
 	ID      string `key:"id" doc:"the node's id"`
 	X       string `key:"x" doc:"the position east, or the longitude"`
 	Y       string `key:"y" doc:"the position north, or the latitude"`
-	Type    string `key:"type" doc:"the vehicle type"`
-	Speed   string `key:"speed" doc:"the speed"`
-	Heading string `key:"heading" doc:"degrees clockwise from north"`
+	Type    string `key:"type" doc:"the vehicle type; none to ignore such a column"`
+	Speed   string `key:"speed" doc:"the speed; none to work it out from the positions"`
+	Heading string `key:"heading" doc:"degrees clockwise from north; none to work it out from the positions"`
 }
 
 var defaultTrace = traceModel{Coordinates: "auto", TimeUnit: "auto", PositionUnit: "auto", SpeedUnit: "auto", MinStep: 10 * time.Millisecond}

@@ -54,7 +54,7 @@ func NewTable(r io.Reader, name string, columns []Column) (*Table, error) {
 	for t.Line() < headerWithin && t.Lines.Next() {
 		best, bestFound := byte(0), 0
 		for _, t.separator = range []byte(separators) {
-			if !t.splitHeader() {
+			if !t.splitHeader() || len(t.cells) == 1 && t.separator != separators[0] {
 				continue
 			}
 			names, found := missing(columns, parseHeadings(t.cells))

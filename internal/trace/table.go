@@ -51,6 +51,8 @@ func (c Columns) wanted() []textfile.Column {
 	for column, name := range []string{colTime: c.Time, colID: c.ID, colX: c.X, colY: c.Y, colType: c.Type, colSpeed: c.Speed, colHeading: c.Heading} {
 		if place, err := strconv.Atoi(name); err == nil && place > 0 {
 			wanted[column].Position, wanted[column].Required = place, true
+		} else if name == "none" && !columns[column].Required {
+			wanted[column].Names = []string{""} // which no heading matches
 		} else if name != "" {
 			wanted[column].Names, wanted[column].Required = []string{name}, true
 		}
