@@ -90,9 +90,19 @@ func (p *parquetRows) open(wanted []textfile.Column) error {
 	if err != nil {
 		return err
 	}
+	if err := checkFooter(p.file, stat.Size()); err != nil {
+		return err
+	}
 	file, err := parquet.OpenFile(p.file, stat.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
 	if err != nil {
 		return err
+	}
+	for _, group := range file.Metadata().RowGroups {
+		for i := range group.Columns {
+			if err := checkPages(p.file, &group.Columns[i].MetaData); err != nil {
+				return err
+			}
+		}
 	}
 	p.groups = file.RowGroups()
 	var headings []string
