@@ -42,15 +42,13 @@ func main() {
 	os.Exit(execute(ctx))
 }
 
-func execute(ctx context.Context) int {
-	understood := false
+func rootCommand() *cobra.Command {
 	root := &cobra.Command{
-		Use:              "v2xbridge",
-		Short:            "A fast co-simulator for vehicle-to-vehicle safety radio",
-		Version:          version.Release,
-		SilenceErrors:    true,
-		SilenceUsage:     true,
-		PersistentPreRun: func(cmd *cobra.Command, _ []string) { understood = cmd.ValidateRequiredFlags() == nil },
+		Use:           "v2xbridge",
+		Short:         "A fast co-simulator for vehicle-to-vehicle safety radio",
+		Version:       version.Release,
+		SilenceErrors: true,
+		SilenceUsage:  true,
 	}
 	root.AddCommand(
 		runCommand(),
@@ -69,6 +67,12 @@ func execute(ctx context.Context) int {
 		doctorCommand(),
 		versionCommand(),
 	)
+	return root
+}
+
+func execute(ctx context.Context) int {
+	root, understood := rootCommand(), false
+	root.PersistentPreRun = func(cmd *cobra.Command, _ []string) { understood = cmd.ValidateRequiredFlags() == nil }
 	cmd, err := root.ExecuteContextC(ctx)
 	switch {
 	case err == nil:

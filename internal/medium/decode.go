@@ -47,9 +47,15 @@ func (d *decoder) lock(p *part) {
 			other.spoil(other.held & taken)
 		}
 	}
-	p.fates[network.Locked] = audible & b.locked
-	free := audible &^ (b.sending | b.locked)
-	p.held = free & lanes.Above(&p.power, &b.level, d.preamble, d.noise)
+	earlier := b.locked
+	for _, other := range b.parts {
+		if other.of.start == p.of.start {
+			earlier &^= other.held // frames of one instant collide, whichever is dealt with first
+		}
+	}
+	p.fates[network.Locked] = audible & earlier
+	free := audible &^ (b.sending | earlier)
+	p.held = free &^ b.locked & lanes.Above(&p.power, &b.level, d.preamble, d.noise)
 	b.locked |= p.held
 	garbled := free &^ p.held
 	for lane := range lanes.Each(garbled) {
@@ -105,24 +111,24 @@ func (m *Medium) judge(b *block) {
 
 func (d *decoder) harm(p *part, risky uint64, s stretch) {
 	c, b := p.of.curve, p.block
-	var worst uint64 // where this stretch does more harm than all before it
+	var worst uint64 // where the interference is the highest so far
 	for lane := range lanes.Each(risky) {
-		power := p.power[lane]
-		hazard := c.hazard(power/(b.level[lane]-power+d.noise), s)
-		before := float32(0)
-		if lanes.Has(p.harmed, lane) {
-			before = p.hazard[lane]
+		power, level, h := p.power[lane], b.level[lane], &p.harms[lane]
+		if !lanes.Has(p.harmed, lane) {
+			*h = harm{}
 		}
-		if hazard > before {
-			worst |= 1 << lane
-		}
+		hazard := c.hazard(power/(level-power+d.noise), s)
 		if c.header != nil { // errors add up bit by bit
-			hazard += before
-		} else if before > hazard {
-			hazard = before
+			h.hazard += hazard
+		} else if hazard > h.hazard {
+			h.hazard = hazard
 		}
-		if p.hazard[lane] = hazard; hazard >= hopeless {
+		if h.hazard >= hopeless {
 			p.doomed |= 1 << lane
+		}
+		if level > h.peak && hazard > 0 {
+			h.peak = level
+			worst |= 1 << lane
 		}
 	}
 	p.harmed |= risky
@@ -190,7 +196,7 @@ func (d *decoder) decide(p *part) {
 	}
 	for lane := range lanes.Each(p.held & p.harmed &^ faded) {
 		u := t.key.At(uint64(b.key[lane])).Uniform()
-		if !fails(u, p.hazard[lane]) {
+		if !fails(u, p.harms[lane].hazard) {
 			continue
 		}
 		snr := p.power[lane] / d.noise

@@ -14,6 +14,9 @@ import (
 // it collide, and a receiver locks on the strongest.
 const detectionDelay = 4 * time.Microsecond
 
+// present is less than the power of any signal.
+var present = lanes.Floats(slices.Repeat([]float32{1e-30}, lanes.Count))
+
 // transmission is a frame, or the tones of one instant, while it is on the air.
 type transmission struct {
 	medium     *Medium
@@ -30,12 +33,17 @@ type transmission struct {
 
 // part is a transmission in one block.
 type part struct {
-	power  lanes.Floats
-	hazard lanes.Floats // −ln of the chance of decoding, in the lanes of harmed
+	power lanes.Floats
+	harms [lanes.Count]harm // in the lanes of harmed
 
 	of    *transmission
 	block *block
 	marks
+}
+
+type harm struct {
+	hazard float32 // −ln of the chance of decoding
+	peak   float32 // of all power on the air
 }
 
 type marks struct {
@@ -90,7 +98,7 @@ func (m *Medium) partOf(t *transmission, b *block) *part {
 
 // carry copies one lane of another part.
 func (p *part) carry(lane int, from *part, fromLane int) {
-	p.power[lane], p.hazard[lane] = from.power[fromLane], from.hazard[fromLane]
+	p.power[lane], p.harms[lane] = from.power[fromLane], from.harms[fromLane]
 	carry(&p.held, lane, from.held, fromLane)
 	carry(&p.harmed, lane, from.harmed, fromLane)
 	carry(&p.doomed, lane, from.doomed, fromLane)
@@ -127,7 +135,11 @@ func (t *transmission) step() {
 		if t.curve != nil {
 			m.decoder.lock(p)
 		}
-		m.tell(b, m.setBusy(b, b.busy|b.locked|lanes.AtLeast(&b.level, &b.sense)))
+		sensing := lanes.AtLeast(&b.level, &b.sense) &^ b.busy
+		if sensing != 0 && slices.ContainsFunc(b.parts, func(o *part) bool { return !o.of.sensed }) {
+			sensing &= lanes.AtLeast(&p.power, &present) // the others sense a newer frame in its own time
+		}
+		m.tell(b, m.setBusy(b, b.busy|b.locked|sensing))
 	}
 }
 
@@ -141,8 +153,10 @@ func (t *transmission) finish() {
 		}
 	}
 	for _, p := range t.parts {
+		m.judge(p.block) // first everywhere: blame looks for t in other blocks
+	}
+	for _, p := range t.parts {
 		b := p.block
-		m.judge(b)
 		b.locked &^= p.held
 		b.parts[slices.Index(b.parts, p)] = b.parts[len(b.parts)-1]
 		b.parts = b.parts[:len(b.parts)-1]

@@ -129,7 +129,7 @@ func (d *Document) Scenario(overrides ...Override) (*Scenario, error) {
 		err = s.check()
 	}
 	if e, ok := errors.AsType[*settings.Error](err); ok {
-		if o := w.origin(e.Key); o != nil {
+		if o := w.blame(e); o != nil {
 			return nil, fmt.Errorf("%s: %w", o.From, err)
 		}
 	}

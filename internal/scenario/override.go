@@ -143,3 +143,13 @@ func (w *overrider) origin(key string) *Override {
 	}
 	return nil
 }
+
+// blame returns the override that caused an error, or nil.
+func (w *overrider) blame(e *settings.Error) *Override {
+	for i, o := range w.applied {
+		if strings.HasPrefix(e.Cause, "unknown key") && under(o.Key, e.Key) {
+			return &w.applied[i]
+		}
+	}
+	return w.origin(e.Key)
+}
