@@ -247,14 +247,14 @@ func TestAnHourOfTurnoverRunsInFlatMemory(t *testing.T) {
 func TestAFrameAllocatesNothing(t *testing.T) {
 	for _, mac := range allMACs {
 		allocations := func(duration string) float64 {
-			s, err := bridge.Load("highway", "mac="+mac, "duration="+duration, "mobility.speed_kmh=0", "radio.fading=none")
+			s, err := bridge.Load("highway", "mac="+mac, "duration="+duration, "mobility.speed_kmh=0", "radio.fading=none", "results.send_times_nodes=0")
 			if err != nil {
 				t.Fatal(err)
 			}
 			return testing.AllocsPerRun(1, func() { _, _ = s.Run(t.Context(), bridge.Options{Threads: 1}) })
 		}
 		// Each 100 ms of 400 frames allocates a row of the timeline, and little else.
-		if perFrame := (allocations("6s") - allocations("3s")) / 12000; perFrame > 0.1 {
+		if perFrame := (allocations("6s") - allocations("3s")) / 12000; perFrame > 0.06 {
 			t.Errorf("%s: %.2f allocations a frame", mac, perFrame)
 		}
 	}
