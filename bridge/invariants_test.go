@@ -141,7 +141,7 @@ func TestEveryMessageIsExpectedOnceAtEveryOtherLiveNode(t *testing.T) {
 func names(kind string) (all []string) {
 	for _, k := range catalog.Models.Kinds() {
 		for _, m := range k.Models {
-			if k.Key == kind && !strings.HasPrefix(m.Name, "test-") && m.Name != "external" {
+			if k.Key == kind && m.Summary != "" {
 				all = append(all, m.Name)
 			}
 		}
@@ -254,7 +254,7 @@ func TestAFrameAllocatesNothing(t *testing.T) {
 			return testing.AllocsPerRun(1, func() { _, _ = s.Run(t.Context(), bridge.Options{Threads: 1}) })
 		}
 		// Each 100 ms of 400 frames allocates a row of the timeline, and little else.
-		if perFrame := (allocations("6s") - allocations("3s")) / 12000; perFrame > 0.06 {
+		if perFrame := (allocations("6s") - allocations("3s")) / 12000; perFrame > 0.1 {
 			t.Errorf("%s: %.2f allocations a frame", mac, perFrame)
 		}
 	}

@@ -1,0 +1,58 @@
+//go:build linux
+
+// Command bench measures a v2xbridge binary against its speed targets and prints
+// the table of docs/performance.md. Run it from the top of the repository, with
+// nothing else running. Further arguments choose cases by name.
+package main
+
+import (
+	"fmt"
+	"log"
+	"os"
+	"path/filepath"
+	"slices"
+)
+
+var cases = []struct {
+	name    string
+	measure func(*bench)
+}{
+	{"peers", (*bench).peers},
+	{"moving", (*bench).moving},
+	{"macs", (*bench).macs},
+	{"city", (*bench).city},
+	{"grid", (*bench).grid},
+	{"scale", (*bench).scale},
+	{"threads", (*bench).threads},
+}
+
+func main() {
+	log.SetFlags(0)
+	if len(os.Args) < 2 {
+		log.Fatal("usage: bench BINARY [CASE...]")
+	}
+	b := &bench{binary: must(filepath.Abs(os.Args[1])), dir: must(os.MkdirTemp("", "v2xbridge-bench-"))}
+	defer os.RemoveAll(b.dir)
+	fmt.Print("| case | measured | target | met |\n|---|---|---|---|\n")
+	for _, c := range cases {
+		if len(os.Args) == 2 || slices.Contains(os.Args[2:], c.name) {
+			c.measure(b)
+		}
+	}
+}
+
+// must panics on an error, so that the temporary folder is still removed.
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func row(name, target string, met bool, format string, args ...any) {
+	verdict := map[bool]string{true: "yes", false: "**no**"}[met]
+	if target == "" {
+		verdict = ""
+	}
+	fmt.Printf("| %s | %s | %s | %s |\n", name, fmt.Sprintf(format, args...), target, verdict)
+}
