@@ -64,7 +64,7 @@ func TestSimulatorStopsInMidRun(t *testing.T) {
 			want   string
 		}{
 			{syscall.SIGKILL, "seed=1", results.Failed, "ended with signal: killed"},
-			{syscall.SIGSTOP, "network.timeout=4s", results.Failed, "it did not answer (timeout: 4s)"},
+			{syscall.SIGSTOP, "network.timeout=10s", results.Failed, "it did not answer (timeout: 10s)"},
 			{0, "seed=1", results.Interrupted, "canceled"},
 		} {
 			ctx, cancel := context.WithCancel(t.Context())

@@ -73,6 +73,9 @@ func (stepper) End(*results.Run)         {}
 func (stepper) WantsNodes(sim.Time) bool { return true }
 
 func TestMirrorAgrees(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it spends its time in other programs")
+	}
 	// A crowd in which every setting shows, on a road as long as two ranges.
 	crowd := func(sets ...string) []string {
 		return append([]string{
@@ -202,6 +205,9 @@ func TestRefusals(t *testing.T) {
 }
 
 func TestOwnProgramRoutesByAODV(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it compiles an ns-3 program")
+	}
 	sets := []string{"network.source=ns3/federate/aodv.cc", "mobility.vehicles=12", "mobility.length_m=400", "duration=4s"}
 	m := run(t, load(t, "ns3", "highway", append(sets, "beacon.enabled=false")...)).Summary.Metrics
 	if m["aodv_delivered_in_1s"] < 0.3 || m["aodv_hops"] < 1.1 {

@@ -137,7 +137,7 @@ func translateLaw(t *lockstep.Translation, name string) error {
 	first := pieces[0]
 	lossAt1m := first.db - 10*first.exponent*math.Log10(first.from)
 	wavelength := 3e8 / (setup.FrequencyMhz * 1e6) // with ns-2's speed of light
-	options[phyClass+"L_"] = sim.DB(lossAt1m).Linear() * math.Pow(wavelength/(4*math.Pi), 2)
+	options[phyClass+"L_"] = sim.DB(lossAt1m).Linear() * wavelength * wavelength / (16 * math.Pi * math.Pi)
 	if setup.FadingSigmaDb > 0 {
 		const class = "Propagation/Shadowing "
 		options[class+"std_db_"], options[class+"pathlossExp_"], options[class+"dist0_"] = setup.FadingSigmaDb, first.exponent, 1

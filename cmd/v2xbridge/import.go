@@ -14,6 +14,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/folder"
 	"github.com/v2xbridge/v2xbridge/internal/metrics"
 	"github.com/v2xbridge/v2xbridge/internal/ns2trace"
+	"github.com/v2xbridge/v2xbridge/internal/report"
 	"github.com/v2xbridge/v2xbridge/internal/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/textfile"
 	"github.com/v2xbridge/v2xbridge/mobility"
@@ -64,7 +65,7 @@ with the metrics of a run.`,
 		if err != nil {
 			return errors.Join(err, f.Abandon())
 		}
-		if err := errors.Join(f.Finish(run, nil), f.Close()); err != nil {
+		if err := errors.Join(f.Finish(run, report.Run(run).Write(f)), f.Close()); err != nil {
 			return err
 		}
 		printImport(run, f.Dir)

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -98,7 +99,7 @@ var brackets = strings.NewReplacer("(", " ", ")", " ", ",", " ", "[", " ", "]", 
 // parseLine returns an event whose op is 0 for a line about something else, such as energy.
 func parseLine(line string) (event, error) {
 	f := strings.Fields(brackets.Replace(line))
-	if len(f) == 0 || len(f[0]) != 1 || !strings.Contains("srdDfM", f[0]) {
+	if len(f) == 0 || len(f[0]) != 1 || !strings.ContainsAny(f[0], "srdDfM") {
 		return event{}, nil
 	}
 	var p parser
@@ -125,7 +126,7 @@ func (p *parser) movement(e *event, f []string) {
 }
 
 func isLayer(name string) bool {
-	return len(name) == 3 && strings.Contains("AGT RTR TRP IFQ MAC PHY", name)
+	return slices.Contains([]string{"AGT", "RTR", "TRP", "IFQ", "MAC", "PHY"}, name)
 }
 
 // oldFormat reads: op time _node_ layer reason uid type bytes [duration to from type] ... ------- [from:port to:port ...
