@@ -64,3 +64,9 @@ type Recorder interface {
 type Driving interface {
 	Drives() bool
 }
+
+// Single is a Model that a node may run only once, because two would take each
+// other's messages for their own.
+type Single interface {
+	OncePerNode()
+}

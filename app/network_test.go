@@ -1,13 +1,16 @@
 package app_test
 
 import (
+	"errors"
 	"math"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/v2xbridge/v2xbridge/adapters/ns3"
+	"github.com/v2xbridge/v2xbridge/bridge"
 	"github.com/v2xbridge/v2xbridge/internal/testenv"
+	"github.com/v2xbridge/v2xbridge/sim"
 )
 
 // onHighway turns the built-in emergency scenario into one that needs no SUMO.
@@ -67,6 +70,17 @@ func TestApplicationsRunOverNS3(t *testing.T) {
 	const backoff = 0.0003 // a DIFS and 15 slots
 	if late := over - native; native == 0 || late < -backoff || late > 0.002+backoff {
 		t.Errorf("delay %v s over ns-3 and %v s natively", over, native)
+	}
+}
+
+func TestSourcesInGroupsKeepTheirOwnTerms(t *testing.T) {
+	const group = "groups=[{ids: [v1], apps: [{model: dissemination, sources: [v1], bytes: 7000, messages: 3, repair: {model: srm}}]}]"
+	m := metrics(t, "emergency", onHighway("length_m: 100, vehicles: 6, speed_kmh: 0", "duration=15s", "apps.0.messages=4", group)...)
+	if got := m["dissemination_messages_received"]; got != (3+4)*5 {
+		t.Errorf("%v deliveries of seven messages to five vehicles", got)
+	}
+	if _, err := bridge.Load("emergency", "apps=[{model: dissemination}, {model: dissemination, bytes: 7000}]"); !errors.Is(err, sim.ErrInput) {
+		t.Errorf("two on one node: %v", err)
 	}
 }
 

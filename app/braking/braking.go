@@ -41,6 +41,8 @@ var defaults = settings{
 	React: true, Within: 300, Corridor: 6, Close: 2 * time.Second, Deceleration: 2.5, Hold: 2 * time.Second,
 }
 
+func (settings) OncePerNode() {}
+
 func (s settings) Drives() bool { return s.React }
 
 type warning struct{ control.Motion }

@@ -36,7 +36,7 @@ type settings struct {
 	Terms    terms               `key:",inline"`
 	Copies   int                 `key:"suppress_after" min:"0" doc:"do not relay a message that was heard this many times; 0 always relays"`
 	MakeWay  makeWay             `key:"make_way" doc:"how drivers react to the route"`
-	Measure  measure             `key:"measure" doc:"whom the metrics of delivery cover"`
+	Measure  measure             `key:"measure" doc:"whom the metrics of delivery cover; give every group the same"`
 }
 
 // terms are what a source lays down for its messages. They travel in the header,
@@ -83,6 +83,8 @@ func (s settings) Check() error {
 	}
 	return nil
 }
+
+func (settings) OncePerNode() {}
 
 func (s settings) Drives() bool { return s.MakeWay.Enabled }
 

@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/v2xbridge/v2xbridge/app"
 	"github.com/v2xbridge/v2xbridge/internal/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/limits"
 	"github.com/v2xbridge/v2xbridge/internal/metrics"
@@ -96,6 +97,12 @@ func (s *Scenario) checkGroups() error {
 func (s *Scenario) checkEquipment(g *Group, key string) error {
 	if least := min(g.Radio.Sensitivity, g.Radio.CarrierSense); s.Radio.Cutoff > least {
 		return settings.Errorf("radio.cutoff_dbm", "%v would hide signals that group %s detects or senses from %v dBm; lower it", s.Radio.Cutoff, g.Name, least)
+	}
+	for i, m := range g.Apps {
+		name := catalog.Models.Name(m)
+		if _, single := m.(app.Single); single && slices.ContainsFunc(g.Apps[:i], func(o app.Model) bool { return catalog.Models.Name(o) == name }) {
+			return settings.Errorf(settings.Join(key, fmt.Sprint("apps.", i)), "a node can run %s only once; give vehicles different settings with groups", name)
+		}
 	}
 	if !g.SendsBeacons() {
 		return nil
