@@ -47,13 +47,18 @@ func TestSumoFaultsEndWithACauseAndNoChild(t *testing.T) {
 		want    string
 	}{
 		{syscall.SIGKILL, 0, false, "sumo ended with signal: killed"},
-		{syscall.SIGSTOP, 2 * time.Second, false, "did not answer within 2s"},
+		{syscall.SIGSTOP, 100 * time.Millisecond, false, "did not answer within 100ms"},
 		{syscall.SIGSTOP, 0, true, "context canceled"},
 	} {
 		ctx, cancel := context.WithCancel(t.Context())
-		m.Session.Timeout = c.timeout
 		source, err := m.Open(ctx, Env{Seed: 1})
 		must(t, err)
+		// A short timeout from the start could strike a busy machine too soon.
+		l := source.(*live)
+		if must(t, l.await()); l.client.Timeout != m.Session.Timeout {
+			t.Errorf("the timeout is %v", l.client.Timeout)
+		}
+		l.client.Timeout = c.timeout
 		must(t, syscall.Kill(pid(), c.signal))
 		if c.cancel {
 			cancel()
