@@ -25,11 +25,29 @@ type installation struct {
 
 // Find describes the ns-3 that a run would use by default, or says what is missing.
 func Find(context.Context) (string, error) {
+	if program, err := prebuilt(); program != "" || err != nil {
+		return program, err
+	}
 	in, err := find("")
 	if err != nil {
 		return "", err
 	}
 	return fmt.Sprintf("%s in %s", in.version, in.lib), nil
+}
+
+// prebuilt returns the compiled federate that the environment names, if any.
+// It serves machines with ns-3's libraries and no compiler.
+func prebuilt() (string, error) {
+	const variable = "V2XBRIDGE_NS3_PROGRAM"
+	name := os.Getenv(variable)
+	if name == "" {
+		return "", nil
+	}
+	program, err := exec.LookPath(name)
+	if err != nil {
+		return "", fmt.Errorf("$%s: %w", variable, err)
+	}
+	return program, nil
 }
 
 func find(prefix string) (*installation, error) {
