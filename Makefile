@@ -3,7 +3,7 @@ export CGO_ENABLED ?= 0
 GOLANGCI_VERSION := 2.15.0
 GOLANGCI := $(shell golangci-lint version --short 2>/dev/null | grep -qx $(GOLANGCI_VERSION) && echo golangci-lint || echo bin/golangci-lint)
 
-.PHONY: build run test race lint bench generate
+.PHONY: build run test race lint bench generate dist
 
 build:
 	go build -o bin/v2xbridge ./cmd/v2xbridge
@@ -36,6 +36,11 @@ bin/golangci-lint:
 bench: build
 	@scripts/need.sh bench
 	go run ./internal/bench bin/v2xbridge
+
+# Writes the archives and Debian packages to dist/. TARGETS=linux/amd64 builds one.
+dist:
+	@scripts/need.sh dist
+	scripts/dist.sh $(TARGETS)
 
 # Rewrites docs/reference.md from the table of models.
 generate:

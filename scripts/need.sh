@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that a job needs and the machine lacks.
-# usage: scripts/need.sh run|test|lint|bench...
+# usage: scripts/need.sh run|test|lint|bench|dist...
 set -euo pipefail
 
 simulators=(sumo ns2 libns3-dev libgsl-dev g++ protobuf-compiler libprotobuf-dev)
@@ -9,6 +9,7 @@ for job in "$@"; do
   case $job in
     run) command -v sumo >/dev/null || packages+=(sumo) ;;
     bench) packages+=("${simulators[@]}") ;;
+    dist) command -v zip >/dev/null || packages+=(zip) ;;
     test)
       packages+=("${simulators[@]}" sumo-tools python3 python3-protobuf mosquitto mosquitto-clients tshark
         slurmctld slurmd slurm-client munge)
