@@ -24,7 +24,7 @@ licences() {
   } | sort -u | while read -r module dir; do
     printf '\n======== %s ========\n\n' "$module"
     find "$dir/" -maxdepth 2 -type f ! -name '*.go' \
-      \( -iname '*licen[cs]e*' -o -iname 'copying*' -o -iname 'notice*' -o -name 'e[dp]l-v*' \) -exec cat {} +
+      \( -iname '*licen[cs]e*' -o -iname 'copying*' -o -iname 'notice*' -o -name 'e[dp]l-v*' -o -name ftl.txt \) -exec cat {} +
   done
 }
 
