@@ -47,7 +47,8 @@ type Message struct {
 type Protocol interface {
 	// Overhead returns the bytes that a frame adds to its message.
 	Overhead() int
-	// Admit says why the protocol cannot carry a group's beacons, or returns nil.
+	// Admit says why the protocol cannot carry a group's beacons, or one message of
+	// an application, or returns nil. Nothing that it refuses reaches a MAC.
 	Admit(Traffic) error
 	// New returns the MAC of a node that joins.
 	New(Station) MAC

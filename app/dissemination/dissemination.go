@@ -78,6 +78,11 @@ func period(name string) control.PeriodModel {
 const maxFragments = 256
 
 func (s settings) Check() error {
+	for _, rule := range []control.PeriodModel{s.Interval, s.Switch.Sparse, s.Switch.Fast, s.Switch.Slow} {
+		if _, needs := rule.(interface{ NeedsSlotFeedback() }); needs {
+			return errors.New("interval: trc follows the slot of a node's beacons, and cannot pace an application")
+		}
+	}
 	if s.Terms.fragments() > maxFragments {
 		return errors.New("bytes: a message may have at most 256 fragments; raise fragment_bytes")
 	}

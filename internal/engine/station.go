@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/v2xbridge/v2xbridge/app"
@@ -121,19 +122,28 @@ func (s *station) Message(bytes int, payload any) mac.Message {
 }
 
 func (s *station) Send(m mac.Message) {
-	rates := phy.Rates()
-	switch frame := m.Bytes + s.run.scenario.MAC.Overhead(); {
-	case s.stopped:
-	case m.Bytes < 0 || frame > phy.MaxFrameBytes:
-		s.run.fault = sim.BadInput("apps: node %q sent a frame of %d bytes; the limit is %d", s.ID(), frame, phy.MaxFrameBytes)
-	case !slices.Contains(rates[:], m.Rate):
-		s.run.fault = sim.BadInput("apps: node %q sent at %v Mb/s, which is not one of %v", s.ID(), m.Rate, rates)
-	default:
-		t := s.run.tickets.take()
-		t.Message = m
-		t.Beacon, t.Part = false, 0
-		s.handDown(t)
+	if s.stopped {
+		return
 	}
+	if err := s.admit(&m); err != nil {
+		s.run.fault = sim.BadInput("apps: node %q sent a message that cannot be carried: %w", s.ID(), err)
+		return
+	}
+	t := s.run.tickets.take()
+	t.Message = m
+	t.Beacon, t.Part = false, 0
+	s.handDown(t)
+}
+
+func (s *station) admit(m *mac.Message) error {
+	protocol, rates := s.run.scenario.MAC, phy.Rates()
+	if frame := m.Bytes + protocol.Overhead(); m.Bytes < 0 || frame > phy.MaxFrameBytes {
+		return fmt.Errorf("its frame has %d bytes, and the limit is %d", frame, phy.MaxFrameBytes)
+	}
+	if !slices.Contains(rates[:], m.Rate) {
+		return fmt.Errorf("%v Mb/s is not one of %v", m.Rate, rates)
+	}
+	return protocol.Admit(mac.Traffic{Roadside: s.group.Role == scenario.Roadside, Packets: 1, Bytes: m.Bytes, LastBytes: m.Bytes, Rate: m.Rate})
 }
 
 func (s *station) NewTimer(fire func()) *sim.Timer {

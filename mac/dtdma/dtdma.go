@@ -113,10 +113,6 @@ func (n *node) Missed(collision bool) {
 }
 
 func (n *node) Send(m *mac.Message) {
-	if n.airtime(m.Bytes, m.Rate) >= n.slot() {
-		n.Done(m)
-		return
-	}
 	n.queue.Push(m)
 	if !m.Beacon {
 		n.wakeSoon()

@@ -70,10 +70,6 @@ func (u *unit) poll() {
 }
 
 func (u *unit) Send(m *mac.Message) {
-	if airtime(m.Bytes, m.Rate) > longestPeriod {
-		u.Done(m)
-		return
-	}
 	u.queue.Push(m)
 	if at, set := u.due.Due(); u.sending == nil && !u.contender.Waiting() && (!set || at > u.Clock.Now()+phy.SIFS) {
 		u.due.After(0)

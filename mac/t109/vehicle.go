@@ -28,10 +28,6 @@ func (v *vehicle) Received(f *phy.Frame, s phy.Signal) {
 }
 
 func (v *vehicle) Send(m *mac.Message) {
-	if airtime(m.Bytes, m.Rate) > v.LongestFrame {
-		v.Done(m)
-		return
-	}
 	v.queue.Push(m)
 	if v.sending == nil && !v.contender.Waiting() {
 		v.contend()
