@@ -160,6 +160,8 @@ func (p *Publisher) pump(ctx context.Context, s *session) error {
 		select {
 		case err := <-s.lost:
 			return err
+		case <-ctx.Done():
+			return ctx.Err()
 		case <-p.closing:
 			closing = true
 		case <-time.After(gatherFor):

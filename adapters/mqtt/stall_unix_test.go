@@ -1,0 +1,72 @@
+//go:build unix
+
+package mqtt
+
+import (
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/v2xbridge/v2xbridge/internal/telemetry"
+	"github.com/v2xbridge/v2xbridge/internal/testenv/mosquitto"
+)
+
+func TestAFrozenBrokerCostsCountedSteps(t *testing.T) {
+	t.Parallel()
+	b := mosquitto.Start(t)
+	in := overhear(t, b, "%p")
+	p, _ := publish(t, at(b), Publication{QoS: 1})
+	b.Signal(syscall.SIGSTOP)
+	const steps = 3 * mostWaiting
+	for n := range uint64(steps) {
+		p.Send(&telemetry.Step{Seq: new(n + 1)})
+	}
+	p.Send(&telemetry.Status{Status: new("complete")})
+	b.Signal(syscall.SIGCONT)
+	dropped := int(in.on(t, "v2xbridge/r/status", "complete").flat(t)["dropped"].(float64))
+	p.Close()
+
+	arrived := map[string]bool{}
+	for _, m := range in.topic("v2xbridge/r/step") {
+		arrived[m.Payload] = true
+	}
+	if len(arrived)+dropped != steps || len(arrived) > mostWaiting+window[1] {
+		t.Errorf("of %d steps, %d arrived and %d count as dropped", steps, len(arrived), dropped)
+	}
+}
+
+func TestCloseReturnsThoughTheSocketIsFull(t *testing.T) {
+	t.Parallel()
+	b := mosquitto.Start(t)
+	p, warnings := publish(t, at(b), Publication{Protobuf: true})
+	b.Signal(syscall.SIGSTOP)
+	for range mostAlike {
+		p.Send(&telemetry.Nodes{Nodes: []*telemetry.Node{{Id: new(strings.Repeat("x", 8<<20))}}})
+	}
+	p.Send(new(telemetry.Summary))
+	p.Close()
+	warnings.await(t, "word of the summary", func(w string) bool { return strings.Contains(w, "summary was not delivered") })
+}
+
+// BenchmarkDefaultTelemetry runs the dense highway with and without a publisher in
+// turn, and reports the processor time that the publisher adds.
+func BenchmarkDefaultTelemetry(b *testing.B) {
+	spent := func(work func()) float64 {
+		var before, after syscall.Rusage
+		_ = syscall.Getrusage(syscall.RUSAGE_SELF, &before)
+		work()
+		_ = syscall.Getrusage(syscall.RUSAGE_SELF, &after)
+		return float64(after.Utime.Nano() + after.Stime.Nano() - before.Utime.Nano() - before.Stime.Nano())
+	}
+	broker, s := mosquitto.Start(b), load(b, "../../testdata/reference/highway-dense.yaml", "duration=10s")
+	var plain, published float64
+	for b.Loop() {
+		plain += spent(func() { simulate(b, s) })
+		published += spent(func() {
+			p, _ := publish(b, at(broker), Publication{QoS: 1})
+			tell(b, s, p.Send, 0)
+			p.Close()
+		})
+	}
+	b.ReportMetric(100*(published/plain-1), "%-added")
+}
