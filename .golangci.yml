@@ -13,6 +13,8 @@ linters:
     - unconvert
   settings:
     misspell:
+      ignore-rules: [mosquitto]
+    misspell:
       ignore-rules: [sepulcre] # an author's name
   exclusions:
     generated: strict

@@ -80,8 +80,7 @@ func TestThePageInChromium(t *testing.T) {
 	s.Send(name, &telemetry.Nodes{Nodes: []*telemetry.Node{{Id: new(name), XM: new(644465.0), YM: new(5491786.0)}}})
 	tab.Await("document.getElementById('runs').value", name)
 	tab.Await(text("nodes"), "–")
-	var x, y float64
-	fmt.Sscan(tab.Eval("((r) => `${r.x + r.width / 2} ${r.y + r.height / 2}`)(traffic.getBoundingClientRect())"), &x, &y) //nolint:errcheck // the tip then fails
+	x, y := tab.Number("traffic.clientWidth / 2"), tab.Number("traffic.getBoundingClientRect().y + traffic.clientHeight / 2")
 	tip := text("tip") + ".split('\\n')[0]"
 	tab.Do(chromedp.MouseEvent("mouseMoved", x, y))
 	tab.Await(tip, name)
@@ -182,12 +181,12 @@ func BenchmarkFrame(b *testing.B) {
 	var milliseconds float64
 	for b.Loop() {
 		// The least of many is the time of a frame that no other process interrupted.
-		fmt.Sscan(tab.Eval(`Math.min(...Array.from({ length: 50 }, () => {
+		milliseconds = tab.Number(`Math.min(...Array.from({ length: 50 }, () => {
 			const began = performance.now();
 			frame();
 			traffic.getContext("2d").getImageData(0, 0, 1, 1);
 			return performance.now() - began;
-		}))`), &milliseconds) //nolint:errcheck // it is a number
+		}))`)
 	}
 	b.ReportMetric(milliseconds, "ms/frame")
 }

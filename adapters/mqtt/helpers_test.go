@@ -42,13 +42,14 @@ func (l *list[T]) all() []T {
 // await returns the first item that matches, as soon as there is one.
 func (l *list[T]) await(t testing.TB, what string, match func(T) bool) T {
 	t.Helper()
-	for end := time.Now().Add(time.Minute); time.Now().Before(end); time.Sleep(5 * time.Millisecond) {
-		if items := l.all(); slices.ContainsFunc(items, match) {
-			return items[slices.IndexFunc(items, match)]
+	for end := time.Now().Add(time.Minute); ; time.Sleep(20 * time.Millisecond) {
+		items := l.all()
+		if i := slices.IndexFunc(items, match); i >= 0 {
+			return items[i]
+		} else if time.Now().After(end) {
+			t.Fatalf("no %s among %d", what, len(items))
 		}
 	}
-	t.Fatalf("no %s among %d", what, len(l.all()))
-	panic("unreachable")
 }
 
 // message is what mosquitto_sub prints.

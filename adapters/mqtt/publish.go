@@ -27,7 +27,7 @@ const (
 )
 
 // window is how many messages may be unconfirmed, by QoS. With 2, Mosquitto discards those beyond 20.
-var window = [...]int{250, 250, 16}
+var window = [...]int{1000, 1000, 16}
 
 // Publication says what a Publisher calls its run, and how it sends.
 type Publication struct {
@@ -217,13 +217,16 @@ func (p *Publisher) hand(s *session, e telemetry.Event) paho.Token {
 }
 
 // retry puts unconfirmed events back. A broker hangs up on a message that is too large
-// for it, so they are then sent one by one, and a large one that fails alone is dropped.
+// for it, so they then go one by one up to the first large one, which is dropped if it fails alone.
 func (p *Publisher) retry(events []telemetry.Event) {
 	p.queue.putBack(events)
-	if topic := telemetry.Topic(events[0]); p.suspects > 0 && (topic == "map" || topic == "nodes" || topic == "delivery") {
+	first := slices.IndexFunc(events, func(e telemetry.Event) bool {
+		return slices.Contains([]string{"map", "nodes", "delivery"}, telemetry.Topic(e))
+	})
+	if first == 0 && p.suspects > 0 {
 		p.queue.drop(func(e telemetry.Event) bool { return e == events[0] })
 	}
-	p.suspects = max(p.suspects, len(events))
+	p.suspects = max(p.suspects, first+1)
 }
 
 // retain reports whether the broker keeps an event for those who subscribe later.

@@ -51,7 +51,7 @@ func TestARunArrivesWhole(t *testing.T) {
 			late.on(t, "v2xbridge/r/status", `"complete"`)
 			summary := late.on(t, "v2xbridge/r/summary", "").flat(t)
 			for name, want := range run.Summary.Metrics {
-				if summary[name] != want {
+				if !cmp.Equal(summary[name], want, cmpopts.EquateApprox(1e-8, 0)) {
 					t.Errorf("the retained summary has %s = %v, want %v", name, summary[name], want)
 				}
 			}

@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// mostWaiting bounds the queue, in events: a quarter of an hour of steps.
-	mostWaiting = 9000
+	// mostWaiting bounds the queue, in events: an hour of steps.
+	mostWaiting = 36000
 	// mostAlike is how many events of another frequent kind may wait. With one, a moment's delay would lose some.
 	mostAlike = 3
 )

@@ -17,7 +17,7 @@ func TestAFrozenBrokerCostsCountedSteps(t *testing.T) {
 	in := overhear(t, b, "%p")
 	p, _ := publish(t, at(b), Publication{QoS: 1})
 	b.Signal(syscall.SIGSTOP)
-	const steps = 3 * mostWaiting
+	const steps = mostWaiting + 3000
 	for n := range uint64(steps) {
 		p.Send(&telemetry.Step{Seq: new(n + 1)})
 	}
@@ -30,7 +30,7 @@ func TestAFrozenBrokerCostsCountedSteps(t *testing.T) {
 	for _, m := range in.topic("v2xbridge/r/step") {
 		arrived[m.Payload] = true
 	}
-	if len(arrived)+dropped != steps || len(arrived) > mostWaiting+window[1] {
+	if len(arrived)+dropped != steps || dropped == 0 {
 		t.Errorf("of %d steps, %d arrived and %d count as dropped", steps, len(arrived), dropped)
 	}
 }

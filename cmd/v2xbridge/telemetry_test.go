@@ -58,7 +58,7 @@ func TestWatchFollowsRunsAndSweepsOnABroker(t *testing.T) {
 	}
 	await(`"status":"complete"`, `"frames_sent":50`, `"id":"v1"`, `"roads"`)
 
-	study := "scenario: {duration: 100ms, mobility: {model: highway, vehicles: 5}}\nseeds: 3\n"
+	study := "base: {duration: 100ms, mobility: {model: highway, vehicles: 5}}\nseeds: 3\n"
 	if err := os.WriteFile(filepath.Join(dir, "tiny.yaml"), []byte(study), 0o666); err != nil {
 		t.Fatal(err)
 	}

@@ -139,7 +139,7 @@ func TestParquetHoldsWhatCSVDoes(t *testing.T) {
 }
 
 func TestThreadsChangeNoByte(t *testing.T) {
-	set := append(crowded, "results.raw.frames=csv", "results.raw.receptions=parquet", "results.raw.pcap=true")
+	set := slices.Concat(crowded, []string{"results.raw.frames=csv", "results.raw.receptions=parquet", "results.raw.pcap=true"})
 	one := run(t, "highway", set...)
 	four, err := runInto(t, t.TempDir(), "highway", 4, set...)
 	if err != nil {

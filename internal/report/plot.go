@@ -129,7 +129,7 @@ func (p *Plot) svg() ([]byte, error) {
 	canvas := vgsvg.New(p.width(), height)
 	whole := draw.New(canvas)
 	whole.SetColor(color.White)
-	whole.Fill(whole.Rectangle.Path())
+	whole.Fill(whole.Path())
 	area := draw.Crop(whole, 2, -8, 3, -legend.height-4)
 	if p.Kind == heatMap {
 		fitMap(frame, area, x, y)

@@ -2,6 +2,7 @@ package telemetry
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"math"
 	"strings"
@@ -142,7 +143,8 @@ func (f *Feed) Finish(err error) {
 	var s results.Summary
 	switch {
 	case f.result != nil:
-		s = f.result.Summary
+		written, _ := json.Marshal(f.result.Summary) // there and back, for the digits of summary.json
+		_ = json.Unmarshal(written, &s)
 		f.sendDelivery(f.result.Table("pdr"))
 	case err == nil:
 		s.Status = results.Complete

@@ -3,6 +3,7 @@ package browser
 
 import (
 	"context"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -77,6 +78,16 @@ func (tab *Tab) Eval(expression string) string {
 		tab.t.Fatalf("%s: %v", expression, err)
 	}
 	return value
+}
+
+// Number returns the value of a numeric expression.
+func (tab *Tab) Number(expression string) float64 {
+	tab.t.Helper()
+	n, err := strconv.ParseFloat(tab.Eval(expression), 64)
+	if err != nil {
+		tab.t.Fatal(err)
+	}
+	return n
 }
 
 // Await waits until an expression has a value.

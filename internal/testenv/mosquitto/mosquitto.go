@@ -5,7 +5,6 @@ import (
 	"net"
 	"os"
 	"os/exec"
-	"os/user"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -42,10 +41,8 @@ func Start(t testing.TB, lines ...string) *Broker {
 	t.Helper()
 	port := FreePort(t)
 	b := &Broker{Address: "127.0.0.1:" + port, t: t, config: filepath.Join(t.TempDir(), "mosquitto.conf")}
-	head := []string{"listener " + port + " 127.0.0.1", "allow_anonymous true", "max_queued_messages 0"}
-	if me, err := user.Current(); err == nil {
-		head = append(head, "user "+me.Username) // root's broker would otherwise lose the right to read the test's files
-	}
+	// "user" counts only for root, whose broker would otherwise lose the right to read the test's files.
+	head := []string{"user root", "listener " + port + " 127.0.0.1", "allow_anonymous true", "max_queued_messages 0"}
 	if err := os.WriteFile(b.config, []byte(strings.Join(append(head, lines...), "\n")+"\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
