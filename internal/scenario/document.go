@@ -65,6 +65,7 @@ func ParseDocument(label string, text []byte) (*Document, error) {
 	if format == "" || format == "yml" {
 		format = "yaml"
 	}
+	text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
 	if format == "yaml" {
 		text = untab(text)
 	}

@@ -96,6 +96,9 @@ func mobilityOf(path string) (string, error) {
 	if bytes.Contains(head, []byte("<net-file")) || filepath.Ext(path) == ".sumocfg" {
 		return "sumo", nil
 	}
+	if bytes.HasPrefix(bytes.TrimSpace(head), []byte("<")) {
+		return "", sim.BadInput("%s: this XML is neither a SUMO configuration nor FCD; for a network and routes, name the .sumocfg that joins them", path)
+	}
 	return "", nil
 }
 

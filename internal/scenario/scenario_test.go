@@ -52,6 +52,7 @@ func TestFaultsNameTheFileThePlaceAndTheCause(t *testing.T) {
 		"radio: {frequency_mhz: .inf}":                     "radio.frequency_mhz: expected a number",
 		"radio: {rate_mbps: 5}":                            "5 is not one of 3, 4.5, 6",
 		"radio: {sensitivity_dbm: -110}":                   "radio.cutoff_dbm",
+		"mac: {model: }":                                   "mac.model: no value; choose from csma",
 		"radio: 6":                                         "radio: expected keys with values",
 		"seed: -1":                                         "seed: -1 is too small",
 		"seed: 1\nSeed: 2":                                 "seed: given twice",
@@ -92,7 +93,7 @@ func TestFormatsAndSpellingsAgree(t *testing.T) {
 	want := mustLoad(t, "s.yaml", "duration: 90s\nradio:\n  rate_mbps: 4.5\n  fading: {model: nakagami}\n").YAML()
 	for name, text := range map[string]string{
 		"s.json":     "\ufeff{\"duration\": \"90s\",\r\n\t\"radio\": {\"rate_mbps\": 4.5, \"fading\": \"nakagami\"}}",
-		"s.toml":     "duration = '1m30s'\n[radio]\nrate_mbps = 4.5\nfading.model = 'nakagami'",
+		"s.toml":     "duration = '1m30s'\n[radio]\nrate_mbps = 4.5\nfading.model = 'ｎａｋａｇａｍｉ'",
 		"a b.YML":    "Duration: 1.5 min\r\nRADIO:\r\n\tRate_Mbps: 4.5\r\n\tfading: Nakagami\r\n",
 		"no-suffix":  "{duration: 90s, radio: {rate_mbps: 4.5, fading: nakagami}}",
 		"utf16.yaml": "\xff\xfe" + strings.Join(strings.Split("{duration: 90s, radio: {rate_mbps: 4.5, fading: nakagami}}", ""), "\x00") + "\x00",

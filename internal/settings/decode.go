@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/agnivade/levenshtein"
+	"golang.org/x/text/width"
 
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -100,7 +101,8 @@ func mapping(tree any, key string) (map[string]any, error) {
 	return m, nil
 }
 
-func fold(s string) string { return strings.ToLower(strings.TrimSpace(s)) }
+// fold drops what does not count in a name: case, outer spaces, and the full width of Japanese input.
+func fold(s string) string { return strings.ToLower(strings.TrimSpace(width.Fold.String(s))) }
 
 func (d *Decoder) structure(v reflect.Value, m map[string]any, key, model string) error {
 	all := fields(v.Type())
@@ -155,6 +157,9 @@ func (d *Decoder) model(v reflect.Value, tree any, key string) error {
 	name := d.Name(start)
 	if given, ok := m["model"]; ok {
 		delete(m, "model")
+		if given == nil {
+			return Errorf(Join(key, "model"), "no value; choose from %s", strings.Join(kind.names(), ", "))
+		}
 		if wanted := fold(fmt.Sprint(given)); wanted != name {
 			model, ok := kind.find(wanted)
 			if !ok {
