@@ -13,9 +13,7 @@ linters:
     - unconvert
   settings:
     misspell:
-      ignore-rules: [mosquitto]
-    misspell:
-      ignore-rules: [sepulcre] # an author's name
+      ignore-rules: [mosquitto, sepulcre] # a broker's name, and an author's
   exclusions:
     generated: strict
     presets: [std-error-handling]
