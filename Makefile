@@ -28,6 +28,10 @@ lint: $(filter bin/%,$(GOLANGCI))
 	go build ./...
 	$(GOLANGCI) run ./...
 	shellcheck .ci/run $$(git ls-files '*.sh')
+	cppcheck --quiet --error-exitcode=1 --enable=warning,style,performance,portability --std=c++17 --language=c++ $$(git ls-files '*.cc')
+	mypy --strict examples/controller
+	flake8 --max-line-length 100 examples/controller
+	go generate ./... && git diff --exit-code -- '*.pb.go'
 
 bin/golangci-lint:
 	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(GOLANGCI_VERSION)
@@ -42,6 +46,7 @@ dist:
 	@scripts/need.sh dist
 	scripts/dist.sh $(TARGETS)
 
-# Rewrites docs/reference.md from the table of models.
+# Rewrites the protobuf code, and docs/reference.md from the table of models.
 generate:
+	go generate ./...
 	go test ./internal/scenario -run TestReferencePage -update

@@ -11,12 +11,12 @@ for job in "$@"; do
     bench) packages+=("${simulators[@]}") ;;
     dist) command -v zip >/dev/null || packages+=(zip) ;;
     test)
-      packages+=("${simulators[@]}" sumo-tools python3 python3-protobuf mosquitto mosquitto-clients tshark
+      packages+=("${simulators[@]}" sumo-tools python3 mosquitto mosquitto-clients tshark
         slurmctld slurmd slurm-client munge)
       command -v chromium >/dev/null || command -v chromium-browser >/dev/null || packages+=(chromium)
       ;;
     lint)
-      packages+=(shellcheck cppcheck mypy flake8 protobuf-compiler python3-protobuf)
+      packages+=(shellcheck cppcheck mypy flake8 protobuf-compiler)
       command -v npx >/dev/null || packages+=(npm)
       ;;
     *) echo "unknown job $job" >&2 && exit 2 ;;
