@@ -43,8 +43,11 @@ func text(id string) string { return "document.getElementById('" + id + "').text
 
 // painted is an expression for whether a canvas has more than so many pixels that are not clear.
 func painted(id string, pixels int) string {
-	return fmt.Sprintf(`((c) => c.getContext("2d").getImageData(0, 0, c.width, c.height).data.filter((v, i) => i %% 4 == 3 && v).length > %d)(
-		document.getElementById("%s"))`, pixels, id)
+	return fmt.Sprintf(`((shown) => {
+		const copy = new OffscreenCanvas(shown.width, shown.height).getContext("2d", { willReadFrequently: true });
+		copy.drawImage(shown, 0, 0);
+		return new Uint32Array(copy.getImageData(0, 0, shown.width, shown.height).data.buffer).filter(Boolean).length > %d;
+	})(document.getElementById("%s"))`, pixels, id)
 }
 
 var city = []string{"mobility.model=grid", "mobility.size_m=1500", "mobility.vehicles=8000", "radio.propagation.exponent=3", "results.range_m=300"}
@@ -175,6 +178,7 @@ func BenchmarkFrame(b *testing.B) {
 	tab.Eval(`import("./traffic.js").then(({ Traffic }) => {
 		const draw = Traffic.prototype.draw;
 		Traffic.prototype.draw = function (view) { window.frame = () => draw.call(this, view); };
+		window.pixel = new OffscreenCanvas(1, 1).getContext("2d", { willReadFrequently: true });
 		fit.click();
 	})`)
 	tab.Await("typeof frame", "function")
@@ -184,7 +188,8 @@ func BenchmarkFrame(b *testing.B) {
 		milliseconds = tab.Number(`Math.min(...Array.from({ length: 50 }, () => {
 			const began = performance.now();
 			frame();
-			traffic.getContext("2d").getImageData(0, 0, 1, 1);
+			pixel.drawImage(traffic, 0, 0);
+			pixel.getImageData(0, 0, 1, 1);
 			return performance.now() - began;
 		}))`)
 	}

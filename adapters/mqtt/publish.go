@@ -17,7 +17,7 @@ import (
 
 const (
 	// gatherFor is how long events collect before they are sent, which is cheaper than one by one.
-	gatherFor = 20 * time.Millisecond
+	gatherFor = 100 * time.Millisecond
 	// closeWithin bounds Close. In its second half only the vital events are sent.
 	closeWithin = 6 * time.Second
 	// confirmWithin is how long a broker may take over one message before it counts as gone.

@@ -1,6 +1,7 @@
 package mqtt
 
 import (
+	"bufio"
 	"context"
 	"crypto/tls"
 	"errors"
@@ -33,6 +34,14 @@ type session struct {
 	lost chan error
 }
 
+// buffered spares system calls: paho reads each acknowledgement in three pieces.
+type buffered struct {
+	net.Conn
+	in *bufio.Reader
+}
+
+func (b buffered) Read(p []byte) (int, error) { return b.in.Read(p) }
+
 // cut ends the session without a farewell, so that the broker publishes the will.
 func (s *session) cut() { _ = s.conn.Close() }
 
@@ -60,7 +69,9 @@ func (e *endpoint) connect(ctx context.Context, adjust func(*paho.ClientOptions)
 	o := paho.NewClientOptions().AddBroker(e.name).SetClientID(e.id).SetProtocolVersion(4) // MQTT 3.1.1
 	o.SetUsername(os.Getenv(userVariable)).SetPassword(os.Getenv(passwordVariable))
 	o.SetAutoReconnect(false).SetKeepAlive(keepAlive).SetWriteTimeout(confirmWithin)
-	o.SetCustomOpenConnectionFn(func(*url.URL, paho.ClientOptions) (net.Conn, error) { return conn, nil })
+	o.SetCustomOpenConnectionFn(func(*url.URL, paho.ClientOptions) (net.Conn, error) {
+		return buffered{conn, bufio.NewReader(conn)}, nil
+	})
 	o.SetConnectionLostHandler(func(_ paho.Client, err error) { s.lost <- err })
 	adjust(o)
 	s.Client = paho.NewClient(o)

@@ -3,6 +3,7 @@
 package mqtt
 
 import (
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -48,8 +49,8 @@ func TestCloseReturnsThoughTheSocketIsFull(t *testing.T) {
 	warnings.await(t, "word of the summary", func(w string) bool { return strings.Contains(w, "summary was not delivered") })
 }
 
-// BenchmarkDefaultTelemetry runs the dense highway with and without a publisher in
-// turn, and reports the processor time that the publisher adds.
+// BenchmarkDefaultTelemetry runs the dense highway with a publisher, between two runs
+// without, and reports the median of the processor time that it adds.
 func BenchmarkDefaultTelemetry(b *testing.B) {
 	spent := func(work func()) float64 {
 		var before, after syscall.Rusage
@@ -59,14 +60,16 @@ func BenchmarkDefaultTelemetry(b *testing.B) {
 		return float64(after.Utime.Nano() + after.Stime.Nano() - before.Utime.Nano() - before.Stime.Nano())
 	}
 	broker, s := mosquitto.Start(b), load(b, "../../testdata/reference/highway-dense.yaml", "duration=10s")
-	var plain, published float64
+	var ratios []float64
 	for b.Loop() {
-		plain += spent(func() { simulate(b, s) })
-		published += spent(func() {
+		before := spent(func() { simulate(b, s) })
+		published := spent(func() {
 			p, _ := publish(b, at(broker), Publication{QoS: 1})
 			tell(b, s, p.Send, 0)
 			p.Close()
 		})
+		ratios = append(ratios, 2*published/(before+spent(func() { simulate(b, s) })))
 	}
-	b.ReportMetric(100*(published/plain-1), "%-added")
+	slices.Sort(ratios)
+	b.ReportMetric(100*(ratios[len(ratios)/2]-1), "%-added")
 }

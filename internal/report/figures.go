@@ -107,7 +107,7 @@ func age(t *results.Table) *Plot {
 		return nil
 	}
 	return &Plot{
-		Title: "Information age", X: Axis{Label: distanceLabel, Max: slices.Max(c[1])}, Y: Axis{Label: "mean age (ms)"},
+		Title: "Information age", X: Axis{Label: distanceLabel, Max: slices.Max(c[1])}, Y: Axis{Label: "mean age (ms)", fromZero: true},
 		Series:  []Series{{X: middles(c[0], c[1]), Y: c[2]}},
 		Caption: "How old a receiver's newest beacon from a sender is, on average over time.",
 	}

@@ -175,7 +175,7 @@ func (p *Plot) dots(s sheet) {
 	for _, d := range p.Series {
 		total += len(d.X)
 	}
-	half := vg.Length(min(2, max(0.6, 35/math.Sqrt(float64(total)))))
+	half := vg.Length(min(2, max(0.6, 42/math.Sqrt(float64(total)))))
 	for n, d := range p.Series {
 		var path vg.Path
 		drawn := map[[2]int]bool{} // by half points: more would not show

@@ -57,6 +57,7 @@ func Run(run *results.Run) *Page {
 	p.status(run.Summary)
 	p.headlines(m, runHeadlines)
 	p.requirements(run)
+	p.notes(run.Summary)
 	p.section("Dissemination", routeDelivery(run.Table("dissemination")), timeToReach(run.Table("dissemination")))
 	p.section("Delivery", delivery(run.Table("pdr")), arrival(run.Table("arrival")))
 	p.section("Channel load", loadOverTime(run.Table("timeline")), loadMap(run.Table("load_map")))
@@ -92,6 +93,7 @@ func Mirror(comparison *results.Run, against string, sides [2]*results.Run) *Pag
 	t, names := comparison.Table("mirror"), [2]string{"native", against}
 	p.section("All seeds", mirrorDelivery(t, names), mirrorGap(t, against))
 	p.Table("", t)
+	p.notes(comparison.Summary)
 	if sides[0] != nil && sides[1] != nil {
 		both := func(draw func(*results.Run) *Plot) *Plot {
 			return overlay(names[:], []*Plot{draw(sides[0]), draw(sides[1])})
@@ -133,8 +135,14 @@ func (p *Page) status(s results.Summary) {
 	case results.Failed:
 		p.Warning("The run failed, and these are the results up to that point: " + s.Cause)
 	}
+}
+
+func (p *Page) notes(s results.Summary) {
+	if len(s.Notes) > 0 {
+		p.Heading("Approximations and limits")
+	}
 	for _, note := range s.Notes {
-		p.Warning("Note: " + note)
+		p.Text(note)
 	}
 }
 

@@ -1,8 +1,8 @@
 import { blank } from "./canvas.js";
 
-const ROAD = "#2c3748";
-const BUILDING = "#19212d";
-const WALL = "#242e3d";
+const ROAD = "#333f53";
+const BUILDING = "#1b2431";
+const WALL = "#283344";
 const SETTLE_MS = 120;
 
 // Ground draws roads and buildings. A city takes too long for every frame, so while

@@ -106,7 +106,7 @@ export class Traffic {
     const shown = toX.reduce((n, x, i) => n + inView(left + scale * x, top - scale * toY[i]), 0);
     const length = Math.max(CAR_M * scale, 9);
     const side = Math.min(5, Math.max(2.5, 3 * scale));
-    const arrows = shown <= MOST_ARROWS && scale > 0.7;
+    const arrows = shown <= (scale > 0.7 ? MOST_ARROWS : MOST_ARROWS / 10); // from afar, many would hide one another
 
     this.#byShade.forEach((members, shade) => {
       c.fillStyle = COLOURS[shade];
