@@ -32,7 +32,7 @@ var window = [...]int{1000, 1000, 16}
 // Publication says what a Publisher calls its run, and how it sends.
 type Publication struct {
 	Run      string
-	QoS      int // status, summary and map have at least 1
+	QoS      int // the least that a message has
 	Protobuf bool
 	Warn     func(string) // is told of a lost connection, and of what never arrived
 }
@@ -169,6 +169,15 @@ func (p *Publisher) pump(ctx context.Context, s *session) error {
 	}
 }
 
+// qos returns the QoS of a batch's event. The last has at least 1: a connection keeps
+// its order, so that acknowledgement vouches for all before it, at little cost.
+func (p *Publisher) qos(batch []telemetry.Event, i int) byte {
+	if vital(batch[i]) || i == len(batch)-1 {
+		return byte(max(p.how.QoS, 1))
+	}
+	return byte(p.how.QoS)
+}
+
 // publish sends a batch and waits for it. What is not confirmed goes back into the queue.
 func (p *Publisher) publish(ctx context.Context, s *session, batch []telemetry.Event) error {
 	if len(batch) == 0 {
@@ -176,44 +185,47 @@ func (p *Publisher) publish(ctx context.Context, s *session, batch []telemetry.E
 	}
 	tokens := make(chan paho.Token, len(batch))
 	go func() { // paho's Publish blocks while the socket is full, and a while after it is closed
-		for _, e := range batch {
-			tokens <- p.hand(s, e)
+		s.conn.hold(true)
+		defer s.conn.hold(false)
+		for i, e := range batch {
+			if token := p.hand(s, e, p.qos(batch, i)); p.qos(batch, i) > 0 {
+				tokens <- token
+			}
 		}
 	}()
-	for i, e := range batch {
+	confirmed := 0
+	for i := range batch {
+		if p.qos(batch, i) == 0 {
+			continue
+		}
 		token, err := receive(ctx, s, tokens, confirmWithin)
 		if err == nil && token != nil {
 			err = s.await(ctx, token, confirmWithin)
 		}
-		if err == nil && !vital(e) && !s.IsConnectionOpen() {
-			err = errClosed // with QoS 0 the token then completes although nothing was sent
-		}
 		if err != nil {
-			p.retry(batch[i:])
+			p.retry(batch[confirmed:])
 			return err
 		}
-		if p.suspects = max(0, p.suspects-1); retain(e) {
-			p.retained[telemetry.Topic(e)] = e
+		for ; confirmed <= i; confirmed++ {
+			if p.suspects = max(0, p.suspects-1); retain(batch[confirmed]) {
+				p.retained[telemetry.Topic(batch[confirmed])] = batch[confirmed]
+			}
 		}
 	}
 	return nil
 }
 
 // hand gives an event to paho. It returns nil if the event has a number that JSON lacks.
-func (p *Publisher) hand(s *session, e telemetry.Event) paho.Token {
+func (p *Publisher) hand(s *session, e telemetry.Event, qos byte) paho.Token {
 	if status, ok := e.(*telemetry.Status); ok {
 		status = proto.CloneOf(status)
 		status.Dropped, e = new(p.queue.drops()), status
-	}
-	qos := p.how.QoS
-	if vital(e) {
-		qos = max(qos, 1)
 	}
 	payload, err := p.encode(e)
 	if err != nil {
 		return nil
 	}
-	return s.Publish(p.root+telemetry.Topic(e), byte(qos), retain(e), payload)
+	return s.Publish(p.root+telemetry.Topic(e), qos, retain(e), payload)
 }
 
 // retry puts unconfirmed events back. A broker hangs up on a message that is too large

@@ -139,7 +139,7 @@ func TestABrokerThatRestartsInMidRun(t *testing.T) {
 	if err := at(b).Subscribe(t.Context(), func(_ string, e telemetry.Event) { watched.add(e) }, func(string) {}); err != nil {
 		t.Fatal(err)
 	}
-	p, warnings := publish(t, at(b), Publication{QoS: 1})
+	p, warnings := publish(t, at(b), Publication{})
 	var after *inbox
 	run := tell(t, small(t), func(e telemetry.Event) {
 		switch p.Send(e); {
@@ -168,7 +168,7 @@ func TestABrokerThatRestartsInMidRun(t *testing.T) {
 func TestABrokerThatDiesForGood(t *testing.T) {
 	t.Parallel()
 	b := mosquitto.Start(t)
-	p, warnings := publish(t, at(b), Publication{QoS: 1})
+	p, warnings := publish(t, at(b), Publication{})
 	b.Kill()
 	sent := 0
 	tell(t, small(t), func(e telemetry.Event) { sent++; p.Send(e) }, 0)
@@ -193,7 +193,7 @@ func TestAMessageTooLargeForTheBrokerCostsOnlyItself(t *testing.T) {
 	t.Parallel()
 	b := mosquitto.Start(t, "max_packet_size 2000")
 	in := overhear(t, b, "%p")
-	p, warnings := publish(t, at(b), Publication{QoS: 1})
+	p, warnings := publish(t, at(b), Publication{})
 	tell(t, small(t), p.Send, time.Hour)
 	in.on(t, "v2xbridge/r/step", `"seq":30,`)
 	in.on(t, "v2xbridge/r/status", `"complete"`)

@@ -1,7 +1,6 @@
 package mqtt
 
 import (
-	"bufio"
 	"context"
 	"crypto/tls"
 	"errors"
@@ -22,25 +21,14 @@ const (
 	longestPause  = time.Second // between two attempts to reconnect
 )
 
-var (
-	errSilent = errors.New("it does not answer")
-	errClosed = errors.New("the connection was closed")
-)
+var errSilent = errors.New("it does not answer")
 
 // session is one connection. Paho's own reconnection is off: during it, messages vanish with no error.
 type session struct {
 	paho.Client
-	conn net.Conn
+	conn *buffered
 	lost chan error
 }
-
-// buffered spares system calls: paho reads each acknowledgement in three pieces.
-type buffered struct {
-	net.Conn
-	in *bufio.Reader
-}
-
-func (b buffered) Read(p []byte) (int, error) { return b.in.Read(p) }
 
 // cut ends the session without a farewell, so that the broker publishes the will.
 func (s *session) cut() { _ = s.conn.Close() }
@@ -65,13 +53,11 @@ func (e *endpoint) connect(ctx context.Context, adjust func(*paho.ClientOptions)
 	if err != nil {
 		return fault(err)
 	}
-	s := &session{conn: conn, lost: make(chan error, 1)}
+	s := &session{conn: buffer(conn), lost: make(chan error, 1)}
 	o := paho.NewClientOptions().AddBroker(e.name).SetClientID(e.id).SetProtocolVersion(4) // MQTT 3.1.1
 	o.SetUsername(os.Getenv(userVariable)).SetPassword(os.Getenv(passwordVariable))
 	o.SetAutoReconnect(false).SetKeepAlive(keepAlive).SetWriteTimeout(confirmWithin)
-	o.SetCustomOpenConnectionFn(func(*url.URL, paho.ClientOptions) (net.Conn, error) {
-		return buffered{conn, bufio.NewReader(conn)}, nil
-	})
+	o.SetCustomOpenConnectionFn(func(*url.URL, paho.ClientOptions) (net.Conn, error) { return s.conn, nil })
 	o.SetConnectionLostHandler(func(_ paho.Client, err error) { s.lost <- err })
 	adjust(o)
 	s.Client = paho.NewClient(o)

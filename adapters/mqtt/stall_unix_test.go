@@ -16,7 +16,7 @@ func TestAFrozenBrokerCostsCountedSteps(t *testing.T) {
 	t.Parallel()
 	b := mosquitto.Start(t)
 	in := overhear(t, b, "%p")
-	p, _ := publish(t, at(b), Publication{QoS: 1})
+	p, _ := publish(t, at(b), Publication{})
 	b.Signal(syscall.SIGSTOP)
 	const steps = mostWaiting + 3000
 	for n := range uint64(steps) {
@@ -64,7 +64,7 @@ func BenchmarkDefaultTelemetry(b *testing.B) {
 	for b.Loop() {
 		before := spent(func() { simulate(b, s) })
 		published := spent(func() {
-			p, _ := publish(b, at(broker), Publication{QoS: 1})
+			p, _ := publish(b, at(broker), Publication{})
 			tell(b, s, p.Send, 0)
 			p.Close()
 		})

@@ -62,7 +62,7 @@ func (a *audience) publishFlags(cmd *cobra.Command) {
 	brokerFlags(cmd, &a.broker)
 	f := cmd.Flags()
 	f.StringVar(&a.publication.Run, "mqtt-run", "", "`name` in the topics (default: the input's name and a random suffix)")
-	f.IntVar(&a.publication.QoS, "mqtt-qos", 1, "quality of service: 0, 1 or 2")
+	f.IntVar(&a.publication.QoS, "mqtt-qos", 0, "least quality of service: 0, 1 or 2")
 	f.StringVar(&a.format, "mqtt-format", "json", "`encoding` of the messages: json or protobuf")
 }
 
