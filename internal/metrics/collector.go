@@ -43,6 +43,7 @@ type audienceBlock struct {
 	distance           lanes.Floats
 	bin                lanes.Words
 	expected, received uint64
+	known              uint64 // received by a pair that is being followed
 	fates              *network.Fates
 }
 
@@ -121,7 +122,8 @@ func (c *collector) message(r *record, heard []heard, view reseated) {
 		clear(c.counts)
 	}
 	for _, i := range c.near {
-		c.audience[i].expected, c.audience[i].received = 0, 0
+		a := &c.audience[i]
+		a.expected, a.received, a.known = 0, 0, 0
 	}
 	for i := range heard {
 		c.audience[heard[i].block].fates = nil

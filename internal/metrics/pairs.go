@@ -39,7 +39,7 @@ type pairBin struct {
 
 type stream struct {
 	pairs  []pair
-	lapses []reception // beside pairs: the last message that a lapsed pair received
+	lapses []reception // beside pairs: the last message that a pair received, unless it is fresh
 	last   reception
 }
 
@@ -51,10 +51,18 @@ type reception struct {
 
 type pair struct {
 	seat     int32
-	lapsed   bool    // it missed the stream's last message
+	state    pairState
 	distance float32 // at its last reception
-	worst    float32 // greatest change of distance between two receptions; −1 before the second
+	worst    int32   // the bits of the greatest change of distance between two receptions; −1 before the second
 }
+
+type pairState int32
+
+const (
+	fresh  pairState = iota // it received the stream's last message
+	lapsed                  // it did not
+	stale                   // nor any within the longest window
+)
 
 func newPairs(s *Settings, bins int) pairs {
 	return pairs{speed: s.TravelSpeed * sim.KMH, steady: make([]int32, bins), bins: make([]pairBin, bins)}
@@ -71,7 +79,7 @@ func (p *pairs) stream(r *record) *stream {
 	return &(*of)[r.Stream]
 }
 
-// add takes a beacon with its audience, of which it uses up the received sets.
+// add takes a beacon with its audience.
 func (p *pairs) add(r *record, a audience, near []int, counts []int32) {
 	s := p.stream(r)
 	now := reception{r.Time, r.end, r.Travel}
@@ -87,6 +95,9 @@ func (p *pairs) add(r *record, a audience, near []int, counts []int32) {
 	}
 
 	for i := 0; i < len(s.pairs); i++ {
+		if i = p.skim(s.pairs, i, a); i == len(s.pairs) {
+			break
+		}
 		pair := &s.pairs[i]
 		block, lane := lanes.Split(int(pair.seat))
 		if block >= len(a) || !lanes.Has(a[block].expected, lane) {
@@ -94,27 +105,23 @@ func (p *pairs) add(r *record, a audience, near []int, counts []int32) {
 			i--
 			continue
 		}
-		b := &a[block]
-		received := lanes.Has(b.received, lane)
-		if received {
-			b.received &^= 1 << lane
-			change := math.Float32frombits(math.Float32bits(b.distance[lane]-pair.distance) &^ (1 << 31))
-			if pair.distance = b.distance[lane]; change > pair.worst {
-				pair.worst = change
-			}
-			if !pair.lapsed {
-				p.steady[b.bin[lane]]++
-				continue
-			}
-		} else if !pair.lapsed {
-			s.lapses[i] = s.last
+		b, last := &a[block], &s.lapses[i]
+		if pair.state == fresh {
+			*last = s.last
 		}
-		pair.lapsed = !received
 		bin := &p.bins[b.bin[lane]]
-		bin.cover(s.last.travel-s.lapses[i].travel, step, 1)
-		if received {
-			p.gap.add(now.end-s.lapses[i].end, 1)
-			bin.refresh(&s.lapses[i], &now, 1)
+		bin.cover(s.last.travel-last.travel, step, 1)
+		switch {
+		case lanes.Has(b.received, lane):
+			b.known |= 1 << lane
+			pair.update(b.distance[lane])
+			p.gap.add(now.end-last.end, 1)
+			bin.refresh(last, &now, 1)
+			pair.state = fresh
+		case now.travel-last.travel >= windows[len(windows)-1]:
+			pair.state = stale
+		default:
+			pair.state = lapsed
 		}
 	}
 	for _, block := range near {
@@ -122,7 +129,7 @@ func (p *pairs) add(r *record, a audience, near []int, counts []int32) {
 			break
 		}
 		b := &a[block]
-		for lane := range lanes.Each(b.received) {
+		for lane := range lanes.Each(b.received &^ b.known) {
 			s.pairs = append(s.pairs, pair{seat: int32(block*lanes.Count + lane), distance: b.distance[lane], worst: -1})
 			s.lapses = append(s.lapses, reception{})
 			p.bins[b.bin[lane]].cover(0, step, 1)
@@ -142,6 +149,35 @@ func (p *pairs) add(r *record, a audience, near []int, counts []int32) {
 	}
 	p.gap.add(now.end-s.last.end, steady)
 	s.last = now
+}
+
+// skim deals with the pairs from i on that go on as they were, fresh or stale, and
+// returns the first that does not. Nearly all do, so this loop is kept small.
+func (p *pairs) skim(pairs []pair, i int, a audience) int {
+	steady := p.steady
+	for ; i < len(pairs); i++ {
+		pair := &pairs[i]
+		block, lane := lanes.Split(int(pair.seat))
+		if uint(block) >= uint(len(a)) {
+			break
+		}
+		b := &a[block]
+		if pair.state == fresh && lanes.Has(b.received, lane) {
+			b.known |= 1 << lane
+			pair.update(b.distance[lane])
+			steady[b.bin[lane]]++
+		} else if pair.state != stale || !lanes.Has(b.expected&^b.received, lane) {
+			break
+		}
+	}
+	return i
+}
+
+// update takes the distance at a reception.
+func (p *pair) update(distance float32) {
+	// Floats without a sign order like their bits, and integers need no branch.
+	change := int32(math.Float32bits(distance-p.distance) &^ (1 << 31))
+	p.distance, p.worst = distance, max(p.worst, change)
 }
 
 // cover credits n pairs with the part of a step of travel whose windows hold their
@@ -164,7 +200,7 @@ func (b *pairBin) refresh(last, now *reception, n float64) {
 
 // retire counts and removes a pair.
 func (p *pairs) retire(s *stream, i int) {
-	if worst := float64(s.pairs[i].worst); worst >= 0 {
+	if worst := float64(math.Float32frombits(uint32(s.pairs[i].worst))); s.pairs[i].worst >= 0 {
 		p.updates[min(max(int(math.Ceil(worst/updateStep))-1, 0), updateSteps-1)]++
 		p.moved = p.moved || worst > 0
 	}
