@@ -1,0 +1,1 @@
+# Stands for the reader's program; it is named, never started.
