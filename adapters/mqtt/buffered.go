@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"net"
 	"sync"
+	"time"
 )
 
 // buffered spares system calls, which are most of what telemetry costs: paho writes
@@ -31,6 +32,13 @@ func (b *buffered) Write(p []byte) (int, error) {
 		err = b.out.Flush()
 	}
 	return n, err
+}
+
+// SetWriteDeadline must not overlap a write, if the connection is a WebSocket.
+func (b *buffered) SetWriteDeadline(t time.Time) error {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.Conn.SetWriteDeadline(t)
 }
 
 // hold starts or stops gathering writes.
