@@ -115,9 +115,11 @@ func (l *load) cell(key [2]int) *mean {
 	return m
 }
 
-// sendTimes keeps when the first few senders' frames began.
+// sendTimes keeps when a few senders' frames began. It takes them on one by one
+// over a period, so that they are not all from its first moments.
 type sendTimes struct {
 	nodes []mac.Address
+	next  sim.Time // when it takes on another
 	rows  []sendTime
 }
 
@@ -131,9 +133,10 @@ func (t *sendTimes) add(s *Settings, r *record) {
 		return
 	}
 	if !slices.Contains(t.nodes, r.sender.Address) {
-		if len(t.nodes) >= s.SendNodes {
+		if len(t.nodes) >= s.SendNodes || r.start < t.next {
 			return
 		}
+		t.next = r.start + s.Period/sim.Time(s.SendNodes+1)
 		t.nodes = append(t.nodes, r.sender.Address)
 	}
 	t.rows = append(t.rows, sendTime{r.sender.ID, r.start})
