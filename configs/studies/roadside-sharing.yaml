@@ -64,6 +64,7 @@ parts:
           - {name: area, set: {groups.others: {share: 1, at: [{x_m: 0, y_m: 400}, {x_m: 800, y_m: 400}, {x_m: 400, y_m: 0}, {x_m: 400, y_m: 800}, {x_m: 0, y_m: 0}, {x_m: 800, y_m: 800}]}}}
     alternatives:
       - {name: 23 vehicles per lane-km, set: {mobility.vehicles_per_lane_km: 23}} # the slides' light traffic
+      - &cw {name: CSMA with CW 15, where: access == "CSMA", set: {mac.cw_min: 15}} # that of IEEE 802.11p
     tables:
       - title: Arrival rates (%)
         rows: [access, units]
@@ -112,6 +113,7 @@ parts:
       - {name: vehicles, key: mobility.vehicles, values: [25, 100, 150, 200, 250, 300, 350, 450]}
     alternatives:
       - {name: 50 km/h, set: {results.travel_kmh: 50}}
+      - *cw
     plots:
       - {title: From a unit at 237.4 m, x: vehicles, y: arrival.arrival_5m, y_label: arrival rate in 5 m}
       - {title: Between vehicles at 84.7 m, x: vehicles, y: "v2v.arrival.arrival_5m[from_m == 80]", y_label: arrival rate in 5 m}

@@ -1,0 +1,79 @@
+package study
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/v2xbridge/v2xbridge/configs"
+	"github.com/v2xbridge/v2xbridge/internal/testenv"
+)
+
+// shortForms shrink each built-in study by editing its text, as a user would.
+var shortForms = map[string]struct {
+	edits []string // old, new
+	sumo  bool
+	// hold are the beginnings of the claims that the short form must reproduce.
+	hold []string
+}{
+	"stepped-power": {
+		edits: []string{"duration: 100s", "duration: 5s", "duration: 10s", "duration: 200ms"},
+		hold:  []string{"Up to about 50 m", "From 50 to 150 m", "Delivery falls gradually", "Overall"},
+	},
+	"dtdma-period-control": {
+		edits: []string{"duration: 20s", "duration: 3s", "size_m: 1500, vehicles: 8000", "size_m: 400, vehicles: 900", "warm_up: 10s", "warm_up: 1s", "_m: 600", "_m: 200", "_m: 800", "_m: 400"},
+		sumo:  true,
+	},
+	"busy-coll": {
+		edits: []string{"duration: 5s", "duration: 1200ms", "175, 245, ", "", "1500ms", "100ms"},
+		hold:  []string{"Delivery beats", "A larger CW costs", "With CW 0 each", "With a larger CW", "A period holds"},
+	},
+	"roadside-sharing": {
+		edits: []string{"duration: 3s", "duration: 1500ms", "duration: 6s", "duration: 2s", "lane_km: 43", "lane_km: 3", "lane_km: 23", "lane_km: 1", "100, 150, 200, 250, 300, 350, ", ""},
+		hold:  []string{"Arrival rate from a unit under sharing", "Hidden vehicles", "Two unsynchronised"},
+	},
+	"emergency-dissemination": {
+		edits: []string{"duration: 20s", "duration: 2s", "vehicles: 500", "vehicles: 40", "*sim2, *sim3, *sim4, *sim7, *sim10", ""},
+		hold:  []string{"SDRP sends", "SDRP has the higher", "RMDP has the higher"},
+	},
+	"which-mac": {
+		edits: []string{"duration: 10s", "duration: 4s", "warm_up: 20s", "warm_up: 1s", "[200, 600, 1200, 2000]", "[150]"},
+		sumo:  true,
+	},
+}
+
+func TestBuiltInStudies(t *testing.T) {
+	for _, name := range configs.Studies() {
+		t.Run(name, func(t *testing.T) {
+			form, ok := shortForms[name]
+			if _, err := Load(name); err != nil || !ok {
+				t.Fatalf("has a short form: %v; loads: %v", ok, err)
+			}
+			if form.sumo {
+				testenv.Program(t, "sumo")
+			}
+			text, _ := configs.Study(name)
+			for edit := range slices.Chunk(form.edits, 2) {
+				if !strings.Contains(string(text), edit[0]) {
+					t.Fatalf("the study no longer says %q", edit[0])
+				}
+			}
+			// Run fails if a formula names what no run measures.
+			r, _ := run(t, studyFile(t, strings.NewReplacer(form.edits...).Replace(string(text))), t.TempDir(), "seeds=1")
+			if r.Table("claims") == nil {
+				return
+			}
+			verdicts := r.Table("claims").Rows
+			for _, row := range verdicts {
+				if strings.Contains(row[3].(string), "not measured") {
+					t.Errorf("%v", row)
+				}
+			}
+			for _, claim := range form.hold {
+				if row := verdicts[slices.IndexFunc(verdicts, func(row []any) bool { return strings.HasPrefix(row[1].(string), claim) })]; row[4] != "reproduced" {
+					t.Errorf("%v", row)
+				}
+			}
+		})
+	}
+}
