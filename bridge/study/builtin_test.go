@@ -36,6 +36,10 @@ var shortForms = map[string]struct {
 		edits: []string{"duration: 20s", "duration: 2s", "vehicles: 500", "vehicles: 40", "*sim2, *sim3, *sim4, *sim7, *sim10", ""},
 		hold:  []string{"SDRP sends", "SDRP has the higher", "RMDP has the higher"},
 	},
+	"which-repair": {
+		edits: []string{"duration: 60s", "duration: 3s", "length_m: 3000", "length_m: 500", "warm_up: 5m", "warm_up: 20s", "[1, 0.1]", "[1]"},
+		sumo:  true,
+	},
 	"which-mac": {
 		edits: []string{"duration: 10s", "duration: 4s", "warm_up: 20s", "warm_up: 1s", "[200, 600, 1200, 2000]", "[150]"},
 		sumo:  true,

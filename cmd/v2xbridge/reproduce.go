@@ -80,7 +80,7 @@ func (w *sweeper) reproduce(cmd *cobra.Command, papers []*study.Study, o study.O
 	var failures []error
 	for _, s := range papers {
 		o.Out = filepath.Join(out.Dir, s.Name())
-		result, err := w.run(cmd.Context(), s, o)
+		result, err := w.run(cmd, s, o)
 		if cmd.Context().Err() != nil {
 			return cmd.Context().Err()
 		}

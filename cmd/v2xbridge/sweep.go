@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -42,6 +41,7 @@ func (w *sweeper) flags(cmd *cobra.Command, out string) {
 		f.String(flag[0], "", "with --slurm, "+flag[1])
 	}
 	f.StringArrayVar(&w.sbatch, "sbatch", nil, "with --slurm, any other `option` of sbatch, as in --sbatch=--account=lab; may be repeated")
+	w.watchers.publishFlags(cmd)
 }
 
 func (w *sweeper) options(cmd *cobra.Command) (study.Options, error) {
@@ -66,20 +66,25 @@ func (w *sweeper) options(cmd *cobra.Command) (study.Options, error) {
 	return o, err
 }
 
-// run runs one study with a meter.
-func (w *sweeper) run(ctx context.Context, s *study.Study, o study.Options) (*results.Run, error) {
+// run runs one study with a meter, and publishes its progress.
+func (w *sweeper) run(cmd *cobra.Command, s *study.Study, o study.Options) (*results.Run, error) {
+	watchers := w.watchers
+	if err := watchers.open(cmd, s.Name(), w.quiet); err != nil {
+		return nil, err
+	}
 	m := newMeter(int64(s.Runs()))
 	var last study.Progress
 	o.Progress = func(p study.Progress) {
-		for _, feed := range w.watchers.feeds {
+		for _, feed := range watchers.feeds {
 			feed.Progress(p.Total, p.Done, p.Failed)
 		}
 		if last = p; !w.quiet {
 			m.show(int64(p.Done), func() string { return english.Sprintf("%s: %d of %d runs", s.Name(), p.Done, p.Total) })
 		}
 	}
-	result, err := s.Run(ctx, o)
+	result, err := s.Run(cmd.Context(), o)
 	m.close()
+	watchers.finish(cmd, err)
 	if result != nil && !w.quiet {
 		english.Printf("%s: %d runs, of which %d were kept from before and %d failed\n", s.Name(), last.Total, last.Kept, last.Failed)
 		printClaims(os.Stdout, result.Table("claims"))
@@ -104,7 +109,6 @@ The same command resumes a sweep that was stopped, and redoes what has changed.`
 		},
 	}
 	w.flags(cmd, "out/NAME")
-	w.watchers.publishFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		o, err := w.options(cmd)
 		if err != nil {
@@ -117,11 +121,7 @@ The same command resumes a sweep that was stopped, and redoes what has changed.`
 		if o.Out = w.out; o.Out == "" {
 			o.Out = filepath.Join("out", s.Name())
 		}
-		if err := w.watchers.open(cmd, s.Name(), w.quiet); err != nil {
-			return err
-		}
-		result, err := w.run(cmd.Context(), s, o)
-		w.watchers.finish(cmd, err)
+		result, err := w.run(cmd, s, o)
 		if result != nil && !w.quiet {
 			fmt.Printf("\nResults are in %s: report.html, results.csv and results.parquet\n", o.Out)
 		}
