@@ -29,11 +29,11 @@ var shortForms = map[string]struct {
 		hold:  []string{"Delivery beats", "A larger CW costs", "With CW 0 each", "With a larger CW", "A period holds"},
 	},
 	"roadside-sharing": {
-		edits: []string{"duration: 3s", "duration: 1500ms", "duration: 6s", "duration: 2s", "lane_km: 43", "lane_km: 3", "lane_km: 23", "lane_km: 1", "100, 150, 200, 250, 300, 350, ", ""},
+		edits: []string{"duration: 2s", "duration: 1s", "duration: 4s", "duration: 2s", "lane_km: 43", "lane_km: 3", "lane_km: 23", "lane_km: 1", "100, 150, 200, 250, 300, 350, ", ""},
 		hold:  []string{"Arrival rate from a unit under sharing", "Hidden vehicles", "Two unsynchronised"},
 	},
 	"emergency-dissemination": {
-		edits: []string{"duration: 20s", "duration: 2s", "vehicles: 500", "vehicles: 40", "*sim2, *sim3, *sim4, *sim7, *sim10", ""},
+		edits: []string{"duration: 10s", "duration: 2s", "vehicles: 500", "vehicles: 40", "*sim2, *sim3, *sim4, *sim7, *sim10", ""},
 		hold:  []string{"SDRP sends", "SDRP has the higher", "RMDP has the higher"},
 	},
 	"which-repair": {
@@ -41,7 +41,7 @@ var shortForms = map[string]struct {
 		sumo:  true,
 	},
 	"which-mac": {
-		edits: []string{"duration: 10s", "duration: 4s", "warm_up: 20s", "warm_up: 1s", "[200, 600, 1200, 2000]", "[150]"},
+		edits: []string{"duration: 8s", "duration: 4s", "warm_up: 20s", "warm_up: 1s", "[200, 800, 1600]", "[150]"},
 		sumo:  true,
 	},
 }

@@ -5,7 +5,7 @@ title: D-TDMA with transmission period control
 about: >-
   Four listeners stand at crossings of a Ginza-like grid, and hear the vehicles that drive straight towards them.
   The traffic comes from SUMO, where the paper's came from NETSTREAM, and the star-shaped propagation is a stand-in.
-seeds: 3
+seeds: 2 # few, for the sake of time: the intervals are wide. Add more with --set seeds=5.
 base:
   duration: 20s
   # The paper's 60 vehicles per lane-km make 8,000 only if they are those of the wide roads, 120 lane-km: nine in ten
@@ -41,12 +41,16 @@ variants:
   - {name: D-TDMA/TRC, set: {mac: dtdma, beacon.period: {model: trc, retry_frames: 1}}}
   - {name: CSMA/TRC, set: {mac: {model: csma, overhead_bytes: 28}, beacon.period: asv3}}
 alternatives:
-  - {name: vehicles spread evenly, set: {mobility.wide_share: null}}
+  - {name: vehicles spread evenly (with TRC), where: variant != "D-TDMA" && variant != "CSMA", set: {mobility.wide_share: null}}
   - {name: T_E = 4 T_F, where: variant == "D-TDMA/TRC", set: {beacon.period.retry_frames: 4}}
 tables:
   - title: "Table 4: packets a frame"
     rows: variant
     columns: [{name: packets, value: frames_observed_per_period, published: [673.9, 469.5, 85.9, 66.6]}]
+  - title: By what factor period control cuts them
+    columns:
+      - {name: D-TDMA, value: 'frames_observed_per_period[variant == "D-TDMA"] / frames_observed_per_period[variant == "D-TDMA/TRC"]', published: 7.85}
+      - {name: CSMA, value: 'frames_observed_per_period[variant == "CSMA"] / frames_observed_per_period[variant == "CSMA/TRC"]', published: 7.05}
   - title: How far out senders count
     rows: [assumption, variant]
     columns:

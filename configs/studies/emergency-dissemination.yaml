@@ -149,7 +149,7 @@ parts:
       It simulates neither repair nor 500 vehicles; this part does.
     seeds: 3
     set:
-      duration: 20s
+      duration: 10s
       mobility: {model: highway, length_m: 2000, vehicles: 500, speed_kmh: 70}
       apps: [{model: dissemination, sources: [v0], bytes: 10000, area_m: 300}]
     axes:

@@ -5,9 +5,9 @@ title: Vehicles and roadside units on one channel
 about: >-
   The slides give no formats, so sharing follows ARIB STD-T109, and CSMA has that standard's window and header.
   The arrival rate is the chance that a packet arrives while a vehicle travels 5, 10 or 15 m.
-seeds: 5
+seeds: 3
 base:
-  duration: 3s
+  duration: 2s
   radio:
     frequency_mhz: 720
     rate_mbps: 6
@@ -32,7 +32,7 @@ base:
   results:
     senders: [unit]
     receivers: [listeners]
-    warm_up: 1s    # for the frame information to spread
+    warm_up: 500ms # for the frame information to spread
     travel_kmh: 70 # unknown: the speed that the ministry's requirement names
     send_times_nodes: 0
 parts:
@@ -42,7 +42,6 @@ parts:
       The map is unknown. The table's 43 vehicles per lane-km belong to the wide streets, so only those are laid, two and three
       lanes each way in turn. They are 400 m apart: units at the crossings then just cover the streets with their 237.4 m,
       and a vehicle has the "several hundred" neighbours that the slides speak of.
-    seeds: 3
     set:
       mobility: {model: grid, size_m: 1200, spacing_m: 400, wide_every_m: 400, wide_lanes: [2, 3], vehicles_per_lane_km: 43}
       radio.propagation: {model: p1411, streets: grid, spacing_m: 400, wide_every_m: 400, wide_widths_m: [38, 50]}
@@ -136,7 +135,7 @@ parts:
       The field trial, with unknown distances. A hundred vehicles stand for its three busy cars, 680 m from the unit, just beyond
       its carrier sense. The relay stands at 420 m, the edge of the unit's reach. The unit sends 1,000 bytes.
     set:
-      duration: 6s
+      duration: 4s
       mobility: {model: highway, length_m: 60, lanes: 10, vehicles: 100, speed_kmh: 0}
       groups.unit: {at: [{x_m: -680}], beacon: {bytes: 942}}
       groups.listeners: {share: 1, at: [{x_m: -570}, {x_m: -520}, {x_m: -470}, {x_m: -420}, {x_m: -370}, {x_m: -320}, {x_m: -290}]}

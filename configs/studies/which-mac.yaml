@@ -6,7 +6,7 @@ about: >-
   Receivers in the central 300 m square are judged, on senders within 100 m that drive towards them.
 seeds: 3
 base:
-  duration: 10s
+  duration: 8s
   mobility: {model: sumo-grid, size_m: 600, warm_up: 20s}
   radio:
     frequency_mhz: 800
@@ -35,7 +35,7 @@ parts:
       - {name: dtdma, set: {mac: dtdma}}
       - {name: dtdma + trc, set: {mac: dtdma, beacon.period: trc}}
     axes: &density
-      - {name: vehicles, key: mobility.vehicles, values: [200, 600, 1200, 2000]}
+      - {name: vehicles, key: mobility.vehicles, values: [200, 800, 1600]}
     plots: &plots
       - {title: Delivery, x: vehicles, y: pdr, y_label: share of beacons received}
       - {title: Update distance, x: vehicles, y: update_distance_within_5m, y_label: share of pairs within 5 m}
