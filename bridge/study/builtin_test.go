@@ -25,11 +25,11 @@ var shortForms = map[string]struct {
 		sumo:  true,
 	},
 	"busy-coll": {
-		edits: []string{"duration: 5s", "duration: 1200ms", "175, 245, ", "", "1500ms", "100ms"},
+		edits: []string{"duration: 5s", "duration: 1200ms", "175, 245, ", "", "315", "245", "1500ms", "100ms"},
 		hold:  []string{"Delivery beats", "A larger CW costs", "With CW 0 each", "With a larger CW", "A period holds"},
 	},
 	"roadside-sharing": {
-		edits: []string{"duration: 2s", "duration: 1s", "duration: 4s", "duration: 2s", "lane_km: 43", "lane_km: 3", "lane_km: 23", "lane_km: 1", "100, 150, 200, 250, 300, 350, ", ""},
+		edits: []string{"duration: 2s", "duration: 1s", "duration: 4s", "duration: 2s", "lane_km: 43", "lane_km: 10", "lane_km: 23", "lane_km: 1", "100, 150, 200, 250, 300, 350, ", ""},
 		hold:  []string{"Arrival rate from a unit under sharing", "Hidden vehicles", "Two unsynchronised"},
 	},
 	"emergency-dissemination": {
