@@ -127,6 +127,7 @@ parts:
         each: sim
         above: 0
         most: true
+        note: Delivery differs by a few points between the nine settings, with no steady winner. The paper has one run of each, and its leads are 0.1 to 3 points.
   - name: tries
     title: Six tries
     about: A link loses 60.7 % of its frames at random. At 60 km/h, 10 m of travel hold six beacons.
@@ -168,3 +169,4 @@ parts:
         each: repair
         where: rule == "rmdp" && repair != "none"
         above: 0.95
+        note: RMDP alone meets it. Several messages of 10,000 bytes a second, with their relays, already crowd the channel near the sender, and repair adds to the loss.

@@ -79,6 +79,7 @@ parts:
         each: units
         about: [83, 45, 29]
         within: 10
+        note: A unit contends anew for each of its eight packets, and most of its loss is packets that never leave its queue. That depends on the unknown window and map.
       - claim: Arrival rate from a unit under sharing
         published: 100, 100, 100 %
         measure: 100 * arrival.arrival_5m[access == "shared"]
@@ -123,6 +124,7 @@ parts:
         where: access == "CSMA"
         about: 165
         within_percent: 20
+        note: The interval holds the published value. It is wide because one unit and one listener decide the result.
       - claim: Under sharing it holds 175, 260 and 310, judged over 5, 10 and 15 m
         published: 175; 260; 310
         checks:
@@ -132,22 +134,24 @@ parts:
   - name: hidden
     title: Hidden vehicles
     about: >-
-      The field trial, with unknown distances. A hundred vehicles stand for its three busy cars, 680 m from the unit, just beyond
-      its carrier sense. The relay stands at 420 m, the edge of the unit's reach. The unit sends 1,000 bytes.
+      The field trial, with unknown distances. Its three busy cars become 53 that send every 53 ms, a quarter of the channel,
+      680 m from the unit and just beyond its carrier sense. The relay stands at 420 m, the edge of the unit's reach. The unit sends 1,000 bytes.
     set:
       duration: 4s
-      mobility: {model: highway, length_m: 60, lanes: 10, vehicles: 100, speed_kmh: 0}
+      mobility: {model: highway, length_m: 60, lanes: 10, vehicles: 53, speed_kmh: 0}
       groups.unit: {at: [{x_m: -680}], beacon: {bytes: 942}}
       groups.listeners: {share: 1, at: [{x_m: -570}, {x_m: -520}, {x_m: -470}, {x_m: -420}, {x_m: -370}, {x_m: -320}, {x_m: -290}]}
       groups.3: {name: relay, at: [{x_m: -260}]}
+      # With the unit's own period, a seed would lose either all of its packets or none.
+      groups.4: {name: busy, beacon: {period: {every: 53ms}}}
       results: {bin_m: 20, range_m: 400}
     variants:
       - {name: CSMA, set: {mac: {model: csma, cw_min: 63, overhead_bytes: 58, replace_stale: true}}}
       - {name: shared}
       - {name: shared without a relay, set: {groups.relay.role: listener}}
     alternatives:
-      - {name: 30 hidden vehicles, set: {mobility.vehicles: 30}}
-      - {name: 200 hidden vehicles, set: {mobility.vehicles: 200}}
+      - {name: a third of the load, set: {mobility.vehicles: 18}}
+      - {name: twice the load, set: {mobility.vehicles: 106}}
     plots:
       - {title: From the unit, x: from_m, y: arrival.arrival_5m, x_label: distance from the unit (m), y_label: arrival rate in 5 m}
     claims: # the lowest arrival rate from 200 to 400 m, against the required 99 %
