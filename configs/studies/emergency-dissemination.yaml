@@ -127,7 +127,7 @@ parts:
         each: sim
         above: 0
         most: true
-        note: Delivery differs by a few points between the nine settings, with no steady winner. The paper has one run of each, and its leads are 0.1 to 3 points.
+        note: Here delivery is mostly highest at α = 0.17, β = 0.09, which sends least and so collides least. The paper has one run of each setting, and leads of 0.1 to 3 points.
   - name: tries
     title: Six tries
     about: A link loses 60.7 % of its frames at random. At 60 km/h, 10 m of travel hold six beacons.
