@@ -31,6 +31,7 @@ lint: $(filter bin/%,$(GOLANGCI))
 	cppcheck --quiet --error-exitcode=1 --enable=warning,style,performance,portability --std=c++17 --language=c++ $$(git ls-files '*.cc')
 	mypy --strict examples/controller
 	flake8 --max-line-length 100 examples/controller
+	npx --yes eslint@9.9.1 -c adapters/dashboard/eslint.config.mjs adapters/dashboard/page
 	go generate ./... && git diff --exit-code -- '*.pb.go'
 
 bin/golangci-lint:

@@ -13,7 +13,7 @@ for job in "$@"; do
     test)
       packages+=("${simulators[@]}" sumo-tools python3 mosquitto mosquitto-clients tshark
         slurmctld slurmd slurm-client munge)
-      command -v chromium >/dev/null || command -v chromium-browser >/dev/null || packages+=(chromium)
+      command -v chromium >/dev/null || packages+=(chromium)
       ;;
     lint)
       packages+=(shellcheck cppcheck mypy flake8 protobuf-compiler)

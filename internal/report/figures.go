@@ -233,8 +233,8 @@ func sendTimes(t *results.Table) *Plot {
 	}
 	p := &Plot{
 		Title: "Send times", Kind: Scatter, Wide: true,
-		X: Axis{Label: "simulated time (s)"}, Y: Axis{Label: "start of the frame within the period (ms)"},
-		Caption: "One dot a frame, for the first few senders; colours repeat. A sender that keeps its slot draws a level line.",
+		X: Axis{Label: "simulated time (s)"}, Y: Axis{Label: "start within the period (ms)"},
+		Caption: "One dot a frame, for a few senders; colours repeat. A sender that keeps its slot draws a level line.",
 	}
 	node, index := slices.Index(t.Columns, "node"), map[any]int{}
 	for i, row := range t.Rows {

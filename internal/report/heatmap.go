@@ -72,7 +72,7 @@ func (p *Plot) colourBar(s sheet) {
 		s.fill(shade(n), box(vg.Point{X: x, Y: top - thickness}, vg.Point{X: min(x+length/shades+0.5, left+length), Y: top}))
 	}
 	style.XAlign, style.YAlign = text.XRight, text.YTop
-	s.FillText(style, vg.Point{X: left - 8, Y: top + 2}, p.Series[0].Name)
+	s.FillText(style, vg.Point{X: left - 22, Y: top + 2}, p.Series[0].Name)
 	style.XAlign = text.XCenter
 	for _, t := range scale.ticks(scale.step()) {
 		along := vg.Length((t.Value - scale.min) / (scale.max - scale.min))
