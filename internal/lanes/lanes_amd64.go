@@ -4,7 +4,7 @@ import "golang.org/x/sys/cpu"
 
 // Each function below jumps to its plain twin unless useAVX2 is set.
 // GODEBUG=cpu.avx2=off clears it.
-var useAVX2 = cpu.X86.HasAVX2
+var useAVX2 = cpu.X86.HasAVX2 //nolint:unused // the assembly reads it
 
 // Powers sets out to the power of s at each lane. table holds the offset of each lane's gain table.
 //

@@ -298,7 +298,7 @@ func TestRayleighOutageFollowsItsClosedForm(t *testing.T) {
 
 func TestBitErrorsCountOnlyWhileFramesOverlap(t *testing.T) {
 	const signal, interferer = 20.0, 30.0
-	sinr := 1 / (math.Pow(signal/interferer, 3) + (cubic{}.Loss(propagation.Link{Distance: signal}) - 20 - 97).Linear())
+	sinr := 1 / (sim.DB(30*math.Log10(signal/interferer)).Linear() + (cubic{}.Loss(propagation.Link{Distance: signal}) - 20 - 97).Linear())
 	for _, overlap := range []sim.Time{20 * µs, 200 * µs} {
 		b := newBench(t, func(s *network.Settings) { s.Reception = reception("nist") }, sim.Point{}, sim.Point{X: signal}, sim.Point{X: signal + interferer})
 		want := math.Pow(1-reception("nist").Curve(6).BitError(sinr), 6*float64(overlap/µs))

@@ -200,7 +200,7 @@ func (n *node) listen() {
 }
 
 func (n *node) Stop() {
-	n.unicast.stop()
+	n.stopTimers()
 	for i := range n.contenders {
 		c := &n.contenders[i]
 		c.backoff.Freeze()

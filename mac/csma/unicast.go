@@ -91,7 +91,7 @@ func (u *unicast) awaiting() bool {
 	return set
 }
 
-func (u *unicast) stop() {
+func (u *unicast) stopTimers() {
 	for _, t := range []*sim.Timer{u.timeout, u.reply} {
 		if t != nil {
 			t.Stop()
