@@ -1,5 +1,7 @@
 package sim
 
+import "math/bits"
+
 // entry carries its sort key, so that ordering never follows a pointer.
 type entry struct {
 	at       Time
@@ -9,6 +11,13 @@ type entry struct {
 
 func (e *entry) before(o *entry) bool {
 	return e.at < o.at || e.at == o.at && e.sequence < o.sequence
+}
+
+// lead is before as 1 or 0. It has no branch, which would be a coin toss here.
+func (e *entry) lead(o *entry) int {
+	_, borrow := bits.Sub64(e.sequence, o.sequence, 0)
+	_, borrow = bits.Sub64(uint64(e.at), uint64(o.at), borrow)
+	return int(borrow)
 }
 
 // timerHeap is a binary min-heap. container/heap would allocate on every push.
@@ -30,8 +39,8 @@ func (h *timerHeap) remove(i int) {
 	}
 	s := *h
 	for child := 2*i + 1; child < last; child = 2*i + 1 {
-		if child+1 < last && s[child+1].before(&s[child]) {
-			child++
+		if child+1 < last {
+			child += s[child+1].lead(&s[child])
 		}
 		s.put(i, s[child])
 		i = child

@@ -1,6 +1,8 @@
 package field
 
 import (
+	"math"
+
 	"github.com/v2xbridge/v2xbridge/internal/lanes"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -27,6 +29,7 @@ type View struct {
 type Block struct {
 	X, Y lanes.Floats
 	Live uint64
+	_    [56]byte // keeps each block on a cache line
 }
 
 type box struct{ minX, minY, maxX, maxY float32 }
@@ -39,15 +42,12 @@ func (b *box) join(o box) {
 	*b = box{min(b.minX, o.minX), min(b.minY, o.minY), max(b.maxX, o.maxX), max(b.maxY, o.maxY)}
 }
 
-// outside returns how far v lies outside [low, high].
-func outside(v, low, high float32) float32 {
-	if v < low {
-		return low - v
-	}
-	if v > high {
-		return v - high
-	}
-	return 0
+// outside returns how far v lies outside [low, high], without a branch.
+func outside(v, low, high float32) float32 { return positive(low-v) + positive(v-high) }
+
+func positive(v float32) float32 {
+	bits := math.Float32bits(v)
+	return math.Float32frombits(bits &^ uint32(int32(bits)>>31))
 }
 
 func newView(s *Seating, nodes []*Node, origin sim.Point) *View {

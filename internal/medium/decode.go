@@ -36,13 +36,13 @@ func newDecoder(c network.Channel) *decoder {
 // lock lets the free receivers lock on a frame that has just been detected.
 func (d *decoder) lock(p *part) {
 	b := p.block
-	audible := lanes.AtLeast(&p.power, &b.detect) & b.live
+	audible := lanes.AtLeast(p.power, &b.detect) & b.live
 	if audible == 0 {
 		return
 	}
 	p.fates[network.Sending] = audible & b.sending
 	if taken := audible & b.locked; taken != 0 && d.capture > 0 {
-		taken &= lanes.Above(&p.power, &b.level, max(d.capture, d.preamble), d.noise)
+		taken &= lanes.Above(p.power, &b.level, max(d.capture, d.preamble), d.noise)
 		for _, other := range b.parts {
 			other.spoil(other.held & taken)
 		}
@@ -55,7 +55,7 @@ func (d *decoder) lock(p *part) {
 	}
 	p.fates[network.Locked] = audible & earlier
 	free := audible &^ (b.sending | earlier)
-	p.held = free &^ b.locked & lanes.Above(&p.power, &b.level, d.preamble, d.noise)
+	p.held = free &^ b.locked & lanes.Above(p.power, &b.level, d.preamble, d.noise)
 	b.locked |= p.held
 	garbled := free &^ p.held
 	for lane := range lanes.Each(garbled) {
@@ -102,7 +102,7 @@ func (m *Medium) judge(b *block) {
 	}
 	for _, p := range b.parts {
 		if open := p.held &^ p.doomed; open != 0 {
-			if risky := open &^ lanes.Above(&p.power, &b.level, p.of.curve.sure, m.decoder.noise); risky != 0 {
+			if risky := open &^ lanes.Above(p.power, &b.level, p.of.curve.sure, m.decoder.noise); risky != 0 {
 				m.decoder.harm(p, risky, stretchOf(from-p.of.start, to-p.of.start))
 			}
 		}
@@ -214,8 +214,10 @@ func (d *decoder) decide(p *part) {
 	p.collide(collided)
 }
 
+// fails reports whether u < 1 − e^(−hazard). Two bounds spare most draws the exponential.
 func fails(u float64, hazard float32) bool {
-	return hazard >= hopeless || u < float64(hazard) && u < -math.Expm1(-float64(hazard))
+	h := float64(hazard)
+	return h >= hopeless || u < h && (u*(1+h) < h || u < 1-math.Exp(-h))
 }
 
 // stretch is a span of a frame, as the nanoseconds of its SIGNAL field and of its data.

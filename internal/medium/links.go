@@ -101,7 +101,7 @@ func (l *links) source(g *group, power sim.DBm) (lanes.Source, float32) {
 func (l *links) frame(m *Medium, t *transmission) {
 	for _, i := range l.aim(m, t.senders[0]) {
 		p := m.newPart(t, m.blocks[i])
-		l.rows = append(l.rows, row{p.block, &p.power})
+		l.rows = append(l.rows, row{p.block, p.power})
 	}
 	l.fill(t.start)
 	if l.fades != nil {

@@ -37,8 +37,9 @@ type Medium struct {
 	rewinds *sim.Timer
 }
 
-// block is the state of 64 receivers.
-type block struct {
+// numbers is the part of a block that the kernels work on. Without pointers, its
+// allocation starts on a cache line.
+type numbers struct {
 	energy lanes.Sums   // of all signals on the air, in mW
 	level  lanes.Floats // the same, rounded
 
@@ -47,7 +48,11 @@ type block struct {
 	table, key    lanes.Words // offset of the gain table, and key of random draws
 	// When the carrier last changed, and a stopwatch of its busy time, in wrapping nanoseconds.
 	since, busyTime lanes.Words
+}
 
+// block is the state of 64 receivers.
+type block struct {
+	*numbers
 	index                 int
 	sounding              *part // of the tones that are being put on the air
 	live, beamed          uint64
@@ -97,7 +102,7 @@ func (m *Medium) Move(from, to *mobility.Snapshot) {
 		m.seating, m.blocks = view.Seating, nil
 	}
 	for len(m.blocks) < len(view.Blocks) {
-		m.blocks = append(m.blocks, &block{index: len(m.blocks), judged: m.clock.Now()})
+		m.blocks = append(m.blocks, &block{numbers: new(numbers), index: len(m.blocks), judged: m.clock.Now()})
 	}
 	if reseated {
 		m.reseat(old)

@@ -61,7 +61,7 @@ func (t *transmission) addTone(r *Radio) {
 	for i, b := range budget.blocks {
 		if b.sounding == nil {
 			b.sounding = m.newPart(t, b)
-			b.sounding.power = lanes.Floats{}
+			*b.sounding.power = lanes.Floats{}
 		}
 		row := &budget.rows[i]
 		if l := m.links; l.fades != nil {
@@ -69,7 +69,7 @@ func (t *transmission) addTone(r *Radio) {
 			lanes.Fade(&faded, &b.key, l.fades, uint32(r.key.At(^r.tones)), l.floor)
 			row = &faded
 		}
-		lanes.Accumulate(&b.sounding.power, row)
+		lanes.Accumulate(b.sounding.power, row)
 	}
 }
 

@@ -33,12 +33,11 @@ type transmission struct {
 
 // part is a transmission in one block.
 type part struct {
-	power lanes.Floats
-	harms [lanes.Count]harm // in the lanes of harmed
-
+	power *lanes.Floats
 	of    *transmission
 	block *block
 	marks
+	harms [lanes.Count]harm // in the lanes of harmed
 }
 
 type harm struct {
@@ -76,7 +75,7 @@ func pop[T any](s *[]T) T {
 // newPart adds a part whose power the caller fills in.
 func (m *Medium) newPart(t *transmission, b *block) *part {
 	if len(m.parts) == 0 {
-		m.parts = append(m.parts, new(part))
+		m.parts = append(m.parts, &part{power: new(lanes.Floats)})
 	}
 	p := pop(&m.parts)
 	p.of, p.block, p.marks = t, b, marks{}
@@ -92,7 +91,7 @@ func (m *Medium) partOf(t *transmission, b *block) *part {
 		}
 	}
 	p := m.newPart(t, b)
-	p.power = lanes.Floats{}
+	*p.power = lanes.Floats{}
 	return p
 }
 
@@ -114,7 +113,7 @@ func (t *transmission) radiate() {
 	for _, p := range t.parts {
 		b := p.block
 		t.medium.judge(b)
-		lanes.Add(&b.energy, &b.level, &p.power)
+		lanes.Add(&b.energy, &b.level, p.power)
 		b.parts = append(b.parts, p)
 	}
 }
@@ -137,7 +136,7 @@ func (t *transmission) step() {
 		}
 		sensing := lanes.AtLeast(&b.level, &b.sense) &^ b.busy
 		if sensing != 0 && slices.ContainsFunc(b.parts, func(o *part) bool { return !o.of.sensed }) {
-			sensing &= lanes.AtLeast(&p.power, &present) // the others sense a newer frame in its own time
+			sensing &= lanes.AtLeast(p.power, &present) // the others sense a newer frame in its own time
 		}
 		m.tell(b, m.setBusy(b, b.busy|b.locked|sensing))
 	}
@@ -164,7 +163,7 @@ func (t *transmission) finish() {
 		if len(b.parts) == 0 {
 			b.energy, b.level = lanes.Sums{}, lanes.Floats{}
 		} else {
-			lanes.Subtract(&b.energy, &b.level, &p.power)
+			lanes.Subtract(&b.energy, &b.level, p.power)
 			busy |= b.busy & lanes.AtLeast(&b.level, &b.sense)
 		}
 		p.changed = m.setBusy(b, busy)
@@ -203,7 +202,7 @@ func (t *transmission) deliver() {
 		if p.fates.Any() == 0 {
 			continue
 		}
-		heard = append(heard, network.Heard{Block: b.index, Fates: p.fates, Power: &p.power})
+		heard = append(heard, network.Heard{Block: b.index, Fates: p.fates, Power: p.power})
 		for lane := range lanes.Each(p.fates[network.Received] & b.wants[wantReceptions]) {
 			b.listeners[lane].Received(&t.frame, phy.Signal{Start: t.start, Milliwatts: p.power[lane]})
 		}

@@ -15,10 +15,10 @@ type collector struct {
 	Selection
 	filter
 
-	bins     []bin
-	counts   []int32 // of the present message's receivers, by bin
-	audience audience
-	near     []int
+	bins               []bin
+	counts, receptions []int32 // of the present message, by bin: expected and received
+	audience           audience
+	near               []int
 
 	framesSent, framesReceived, framesObserved int64
 	messages, dropped                          int64
@@ -50,7 +50,7 @@ type audienceBlock struct {
 func newCollector(s Selection, groups []string) *collector {
 	// Rounding can put a receiver just inside the range into one bin more.
 	n := s.bins() + 1
-	c := &collector{Selection: s, bins: make([]bin, n), counts: make([]int32, n), observed: map[string]*mean{}}
+	c := &collector{Selection: s, bins: make([]bin, n), counts: make([]int32, n), receptions: make([]int32, n), observed: map[string]*mean{}}
 	c.filter, c.pairs = newFilter(&c.Settings, groups), newPairs(&c.Settings, n)
 	return c
 }
@@ -117,9 +117,10 @@ func (c *collector) message(r *record, heard []heard, view reseated) {
 		c.tally(r)
 		c.latency.add(r.end-r.Time, int64(received))
 		if r.Stream >= 0 && r.senderSeat >= 0 {
-			c.pairs.add(r, c.audience[:view.blocks], c.near, c.counts)
+			c.pairs.add(r, c.audience[:view.blocks], c.near, c.counts, c.receptions)
 		}
 		clear(c.counts)
+		clear(c.receptions)
 	}
 	for _, i := range c.near {
 		a := &c.audience[i]
@@ -171,13 +172,12 @@ func (c *collector) tally(r *record) {
 	counts, bins := c.counts, c.bins
 	for _, i := range c.near {
 		a := &c.audience[i]
-		for lane := range lanes.Each(a.expected) {
-			counts[a.bin[lane]]++
-		}
+		lanes.Tally(counts, &a.bin, a.expected)
 		if a.fates == nil {
 			continue
 		}
-		for fate := range a.fates {
+		lanes.Tally(c.receptions, &a.bin, a.received)
+		for fate := network.Received + 1; fate < network.FateCount; fate++ {
 			for lane := range lanes.Each(a.fates[fate] & a.expected) {
 				bins[a.bin[lane]].fates[fate]++
 			}
@@ -185,6 +185,7 @@ func (c *collector) tally(r *record) {
 	}
 	for i, n := range counts {
 		bins[i].expected += int64(n)
+		bins[i].fates[network.Received] += int64(c.receptions[i])
 	}
 	c.messages++
 	if !r.sent {

@@ -23,7 +23,6 @@ const (
 type pairs struct {
 	speed   float64    // assumed for senders that cannot move, m/s
 	streams [][]stream // by the sender's seat, then by packet
-	steady  []int32    // of the present message: receivers of it and of the one before, by bin
 
 	gap     histogram
 	bins    []pairBin
@@ -65,7 +64,7 @@ const (
 )
 
 func newPairs(s *Settings, bins int) pairs {
-	return pairs{speed: s.TravelSpeed * sim.KMH, steady: make([]int32, bins), bins: make([]pairBin, bins)}
+	return pairs{speed: s.TravelSpeed * sim.KMH, bins: make([]pairBin, bins)}
 }
 
 func (p *pairs) stream(r *record) *stream {
@@ -79,8 +78,9 @@ func (p *pairs) stream(r *record) *stream {
 	return &(*of)[r.Stream]
 }
 
-// add takes a beacon with its audience.
-func (p *pairs) add(r *record, a audience, near []int, counts []int32) {
+// add takes a beacon with its audience and their counts by bin. It lowers steady from
+// all receptions to those by fresh pairs, which are alike and so are added up at once.
+func (p *pairs) add(r *record, a audience, near []int, counts, steady []int32) {
 	s := p.stream(r)
 	now := reception{r.Time, r.end, r.Travel}
 	if r.Fixed {
@@ -95,7 +95,7 @@ func (p *pairs) add(r *record, a audience, near []int, counts []int32) {
 	}
 
 	for i := 0; i < len(s.pairs); i++ {
-		if i = p.skim(s.pairs, i, a); i == len(s.pairs) {
+		if i = skim(s.pairs, i, a); i == len(s.pairs) {
 			break
 		}
 		pair := &s.pairs[i]
@@ -118,6 +118,7 @@ func (p *pairs) add(r *record, a audience, near []int, counts []int32) {
 			p.gap.add(now.end-last.end, 1)
 			bin.refresh(last, &now, 1)
 			pair.state = fresh
+			steady[b.bin[lane]]--
 		case now.travel-last.travel >= windows[len(windows)-1]:
 			pair.state = stale
 		default:
@@ -133,28 +134,27 @@ func (p *pairs) add(r *record, a audience, near []int, counts []int32) {
 			s.pairs = append(s.pairs, pair{seat: int32(block*lanes.Count + lane), distance: b.distance[lane], worst: -1})
 			s.lapses = append(s.lapses, reception{})
 			p.bins[b.bin[lane]].cover(0, step, 1)
+			steady[b.bin[lane]]--
 		}
 	}
 
-	var steady int64
+	var alike int64
 	for i, n := range counts {
 		bin := &p.bins[i]
 		bin.travel += float64(step * float64(n))
-		if n := p.steady[i]; n > 0 {
+		if n := steady[i]; n > 0 {
 			bin.cover(0, step, float64(n))
 			bin.refresh(&s.last, &now, float64(n))
-			steady += int64(n)
-			p.steady[i] = 0
+			alike += int64(n)
 		}
 	}
-	p.gap.add(now.end-s.last.end, steady)
+	p.gap.add(now.end-s.last.end, alike)
 	s.last = now
 }
 
 // skim deals with the pairs from i on that go on as they were, fresh or stale, and
 // returns the first that does not. Nearly all do, so this loop is kept small.
-func (p *pairs) skim(pairs []pair, i int, a audience) int {
-	steady := p.steady
+func skim(pairs []pair, i int, a audience) int {
 	for ; i < len(pairs); i++ {
 		pair := &pairs[i]
 		block, lane := lanes.Split(int(pair.seat))
@@ -165,7 +165,6 @@ func (p *pairs) skim(pairs []pair, i int, a audience) int {
 		if pair.state == fresh && lanes.Has(b.received, lane) {
 			b.known |= 1 << lane
 			pair.update(b.distance[lane])
-			steady[b.bin[lane]]++
 		} else if pair.state != stale || !lanes.Has(b.expected&^b.received, lane) {
 			break
 		}
