@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
@@ -17,7 +18,7 @@ import (
 // TestMain lets the test binary stand in for the command: "work ORDERS" or "sweep STUDY OUT".
 func TestMain(m *testing.M) {
 	var err error
-	switch args := append(os.Args, ""); args[1] {
+	switch args := slices.Concat(os.Args, []string{""}); args[1] {
 	case "work":
 		err = Work(context.Background(), args[2], func(text string) { fmt.Println(text) })
 	case "sweep":

@@ -190,7 +190,7 @@ func TestFormat1(t *testing.T) {
 	}
 	want := [][]any{
 		{"format-1", "Twice the rate", "10 and 20", "10.0 ± 0.0, 20.0 ± 0.0", "reproduced"},
-		{"format-1", "Delivery at any gap", "1", "all 0 ± 0 at worst (gap 140), 1 of 2 hold; 1.00 ± 0.00 at worst (gap 40), 2 of 2 hold", "not reproduced"},
+		{"format-1", "Delivery at any gap", "1", "all: 0 ± 0 at worst (gap 140), 1 of 2 hold; 1.00 ± 0.00 at worst (gap 40), 2 of 2 hold", "not reproduced"},
 	}
 	if diff := cmp.Diff(want, r.Table("claims").Rows); diff != "" {
 		t.Error(diff)

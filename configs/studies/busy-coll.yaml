@@ -54,16 +54,16 @@ parts:
       - claim: CW 0 is best, and a larger CW is worse
         published: CW 0 > larger CW
         checks:
-          - {label: 0 − 3, measure: 'pdr[mac == "CW 0"] - pdr[mac == "CW 3"]', each: vehicles, above: 0}
-          - {label: 3 − 7, measure: 'pdr[mac == "CW 3"] - pdr[mac == "CW 7"]', each: vehicles, above: 0}
-          - {label: 7 − 15, measure: 'pdr[mac == "CW 7"] - pdr[mac == "CW 15"]', each: vehicles, above: 0}
+          - {label: CW 0 − CW 3, measure: 'pdr[mac == "CW 0"] - pdr[mac == "CW 3"]', each: vehicles, above: 0}
+          - {label: CW 3 − CW 7, measure: 'pdr[mac == "CW 3"] - pdr[mac == "CW 7"]', each: vehicles, above: 0}
+          - {label: CW 7 − CW 15, measure: 'pdr[mac == "CW 7"] - pdr[mac == "CW 15"]', each: vehicles, above: 0}
       - claim: A larger CW costs more under load
         published: more at traffic 45 than at 15
         measure: (pdr[mac == "CW 0"] - pdr[mac == "CW 15"])[vehicles == 315] - (pdr[mac == "CW 0"] - pdr[mac == "CW 15"])[vehicles == 105]
         above: 0
       - claim: With CW 0 delivery rises over time
         published: rises, at traffic 15
-        label: after 1 s less before 0.1 s
+        label: gain from the first 0.1 s to after 1 s
         measure: timeline.pdr[time_s > 1] - timeline.pdr[time_s <= 0.1]
         where: mac == "CW 0" && vehicles == 105
         above: 0
@@ -75,7 +75,7 @@ parts:
         above: 0.95
       - claim: With a larger CW send times drift later
         published: later
-        label: median shift a period, in ms,
+        label: median shift a period in ms
         measure: late.send_time_shift_p50_ms
         each: mac
         where: mac != "CW 0" && mac != "CSMA" && vehicles == 105

@@ -90,7 +90,7 @@ claims: # counts within 20 %, since the traffic is not the paper's; shares that 
     published: a marked gain, to a good level
     checks: # "greatly" is read as over 10 points, and "good" as the paper's own mark of 80 %
       - {label: gain, measure: 'pdr[variant == "D-TDMA/TRC"] - pdr[variant == "D-TDMA"]', above: 0.1}
-      - {label: to, measure: 'pdr[variant == "D-TDMA/TRC"]', above: 0.8}
+      - {label: delivery, measure: 'pdr[variant == "D-TDMA/TRC"]', above: 0.8}
   - claim: With D-TDMA and period control, about 80 % of vehicles have a maximum update distance of 5 m or less
     published: "0.80"
     measure: update_distance_within_5m[variant == "D-TDMA/TRC"]

@@ -89,15 +89,15 @@ parts:
       - claim: Arrival rates between vehicles under CSMA
         published: "5 m: 97, 94, 93; 10 m: 100, 100, 99; 15 m: 100, 100, 100 %"
         checks:
-          - {label: "5 m:", measure: 100 * v2v.arrival.arrival_5m, where: access == "CSMA" && from_m == 80, each: units, about: [97, 94, 93], within: 10}
-          - {label: "10 m:", measure: 100 * v2v.arrival.arrival_10m, where: access == "CSMA" && from_m == 80, each: units, about: [100, 100, 99], within: 10}
-          - {label: "15 m:", measure: 100 * v2v.arrival.arrival_15m, where: access == "CSMA" && from_m == 80, each: units, about: [100, 100, 100], within: 10}
+          - {label: "5 m", measure: 100 * v2v.arrival.arrival_5m, where: access == "CSMA" && from_m == 80, each: units, about: [97, 94, 93], within: 10}
+          - {label: "10 m", measure: 100 * v2v.arrival.arrival_10m, where: access == "CSMA" && from_m == 80, each: units, about: [100, 100, 99], within: 10}
+          - {label: "15 m", measure: 100 * v2v.arrival.arrival_15m, where: access == "CSMA" && from_m == 80, each: units, about: [100, 100, 100], within: 10}
       - claim: Arrival rates between vehicles under sharing
         published: "5 m: 96, 89, 78; 10 m: 100, 99, 95; 15 m: 100, 100, 99 %"
         checks:
-          - {label: "5 m:", measure: 100 * v2v.arrival.arrival_5m, where: access == "shared" && from_m == 80, each: units, about: [96, 89, 78], within: 10}
-          - {label: "10 m:", measure: 100 * v2v.arrival.arrival_10m, where: access == "shared" && from_m == 80, each: units, about: [100, 99, 95], within: 10}
-          - {label: "15 m:", measure: 100 * v2v.arrival.arrival_15m, where: access == "shared" && from_m == 80, each: units, about: [100, 100, 99], within: 10}
+          - {label: "5 m", measure: 100 * v2v.arrival.arrival_5m, where: access == "shared" && from_m == 80, each: units, about: [96, 89, 78], within: 10}
+          - {label: "10 m", measure: 100 * v2v.arrival.arrival_10m, where: access == "shared" && from_m == 80, each: units, about: [100, 99, 95], within: 10}
+          - {label: "15 m", measure: 100 * v2v.arrival.arrival_15m, where: access == "shared" && from_m == 80, each: units, about: [100, 100, 99], within: 10}
   - name: capacity
     title: How many vehicles the channel holds beside seven units
     about: >-

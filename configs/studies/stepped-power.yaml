@@ -71,7 +71,7 @@ claims:
     measure: pdr.pdr[power == "case 2"] - pdr.pdr[power == "8 dBm"]
     where: gap == 0 && from_m >= 150 && from_m <= 170
     above: 0
-    note: 8 dBm reaches 179 m, so every fixed beacon is strong enough here, and only four in ten of case 2.
+    note: 8 dBm reaches 179 m, so every fixed beacon is strong enough here, and only four to six in ten of case 2.
   - claim: Delivery falls gradually with a cycle and abruptly with fixed power
     published: steeper with fixed power
     checks: # the greatest fall from one vehicle to the next

@@ -43,7 +43,7 @@ func (p *part) judge() {
 					c.Scope = c.Scope.With(formula.Is(design.Assumption, a))
 				}
 				text, holds := p.check(&claim, &c, i == 0)
-				texts, v.holds = append(texts, strings.TrimSpace(c.Label+" "+text)), v.holds && holds
+				texts, v.holds = append(texts, strings.TrimPrefix(c.Label+": "+text, ": ")), v.holds && holds
 			}
 			if p.failed > 0 {
 				texts = append(texts, fmt.Sprintf("%d runs failed", p.failed))
