@@ -19,7 +19,9 @@ base:
     capture_db: 8
     sensitivity_dbm: -77
     carrier_sense_dbm: -77
-    cutoff_dbm: -85 # a weaker signal is over 8 dB below any that is received
+    # The paper ran on ns-2, in which a signal below the carrier-sense level does not interfere either.
+    # D-TDMA/TRC depends on that: see the last alternative.
+    cutoff_dbm: -77
   beacon: {bytes: 100, power: {model: fixed, dbm: 20}}
   groups:
     - name: listeners # unknown: which crossings. These are the four of wide roads round the middle.
@@ -43,6 +45,7 @@ variants:
 alternatives:
   - {name: vehicles spread evenly (with TRC), where: variant != "D-TDMA" && variant != "CSMA", set: {mobility.wide_share: null}}
   - {name: T_E = 4 T_F, where: variant == "D-TDMA/TRC", set: {beacon.period.retry_frames: 4}}
+  - {name: weaker signals interfere (D-TDMA/TRC), where: variant == "D-TDMA/TRC", set: {radio.cutoff_dbm: -85}}
 tables:
   - title: "Table 4: packets a frame"
     rows: variant
