@@ -32,6 +32,10 @@ type Radio interface {
 	BusyTime() sim.Time
 	// LastError returns the end of the last frame that the radio locked on and failed to decode.
 	LastError() sim.Time
+	// KeepBursts makes the radio remember each Burst for at least that long.
+	KeepBursts(span sim.Time)
+	// NextBurst returns the first remembered Burst that began at t or later.
+	NextBurst(t sim.Time) (b Burst, ok bool)
 	// Want chooses the events that the radio's Listener gets. Each costs time, so
 	// a MAC should ask only for what it needs at the moment.
 	Want(Events)
@@ -45,10 +49,12 @@ const (
 	CarrierChanges Events = 1 << iota
 	Receptions
 	Misses
-	Bursts
 )
 
-// LongestBurst is the longest spell of busy carrier that counts as a burst. Every frame is longer.
+// Burst is a short spell of busy carrier that has ended. The radio's own tones count.
+type Burst struct{ Start, Length sim.Time }
+
+// LongestBurst is the longest spell that counts as a Burst. Every frame is longer.
 const LongestBurst = Preamble + 2*Symbol
 
 // Listener is the MAC as its radio sees it. It may call Want and the radio's
@@ -63,8 +69,6 @@ type Listener interface {
 	// radio not sending, and was not decoded. collision says that other energy, enough
 	// to sense by itself, overlapped it; a radio cannot tell weaker interference from noise.
 	Missed(collision bool)
-	// Burst reports that a short spell of busy carrier, its own tone included, is ending.
-	Burst(length sim.Time)
 	// Sent reports the end of the radio's own frame.
 	Sent()
 }
@@ -80,9 +84,6 @@ func (Deaf) Received(*Frame, Signal) {}
 
 // Missed does nothing.
 func (Deaf) Missed(bool) {}
-
-// Burst does nothing.
-func (Deaf) Burst(sim.Time) {}
 
 // Sent does nothing.
 func (Deaf) Sent() {}

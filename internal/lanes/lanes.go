@@ -86,10 +86,20 @@ func subtract(sum *Sums, level, power *Floats) {
 	}
 }
 
-func accumulate(sum, power *Floats) {
-	for i := range sum {
-		sum[i] += power[i]
+func total(sum *Floats, rows []*Floats) {
+	*sum = Floats{}
+	for _, row := range rows {
+		for i := range sum {
+			sum[i] += row[i]
+		}
 	}
+}
+
+func within(w *Words, from, span uint32) (set uint64) {
+	for i := range w {
+		set |= bit(w[i]-from <= span) << i
+	}
+	return set
 }
 
 func atLeast(a, b *Floats) (set uint64) {
@@ -106,10 +116,10 @@ func above(power, level *Floats, ratio, noise float32) (set uint64) {
 	return set
 }
 
-func toggle(since, total *Words, set uint64, now uint32) {
+func toggle(since, watch *Words, set uint64, now uint32) {
 	for i := range Each(set) {
 		since[i] = now
-		total[i] = now - total[i]
+		watch[i] = now - watch[i]
 	}
 }
 

@@ -26,10 +26,15 @@ func Add(sum *Sums, level, power *Floats)
 //go:noescape
 func Subtract(sum *Sums, level, power *Floats)
 
-// Accumulate adds power to sum.
+// Total sets sum to that of the rows, of which there is at least one.
 //
 //go:noescape
-func Accumulate(sum, power *Floats)
+func Total(sum *Floats, rows []*Floats)
+
+// Within returns the lanes where w lies from 0 to span above from, counting round 2³².
+//
+//go:noescape
+func Within(w *Words, from, span uint32) (set uint64)
 
 // AtLeast returns the lanes where a ≥ b.
 //

@@ -122,16 +122,46 @@ TEXT ·Subtract(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-#define ACCUMULATE(o) \
-	VMOVUPS o(DI), Y0; \
-	VADDPS  o(SI), Y0, Y0; \
-	VMOVUPS Y0, o(DI)
+// HELD repeats a step for a block that is held in Y0 to Y7.
+#define HELD(step) \
+	step(0, Y0); step(32, Y1); step(64, Y2); step(96, Y3); step(128, Y4); step(160, Y5); step(192, Y6); step(224, Y7)
 
-TEXT ·Accumulate(SB), NOSPLIT, $0-16
-	OR_PLAIN(·accumulate)
+#define ZERO(o, v) VPXOR v, v, v
+#define PLUS(o, v) VADDPS o(AX), v, v
+#define STORE(o, v) VMOVUPS v, o(DI)
+
+TEXT ·Total(SB), NOSPLIT, $0-32
+	OR_PLAIN(·total)
 	MOVQ sum+0(FP), DI
-	MOVQ power+8(FP), SI
-	EACH(ACCUMULATE)
+	MOVQ rows_base+8(FP), SI
+	MOVQ rows_len+16(FP), CX
+	HELD(ZERO)
+
+next:
+	MOVQ (SI), AX
+	HELD(PLUS)
+	ADDQ $8, SI
+	DECQ CX
+	JG   next
+	HELD(STORE)
+	VZEROUPPER
+	RET
+
+#define WITHIN(o) \
+	VMOVDQU  o(SI), Y0; \
+	VPSUBD   Y8, Y0, Y0; \
+	VPMINUD  Y9, Y0, Y1; \
+	VPCMPEQD Y1, Y0, Y0; \
+	COLLECT(Y0)
+
+TEXT ·Within(SB), NOSPLIT, $0-24
+	OR_PLAIN(·within)
+	MOVQ w+0(FP), SI
+	SPLAT(from+8(FP), X8, Y8)
+	SPLAT(span+12(FP), X9, Y9)
+	XORL AX, AX
+	EACH(WITHIN)
+	MOVQ AX, set+16(FP)
 	VZEROUPPER
 	RET
 

@@ -22,9 +22,14 @@ func Subtract(sum *Sums, level, power *Floats) {
 	subtract(sum, level, power)
 }
 
-// Accumulate is documented in lanes_amd64.go.
-func Accumulate(sum, power *Floats) {
-	accumulate(sum, power)
+// Total is documented in lanes_amd64.go.
+func Total(sum *Floats, rows []*Floats) {
+	total(sum, rows)
+}
+
+// Within is documented in lanes_amd64.go.
+func Within(w *Words, from, span uint32) (set uint64) {
+	return within(w, from, span)
 }
 
 // AtLeast is documented in lanes_amd64.go.

@@ -9,7 +9,7 @@ import (
 func Each(set uint64) iter.Seq[int] {
 	return func(yield func(int) bool) {
 		for ; set != 0; set &= set - 1 {
-			if !yield(first(set)) {
+			if !yield(First(set)) {
 				return
 			}
 		}
@@ -29,8 +29,8 @@ func Tally(counts []int32, bins *Words, set uint64) {
 		second := set & (set - 1)
 		third := second & (second - 1)
 		fourth := third & (third - 1)
-		a, b := bins[first(set)], bins[first(second)]
-		c, d := bins[first(third)], bins[first(fourth)]
+		a, b := bins[First(set)], bins[First(second)]
+		c, d := bins[First(third)], bins[First(fourth)]
 		counts[a]++
 		counts[b]++
 		counts[c]++
@@ -38,8 +38,9 @@ func Tally(counts []int32, bins *Words, set uint64) {
 		set = fourth & (fourth - 1)
 	}
 	for ; set != 0; set &= set - 1 {
-		counts[bins[first(set)]]++
+		counts[bins[First(set)]]++
 	}
 }
 
-func first(set uint64) int { return bits.TrailingZeros64(set) & (Count - 1) }
+// First returns the lowest lane of a set that is not empty.
+func First(set uint64) int { return bits.TrailingZeros64(set) & (Count - 1) }

@@ -2,6 +2,7 @@ package medium
 
 import (
 	"math"
+	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/field"
 	"github.com/v2xbridge/v2xbridge/internal/lanes"
@@ -22,10 +23,11 @@ type links struct {
 	fans     []paddedFan // one for each of the crew
 
 	// The budget being computed.
-	view   *field.View
-	sender *Radio
-	near   []int
-	rows   []row
+	view    *field.View
+	sender  *Radio
+	near    []int
+	rows    []row
+	scratch []lanes.Floats
 }
 
 // paddedFan keeps the goroutines' fans on separate cache lines.
@@ -109,6 +111,20 @@ func (l *links) frame(m *Medium, t *transmission) {
 			lanes.Fade(row.power, &row.block.key, l.fades, uint32(t.key), l.floor)
 		}
 	}
+	if len(l.shadows) > 0 { // they leave many blocks in range without a signal
+		t.parts = slices.DeleteFunc(t.parts, func(p *part) bool {
+			silent := !l.reaches(row{p.block, p.power})
+			if silent {
+				m.parts = append(m.parts, p)
+			}
+			return silent
+		})
+	}
+}
+
+// reaches reports whether a transmission needs a part for that row.
+func (l *links) reaches(row row) bool {
+	return row.block == l.sender.block || lanes.AtLeast(row.power, &present)&row.block.live != 0
 }
 
 // aim starts a budget, and returns the blocks in the sender's reach.

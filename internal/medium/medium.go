@@ -35,6 +35,9 @@ type Medium struct {
 	parts   []*part // spare ones
 	report  network.Report
 	rewinds *sim.Timer
+
+	steps     int // of the mobility
+	burstSpan sim.Time
 }
 
 // numbers is the part of a block that the kernels work on. Without pointers, its
@@ -54,12 +57,13 @@ type numbers struct {
 type block struct {
 	*numbers
 	index                 int
-	sounding              *part // of the tones that are being put on the air
-	live, beamed          uint64
+	live, beamed, logged  uint64
 	sending, locked, busy uint64
 	wants                 [eventKinds]uint64
-	parts                 []*part  // of the transmissions that reach it
-	judged                sim.Time // frames have been charged for the interference up to here
+	parts                 []*part         // of the transmissions that reach it
+	judged                sim.Time        // frames have been charged for the interference up to here
+	sounding              []*lanes.Floats // of the tones that are being put on the air
+	bursts                burstLog        // of the lanes of logged
 	radios                [lanes.Count]*Radio
 	listeners             [lanes.Count]phy.Listener
 }
@@ -88,12 +92,14 @@ func (m *Medium) rewind() {
 		for lane := range lanes.Each(b.live) {
 			b.radios[lane].rewind()
 		}
+		m.forgetBursts(b)
 	}
 	m.rewinds.After(memory)
 }
 
 // Move follows the field into a new mobility step.
 func (m *Medium) Move(from, to *mobility.Snapshot) {
+	m.steps++
 	m.links.move(from, to)
 	view := m.field.View()
 	old := m.blocks
@@ -121,7 +127,11 @@ func (m *Medium) reseat(old []*block) {
 			carry(&to.sending, i, b.sending, lane)
 			carry(&to.locked, i, b.locked, lane)
 			carry(&to.busy, i, b.busy, lane)
+			carry(&to.logged, i, b.logged, lane)
 			r.Want(r.wants)
+			if len(b.bursts) > 0 {
+				r.former = append(r.former, formerSeat{b.bursts, lane})
+			}
 		}
 	}
 	for _, t := range m.all {

@@ -14,7 +14,6 @@ const (
 	wantCarrier = iota
 	wantReceptions
 	wantMisses
-	wantBursts
 	eventKinds
 )
 
@@ -38,7 +37,8 @@ type Radio struct {
 	source lanes.Source
 	reach  float32
 
-	tone toneBudget
+	tone   toneBudget
+	former []formerSeat
 }
 
 // Join gives a node a radio. The caller then calls Listen.
@@ -59,7 +59,7 @@ func (r *Radio) Listen(l phy.Listener) { r.listener, r.block.listeners[r.lane] =
 func (r *Radio) Leave() {
 	r.Want(0)
 	b := r.block
-	for _, set := range []*uint64{&b.live, &b.beamed, &b.sending, &b.locked, &b.busy} {
+	for _, set := range []*uint64{&b.live, &b.beamed, &b.logged, &b.sending, &b.locked, &b.busy} {
 		*set &^= 1 << r.lane
 	}
 	for _, p := range b.parts {
@@ -143,14 +143,11 @@ func (m *Medium) setBusy(b *block, busy uint64) uint64 {
 	if changed == 0 {
 		return 0
 	}
-	now := uint32(m.clock.Now())
-	for lane := range lanes.Each(changed & b.busy & b.wants[wantBursts]) {
-		if length := sim.Time(now - b.since[lane]); length <= phy.LongestBurst {
-			b.listeners[lane].Burst(length)
-		}
+	if ending := changed & b.busy & b.logged; ending != 0 {
+		m.logBursts(b, ending)
 	}
 	b.busy ^= changed
-	lanes.Toggle(&b.since, &b.busyTime, changed, now)
+	lanes.Toggle(&b.since, &b.busyTime, changed, uint32(m.clock.Now()))
 	return changed
 }
 

@@ -2,19 +2,28 @@ package medium
 
 import (
 	"slices"
+	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/lanes"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// toneBudget is the link budget of a radio's tones. A radio answers every frame
-// that it hears, so the budget is kept for as long as the positions hold.
+// toneHold is how long a radio's tones keep their link budget while nodes move.
+// A radio answers every frame that it hears, far more often than positions change by much.
+const toneHold = 100 * time.Millisecond
+
+// toneBudget is the link budget of a radio's tones.
 type toneBudget struct {
 	wanted sim.DBm // power of the next tone
-	view   uint64
-	power  sim.DBm
 	blocks []*block
 	rows   []lanes.Floats
+	faded  []lanes.Floats // the rows of the present tone
+
+	// What it was computed for.
+	power sim.DBm
+	step  int
+	view  uint64
+	at    sim.Time
 }
 
 // Tone implements phy.Radio. Tones of one instant and length go on the air as one transmission.
@@ -44,43 +53,54 @@ func (t *transmission) sound() {
 		t.addTone(r)
 	}
 	t.senders = senders
+	for _, p := range t.parts {
+		b := p.block
+		lanes.Total(p.power, b.sounding)
+		b.sounding = b.sounding[:0]
+	}
 	t.radiate()
 	for _, p := range t.parts {
-		p.block.sounding = nil
 		m.occupy(p.block, p.block.sending)
 	}
 }
 
+// addTone lists a radio's powers in the blocks that they reach.
 func (t *transmission) addTone(r *Radio) {
 	m, budget := t.medium, &r.tone
-	if view := m.field.View(); budget.view != view.Serial || budget.power != budget.wanted {
-		budget.view, budget.power = view.Serial, budget.wanted
+	if budget.step != m.steps || budget.power != budget.wanted || m.clock.Now()-budget.at >= toneHold && budget.view != m.field.View().Serial {
 		budget.compute(r)
 	}
-	r.tones++
+	rows := budget.rows
+	if l := m.links; l.fades != nil {
+		r.tones++
+		budget.faded = append(budget.faded[:0], rows...)
+		rows = budget.faded
+		for i, b := range budget.blocks {
+			lanes.Fade(&rows[i], &b.key, l.fades, uint32(r.key.At(^r.tones)), l.floor)
+		}
+	}
 	for i, b := range budget.blocks {
-		if b.sounding == nil {
-			b.sounding = m.newPart(t, b)
-			*b.sounding.power = lanes.Floats{}
+		if len(b.sounding) == 0 {
+			m.newPart(t, b)
 		}
-		row := &budget.rows[i]
-		if l := m.links; l.fades != nil {
-			faded := *row
-			lanes.Fade(&faded, &b.key, l.fades, uint32(r.key.At(^r.tones)), l.floor)
-			row = &faded
-		}
-		lanes.Accumulate(b.sounding.power, row)
+		b.sounding = append(b.sounding, &rows[i])
 	}
 }
 
 func (t *toneBudget) compute(r *Radio) {
 	m, l := r.medium, r.medium.links
+	t.power, t.step, t.view, t.at = t.wanted, m.steps, m.field.View().Serial, m.clock.Now()
 	r.setPower(t.power)
 	near := l.aim(m, r)
-	t.blocks, t.rows = t.blocks[:0], slices.Grow(t.rows[:0], len(near))[:len(near)]
+	l.scratch = slices.Grow(l.scratch[:0], len(near))[:len(near)]
 	for n, i := range near {
-		t.blocks = append(t.blocks, m.blocks[i])
-		l.rows = append(l.rows, row{m.blocks[i], &t.rows[n]})
+		l.rows = append(l.rows, row{m.blocks[i], &l.scratch[n]})
 	}
-	l.fill(m.clock.Now())
+	l.fill(t.at)
+	t.blocks, t.rows = t.blocks[:0], t.rows[:0]
+	for _, row := range l.rows {
+		if l.reaches(row) {
+			t.blocks, t.rows = append(t.blocks, row.block), append(t.rows, *row.power)
+		}
+	}
 }

@@ -9,33 +9,25 @@ import (
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// signal is what a tone means. Of two that overlap, the greater wins (2.4).
-type signal int8
-
-const (
-	silence signal = iota
-	busy
-	coll
-)
-
 // node is one station's MAC.
 type node struct {
-	nav          nav
-	period, edge sim.Time // edge is the longest burst that is read as BUSY
-	collectUntil sim.Time // a tone that begins by then is about its own frame
-	result       signal
-	owesColl     bool // it saw a collision, and the last DATA has not ended
-	power        sim.DBm
-	hasSent      bool
+	// What a reception touches comes first, to share a cache line.
+	answers  instants // when its BUSY tones began
+	period   sim.Time
+	power    sim.DBm
+	hasSent  bool
+	owesColl bool // it saw a collision, and the last DATA has not ended
 
 	mac.Station
 	settings
-	random    *rand.Rand
-	queue     access.Queue
-	contender *access.Contender
-	sending   *mac.Message // until its result is in
-	sentAt    sim.Time
-	ownNAV    sim.Time // it may not contend before then
+	random       *rand.Rand
+	misreads     sim.Key
+	queue        access.Queue
+	contender    *access.Contender
+	sending      *mac.Message // until its result is in
+	sentAt       sim.Time
+	collectUntil sim.Time // a tone that begins by then is about its own frame
+	ownNAV       sim.Time // it may not contend before then
 
 	beacon, collector *sim.Timer
 	periodic          bool // its beacons come once a period
@@ -44,9 +36,9 @@ type node struct {
 func (s settings) New(station mac.Station) mac.MAC {
 	n := &node{
 		Station: station, settings: s, random: station.Key.With("backoff").Stream(),
-		period: *s.Period, edge: (s.Busy + s.Coll) / 2, collectUntil: -1, power: defaultTonePower,
-		nav: nav{lead: *s.Data + phy.SIFS + s.exchange(), tail: s.Busy},
+		misreads: station.Key.With("confusion"), period: *s.Period, collectUntil: -1, power: defaultTonePower,
 	}
+	n.Radio.KeepBursts(n.period + s.Collect + 2*phy.LongestBurst)
 	n.queue = access.NewQueue(&n.QueueSettings, &n.Station)
 	n.contender = access.NewContender(&n.Station, n, s.DIFS, s.Slot, n.transmit)
 	n.beacon, n.collector = n.Clock.NewTimer(n.poll), n.Clock.NewTimer(n.conclude)
@@ -61,7 +53,7 @@ func (s settings) New(station mac.Station) mac.MAC {
 const defaultTonePower = 20
 
 func (n *node) listen() {
-	events := phy.Receptions | phy.Misses | phy.Bursts
+	events := phy.Receptions | phy.Misses
 	if n.contender.Waiting() || n.owesColl {
 		events |= phy.CarrierChanges
 	}
@@ -90,11 +82,6 @@ func (n *node) contend() {
 	}
 }
 
-// NextBan implements access.Bans.
-func (n *node) NextBan(t sim.Time) (start, end sim.Time, ok bool) {
-	return n.nav.after(t, n.Clock.Now())
-}
-
 func (n *node) transmit() {
 	n.listen()
 	if n.sending = n.queue.Pop(); n.sending != nil {
@@ -105,14 +92,14 @@ func (n *node) transmit() {
 }
 
 func (n *node) Sent() {
-	n.collectUntil, n.result = n.Clock.Now()+n.Collect, silence
+	n.collectUntil = n.Clock.Now() + n.Collect
 	n.collector.Set(n.collectUntil + phy.LongestBurst + 1)
 }
 
 // conclude sets the sender's NAV from the tones that followed its frame.
 func (n *node) conclude() {
 	next := n.sentAt + n.period // 2.3: the same instant one period on is reserved; silence is no objection
-	if n.result == coll {
+	if n.result() == coll {
 		next += sim.Time(n.random.Int64N(int64(n.period))) // 2.2
 	}
 	n.ownNAV = next - n.DIFS
@@ -132,7 +119,8 @@ func (n *node) Received(f *phy.Frame, s phy.Signal) {
 		n.power = f.Power
 	}
 	n.answer(n.Busy)
-	n.reserve(n.Clock.Now() + phy.SIFS) // even if other energy hides its own tone from it
+	now := n.Clock.Now()
+	n.answers.add(now+phy.SIFS, now-n.period-n.Busy)
 	if n.Receives {
 		n.Deliver(f.Payload.(*mac.Message), s)
 	}
@@ -162,31 +150,6 @@ func (n *node) answer(length sim.Time) {
 	}
 	n.Radio.Tone(phy.SIFS, length, power)
 }
-
-// Hearing tones. A node's own tone is part of the burst, so COLL wins over its BUSY too.
-
-func (n *node) Burst(length sim.Time) {
-	if length < n.Busy {
-		return
-	}
-	heard := busy
-	if length > n.edge {
-		heard = coll
-	}
-	if n.Confusion > 0 && n.random.Float64() < n.Confusion {
-		heard = busy + coll - heard
-	}
-	switch start := n.Clock.Now() - length; {
-	case start <= n.collectUntil:
-		n.result = max(n.result, heard)
-	case heard == busy:
-		n.reserve(start) // figure 4
-	default:
-		n.nav.withdraw(start + n.period) // figure 5: the senders will move, so that time is free
-	}
-}
-
-func (n *node) reserve(tone sim.Time) { n.nav.add(tone+n.period, n.Clock.Now()) }
 
 func (n *node) Stop() {
 	n.contender.Stop()

@@ -34,7 +34,13 @@ var a, b, c, d = sim.Point{X: -80}, sim.Point{}, sim.Point{X: 80}, sim.Point{Y: 
 
 func state(n *mactest.Node) *node { return n.MAC.(*node) }
 
-func bans(n *mactest.Node) []sim.Time { return state(n).nav.tones[state(n).nav.first:] }
+// bans returns the times of the BUSY tones that a node expects.
+func bans(n *mactest.Node) (tones []sim.Time) {
+	for t, ok := state(n).nextBusy(0); ok; t, ok = state(n).nextBusy(t + 1) {
+		tones = append(tones, t+period)
+	}
+	return tones
+}
 
 func TestFigure9AnExchangeTakes240MicrosecondsAndAPeriodHolds104(t *testing.T) {
 	s := paper()
@@ -80,8 +86,8 @@ func TestFigures3And5COLLMovesTheSendersAndReservesNothing(t *testing.T) {
 	w.RunUntil(time.Millisecond)
 	w.Expect(t, "64µs A>", "84µs C>")
 	for _, sender := range []*node{state(n[0]), state(n[2])} {
-		if next := sender.ownNAV + sender.DIFS - sender.sentAt; sender.result != coll || next <= period || next >= 2*period {
-			t.Errorf("a sender heard %v and will send %v later", sender.result, next)
+		if next := sender.ownNAV + sender.DIFS - sender.sentAt; sender.result() != coll || next <= period || next >= 2*period {
+			t.Errorf("a sender heard %v and will send %v later", sender.result(), next)
 		}
 	}
 	if len(bans(n[1]))+len(bans(n[3])) > 0 {
@@ -95,7 +101,7 @@ func TestFigure6COLLWinsOverBUSY(t *testing.T) {
 	n[2].SendAt(0)
 	w.RunUntil(time.Millisecond)
 	w.Expect(t, "64µs A>", "64µs C>D")
-	if got := state(n[2]).result; got != coll {
+	if got := state(n[2]).result(); got != coll {
 		t.Errorf("C heard %v", got)
 	}
 	if want := []sim.Time{period + 224*µs}; !slices.Equal(bans(n[3]), want) || !slices.Equal(bans(n[4]), want) {
@@ -109,8 +115,8 @@ func TestConfusionTurnsBUSYIntoCOLL(t *testing.T) {
 	w, n := place(t, s, a, b, c)
 	n[0].SendAt(0)
 	w.RunUntil(time.Millisecond)
-	if state(n[0]).result != coll || len(bans(n[1]))+len(bans(n[2])) > 0 {
-		t.Errorf("A heard %v; B and C keep %v and %v", state(n[0]).result, bans(n[1]), bans(n[2]))
+	if state(n[0]).result() != coll || len(bans(n[1]))+len(bans(n[2])) > 0 {
+		t.Errorf("A heard %v; B and C keep %v and %v", state(n[0]).result(), bans(n[1]), bans(n[2]))
 	}
 }
 

@@ -1,51 +1,83 @@
 package busycoll
 
-import "github.com/v2xbridge/v2xbridge/sim"
+import (
+	"slices"
 
-// nav holds the other nodes' exchanges that a node must keep out of, as the times
-// at which their BUSY tones will begin, in rising order.
-type nav struct {
-	tones []sim.Time
-	first int // those before it have passed
-	// A ban runs from lead before the tone to tail after its start. The lead is DATA,
-	// T_rep and one more whole exchange, so that nothing begun earlier can run into it.
-	lead, tail sim.Time
+	"github.com/v2xbridge/v2xbridge/phy"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// signal is what a tone means. Of two that overlap, the greater wins (2.4).
+type signal int8
+
+const (
+	silence signal = iota
+	busy
+	coll
+)
+
+// read tells tones apart by length. A node's own tone is part of the burst, so COLL wins over its BUSY too.
+func (n *node) read(b phy.Burst) signal {
+	if b.Length < n.Busy {
+		return silence
+	}
+	heard := busy
+	if b.Length > (n.Busy+n.Coll)/2 {
+		heard = coll
+	}
+	if n.Confusion > 0 && n.misreads.At(uint64(b.Start)).Uniform() < n.Confusion {
+		return busy + coll - heard
+	}
+	return heard
 }
 
-func (v *nav) add(tone, now sim.Time) {
-	if n := len(v.tones); n > 0 && v.tones[n-1] >= tone {
-		return
+// result returns what the receivers said of the node's last frame.
+func (n *node) result() (heard signal) {
+	for b, ok := n.Radio.NextBurst(n.sentAt); ok && b.Start <= n.collectUntil; b, ok = n.Radio.NextBurst(b.Start + 1) {
+		heard = max(heard, n.read(b))
 	}
-	if len(v.tones) == cap(v.tones) {
-		v.expire(now)
-		v.tones, v.first = append(v.tones[:0], v.tones[v.first:]...), 0
-		if len(v.tones) > cap(v.tones)/2 {
-			v.tones = append(make([]sim.Time, 0, 2*cap(v.tones)), v.tones...)
+	return heard
+}
+
+// NextBan implements access.Bans: the NAV for other nodes' exchanges. It runs from DATA,
+// T_rep and one more whole exchange before their BUSY, so that nothing begun earlier can run into them.
+func (n *node) NextBan(t sim.Time) (start, end sim.Time, ok bool) {
+	tone, ok := n.nextBusy(t - n.period - n.Busy + 1)
+	tone += n.period
+	return tone - *n.Data - phy.SIFS - n.exchange(), tone + n.Busy, ok
+}
+
+// nextBusy returns the start of the first BUSY from t on that it sent, or heard for another's frame (figure 4).
+// COLL reserves nothing, even over its own BUSY: the senders will move (figure 5).
+func (n *node) nextBusy(t sim.Time) (sim.Time, bool) {
+	for {
+		sent := n.answers.since(t)
+		b, heard := n.Radio.NextBurst(t)
+		switch {
+		case len(sent) > 0 && (!heard || sent[0] < b.Start):
+			return sent[0], true // other energy hid its own tone from it
+		case !heard:
+			return 0, false
+		case n.read(b) == busy && (b.Start < n.sentAt || b.Start > n.collectUntil):
+			return b.Start, true
 		}
-	}
-	v.tones = append(v.tones, tone)
-}
-
-// withdraw removes the latest ban if it is for that tone.
-func (v *nav) withdraw(tone sim.Time) {
-	if n := len(v.tones); n > v.first && v.tones[n-1] == tone {
-		v.tones = v.tones[:n-1]
+		t = b.Start + 1
 	}
 }
 
-func (v *nav) expire(now sim.Time) {
-	for v.first < len(v.tones) && v.tones[v.first]+v.tail <= now {
-		v.first++
-	}
+// instants is a rising list of times.
+type instants []sim.Time
+
+func (s instants) since(t sim.Time) instants {
+	i, _ := slices.BinarySearch(s, t)
+	return s[i:]
 }
 
-// after returns the first ban that ends after t.
-func (v *nav) after(t, now sim.Time) (start, end sim.Time, ok bool) {
-	v.expire(now)
-	for _, tone := range v.tones[v.first:] {
-		if tone+v.tail > t {
-			return tone - v.lead, tone + v.tail, true
-		}
+// add appends t. To make room it may drop those before keepFrom.
+func (s *instants) add(t, keepFrom sim.Time) {
+	if len(*s) == cap(*s) {
+		kept := s.since(keepFrom)
+		*s = slices.Grow(append((*s)[:0], kept...), len(kept)/2)
 	}
-	return 0, 0, false
+	*s = append(*s, t)
 }
