@@ -32,6 +32,12 @@ type Radio interface {
 	BusyTime() sim.Time
 	// LastError returns the end of the last frame that the radio locked on and failed to decode.
 	LastError() sim.Time
+	// KeepFrames makes the radio remember each frame that it detects for at least that long.
+	// Looking them up now and then costs far less than a Listener's call for each.
+	KeepFrames(span sim.Time)
+	// Frames returns the remembered frames that ended at t or later, oldest first.
+	// The list is valid until the next call on any radio.
+	Frames(t sim.Time) []Detection
 	// KeepBursts makes the radio remember each Burst for at least that long.
 	KeepBursts(span sim.Time)
 	// NextBurst returns the first remembered Burst that began at t or later.
@@ -50,6 +56,14 @@ const (
 	Receptions
 	Misses
 )
+
+// Detection is a frame that a Listener would have been told of by Received or Missed.
+type Detection struct {
+	End       sim.Time
+	Header    any // nil unless it was decoded
+	Decoded   bool
+	Collision bool // as for Missed
+}
 
 // Burst is a short spell of busy carrier that has ended. The radio's own tones count.
 type Burst struct{ Start, Length sim.Time }

@@ -139,7 +139,7 @@ func (d *decoder) harm(p *part, risky uint64, s stretch) {
 // the air there comes from a sender that is hidden from p's.
 func (p *part) blame(set uint64) {
 	b := p.block
-	for lane := range lanes.Each(set & b.wants[wantMisses]) {
+	for lane := range lanes.Each(set & (b.wants[wantMisses] | b.keepsFrames)) {
 		if others := b.level[lane] - p.power[lane]; others >= b.sense[lane] || others >= b.detect[lane] {
 			p.crowded |= 1 << lane
 		}

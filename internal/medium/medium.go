@@ -36,8 +36,10 @@ type Medium struct {
 	report  network.Report
 	rewinds *sim.Timer
 
-	steps     int // of the mobility
-	burstSpan sim.Time
+	steps int // of the mobility
+
+	burstSpan, frameSpan sim.Time // how long the journals keep them
+	detections           []phy.Detection
 }
 
 // numbers is the part of a block that the kernels work on. Without pointers, its
@@ -56,16 +58,17 @@ type numbers struct {
 // block is the state of 64 receivers.
 type block struct {
 	*numbers
-	index                 int
-	live, beamed, logged  uint64
-	sending, locked, busy uint64
-	wants                 [eventKinds]uint64
-	parts                 []*part         // of the transmissions that reach it
-	judged                sim.Time        // frames have been charged for the interference up to here
-	sounding              []*lanes.Floats // of the tones that are being put on the air
-	bursts                burstLog        // of the lanes of logged
-	radios                [lanes.Count]*Radio
-	listeners             [lanes.Count]phy.Listener
+	index                    int
+	live, beamed             uint64
+	keepsBursts, keepsFrames uint64
+	sending, locked, busy    uint64
+	wants                    [eventKinds]uint64
+	parts                    []*part         // of the transmissions that reach it
+	judged                   sim.Time        // frames have been charged for the interference up to here
+	sounding                 []*lanes.Floats // of the tones that are being put on the air
+	journals
+	radios    [lanes.Count]*Radio
+	listeners [lanes.Count]phy.Listener
 }
 
 // New returns an empty medium. The caller must Close it.
@@ -92,7 +95,6 @@ func (m *Medium) rewind() {
 		for lane := range lanes.Each(b.live) {
 			b.radios[lane].rewind()
 		}
-		m.forgetBursts(b)
 	}
 	m.rewinds.After(memory)
 }
@@ -121,17 +123,16 @@ func (m *Medium) reseat(old []*block) {
 		m.judge(b)
 		for lane := range lanes.Each(b.live) {
 			r := b.radios[lane]
+			r.keepJournals()
 			to, i := m.place(r)
 			to.energy[i], to.level[i] = b.energy[lane], b.level[lane]
 			to.since[i], to.busyTime[i] = b.since[lane], b.busyTime[lane]
 			carry(&to.sending, i, b.sending, lane)
 			carry(&to.locked, i, b.locked, lane)
 			carry(&to.busy, i, b.busy, lane)
-			carry(&to.logged, i, b.logged, lane)
+			carry(&to.keepsBursts, i, b.keepsBursts, lane)
+			carry(&to.keepsFrames, i, b.keepsFrames, lane)
 			r.Want(r.wants)
-			if len(b.bursts) > 0 {
-				r.former = append(r.former, formerSeat{b.bursts, lane})
-			}
 		}
 	}
 	for _, t := range m.all {

@@ -59,7 +59,7 @@ func (r *Radio) Listen(l phy.Listener) { r.listener, r.block.listeners[r.lane] =
 func (r *Radio) Leave() {
 	r.Want(0)
 	b := r.block
-	for _, set := range []*uint64{&b.live, &b.beamed, &b.logged, &b.sending, &b.locked, &b.busy} {
+	for _, set := range []*uint64{&b.live, &b.beamed, &b.keepsBursts, &b.keepsFrames, &b.sending, &b.locked, &b.busy} {
 		*set &^= 1 << r.lane
 	}
 	for _, p := range b.parts {
@@ -143,8 +143,8 @@ func (m *Medium) setBusy(b *block, busy uint64) uint64 {
 	if changed == 0 {
 		return 0
 	}
-	if ending := changed & b.busy & b.logged; ending != 0 {
-		m.logBursts(b, ending)
+	if ending := changed & b.busy & b.keepsBursts; ending != 0 {
+		m.noteBursts(b, ending)
 	}
 	b.busy ^= changed
 	lanes.Toggle(&b.since, &b.busyTime, changed, uint32(m.clock.Now()))

@@ -203,12 +203,16 @@ func (t *transmission) deliver() {
 			continue
 		}
 		heard = append(heard, network.Heard{Block: b.index, Fates: p.fates, Power: p.power})
-		for lane := range lanes.Each(p.fates[network.Received] & b.wants[wantReceptions]) {
+		detected, decoded := p.fates.Any()&^p.fates[network.Sending], p.fates[network.Received]
+		crowded := (p.crowded | p.fates[network.Locked]) &^ decoded
+		if detected&b.keepsFrames != 0 {
+			b.frames.add(entry[detection]{t.end, detected, detection{t.frame.Header, decoded, crowded}}, m.frameSpan)
+		}
+		for lane := range lanes.Each(decoded & b.wants[wantReceptions]) {
 			b.listeners[lane].Received(&t.frame, phy.Signal{Start: t.start, Milliwatts: p.power[lane]})
 		}
-		missed := p.fates.Any() &^ (p.fates[network.Received] | p.fates[network.Sending])
-		for lane := range lanes.Each(missed & b.wants[wantMisses]) {
-			b.listeners[lane].Missed(lanes.Has(p.crowded|p.fates[network.Locked], lane))
+		for lane := range lanes.Each(detected &^ decoded & b.wants[wantMisses]) {
+			b.listeners[lane].Missed(lanes.Has(crowded, lane))
 		}
 	}
 	m.report = network.Report{Sender: t.senders[0].node, Frame: t.frame, Start: t.start, End: t.end, Heard: heard}

@@ -3,6 +3,7 @@ package dtdma
 import (
 	"math"
 	"math/rand/v2"
+	"sort"
 
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/internal/access"
@@ -23,23 +24,27 @@ const (
 // never is when the beacon of a node that sends none is due.
 const never = sim.Time(math.MaxInt64 / 2)
 
+// recall is how many frames a node may let pass before it reads what its radio heard.
+const recall = 4
+
 // node is one station's MAC. All nodes share the clock: the paper assumes perfect synchronisation.
 type node struct {
 	phy.Deaf
-	// What a reception touches comes first, to share a cache line.
-	state     state
-	held      int  // the slot
-	nack, rtc bool // reported for its slot since it last sent
-	delivers  bool
-	view      view
-
 	mac.Station
 	settings
 	random  *rand.Rand
 	queue   access.Queue
 	timer   *sim.Timer
 	sending *mac.Message
-	headers [2]*information // used in turn, since receivers look at one for a frame
+	headers [recall + 1]information // used in turn, since receivers look at one for recall frames
+
+	state state
+	held  int // the slot
+	sent  int // packets
+
+	view     view
+	reader   *sim.Timer
+	caughtUp sim.Time // the view has the packets that ended before then
 
 	ready  sim.Time // when it has listened for a whole frame
 	due    sim.Time // of the next beacon
@@ -47,17 +52,22 @@ type node struct {
 }
 
 func (s settings) New(station mac.Station) mac.MAC {
-	n := &node{Station: station, settings: s, random: station.Key.With("slots").Stream(), due: never, delivers: station.Receives}
+	n := &node{Station: station, settings: s, random: station.Key.With("slots").Stream(), due: never, caughtUp: station.Clock.Now()}
 	if station.Traffic.Packets == 0 && !station.Receives {
 		return silent{}
 	}
 	n.view, n.ready = newView(s.slots(), n.instant(n.Clock.Now())), n.Clock.Now()+s.Frame
 	for i := range n.headers {
 		sets := newSets(3, s.slots())
-		n.headers[i] = &information{used: sets[0], failed: sets[1], collided: sets[2]}
+		n.headers[i] = information{used: sets[0], failed: sets[1], collided: sets[2]}
 	}
 	n.queue, n.timer = access.NewQueue(&n.QueueSettings, &n.Station), n.Clock.NewTimer(n.wake)
-	n.Radio.Want(phy.Receptions | phy.Misses)
+	n.Radio.KeepFrames(recall * s.Frame)
+	n.reader = n.Clock.NewTimer(n.keepUp)
+	n.keepUp()
+	if n.Receives {
+		n.Radio.Want(phy.Receptions)
+	}
 	if n.Steered != nil {
 		n.Steered.Begin(s.Frame)
 	}
@@ -89,27 +99,32 @@ func (n *node) occurrence(slot int, t sim.Time) sim.Time {
 	return start
 }
 
-func (n *node) Received(f *phy.Frame, s phy.Signal) {
-	fi := f.Header.(*information)
-	n.view.note(observation{fi, fi.at, fi.period})
-	if n.state == awaiting && fi.failed.has(n.held) {
-		if fi.collided.has(n.held) {
-			n.rtc = true
-		} else {
-			n.nack = true
-		}
+func (n *node) Received(f *phy.Frame, s phy.Signal) { n.Deliver(f.Payload.(*mac.Message), s) }
+
+// keepUp reads the packets that the radio would otherwise forget.
+func (n *node) keepUp() {
+	if now := n.Clock.Now(); now-n.caughtUp >= recall*n.Frame {
+		n.view.advance(n.instant(now), n.Radio.Frames(n.caughtUp))
+		n.caughtUp = now
 	}
-	if n.delivers {
-		n.Deliver(f.Payload.(*mac.Message), s)
-	}
+	n.reader.Set(n.caughtUp + recall*n.Frame)
 }
 
-func (n *node) Missed(collision bool) {
-	o := observation{instant: n.instant(n.Clock.Now())}
-	if collision {
-		o.period = 1
-	}
-	n.view.note(o)
+// look brings the view up to date, with the last occurrence of each slot.
+func (n *node) look() {
+	now := n.Clock.Now()
+	at := n.instant(now)
+	frameAgo := sim.Time(at.frame-1)*n.Frame + sim.Time(at.slot)*n.slot()
+	heard := n.Radio.Frames(min(n.caughtUp, frameAgo))
+	n.view.advance(at, since(heard, n.caughtUp))
+	n.view.look(since(heard, frameAgo), n.slotOf)
+	n.caughtUp = now
+}
+
+func (n *node) slotOf(d phy.Detection) int { return int(n.instant(d.End).slot) }
+
+func since(heard []phy.Detection, t sim.Time) []phy.Detection {
+	return heard[sort.Search(len(heard), func(i int) bool { return heard[i].End >= t }):]
 }
 
 func (n *node) Send(m *mac.Message) {
@@ -137,9 +152,9 @@ func (n *node) wakeSoon() {
 // wake runs at the start of the node's slot, or at any time while it has none.
 func (n *node) wake() {
 	now := n.Clock.Now()
-	n.view.advance(n.instant(now))
+	n.look()
 	wasAwaiting := n.state == awaiting
-	if wasAwaiting && !n.judge() && n.Steered != nil {
+	if wasAwaiting && !n.judge(n.view.reports(n.held)) && n.Steered != nil {
 		n.due = now
 		n.choose(int(n.Steered.Retry() / n.Frame)) // quick transmission (4.2)
 		return
@@ -158,8 +173,8 @@ func (n *node) wake() {
 
 // judge reads the reports of the last frame, and says whether the node keeps its slot.
 // RTC alone counts against it (control 2); with period control NACK does too (section 4).
-func (n *node) judge() bool {
-	if n.rtc || n.nack && n.Steered != nil {
+func (n *node) judge(nack, rtc bool) bool {
+	if rtc || nack && n.Steered != nil {
 		n.state = seeking
 		return false
 	}
@@ -237,8 +252,8 @@ func (n *node) transmit() {
 		return
 	}
 	n.Observe("slot_use", n.view.use())
-	n.headers[0], n.headers[1] = n.headers[1], n.headers[0]
-	fi := n.headers[0]
+	fi := &n.headers[n.sent%len(n.headers)]
+	n.sent++
 	n.view.describe(fi)
 	fi.at, fi.period = n.view.now, 0
 	if n.queue.Len() > 0 {
@@ -246,7 +261,7 @@ func (n *node) transmit() {
 	} else if n.due != never {
 		fi.period = int16(min(n.framesUntilDue(), horizon))
 	}
-	n.state, n.sentAt, n.nack, n.rtc = awaiting, n.Clock.Now(), false, false
+	n.state, n.sentAt = awaiting, n.Clock.Now()
 	n.timer.After(n.Frame)
 	m := n.sending
 	n.Radio.Send(phy.Frame{Bytes: m.Bytes + n.Overhead(), Rate: m.Rate, Power: m.Power, Header: fi, Payload: m})
@@ -259,6 +274,7 @@ func (n *node) Sent() {
 
 func (n *node) Stop() {
 	n.timer.Stop()
+	n.reader.Stop()
 	if n.sending != nil {
 		n.Done(n.sending)
 	}

@@ -91,8 +91,11 @@ func TestHiddenNodesLearnOfTheirCollisionFromRTC(t *testing.T) {
 	if fi := d.headers[0]; fi.failed.has(2) || !fi.used.has(2) {
 		t.Error("D does not report ACK for slot 2")
 	}
-	if !a.rtc || !c.rtc || b.rtc {
-		t.Errorf("RTC at A %v, B %v, C %v", a.rtc, b.rtc, c.rtc)
+	for n, want := range map[*node]bool{a: true, b: false, c: true} {
+		n.look()
+		if _, rtc := n.view.reports(n.held); rtc != want {
+			t.Errorf("RTC at node %v: %v", n.Address, rtc)
+		}
 	}
 
 	w.RunUntil(s.Frame + 2*ms + 1)
@@ -134,8 +137,7 @@ func TestFigure4AFailureIsFollowedWithinTEAndASuccessByAWholePeriod(t *testing.T
 func TestNACKIsAFailureOnlyUnderPeriodControl(t *testing.T) {
 	for keeps, station := range map[bool]mac.Station{true: mactest.Beacons(frame), false: steered(&steering{period: frame, retry: frame})} {
 		n := holding(mactest.New(t, 1), paper(), 0, 0, station)
-		n.nack = true
-		if n.judge() != keeps {
+		if n.judge(true, false) != keeps {
 			t.Errorf("keeps its slot: %v", !keeps)
 		}
 	}

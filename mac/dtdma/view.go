@@ -1,5 +1,7 @@
 package dtdma
 
+import "github.com/v2xbridge/v2xbridge/phy"
+
 // information is what a packet says besides its payload (figure 1): the sender's
 // period, and two bits for each slot, kept here as three sets.
 //
@@ -25,66 +27,79 @@ type instant struct {
 	slot  int16
 }
 
-// within reports whether i is the last occurrence of its slot before now.
-func (i instant) within(now instant) bool {
-	return i.frame == now.frame || i.frame == now.frame-1 && i.slot >= now.slot
-}
-
-// observation is a packet that a node detected.
-type observation struct {
-	// fi is nil unless it was decoded. Its sender leaves it alone for two frames.
-	fi *information
-	instant
-	period int16 // or, without fi, 1 for a collision
-}
-
 // horizon is how many frames of announcements a view keeps, the present included.
 const horizon = 64
 
-// view is what one node knows about the slots. A node hears hundreds of packets
-// for each that it sends, so hearing only takes a note, and sets are made on demand.
+// view is what one node knows about the slots.
 type view struct {
-	notes    []observation // oldest first; at least those of the last frame
-	digested int           // notes whose periods are in announced
-
 	slots     int
 	now       instant
 	announced ring // slots that neighbours will use, by frame
-	scratch   []slotSet
+
+	// The last frame, as of the last look.
+	heard                     []phy.Detection // its packets; the radio reuses the list after the event
+	decoded, missed, collided slotSet         // collided lies within missed
+	scratch                   slotSet
 }
 
 func newView(slots int, now instant) view {
-	return view{slots: slots, now: now, scratch: newSets(2, slots), announced: newRing(horizon, slots, int(now.frame)+horizon-1)}
-}
-
-func (v *view) note(o observation) {
-	if len(v.notes) == cap(v.notes) {
-		v.advance(o.instant)
-		if 2*len(v.notes) >= cap(v.notes) {
-			v.notes = append(make([]observation, 0, 2*len(v.notes)+16), v.notes...)
-		}
+	sets := newSets(4, slots)
+	return view{
+		slots: slots, now: now, announced: newRing(horizon, slots, int(now.frame)+horizon-1),
+		decoded: sets[0], missed: sets[1], collided: sets[2], scratch: sets[3],
 	}
-	v.notes = append(v.notes, o)
 }
 
-// advance brings the view up to now. A decoded packet protects its slot one period
-// on, and two, in case its sender doubles the period.
-func (v *view) advance(now instant) {
+// advance brings the view up to now, with the packets heard since it last did. A decoded
+// packet protects its slot one period on, and two, in case its sender doubles the period.
+func (v *view) advance(now instant, news []phy.Detection) {
 	v.now = now
 	v.announced.advance(int(now.frame) + horizon - 1)
-	for _, o := range v.notes[v.digested:] {
-		for ahead := int(o.period); o.fi != nil && 0 < ahead && ahead <= 2*int(o.period) && ahead < horizon; ahead += int(o.period) {
-			if frame := int(o.frame) + ahead; frame >= int(now.frame) {
-				v.announced.at(frame).add(int(o.slot))
+	for i := range news {
+		fi, decoded := news[i].Header.(*information)
+		if !decoded {
+			continue
+		}
+		period := int(fi.period)
+		for ahead := period; 0 < ahead && ahead <= 2*period && ahead < horizon; ahead += period {
+			if frame := int(fi.at.frame) + ahead; frame >= int(now.frame) {
+				v.announced.at(frame).add(int(fi.at.slot))
 			}
 		}
 	}
-	old := 0
-	for old < len(v.notes) && !v.notes[old].within(now) {
-		old++
+}
+
+// look takes in the packets of the last frame.
+func (v *view) look(heard []phy.Detection, slotOf func(phy.Detection) int) {
+	v.heard = heard
+	clear(v.decoded)
+	clear(v.missed)
+	clear(v.collided)
+	for _, d := range heard {
+		switch slot := slotOf(d); {
+		case d.Decoded:
+			v.decoded.add(slot)
+		case d.Collision:
+			v.collided.add(slot)
+		default:
+			v.missed.add(slot)
+		}
 	}
-	v.notes = v.notes[:copy(v.notes, v.notes[old:])]
-	v.digested = len(v.notes)
+	v.missed.join(v.collided)
+}
+
+// reports returns what the neighbours said of a slot in the last frame.
+func (v *view) reports(slot int) (nack, rtc bool) {
+	for i := range v.heard {
+		if fi, decoded := v.heard[i].Header.(*information); decoded && fi.failed.has(slot) {
+			if fi.collided.has(slot) {
+				rtc = true
+			} else {
+				nack = true
+			}
+		}
+	}
+	return nack, rtc
 }
 
 // next sets s to the slots announced for their next occurrence, that many frames later.
@@ -95,35 +110,17 @@ func (v *view) next(s slotSet, later int) {
 
 // use returns R_S (equation 2): the share of slots in which it detected a packet in the last frame.
 func (v *view) use() float64 {
-	used := 0
-	for i, o := range v.notes {
-		if i == 0 || o.instant != v.notes[i-1].instant {
-			used++
-		}
-	}
-	return float64(used) / float64(v.slots)
+	copy(v.scratch, v.decoded)
+	v.scratch.join(v.missed)
+	return float64(v.scratch.count()) / float64(v.slots)
 }
 
 // describe fills in the slots of fi.
 func (v *view) describe(fi *information) {
-	decoded := v.scratch[0]
-	clear(decoded)
-	clear(fi.failed)
-	clear(fi.collided)
-	for _, o := range v.notes {
-		switch {
-		case o.fi != nil:
-			decoded.add(int(o.slot))
-		case o.period != 0:
-			fi.collided.add(int(o.slot))
-		default:
-			fi.failed.add(int(o.slot))
-		}
-	}
 	v.next(fi.used, 0)
-	for i := range decoded { // a packet captured from a collision is no failure
-		fi.collided[i] &^= decoded[i]
-		fi.failed[i] = fi.failed[i]&^decoded[i] | fi.collided[i]
+	for i, decoded := range v.decoded { // a packet captured from a collision is no failure
+		fi.collided[i] = v.collided[i] &^ decoded
+		fi.failed[i] = v.missed[i] &^ decoded
 		fi.used[i] |= fi.failed[i]
 	}
 }
@@ -140,16 +137,15 @@ const (
 // taken returns the slots that are not free at their next occurrence, that many
 // frames later. The set is valid until the next call.
 func (v *view) taken(later int, by degree) slotSet {
-	set := v.scratch[1]
+	set := v.scratch
 	if clear(set); by == nobody {
 		return set
 	}
 	v.next(set, later)
-	for _, o := range v.notes {
-		if o.fi == nil {
-			set.add(int(o.slot))
-		} else if by == anyone {
-			set.join(o.fi.used)
+	set.join(v.missed)
+	for i := 0; by == anyone && i < len(v.heard); i++ {
+		if fi, decoded := v.heard[i].Header.(*information); decoded {
+			set.join(fi.used)
 		}
 	}
 	return set
