@@ -8,13 +8,14 @@ type Frame struct {
 	Rate  Rate
 	Power sim.DBm
 
-	Header  any // the MAC's own fields
-	Payload any // the *mac.Message that it carries; nil in a MAC's control frame
+	Header  any    // the MAC's own fields
+	Tag     uint32 // more of them, which a Detection holds by value
+	Payload any    // the *mac.Message that it carries; nil in a MAC's control frame
 }
 
 // Signal is how a decoded frame arrived.
 type Signal struct {
-	Start      sim.Time // when its preamble began
+	Start, End sim.Time // of its preamble and of its last symbol
 	Milliwatts float32
 }
 
@@ -60,7 +61,8 @@ const (
 // Detection is a frame that a Listener would have been told of by Received or Missed.
 type Detection struct {
 	End       sim.Time
-	Header    any // nil unless it was decoded
+	Header    any // with Tag, empty unless it was decoded
+	Tag       uint32
 	Decoded   bool
 	Collision bool // as for Missed
 }

@@ -72,13 +72,13 @@ type Field struct {
 	step     step
 	view     *View
 	viewEnds sim.Time
-	views    uint64
 }
 
 // step is the motion of every seat in one mobility step, in local coordinates.
 type step struct {
 	start, end sim.Time
 	from       *View
+	fastest    float64
 	velocity   []Block // nil when nothing moves
 }
 
@@ -113,7 +113,7 @@ func (f *Field) Arrange(end sim.Time) {
 	}
 	now := f.clock.Now()
 	from := newView(f.seating, f.nodes, f.origin)
-	velocity, travel := make([]Block, len(from.Blocks)), 0.0
+	velocity, travel, fastest := make([]Block, len(from.Blocks)), 0.0, 0.0
 	for seat, n := range f.nodes {
 		if n.Seat < 0 {
 			continue
@@ -123,18 +123,19 @@ func (f *Field) Arrange(end sim.Time) {
 		b, lane := lanes.Split(seat)
 		from.bounds[0][b].extend(float32(ahead.X), float32(ahead.Y))
 		velocity[b].X[lane], velocity[b].Y[lane] = float32(n.Velocity.X), float32(n.Velocity.Y)
-		travel += at.Distance(ahead)
+		travel, fastest = travel+at.Distance(ahead), max(fastest, n.Velocity.Dot(n.Velocity))
 	}
 	from.index()
-	f.views++
-	from.Serial = f.views
-	f.step = step{start: now, end: end, from: from}
+	f.step = step{start: now, end: end, from: from, fastest: math.Sqrt(fastest)}
 	f.view, f.viewEnds = from, math.MaxInt64
 	if travel > 0 {
 		f.travel += travel / float64(f.live)
 		f.step.velocity, f.viewEnds = velocity, now+Tick
 	}
 }
+
+// Fastest returns the highest speed of any node in this mobility step, in m/s.
+func (f *Field) Fastest() float64 { return f.step.fastest }
 
 // View returns the present positions.
 func (f *Field) View() *View {
@@ -150,8 +151,7 @@ func (f *Field) advance() {
 	f.viewEnds = s.start + elapsed + Tick
 	t := float32(min(elapsed, s.end-s.start).Seconds())
 	v := *s.from
-	f.views++
-	v.Serial, v.Blocks = f.views, slices.Clone(v.Blocks)
+	v.Blocks = slices.Clone(v.Blocks)
 	for i := range v.Blocks {
 		b, velocity := &v.Blocks[i], &s.velocity[i]
 		for lane := range lanes.Count {

@@ -16,7 +16,6 @@ const branching = 8
 // View is who is where during one Tick. It never changes, so a message can keep
 // the view of its birth and other goroutines can read it.
 type View struct {
-	Serial  uint64 // counts the field's views
 	Seating *Seating
 	Nodes   []*Node // by seat; meaningful where the block says Live
 	Origin  sim.Point

@@ -86,11 +86,37 @@ func subtract(sum *Sums, level, power *Floats) {
 	}
 }
 
-func total(sum *Floats, rows []*Floats) {
-	*sum = Floats{}
-	for _, row := range rows {
-		for i := range sum {
-			sum[i] += row[i]
+func accumulate(sum, power *Floats) {
+	for i := range sum {
+		sum[i] += power[i]
+	}
+}
+
+func cut(power *Floats, floor float32) {
+	for i, p := range power {
+		if p < floor {
+			power[i] = 0
+		}
+	}
+}
+
+// Brief holds Floats in half the memory, rounded to their upper 16 bits: within 0.02 dB.
+// Word i has lane i in its upper half and lane i+32 in its lower.
+type Brief [Count / 2]uint32
+
+const halfStep = 1 << 15
+
+func abridge(b *Brief, f *Floats) {
+	for i := range b {
+		b[i] = (math.Float32bits(f[i])+halfStep)&^0xffff | (math.Float32bits(f[i+len(b)])+halfStep)>>16
+	}
+}
+
+func total(sum *Floats, rows *[Count]Brief, set uint64) {
+	for row := range Each(set) {
+		for i, w := range &rows[row] {
+			sum[i] += math.Float32frombits(w &^ 0xffff)
+			sum[i+Count/2] += math.Float32frombits(w << 16)
 		}
 	}
 }

@@ -1,6 +1,10 @@
 package lanes
 
-import "golang.org/x/sys/cpu"
+import (
+	"unsafe"
+
+	"golang.org/x/sys/cpu"
+)
 
 // Each function below jumps to its plain twin unless useAVX2 is set.
 // GODEBUG=cpu.avx2=off clears it.
@@ -26,10 +30,30 @@ func Add(sum *Sums, level, power *Floats)
 //go:noescape
 func Subtract(sum *Sums, level, power *Floats)
 
-// Total sets sum to that of the rows, of which there is at least one.
+// Accumulate adds power to sum.
 //
 //go:noescape
-func Total(sum *Floats, rows []*Floats)
+func Accumulate(sum, power *Floats)
+
+// Cut zeroes the powers below floor.
+//
+//go:noescape
+func Cut(power *Floats, floor float32)
+
+// Abridge rounds f, which is finite and not negative, into b.
+//
+//go:noescape
+func Abridge(b *Brief, f *Floats)
+
+// Total adds the rows of a set, which is not empty, to sum.
+//
+//go:noescape
+func Total(sum *Floats, rows *[Count]Brief, set uint64)
+
+// Prefetch starts to load what the pointers of a set point to.
+//
+//go:noescape
+func Prefetch(pointers *[Count]unsafe.Pointer, set uint64)
 
 // Within returns the lanes where w lies from 0 to span above from, counting round 2³².
 //

@@ -122,29 +122,93 @@ TEXT ·Subtract(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// HELD repeats a step for a block that is held in Y0 to Y7.
-#define HELD(step) \
-	step(0, Y0); step(32, Y1); step(64, Y2); step(96, Y3); step(128, Y4); step(160, Y5); step(192, Y6); step(224, Y7)
+#define ACCUMULATE(o) \
+	VMOVUPS o(DI), Y0; \
+	VADDPS  o(SI), Y0, Y0; \
+	VMOVUPS Y0, o(DI)
 
-#define ZERO(o, v) VPXOR v, v, v
-#define PLUS(o, v) VADDPS o(AX), v, v
-#define STORE(o, v) VMOVUPS v, o(DI)
+TEXT ·Accumulate(SB), NOSPLIT, $0-16
+	OR_PLAIN(·accumulate)
+	MOVQ sum+0(FP), DI
+	MOVQ power+8(FP), SI
+	EACH(ACCUMULATE)
+	VZEROUPPER
+	RET
 
-TEXT ·Total(SB), NOSPLIT, $0-32
+#define CUT(o) \
+	VCMPPS  LE, o(DI), Y8, Y0; \
+	VANDPS  o(DI), Y0, Y0; \
+	VMOVUPS Y0, o(DI)
+
+TEXT ·Cut(SB), NOSPLIT, $0-12
+	OR_PLAIN(·cut)
+	MOVQ         power+0(FP), DI
+	VBROADCASTSS floor+8(FP), Y8
+	EACH(CUT)
+	VZEROUPPER
+	RET
+
+// PAIRS repeats a step for the four vectors of a Brief, with registers for its two halves.
+#define PAIRS(step) \
+	step(0, Y0, Y4); step(32, Y1, Y5); step(64, Y2, Y6); step(96, Y3, Y7)
+
+#define ABRIDGE(o, upper, lower) \
+	VPADDD   o(SI), Y8, upper; \
+	VPADDD   (o+128)(SI), Y8, lower; \
+	VPSRLD   $16, lower, lower; \
+	VPBLENDW $0x55, lower, upper, upper; \
+	VMOVDQU  upper, o(DI)
+
+TEXT ·Abridge(SB), NOSPLIT, $0-16
+	OR_PLAIN(·abridge)
+	MOVQ b+0(FP), DI
+	MOVQ f+8(FP), SI
+	SPLAT($const_halfStep, X8, Y8)
+	PAIRS(ABRIDGE)
+	VZEROUPPER
+	RET
+
+#define LOAD(o, upper, lower) VMOVUPS o(DI), upper; VMOVUPS (o+128)(DI), lower
+#define STORE(o, upper, lower) VMOVUPS upper, o(DI); VMOVUPS lower, (o+128)(DI)
+
+#define PLUS(o, upper, lower) \
+	VMOVDQU o(SI)(AX*1), Y9; \
+	VPAND   Y8, Y9, Y10; \
+	VPSLLD  $16, Y9, Y9; \
+	VADDPS  Y10, upper, upper; \
+	VADDPS  Y9, lower, lower
+
+TEXT ·Total(SB), NOSPLIT, $0-24
 	OR_PLAIN(·total)
 	MOVQ sum+0(FP), DI
-	MOVQ rows_base+8(FP), SI
-	MOVQ rows_len+16(FP), CX
-	HELD(ZERO)
+	MOVQ rows+8(FP), SI
+	MOVQ set+16(FP), CX
+	SPLAT($0xffff0000, X8, Y8)
+	PAIRS(LOAD)
 
 next:
-	MOVQ (SI), AX
-	HELD(PLUS)
-	ADDQ $8, SI
-	DECQ CX
-	JG   next
-	HELD(STORE)
+	BSFQ CX, AX
+	SHLQ $7, AX
+	PAIRS(PLUS)
+	LEAQ -1(CX), AX
+	ANDQ AX, CX
+	JNE  next
+	PAIRS(STORE)
 	VZEROUPPER
+	RET
+
+TEXT ·Prefetch(SB), NOSPLIT, $0-16
+	MOVQ pointers+0(FP), SI
+	MOVQ set+8(FP), CX
+
+next:
+	BSFQ       CX, AX
+	MOVQ       (SI)(AX*8), AX
+	PREFETCHT0 (AX)
+	PREFETCHT0 63(AX)
+	LEAQ       -1(CX), AX
+	ANDQ       AX, CX
+	JNE        next
 	RET
 
 #define WITHIN(o) \

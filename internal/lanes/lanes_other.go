@@ -22,9 +22,24 @@ func Subtract(sum *Sums, level, power *Floats) {
 	subtract(sum, level, power)
 }
 
+// Accumulate is documented in lanes_amd64.go.
+func Accumulate(sum, power *Floats) {
+	accumulate(sum, power)
+}
+
+// Cut is documented in lanes_amd64.go.
+func Cut(power *Floats, floor float32) {
+	cut(power, floor)
+}
+
+// Abridge is documented in lanes_amd64.go.
+func Abridge(b *Brief, f *Floats) {
+	abridge(b, f)
+}
+
 // Total is documented in lanes_amd64.go.
-func Total(sum *Floats, rows []*Floats) {
-	total(sum, rows)
+func Total(sum *Floats, rows *[Count]Brief, set uint64) {
+	total(sum, rows, set)
 }
 
 // Within is documented in lanes_amd64.go.

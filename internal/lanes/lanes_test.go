@@ -21,6 +21,7 @@ func TestVectorAndPlainFormsGiveTheSameBits(t *testing.T) {
 	}
 	var fades FadeTable
 	copy(fades[:], gains)
+	var rows [Count]Brief
 	for range 2000 {
 		x, y := spread(r, 1e-3, 1e5), spread(r, 1e-3, 1e3)
 		power, level := spread(r, 1e-12, 1), spread(r, 1e-12, 1)
@@ -33,25 +34,29 @@ func TestVectorAndPlainFormsGiveTheSameBits(t *testing.T) {
 		source := Source{Gains: gains, Power: r.Float32(), Reach2: r.Float32() * 1e9, Floor: 0.1}
 		ruler := Ruler{X: r.Float32(), Bin: 25, Range: 900}
 		key, set := r.Uint32(), r.Uint64()
-		rows := []*Floats{&x, &power, &y}[r.IntN(3):]
+		abridge(&rows[r.IntN(Count)], &level)
 
 		type state struct {
-			a, b Floats
-			v, w Words
-			sum  Sums
-			set  uint64
+			a, b  Floats
+			v, w  Words
+			sum   Sums
+			brief Brief
+			set   uint64
 		}
 		for name, twins := range map[string][2]func(*state){
-			"Powers":   {func(s *state) { Powers(&s.a, &x, &y, &table, &source) }, func(s *state) { powers(&s.a, &x, &y, &table, &source) }},
-			"Fade":     {func(s *state) { Fade(&s.a, &keys, &fades, key, 1e-6) }, func(s *state) { fade(&s.a, &keys, &fades, key, 1e-6) }},
-			"Add":      {func(s *state) { Add(&s.sum, &s.b, &s.a) }, func(s *state) { add(&s.sum, &s.b, &s.a) }},
-			"Subtract": {func(s *state) { Subtract(&s.sum, &s.b, &s.a) }, func(s *state) { subtract(&s.sum, &s.b, &s.a) }},
-			"Total":    {func(s *state) { Total(&s.a, rows) }, func(s *state) { total(&s.a, rows) }},
-			"Within":   {func(s *state) { s.set = Within(&keys, keys[7], key) }, func(s *state) { s.set = within(&keys, keys[7], key) }},
-			"AtLeast":  {func(s *state) { s.set = AtLeast(&s.a, &s.b) }, func(s *state) { s.set = atLeast(&s.a, &s.b) }},
-			"Above":    {func(s *state) { s.set = Above(&s.a, &s.b, 2.5, 1e-7) }, func(s *state) { s.set = above(&s.a, &s.b, 2.5, 1e-7) }},
-			"Toggle":   {func(s *state) { Toggle(&s.v, &s.w, set, key) }, func(s *state) { toggle(&s.v, &s.w, set, key) }},
-			"Measure":  {func(s *state) { s.set = Measure(&s.a, &s.v, &x, &y, &ruler) }, func(s *state) { s.set = measure(&s.a, &s.v, &x, &y, &ruler) }},
+			"Powers":     {func(s *state) { Powers(&s.a, &x, &y, &table, &source) }, func(s *state) { powers(&s.a, &x, &y, &table, &source) }},
+			"Fade":       {func(s *state) { Fade(&s.a, &keys, &fades, key, 1e-6) }, func(s *state) { fade(&s.a, &keys, &fades, key, 1e-6) }},
+			"Add":        {func(s *state) { Add(&s.sum, &s.b, &s.a) }, func(s *state) { add(&s.sum, &s.b, &s.a) }},
+			"Subtract":   {func(s *state) { Subtract(&s.sum, &s.b, &s.a) }, func(s *state) { subtract(&s.sum, &s.b, &s.a) }},
+			"Accumulate": {func(s *state) { Accumulate(&s.a, &s.b) }, func(s *state) { accumulate(&s.a, &s.b) }},
+			"Cut":        {func(s *state) { Cut(&s.a, power[9]) }, func(s *state) { cut(&s.a, power[9]) }},
+			"Abridge":    {func(s *state) { Abridge(&s.brief, &s.a) }, func(s *state) { abridge(&s.brief, &s.a) }},
+			"Total":      {func(s *state) { Total(&s.a, &rows, set) }, func(s *state) { total(&s.a, &rows, set) }},
+			"Within":     {func(s *state) { s.set = Within(&keys, keys[7], key) }, func(s *state) { s.set = within(&keys, keys[7], key) }},
+			"AtLeast":    {func(s *state) { s.set = AtLeast(&s.a, &s.b) }, func(s *state) { s.set = atLeast(&s.a, &s.b) }},
+			"Above":      {func(s *state) { s.set = Above(&s.a, &s.b, 2.5, 1e-7) }, func(s *state) { s.set = above(&s.a, &s.b, 2.5, 1e-7) }},
+			"Toggle":     {func(s *state) { Toggle(&s.v, &s.w, set, key) }, func(s *state) { toggle(&s.v, &s.w, set, key) }},
+			"Measure":    {func(s *state) { s.set = Measure(&s.a, &s.v, &x, &y, &ruler) }, func(s *state) { s.set = measure(&s.a, &s.v, &x, &y, &ruler) }},
 		} {
 			vector := state{a: power, b: level, v: table, w: keys, sum: sum}
 			plain := vector
@@ -60,6 +65,19 @@ func TestVectorAndPlainFormsGiveTheSameBits(t *testing.T) {
 			if vector != plain {
 				t.Fatalf("%s differs:\n%v\n%v", name, vector, plain)
 			}
+		}
+	}
+}
+
+func TestABriefIsWithinTwoHundredthsOfADecibel(t *testing.T) {
+	want := spread(rand.New(rand.NewPCG(5, 6)), 1e-15, 1e3)
+	var rows [Count]Brief
+	var got Floats
+	Abridge(&rows[63], &want)
+	Total(&got, &rows, 1<<63)
+	for i := range got {
+		if off := 10 * math.Log10(float64(got[i]/want[i])); !(math.Abs(off) < 0.02) {
+			t.Errorf("lane %d: %v dB off", i, off)
 		}
 	}
 }

@@ -159,7 +159,7 @@ func (r *remote) end(o *cosim.Outcome) error {
 		if a.fate == network.Received && (m.To == mac.Broadcast || addressed) {
 			m.delivered = true
 			if a.port.Receives {
-				a.port.Deliver(m.Message, phy.Signal{Start: t.start, Milliwatts: a.milliwatts})
+				a.port.Deliver(m.Message, phy.Signal{Start: t.start, End: t.end, Milliwatts: a.milliwatts})
 			}
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+	"time"
 )
 
 // maxCrew bounds a crew: a frame has too few tasks to keep more goroutines busy.
@@ -12,6 +13,13 @@ const maxCrew = 8
 // patience is how often an idle helper looks for work before it sleeps.
 const patience = 1 << 16
 
+// Handing work to another core and back takes microseconds, so a crew shares only
+// frames that take longer than worthSharing. It times one in timeEvery, done alone.
+const (
+	worthSharing = 10 * time.Microsecond
+	timeEvery    = 128
+)
+
 // crew shares the tasks of one frame among goroutines. Frames follow each other
 // within microseconds, less than it takes to wake a thread, so helpers poll.
 type crew struct {
@@ -19,6 +27,9 @@ type crew struct {
 	helpers int
 	wake    chan struct{}
 	stopped sync.WaitGroup
+	runs    int
+	alone   time.Duration // running mean of the timed runs
+	_       [64]byte
 
 	untaken  atomic.Int32
 	_        [64]byte
@@ -34,14 +45,31 @@ func newCrew(size int, do func(worker, task int)) *crew {
 	return c
 }
 
+// shares reports whether the next run will use the helpers.
+func (c *crew) shares() bool { return c.alone > worthSharing && c.runs%timeEvery != 0 }
+
 // run calls do for the tasks 0 to n−1, and returns when all are done.
 func (c *crew) run(n int) {
-	if c.helpers == 0 {
-		for task := range n {
-			c.do(0, task)
-		}
-		return
+	switch {
+	case c.shares():
+		c.share(n)
+	case c.helpers > 0 && c.runs%timeEvery == 0:
+		began := time.Now()
+		c.solo(n)
+		c.alone += (min(time.Since(began), 4*worthSharing) - c.alone) / 8
+	default:
+		c.solo(n)
 	}
+	c.runs++
+}
+
+func (c *crew) solo(n int) {
+	for task := range n {
+		c.do(0, task)
+	}
+}
+
+func (c *crew) share(n int) {
 	c.undone.Store(int32(n))
 	c.untaken.Store(int32(n))
 	for c.sleeping.Load() > 0 {

@@ -18,6 +18,7 @@ type journals struct {
 type detection struct {
 	header           any
 	decoded, crowded uint64
+	tag              uint32
 }
 
 // journal lists signals in the order of their ends.
@@ -131,7 +132,7 @@ func (j *journals) appendFrames(found []phy.Detection, t sim.Time, lane int) []p
 			e := &chunk[i]
 			d := phy.Detection{End: e.end, Collision: lanes.Has(e.about.crowded, lane)}
 			if lanes.Has(e.about.decoded, lane) {
-				d.Decoded, d.Header = true, e.about.header
+				d.Decoded, d.Header, d.Tag = true, e.about.header, e.about.tag
 			}
 			found = append(found, d)
 		}

@@ -27,6 +27,7 @@ type links struct {
 	sender  *Radio
 	near    []int
 	rows    []row
+	cuts    int // fans to a row
 	scratch []lanes.Floats
 }
 
@@ -122,6 +123,17 @@ func (l *links) frame(m *Medium, t *transmission) {
 	}
 }
 
+// tone returns the rows that a radio's tone reaches, without fading. They are valid until the next budget.
+func (l *links) tone(m *Medium, r *Radio) []row {
+	near := l.aim(m, r)
+	l.scratch = slices.Grow(l.scratch[:0], len(near))[:len(near)]
+	for n, i := range near {
+		l.rows = append(l.rows, row{m.blocks[i], &l.scratch[n]})
+	}
+	l.fill(m.clock.Now())
+	return slices.DeleteFunc(l.rows, func(row row) bool { return !l.reaches(row) })
+}
+
 // reaches reports whether a transmission needs a part for that row.
 func (l *links) reaches(row row) bool {
 	return row.block == l.sender.block || lanes.AtLeast(row.power, &present)&row.block.live != 0
@@ -157,20 +169,19 @@ func (l *links) fill(now sim.Time) {
 		f.FromX, f.FromY = r.source.X, r.source.Y
 		f.FromHeight, f.FromKey = r.block.height[r.lane], r.block.key[r.lane]
 	}
-	l.crew.run(len(l.rows) * l.cuts())
-}
-
-// cuts returns into how many fans a row is cut, so that a crew can share even a few rows evenly.
-func (l *links) cuts() int {
-	if len(l.fans) > 1 && len(l.rows) < 4*len(l.fans) {
-		return 4
+	l.cuts = 1
+	if l.crew.shares() && len(l.rows) < 4*len(l.fans) {
+		l.cuts = 4 // so that a crew can share even a few rows evenly
 	}
-	return 1
+	l.crew.run(len(l.rows) * l.cuts)
+	for _, row := range l.rows {
+		lanes.Cut(row.power, r.source.Floor)
+	}
 }
 
 // shade applies the shadows to one fan.
 func (l *links) shade(worker, task int) {
-	cuts := l.cuts()
+	cuts := l.cuts
 	row, width := l.rows[task/cuts], lanes.Count/cuts
 	from := task % cuts * width
 	to := from + width
@@ -178,15 +189,6 @@ func (l *links) shade(worker, task int) {
 	f.X, f.Y, f.Height, f.Key, f.Power = at.X[from:to], at.Y[from:to], b.height[from:to], b.key[from:to], row.power[from:to]
 	for _, s := range l.shadows {
 		s.Attenuate(f)
-	}
-	floor, powers := math.Float32bits(f.Floor), f.Power
-	for i, p := range powers {
-		// Powers sort as their bits do, and choosing between integers takes no branch.
-		bits := math.Float32bits(p)
-		if bits < floor {
-			bits = 0
-		}
-		powers[i] = math.Float32frombits(bits)
 	}
 }
 

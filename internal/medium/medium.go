@@ -8,6 +8,7 @@ package medium
 import (
 	"slices"
 	"time"
+	"unsafe"
 
 	"github.com/v2xbridge/v2xbridge/internal/field"
 	"github.com/v2xbridge/v2xbridge/internal/lanes"
@@ -30,6 +31,7 @@ type Medium struct {
 	blocks  []*block
 
 	tones   []*transmission // not yet on the air
+	choirs  []*block        // those in the tones that are being put on the air
 	all     []*transmission
 	spare   []*transmission
 	parts   []*part // spare ones
@@ -63,12 +65,14 @@ type block struct {
 	keepsBursts, keepsFrames uint64
 	sending, locked, busy    uint64
 	wants                    [eventKinds]uint64
-	parts                    []*part         // of the transmissions that reach it
-	judged                   sim.Time        // frames have been charged for the interference up to here
-	sounding                 []*lanes.Floats // of the tones that are being put on the air
+	parts                    []*part  // of the transmissions that reach it
+	judged                   sim.Time // frames have been charged for the interference up to here
+	sounding                 *part    // of the tones that are being put on the air
+	choir                    *choir   // nil until it sends a tone
 	journals
 	radios    [lanes.Count]*Radio
 	listeners [lanes.Count]phy.Listener
+	macs      [lanes.Count]unsafe.Pointer // the listeners again, to prefetch
 }
 
 // New returns an empty medium. The caller must Close it.
@@ -165,7 +169,7 @@ func (m *Medium) place(r *Radio) (*block, int) {
 	i, lane := lanes.Split(r.node.Seat)
 	b, g := m.blocks[i], r.group
 	r.block, r.lane, b.radios[lane] = b, lane, r
-	b.listeners[lane] = r.listener
+	r.Listen(r.listener)
 	b.live |= 1 << lane
 	b.sense[lane], b.detect[lane], b.height[lane] = g.sense, g.detect, float32(g.antenna.Height)
 	b.table[lane], b.key[lane] = g.table, uint32(r.node.Key.With("link"))

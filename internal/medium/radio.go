@@ -2,6 +2,7 @@ package medium
 
 import (
 	"math"
+	"reflect"
 
 	"github.com/v2xbridge/v2xbridge/internal/field"
 	"github.com/v2xbridge/v2xbridge/internal/lanes"
@@ -19,25 +20,25 @@ const (
 
 // Radio implements phy.Radio.
 type Radio struct {
-	medium   *Medium
-	block    *block // nil once it has left
-	lane     int
-	node     *field.Node
-	group    *group
-	listener phy.Listener
+	medium    *Medium
+	block     *block // nil once it has left
+	lane      int
+	tonePower sim.DBm // of the next tone
+	node      *field.Node
+	group     *group
+	listener  phy.Listener
 
-	wants         phy.Events
-	lastError     sim.Time
-	busyBase      sim.Time // the busy time at the last rewind
-	key           sim.Key
-	frames, tones uint64 // sent so far
+	wants     phy.Events
+	lastError sim.Time
+	busyBase  sim.Time // the busy time at the last rewind
+	key       sim.Key
+	frames    uint64 // sent so far
 
 	// The last power used, and what follows from it.
 	power  sim.DBm
 	source lanes.Source
 	reach  float32
 
-	tone   toneBudget
 	former []formerSeat
 }
 
@@ -53,7 +54,12 @@ func (m *Medium) Join(n *field.Node) *Radio {
 }
 
 // Listen names the MAC that the radio reports to.
-func (r *Radio) Listen(l phy.Listener) { r.listener, r.block.listeners[r.lane] = l, l }
+func (r *Radio) Listen(l phy.Listener) {
+	r.listener, r.block.listeners[r.lane] = l, l
+	if v := reflect.ValueOf(l); v.Kind() == reflect.Pointer {
+		r.block.macs[r.lane] = v.UnsafePointer()
+	}
+}
 
 // Leave switches the radio off. A frame that it is sending runs to its end.
 func (r *Radio) Leave() {
@@ -65,7 +71,7 @@ func (r *Radio) Leave() {
 	for _, p := range b.parts {
 		p.held &^= 1 << r.lane
 	}
-	b.radios[r.lane], b.listeners[r.lane], r.block = nil, nil, nil
+	b.radios[r.lane], b.listeners[r.lane], b.macs[r.lane], r.block = nil, nil, nil, nil
 }
 
 // Want implements phy.Radio.

@@ -2,28 +2,32 @@ package medium
 
 import (
 	"slices"
-	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/lanes"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// toneHold is how long a radio's tones keep their link budget while nodes move.
+// toneDrift is how far, in metres, a node may move before tones get new link budgets.
 // A radio answers every frame that it hears, far more often than positions change by much.
-const toneHold = 100 * time.Millisecond
+const toneDrift = 3
 
-// toneBudget is the link budget of a radio's tones.
-type toneBudget struct {
-	wanted sim.DBm // power of the next tone
-	blocks []*block
-	rows   []lanes.Floats
-	faded  []lanes.Floats // the rows of the present tone
+// choir holds the link budgets of a block's tones. Neighbours answer the same
+// frames, so their powers are kept side by side, by the block that they reach.
+type choir struct {
+	singing uint64 // about to sound
 
-	// What it was computed for.
-	power sim.DBm
-	step  int
-	view  uint64
-	at    sim.Time
+	known    uint64 // lanes whose budgets hold, for the power in budgeted
+	budgeted [lanes.Count]sim.DBm
+	step     int
+	since    sim.Time
+	halls    []hall
+}
+
+// hall is a choir's powers in one block.
+type hall struct {
+	block   *block
+	reached uint64 // by these lanes of the choir
+	rows    *[lanes.Count]lanes.Brief
 }
 
 // Tone implements phy.Radio. Tones of one instant and length go on the air as one transmission.
@@ -36,71 +40,97 @@ func (r *Radio) Tone(delay, length sim.Time, power sim.DBm) {
 		m.tones[i].timer.Set(start)
 	}
 	t := m.tones[i]
-	t.senders, r.tone.wanted = append(t.senders, r), power
+	t.senders, r.tonePower = append(t.senders, r), power
 }
 
 // sound puts the tones on the air.
 func (t *transmission) sound() {
 	m := t.medium
 	m.tones = slices.DeleteFunc(m.tones, func(o *transmission) bool { return o == t })
-	senders := t.senders[:0]
+	senders, blocks := t.senders[:0], m.choirs[:0]
 	for _, r := range t.senders {
-		if r.block == nil || lanes.Has(r.block.sending, r.lane) {
+		b := r.block
+		if b == nil || lanes.Has(b.sending, r.lane) {
 			continue
 		}
-		r.block.sending |= 1 << r.lane
+		if b.choir == nil {
+			b.choir = new(choir)
+		}
+		if b.choir.singing == 0 {
+			blocks = append(blocks, b)
+			b.choir.expire(m)
+		}
+		b.sending |= 1 << r.lane
+		b.choir.enlist(r)
 		senders = append(senders, r)
-		t.addTone(r)
 	}
-	t.senders = senders
-	for _, p := range t.parts {
-		b := p.block
-		lanes.Total(p.power, b.sounding)
-		b.sounding = b.sounding[:0]
+	t.senders, m.choirs = senders, blocks
+	for _, b := range blocks {
+		b.choir.sing(t, b)
 	}
 	t.radiate()
 	for _, p := range t.parts {
+		p.block.sounding = nil
 		m.occupy(p.block, p.block.sending)
 	}
 }
 
-// addTone lists a radio's powers in the blocks that they reach.
-func (t *transmission) addTone(r *Radio) {
-	m, budget := t.medium, &r.tone
-	if budget.step != m.steps || budget.power != budget.wanted || m.clock.Now()-budget.at >= toneHold && budget.view != m.field.View().Serial {
-		budget.compute(r)
+// expire forgets the budgets after a mobility step, or when nodes have drifted.
+func (c *choir) expire(m *Medium) {
+	now := m.clock.Now()
+	if c.step == m.steps && m.field.Fastest()*float64(now-c.since) < toneDrift*1e9 {
+		return
 	}
-	rows := budget.rows
-	if l := m.links; l.fades != nil {
-		r.tones++
-		budget.faded = append(budget.faded[:0], rows...)
-		rows = budget.faded
-		for i, b := range budget.blocks {
-			lanes.Fade(&rows[i], &b.key, l.fades, uint32(r.key.At(^r.tones)), l.floor)
-		}
-	}
-	for i, b := range budget.blocks {
-		if len(b.sounding) == 0 {
-			m.newPart(t, b)
-		}
-		b.sounding = append(b.sounding, &rows[i])
+	c.known, c.step, c.since = 0, m.steps, now
+	c.halls = slices.DeleteFunc(c.halls, func(h hall) bool { return h.reached == 0 })
+	for i := range c.halls {
+		c.halls[i].reached = 0
 	}
 }
 
-func (t *toneBudget) compute(r *Radio) {
-	m, l := r.medium, r.medium.links
-	t.power, t.step, t.view, t.at = t.wanted, m.steps, m.field.View().Serial, m.clock.Now()
-	r.setPower(t.power)
-	near := l.aim(m, r)
-	l.scratch = slices.Grow(l.scratch[:0], len(near))[:len(near)]
-	for n, i := range near {
-		l.rows = append(l.rows, row{m.blocks[i], &l.scratch[n]})
+func (c *choir) enlist(r *Radio) {
+	c.singing |= 1 << r.lane
+	if lanes.Has(c.known, r.lane) && c.budgeted[r.lane] == r.tonePower {
+		return
 	}
-	l.fill(t.at)
-	t.blocks, t.rows = t.blocks[:0], t.rows[:0]
-	for _, row := range l.rows {
-		if l.reaches(row) {
-			t.blocks, t.rows = append(t.blocks, row.block), append(t.rows, *row.power)
+	c.known |= 1 << r.lane
+	c.budgeted[r.lane] = r.tonePower
+	for i := range c.halls {
+		c.halls[i].reached &^= 1 << r.lane
+	}
+	r.setPower(r.tonePower)
+	for _, row := range r.medium.links.tone(r.medium, r) {
+		i := slices.IndexFunc(c.halls, func(h hall) bool { return h.block == row.block })
+		if i < 0 {
+			i, c.halls = len(c.halls), append(c.halls, hall{block: row.block, rows: new([lanes.Count]lanes.Brief)})
+		}
+		c.halls[i].reached |= 1 << r.lane
+		lanes.Abridge(&c.halls[i].rows[r.lane], row.power)
+	}
+}
+
+// sing adds the tones of the block from to a transmission.
+func (c *choir) sing(t *transmission, from *block) {
+	m, l := t.medium, t.medium.links
+	for _, h := range c.halls {
+		set, b := h.reached&c.singing, h.block
+		if set == 0 {
+			continue
+		}
+		if b.sounding == nil {
+			b.sounding = m.newPart(t, b)
+			*b.sounding.power = lanes.Floats{}
+		}
+		if l.fades == nil {
+			lanes.Total(b.sounding.power, h.rows, set)
+			continue
+		}
+		for lane := range lanes.Each(set) {
+			var faded lanes.Floats
+			lanes.Total(&faded, h.rows, 1<<lane)
+			lanes.Fade(&faded, &b.key, l.fades, uint32(sim.Key(from.key[lane]).At(uint64(t.start))), l.floor)
+			lanes.Accumulate(b.sounding.power, &faded)
 		}
 	}
+	c.singing = 0
 }

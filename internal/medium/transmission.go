@@ -3,6 +3,7 @@ package medium
 import (
 	"slices"
 	"time"
+	"unsafe"
 
 	"github.com/v2xbridge/v2xbridge/internal/lanes"
 	"github.com/v2xbridge/v2xbridge/internal/network"
@@ -199,6 +200,13 @@ func (t *transmission) deliver() {
 	for _, p := range t.parts {
 		b := p.block
 		m.decoder.decide(p)
+		if told := p.fates.Any() & (b.wants[wantReceptions] | b.wants[wantMisses]); told != 0 {
+			lanes.Prefetch(&b.macs, told)
+			lanes.Prefetch((*[lanes.Count]unsafe.Pointer)(unsafe.Pointer(&b.radios)), told)
+		}
+	}
+	for _, p := range t.parts {
+		b := p.block
 		if p.fates.Any() == 0 {
 			continue
 		}
@@ -206,10 +214,10 @@ func (t *transmission) deliver() {
 		detected, decoded := p.fates.Any()&^p.fates[network.Sending], p.fates[network.Received]
 		crowded := (p.crowded | p.fates[network.Locked]) &^ decoded
 		if detected&b.keepsFrames != 0 {
-			b.frames.add(entry[detection]{t.end, detected, detection{t.frame.Header, decoded, crowded}}, m.frameSpan)
+			b.frames.add(entry[detection]{t.end, detected, detection{t.frame.Header, decoded, crowded, t.frame.Tag}}, m.frameSpan)
 		}
 		for lane := range lanes.Each(decoded & b.wants[wantReceptions]) {
-			b.listeners[lane].Received(&t.frame, phy.Signal{Start: t.start, Milliwatts: p.power[lane]})
+			b.listeners[lane].Received(&t.frame, phy.Signal{Start: t.start, End: t.end, Milliwatts: p.power[lane]})
 		}
 		for lane := range lanes.Each(detected &^ decoded & b.wants[wantMisses]) {
 			b.listeners[lane].Missed(lanes.Has(crowded, lane))

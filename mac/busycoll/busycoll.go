@@ -12,11 +12,13 @@ import (
 // node is one station's MAC.
 type node struct {
 	// What a reception touches comes first, to share a cache line.
-	answers  instants // when its BUSY tones began
-	period   sim.Time
-	power    sim.DBm
-	hasSent  bool
-	owesColl bool // it saw a collision, and the last DATA has not ended
+	radio        phy.Radio
+	answers      instants // when its BUSY tones began
+	power        sim.DBm  // of its tones
+	ownPower     bool     // power no longer follows the frames that it answers
+	owesColl     bool     // it saw a collision, and the last DATA has not ended
+	delivers     bool
+	busy, period sim.Time
 
 	mac.Station
 	settings
@@ -37,6 +39,10 @@ func (s settings) New(station mac.Station) mac.MAC {
 	n := &node{
 		Station: station, settings: s, random: station.Key.With("backoff").Stream(),
 		misreads: station.Key.With("confusion"), period: *s.Period, collectUntil: -1, power: defaultTonePower,
+		radio: station.Radio, delivers: station.Receives, busy: s.Busy,
+	}
+	if s.TonePower != nil {
+		n.power, n.ownPower = *s.TonePower, true
 	}
 	n.Radio.KeepBursts(n.period + s.Collect + 2*phy.LongestBurst)
 	n.queue = access.NewQueue(&n.QueueSettings, &n.Station)
@@ -86,7 +92,9 @@ func (n *node) transmit() {
 	n.listen()
 	if n.sending = n.queue.Pop(); n.sending != nil {
 		m := n.sending
-		n.sentAt, n.power, n.hasSent = n.Clock.Now(), m.Power, true
+		if n.sentAt = n.Clock.Now(); n.TonePower == nil {
+			n.power, n.ownPower = m.Power, true
+		}
 		n.Radio.Send(phy.Frame{Bytes: m.Bytes + n.Header, Rate: m.Rate, Power: m.Power, Payload: m})
 	}
 }
@@ -115,13 +123,13 @@ func (n *node) conclude() {
 // Answering (2.1).
 
 func (n *node) Received(f *phy.Frame, s phy.Signal) {
-	if !n.hasSent {
+	if !n.ownPower {
 		n.power = f.Power
 	}
-	n.answer(n.Busy)
-	now := n.Clock.Now()
-	n.answers.add(now+phy.SIFS, now-n.period-n.Busy)
-	if n.Receives {
+	n.radio.Tone(phy.SIFS, n.busy, n.power)
+	now := s.End
+	n.answers.add(now+phy.SIFS, now-n.period-n.busy)
+	if n.delivers {
 		n.Deliver(f.Payload.(*mac.Message), s)
 	}
 }
@@ -136,19 +144,10 @@ func (n *node) Missed(collision bool) {
 func (n *node) CarrierChanged(isBusy bool) {
 	if n.owesColl && !isBusy {
 		n.owesColl = false
-		n.answer(n.Coll)
+		n.radio.Tone(phy.SIFS, n.Coll, n.power)
 		n.listen()
 	}
 	n.contender.CarrierChanged(isBusy)
-}
-
-// answer sends a tone after T_rep, without sensing.
-func (n *node) answer(length sim.Time) {
-	power := n.power
-	if n.TonePower != nil {
-		power = *n.TonePower
-	}
-	n.Radio.Tone(phy.SIFS, length, power)
 }
 
 func (n *node) Stop() {

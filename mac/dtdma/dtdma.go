@@ -36,7 +36,7 @@ type node struct {
 	queue   access.Queue
 	timer   *sim.Timer
 	sending *mac.Message
-	headers [recall + 1]information // used in turn, since receivers look at one for recall frames
+	headers [2]information // used in turn, since receivers look at one for a frame
 
 	state state
 	held  int // the slot
@@ -104,7 +104,7 @@ func (n *node) Received(f *phy.Frame, s phy.Signal) { n.Deliver(f.Payload.(*mac.
 // keepUp reads the packets that the radio would otherwise forget.
 func (n *node) keepUp() {
 	if now := n.Clock.Now(); now-n.caughtUp >= recall*n.Frame {
-		n.view.advance(n.instant(now), n.Radio.Frames(n.caughtUp))
+		n.view.advance(n.instant(now), n.Radio.Frames(n.caughtUp), n.Frame)
 		n.caughtUp = now
 	}
 	n.reader.Set(n.caughtUp + recall*n.Frame)
@@ -116,12 +116,10 @@ func (n *node) look() {
 	at := n.instant(now)
 	frameAgo := sim.Time(at.frame-1)*n.Frame + sim.Time(at.slot)*n.slot()
 	heard := n.Radio.Frames(min(n.caughtUp, frameAgo))
-	n.view.advance(at, since(heard, n.caughtUp))
-	n.view.look(since(heard, frameAgo), n.slotOf)
+	n.view.advance(at, since(heard, n.caughtUp), n.Frame)
+	n.view.look(since(heard, frameAgo), n.Frame, n.slot())
 	n.caughtUp = now
 }
-
-func (n *node) slotOf(d phy.Detection) int { return int(n.instant(d.End).slot) }
 
 func since(heard []phy.Detection, t sim.Time) []phy.Detection {
 	return heard[sort.Search(len(heard), func(i int) bool { return heard[i].End >= t }):]
@@ -255,16 +253,16 @@ func (n *node) transmit() {
 	fi := &n.headers[n.sent%len(n.headers)]
 	n.sent++
 	n.view.describe(fi)
-	fi.at, fi.period = n.view.now, 0
+	period := 0
 	if n.queue.Len() > 0 {
-		fi.period = 1
+		period = 1
 	} else if n.due != never {
-		fi.period = int16(min(n.framesUntilDue(), horizon))
+		period = min(n.framesUntilDue(), horizon)
 	}
 	n.state, n.sentAt = awaiting, n.Clock.Now()
 	n.timer.After(n.Frame)
 	m := n.sending
-	n.Radio.Send(phy.Frame{Bytes: m.Bytes + n.Overhead(), Rate: m.Rate, Power: m.Power, Header: fi, Payload: m})
+	n.Radio.Send(phy.Frame{Bytes: m.Bytes + n.Overhead(), Rate: m.Rate, Power: m.Power, Header: fi, Tag: tag(n.held, period), Payload: m})
 }
 
 func (n *node) Sent() {

@@ -1,9 +1,12 @@
 package dtdma
 
-import "github.com/v2xbridge/v2xbridge/phy"
+import (
+	"github.com/v2xbridge/v2xbridge/phy"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
 
-// information is what a packet says besides its payload (figure 1): the sender's
-// period, and two bits for each slot, kept here as three sets.
+// information is what a packet says besides its payload (figure 1):
+// two bits for each slot, kept here as three sets.
 //
 //	       used  failed  collided
 //	FREE     0     0        0
@@ -16,10 +19,13 @@ import "github.com/v2xbridge/v2xbridge/phy"
 // With periods of one frame that is every slot decoded in the last frame.
 type information struct {
 	used, failed, collided slotSet
-
-	at     instant // which a receiver knows from its own clock
-	period int16   // in frames; 0 if the sender has no plan to use the slot again
 }
+
+// tag is the rest of a packet's header: its slot, and the sender's period
+// in frames, which is 0 if it has no plan to use the slot again.
+func tag(slot, period int) uint32 { return uint32(slot<<16 | period) }
+
+func untag(t uint32) (slot, period int) { return int(t >> 16), int(t & 0xffff) }
 
 // instant is one occurrence of a slot.
 type instant struct {
@@ -52,40 +58,38 @@ func newView(slots int, now instant) view {
 
 // advance brings the view up to now, with the packets heard since it last did. A decoded
 // packet protects its slot one period on, and two, in case its sender doubles the period.
-func (v *view) advance(now instant, news []phy.Detection) {
+func (v *view) advance(now instant, news []phy.Detection, frameLength sim.Time) {
 	v.now = now
 	v.announced.advance(int(now.frame) + horizon - 1)
 	for i := range news {
-		fi, decoded := news[i].Header.(*information)
-		if !decoded {
-			continue
-		}
-		period := int(fi.period)
+		slot, period := untag(news[i].Tag)
+		sent := int(news[i].End / frameLength)
 		for ahead := period; 0 < ahead && ahead <= 2*period && ahead < horizon; ahead += period {
-			if frame := int(fi.at.frame) + ahead; frame >= int(now.frame) {
-				v.announced.at(frame).add(int(fi.at.slot))
+			if sent+ahead >= int(now.frame) {
+				v.announced.at(sent + ahead).add(slot)
 			}
 		}
 	}
 }
 
 // look takes in the packets of the last frame.
-func (v *view) look(heard []phy.Detection, slotOf func(phy.Detection) int) {
+func (v *view) look(heard []phy.Detection, frameLength, slotLength sim.Time) {
 	v.heard = heard
 	clear(v.decoded)
 	clear(v.missed)
 	clear(v.collided)
-	for _, d := range heard {
-		switch slot := slotOf(d); {
-		case d.Decoded:
+	for i := range heard {
+		d := &heard[i]
+		if d.Decoded {
+			slot, _ := untag(d.Tag)
 			v.decoded.add(slot)
-		case d.Collision:
+			continue
+		}
+		slot := int(d.End % frameLength / slotLength)
+		if v.missed.add(slot); d.Collision {
 			v.collided.add(slot)
-		default:
-			v.missed.add(slot)
 		}
 	}
-	v.missed.join(v.collided)
 }
 
 // reports returns what the neighbours said of a slot in the last frame.

@@ -87,7 +87,7 @@ func (c *Contender) plan() {
 			c.pause.Set(end - lookAhead/2) // bans without end are followed as time passes
 			return
 		}
-		idle = end
+		idle, c.notBefore = end, end // a later search need not look before it again
 	}
 }
 
