@@ -54,7 +54,7 @@ func (n *node) nextBusy(t sim.Time) (sim.Time, bool) {
 		sent := n.answers.since(t)
 		b, heard := n.Radio.NextBurst(t)
 		switch {
-		case len(sent) > 0 && (!heard || sent[0] < b.Start):
+		case len(sent) > 0 && sent[0] < n.Clock.Now() && (!heard || sent[0] < b.Start):
 			return sent[0], true // other energy hid its own tone from it
 		case !heard:
 			return 0, false
