@@ -29,6 +29,7 @@ type Medium struct {
 
 	seating *field.Seating
 	blocks  []*block
+	shared  *equipment // nil if groups differ
 
 	tones   []*transmission // not yet on the air
 	choirs  []*block        // those in the tones that are being put on the air
@@ -50,16 +51,23 @@ type numbers struct {
 	energy lanes.Sums   // of all signals on the air, in mW
 	level  lanes.Floats // the same, rounded
 
-	sense, detect lanes.Floats // thresholds of carrier sense and of preamble detection
-	height        lanes.Floats
-	table, key    lanes.Words // offset of the gain table, and key of random draws
+	key lanes.Words // of random draws
 	// When the carrier last changed, and a stopwatch of its busy time, in wrapping nanoseconds.
 	since, busyTime lanes.Words
+}
+
+// equipment is what a block's radios take from their groups. Where all groups
+// have the same, so have all blocks, and one copy stays in the processor's cache.
+type equipment struct {
+	sense, detect lanes.Floats // thresholds of carrier sense and of preamble detection
+	height        lanes.Floats
+	table         lanes.Words // offset of the gain table
 }
 
 // block is the state of 64 receivers.
 type block struct {
 	*numbers
+	*equipment
 	index                    int
 	live, beamed             uint64
 	keepsBursts, keepsFrames uint64
@@ -83,6 +91,9 @@ func New(s network.Setup) (*Medium, error) {
 		return nil, err
 	}
 	m := &Medium{clock: s.Clock, field: s.Field, ended: s.Ended, links: l, decoder: d}
+	if !slices.ContainsFunc(l.groups, func(g group) bool { return g != l.groups[0] }) {
+		m.shared = new(equipment)
+	}
 	m.rewinds = m.clock.NewTimer(m.rewind)
 	m.rewinds.After(memory)
 	return m, nil
@@ -114,7 +125,11 @@ func (m *Medium) Move(from, to *mobility.Snapshot) {
 		m.seating, m.blocks = view.Seating, nil
 	}
 	for len(m.blocks) < len(view.Blocks) {
-		m.blocks = append(m.blocks, &block{numbers: new(numbers), index: len(m.blocks), judged: m.clock.Now()})
+		e := m.shared
+		if e == nil {
+			e = new(equipment)
+		}
+		m.blocks = append(m.blocks, &block{numbers: new(numbers), equipment: e, index: len(m.blocks), judged: m.clock.Now()})
 	}
 	if reseated {
 		m.reseat(old)
