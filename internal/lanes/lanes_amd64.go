@@ -50,7 +50,7 @@ func Abridge(b *Brief, f *Floats)
 //go:noescape
 func Total(sum *Floats, rows *[Count]Brief, set uint64)
 
-// Prefetch starts to load what the pointers of a set point to.
+// Prefetch starts to load what the pointers of a set, which is not empty, point to.
 //
 //go:noescape
 func Prefetch(pointers *[Count]unsafe.Pointer, set uint64)

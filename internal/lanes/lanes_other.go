@@ -2,6 +2,8 @@
 
 package lanes
 
+import "unsafe"
+
 // Powers is documented in lanes_amd64.go.
 func Powers(out, x, y *Floats, table *Words, s *Source) {
 	powers(out, x, y, table, s)
@@ -41,6 +43,9 @@ func Abridge(b *Brief, f *Floats) {
 func Total(sum *Floats, rows *[Count]Brief, set uint64) {
 	total(sum, rows, set)
 }
+
+// Prefetch is documented in lanes_amd64.go.
+func Prefetch(*[Count]unsafe.Pointer, uint64) {}
 
 // Within is documented in lanes_amd64.go.
 func Within(w *Words, from, span uint32) (set uint64) {
