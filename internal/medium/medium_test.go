@@ -96,7 +96,7 @@ func (b *bench) send(at sim.Time, from int, power sim.DBm) *sent {
 	b.NewTimer(func() {
 		if r := b.radios[from]; !lanes.Has(r.block.sending, r.lane) {
 			b.frames = append(b.frames, f)
-			r.Send(phy.Frame{Bytes: 236, Rate: 6, Power: power, Header: f})
+			r.Send(phy.Frame{Bytes: 236, Rate: 6, Power: power, Header: f, Tag: uint32(from)})
 			for i, r := range b.radios {
 				for _, p := range r.block.parts {
 					if p.of.frame.Header == f {
