@@ -5,7 +5,7 @@ title: D-TDMA with transmission period control
 about: >-
   Four listeners stand at crossings of a Ginza-like grid, and hear the vehicles that drive straight towards them.
   The traffic comes from SUMO, where the paper's came from NETSTREAM, and the star-shaped propagation is a stand-in.
-seeds: 2 # few, for the sake of time: the intervals are wide. Add more with --set seeds=5.
+seeds: 3 # few, for the sake of time: the intervals are wide. Add more with --set seeds=5.
 base:
   duration: 20s
   # The paper's 60 vehicles per lane-km make 8,000 only if they are those of the wide roads, 120 lane-km: nine in ten

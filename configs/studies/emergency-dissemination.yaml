@@ -156,6 +156,9 @@ parts:
     axes:
       - {name: rule, key: apps.0.interval, values: [sdrp, rmdp]}
       - {name: repair, key: apps.0.repair, values: [none, afdp, rmtp, srm]}
+    alternatives:
+      - {name: no relays, set: {apps.0.hops: 1}}
+      - {name: 2000-byte messages, set: {apps.0.bytes: 2000}}
     tables:
       - title: Up to 300 m, among 500 vehicles at 70 km/h
         rows: [rule, repair]

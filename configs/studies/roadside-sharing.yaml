@@ -5,7 +5,7 @@ title: Vehicles and roadside units on one channel
 about: >-
   The slides give no formats, so sharing follows ARIB STD-T109, and CSMA has that standard's window and header.
   The arrival rate is the chance that a packet arrives while a vehicle travels 5, 10 or 15 m.
-seeds: 3
+seeds: 20
 base:
   duration: 2s
   radio:
@@ -38,6 +38,7 @@ base:
 parts:
   - name: city
     title: Arrival rates at the edge of the required areas
+    seeds: 4 # few, for the sake of time
     about: >-
       The map is unknown. The table's 43 vehicles per lane-km belong to the wide streets, so only those are laid, two and three
       lanes each way in turn. They are 400 m apart: units at the crossings then just cover the streets with their 237.4 m,
