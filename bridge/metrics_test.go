@@ -60,7 +60,8 @@ func TestUpdateDistanceIsTheTravelBetweenReceptions(t *testing.T) {
 		r := run(t, trace, "beacon.period.every="+every, "groups=[{name: crossing, role: listener, at: [{}]}]",
 			"results={receivers: [crossing], range_m: 200, approaching_within_m: 5}")
 		updates := r.Table("update_distance")
-		if !slices.Equal(updates.Numbers("to_m"), []float64{want}) || (r.Summary.Metrics["update_distance_within_5m"] == 1) != (want < 5) {
+		pairs := updates.Numbers("pairs")
+		if len(pairs) != 40 || sum(pairs) != 1 || updates.Numbers("to_m")[slices.Index(pairs, 1)] != want || (r.Summary.Metrics["update_distance_within_5m"] == 1) != (want < 5) {
 			t.Errorf("every %s: %v", every, updates.Rows)
 		}
 		// It counts only on its way in: 10 s.

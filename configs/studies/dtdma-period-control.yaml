@@ -77,6 +77,9 @@ claims: # counts within 20 %, since the traffic is not the paper's; shares that 
     where: variant == "D-TDMA" || variant == "D-TDMA/TRC"
     about: [673.9, 85.9]
     within_percent: 20
+    note: >-
+      The paper's listeners hear at least 674 vehicles, more than an even 8,000 put into a whole circle of 210 m; ours hear about 275.
+      With control, both counts lie between the limits that the controller steers for, 42 and 125.
   - claim: Period control cuts CSMA's packets a frame
     published: 469.5 to 66.6
     measure: frames_observed_per_period
@@ -84,11 +87,13 @@ claims: # counts within 20 %, since the traffic is not the paper's; shares that 
     where: variant == "CSMA" || variant == "CSMA/TRC"
     about: [469.5, 66.6]
     within_percent: 20
+    note: The listeners hear fewer vehicles than the paper's. The factor of the cut is close to the published one.
   - claim: Without period control both deliver under 80 %
     published: < 0.80
     checks:
       - {label: D-TDMA, measure: 'pdr[variant == "D-TDMA"]', below: 0.8}
       - {label: CSMA, measure: 'pdr[variant == "CSMA"]', below: 0.8}
+    note: Both lie at the mark, with intervals that reach above it, so other seeds may give another verdict.
   - claim: With period control D-TDMA improves greatly
     published: a marked gain, to a good level
     checks: # "greatly" is read as over 10 points, and "good" as the paper's own mark of 80 %
@@ -104,3 +109,4 @@ claims: # counts within 20 %, since the traffic is not the paper's; shares that 
     measure: update_distance_within_5m[variant == "CSMA/TRC"]
     about: 0.63
     within: 0.1
+    note: CSMA loses only 4 % of its beacons in this traffic. The share falls in the faster, evenly spread traffic, but not that far.

@@ -172,4 +172,4 @@ parts:
         each: repair
         where: rule == "rmdp" && repair != "none"
         above: 0.95
-        note: RMDP alone meets it. Several messages of 10,000 bytes a second, with their relays, already crowd the channel near the sender, and repair adds to the loss.
+        note: RMDP alone meets it. Several messages of 10,000 bytes a second, with their relays, already crowd the channel near the sender, and repair adds to the loss. Without relays RMTP and SRM meet it too, while AFDP's NACKs still swamp the sender.

@@ -125,7 +125,7 @@ parts:
         where: access == "CSMA"
         about: 165
         within_percent: 20
-        note: The interval holds the published value. It is wide because one unit and one listener decide the result.
+        note: The interval holds the published value. It is wide because the unit's arrival rate passes 99 % on a flat stretch, from 99.4 % at 100 vehicles to 98.7 % at 150.
       - claim: Under sharing it holds 175, 260 and 310, judged over 5, 10 and 15 m
         published: 175; 260; 310
         checks:

@@ -35,6 +35,8 @@ func (b *bench) peers() {
 	row("highway-dense against stock ns-2", "200 times", ns2/both >= 200, format, ns2/both, 1000*both, ns2)
 	row("highway-dense against stock ns-3", "1,000 times", ns3/both >= 1000, format, ns3/both, 1000*both, ns3)
 	row("the same on one thread", "400 times", ns3/one >= 400, format, ns3/one, 1000*one, ns3)
+	floor := touch(400)
+	row("the same against touching each link once", "", true, "%.1f times the cost: %.2f µs against %.2f µs a frame", ours[1].perFrame/floor, ours[1].perFrame, floor)
 }
 
 func (b *bench) moving() {

@@ -15,6 +15,8 @@ var windows = [...]float64{5, 10, 15}
 const (
 	updateStep  = 0.5
 	updateSteps = 201
+	// listedUpdates is how far, in metres, the table always goes, so that runs can be averaged row by row.
+	listedUpdates = 20
 )
 
 // pairs follows each sender's beacons at each receiver that has heard one, for as

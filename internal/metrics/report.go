@@ -160,7 +160,7 @@ func (c *collector) reportUpdates(r report) {
 		if i == updateSteps-1 {
 			to = math.NaN() // open-ended
 		}
-		if n > 0 {
+		if n > 0 || sum < total || to <= listedUpdates {
 			t.Add(float64(i)*updateStep, to, n, share)
 		}
 	}

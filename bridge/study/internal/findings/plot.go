@@ -3,6 +3,7 @@ package findings
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"time"
 
@@ -74,6 +75,9 @@ func name(variables []string, labels []formula.Label) string {
 	return formula.Join(words, ", ")
 }
 
+// share matches a formula that only names a share, whose band is drawn no further than 0 and 1.
+var share = regexp.MustCompile(`^[\w.]*(pdr|ratio|share|arrival_\d+m|within_\d+m)(\[[^\]]*\])?$`)
+
 func (p *part) curvesOf(plot *report.Plot, spec *design.Plot, scope formula.Scope, lines []formula.Case) {
 	xs := p.data.Values(spec.X, scope, spec.Height)
 	var places []float64
@@ -92,6 +96,9 @@ func (p *part) curvesOf(plot *report.Plot, spec *design.Plot, scope formula.Scop
 				s.X = append(s.X, p.data.Estimate(spec.Position, at).Value)
 			}
 			y := p.data.Estimate(spec.Height, at)
+			if share.MatchString(spec.Y) {
+				y.Low, y.High = max(y.Low, 0), min(y.High, 1)
+			}
 			s.Y, s.Low, s.High = append(s.Y, y.Value), append(s.Low, y.Low), append(s.High, y.High)
 		}
 		plot.Series = append(plot.Series, s)
