@@ -22,6 +22,8 @@ type links struct {
 	crew     *crew
 	fans     []paddedFan // one for each of the crew
 
+	standingLimit int
+
 	// The budget being computed.
 	view    *field.View
 	sender  *Radio
@@ -77,6 +79,7 @@ func newLinks(s network.Setup, exclusive bool) (*links, error) {
 			l.shadows = append(l.shadows, shadow)
 		}
 	}
+	l.standingLimit = standingLimit(l.shadows)
 	threads := 1
 	if len(l.shadows) > 0 {
 		threads = min(s.Threads, maxCrew)
@@ -102,16 +105,23 @@ func (l *links) source(g *group, power sim.DBm) (lanes.Source, float32) {
 
 // frame gives a frame its parts.
 func (l *links) frame(m *Medium, t *transmission) {
+	if !m.recall(t) {
+		l.unfaded(m, t)
+		m.keep(t)
+	}
+	if l.fades != nil {
+		for _, p := range t.parts {
+			lanes.Fade(p.power, &p.block.key, l.fades, uint32(t.key), l.floor)
+		}
+	}
+}
+
+func (l *links) unfaded(m *Medium, t *transmission) {
 	for _, i := range l.aim(m, t.senders[0]) {
 		p := m.newPart(t, m.blocks[i])
 		l.rows = append(l.rows, row{p.block, p.power})
 	}
 	l.fill(t.start)
-	if l.fades != nil {
-		for _, row := range l.rows {
-			lanes.Fade(row.power, &row.block.key, l.fades, uint32(t.key), l.floor)
-		}
-	}
 	if len(l.shadows) > 0 { // they leave many blocks in range without a signal
 		t.parts = slices.DeleteFunc(t.parts, func(p *part) bool {
 			silent := !l.reaches(row{p.block, p.power})

@@ -39,7 +39,8 @@ type Radio struct {
 	source lanes.Source
 	reach  float32
 
-	former []formerSeat
+	standing standingBudget
+	former   []formerSeat
 }
 
 // Join gives a node a radio. The caller then calls Listen.

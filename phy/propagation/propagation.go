@@ -48,7 +48,8 @@ type Shadow interface {
 	Attenuate(fan *Fan)
 }
 
-// Moving is a Shadow that follows the traffic.
+// Moving is a Shadow that follows the traffic, or changes with Fan.Time. The loss
+// of any other is reused for as long as no node moves.
 type Moving interface {
 	// Move gives the snapshots between which the coming frames lie; to is nil
 	// when nothing moves. It is never called during Attenuate.
