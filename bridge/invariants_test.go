@@ -20,6 +20,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/configs"
 	"github.com/v2xbridge/v2xbridge/internal/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/testenv"
+	_ "github.com/v2xbridge/v2xbridge/internal/testenv/seeded"
 	"github.com/v2xbridge/v2xbridge/mac/control"
 	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/results"

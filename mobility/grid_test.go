@@ -15,6 +15,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/v2xbridge/v2xbridge/internal/testenv"
+	_ "github.com/v2xbridge/v2xbridge/internal/testenv/seeded"
 	"github.com/v2xbridge/v2xbridge/sim"
 	"github.com/v2xbridge/v2xbridge/traci"
 )

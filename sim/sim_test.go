@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"pgregory.net/rapid"
+
+	_ "github.com/v2xbridge/v2xbridge/internal/testenv/seeded"
 )
 
 func TestTimersFireInOrderOfTimeThenOfSetting(t *testing.T) {

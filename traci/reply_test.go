@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"pgregory.net/rapid"
+
+	_ "github.com/v2xbridge/v2xbridge/internal/testenv/seeded"
 )
 
 func unhex(s string) string {

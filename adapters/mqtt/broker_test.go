@@ -22,6 +22,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/telemetry"
 	"github.com/v2xbridge/v2xbridge/internal/testenv"
 	"github.com/v2xbridge/v2xbridge/internal/testenv/mosquitto"
+	_ "github.com/v2xbridge/v2xbridge/internal/testenv/seeded"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 

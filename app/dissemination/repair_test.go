@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/v2xbridge/v2xbridge/app/internal/apptest"
+	_ "github.com/v2xbridge/v2xbridge/internal/testenv/seeded"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/control"
 	"github.com/v2xbridge/v2xbridge/sim"

@@ -110,7 +110,7 @@ func TestTheManualsLinksLeadSomewhere(t *testing.T) {
 				target = filepath.Join(filepath.Dir(path), l[1])
 			}
 			content, _ := os.ReadFile(target)
-			anchors := strings.NewReplacer(" ", "-", "'", "", ",", "", "`", "").Replace(strings.ToLower(string(content)))
+			anchors := strings.NewReplacer(" ", "-", "'", "", ",", "", "`", "", "?", "").Replace(strings.ToLower(string(content)))
 			if _, err := os.Stat(target); err != nil || l[2] != "" && !strings.Contains(anchors, "#-"+l[2]+"\n") {
 				t.Errorf("%s: %s", filepath.Base(path), l[0])
 			}

@@ -93,6 +93,17 @@ func Claim(dir, name string, overwrite bool) (f *Folder, err error) {
 	return f, nil
 }
 
+// Discard removes the files of the run in dir, and then dir if nothing else is in it.
+func Discard(dir string) error {
+	f, err := Lock(dir)
+	if err != nil {
+		return err
+	}
+	err = errors.Join(f.vacate(true), f.Close())
+	_, _ = os.Remove(filepath.Join(dir, "plots")), os.Remove(dir) // only if they are empty
+	return err
+}
+
 func (f *Folder) vacate(overwrite bool) error {
 	entries, err := os.ReadDir(f.Dir)
 	if err != nil {

@@ -6,7 +6,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"math"
+	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"time"
@@ -70,7 +73,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (*Comparison, err
 	if err != nil {
 		return nil, err
 	}
-	c.Dir = f.Dir
+	c.Dir, err = f.Dir, discardRuns(f.Dir)
 	for err == nil && c.Seeds < o.Seeds {
 		err = c.runSeed(ctx, *s, o)
 	}
@@ -91,6 +94,20 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (*Comparison, err
 		run.Summary.Status, run.Summary.Cause = results.Failed, err.Error()
 	}
 	return c, errors.Join(err, f.Finish(run, report.Mirror(run, c.Against, c.first).Write(f)), f.Close())
+}
+
+// discardRuns removes the runs of an earlier mirror, which may have had other seeds or another peer.
+func discardRuns(dir string) (err error) {
+	for _, pattern := range []string{"native", "ns[23]", "external", "seed-*/*"} {
+		summaries, _ := fs.Glob(os.DirFS(dir), pattern+"/summary.json") // the patterns are valid
+		for _, name := range summaries {
+			err = errors.Join(err, folder.Discard(filepath.Join(dir, path.Dir(name))))
+			if seed := path.Dir(path.Dir(name)); seed != "." {
+				_ = os.Remove(filepath.Join(dir, seed)) // only if it is empty
+			}
+		}
+	}
+	return err
 }
 
 // runSeed writes the first seed's folders beside the comparison, and each other's under seed-N.

@@ -20,6 +20,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/folder"
 	"github.com/v2xbridge/v2xbridge/internal/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/testenv/browser"
+	_ "github.com/v2xbridge/v2xbridge/internal/testenv/seeded"
 	"github.com/v2xbridge/v2xbridge/results"
 )
 

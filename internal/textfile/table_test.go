@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/v2xbridge/v2xbridge/internal/limits"
+	_ "github.com/v2xbridge/v2xbridge/internal/testenv/seeded"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 

@@ -10,6 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	_ "github.com/v2xbridge/v2xbridge/internal/testenv/seeded"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 

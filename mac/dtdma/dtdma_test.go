@@ -7,6 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	_ "github.com/v2xbridge/v2xbridge/internal/testenv/seeded"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/internal/mactest"
 	"github.com/v2xbridge/v2xbridge/sim"
