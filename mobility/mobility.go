@@ -42,6 +42,7 @@ type Env struct {
 	Seed     uint64
 	Duration sim.Time         // how much of the mobility the run needs; 0 for all of it
 	Warn     func(msg string) // may be nil
+	Passive  bool             // the run will not use the source as a Driver or Navigator
 }
 
 // Source is a running stream of snapshots in rising time.

@@ -27,6 +27,7 @@ type step struct {
 type fleet struct {
 	client      *traci.Client
 	now, length sim.Time        // the last step's time as FCD labels it, and a step's length
+	goOnUntil   sim.Time        // before then no orders come, so a step need not wait for the last to be read
 	digits      int             // after the point, in FCD
 	news        []traci.Command // asked after each step
 	bySumoID    map[sumoID]*member
@@ -62,7 +63,7 @@ var (
 )
 
 func newFleet(client *traci.Client, now, length sim.Time, persons bool, digits int) (*fleet, error) {
-	f := &fleet{client: client, now: now, length: length, digits: digits, news: news, bySumoID: map[sumoID]*member{}, byName: map[string]*member{}}
+	f := &fleet{client: client, now: now, length: length, digits: digits, goOnUntil: math.MinInt64, news: news, bySumoID: map[sumoID]*member{}, byName: map[string]*member{}}
 	if persons {
 		f.news = newsWithPersons
 	}
@@ -108,7 +109,7 @@ func (f *fleet) advance(s *step, orders []order) error {
 	s.counts.Teleports = len(vanished)
 	s.counts.Collisions = (len(colliding) + 1) / 2 // SUMO lists both parties
 	s.deserted = replies[5].Value.Int() <= 0 && len(f.members) == 0
-	return f.locate(s)
+	return f.locate(s, !s.deserted && f.now < f.goOnUntil)
 }
 
 // admit makes members of those of the ids that are new.
@@ -181,13 +182,17 @@ func (f *fleet) dismiss(persons []string) {
 }
 
 // locate lists the members in the snapshot, but for passengers and vehicles in mid-teleport.
-func (f *fleet) locate(s *step) error {
+func (f *fleet) locate(s *step, goOn bool) error {
 	if len(f.questions) == 0 {
 		for _, m := range f.members {
 			f.questions = append(f.questions, m.questions...)
 		}
 	}
-	replies, err := f.client.Do(f.questions...)
+	do := f.client.Do
+	if goOn {
+		do = f.client.DoAndGoOn
+	}
+	replies, err := do(f.questions...)
 	if err != nil {
 		return err
 	}

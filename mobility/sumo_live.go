@@ -69,6 +69,9 @@ func (l *live) begin(m sumoModel, env Env) error {
 		l.last = min(l.last, wholeSteps(env.Duration))
 	}
 	l.fleet, err = newFleet(l.client, -warmUp-length, length, m.Persons, l.config.Int("precision", 2))
+	if err == nil && env.Passive {
+		l.fleet.goOnUntil = l.last
+	}
 	for s := &l.steps[0]; err == nil && l.fleet.now < -length; {
 		if err = l.fleet.advance(s, nil); err == nil && s.deserted && !l.open() {
 			return sim.BadInput("mobility.warm_up: SUMO's traffic ends after %v", s.Time+warmUp)

@@ -50,7 +50,7 @@ func TestSumoCitiesEqualTheirFCD(t *testing.T) {
 			m := defaultSumo
 			m.File, m.Session.Options = sim.Path(find(t)), []string{"--end", cmp.Or(os.Getenv("V2XBRIDGE_SUMO_END"), "80")}
 			want, before := plainFCD(t, m.File, m.Session.Options...), listing(t, m.dir())
-			source := opened(t, m, Env{Seed: 1})
+			source := opened(t, m, Env{Seed: 1, Passive: true})
 			sameAsFCD(t, played(t, source), want)
 			must(t, source.Close())
 			if after := listing(t, m.dir()); after != before {
@@ -136,7 +136,7 @@ func TestSumoCountsCollisionsAndBraking(t *testing.T) {
 		t.Run(action, func(t *testing.T) {
 			m := town(t, "crash", "step-length", "0.1", "collision.action", action, "tripinfo-output", "trips.xml", "statistic-output", "sums.xml")
 			m.KeepOutputs = true
-			source := opened(t, m, Env{Seed: 1})
+			source := opened(t, m, Env{Seed: 1, Passive: true})
 			played(t, source)
 			if got := sameTrafficAsSUMO(t, source, m.dir()); got.Collisions == 0 || got.HardBrakes != 1 || got.EmergencyBrakes == 0 {
 				t.Errorf("got %+v", got)
@@ -149,14 +149,14 @@ func TestSumoClock(t *testing.T) {
 	m := town(t, "eventful", "begin", "10", "end", "30.1", "precision", "4")
 	m.Step = 250 * time.Millisecond
 	want := plainFCD(t, m.File, "--step-length", "0.25")
-	source := opened(t, m, Env{Seed: 1})
+	source := opened(t, m, Env{Seed: 1, Passive: true})
 	got := played(t, source)
 	sameAsFCD(t, got, want)
 	if info := source.Info(); info.Step != m.Step || info.Duration != 20*time.Second || got[len(got)-1].Time != info.Duration {
 		t.Errorf("got %+v and %d snapshots", info, len(got))
 	}
 	m.Session.WarmUp = 5 * time.Second
-	sameAsFCD(t, played(t, opened(t, m, Env{Seed: 1, Duration: 1900 * time.Millisecond})), want[20:29])
+	sameAsFCD(t, played(t, opened(t, m, Env{Seed: 1, Passive: true, Duration: 1900 * time.Millisecond})), want[20:29])
 
 	m.Persons = false
 	if s := played(t, opened(t, m, Env{Seed: 1}))[0]; slices.ContainsFunc(s.Nodes, func(n Node) bool { return n.Person }) {
@@ -175,7 +175,7 @@ func TestSumoEndsWhenNoOneIsLeftOrExpected(t *testing.T) {
 		`<route id="r" edges="out"/><calibrator id="c" edge="out" pos="9"><flow begin="200" end="220" route="r" vehsPerHour="900"/></calibrator>`: 400,
 	} {
 		must(t, os.WriteFile(filepath.Join(m.dir(), "more.add.xml"), []byte("<additional>"+more+"</additional>"), 0o666))
-		got := played(t, opened(t, m, Env{Seed: 1}))
+		got := played(t, opened(t, m, Env{Seed: 1, Passive: true}))
 		sameAsFCD(t, got, plainFCD(t, m.File))
 		if steps > 0 && len(got) != steps || steps == 0 && len(got[len(got)-2].Nodes) == 0 {
 			t.Errorf("%d snapshots with %q", len(got), more)

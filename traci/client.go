@@ -40,14 +40,15 @@ type Client struct {
 	// Timeout bounds each round trip. Zero means no bound.
 	Timeout time.Duration
 
-	ctx     context.Context
-	release func() bool // stops watching ctx
-	conn    net.Conn
-	process Process // nil when attached
-	version Version
-	broken  error
-	out     []byte
-	in      bytes.Buffer
+	ctx      context.Context
+	release  func() bool // stops watching ctx
+	conn     net.Conn
+	process  Process // nil when attached
+	version  Version
+	stepping bool // a step has been sent, and its reply not yet read
+	broken   error
+	out      []byte
+	in       bytes.Buffer
 }
 
 // Version is what SUMO says of itself.
@@ -129,7 +130,13 @@ func (c *Client) Version() Version { return c.version }
 
 // Do sends commands in one message and returns a reply to each. A refusal is
 // in its reply, and does not stop the other commands.
-func (c *Client) Do(commands ...Command) ([]Reply, error) {
+func (c *Client) Do(commands ...Command) ([]Reply, error) { return c.do(commands, false) }
+
+// DoAndGoOn is Do, but SUMO begins its next step while the replies are being decoded.
+// The next call must be Step(0), which waits for that step, or Close.
+func (c *Client) DoAndGoOn(commands ...Command) ([]Reply, error) { return c.do(commands, true) }
+
+func (c *Client) do(commands []Command, goOn bool) ([]Reply, error) {
 	commands, err := c.vet(commands)
 	if err != nil {
 		return nil, err
@@ -137,7 +144,18 @@ func (c *Client) Do(commands ...Command) ([]Reply, error) {
 	if c.broken != nil || len(commands) == 0 {
 		return nil, c.broken
 	}
-	message, err := c.exchange(commands)
+	if !c.stepping {
+		err = c.send(commands)
+	} else if commands[0].code != cmdStep {
+		return nil, errors.New("traci: a step is under way, and Step must wait for it first")
+	}
+	var message string
+	if err == nil {
+		message, err = c.receive()
+	}
+	if c.stepping = goOn; goOn && err == nil {
+		err = c.send([]Command{stepCommand(0)})
+	}
 	if err != nil {
 		return nil, c.fail(err)
 	}
@@ -177,16 +195,21 @@ func (c *Client) vet(commands []Command) ([]Command, error) {
 	return commands, nil
 }
 
-func (c *Client) exchange(commands []Command) (string, error) {
+func (c *Client) send(commands []Command) error {
 	c.out = append(c.out[:0], 0, 0, 0, 0)
 	for i := range commands {
 		c.out = commands[i].appendTo(c.out)
 	}
 	binary.BigEndian.PutUint32(c.out, uint32(len(c.out)))
 	if err := c.conn.SetDeadline(c.deadline()); err != nil {
-		return "", err
+		return err
 	}
-	if _, err := c.conn.Write(c.out); err != nil {
+	_, err := c.conn.Write(c.out)
+	return err
+}
+
+func (c *Client) receive() (string, error) {
+	if err := c.conn.SetDeadline(c.deadline()); err != nil {
 		return "", err
 	}
 	var head [4]byte
@@ -268,8 +291,12 @@ func (c *Client) SetLights(id, state string) error {
 // until is 0, and returns the results of all subscriptions. Where several
 // clients share a SUMO, those of the others are among them.
 func (c *Client) Step(until time.Duration) ([]Result, error) {
-	reply, err := c.one(Command{code: cmdStep, body: appendFloat(nil, until.Seconds()), answer: answerStep})
+	reply, err := c.one(stepCommand(until))
 	return reply.Results, err
+}
+
+func stepCommand(until time.Duration) Command {
+	return Command{code: cmdStep, body: appendFloat(nil, until.Seconds()), answer: answerStep}
 }
 
 // SetOrder gives this client its turn among several. Each must call it, with
@@ -291,6 +318,9 @@ var errClosed = errors.New("traci: the client is closed")
 // finish its files. On a client that is broken or closed it returns nil.
 func (c *Client) Close() error {
 	defer c.release()
+	if c.stepping {
+		_, _ = c.Step(0) // a failure breaks the client
+	}
 	if c.broken != nil {
 		return nil
 	}

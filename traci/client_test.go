@@ -65,6 +65,21 @@ func equal[T any](t *testing.T, what string, got, want T) {
 
 func refused(err error) bool { return errors.As(err, new(traci.Refusal)) }
 
+func TestGoingOnMakesExactlyOneStep(t *testing.T) {
+	c, clock := start(t, "--step-length", "1"), traci.Get(traci.Simulation, "", traci.Time)
+	for want := range time.Duration(3) {
+		replies, err := c.DoAndGoOn(clock)
+		check(t, err)
+		equal(t, "time", replies[0].Value.Duration(), want*time.Second)
+		if _, err := c.Do(clock); err == nil {
+			t.Error("a question was taken in mid-step")
+		}
+		if want < 2 { // the last is left for Close
+			step(t, c, 0)
+		}
+	}
+}
+
 func TestClock(t *testing.T) {
 	c := start(t, "--begin", "0.3", "--step-length", "0.1", "--end", "53")
 	if v := c.Version(); v.API < 18 || !strings.Contains(v.Software, "SUMO") {

@@ -50,7 +50,7 @@ IN is anything that 'run' takes. The end of OUT chooses the format, and a furthe
 				return sim.BadInput("%s is an input; choose another name", out.Path)
 			}
 		}
-		env := mobility.Env{Seed: s.Seed, Warn: warn}
+		env := mobility.Env{Seed: s.Seed, Warn: warn, Passive: true}
 		if s.Duration != nil {
 			env.Duration = *s.Duration
 		}

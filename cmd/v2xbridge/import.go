@@ -50,7 +50,7 @@ with the metrics of a run.`,
 			return err
 		}
 		if movement != "" {
-			if options.Mobility, err = s.Mobility.Open(cmd.Context(), mobility.Env{Seed: s.Seed, Warn: warn}); err != nil {
+			if options.Mobility, err = s.Mobility.Open(cmd.Context(), mobility.Env{Seed: s.Seed, Warn: warn, Passive: true}); err != nil {
 				return err
 			}
 			defer options.Mobility.Close()

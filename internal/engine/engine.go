@@ -107,6 +107,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (*Outcome, error)
 func (r *run) open() (err error) {
 	s := r.scenario
 	env := mobility.Env{Seed: s.Seed, Warn: r.options.Warn}
+	env.Passive = !r.hasApps()
 	if s.Duration != nil {
 		r.end, env.Duration = *s.Duration, *s.Duration
 	}
@@ -130,6 +131,10 @@ func (r *run) open() (err error) {
 		return errors.Join(err, r.closeController(), r.network.Close(), r.source.Close())
 	}
 	return nil
+}
+
+func (r *run) hasApps() bool {
+	return slices.ContainsFunc(r.groups, func(g scenario.Group) bool { return len(g.Apps) > 0 })
 }
 
 // note adds a line to the summary's notes, once.

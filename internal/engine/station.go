@@ -68,7 +68,7 @@ func (s *station) odometer() float64 { return s.travel + float64(s.stepSpeed*s.i
 func (s *station) start() {
 	s.equipBeacons()
 	// Any node can be sent a unicast, which it must acknowledge.
-	receives := len(s.hearers) > 0 || slices.ContainsFunc(s.run.groups, func(g scenario.Group) bool { return len(g.Apps) > 0 })
+	receives := len(s.hearers) > 0 || s.run.hasApps()
 	steered, _ := s.period.(mac.Steered)
 	s.port = s.run.network.Join(network.Station{Node: s.node, Upper: s, Receives: receives, Steered: steered})
 	s.startBeacons()

@@ -119,7 +119,7 @@ func (s *Store) record(ctx context.Context, t *Task, o engine.Options) error {
 			_ = os.Remove(s.Path(t.Folder, e.Name())) // what a killed recording left only wastes room
 		}
 	}
-	env := mobility.Env{Seed: t.Seed, Warn: o.Warn}
+	env := mobility.Env{Seed: t.Seed, Warn: o.Warn, Passive: true}
 	if d := t.Scenario.Duration; d != nil {
 		env.Duration = *d
 	}
