@@ -109,3 +109,12 @@ func TestTonesAddUpAndFollowTheirSendersPowerAndPlace(t *testing.T) {
 		}
 	}
 }
+
+func TestARadioThatLeavesLetsGoOfItsJournals(t *testing.T) {
+	r := newBench(t, nil, sim.Point{}).radios[0]
+	r.KeepFrames(ms)
+	r.keepJournals()
+	if r.Leave(); len(r.former) > 0 {
+		t.Error("it still holds a former block's journals")
+	}
+}
