@@ -61,7 +61,7 @@ func TestBadStudiesAreRefusedBeforeAnyRun(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		"seeds: 2":                                                       "base: name a scenario",
-		"base: hiway":                                                    `"highway"`,
+		"base: hiway":                                                    `did you mean "highway"`,
 		"base:\n  seed: 1\n  macc: csma":                                 `:3: macc: unknown key`,
 		"format: 2\nnew: 1":                                              "newer than this release",
 		base + "seds: 2":                                                 `:2: seds: unknown key; did you mean "seeds"`,

@@ -2,6 +2,7 @@ package medium
 
 import (
 	"slices"
+	"sort"
 
 	"github.com/v2xbridge/v2xbridge/internal/lanes"
 	"github.com/v2xbridge/v2xbridge/phy"
@@ -32,12 +33,7 @@ type entry[T any] struct {
 
 // since returns the entries that ended at t or later.
 func (j journal[T]) since(t sim.Time) journal[T] {
-	for n := len(j); n > 0; n /= 2 { // the first lies within n of the front
-		if half := (n + 1) / 2; j[half-1].end < t {
-			j = j[half:]
-		}
-	}
-	return j
+	return j[sort.Search(len(j), func(i int) bool { return j[i].end >= t }):]
 }
 
 // add appends an entry. To make room it may drop those that are older than span.

@@ -191,9 +191,8 @@ func (l *links) fill(now sim.Time) {
 
 // shade applies the shadows to one fan.
 func (l *links) shade(worker, task int) {
-	cuts := l.cuts
-	row, width := l.rows[task/cuts], lanes.Count/cuts
-	from := task % cuts * width
+	row, width := l.rows[task/l.cuts], lanes.Count/l.cuts
+	from := task % l.cuts * width
 	to := from + width
 	b, at, f := row.block, &l.view.Blocks[row.block.index], &l.fans[worker].Fan
 	f.X, f.Y, f.Height, f.Key, f.Power = at.X[from:to], at.Y[from:to], b.height[from:to], b.key[from:to], row.power[from:to]

@@ -73,7 +73,7 @@ func (r *Radio) Leave() {
 		p.held &^= 1 << r.lane
 	}
 	b.radios[r.lane], b.listeners[r.lane], b.macs[r.lane], r.block = nil, nil, nil, nil
-	r.former = nil // its headers stay in journals, and would keep all earlier ones alive through these
+	r.former = nil // a header in a journal may point into its MAC, and would keep all earlier ones alive through these
 }
 
 // Want implements phy.Radio.

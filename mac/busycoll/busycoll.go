@@ -127,8 +127,7 @@ func (n *node) Received(f *phy.Frame, s phy.Signal) {
 		n.power = f.Power
 	}
 	n.radio.Tone(phy.SIFS, n.busy, n.power)
-	now := s.End
-	n.answers.add(now+phy.SIFS, now-n.period-n.busy)
+	n.answers.add(s.End+phy.SIFS, s.End-n.period-n.busy)
 	if n.delivers {
 		n.Deliver(f.Payload.(*mac.Message), s)
 	}

@@ -36,11 +36,10 @@ type node struct {
 	queue   access.Queue
 	timer   *sim.Timer
 	sending *mac.Message
-	headers [2]information // used in turn, since receivers look at one for a frame
+	headers [2]*information // used in turn, since receivers look at one for a frame
 
 	state state
 	held  int // the slot
-	sent  int // packets
 
 	view     view
 	reader   *sim.Timer
@@ -59,7 +58,7 @@ func (s settings) New(station mac.Station) mac.MAC {
 	n.view, n.ready = newView(s.slots(), n.instant(n.Clock.Now())), n.Clock.Now()+s.Frame
 	for i := range n.headers {
 		sets := newSets(3, s.slots())
-		n.headers[i] = information{used: sets[0], failed: sets[1], collided: sets[2]}
+		n.headers[i] = &information{used: sets[0], failed: sets[1], collided: sets[2]}
 	}
 	n.queue, n.timer = access.NewQueue(&n.QueueSettings, &n.Station), n.Clock.NewTimer(n.wake)
 	n.Radio.KeepFrames(recall * s.Frame)
@@ -250,8 +249,8 @@ func (n *node) transmit() {
 		return
 	}
 	n.Observe("slot_use", n.view.use())
-	fi := &n.headers[n.sent%len(n.headers)]
-	n.sent++
+	n.headers[0], n.headers[1] = n.headers[1], n.headers[0]
+	fi := n.headers[0]
 	n.view.describe(fi)
 	period := 0
 	if n.queue.Len() > 0 {

@@ -86,6 +86,7 @@ func (p *part) curvesOf(plot *report.Plot, spec *design.Plot, scope formula.Scop
 		slices.SortStableFunc(xs, byPlace(xs, places))
 		slices.Sort(places)
 	}
+	isShare := share.MatchString(spec.Y)
 	for _, line := range lines {
 		var s report.Series
 		for i, x := range xs {
@@ -96,7 +97,7 @@ func (p *part) curvesOf(plot *report.Plot, spec *design.Plot, scope formula.Scop
 				s.X = append(s.X, p.data.Estimate(spec.Position, at).Value)
 			}
 			y := p.data.Estimate(spec.Height, at)
-			if share.MatchString(spec.Y) {
+			if isShare {
 				y.Low, y.High = max(y.Low, 0), min(y.High, 1)
 			}
 			s.Y, s.Low, s.High = append(s.Y, y.Value), append(s.Low, y.Low), append(s.High, y.High)
