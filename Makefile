@@ -3,7 +3,7 @@ export CGO_ENABLED ?= 0
 GOLANGCI_VERSION := 2.15.0
 GOLANGCI := $(shell golangci-lint version --short 2>/dev/null | grep -qx $(GOLANGCI_VERSION) && echo golangci-lint || echo bin/golangci-lint)
 
-.PHONY: build run test race lint bench generate dist
+.PHONY: build run test race lint compat bench generate dist
 
 build:
 	go build -o bin/v2xbridge ./cmd/v2xbridge
@@ -34,13 +34,17 @@ lint: $(filter bin/%,$(GOLANGCI))
 	npx --yes eslint@9.9.1 -c adapters/dashboard/eslint.config.mjs adapters/dashboard/page
 	go generate ./... && git diff --exit-code -- '*.pb.go'
 
+# Fails if the Go API, a scenario key, a command or a flag of a release no longer works.
+compat:
+	scripts/compat.sh
+
 bin/golangci-lint:
 	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(GOLANGCI_VERSION)
 
 # Prints the table of docs/performance.md.
 bench: build
 	@scripts/need.sh bench
-	go run ./internal/bench bin/v2xbridge
+	go run ./tools/bench bin/v2xbridge
 
 # Writes the archives and Debian packages to dist/. TARGETS=linux/amd64 builds one.
 dist:
@@ -50,4 +54,4 @@ dist:
 # Rewrites the protobuf code, and docs/reference.md from the table of models.
 generate:
 	go generate ./...
-	go test ./internal/scenario -run TestReferencePage -update
+	go test ./internal/config/scenario -run TestReferencePage -update

@@ -6,8 +6,9 @@ import (
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/app"
-	"github.com/v2xbridge/v2xbridge/internal/engine"
-	"github.com/v2xbridge/v2xbridge/internal/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/run/stack"
 	"github.com/v2xbridge/v2xbridge/internal/testenv"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -93,7 +94,7 @@ func TestUnicast(t *testing.T) {
 			t.Errorf("%s: got %s in %v frames", qos, got, m["frames_sent"])
 		}
 	}
-	_, err := engine.Run(t.Context(), scripted(t, "ns2", sends, new([]delivery)), engine.Options{})
+	_, err := stack.Run(t.Context(), scripted(t, "ns2", sends, new([]delivery)), engine.Options{})
 	if err == nil || !strings.Contains(err.Error(), `ns-2: it cannot carry unicast frames, but node "a" sends one`) {
 		t.Errorf("ns-2: %v", err)
 	}

@@ -16,8 +16,9 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/v2xbridge/v2xbridge/adapters/cosim"
-	"github.com/v2xbridge/v2xbridge/internal/engine"
-	"github.com/v2xbridge/v2xbridge/internal/job"
+	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/run/job"
+	"github.com/v2xbridge/v2xbridge/internal/run/stack"
 	"github.com/v2xbridge/v2xbridge/results"
 )
 
@@ -139,7 +140,7 @@ func TestMisbehavingPeer(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			network := map[string]string{"network": "external", "controller": "native"}[c.role]
 			s := load(t, network, "highway", fmt.Sprintf("%s.command=[%q, %s]", c.role, self, name), "equipped=0", "groups=[{at: [{id: a, x_m: 7}]}]")
-			_, err := engine.Run(t.Context(), s, engine.Options{})
+			_, err := stack.Run(t.Context(), s, engine.Options{})
 			checkEnd(t, err, c.want, "last words")
 		})
 	}

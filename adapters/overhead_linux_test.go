@@ -32,7 +32,7 @@ func BenchmarkOverhead(b *testing.B) {
 			b.Fatalf("%v\n%s", err, out)
 		}
 	}
-	execute(b, "c++", "-O2", "-std=c++17", testenv.Root("internal/bench/yardstick/stock_ns3.cc"), "-o", stock,
+	execute(b, "c++", "-O2", "-std=c++17", testenv.Root("tools/bench/yardstick/stock_ns3.cc"), "-o", stock,
 		"-lns3-wave", "-lns3-wifi", "-lns3-propagation", "-lns3-mobility", "-lns3-network", "-lns3-core")
 	for _, c := range []struct{ scenario, nodes, seconds string }{{"highway-light", "highway-100", "5"}, {"highway-dense", "highway-400", "0.5"}} {
 		b.Run(c.scenario, func(b *testing.B) {

@@ -16,9 +16,10 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/adapters/ns2"
 	"github.com/v2xbridge/v2xbridge/adapters/ns3"
-	"github.com/v2xbridge/v2xbridge/internal/engine"
-	"github.com/v2xbridge/v2xbridge/internal/mirror"
-	"github.com/v2xbridge/v2xbridge/internal/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/cosim/mirror"
+	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/run/stack"
 	"github.com/v2xbridge/v2xbridge/internal/testenv"
 	"github.com/v2xbridge/v2xbridge/results"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -51,7 +52,7 @@ func load(t testing.TB, network, name string, sets ...string) *scenario.Scenario
 
 func run(t testing.TB, s *scenario.Scenario, observers ...engine.Observer) *results.Run {
 	t.Helper()
-	outcome, err := engine.Run(t.Context(), s, engine.Options{Threads: 1, Observers: observers})
+	outcome, err := stack.Run(t.Context(), s, engine.Options{Threads: 1, Observers: observers})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -213,7 +214,7 @@ func TestOwnProgramRoutesByAODV(t *testing.T) {
 	if m["aodv_delivered_in_1s"] < 0.3 || m["aodv_hops"] < 1.1 {
 		t.Errorf("reports did not arrive over several hops: %v", m)
 	}
-	_, err := engine.Run(t.Context(), load(t, "ns3", "highway", sets...), engine.Options{})
+	_, err := stack.Run(t.Context(), load(t, "ns3", "highway", sets...), engine.Options{})
 	if err == nil || !strings.Contains(err.Error(), "takes only the mobility") {
 		t.Errorf("beacons that nobody carries gave %v", err)
 	}
@@ -222,7 +223,7 @@ func TestOwnProgramRoutesByAODV(t *testing.T) {
 func TestMissingInstallation(t *testing.T) {
 	for network, set := range map[string]string{"ns3": "network.prefix=", "ns2": "network.program="} {
 		place := filepath.Join(t.TempDir(), "nothing")
-		_, err := engine.Run(t.Context(), load(t, network, "highway", set+place), engine.Options{})
+		_, err := stack.Run(t.Context(), load(t, network, "highway", set+place), engine.Options{})
 		if err == nil || !strings.Contains(err.Error(), place) || !strings.Contains(err.Error(), "apt install") {
 			t.Errorf("%s: %v", network, err)
 		}

@@ -5,11 +5,12 @@ package bridge
 import (
 	"context"
 
-	"github.com/v2xbridge/v2xbridge/internal/catalog"
-	"github.com/v2xbridge/v2xbridge/internal/engine"
-	"github.com/v2xbridge/v2xbridge/internal/job"
-	"github.com/v2xbridge/v2xbridge/internal/scenario"
-	"github.com/v2xbridge/v2xbridge/internal/settings"
+	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/config/settings"
+	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/run/job"
+	"github.com/v2xbridge/v2xbridge/internal/run/stack"
 	"github.com/v2xbridge/v2xbridge/results"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -44,7 +45,7 @@ type Options struct {
 func (s *Scenario) Run(ctx context.Context, o Options) (*results.Run, error) {
 	options := engine.Options{Threads: o.Threads, Warn: o.Warn}
 	if o.Out == "" {
-		outcome, err := engine.Run(ctx, s.resolved, options)
+		outcome, err := stack.Run(ctx, s.resolved, options)
 		if outcome == nil {
 			return nil, err
 		}

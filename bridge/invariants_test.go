@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os"
+	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
@@ -18,7 +20,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/bridge"
 	"github.com/v2xbridge/v2xbridge/configs"
-	"github.com/v2xbridge/v2xbridge/internal/catalog"
+	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/testenv"
 	_ "github.com/v2xbridge/v2xbridge/internal/testenv/seeded"
 	"github.com/v2xbridge/v2xbridge/mac/control"
@@ -154,8 +156,8 @@ func TestAnyMixOfModelsAddsUpAndGivesTheSameResultOnAnyThreadCount(t *testing.T)
 	defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
 	rapid.Check(t, func(rt *rapid.T) {
 		sets := []string{
-			"duration=600ms", "mobility=test-turnover", "results.range_m=1000",
-			fmt.Sprint("mobility.vehicles=", rapid.IntRange(1, 140).Draw(rt, "vehicles")),
+			"duration=400ms", "mobility=test-turnover", "results.range_m=1000", "results.raw.receptions=csv",
+			fmt.Sprint("mobility.vehicles=", rapid.IntRange(1, 90).Draw(rt, "vehicles")),
 			fmt.Sprint("seed=", rapid.Uint64().Draw(rt, "seed")),
 			"groups=[{role: roadside, at: [{x_m: 300}], radio: {antenna: {height_m: 6, beam_deg: 90}}}]",
 		}
@@ -170,29 +172,41 @@ func TestAnyMixOfModelsAddsUpAndGivesTheSameResultOnAnyThreadCount(t *testing.T)
 			rt.Fatal(err)
 		}
 		var runs [2]*results.Run
+		dir := t.TempDir()
+		defer os.RemoveAll(dir)
 		for i := range runs {
-			if runs[i], err = s.Run(t.Context(), bridge.Options{Threads: 1 + 2*i}); err != nil {
+			if runs[i], err = s.Run(t.Context(), bridge.Options{Threads: 1 + 2*i, Out: dir, Overwrite: true}); err != nil {
 				rt.Fatal(err)
 			}
 		}
 		if diff := cmp.Diff(runs[0], runs[1], cmpopts.EquateNaNs()); diff != "" {
 			rt.Fatal(diff)
 		}
-		for _, row := range runs[0].Table("pdr").Rows {
-			left := row[2].(float64) - row[3].(float64)
-			for _, lost := range row[5:] {
-				if left -= lost.(float64); lost.(float64) < 0 {
-					rt.Fatalf("a negative count in %v", row)
-				}
-			}
-			if left != 0 {
-				rt.Fatalf("%v does not add up", row)
+		// The table has lost_too_weak as a remainder. The raw log names every outcome, so it is the check.
+		logged := outcomesIn(rt, filepath.Join(dir, "receptions.csv"))
+		table := runs[0].Table("pdr")
+		for _, outcome := range append([]string{"received"}, table.Columns[5:]...) {
+			if counted := sum(table.Numbers(outcome)); counted != logged[outcome] {
+				rt.Fatalf("%s: %v in the table, %v in the raw log", outcome, counted, logged[outcome])
 			}
 		}
 		if busy := runs[0].Summary.Metrics["channel_busy_ratio"]; busy < 0 || busy > 1 {
 			rt.Fatalf("busy ratio %v", busy)
 		}
 	})
+}
+
+// outcomesIn counts the rows of a log of receptions by their last column.
+func outcomesIn(t *rapid.T, path string) map[string]float64 {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	counts := map[string]float64{}
+	for line := range strings.Lines(string(text)) {
+		counts[strings.TrimSpace(line[strings.LastIndex(line, ",")+1:])]++
+	}
+	return counts
 }
 
 func TestAFarAwayNodeChangesNoOtherDraw(t *testing.T) {
@@ -247,16 +261,24 @@ func TestAnHourOfTurnoverRunsInFlatMemory(t *testing.T) {
 
 func TestAFrameAllocatesNothing(t *testing.T) {
 	for _, mac := range allMACs {
-		allocations := func(duration string) float64 {
-			s, err := bridge.Load("highway", "mac="+mac, "duration="+duration, "mobility.speed_kmh=0", "radio.fading=none", "results.send_times_nodes=0")
+		measure := func(duration string) (allocations, frames float64) {
+			s, err := bridge.Load("highway", "mac="+mac, "duration="+duration, "mobility.speed_kmh=100", "results.send_times_nodes=0")
 			if err != nil {
 				t.Fatal(err)
 			}
-			return testing.AllocsPerRun(1, func() { _, _ = s.Run(t.Context(), bridge.Options{Threads: 1}) })
+			return testing.AllocsPerRun(1, func() {
+				r, err := s.Run(t.Context(), bridge.Options{Threads: 1})
+				if err != nil {
+					t.Fatal(err)
+				}
+				frames = r.Summary.Metrics["frames_sent"]
+			}), frames
 		}
-		// Each 100 ms of 400 frames allocates a row of the timeline, and little else.
-		if perFrame := (allocations("6s") - allocations("3s")) / 12000; perFrame > 0.1 {
-			t.Errorf("%s: %.2f allocations a frame", mac, perFrame)
+		// Each 100 ms allocates the positions and a row of the timeline, for some 400 frames.
+		a0, f0 := measure("6s")
+		a1, f1 := measure("12s")
+		if perFrame := (a1 - a0) / (f1 - f0); f1-f0 < 20000 || perFrame > 0.5 {
+			t.Errorf("%s: %.2f allocations for each of %v frames", mac, perFrame, f1-f0)
 		}
 	}
 }

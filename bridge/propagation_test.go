@@ -7,12 +7,16 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/v2xbridge/v2xbridge/bridge"
 	"github.com/v2xbridge/v2xbridge/internal/testenv"
+	"github.com/v2xbridge/v2xbridge/phy/propagation"
+	"github.com/v2xbridge/v2xbridge/sim"
 )
 
 // The aim is 3 points. These heavy loads miss it by a known amount, which
@@ -118,18 +122,40 @@ func TestGeometryDecidesWhoHears(t *testing.T) {
 	}
 }
 
+// spy is an obstacle without a loss, which notes the fans that it is given. Each worker has its own.
+type spy struct{}
+
+var spiedFans sync.Map
+
+func (s spy) Place(propagation.Site) (propagation.Shadow, error) { return s, nil }
+func (spy) Attenuate(f *propagation.Fan)                         { spiedFans.LoadOrStore(f, true); runtime.Gosched() }
+
+func init() {
+	if err := bridge.Register(sim.Model[propagation.Obstacle]{Name: "test-spy", Defaults: spy{}}); err != nil {
+		panic(err)
+	}
+}
+
 func TestShadowsGiveTheSameResultsOnAnyThreads(t *testing.T) {
 	for _, model := range []string{"star", "{model: p1411, streets: map}", "{model: tr37885, environment: urban}"} {
-		s, err := bridge.Load("highway", "duration=100ms", "mobility=grid", "mobility.vehicles=200", "radio.propagation="+model,
-			"radio.obstacles=[{model: buildings, wall_db: 1}, {model: vehicles, min_height_m: 1}]")
+		s, err := bridge.Load("highway", "duration=500ms", "mobility=grid", "mobility.vehicles=500", "radio.propagation="+model,
+			"radio.obstacles=[{model: buildings, wall_db: 1}, {model: vehicles, min_height_m: 1}, test-spy]")
 		if err != nil {
 			t.Fatal(err)
 		}
 		var tables [2]strings.Builder
 		for i, threads := range []int{1, 3} {
+			spiedFans.Clear()
 			r, err := s.Run(t.Context(), bridge.Options{Threads: threads})
 			if err != nil {
 				t.Fatal(err)
+			}
+			workers := 0
+			for range spiedFans.Range {
+				workers++
+			}
+			if (workers > 1) != (threads > 1) {
+				t.Errorf("%s: %d workers with %d threads", model, workers, threads)
 			}
 			if err := r.Table("pdr").WriteCSV(&tables[i]); err != nil || r.Summary.Metrics["frames_received"] == 0 {
 				t.Fatalf("%s: nothing was received, or the error %v", model, err)

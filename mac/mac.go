@@ -54,12 +54,6 @@ type Protocol interface {
 	New(Station) MAC
 }
 
-// Fitter is a Protocol with settings whose defaults depend on the traffic.
-type Fitter interface {
-	// Fit returns the protocol with those settings filled in. It is called before Admit.
-	Fit([]Traffic) Protocol
-}
-
 // Traffic is the beacons of one group of nodes. Packets is 0 if it sends none.
 type Traffic struct {
 	Roadside  bool
@@ -116,7 +110,8 @@ type Upper interface {
 	// Deliver hands up a received message. One for another node is ignored.
 	Deliver(*Message, phy.Signal)
 	// Done gives a message back after its last frame has ended. One that was in no
-	// frame counts as dropped in the queue.
+	// frame counts as dropped in the queue. A broadcast may be sent in several frames,
+	// and counts as received wherever any of them was; its MAC should Deliver it once.
 	Done(*Message)
 	// BeaconPeriod returns the node's present time between beacons, 0 if it sends none.
 	BeaconPeriod() sim.Time

@@ -6,7 +6,7 @@ import (
 	"sort"
 	"strconv"
 
-	"github.com/v2xbridge/v2xbridge/internal/limits"
+	"github.com/v2xbridge/v2xbridge/internal/config/limits"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -24,7 +24,7 @@ type crowd struct {
 	Density  float64 `key:"vehicles_per_lane_km" min:"0" max:"166" doc:"density; above 0 it takes the place of vehicles"`
 }
 
-func (r Road) length() float64 { return r.Shape[0].Distance(r.Shape[1]) }
+func laneLength(r Road) float64 { return r.Shape[0].Distance(r.Shape[1]) }
 
 func (c crowd) count(lanes []Road) int {
 	if c.Density == 0 {
@@ -32,7 +32,7 @@ func (c crowd) count(lanes []Road) int {
 	}
 	metres := 0.0
 	for _, lane := range lanes {
-		metres += lane.length()
+		metres += laneLength(lane)
 	}
 	return max(1, int(math.Round(c.Density*metres/1000)))
 }
@@ -62,7 +62,7 @@ func (c crowd) place(lanes []Road, key sim.Key) []Node {
 	for i, spot := range spots {
 		lane := lanes[spot.lane]
 		way := lane.Shape[1].Sub(lane.Shape[0])
-		play := 1 - carLength*float64(spot.of)/lane.length()
+		play := 1 - carLength*float64(spot.of)/laneLength(lane)
 		along := (float64(spot.index+1) - float64(play*key.With("play").At(uint64(i)).Uniform())) / float64(spot.of)
 		nodes[i] = Node{
 			ID: "v" + strconv.Itoa(i), Pos: lane.Shape[0].Add(way.Scale(along)), Heading: way.Heading(),
@@ -77,7 +77,7 @@ type places []int
 
 func placesOn(lanes []Road) (p places) {
 	for _, lane := range lanes {
-		p = append(p, p.total()+int(lane.length()/carPlace))
+		p = append(p, p.total()+int(laneLength(lane)/carPlace))
 	}
 	return p
 }

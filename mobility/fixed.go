@@ -5,7 +5,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/v2xbridge/v2xbridge/internal/trace"
+	"github.com/v2xbridge/v2xbridge/internal/traffic/trace"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -26,10 +26,7 @@ func (f fixed) Open(context.Context, Env) (Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &fixedSource{info: Info{Standing: true, Endless: true}, snapshot: &Snapshot{}}
-	for _, n := range table.Nodes {
-		s.snapshot.Nodes = append(s.snapshot.Nodes, Node(n))
-	}
+	s := &fixedSource{info: Info{Standing: true, Endless: true}, snapshot: &Snapshot{Nodes: table.Nodes}}
 	if table.LonLat != nil {
 		s.info.Map = func() (*Map, error) { return &Map{LonLat: table.LonLat}, nil }
 	}

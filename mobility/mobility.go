@@ -5,31 +5,22 @@ package mobility
 import (
 	"context"
 
+	"github.com/v2xbridge/v2xbridge/internal/traffic"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// Node is a vehicle or a person at one instant.
-type Node struct {
-	ID      string
-	Type    string // SUMO's vehicle type, where the source knows it
-	Person  bool
-	Pos     sim.Point // the antenna; SUMO's position is the middle of the front bumper
-	Speed   float64   // m/s
-	Heading float64   // degrees clockwise from north
-	Jumped  bool      // it did not travel here from its last position: it was teleported
+// Node is a vehicle or a person at one instant. Its fields are ID, Type, Person, Pos (of
+// the antenna), Speed (m/s), Heading (degrees clockwise from north), Jumped (it was
+// teleported here), and the body's Length, Width and Height (metres, 0 when unknown).
+type Node = traffic.Node
 
-	Length, Width, Height float64 // of the body, in metres; 0 when unknown
-}
-
-// Snapshot lists every node that exists at one instant, each id once.
+// Snapshot lists every node that exists at one instant, each id once. Its fields
+// are Time, which is 0 in the first snapshot, and Nodes.
 //
 // A node is live from a snapshot that lists it until the next snapshot. In that
 // time it moves in a straight line to its next position, or stands if the next
 // snapshot lacks it or marks it Jumped.
-type Snapshot struct {
-	Time  sim.Time // from the start of the mobility; the first snapshot is at 0
-	Nodes []Node
-}
+type Snapshot = traffic.Snapshot
 
 // Model is a kind of mobility with its settings.
 type Model interface {
@@ -54,35 +45,14 @@ type Source interface {
 	Close() error
 }
 
-// Info is what a source knows before its first snapshot.
-type Info struct {
-	// Standing says that there is one snapshot, which holds for ever.
-	Standing bool
-	// Endless says that snapshots never run out. It is implied by Standing.
-	Endless bool
-	// Duration is the time of the last snapshot, or 0 when that is not known.
-	// Live traffic may run out before it.
-	Duration sim.Time
-	// Step is the time between snapshots, or 0 when it varies.
-	Step sim.Time
-	// Map loads the surroundings. It is nil when the source has none.
-	Map func() (*Map, error)
-	// Inputs are the files read besides those named in the settings.
-	Inputs []string
-	// Program names the outside program and its version, if there is one.
-	Program string
-}
+// Info is what a source knows before its first snapshot: whether it is Standing (one
+// snapshot holds for ever) or Endless, its Duration and Step (0 when unknown), a function
+// that loads its Map (or nil), and the Inputs and outside Program that it uses.
+type Info = traffic.Info
 
-// Map is the surroundings of the nodes.
-type Map struct {
-	Roads     []Road
-	Buildings [][]sim.Point // outlines; the first point is not repeated
-	// LonLat converts to degrees east and north. It is nil without a projection.
-	LonLat func(sim.Point) (lon, lat float64)
-}
+// Map is the surroundings of the nodes: Roads, the outlines of Buildings, and a function
+// LonLat that converts a point to degrees, which is nil without a projection.
+type Map = traffic.Map
 
-// Road is one lane or street, as a centre line.
-type Road struct {
-	Shape []sim.Point
-	Width float64
-}
+// Road is one lane or street: the Shape of its centre line, and its Width in metres.
+type Road = traffic.Road

@@ -29,7 +29,7 @@ func replayed(t *testing.T, m Model, env Env) (snapshots []Snapshot, info Info, 
 		}
 		before := s
 		s, err = source.Next()
-		snapshots = append(snapshots, Snapshot{before.Time, slices.Clone(before.Nodes)})
+		snapshots = append(snapshots, Snapshot{Time: before.Time, Nodes: slices.Clone(before.Nodes)})
 	}
 	if surroundings, err = source.Info().Map(); err != nil {
 		t.Fatal(err)

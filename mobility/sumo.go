@@ -11,7 +11,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/v2xbridge/v2xbridge/internal/sumo"
+	"github.com/v2xbridge/v2xbridge/internal/traffic/sumo"
 	"github.com/v2xbridge/v2xbridge/sim"
 	"github.com/v2xbridge/v2xbridge/traci"
 )
@@ -151,9 +151,5 @@ func readMap(config *sumo.Config, env Env) (*Map, error) {
 	if read.Skipped > 0 {
 		env.warn(fmt.Sprintf("skipped %d buildings that have no area or no place on the map", read.Skipped))
 	}
-	m := &Map{Buildings: read.Buildings, LonLat: read.LonLat}
-	for _, lane := range read.Lanes {
-		m.Roads = append(m.Roads, Road(lane))
-	}
-	return m, nil
+	return &read.Map, nil
 }

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/v2xbridge/v2xbridge/internal/limits"
-	"github.com/v2xbridge/v2xbridge/internal/trace"
+	"github.com/v2xbridge/v2xbridge/internal/config/limits"
+	"github.com/v2xbridge/v2xbridge/internal/traffic/trace"
 	"github.com/v2xbridge/v2xbridge/sim"
 	"github.com/v2xbridge/v2xbridge/traci"
 )

@@ -13,7 +13,7 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/v2xbridge/v2xbridge/internal/sumo"
+	"github.com/v2xbridge/v2xbridge/internal/traffic/sumo"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 

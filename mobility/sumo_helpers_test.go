@@ -68,7 +68,7 @@ func played(t testing.TB, source Source) (all []Snapshot) {
 			return all
 		}
 		must(t, err)
-		all = append(all, Snapshot{s.Time, slices.Clone(s.Nodes)})
+		all = append(all, Snapshot{Time: s.Time, Nodes: slices.Clone(s.Nodes)})
 	}
 }
 

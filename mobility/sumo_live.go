@@ -8,7 +8,7 @@ import (
 	"os"
 	"sync"
 
-	"github.com/v2xbridge/v2xbridge/internal/sumo"
+	"github.com/v2xbridge/v2xbridge/internal/traffic/sumo"
 	"github.com/v2xbridge/v2xbridge/sim"
 	"github.com/v2xbridge/v2xbridge/traci"
 )

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/v2xbridge/v2xbridge/internal/sumo"
+	"github.com/v2xbridge/v2xbridge/internal/traffic/sumo"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 

@@ -6,8 +6,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/v2xbridge/v2xbridge/internal/sumo"
-	"github.com/v2xbridge/v2xbridge/internal/trace"
+	"github.com/v2xbridge/v2xbridge/internal/traffic/sumo"
+	"github.com/v2xbridge/v2xbridge/internal/traffic/trace"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -62,16 +62,9 @@ func (m traceModel) Open(ctx context.Context, env Env) (Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	i := in.Info()
-	r := &replay{Source: in, info: Info{Standing: i.Standing, Endless: i.Endless, Duration: i.Duration, Step: i.Step, Inputs: i.Inputs, Program: i.Program}}
-	if i.Map != nil {
-		r.info.Map = sync.OnceValues(func() (*Map, error) {
-			read, err := i.Map()
-			if err != nil {
-				return nil, err
-			}
-			return &Map{mapSlice(read.Roads, func(r trace.Road) Road { return Road(r) }), read.Buildings, read.LonLat}, nil
-		})
+	r := &replay{Source: in, info: in.Info()}
+	if r.info.Map != nil {
+		r.info.Map = sync.OnceValues(r.info.Map)
 	}
 	if m.Map != "" {
 		if err := r.useMap(string(m.Map), env); err != nil {
@@ -79,13 +72,6 @@ func (m traceModel) Open(ctx context.Context, env Env) (Source, error) {
 		}
 	}
 	return r, nil
-}
-
-func mapSlice[From, To any](from []From, convert func(From) To) (to []To) {
-	for _, v := range from {
-		to = append(to, convert(v))
-	}
-	return to
 }
 
 // replay is a trace as a Source.
@@ -118,10 +104,7 @@ func (r *replay) Next() (*Snapshot, error) {
 	}
 	s := &r.snapshots[r.given%len(r.snapshots)]
 	r.given++
-	s.Time, s.Nodes = read.Time, s.Nodes[:0]
-	for _, n := range read.Nodes {
-		s.Nodes = append(s.Nodes, Node(n))
-	}
+	s.Time, s.Nodes = read.Time, append(s.Nodes[:0], read.Nodes...)
 	return s, nil
 }
 

@@ -18,13 +18,18 @@ import (
 //
 // A field may be a bool, a number, a string, a Time, a Path, a struct, a slice
 // of these, a pointer to one (nil when the key is absent), or the interface of
-// another kind of model. A struct with a method Check() error is checked after
-// decoding; the error should begin with the key at fault.
+// another kind of model. A struct may be a Checker.
 type Model[T any] struct {
 	Name     string
 	Summary  string // one line
 	Source   string // the paper or standard it follows
 	Defaults T
+}
+
+// Checker is a struct of settings that is checked after decoding.
+type Checker interface {
+	// Check returns nil, or an error that begins with the key at fault and a colon.
+	Check() error
 }
 
 // Path is a setting that names an input file. It is resolved against the

@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/v2xbridge/v2xbridge/internal/telemetry"
+	"github.com/v2xbridge/v2xbridge/internal/output/telemetry"
 )
 
 const (

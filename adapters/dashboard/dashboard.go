@@ -14,7 +14,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/v2xbridge/v2xbridge/internal/telemetry"
+	"github.com/v2xbridge/v2xbridge/internal/output/telemetry"
 )
 
 //go:embed page

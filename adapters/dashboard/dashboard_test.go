@@ -9,9 +9,10 @@ import (
 
 	"github.com/chromedp/chromedp"
 
-	"github.com/v2xbridge/v2xbridge/internal/engine"
-	"github.com/v2xbridge/v2xbridge/internal/scenario"
-	"github.com/v2xbridge/v2xbridge/internal/telemetry"
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/output/telemetry"
+	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/run/stack"
 	"github.com/v2xbridge/v2xbridge/internal/testenv/browser"
 )
 
@@ -33,7 +34,7 @@ func show(t testing.TB, s *Server, name string, set ...string) {
 		t.Fatal(err)
 	}
 	feed := telemetry.NewFeed(func(e telemetry.Event) { s.Send(name, e) }, time.Hour, func(text string) { t.Error(text) })
-	_, err = engine.Run(t.Context(), loaded, engine.Options{Observers: []engine.Observer{feed}})
+	_, err = stack.Run(t.Context(), loaded, engine.Options{Observers: []engine.Observer{feed}})
 	if feed.Finish(err); err != nil {
 		t.Fatal(err)
 	}

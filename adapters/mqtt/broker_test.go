@@ -19,7 +19,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/v2xbridge/v2xbridge/internal/telemetry"
+	"github.com/v2xbridge/v2xbridge/internal/output/telemetry"
 	"github.com/v2xbridge/v2xbridge/internal/testenv"
 	"github.com/v2xbridge/v2xbridge/internal/testenv/mosquitto"
 	_ "github.com/v2xbridge/v2xbridge/internal/testenv/seeded"

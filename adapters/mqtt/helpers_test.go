@@ -12,10 +12,11 @@ import (
 	"testing"
 	"time"
 
-	"github.com/v2xbridge/v2xbridge/internal/child"
-	"github.com/v2xbridge/v2xbridge/internal/engine"
-	"github.com/v2xbridge/v2xbridge/internal/scenario"
-	"github.com/v2xbridge/v2xbridge/internal/telemetry"
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/output/telemetry"
+	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/run/stack"
+	"github.com/v2xbridge/v2xbridge/internal/sys/child"
 	"github.com/v2xbridge/v2xbridge/internal/testenv"
 	"github.com/v2xbridge/v2xbridge/internal/testenv/mosquitto"
 	"github.com/v2xbridge/v2xbridge/results"
@@ -137,7 +138,7 @@ func small(t testing.TB) *scenario.Scenario {
 
 func simulate(t testing.TB, s *scenario.Scenario, observers ...engine.Observer) *results.Run {
 	t.Helper()
-	outcome, err := engine.Run(context.Background(), s, engine.Options{Observers: observers, Threads: 1})
+	outcome, err := stack.Run(context.Background(), s, engine.Options{Observers: observers, Threads: 1})
 	if err != nil {
 		t.Fatal(err)
 	}

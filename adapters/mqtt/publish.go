@@ -11,7 +11,7 @@ import (
 	paho "github.com/eclipse/paho.mqtt.golang"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/v2xbridge/v2xbridge/internal/telemetry"
+	"github.com/v2xbridge/v2xbridge/internal/output/telemetry"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 

@@ -18,7 +18,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 	"google.golang.org/protobuf/testing/protocmp"
 
-	"github.com/v2xbridge/v2xbridge/internal/telemetry"
+	"github.com/v2xbridge/v2xbridge/internal/output/telemetry"
 	"github.com/v2xbridge/v2xbridge/internal/testenv"
 	"github.com/v2xbridge/v2xbridge/internal/testenv/mosquitto"
 )
@@ -100,7 +100,7 @@ func TestProtocReadsTheProtobuf(t *testing.T) {
 
 	payload, _ := hex.DecodeString(in.on(t, "v2xbridge/r/step", "").Payload)
 	cmd := exec.Command(protoc, "--decode=v2xbridge.telemetry.v1.Step", "telemetry.proto")
-	cmd.Dir, cmd.Stdin = testenv.Root("internal/telemetry"), bytes.NewReader(payload)
+	cmd.Dir, cmd.Stdin = testenv.Root("internal/output/telemetry"), bytes.NewReader(payload)
 	if text, err := cmd.CombinedOutput(); err != nil || !strings.HasPrefix(string(text), "seq: 1\ntime_s: 0.1\nnodes: 20\n") {
 		t.Errorf("%v: %s", err, text)
 	}

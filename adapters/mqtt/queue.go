@@ -4,7 +4,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/v2xbridge/v2xbridge/internal/telemetry"
+	"github.com/v2xbridge/v2xbridge/internal/output/telemetry"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/v2xbridge/v2xbridge/internal/telemetry"
+	"github.com/v2xbridge/v2xbridge/internal/output/telemetry"
 	"github.com/v2xbridge/v2xbridge/internal/testenv/mosquitto"
 )
 

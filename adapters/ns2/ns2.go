@@ -11,10 +11,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/v2xbridge/v2xbridge/internal/child"
-	"github.com/v2xbridge/v2xbridge/internal/lockstep"
-	"github.com/v2xbridge/v2xbridge/internal/network"
-	"github.com/v2xbridge/v2xbridge/internal/peer"
+	"github.com/v2xbridge/v2xbridge/internal/cosim/lockstep"
+	"github.com/v2xbridge/v2xbridge/internal/cosim/peer"
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
+	"github.com/v2xbridge/v2xbridge/internal/sys/child"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 

@@ -6,8 +6,8 @@ import (
 	"sort"
 
 	"github.com/v2xbridge/v2xbridge/adapters/cosim"
-	"github.com/v2xbridge/v2xbridge/internal/lockstep"
-	"github.com/v2xbridge/v2xbridge/internal/network"
+	"github.com/v2xbridge/v2xbridge/internal/cosim/lockstep"
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
 )

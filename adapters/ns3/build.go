@@ -17,7 +17,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/v2xbridge/v2xbridge/adapters/cosim"
-	"github.com/v2xbridge/v2xbridge/internal/child"
+	"github.com/v2xbridge/v2xbridge/internal/sys/child"
 )
 
 //go:embed federate

@@ -6,9 +6,9 @@ import (
 	"context"
 	"time"
 
-	"github.com/v2xbridge/v2xbridge/internal/lockstep"
-	"github.com/v2xbridge/v2xbridge/internal/network"
-	"github.com/v2xbridge/v2xbridge/internal/peer"
+	"github.com/v2xbridge/v2xbridge/internal/cosim/lockstep"
+	"github.com/v2xbridge/v2xbridge/internal/cosim/peer"
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/app"
-	"github.com/v2xbridge/v2xbridge/internal/pattern"
+	"github.com/v2xbridge/v2xbridge/internal/config/pattern"
 	"github.com/v2xbridge/v2xbridge/mac/control"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -79,7 +79,7 @@ const maxFragments = 256
 
 func (s settings) Check() error {
 	for _, rule := range []control.PeriodModel{s.Interval, s.Switch.Sparse, s.Switch.Fast, s.Switch.Slow} {
-		if _, needs := rule.(interface{ NeedsSlotFeedback() }); needs {
+		if _, needs := rule.(control.SlotSteered); needs {
 			return errors.New("interval: trc follows the slot of a node's beacons, and cannot pace an application")
 		}
 	}

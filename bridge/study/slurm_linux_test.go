@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/v2xbridge/v2xbridge/internal/child"
+	"github.com/v2xbridge/v2xbridge/internal/sys/child"
 	"github.com/v2xbridge/v2xbridge/internal/testenv"
 	"github.com/v2xbridge/v2xbridge/sim"
 )

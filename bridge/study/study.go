@@ -18,7 +18,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/bridge/study/internal/findings"
 	"github.com/v2xbridge/v2xbridge/bridge/study/internal/slurm"
 	"github.com/v2xbridge/v2xbridge/bridge/study/internal/work"
-	"github.com/v2xbridge/v2xbridge/internal/folder"
+	"github.com/v2xbridge/v2xbridge/internal/output/folder"
 	"github.com/v2xbridge/v2xbridge/results"
 	"github.com/v2xbridge/v2xbridge/sim"
 )

@@ -9,6 +9,13 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
+// The exit statuses that the manual promises.
+const (
+	exitFailed      = 1
+	exitBadInput    = 2
+	exitInterrupted = 130
+)
+
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"v2xbridge": main}) }
 
 func exitStatus(err error) int {

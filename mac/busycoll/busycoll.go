@@ -26,7 +26,8 @@ type node struct {
 	misreads     sim.Key
 	queue        access.Queue
 	contender    *access.Contender
-	sending      *mac.Message // until its result is in
+	sending      *mac.Message // on the air
+	collecting   bool         // the tones that answer its last frame
 	sentAt       sim.Time
 	collectUntil sim.Time // a tone that begins by then is about its own frame
 	ownNAV       sim.Time // it may not contend before then
@@ -82,7 +83,7 @@ func (n *node) Send(m *mac.Message) {
 }
 
 func (n *node) contend() {
-	if n.sending == nil && !n.contender.Waiting() && n.queue.Len() > 0 {
+	if n.sending == nil && !n.collecting && !n.contender.Waiting() && n.queue.Len() > 0 {
 		n.contender.Start(n.random.IntN(n.CW+1), n.ownNAV)
 		n.listen()
 	}
@@ -100,6 +101,8 @@ func (n *node) transmit() {
 }
 
 func (n *node) Sent() {
+	n.Done(n.sending)
+	n.sending, n.collecting = nil, true
 	n.collectUntil = n.Clock.Now() + n.Collect
 	n.collector.Set(n.collectUntil + phy.LongestBurst + 1)
 }
@@ -114,9 +117,7 @@ func (n *node) conclude() {
 	if n.periodic {
 		n.beacon.Set(n.ownNAV)
 	}
-	m := n.sending
-	n.sending = nil
-	n.Done(m)
+	n.collecting = false
 	n.contend()
 }
 

@@ -60,6 +60,11 @@ type Sampler interface {
 	Sample() (poll bool)
 }
 
+// SlotSteered is a PeriodModel whose controllers implement mac.Steered, and work only under a mac.Slotted protocol.
+type SlotSteered interface {
+	NeedsSlotFeedback()
+}
+
 // Hearer is a controller that is told of the beacons that its node receives.
 type Hearer interface {
 	Heard(from mac.Address, sender *Beacon)

@@ -5,6 +5,7 @@ package csma
 import (
 	"errors"
 
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/internal/access"
 	"github.com/v2xbridge/v2xbridge/phy"
@@ -51,6 +52,16 @@ func (s settings) Overhead() int {
 }
 
 func (settings) Admit(mac.Traffic) error { return nil }
+
+var _ network.Contending = settings{}
+
+// CSMA gives the settings to outside simulators.
+func (s settings) CSMA() network.CSMA {
+	return network.CSMA{
+		QoS: s.QoS, ReplaceStale: s.ReplaceStale, CWMin: s.CWMin, CWMax: s.CWMax, Attempts: s.Attempts,
+		QueueFrames: s.Frames, Slot: s.Slot, QueueLifetime: s.Lifetime,
+	}
+}
 
 // rules are the parameters of one contender.
 type rules struct {

@@ -29,6 +29,9 @@ type nakagami struct {
 
 func (n nakagami) Quantile(u float64) float64 { return mathext.GammaIncRegInv(n.M, u) / n.M }
 
+// NakagamiM gives the shape to outside simulators, which have this fading too.
+func (n nakagami) NakagamiM() float64 { return n.M }
+
 var logNormalModel = sim.Model[Fading]{
 	Name:     "log-normal",
 	Summary:  "Shadowing: the power in dB is normal about its median",

@@ -13,7 +13,7 @@ type Link struct {
 	TxHeight, RxHeight float64
 }
 
-// Model is a law of path loss. The medium tabulates it once a run, so it need
+// Model is a law of path loss. It is tabulated once a run, so it need
 // not be fast. A model that also depends on where the stations are returns its
 // line-of-sight loss here, and implements Obstacle for the rest.
 type Model interface {

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/v2xbridge/v2xbridge/internal/child"
+	"github.com/v2xbridge/v2xbridge/internal/sys/child"
 	"github.com/v2xbridge/v2xbridge/internal/testenv"
 )
 

@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/v2xbridge/v2xbridge/internal/field"
-	"github.com/v2xbridge/v2xbridge/internal/lanes"
-	"github.com/v2xbridge/v2xbridge/internal/medium"
-	"github.com/v2xbridge/v2xbridge/internal/network"
+	"github.com/v2xbridge/v2xbridge/internal/radio/dot11"
+	"github.com/v2xbridge/v2xbridge/internal/radio/link"
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
+	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spectrum"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/phy"
@@ -37,9 +39,11 @@ type World struct {
 	Nodes  []*Node
 	Frames []Frame // that have ended
 
-	seed   uint64
-	field  *field.Field
-	medium *medium.Medium
+	seed     uint64
+	nodes    *spatial.World
+	links    *link.Calculator
+	spectrum *spectrum.Spectrum
+	phy      *dot11.PHY
 }
 
 // Frame is a frame that was on the air.
@@ -58,24 +62,27 @@ func New(t interface {
 	Cleanup(func())
 }, seed uint64) *World {
 	w := &World{seed: seed}
-	w.field = field.New(&w.Clock)
+	w.nodes = spatial.New(&w.Clock)
 	settings := &network.Settings{
 		Channel: network.Channel{Propagation: channel{}, Fading: channel{}, Reception: channel{}, Cutoff: -104},
 		Groups:  []network.Group{{Transceiver: network.Transceiver{Sensitivity: -82, CarrierSense: -85, Antenna: network.Antenna{Beam: 360}}}},
 	}
+	setup := network.Setup{Settings: settings, Threads: 1, Clock: &w.Clock, World: w.nodes, Ended: w.ended}
 	var err error
-	if w.medium, err = medium.New(network.Setup{Settings: settings, Threads: 1, Clock: &w.Clock, Field: w.field, Ended: w.ended}); err != nil {
+	if w.links, err = link.New(setup); err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(w.medium.Close)
+	t.Cleanup(w.links.Close)
+	w.spectrum = spectrum.New(w.nodes)
+	w.phy = dot11.New(setup, w.links, w.spectrum.Band(0))
 	return w
 }
 
 func (w *World) ended(r *network.Report) {
 	f := Frame{From: r.Sender.ID, Start: r.Start, End: r.End, Frame: r.Frame}
 	for _, h := range r.Heard {
-		for lane := range lanes.Each(h.Fates[network.Received]) {
-			f.Decoded += w.field.View().Nodes[h.Block*lanes.Count+lane].ID
+		for lane := range simd.Each(h.Fates[network.Received]) {
+			f.Decoded += w.nodes.View().Nodes[h.Block*simd.Lanes+lane].ID
 		}
 	}
 	w.Frames = append(w.Frames, f)
@@ -107,8 +114,8 @@ type Node struct {
 	Delivered, Returned []*mac.Message
 
 	world *World
-	node  *field.Node
-	radio *medium.Radio
+	node  *spatial.Node
+	radio *dot11.Radio
 }
 
 // Add puts a node at x metres along a line. Of station, the test gives Traffic, Unit and Steered.
@@ -119,11 +126,11 @@ func (w *World) Add(p mac.Protocol, x float64, station mac.Station) *Node {
 // AddAt is Add for any place.
 func (w *World) AddAt(p mac.Protocol, at sim.Point, station mac.Station) *Node {
 	id := string(rune('A' + len(w.Nodes)))
-	n := &Node{world: w, node: &field.Node{ID: id, Key: sim.Key(w.seed).With(id), State: mobility.Node{Pos: at}}}
+	n := &Node{world: w, node: &spatial.Node{ID: id, Key: sim.Key(w.seed).With(id), State: mobility.Node{Pos: at}}}
 	w.Nodes = append(w.Nodes, n)
-	w.field.Add(n.node)
+	w.nodes.Add(n.node)
 	n.MoveTo(at)
-	n.radio = w.medium.Join(n.node)
+	n.radio = w.phy.NewRadio(n.node, n)
 	station.Address, station.Clock, station.Radio, station.Key, station.Upper = mac.Address(len(w.Nodes)), &w.Clock, n.radio, n.node.Key, n
 	n.Station = station
 	n.MAC = p.New(station)
@@ -134,8 +141,10 @@ func (w *World) AddAt(p mac.Protocol, at sim.Point, station mac.Station) *Node {
 // MoveTo puts the node in another place at once.
 func (n *Node) MoveTo(at sim.Point) {
 	n.node.State.Pos = at
-	n.world.field.Arrange(n.world.Now())
-	n.world.medium.Move(nil, nil)
+	n.world.nodes.Arrange(n.world.Now())
+	n.world.links.Move(nil, nil)
+	n.world.spectrum.Move()
+	n.world.phy.Move()
 }
 
 // Message returns a broadcast of 100 bytes at 12 Mb/s, made now.

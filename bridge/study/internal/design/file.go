@@ -3,7 +3,7 @@ package design
 
 import (
 	"github.com/v2xbridge/v2xbridge/bridge/study/internal/formula"
-	"github.com/v2xbridge/v2xbridge/internal/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 )
 
 // Format is the version of the study files that this release reads.

@@ -12,8 +12,8 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/v2xbridge/v2xbridge/bridge/study/internal/formula"
-	"github.com/v2xbridge/v2xbridge/internal/scenario"
-	"github.com/v2xbridge/v2xbridge/internal/settings"
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/config/settings"
 )
 
 // reserved are the columns that the study's tables have besides the axes.

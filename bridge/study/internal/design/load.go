@@ -10,10 +10,10 @@ import (
 	"strings"
 
 	"github.com/v2xbridge/v2xbridge/configs"
-	"github.com/v2xbridge/v2xbridge/internal/catalog"
-	"github.com/v2xbridge/v2xbridge/internal/limits"
-	"github.com/v2xbridge/v2xbridge/internal/scenario"
-	"github.com/v2xbridge/v2xbridge/internal/settings"
+	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
+	"github.com/v2xbridge/v2xbridge/internal/config/limits"
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/config/settings"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/v2xbridge/v2xbridge/bridge/study/internal/formula"
-	"github.com/v2xbridge/v2xbridge/internal/settings"
+	"github.com/v2xbridge/v2xbridge/internal/config/settings"
 )
 
 // reader parses the formulas of a part, and keeps the first fault.

@@ -14,8 +14,8 @@ import (
 	"github.com/v2xbridge/v2xbridge/bridge/study/internal/design"
 	"github.com/v2xbridge/v2xbridge/bridge/study/internal/formula"
 	"github.com/v2xbridge/v2xbridge/bridge/study/internal/work"
-	"github.com/v2xbridge/v2xbridge/internal/folder"
-	"github.com/v2xbridge/v2xbridge/internal/settings"
+	"github.com/v2xbridge/v2xbridge/internal/config/settings"
+	"github.com/v2xbridge/v2xbridge/internal/output/folder"
 	"github.com/v2xbridge/v2xbridge/results"
 	"github.com/v2xbridge/v2xbridge/sim"
 )

@@ -9,7 +9,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/bridge/study/internal/design"
 	"github.com/v2xbridge/v2xbridge/bridge/study/internal/formula"
-	"github.com/v2xbridge/v2xbridge/internal/report"
+	"github.com/v2xbridge/v2xbridge/internal/output/report"
 	"github.com/v2xbridge/v2xbridge/results"
 )
 

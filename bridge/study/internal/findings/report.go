@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/v2xbridge/v2xbridge/bridge/study/internal/design"
-	"github.com/v2xbridge/v2xbridge/internal/folder"
-	"github.com/v2xbridge/v2xbridge/internal/report"
+	"github.com/v2xbridge/v2xbridge/internal/output/folder"
+	"github.com/v2xbridge/v2xbridge/internal/output/report"
 	"github.com/v2xbridge/v2xbridge/results"
 )
 

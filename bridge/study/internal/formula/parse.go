@@ -14,7 +14,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/v2xbridge/v2xbridge/internal/settings"
+	"github.com/v2xbridge/v2xbridge/internal/config/settings"
 )
 
 // maxLength bounds a formula or a condition, in bytes.

@@ -27,11 +27,6 @@ func (s Scope) With(inner Scope) Scope {
 	}), inner...)
 }
 
-// Without returns s with no terms on a variable.
-func (s Scope) Without(variable string) Scope {
-	return slices.DeleteFunc(slices.Clone(s), func(t term) bool { return t.variable == variable })
-}
-
 // Admits reports whether the terms on these variables hold.
 func (s Scope) Admits(variables []string, values []Label) bool {
 	for _, t := range s {

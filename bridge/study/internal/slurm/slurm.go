@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/bridge/study/internal/work"
-	"github.com/v2xbridge/v2xbridge/internal/child"
+	"github.com/v2xbridge/v2xbridge/internal/sys/child"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 

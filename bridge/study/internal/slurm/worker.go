@@ -10,7 +10,7 @@ import (
 	"strconv"
 
 	"github.com/v2xbridge/v2xbridge/bridge/study/internal/work"
-	"github.com/v2xbridge/v2xbridge/internal/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 

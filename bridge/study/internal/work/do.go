@@ -12,9 +12,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/v2xbridge/v2xbridge/internal/engine"
-	"github.com/v2xbridge/v2xbridge/internal/folder"
-	"github.com/v2xbridge/v2xbridge/internal/job"
+	"github.com/v2xbridge/v2xbridge/internal/output/folder"
+	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/run/job"
 	"github.com/v2xbridge/v2xbridge/mobility"
 )
 

@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"sync"
 
-	"github.com/v2xbridge/v2xbridge/internal/folder"
-	"github.com/v2xbridge/v2xbridge/internal/job"
+	"github.com/v2xbridge/v2xbridge/internal/output/folder"
+	"github.com/v2xbridge/v2xbridge/internal/run/job"
 )
 
 // stampName is the last file that a task writes.

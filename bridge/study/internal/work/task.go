@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/v2xbridge/v2xbridge/bridge/study/internal/design"
-	"github.com/v2xbridge/v2xbridge/internal/catalog"
-	"github.com/v2xbridge/v2xbridge/internal/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/sim"
 )

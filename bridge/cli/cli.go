@@ -1,0 +1,95 @@
+// Package cli is the command line of v2xbridge, for programs that add models of their own.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/v2xbridge/v2xbridge/internal/sys/version"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Exit statuses.
+const (
+	exitFailed      = 1
+	exitBadInput    = 2
+	exitInterrupted = 130
+)
+
+// Main runs the command that the program's arguments name, and exits. Models that
+// were registered with bridge.Register before work in every command.
+func Main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	os.Exit(execute(ctx))
+}
+
+func rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:           "v2xbridge",
+		Short:         "A fast co-simulator for vehicle-to-vehicle safety radio",
+		Version:       version.Release,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	logFlags(root)
+	root.AddCommand(
+		runCommand(),
+		sweepCommand(),
+		reproduceCommand(),
+		workerCommand(),
+		mirrorCommand(),
+		watchCommand(),
+		importCommand(),
+
+		convertCommand(),
+		initCommand(),
+		checkCommand(),
+		listCommand(),
+		schemaCommand(),
+		doctorCommand(),
+		versionCommand(),
+	)
+	return root
+}
+
+func execute(ctx context.Context) int {
+	root, understood := rootCommand(), false
+	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+		err := applyDefaults(cmd.Flags())
+		understood = err != nil || cmd.ValidateRequiredFlags() == nil
+		return err
+	}
+	cmd, err := root.ExecuteContextC(ctx)
+	switch {
+	case err == nil:
+		return 0
+	case ctx.Err() != nil:
+		log.Error().Msg("interrupted")
+		return exitInterrupted
+	case !understood:
+		startLog(root.PersistentFlags())
+		log.Error().Msgf("%v\nSee '%s --help'.", err, cmd.CommandPath())
+		return exitBadInput
+	}
+	log.Error().Msg(err.Error())
+	if errors.Is(err, sim.ErrInput) {
+		return exitBadInput
+	}
+	return exitFailed
+}
+
+func versionCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "version",
+		Short: "Print the version",
+		Args:  cobra.NoArgs,
+		Run:   func(*cobra.Command, []string) { fmt.Println("v2xbridge", version.Release) },
+	}
+}

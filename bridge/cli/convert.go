@@ -1,0 +1,73 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+func convertCommand() *cobra.Command {
+	var sets []string
+	var out mobility.Output
+	cmd := &cobra.Command{
+		Use:   "convert IN OUT",
+		Short: "Write a trace, a SUMO run or a scenario's mobility in another format",
+		Long: `Write a trace, a SUMO run or a scenario's mobility in another format.
+
+IN is anything that 'run' takes. The end of OUT chooses the format, and a further
+.gz compresses it:
+
+  .v2xrec   recording  compact and fast; the only one that keeps roads and buildings
+  .xml      fcd        SUMO's floating car data
+  .fcd.csv  fcd-csv    the same as CSV
+  .parquet  parquet    the same as Parquet
+  .csv      table      time, id, position and the rest, with units in the header
+  .tcl      ns2        a movement file for ns-2 and ns-3, and its activity file`,
+		Example: `  v2xbridge convert city.sumocfg city.v2xrec --set duration=10min
+  v2xbridge convert fcd.xml.gz moves.tcl`,
+		Args: cobra.ExactArgs(2),
+	}
+	setFlag(cmd, &sets)
+	cmd.Flags().StringVar(&out.Format, "format", "", "the format of OUT, whatever its name")
+	cmd.Flags().BoolVar(&out.Overwrite, "overwrite", false, "replace OUT if it exists")
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		s, err := scenario.Load(args[0], sets...)
+		if err != nil {
+			return err
+		}
+		out.Path = args[1]
+		for _, input := range s.Inputs {
+			if sameFile(input, out.Path) {
+				return sim.BadInput("%s is an input; choose another name", out.Path)
+			}
+		}
+		env := mobility.Env{Seed: s.Seed, Warn: warn, Passive: true}
+		if s.Duration != nil {
+			env.Duration = *s.Duration
+		}
+		saved, err := mobility.Save(cmd.Context(), s.Mobility, env, out)
+		if errors.Is(err, fs.ErrExist) {
+			return fmt.Errorf("%w; --overwrite replaces it", err)
+		} else if err != nil {
+			return err
+		}
+		fmt.Printf("wrote %s: %v in %d snapshots, of up to %d nodes\n", strings.Join(saved.Paths, " and "), saved.Duration, saved.Snapshots, saved.MostNodes)
+		return nil
+	}
+	return cmd
+}
+
+func sameFile(a, b string) bool {
+	x, errX := os.Stat(a)
+	y, errY := os.Stat(b)
+	return errX == nil && errY == nil && os.SameFile(x, y)
+}

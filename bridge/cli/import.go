@@ -1,0 +1,103 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/cosim/ns2trace"
+	"github.com/v2xbridge/v2xbridge/internal/output/folder"
+	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
+	"github.com/v2xbridge/v2xbridge/internal/output/report"
+	"github.com/v2xbridge/v2xbridge/internal/sys/textfile"
+	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/results"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+func importCommand() *cobra.Command {
+	var (
+		options       = ns2trace.Options{Metrics: metrics.Defaults()}
+		movement, out string
+		overwrite     bool
+	)
+	cmd := &cobra.Command{
+		Use:   "import TRACE",
+		Short: "Turn an ns-2 wireless trace into a result folder",
+		Long: `Turn an ns-2 wireless trace, in the old or the new format, into a result folder
+with the metrics of a run.`,
+		Example: "  v2xbridge import old.tr --mobility movements.tcl",
+		Args:    cobra.ExactArgs(1),
+	}
+	outFlags(cmd, &out, &overwrite)
+	cmd.Flags().StringVar(&movement, "mobility", "", "the run's movement `file`, or any mobility whose ids are the node numbers")
+	cmd.Flags().StringVar(&options.Layer, "layer", "", "count packets at this `layer`: AGT, RTR or MAC (default: the first that is traced)")
+	cmd.Flags().Float64Var(&options.Metrics.Bin, "bin", options.Metrics.Bin, "width of a distance bin in `metres`")
+	cmd.Flags().Float64Var(&options.Metrics.Range, "range", options.Metrics.Range, "leave out receivers from this many `metres`")
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		// A scenario checks the bins, and knows how to read any mobility.
+		s, err := scenario.Load(cmp.Or(movement, defaultScenario),
+			fmt.Sprint("results.bin_m=", options.Metrics.Bin), fmt.Sprint("results.range_m=", options.Metrics.Range))
+		if err != nil {
+			return err
+		}
+		if movement != "" {
+			if options.Mobility, err = s.Mobility.Open(cmd.Context(), mobility.Env{Seed: s.Seed, Warn: warn, Passive: true}); err != nil {
+				return err
+			}
+			defer options.Mobility.Close()
+		}
+		name, _, _ := strings.Cut(filepath.Base(args[0]), ".")
+		f, err := folder.Claim(out, cmp.Or(name, "trace"), overwrite)
+		if err != nil {
+			return err
+		}
+		options.Layer = strings.ToUpper(options.Layer)
+		run, err := measureTrace(cmd.Context(), args[0], options)
+		if err != nil {
+			return errors.Join(err, f.Abandon())
+		}
+		if err := errors.Join(f.Finish(run, report.Run(run).Write(f)), f.Close()); err != nil {
+			return err
+		}
+		printImport(run, f.Dir)
+		return nil
+	}
+	return cmd
+}
+
+func measureTrace(ctx context.Context, path string, o ns2trace.Options) (*results.Run, error) {
+	file, err := textfile.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	trace, err := ns2trace.Read(ctx, file, path)
+	if err != nil {
+		return nil, err
+	}
+	return trace.Measure(ctx, o)
+}
+
+func printImport(run *results.Run, dir string) {
+	m := run.Summary.Metrics
+	english.Printf("%.0f nodes, %v of trace\n\n", m["nodes"], sim.Seconds(m["simulated_s"]))
+	if pdr := run.Table("pdr"); pdr != nil {
+		printDelivery(os.Stdout, pdr)
+	} else if ratio, ok := m["pdr"]; ok {
+		fmt.Printf("A broadcast reached %.1f %% of the other nodes.\n\n", 100*ratio)
+	}
+	printMetrics(os.Stdout, m)
+	for _, note := range run.Summary.Notes {
+		fmt.Println("Note:", note)
+	}
+	fmt.Printf("\nResults are in %s\n", dir)
+}

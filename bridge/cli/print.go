@@ -1,0 +1,112 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
+
+	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/run/job"
+	"github.com/v2xbridge/v2xbridge/results"
+)
+
+// english prints large numbers with separators.
+var english = message.NewPrinter(language.English)
+
+// summaryLines are the lines under the delivery table. A line is left out if its first metric is absent.
+var summaryLines = []struct {
+	label, format string
+	scale         float64
+	metrics       []string
+}{
+	{"frames", "%.0f sent, %.0f received", 1, []string{"frames_sent", "frames_received"}},
+	{"channel busy", "%.1f %%", 100, []string{"channel_busy_ratio"}},
+	{"slot use", "%.1f %%", 100, []string{"slot_use"}},
+	{"latency", "mean %.2f ms, 99th percentile %.2f ms", 1, []string{"latency_mean_ms", "latency_p99_ms"}},
+	{"reception gap", "mean %.0f ms, 99th percentile %.0f ms", 1, []string{"gap_mean_ms", "gap_p99_ms"}},
+	{"information age", "mean %.0f ms", 1, []string{"age_mean_ms"}},
+	{"update distance", "at most 5 m for %.1f %% of pairs", 100, []string{"update_distance_within_5m"}},
+	{"arrival rate", "95 %% in 10 m of travel up to %.0f m, 99 %% in 5 m up to %.0f m", 1, []string{"arrival_95_range_m", "arrival_99_range_m"}},
+}
+
+// unprinted are the common metrics that the terminal shows elsewhere, or leaves to the files.
+var unprinted = []string{
+	"simulated_s", "nodes", "pdr", "messages", "messages_dropped", "throughput_kbps",
+	"frames_observed_per_period", "latency_p50_ms", "gap_p50_ms", "send_time_kept", "send_time_shift_p50_ms",
+}
+
+func printResult(w io.Writer, s *scenario.Scenario, r *job.Result) {
+	m := r.Summary.Metrics
+	english.Fprintf(w, "%s: %.0f nodes on %s, %v s simulated in %.3g s", s.Name, m["nodes"], catalog.Models.Name(s.MAC), m["simulated_s"], r.Elapsed.Seconds())
+	if r.Summary.Status != results.Complete {
+		fmt.Fprintf(w, " (%s)", r.Summary.Status)
+	}
+	fmt.Fprint(w, "\n\n")
+	printDelivery(w, r.Table("pdr"))
+	printMetrics(w, m)
+	for _, note := range r.Summary.Notes {
+		fmt.Fprintln(w, "Note:", note)
+	}
+	fmt.Fprintf(w, "\nResults are in %s\n", r.Dir)
+}
+
+// printMetrics prints the common metrics in words, and those of applications by name.
+func printMetrics(w io.Writer, m map[string]float64) {
+	rest := maps.Clone(m)
+	t := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for _, line := range summaryLines {
+		var values []any
+		for _, name := range line.metrics {
+			values = append(values, m[name]*line.scale)
+			delete(rest, name)
+		}
+		if _, ok := m[line.metrics[0]]; ok {
+			english.Fprintf(t, line.label+"\t"+line.format+"\n", values...)
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(rest)) {
+		if !slices.Contains(unprinted, name) && !strings.Contains(name, ".") {
+			english.Fprintf(t, "%s\t%.6g\n", name, rest[name])
+		}
+	}
+	_ = t.Flush() // as with Printf, there is nowhere to report it
+}
+
+// printDelivery prints the bins up to the first beyond which nothing was received.
+func printDelivery(w io.Writer, pdr *results.Table) {
+	if pdr == nil || len(pdr.Rows) == 0 {
+		fmt.Fprint(w, "No message had a receiver in range.\n\n")
+		return
+	}
+	from, to, expected, received := pdr.Numbers("from_m"), pdr.Numbers("to_m"), pdr.Numbers("expected"), pdr.Numbers("received")
+	rows := len(received)
+	for rows > 1 && received[rows-2] == 0 && received[rows-1] == 0 {
+		rows--
+	}
+	causes := []string{"too_weak", "receiver_sending", "receiver_locked", "interference_hidden", "interference_sensed", "queue"}
+	var lost [][]float64
+	for _, cause := range causes {
+		lost = append(lost, pdr.Numbers("lost_"+cause))
+	}
+	const bar = 20
+	fmt.Fprintf(w, "%13s  %-*s lost (%%):\n", "", bar+8, "")
+	fmt.Fprintf(w, "%13s  %-*s  weak sending locked hidden sensed  queue\n", "distance (m)", bar+8, "delivered (%)")
+	for i := range rows {
+		share := received[i] / expected[i]
+		filled := int(math.Round(share * bar))
+		fmt.Fprintf(w, "%13s  %5.1f %s%s", fmt.Sprintf("%g-%g", from[i], to[i]), 100*share, strings.Repeat("█", filled), strings.Repeat("·", bar-filled))
+		for c, width := range []int{8, 8, 7, 7, 7, 7} {
+			fmt.Fprintf(w, "%*.1f", width, 100*lost[c][i]/expected[i])
+		}
+		fmt.Fprintln(w)
+	}
+	fmt.Fprintln(w)
+}

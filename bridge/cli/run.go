@@ -1,0 +1,96 @@
+package cli
+
+import (
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/v2xbridge/v2xbridge/configs"
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/run/job"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// defaultScenario needs no SUMO.
+const defaultScenario = "highway"
+
+func runCommand() *cobra.Command {
+	var (
+		sets     []string
+		options  job.Options
+		quiet    bool
+		watchers audience
+	)
+	cmd := &cobra.Command{
+		Use:   "run [SCENARIO]",
+		Short: "Run a scenario and write its results",
+		Long: `Run a scenario and write its results.
+
+SCENARIO is a YAML, TOML or JSON file, the name of a built-in (see 'list'), or a
+SUMO configuration or a trace, with defaults for the rest.`,
+		Example: `  v2xbridge run
+  v2xbridge run city.sumocfg --set duration=60s --set beacon.power.dbm=13
+  v2xbridge run city --watch --realtime`,
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: completeScenario,
+	}
+	setFlag(cmd, &sets)
+	outFlags(cmd, &options.Out, &options.Overwrite)
+	cmd.Flags().IntVar(&options.Threads, "threads", 0, "threads to use, which never changes the results (default: one a core)")
+	cmd.Flags().BoolVarP(&quiet, "quiet", "q", false, "print only warnings and errors")
+	cmd.Flags().BoolVar(&options.Realtime, "realtime", false, "run no faster than the clock on the wall")
+	takesDefault(cmd.Flags(), "threads")
+	watchers.runFlags(cmd)
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if options.Threads < 0 {
+			return sim.BadInput("--threads: %d is negative", options.Threads)
+		}
+		s, err := scenario.Load(firstOr(args, defaultScenario), sets...)
+		if err != nil {
+			return err
+		}
+		options.Warn = warn
+		if !quiet {
+			options.Observers = append(options.Observers, newProgress())
+		}
+		if err := watchers.open(cmd, s.Name, quiet); err != nil {
+			return err
+		}
+		for _, feed := range watchers.feeds {
+			options.Observers = append(options.Observers, feed)
+		}
+		log.Debug().Str("scenario", s.Name).Uint64("seed", s.Seed).Strs("inputs", s.Inputs).Msg("the run starts")
+		result, err := job.Run(cmd.Context(), s, options)
+		if result != nil {
+			log.Debug().Any("status", result.Summary.Status).Str("folder", result.Dir).Float64("simulating_s", result.Elapsed.Seconds()).Msg("the run has ended")
+		}
+		if result != nil && !quiet {
+			printResult(os.Stdout, s, result)
+		}
+		watchers.finish(cmd, err)
+		return err
+	}
+	return cmd
+}
+
+func firstOr(args []string, otherwise string) string {
+	if len(args) == 0 {
+		return otherwise
+	}
+	return args[0]
+}
+
+func setFlag(cmd *cobra.Command, sets *[]string) {
+	cmd.Flags().StringArrayVar(sets, "set", nil, "change one setting, as `key=value`; may be repeated")
+}
+
+func outFlags(cmd *cobra.Command, out *string, overwrite *bool) {
+	cmd.Flags().StringVarP(out, "out", "o", "", "`folder` for the results (default: a new one under out/)")
+	cmd.Flags().BoolVar(overwrite, "overwrite", false, "replace earlier results in that folder")
+	takesDefault(cmd.Flags(), "out")
+}
+
+func completeScenario(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
+	return configs.Scenarios(), cobra.ShellCompDirectiveDefault
+}

@@ -1,0 +1,143 @@
+package cli
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/v2xbridge/v2xbridge/bridge/study"
+	"github.com/v2xbridge/v2xbridge/configs"
+	"github.com/v2xbridge/v2xbridge/internal/output/folder"
+	"github.com/v2xbridge/v2xbridge/results"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+const workerName = "slurm-worker"
+
+// sweeper holds the flags that sweep and reproduce share.
+type sweeper struct {
+	out          string
+	sets         []string
+	threads      int
+	quiet, slurm bool
+	jobs         int
+	sbatch       []string
+	watchers     audience
+}
+
+// sbatchFlags are passed on under their own names.
+var sbatchFlags = [][2]string{{"partition", "the `partition`"}, {"time", "the time `limit` of a job"}, {"mem", "the `memory` of a job"}}
+
+func (w *sweeper) flags(cmd *cobra.Command, out string) {
+	f := cmd.Flags()
+	f.StringVarP(&w.out, "out", "o", "", "`folder` for the results; runs that it holds are kept (default: "+out+")")
+	f.StringArrayVar(&w.sets, "set", nil, "change one setting of every run, as `key=value`, or seeds=N; may be repeated")
+	f.IntVar(&w.threads, "threads", 0, "runs at a time (default: one a core)")
+	f.BoolVarP(&w.quiet, "quiet", "q", false, "print only warnings and errors")
+	f.BoolVar(&w.slurm, "slurm", false, "submit the runs to Slurm as a job array")
+	f.IntVar(&w.jobs, "jobs", 100, "with --slurm, the most jobs that share the runs")
+	for _, flag := range sbatchFlags {
+		f.String(flag[0], "", "with --slurm, "+flag[1])
+	}
+	f.StringArrayVar(&w.sbatch, "sbatch", nil, "with --slurm, any other `option` of sbatch, as in --sbatch=--account=lab; may be repeated")
+	takesDefault(f, "out", "threads")
+	w.watchers.publishFlags(cmd)
+}
+
+func (w *sweeper) options(cmd *cobra.Command) (study.Options, error) {
+	o := study.Options{Threads: w.threads, Warn: warn}
+	if w.threads < 0 || w.jobs < 1 {
+		return o, sim.BadInput("--threads and --jobs must be positive")
+	}
+	slurm := &study.Slurm{Jobs: w.jobs, Options: w.sbatch}
+	for _, flag := range sbatchFlags {
+		if f := cmd.Flags().Lookup(flag[0]); f.Changed {
+			slurm.Options = append(slurm.Options, fmt.Sprintf("--%s=%s", f.Name, f.Value))
+		}
+	}
+	if !w.slurm {
+		if len(slurm.Options) > 0 || cmd.Flags().Changed("jobs") {
+			return o, sim.BadInput("Slurm's options need --slurm")
+		}
+		return o, nil
+	}
+	self, err := os.Executable()
+	slurm.Worker, o.Slurm = []string{self, workerName}, slurm
+	return o, err
+}
+
+// run runs one study with a meter, and publishes its progress.
+func (w *sweeper) run(cmd *cobra.Command, s *study.Study, o study.Options) (*results.Run, error) {
+	watchers := w.watchers
+	if err := watchers.open(cmd, s.Name(), w.quiet); err != nil {
+		return nil, err
+	}
+	m := newMeter(int64(s.Runs()))
+	var last study.Progress
+	o.Progress = func(p study.Progress) {
+		for _, feed := range watchers.feeds {
+			feed.Progress(p.Total, p.Done, p.Failed)
+		}
+		if last = p; !w.quiet {
+			m.show(int64(p.Done), func() string { return english.Sprintf("%s: %d of %d runs", s.Name(), p.Done, p.Total) })
+		}
+	}
+	result, err := s.Run(cmd.Context(), o)
+	m.close()
+	watchers.finish(cmd, err)
+	if result != nil && !w.quiet {
+		english.Printf("%s: %d runs, of which %d were kept from before and %d failed\n", s.Name(), last.Total, last.Kept, last.Failed)
+		printClaims(os.Stdout, result.Table("claims"))
+	}
+	return result, err
+}
+
+func sweepCommand() *cobra.Command {
+	var w sweeper
+	cmd := &cobra.Command{
+		Use:   "sweep STUDY",
+		Short: "Run a grid of scenarios over many seeds, and compare them",
+		Long: `Run a grid of scenarios over many seeds, and compare them.
+
+STUDY is a YAML, TOML or JSON file, or the name of a built-in (see 'list').
+The same command resumes a sweep that was stopped, and redoes what has changed.`,
+		Example: `  v2xbridge sweep which-mac
+  v2xbridge sweep mine.yaml --slurm --partition short --time 30 --mem 2G`,
+		Args: cobra.ExactArgs(1),
+		ValidArgsFunction: func(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
+			return configs.Studies(), cobra.ShellCompDirectiveDefault
+		},
+	}
+	w.flags(cmd, "out/NAME")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		o, err := w.options(cmd)
+		if err != nil {
+			return err
+		}
+		s, err := study.Load(args[0], w.sets...)
+		if err != nil {
+			return err
+		}
+		if o.Out = w.out; o.Out == "" {
+			o.Out = filepath.Join(folder.Root, s.Name())
+		}
+		result, err := w.run(cmd, s, o)
+		if result != nil && !w.quiet {
+			fmt.Printf("\nResults are in %s: report.html, results.csv and results.parquet\n", o.Out)
+		}
+		return err
+	}
+	return cmd
+}
+
+func workerCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:    workerName + " ORDERS",
+		Short:  "Do one job's share of a sweep",
+		Hidden: true,
+		Args:   cobra.ExactArgs(1),
+		RunE:   func(cmd *cobra.Command, args []string) error { return study.Work(cmd.Context(), args[0], warn) },
+	}
+}

@@ -1,0 +1,192 @@
+package scenario
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/viper"
+	"go.yaml.in/yaml/v3"
+
+	"github.com/v2xbridge/v2xbridge/internal/config/limits"
+	"github.com/v2xbridge/v2xbridge/internal/config/settings"
+	"github.com/v2xbridge/v2xbridge/internal/sys/textfile"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Document is a scenario or a study as it was written: a tree of maps, lists and scalars.
+type Document struct {
+	Label string // the file, or the built-in, as errors name it
+	Name  string // the same without folder and extension
+	Path  string // "" for a built-in
+	Dir   string // what paths in it are relative to
+	Tree  map[string]any
+
+	text  []byte
+	under string // the key of Tree in text
+}
+
+// formatOf returns the format that a file's name announces, or "".
+func formatOf(path string) string {
+	switch ext := strings.ToLower(filepath.Ext(strings.TrimSuffix(path, ".gz"))); ext {
+	case ".yaml", ".yml", ".toml", ".json":
+		return ext[1:]
+	}
+	return ""
+}
+
+func stem(path string) string {
+	name, _, _ := strings.Cut(strings.TrimLeft(filepath.Base(path), "."), ".")
+	return name
+}
+
+// ReadDocument reads a YAML, TOML or JSON file.
+func ReadDocument(path string) (*Document, error) {
+	text, err := textfile.ReadFile(path, limits.Document)
+	if err != nil {
+		return nil, err
+	}
+	d, err := ParseDocument(path, text)
+	if err != nil {
+		return nil, err
+	}
+	d.Path, d.Dir = path, filepath.Dir(path)
+	return d, nil
+}
+
+// ParseDocument parses text in the format that its label's extension names, by default YAML.
+func ParseDocument(label string, text []byte) (*Document, error) {
+	format := formatOf(label)
+	if format == "" || format == "yml" {
+		format = "yaml"
+	}
+	text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
+	if format == "yaml" {
+		text = untab(text)
+	}
+	d := &Document{Label: label, Name: stem(label), Dir: ".", Tree: map[string]any{}, text: text}
+	if line := tooDeep(text); line > 0 {
+		return nil, sim.BadInput("%s:%d: brackets are nested more than %d deep", label, line, limits.Nesting)
+	}
+	// Viper's decoders, without its key store, which would drop keys that have no value.
+	decoder, err := viper.NewCodecRegistry().Decoder(format)
+	if err != nil {
+		return nil, err
+	}
+	if err := decoder.Decode(text, d.Tree); err != nil {
+		return nil, d.syntaxError(err)
+	}
+	if format != "toml" {
+		if err := d.refuseLosses(format); err != nil {
+			return nil, err
+		}
+	}
+	return d, nil
+}
+
+// untab turns the tabs that indent a line, which YAML forbids, into spaces.
+func untab(text []byte) (out []byte) {
+	for line := range bytes.Lines(text) {
+		rest := bytes.TrimLeft(line, " \t")
+		out = append(append(out, bytes.ReplaceAll(line[:len(line)-len(rest)], []byte("\t"), []byte("    "))...), rest...)
+	}
+	return out
+}
+
+// tooDeep returns the line on which brackets nest beyond the limit, or 0.
+func tooDeep(text []byte) int {
+	line, depth := 1, 0
+	for _, c := range text {
+		switch c {
+		case '\n':
+			line++
+		case '[', '{':
+			if depth++; depth > limits.Nesting {
+				return line
+			}
+		case ']', '}':
+			depth = max(0, depth-1)
+		}
+	}
+	return 0
+}
+
+func (d *Document) syntaxError(err error) error {
+	var toml interface{ Position() (row, column int) }
+	if errors.As(err, &toml) {
+		line, _ := toml.Position()
+		return sim.BadInput("%s:%d: %w", d.Label, line, err)
+	}
+	if e, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return sim.BadInput("%s:%d: %w", d.Label, 1+bytes.Count(d.text[:min(int(e.Offset), len(d.text))], []byte("\n")), err)
+	}
+	if strings.Contains(err.Error(), "cannot unmarshal") {
+		return sim.BadInput("%s: expected keys with values, such as \"duration: 10s\"", d.Label)
+	}
+	return sim.BadInput("%s: %s", d.Label, strings.Join(strings.Fields(err.Error()), " "))
+}
+
+// refuseLosses finds what the decoders pass over: a second YAML document, a repeated JSON key.
+func (d *Document) refuseLosses(format string) error {
+	stream := yaml.NewDecoder(bytes.NewReader(d.text))
+	var first, second any
+	if err := stream.Decode(&first); format == "json" {
+		if _, repeated := errors.AsType[*yaml.TypeError](err); repeated {
+			return sim.BadInput("%s: %s", d.Label, strings.Join(strings.Fields(strings.TrimPrefix(err.Error(), "yaml: unmarshal errors:")), " "))
+		}
+	} else if err := stream.Decode(&second); second != nil || err != nil && !errors.Is(err, io.EOF) {
+		return sim.BadInput("%s: there is a second document after \"---\"; a file holds one", d.Label)
+	}
+	return nil
+}
+
+// Locate puts the file, and the line if it is known, before an error in one of the document's keys.
+func (d *Document) Locate(err error) error {
+	if e, ok := errors.AsType[*settings.Error](err); ok {
+		return fmt.Errorf("%s: %w", d.Place(e.Key), err)
+	}
+	return fmt.Errorf("%s: %w", d.Label, err)
+}
+
+// Place returns the file of a key, with the line if it is known.
+func (d *Document) Place(key string) string {
+	if line := d.line(settings.Join(d.under, key)); line > 0 {
+		return fmt.Sprintf("%s:%d", d.Label, line)
+	}
+	return d.Label
+}
+
+// Inner returns the document that is written out at one of d's keys.
+func (d *Document) Inner(key string, tree map[string]any) *Document {
+	inner := *d
+	inner.Tree, inner.under = tree, settings.Join(d.under, key)
+	return &inner
+}
+
+// line returns the line of a key, or of the nearest key above it that the text has.
+func (d *Document) line(key string) (line int) {
+	var root yaml.Node
+	if formatOf(d.Label) == "toml" || yaml.Unmarshal(d.text, &root) != nil || len(root.Content) == 0 {
+		return 0
+	}
+	n := root.Content[0]
+	for name := range strings.SplitSeq(key, ".") {
+		var next *yaml.Node
+		for i, child := range n.Content {
+			if n.Kind == yaml.SequenceNode && name == strconv.Itoa(i) {
+				line, next = child.Line, child
+			} else if n.Kind == yaml.MappingNode && i%2 == 0 && strings.EqualFold(child.Value, name) {
+				line, next = child.Line, n.Content[i+1]
+			}
+		}
+		if n = next; n == nil {
+			break
+		}
+	}
+	return line
+}

@@ -1,0 +1,114 @@
+package scenario
+
+import (
+	"slices"
+
+	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/internal/config/pattern"
+	"github.com/v2xbridge/v2xbridge/internal/radio/native"
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/mac/control"
+	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// The roles of a group.
+const (
+	Vehicle    = "vehicle"
+	Roadside   = "roadside"
+	Listener   = "listener"
+	Unequipped = "unequipped"
+)
+
+// Group is some nodes with settings of their own. In Scenario.Groups, a MAC that is the scenario's is nil.
+type Group struct {
+	Name    string              `key:"name" doc:"by which results and --set refer to it"`
+	Role    string              `key:"role" oneof:"vehicle,roadside,listener,unequipped" doc:"a roadside unit follows the MAC's roadside rules, a listener sends no beacons, an unequipped node has no radio"`
+	At      []Place             `key:"at" doc:"adds standing nodes; the group then takes none from the mobility"`
+	IDs     []string            `key:"ids" doc:"takes only nodes with these ids; a final * stands for any ending"`
+	Types   []string            `key:"types" doc:"takes only nodes of these SUMO types; a final * stands for any ending"`
+	Persons *bool               `key:"persons" doc:"takes only pedestrians, or only vehicles"`
+	Share   float64             `key:"share" min:"0" max:"1" doc:"takes this share of the nodes that match, at random"`
+	Radio   network.Transceiver `key:"radio" doc:"starts from the scenario's radio"`
+	MAC     mac.Protocol        `key:"mac" doc:"starts from the scenario's mac"`
+	Beacon  Beacon              `key:"beacon" doc:"starts from the scenario's beacon"`
+	Apps    []app.Model         `key:"apps" doc:"in place of the scenario's applications"`
+}
+
+// Place is a node that a group adds.
+type Place struct {
+	ID      string  `key:"id" doc:"by default the group's name, a dot and the index"`
+	X       float64 `key:"x_m" min:"-1e8" max:"1e8" doc:"metres east"`
+	Y       float64 `key:"y_m" min:"-1e8" max:"1e8" doc:"metres north"`
+	Heading float64 `key:"heading_deg" min:"-360" max:"360" doc:"clockwise from north; it turns a beam"`
+}
+
+// Blank lets groups inherit from the scenario.
+func (s *Scenario) Blank(key string) any {
+	if key == "groups" {
+		return Group{Role: Vehicle, Share: 1, Radio: s.Radio.Transceiver, MAC: s.MAC, Beacon: s.Beacon, Apps: s.Apps}
+	}
+	return nil
+}
+
+// AllGroups returns the groups, and last the group "default" of the equipped rest.
+func (s *Scenario) AllGroups() []Group {
+	rest := s.Blank("groups").(Group)
+	rest.Name, rest.Share = "default", s.Equipped
+	all := append(slices.Clone(s.Groups), rest)
+	for i := range all {
+		if all[i].MAC == nil {
+			all[i].MAC = s.MAC
+		}
+	}
+	return all
+}
+
+// HasApps reports whether any group runs an application.
+func (s *Scenario) HasApps() bool {
+	return slices.ContainsFunc(s.AllGroups(), func(g Group) bool { return len(g.Apps) > 0 })
+}
+
+// MeasuresTraffic reports whether the results cover the road traffic, which a
+// recording of the mobility cannot stand in for.
+func (s *Scenario) MeasuresTraffic() bool {
+	drives := func(m app.Model) bool {
+		d, ok := m.(app.Driving)
+		return ok && d.Drives()
+	}
+	return s.Results.Traffic || slices.ContainsFunc(s.AllGroups(), func(g Group) bool { return slices.ContainsFunc(g.Apps, drives) })
+}
+
+// SendsBeacons reports whether the group's nodes send beacons.
+func (g *Group) SendsBeacons() bool {
+	return g.Beacon.Enabled && (g.Role == Vehicle || g.Role == Roadside)
+}
+
+// Takes reports whether the group wants a node of the mobility. key is the node's.
+func (g *Group) Takes(n *mobility.Node, key sim.Key) bool {
+	return len(g.At) == 0 && matches(g.IDs, n.ID) && matches(g.Types, n.Type) &&
+		(g.Persons == nil || *g.Persons == n.Person) &&
+		key.With("share").With(g.Name).Uniform() < g.Share
+}
+
+func matches(patterns []string, s string) bool {
+	return len(patterns) == 0 || pattern.Any(patterns, s)
+}
+
+// equipment returns the group, which must come from AllGroups, as its network sees it.
+func (g *Group) equipment() network.Group {
+	return network.Group{Transceiver: g.Radio, MAC: g.MAC, Technology: native.TechnologyOf(g.MAC), Traffic: g.traffic()}
+}
+
+func (g *Group) traffic() mac.Traffic {
+	t := mac.Traffic{Roadside: g.Role == Roadside, Rate: g.Radio.Rate}
+	if g.SendsBeacons() {
+		t.Bytes, t.Packets = g.Beacon.Packets()
+		t.LastBytes = g.Beacon.Bytes - (t.Packets-1)*t.Bytes
+		if fixed, ok := g.Beacon.Period.(control.Period); ok { // a model with no state of its own
+			t.Every = fixed.Period()
+		}
+	}
+	return t
+}

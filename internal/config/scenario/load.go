@@ -1,0 +1,156 @@
+package scenario
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/v2xbridge/v2xbridge/configs"
+	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
+	"github.com/v2xbridge/v2xbridge/internal/config/settings"
+	"github.com/v2xbridge/v2xbridge/internal/sys/textfile"
+	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Load reads a scenario (see Open), applies key=value settings, and checks it.
+func Load(name string, sets ...string) (*Scenario, error) {
+	overrides, err := ParseOverrides(sets)
+	if err != nil {
+		return nil, err
+	}
+	d, err := Open(name)
+	if err != nil {
+		return nil, err
+	}
+	for _, key := range []string{"base", "axes", "variants", "parts"} {
+		if take(maps.Clone(d.Tree), key) != nil {
+			return nil, fmt.Errorf("%s: %w", name, ErrStudy)
+		}
+	}
+	return d.Scenario(overrides...)
+}
+
+// ErrStudy is what Load says of a study.
+var ErrStudy = sim.BadInput("this is a study, not a scenario; run it with sweep")
+
+// Open finds a scenario: a YAML, TOML or JSON file, a file of mobility with
+// defaults for the rest, or else a built-in.
+func Open(name string) (*Document, error) {
+	info, err := os.Stat(name)
+	if err != nil || info.IsDir() {
+		if text, ok := configs.Scenario(name); ok {
+			return ParseDocument(name, text)
+		} else if _, ok := configs.Study(name); ok {
+			return nil, fmt.Errorf("%s: %w", name, ErrStudy)
+		}
+	}
+	switch {
+	case errors.Is(err, os.ErrNotExist) && filepath.Ext(name) == "" && filepath.Base(name) == name:
+		return nil, sim.BadInput("%s: no such file or built-in scenario%s", name, settings.Suggest(name, configs.Scenarios()))
+	case errors.Is(err, os.ErrNotExist):
+		return nil, sim.BadInput("%s: no such file", name)
+	case err != nil:
+		return nil, sim.BadInput("%w", err)
+	case info.IsDir():
+		return nil, sim.BadInput("%s is a folder; name a scenario file", name)
+	case formatOf(name) != "":
+		return ReadDocument(name)
+	}
+	model, err := mobilityOf(name)
+	if err != nil {
+		return nil, err
+	}
+	if model == "" {
+		d, err := ReadDocument(name)
+		if err == nil && len(d.Tree) == 0 {
+			err = sim.BadInput("%s: the file is empty", name)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%w (it is neither a SUMO configuration nor a known form of trace, so it was read as a scenario)", err)
+		}
+		return d, nil
+	}
+	return &Document{
+		Label: name, Name: stem(name), Dir: ".",
+		Tree: map[string]any{"mobility": map[string]any{"model": model, "file": name}},
+	}, nil
+}
+
+// mobilityOf returns the model of mobility that reads a file, or "" if none does.
+func mobilityOf(path string) (string, error) {
+	if model := mobility.ModelFor(path); model != "" { // first, as FCD quotes its SUMO configuration
+		return model, nil
+	}
+	f, err := textfile.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer f.Close()
+	head, _ := io.ReadAll(io.LimitReader(f, 64<<10)) // its reader reports what is wrong further on
+	if bytes.Contains(head, []byte("<net-file")) || filepath.Ext(path) == ".sumocfg" {
+		return "sumo", nil
+	}
+	if bytes.HasPrefix(bytes.TrimSpace(head), []byte("<")) {
+		return "", sim.BadInput("%s: this XML is neither a SUMO configuration nor FCD; for a network and routes, name the .sumocfg that joins them", path)
+	}
+	return "", nil
+}
+
+// Scenario decodes and checks the document, with overrides applied in order.
+func (d *Document) Scenario(overrides ...Override) (*Scenario, error) {
+	s := Defaults()
+	var w overrider
+	var tree any = d.Tree
+	if len(overrides) > 0 {
+		_, defaults := catalog.Models.Describe(s)
+		for _, o := range overrides {
+			var err error
+			if tree, err = w.apply(tree, defaults, o); err != nil {
+				return nil, err
+			}
+		}
+	}
+	decoder := settings.Decoder{Table: catalog.Models, Dir: func(key string) string {
+		if o := w.origin(key); o != nil {
+			return o.Dir
+		}
+		return d.Dir
+	}}
+	err := CheckFormat(tree.(map[string]any), Format)
+	if err == nil {
+		s.Beacon.Bytes = 0 // until fit
+		err = decoder.Decode(s, tree)
+	}
+	if err == nil {
+		s.fit()
+		err = s.check()
+	}
+	if e, ok := errors.AsType[*settings.Error](err); ok {
+		if o := w.blame(e); o != nil {
+			return nil, fmt.Errorf("%s: %w", o.From, err)
+		}
+	}
+	if err != nil {
+		return nil, d.Locate(err)
+	}
+	s.Name, s.Inputs = d.Name, decoder.Paths
+	if d.Path != "" {
+		s.Inputs = slices.Insert(s.Inputs, 0, d.Path)
+	}
+	return s, nil
+}
+
+// CheckFormat refuses a document from a later release, before its new keys would be called unknown.
+func CheckFormat(tree map[string]any, newest int) error {
+	var format int
+	if _, err := fmt.Sscan(fmt.Sprint(take(maps.Clone(tree), "format")), &format); err == nil && format > newest {
+		return settings.Errorf("format", "%d is newer than this release, which reads up to %d; upgrade v2xbridge", format, newest)
+	}
+	return nil
+}

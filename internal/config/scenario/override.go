@@ -1,0 +1,155 @@
+package scenario
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/v2xbridge/v2xbridge/internal/config/limits"
+	"github.com/v2xbridge/v2xbridge/internal/config/settings"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Override replaces the value at a dotted key. An item of a list is named by its
+// index, or by its name if it has one.
+type Override struct {
+	Key   string
+	Value any
+	From  string // what errors call its origin
+	Dir   string // what paths in it are relative to
+}
+
+// ParseOverrides parses key=value arguments, whose values are YAML.
+func ParseOverrides(sets []string) ([]Override, error) {
+	var all []Override
+	for _, set := range sets {
+		key, text, ok := strings.Cut(set, "=")
+		if key = strings.TrimSpace(key); !ok || key == "" {
+			return nil, sim.BadInput("--set %s: expected key=value, as in radio.rate_mbps=12", set)
+		}
+		o := Override{Key: key, From: "--set", Dir: "."}
+		if err := yaml.Unmarshal([]byte(text), &o.Value); err != nil {
+			return nil, sim.BadInput("--set %s: %w", key, err)
+		}
+		all = append(all, o)
+	}
+	return all, nil
+}
+
+// overrider applies overrides to a tree, copying whatever it changes.
+type overrider struct {
+	applied []Override // with keys as the decoder spells them
+}
+
+var brackets = strings.NewReplacer("[", ".", "]", "")
+
+func (w *overrider) apply(tree, defaults any, o Override) (any, error) {
+	path := strings.Split(brackets.Replace(o.Key), ".")
+	if len(path) > limits.Nesting {
+		return nil, fmt.Errorf("%s: %w", o.From, settings.Errorf(o.Key, "more than %d keys deep", limits.Nesting))
+	}
+	tree, err := w.set(tree, defaults, "", path, o)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", o.From, err)
+	}
+	return tree, nil
+}
+
+func (w *overrider) set(tree, defaults any, at string, path []string, o Override) (any, error) {
+	if len(path) == 0 {
+		o.Key = at
+		w.applied = append(w.applied, o)
+		return o.Value, nil
+	}
+	if _, isList := defaults.([]any); isList {
+		if _, given := tree.([]any); !given && tree != nil {
+			tree = []any{tree}
+		} else if tree == nil {
+			tree = []any{}
+		}
+	}
+	if list, ok := tree.([]any); ok {
+		return w.setItem(slices.Clone(list), at, path, o)
+	}
+	m := map[string]any{}
+	switch t := tree.(type) {
+	case string:
+		m["model"] = t
+	case map[string]any:
+		maps.Copy(m, t)
+	}
+	name := strings.ToLower(path[0])
+	old := take(m, name)
+	usual, _ := defaults.(map[string]any)
+	if name == "model" {
+		if old == nil {
+			old = usual[name]
+		}
+		if !strings.EqualFold(fmt.Sprint(old), fmt.Sprint(o.Value)) {
+			maps.DeleteFunc(m, func(k string, _ any) bool { return !w.sets(settings.Join(at, k)) })
+		}
+	}
+	var err error
+	m[name], err = w.set(old, usual[name], settings.Join(at, name), path[1:], o)
+	return m, err
+}
+
+func (w *overrider) setItem(list []any, at string, path []string, o Override) (any, error) {
+	i, err := strconv.Atoi(path[0])
+	if err != nil {
+		i = slices.IndexFunc(list, func(item any) bool {
+			m, _ := item.(map[string]any)
+			return take(maps.Clone(m), "name") == path[0]
+		})
+	}
+	if i < 0 || i > len(list) {
+		return nil, settings.Errorf(settings.Join(at, path[0]), "the list has %d items, and none has that index or name", len(list))
+	}
+	if i == len(list) {
+		list = append(list, nil)
+	}
+	list[i], err = w.set(list[i], nil, settings.Join(at, strconv.Itoa(i)), path[1:], o)
+	return list, err
+}
+
+// take removes a key in any letter case, and returns its value.
+func take(m map[string]any, name string) any {
+	for _, k := range slices.Sorted(maps.Keys(m)) {
+		if v := m[k]; strings.EqualFold(k, name) {
+			delete(m, k)
+			return v
+		}
+	}
+	return nil
+}
+
+func under(key, parent string) bool { return key == parent || strings.HasPrefix(key, parent+".") }
+
+// sets reports whether an override has set the key or one below it.
+func (w *overrider) sets(key string) bool {
+	return slices.ContainsFunc(w.applied, func(o Override) bool { return under(o.Key, key) })
+}
+
+// origin returns the last override that gave the value at key, or nil.
+func (w *overrider) origin(key string) *Override {
+	for i, o := range slices.Backward(w.applied) {
+		if under(key, o.Key) {
+			return &w.applied[i]
+		}
+	}
+	return nil
+}
+
+// blame returns the override that caused an error, or nil.
+func (w *overrider) blame(e *settings.Error) *Override {
+	for i, o := range w.applied {
+		if strings.HasPrefix(e.Cause, "unknown key") && under(o.Key, e.Key) {
+			return &w.applied[i]
+		}
+	}
+	return w.origin(e.Key)
+}

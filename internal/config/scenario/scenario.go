@@ -1,0 +1,155 @@
+// Package scenario reads and checks scenarios.
+package scenario
+
+import (
+	"time"
+
+	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
+	"github.com/v2xbridge/v2xbridge/internal/config/settings"
+	"github.com/v2xbridge/v2xbridge/internal/cosim/peer"
+	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/mac/control"
+	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/phy"
+	"github.com/v2xbridge/v2xbridge/phy/propagation"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Format is the version of the scenario files that this release writes.
+const Format = 1
+
+// Scenario is every setting of a run.
+type Scenario struct {
+	Format     int            `key:"format" min:"1" doc:"version of this file's format"`
+	Duration   *sim.Time      `key:"duration" min:"1us" max:"8784h" doc:"from the start of the mobility; by default until it ends, or 10 s if it never does"`
+	Drain      sim.Time       `key:"drain" min:"0s" max:"1m" doc:"time after the end in which waiting messages may still be sent; the rest count as dropped"`
+	Seed       uint64         `key:"seed" min:"0" doc:"root of every random draw"`
+	Mobility   mobility.Model `key:"mobility" doc:"where the nodes are"`
+	Network    network.Model  `key:"network" doc:"what simulates MAC and PHY"`
+	Radio      Radio          `key:"radio" doc:"the channel and the transceivers"`
+	MAC        mac.Protocol   `key:"mac" doc:"medium access"`
+	Beacon     Beacon         `key:"beacon" doc:"the periodic safety message"`
+	Controller *peer.Program  `key:"controller" doc:"an outside program that sets each node's beacon period and power"`
+	Apps       []app.Model    `key:"apps" doc:"applications that run beside the beacons"`
+	Equipped   float64        `key:"equipped" min:"0" max:"1" doc:"share of the nodes in no group that have a radio"`
+	Groups     []Group        `key:"groups" doc:"nodes with settings of their own; a node belongs to the first group that takes it"`
+	Results    Results        `key:"results" doc:"what is measured"`
+
+	// Name is the file's name without its extension, or the built-in's.
+	Name string
+	// Inputs are the files that the scenario was read from or names.
+	Inputs []string
+}
+
+// Radio is the channel, and the transceiver of nodes in no group.
+type Radio struct {
+	network.Channel     `key:",inline"`
+	network.Transceiver `key:",inline"`
+}
+
+// Beacon is a node's periodic message.
+type Beacon struct {
+	Enabled     bool                `key:"enabled" doc:"whether beacons are sent"`
+	Bytes       int                 `key:"bytes" min:"1" max:"65535" doc:"size above LLC; the MAC adds its own overhead. Under t109 the default is 100"`
+	PacketBytes *int                `key:"packet_bytes" min:"1" max:"4095" doc:"a larger beacon is sent as several packets of this size"`
+	Class       mac.Class           `key:"class" oneof:"voice,video,best-effort,background" doc:"EDCA class, where the MAC has classes"`
+	Period      control.PeriodModel `key:"period" doc:"when to send"`
+	Power       control.PowerModel  `key:"power" doc:"how strongly to send"`
+}
+
+// Packets returns the size of a full packet, and how many a beacon takes.
+func (b *Beacon) Packets() (bytes, count int) {
+	if bytes = b.Bytes; b.PacketBytes != nil {
+		bytes = min(bytes, *b.PacketBytes)
+	}
+	return bytes, (b.Bytes + bytes - 1) / bytes
+}
+
+// Results is the main selection of metrics, and any further ones.
+type Results struct {
+	metrics.Settings `key:",inline"`
+	Traffic          bool   `key:"traffic" doc:"report travel times, hard braking and collisions from live SUMO; an application that drives turns this on"`
+	Raw              Raw    `key:"raw" doc:"logs of every frame and reception, which can be large"`
+	Views            []View `key:"views" doc:"further sets of all metrics, each with its own limits; they start from the keys above"`
+}
+
+// NoLog is the format of a log that is not written.
+const NoLog = "none"
+
+// Raw says which raw logs a run writes.
+type Raw struct {
+	Frames     string `key:"frames" oneof:"none,csv,parquet" doc:"format of a log with a row for each frame"`
+	Receptions string `key:"receptions" oneof:"none,csv,parquet" doc:"format of a log with a row for each frame at each node within range_m"`
+	Pcap       bool   `key:"pcap" doc:"write every frame to frames.pcap, with radiotap headers"`
+	PcapNode   string `key:"pcap_node" doc:"write to frames.pcap only what the node of this id sends and receives"`
+}
+
+// Captures reports whether there is a pcap file.
+func (r Raw) Captures() bool { return r.Pcap || r.PcapNode != "" }
+
+// View is a named selection of metrics.
+type View struct {
+	Name             string `key:"name" doc:"goes before the names of its metrics and files, with a dot"`
+	metrics.Settings `key:",inline"`
+}
+
+// Blank lets views inherit from the main selection.
+func (r *Results) Blank(key string) any {
+	if key == "views" {
+		return View{Settings: r.Settings}
+	}
+	return nil
+}
+
+// Selections returns the main selection and the views.
+func (r *Results) Selections() []metrics.Selection {
+	all := []metrics.Selection{{Settings: r.Settings}}
+	for _, v := range r.Views {
+		all = append(all, metrics.Selection(v))
+	}
+	return all
+}
+
+// Defaults returns the scenario of an empty file. Its radio is that of stock ns-3.
+func Defaults() *Scenario {
+	models := catalog.Models
+	return &Scenario{
+		Format: Format, Seed: 1, Drain: 50 * time.Millisecond, Equipped: 1,
+		Mobility: settings.Default[mobility.Model](models, "highway"),
+		Network:  settings.Default[network.Model](models, "native"),
+		Radio: Radio{
+			network.Channel{
+				FrequencyMHz: 5900, Noise: -96.98, Cutoff: -104, PreambleSINR: 4,
+				Propagation: settings.Default[propagation.Model](models, "log-distance"),
+				Fading:      settings.Default[propagation.Fading](models, "none"),
+				Reception:   settings.Default[phy.Reception](models, "nist"),
+			},
+			network.Transceiver{
+				Rate: 6, Sensitivity: -82, CarrierSense: -85,
+				Antenna: network.Antenna{Height: 1.5, Beam: 360, Sidelobes: 25},
+			},
+		},
+		MAC: settings.Default[mac.Protocol](models, "csma"),
+		Beacon: Beacon{
+			Enabled: true, Bytes: 200, Class: mac.BestEffort,
+			Period: settings.Default[control.PeriodModel](models, "fixed"),
+			Power:  settings.Default[control.PowerModel](models, "fixed"),
+		},
+		Results: Results{Settings: metrics.Defaults(), Raw: Raw{Frames: NoLog, Receptions: NoLog}},
+	}
+}
+
+// YAML returns every setting as resolved. Loading it gives the same scenario.
+func (s *Scenario) YAML() []byte { return catalog.Models.YAML(s) }
+
+// NetworkSettings returns the part of the scenario that its network models.
+func (s *Scenario) NetworkSettings() *network.Settings {
+	n := &network.Settings{Channel: s.Radio.Channel, Name: catalog.Models.Name}
+	for _, g := range s.AllGroups() {
+		n.Groups = append(n.Groups, g.equipment())
+	}
+	return n
+}

@@ -1,0 +1,217 @@
+package settings
+
+import (
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/agnivade/levenshtein"
+	"golang.org/x/text/width"
+
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Error is a fault in the setting at a dotted key. It is a sim.ErrInput.
+type Error struct{ Key, Cause string }
+
+func (e *Error) Error() string {
+	if e.Key == "" {
+		return e.Cause
+	}
+	return e.Key + ": " + e.Cause
+}
+
+// Is makes the error match sim.ErrInput.
+func (e *Error) Is(target error) bool { return target == sim.ErrInput }
+
+// Errorf returns an *Error.
+func Errorf(key, format string, args ...any) error { return &Error{key, fmt.Sprintf(format, args...)} }
+
+// Inheriting is a struct whose lists have items that start from something other
+// than zero. Keys are decoded in the order of the fields, so earlier ones are final.
+type Inheriting interface {
+	// Blank returns what an item of the list at key starts from, or nil.
+	Blank(key string) any
+}
+
+// Decoder decodes trees of maps, lists and scalars.
+type Decoder struct {
+	*Table
+	// Dir returns the folder that a path at a key is relative to.
+	Dir func(key string) string
+	// Paths collects the files that the settings name.
+	Paths []string
+}
+
+// Decode sets the keys of tree in the struct that dst points to, and checks it.
+func (d *Decoder) Decode(dst, tree any) error {
+	return d.value(reflect.ValueOf(dst).Elem(), tree, "", "", nil)
+}
+
+func (d *Decoder) value(v reflect.Value, tree any, key string, tag reflect.StructTag, blank any) error {
+	switch v.Kind() {
+	case reflect.Pointer:
+		old := v.Elem()
+		if v.SetZero(); tree == nil {
+			return nil
+		}
+		v.Set(reflect.New(v.Type().Elem()))
+		if old.IsValid() {
+			v.Elem().Set(old)
+		}
+		return d.value(v.Elem(), tree, key, tag, nil)
+	case reflect.Interface:
+		if v.NumMethod() == 0 { // any: kept as it is
+			v.Set(reflect.ValueOf(&tree).Elem())
+			return nil
+		}
+		return d.model(v, tree, key)
+	case reflect.Struct:
+		m, err := mapping(tree, key)
+		if err != nil {
+			return err
+		}
+		return d.structure(v, m, key, "")
+	case reflect.Slice:
+		return d.list(v, tree, key, tag, blank)
+	}
+	return d.scalar(v, tree, key, tag)
+}
+
+// mapping returns a map of the tree with its keys in lower case.
+func mapping(tree any, key string) (map[string]any, error) {
+	m := map[string]any{}
+	if tree == nil {
+		return m, nil
+	}
+	given := reflect.ValueOf(tree)
+	if given.Kind() != reflect.Map {
+		return nil, Errorf(key, "expected keys with values, found %s", describe(tree))
+	}
+	for k, v := range given.Seq2() {
+		name := fold(fmt.Sprint(k.Interface()))
+		if _, twice := m[name]; twice {
+			return nil, Errorf(Join(key, name), "given twice")
+		}
+		m[name] = v.Interface()
+	}
+	return m, nil
+}
+
+// fold drops what does not count in a name: case, outer spaces, and the full width of Japanese input.
+func fold(s string) string { return strings.ToLower(strings.TrimSpace(width.Fold.String(s))) }
+
+func (d *Decoder) structure(v reflect.Value, m map[string]any, key, model string) error {
+	all := fields(v.Type())
+	var known []string
+	for _, f := range all {
+		known = append(known, f.key)
+	}
+	for _, name := range slices.Sorted(maps.Keys(m)) {
+		if slices.Contains(known, name) {
+			continue
+		}
+		if model == "" {
+			return Errorf(Join(key, name), "unknown key%s", Suggest(name, known))
+		}
+		return Errorf(Join(key, name), "unknown key of model %s%s", model, Suggest(name, append(known, "model")))
+	}
+	for _, f := range all {
+		tree, given := m[f.key]
+		if !given {
+			continue
+		}
+		var blank any
+		if parent, ok := v.Addr().Interface().(Inheriting); ok {
+			blank = parent.Blank(f.key)
+		}
+		if err := d.value(v.FieldByIndex(f.Index), tree, Join(key, f.key), f.Tag, blank); err != nil {
+			return err
+		}
+	}
+	if c, ok := v.Addr().Interface().(sim.Checker); ok {
+		if err := c.Check(); err != nil {
+			if name, cause, found := strings.Cut(err.Error(), ": "); found && !strings.Contains(name, " ") {
+				return Errorf(Join(key, name), "%s", cause)
+			}
+			return Errorf(key, "%v", err)
+		}
+	}
+	return nil
+}
+
+// model decodes {model: NAME, ...}, or NAME alone. Keys go over the present
+// settings if the model stays the same, and otherwise over the new model's defaults.
+func (d *Decoder) model(v reflect.Value, tree any, key string) error {
+	if name, ok := tree.(string); ok {
+		tree = map[string]any{"model": name}
+	}
+	m, err := mapping(tree, key)
+	if err != nil {
+		return err
+	}
+	kind, start := d.kind(v.Type()), v.Interface()
+	name := d.Name(start)
+	if given, ok := m["model"]; ok {
+		delete(m, "model")
+		if given == nil {
+			return Errorf(Join(key, "model"), "no value; choose from %s", strings.Join(kind.names(), ", "))
+		}
+		if wanted := fold(fmt.Sprint(given)); wanted != name {
+			model, ok := kind.find(wanted)
+			if !ok {
+				return Errorf(Join(key, "model"), "unknown model %q%s", wanted, Suggest(wanted, kind.names()))
+			}
+			name, start = wanted, model.Defaults
+		}
+	}
+	if start == nil {
+		return Errorf(Join(key, "model"), "missing; choose from %s", strings.Join(kind.names(), ", "))
+	}
+	params := reflect.New(reflect.TypeOf(start)).Elem()
+	params.Set(reflect.ValueOf(start))
+	if err := d.structure(params, m, key, name); err != nil {
+		return err
+	}
+	v.Set(params)
+	return nil
+}
+
+func (d *Decoder) list(v reflect.Value, tree any, key string, tag reflect.StructTag, blank any) error {
+	items, ok := tree.([]any)
+	if !ok && tree != nil {
+		items = []any{tree} // one item may stand for its list
+	}
+	list := reflect.MakeSlice(v.Type(), len(items), len(items))
+	for i, item := range items {
+		if blank != nil {
+			list.Index(i).Set(reflect.ValueOf(blank))
+		}
+		if err := d.value(list.Index(i), item, Join(key, strconv.Itoa(i)), tag, nil); err != nil {
+			return err
+		}
+	}
+	v.Set(list)
+	return nil
+}
+
+// Suggest returns a hint, beginning with "; ", at the nearest of the valid names.
+func Suggest(name string, valid []string) string {
+	if len(valid) == 0 {
+		return ""
+	}
+	distance := func(v string) int {
+		if strings.HasPrefix(v, name+"_") { // the unit is missing
+			return 0
+		}
+		return levenshtein.ComputeDistance(name, v)
+	}
+	nearest := slices.MinFunc(valid, func(a, b string) int { return distance(a) - distance(b) })
+	if distance(nearest) <= max(2, len(name)/3) {
+		return fmt.Sprintf("; did you mean %q?", nearest)
+	}
+	return fmt.Sprintf("; the nearest is %q, of %s", nearest, strings.Join(valid, ", "))
+}

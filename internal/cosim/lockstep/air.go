@@ -1,0 +1,143 @@
+package lockstep
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
+	"github.com/v2xbridge/v2xbridge/phy"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// transmission is a frame that the peer has started.
+type transmission struct {
+	phy.Frame
+	id         uint64
+	parcel     *parcel // nil in a frame of the MAC's own
+	sender     *port
+	from       sim.Point
+	start, end sim.Time
+	ended      bool // its outcome has come
+}
+
+// air keeps the peer's recent frames, and works out from them and the mean path
+// loss what the peer does not report. It never decides whether a frame was received.
+type air struct {
+	*network.Settings
+	frames []*transmission
+}
+
+// find returns the frame that still awaits its outcome under that id, or nil.
+func (a *air) find(id uint64) *transmission {
+	for _, t := range a.frames {
+		if t.id == id && !t.ended {
+			return t
+		}
+	}
+	return nil
+}
+
+// forget drops the frames that overlap none that is still to end.
+func (a *air) forget(now sim.Time) error {
+	oldest := now
+	for _, t := range a.frames {
+		if t.ended {
+			continue
+		}
+		if now-t.end > longestFlight {
+			return fmt.Errorf("it has not reported the outcome of frame %d, which ended at %v", t.id, t.end)
+		}
+		oldest = min(oldest, t.start)
+	}
+	a.frames = slices.DeleteFunc(a.frames, func(t *transmission) bool { return t.end <= oldest })
+	return nil
+}
+
+func (a *air) overlapping(t *transmission) (others []*transmission) {
+	for _, o := range a.frames {
+		if o != t && o.start < t.end && t.start < o.end {
+			others = append(others, o)
+		}
+	}
+	return others
+}
+
+func (a *air) power(t *transmission, at *port) sim.DBm {
+	from, to := a.Groups[t.sender.Group].Antenna, a.Groups[at.Group].Antenna
+	return t.Power - sim.DBm(linkLoss(&a.Channel, from, to, t.from.Distance(at.Pos(t.start))))
+}
+
+func (a *air) audible(t *transmission, at *port) bool {
+	return a.power(t, at) >= a.Groups[at.Group].Sensitivity
+}
+
+// interferenceCause names the cause of a garbled frame, by the strongest of the others at the receiver.
+func (a *air) interferenceCause(t *transmission, others []*transmission, at *port) network.Fate {
+	var worst *transmission
+	level := a.Noise
+	for _, o := range others {
+		if power := a.power(o, at); power > level {
+			worst, level = o, power
+		}
+	}
+	if worst == nil {
+		return network.Faded
+	}
+	if g := a.Groups[t.sender.Group]; a.power(worst, t.sender) >= min(g.CarrierSense, g.Sensitivity) {
+		return network.Sensed
+	}
+	return network.Hidden
+}
+
+// guess names the cause of a loss about which the peer says nothing.
+func (a *air) guess(t *transmission, others []*transmission, at *port) network.Fate {
+	if slices.ContainsFunc(others, func(o *transmission) bool { return o.sender == at }) {
+		return network.Sending
+	}
+	if slices.ContainsFunc(others, func(o *transmission) bool { return o.start < t.start && a.audible(o, at) }) {
+		return network.Locked
+	}
+	return a.interferenceCause(t, others, at)
+}
+
+// addBusyTimes credits each port with the part of a window in which it was
+// sending, could detect a frame, or had enough energy to sense.
+func (a *air) addBusyTimes(ports []*port, from, to sim.Time) {
+	type edge struct {
+		at    sim.Time
+		frame int
+		sign  float64
+	}
+	var frames []*transmission
+	var edges []edge
+	for _, t := range a.frames {
+		if t.end > from {
+			edges = append(edges, edge{max(t.start, from), len(frames), 1}, edge{min(t.end, to), len(frames), -1})
+			frames = append(frames, t)
+		}
+	}
+	slices.SortStableFunc(edges, func(x, y edge) int { return cmp.Compare(x.at, y.at) })
+
+	shares := make([]float64, len(frames)) // of the energy that makes the carrier busy
+	for _, p := range ports {
+		g := &a.Groups[p.Group]
+		for i, t := range frames {
+			switch power := a.power(t, p); {
+			case t.sender == p || power >= min(g.Sensitivity, g.CarrierSense):
+				shares[i] = 2
+			case power < a.Cutoff:
+				shares[i] = 0
+			default:
+				shares[i] = sim.DB(power - g.CarrierSense).Linear()
+			}
+		}
+		sum, since := 0.0, from
+		for _, e := range edges {
+			if sum >= 1 {
+				p.busy += e.at - since
+			}
+			sum, since = sum+float64(e.sign*shares[e.frame]), e.at
+		}
+	}
+}

@@ -1,0 +1,227 @@
+// Package lockstep runs a scenario's network in another program.
+//
+// Applications run first over a window of at most the lookahead. Their messages
+// go to the peer in one grant, each with its exact time, so the peer never gets
+// an event in its past. What it reports reaches the applications at the window's end.
+package lockstep
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/v2xbridge/v2xbridge/adapters/cosim"
+	"github.com/v2xbridge/v2xbridge/internal/cosim/peer"
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Window holds the scenario key that every outside network has.
+type Window struct {
+	Lookahead sim.Time `key:"lookahead" min:"10us" max:"1s" doc:"longest time grant, and so how late a reception can reach an application"`
+}
+
+// DefaultWindow divides the interval at which controllers sample the busy time.
+var DefaultWindow = Window{Lookahead: 5 * time.Millisecond}
+
+// session is what the network needs of a peer.Session.
+type session interface {
+	Can(cosim.Capability) bool
+	Ask(*cosim.ToPeer) (*cosim.FromPeer, error)
+	Fail(error) error
+	Close() error
+}
+
+// remote implements network.Network.
+type remote struct {
+	network.Setup
+	window Window
+	peer   session
+
+	now      sim.Time     // the peer's clock
+	grant    *cosim.Grant // being filled
+	refusal  error        // of a message that the peer cannot carry
+	ports    []*port      // in the order of joining; those that left go at the next Move
+	byNumber map[uint32]*port
+	parcels  map[uint64]*parcel
+	sent     uint64
+	air      air
+}
+
+// parcel is a message in the peer's hands.
+type parcel struct {
+	*mac.Message
+	id        uint64
+	port      *port
+	onAir     int  // frames without an outcome yet
+	done      bool // the peer has finished with it
+	delivered bool // to the addressee of a unicast
+}
+
+// Open starts a peer and gives it the translated settings.
+func Open(ctx context.Context, s network.Setup, w Window, l peer.Launch, t *Translation) (network.Network, error) {
+	p, err := peer.Start(ctx, l, cosim.Capability_MOBILITY)
+	if err != nil {
+		return nil, err
+	}
+	t.Setup.Seed, t.Setup.LookaheadNs = s.Seed, int64(w.Lookahead)
+	answer, err := p.Ask(&cosim.ToPeer{Kind: &cosim.ToPeer_Setup{Setup: t.Setup}})
+	if err != nil {
+		return nil, err
+	}
+	if answer.GetReady() == nil {
+		return nil, p.Fail(errors.New("it did not answer Setup with Ready"))
+	}
+	if p.Can(cosim.Capability_BROADCAST) {
+		noteEstimates(p, t)
+	}
+	for _, note := range slices.Concat(t.Notes, answer.GetReady().Notes) {
+		s.Note(note)
+	}
+	return newRemote(s, w, p), nil
+}
+
+func noteEstimates(p session, t *Translation) {
+	for _, figure := range []struct {
+		cosim.Capability
+		name string
+	}{{cosim.Capability_SIGNAL_LEVEL, "signal levels"}, {cosim.Capability_LOSS_CAUSES, "causes of loss"}, {cosim.Capability_BUSY_TIME, "busy times"}} {
+		if !p.Can(figure.Capability) {
+			t.Note("%s does not report %s; they are estimated from its frames and the path loss, without fading", t.Peer, figure.name)
+		}
+	}
+}
+
+func newRemote(s network.Setup, w Window, p session) *remote {
+	return &remote{
+		Setup: s, window: w, peer: p, grant: &cosim.Grant{},
+		byNumber: map[uint32]*port{}, parcels: map[uint64]*parcel{}, air: air{Settings: s.Settings},
+	}
+}
+
+func (r *remote) Lookahead() sim.Time { return r.window.Lookahead }
+
+func (r *remote) Close() error { return r.peer.Close() }
+
+func (r *remote) Move(_, _ *mobility.Snapshot) {
+	r.ports = slices.DeleteFunc(r.ports, func(p *port) bool { return p.left })
+	for _, p := range r.ports {
+		if p.Pos(r.now) != p.at || p.Velocity != (sim.Point{}) || p.moving {
+			p.move()
+		}
+	}
+	r.grant.Locate = true
+}
+
+func (r *remote) Join(s network.Station) network.Port {
+	p := &port{Station: s, remote: r, number: uint32(s.Address), joined: r.Clock.Now()}
+	r.ports, r.byNumber[p.number] = append(r.ports, p), p
+	r.grant.Joined = append(r.grant.Joined, &cosim.Arrival{Node: p.number, Group: uint32(s.Group), Id: validText(s.ID)})
+	r.grant.Locate = true
+	p.move()
+	return p
+}
+
+func (r *remote) Advance(to sim.Time) error {
+	if r.refusal != nil {
+		return r.peer.Fail(r.refusal)
+	}
+	grant, from := r.grant, r.now
+	if to == from {
+		return nil
+	}
+	grant.UntilNs = int64(to)
+	r.grant, r.now = &cosim.Grant{}, to
+	answer, err := r.peer.Ask(&cosim.ToPeer{Kind: &cosim.ToPeer_Grant{Grant: grant}})
+	if err != nil {
+		return err
+	}
+	if err := r.take(answer.GetProgress(), from, grant.Locate); err != nil {
+		return r.peer.Fail(err)
+	}
+	return nil
+}
+
+// release gives a message back to its station.
+func (r *remote) release(m *parcel) {
+	delete(r.parcels, m.id)
+	delete(m.port.waiting, m.id)
+	m.port.Done(m.Message)
+}
+
+// port implements network.Port.
+type port struct {
+	network.Station
+	remote  *remote
+	number  uint32
+	joined  sim.Time
+	left    bool
+	busy    sim.Time
+	waiting map[uint64]*parcel
+	listed  *transmission // the last whose arrivals named it
+
+	// What the peer was last told.
+	at     sim.Point
+	moving bool
+}
+
+func (p *port) move() {
+	g := p.remote.grant
+	p.at, p.moving = p.Pos(p.remote.now), p.Velocity != sim.Point{}
+	g.Moved = append(g.Moved, &cosim.Motion{Node: p.number, X: p.at.X, Y: p.at.Y, Vx: p.Velocity.X, Vy: p.Velocity.Y})
+}
+
+func (p *port) BusyTime() sim.Time { return p.busy }
+
+var categories = map[mac.Class]cosim.Category{
+	mac.Voice: cosim.Category_VOICE, mac.Video: cosim.Category_VIDEO, mac.Background: cosim.Category_BACKGROUND,
+}
+
+func (p *port) Send(m *mac.Message) {
+	r := p.remote
+	switch {
+	case r.refusal != nil:
+	case !r.peer.Can(cosim.Capability_BROADCAST):
+		r.refusal = fmt.Errorf("it takes only the mobility, but node %q sends a message; run it without beacons and applications", p.ID)
+	case m.To != mac.Broadcast && !r.peer.Can(cosim.Capability_UNICAST):
+		r.refusal = fmt.Errorf("it cannot carry unicast frames, but node %q sends one", p.ID)
+	}
+	r.sent++
+	if p.waiting == nil {
+		p.waiting = map[uint64]*parcel{}
+	}
+	parcel := &parcel{Message: m, id: r.sent, port: p}
+	r.parcels[r.sent], p.waiting[r.sent] = parcel, parcel
+	r.grant.Messages = append(r.grant.Messages, &cosim.Message{
+		Id: r.sent, TimeNs: int64(r.Clock.Now()), Sender: p.number, Receiver: uint32(m.To),
+		Bytes: uint32(m.Bytes + r.Groups[p.Group].MAC.Overhead()), RateMbps: float64(m.Rate), PowerDbm: float64(m.Power), Category: categories[m.Class],
+	})
+}
+
+func (p *port) Leave() {
+	r, g := p.remote, p.remote.grant
+	p.left = true
+	delete(r.byNumber, p.number)
+	if len(p.waiting) > 0 {
+		g.Messages = slices.DeleteFunc(g.Messages, func(m *cosim.Message) bool { return m.Sender == p.number })
+	}
+	if p.joined < r.now {
+		g.Left = append(g.Left, p.number)
+	} else { // the peer has not heard of it
+		g.Joined = slices.DeleteFunc(g.Joined, func(a *cosim.Arrival) bool { return a.Node == p.number })
+	}
+	g.Moved = slices.DeleteFunc(g.Moved, func(m *cosim.Motion) bool { return m.Node == p.number })
+	for _, m := range slices.SortedFunc(maps.Values(p.waiting), func(a, b *parcel) int { return cmp.Compare(a.id, b.id) }) {
+		r.release(m)
+	}
+}
+
+// validText makes an id fit for a protobuf string.
+func validText(id string) string { return strings.ToValidUTF8(id, "?") }

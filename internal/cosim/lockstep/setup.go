@@ -1,0 +1,211 @@
+package lockstep
+
+import (
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/v2xbridge/v2xbridge/adapters/cosim"
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
+	"github.com/v2xbridge/v2xbridge/phy"
+	"github.com/v2xbridge/v2xbridge/phy/propagation"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Translation is a scenario's radio in the protocol's terms.
+type Translation struct {
+	Peer  string // the simulator's name
+	Setup *cosim.Setup
+	Notes []string // where it is only approximate
+
+	settings *network.Settings
+}
+
+// Refuse returns the error for a setting that the simulator cannot model.
+func (t *Translation) Refuse(key, what string) error {
+	return sim.BadInput("%s: %s cannot model %s", key, t.Peer, what)
+}
+
+// Note records an approximation, once.
+func (t *Translation) Note(format string, args ...any) {
+	if note := fmt.Sprintf(format, args...); !slices.Contains(t.Notes, note) {
+		t.Notes = append(t.Notes, note)
+	}
+}
+
+// Name returns the name of one of the scenario's models.
+func (t *Translation) Name(model any) string { return t.settings.Name(model) }
+
+// Translate puts the settings into a Setup, or refuses those that the protocol cannot carry.
+func Translate(peer string, s *network.Settings) (*Translation, error) {
+	t := &Translation{Peer: peer, settings: s, Setup: &cosim.Setup{
+		FrequencyMhz: s.FrequencyMHz, NoiseDbm: float64(s.Noise), CutoffDbm: float64(s.Cutoff),
+		PreambleSinrDb: float64(s.PreambleSINR), CaptureDb: (*float64)(s.Capture),
+	}}
+	for _, step := range []func() error{t.access, t.obstacles, t.groups, t.fading, t.reception} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	return t, nil
+}
+
+func (t *Translation) access() error {
+	groups := t.settings.Groups
+	protocol := groups[len(groups)-1].MAC
+	for i, g := range groups {
+		if !reflect.DeepEqual(g.MAC, protocol) {
+			return t.Refuse(fmt.Sprintf("groups.%d.mac", i), "a group with a MAC of its own")
+		}
+	}
+	contending, ok := protocol.(network.Contending)
+	if !ok {
+		return t.Refuse("mac", t.Name(protocol)+"; it has only csma")
+	}
+	c := contending.CSMA()
+	if c.ReplaceStale {
+		return t.Refuse("mac.replace_stale", "a queue that replaces beacons")
+	}
+	t.Setup.Access = &cosim.Access{
+		Qos: c.QoS, CwMin: uint32(c.CWMin), CwMax: uint32(c.CWMax), SlotNs: int64(c.Slot), Attempts: uint32(c.Attempts),
+		QueueFrames: uint32(c.QueueFrames), QueueLifetimeNs: int64(c.QueueLifetime),
+	}
+	return nil
+}
+
+func (t *Translation) obstacles() error {
+	s := t.settings
+	idle := func(o propagation.Obstacle) bool {
+		shadow, err := o.Place(propagation.Site{FrequencyMHz: s.FrequencyMHz})
+		return shadow == nil && err == nil
+	}
+	if o, ok := s.Propagation.(propagation.Obstacle); ok && !idle(o) {
+		return t.Refuse("radio.propagation", t.Name(o)+" with these settings: its loss depends on more than distance")
+	}
+	for _, o := range s.Obstacles {
+		if !idle(o) {
+			return t.Refuse("radio.obstacles", t.Name(o))
+		}
+	}
+	return nil
+}
+
+func (t *Translation) groups() error {
+	var antennas []network.Antenna
+	for _, g := range t.settings.Groups {
+		if g.Antenna.Directional() {
+			return t.Refuse("radio.antenna.beam_deg", "a directional antenna")
+		}
+		a := network.Antenna{Height: g.Antenna.Height, Gain: g.Antenna.Gain}
+		if !slices.Contains(antennas, a) {
+			antennas = append(antennas, a)
+		}
+		t.Setup.Groups = append(t.Setup.Groups, &cosim.Group{
+			Antenna: uint32(slices.Index(antennas, a)), HeightM: a.Height, GainDbi: float64(a.Gain), RateMbps: float64(g.Rate),
+			SensitivityDbm: float64(g.Sensitivity), CarrierSenseDbm: float64(g.CarrierSense),
+		})
+	}
+	t.Setup.Antennas = uint32(len(antennas))
+	for _, from := range antennas {
+		for _, to := range antennas {
+			t.Setup.Losses = append(t.Setup.Losses, lossTable(&t.settings.Channel, from, to))
+		}
+	}
+	return nil
+}
+
+// linkLoss returns the path loss less both antennas' gains.
+func linkLoss(c *network.Channel, from, to network.Antenna, distance float64) sim.DB {
+	link := propagation.Link{FrequencyMHz: c.FrequencyMHz, Distance: distance, TxHeight: from.Height, RxHeight: to.Height}
+	return c.Propagation.Loss(link) - from.Gain - to.Gain
+}
+
+// lossTable samples the law from 12.5 cm to 262 km, in steps of 1 %.
+func lossTable(c *network.Channel, from, to network.Antenna) *cosim.LossTable {
+	const first, perOctave, octaves = 0.125, 64, 21
+	loss := func(distance float64) float64 { return float64(linkLoss(c, from, to, distance)) }
+	inside, outside := 0.0, float64(first*(1<<octaves))
+	for range 80 {
+		if middle := (inside + outside) / 2; math.IsInf(loss(middle), 1) {
+			outside = middle
+		} else {
+			inside = middle
+		}
+	}
+	table := &cosim.LossTable{FirstM: first, PerOctave: perOctave, ReachM: inside}
+	for i := range perOctave*octaves + 1 {
+		table.Db = append(table.Db, loss(min(inside, first*math.Exp2(float64(i)/perOctave))))
+	}
+	return table
+}
+
+// nakagami is a propagation.Fading with the Nakagami distribution.
+type nakagami interface{ NakagamiM() float64 }
+
+func (t *Translation) fading() error {
+	f := t.settings.Fading
+	if f == nil {
+		return nil
+	}
+	if n, ok := f.(nakagami); ok {
+		t.Setup.NakagamiM = n.NakagamiM()
+		return nil
+	}
+	switch name := t.Name(f); name {
+	case "none":
+	case "log-normal":
+		t.Setup.FadingSigmaDb = 10 * math.Log10(f.Quantile(distuv.UnitNormal.CDF(1)))
+	default:
+		return t.Refuse("radio.fading", name)
+	}
+	return nil
+}
+
+// exclusiveDB is the SINR that stands for "no overlap at all".
+const exclusiveDB = 40
+
+func (t *Translation) reception() error {
+	const firstDB, stepDB, steps = -20, 0.01, 8000
+	r := t.settings.Reception
+	if t.Name(r) == "nist" {
+		return nil
+	}
+	for _, rate := range phy.Rates() {
+		curve := r.Curve(rate)
+		switch {
+		case curve.Sensitivity != nil:
+			return t.Refuse("radio.reception.rates", "a sensitivity for each rate; set radio.sensitivity_dbm")
+		case curve.BitError != nil:
+			return t.Refuse("radio.reception", t.Name(r))
+		case curve.Exclusive:
+			curve.FrameError = t.exclusive()
+		}
+		table := &cosim.ErrorTable{RateMbps: float64(rate), FirstDb: firstDB, StepDb: stepDB}
+		for i := range steps {
+			table.Loss = append(table.Loss, float32(curve.FrameError(sim.DB(firstDB+(float64(i)+0.5)*stepDB).Linear())))
+		}
+		t.Setup.Errors = append(t.Setup.Errors, table)
+	}
+	return nil
+}
+
+// exclusive sets up the collision rule as a high threshold over next to no noise.
+func (t *Translation) exclusive() func(sinr float64) float64 {
+	weakest := math.Inf(1)
+	for _, g := range t.Setup.Groups {
+		weakest = min(weakest, g.SensitivityDbm, g.CarrierSenseDbm)
+	}
+	s := t.Setup
+	s.CutoffDbm = max(s.CutoffDbm, weakest)
+	s.NoiseDbm, s.PreambleSinrDb, s.CaptureDb = s.CutoffDbm-exclusiveDB-5, exclusiveDB, nil
+	t.Note("radio.reception: %s has no collision rule; it gets a threshold of %d dB with next to no noise", t.Peer, exclusiveDB)
+	return func(sinr float64) float64 {
+		if sinr < sim.DB(exclusiveDB).Linear() {
+			return 1
+		}
+		return 0
+	}
+}

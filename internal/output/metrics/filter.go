@@ -1,0 +1,73 @@
+package metrics
+
+import (
+	"slices"
+
+	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// filter decides who counts as a sender and as a receiver.
+type filter struct {
+	settings                     *Settings
+	senderGroups, receiverGroups []bool // nil for all
+	senderArea, receiverArea     *Area
+	chosen                       map[*spatial.View][]uint64 // receivers by block, for recent views
+}
+
+func newFilter(s *Settings, groups []string) filter {
+	pick := func(names []string) (picked []bool) {
+		for i := 0; i < len(groups) && len(names) > 0; i++ {
+			picked = append(picked, slices.Contains(names, groups[i]))
+		}
+		return picked
+	}
+	f := filter{settings: s, senderGroups: pick(s.Senders), receiverGroups: pick(s.Receivers), chosen: map[*spatial.View][]uint64{}}
+	if a := s.Area; a != nil {
+		if a.Of != "senders" {
+			f.receiverArea = a
+		}
+		if a.Of == "senders" || a.Of == "both" {
+			f.senderArea = a
+		}
+	}
+	return f
+}
+
+func (f *filter) sends(n *spatial.Node, v *spatial.View, index int) bool {
+	return (f.senderGroups == nil || f.senderGroups[n.Group]) && (f.senderArea == nil || index >= 0 && f.senderArea.contains(v.Pos(index)))
+}
+
+// receivers returns the chosen live lanes of each block, or nil if all are chosen.
+func (f *filter) receivers(v *spatial.View) []uint64 {
+	if f.receiverGroups == nil && f.receiverArea == nil {
+		return nil
+	}
+	sets, ok := f.chosen[v]
+	if ok {
+		return sets
+	}
+	sets = make([]uint64, len(v.Blocks))
+	for i := range v.Blocks {
+		for lane := range simd.Each(v.Blocks[i].Live) {
+			index := i*simd.Lanes + lane
+			if (f.receiverGroups == nil || f.receiverGroups[v.Nodes[index].Group]) && (f.receiverArea == nil || f.receiverArea.contains(v.Pos(index))) {
+				sets[i] |= 1 << lane
+			}
+		}
+	}
+	f.chosen[v] = sets
+	return sets
+}
+
+// approached returns the lanes of set that a sender at from is heading for.
+func (f *filter) approached(set uint64, at *spatial.Block, from *simd.Bins, direction sim.Point) uint64 {
+	for lane := range simd.Each(set) {
+		to := sim.Point{X: float64(at.X[lane] - from.X), Y: float64(at.Y[lane] - from.Y)}
+		if aside := direction.Cross(to); direction.Dot(to) <= 0 || max(aside, -aside) > *f.settings.Approaching {
+			set &^= 1 << lane
+		}
+	}
+	return set
+}

@@ -1,0 +1,74 @@
+package metrics
+
+import (
+	"math"
+	"time"
+
+	"github.com/v2xbridge/v2xbridge/results"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// mean is a weighted mean; NaN while it is empty.
+type mean struct{ sum, weight float64 }
+
+func (m *mean) add(value, weight float64) {
+	m.sum += float64(value * weight)
+	m.weight += weight
+}
+
+func (m *mean) join(o mean)   { m.sum, m.weight = m.sum+o.sum, m.weight+o.weight }
+func (m mean) value() float64 { return m.sum / m.weight }
+
+// histogram counts times. Its cells are 1 µs wide up to 100 µs, 10 µs wide up to 1 ms, and so on.
+type histogram []mean
+
+const cellsPerDecade = 90
+
+func (h *histogram) add(t sim.Time, n int64) {
+	if n == 0 {
+		return
+	}
+	digits, cell := uint64(max(t, 0)/time.Microsecond), 0
+	for ; digits >= 100; digits /= 10 {
+		cell += cellsPerDecade
+	}
+	cell += int(digits)
+	if cell >= len(*h) {
+		*h = append(*h, make(histogram, cell+1-len(*h))...)
+	}
+	(*h)[cell].add(float64(t)*1e-6, float64(n))
+}
+
+// edge returns where a cell begins, in milliseconds.
+func edge(cell int) float64 {
+	decade := max(0, (cell-10)/cellsPerDecade)
+	return float64(cell-decade*cellsPerDecade) * math.Pow10(decade) / 1000
+}
+
+func (h histogram) total() (all mean) {
+	for _, c := range h {
+		all.join(c)
+	}
+	return all
+}
+
+// quantile returns the mean of the cell that holds the quantile, in milliseconds.
+func (h histogram) quantile(q float64) float64 {
+	left := q * h.total().weight
+	for _, c := range h {
+		if left -= c.weight; left <= 0 && c.weight > 0 {
+			return c.value()
+		}
+	}
+	return math.NaN()
+}
+
+func (h histogram) fill(t *results.Table) {
+	total, sum := h.total().weight, 0.0
+	for cell, c := range h {
+		if c.weight > 0 {
+			sum += c.weight
+			t.Add(edge(cell), edge(cell+1), c.weight, sum/total)
+		}
+	}
+}

@@ -1,0 +1,167 @@
+package metrics
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
+	"github.com/v2xbridge/v2xbridge/results"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// report adds to a run under a selection's name.
+type report struct {
+	*results.Run
+	prefix string
+}
+
+func (r report) set(name string, value float64) { r.Summary.Set(r.prefix+name, value) }
+
+func (r report) table(name string, columns ...string) *results.Table {
+	return r.AddTable(r.prefix+name, columns...)
+}
+
+func (r report) times(name string, h histogram) {
+	r.set(name+"_mean_ms", h.total().value())
+	r.set(name+"_p50_ms", h.quantile(0.5))
+	r.set(name+"_p99_ms", h.quantile(0.99))
+	h.fill(r.table(name, "from_ms", "to_ms", "count", "cumulative_share"))
+}
+
+func (c *collector) report(run *results.Run) {
+	r := report{Run: run}
+	if c.Name != "" {
+		r.prefix = c.Name + "."
+	}
+	c.timeline.close()
+	c.pairs.finish()
+
+	r.set("frames_sent", float64(c.framesSent))
+	r.set("frames_received", float64(c.framesReceived))
+	r.set("messages", float64(c.messages))
+	r.set("messages_dropped", float64(c.dropped))
+	for name, m := range c.observed {
+		r.set(name, m.value())
+	}
+	c.reportDelivery(r)
+	c.reportLoad(r)
+	r.times("latency", c.latency)
+	r.times("gap", c.pairs.gap)
+	c.reportFreshness(r)
+	c.reportUpdates(r)
+
+	c.sendTimes.reportShifts(r, c.Period)
+	t := r.table("send_times", "node", "time_s", "period_ms", "offset_ms")
+	for _, row := range c.sendTimes.rows {
+		t.Add(row.id, row.at.Seconds(), milliseconds(c.Period), milliseconds(row.at%c.Period))
+	}
+}
+
+func milliseconds(t sim.Time) float64 { return float64(t) / 1e6 }
+
+func kilobits(bytes int64, nodeSeconds float64) float64 {
+	return float64(bytes) * 8 / 1000 / nodeSeconds
+}
+
+func (c *collector) reportDelivery(r report) *results.Table {
+	t := r.table("pdr", "from_m", "to_m", "expected", "received", "pdr", "lost_too_weak", "lost_receiver_sending",
+		"lost_receiver_locked", "lost_interference_hidden", "lost_interference_sensed", "lost_queue")
+	last := c.Settings.bins() - 1
+	var expected, received int64
+	for i, b := range c.bins[:last+1] {
+		if i == last {
+			over := c.bins[last+1]
+			b.expected, b.queue = b.expected+over.expected, b.queue+over.queue
+			for fate, n := range over.fates {
+				b.fates[fate] += n
+			}
+		}
+		if b.expected == 0 {
+			continue
+		}
+		f := b.fates
+		weak := b.expected - b.queue - f[network.Received] - f[network.Sending] - f[network.Locked] - f[network.Hidden] - f[network.Sensed]
+		from, to := c.edges(i)
+		t.Add(from, to, b.expected, f[network.Received], float64(f[network.Received])/float64(b.expected),
+			weak, f[network.Sending], f[network.Locked], f[network.Hidden], f[network.Sensed], b.queue)
+		expected, received = expected+b.expected, received+f[network.Received]
+	}
+	r.set("pdr", float64(received)/float64(expected))
+	return t
+}
+
+func (c *collector) reportLoad(r report) {
+	nodeSeconds := c.load.busy.weight
+	if nodeSeconds == 0 {
+		r.set("channel_busy_ratio", 0)
+	}
+	r.set("channel_busy_ratio", c.load.busy.value())
+	r.set("throughput_kbps", kilobits(c.load.bytes, nodeSeconds))
+	r.set("frames_observed_per_period", float64(c.framesObserved)*c.Period.Seconds()/nodeSeconds)
+
+	t := r.table("timeline", "time_s", "nodes", "frames_sent", "frames_received", "expected", "pdr", "channel_busy_ratio", "throughput_kbps")
+	for _, row := range c.timeline.rows {
+		t.Add(row.end.Seconds(), row.nodes, row.sent, row.received, row.expected, row.pdr(), row.busy.value(), kilobits(row.bytes, row.busy.weight))
+	}
+	t = r.table("load_map", "x_m", "y_m", "cell_m", "channel_busy_ratio")
+	for _, at := range slices.SortedFunc(maps.Keys(c.load.cells), func(a, b [2]int) int { return slices.Compare(a[:], b[:]) }) {
+		t.Add((float64(at[0])+0.5)*c.MapCell, (float64(at[1])+0.5)*c.MapCell, c.MapCell, c.load.cells[at].value())
+	}
+}
+
+// requirements are the arrival rates that Japan's 700 MHz safety systems ask for:
+// 95 % in 10 m between vehicles, and 99 % in 5 m from a roadside unit.
+var requirements = [...]struct{ percent, window int }{{95, 1}, {99, 0}}
+
+func (c *collector) reportFreshness(r report) {
+	ages := r.table("age", "from_m", "to_m", "mean_age_ms")
+	arrivals := r.table("arrival", "from_m", "to_m", "arrival_5m", "arrival_10m", "arrival_15m")
+	var age mean
+	var failed [len(requirements)]bool
+	for i, b := range c.pairs.bins[:c.Settings.bins()] {
+		from, to := c.edges(i)
+		if age.join(b.age); b.age.weight > 0 {
+			ages.Add(from, to, 1000*b.age.value())
+		}
+		if b.travel == 0 {
+			continue
+		}
+		rate := func(window int) float64 { return min(1, b.covered[window]/b.travel) }
+		arrivals.Add(from, to, rate(0), rate(1), rate(2))
+		for k, need := range requirements {
+			name := fmt.Sprintf("arrival_%d_range_m", need.percent)
+			if failed[k] = failed[k] || 100*rate(need.window) < float64(need.percent); !failed[k] {
+				r.set(name, to)
+			} else if len(arrivals.Rows) == 1 {
+				r.set(name, 0)
+			}
+		}
+	}
+	r.set("age_mean_ms", 1000*age.value())
+}
+
+func (c *collector) reportUpdates(r report) {
+	if !c.pairs.moved {
+		return
+	}
+	var total, sum int64
+	for _, n := range c.pairs.updates {
+		total += n
+	}
+	t := r.table("update_distance", "from_m", "to_m", "pairs", "cumulative_share")
+	for i, n := range c.pairs.updates {
+		sum += n
+		to, share := float64(i+1)*updateStep, float64(sum)/float64(total)
+		if to == 5 {
+			r.set("update_distance_within_5m", share)
+		}
+		if i == updateSteps-1 {
+			to = math.NaN() // open-ended
+		}
+		if n > 0 || sum < total || to <= listedUpdates {
+			t.Add(float64(i)*updateStep, to, n, share)
+		}
+	}
+}

@@ -1,0 +1,128 @@
+// Package rawlog streams every frame and reception of a run into files.
+package rawlog
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/output/folder"
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
+	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/results"
+)
+
+// Logs is the engine.FrameObserver that writes the logs which a scenario asks for.
+type Logs struct {
+	settings  scenario.Raw
+	reach     float32
+	frequency float64
+	folder    *folder.Folder
+
+	frames     *table[frameRow]
+	receptions *table[receptionRow]
+	capture    *capture
+	files      []*file
+	err        error
+
+	count   int64            // frames so far
+	byBlock []*network.Heard // of the present frame
+	near    []int
+}
+
+// New returns the logs of a scenario, or nil if it asks for none.
+func New(s *scenario.Scenario, f *folder.Folder) *Logs {
+	if raw := s.Results.Raw; raw.Frames == scenario.NoLog && raw.Receptions == scenario.NoLog && !raw.Captures() {
+		return nil
+	}
+	return &Logs{settings: s.Results.Raw, reach: float32(s.Results.Range), frequency: s.Radio.FrequencyMHz, folder: f}
+}
+
+// file is one log. After a fault it is removed at once, which leaves the disk to the results.
+type file struct {
+	*folder.File
+	name  string
+	flush func() error // may be nil
+	ended bool
+	err   error
+}
+
+func (l *Logs) create(name string) (*file, error) {
+	created, err := l.folder.Create(name)
+	if err != nil {
+		return nil, err
+	}
+	l.files = append(l.files, &file{File: created, name: name})
+	return l.files[len(l.files)-1], nil
+}
+
+func (f *file) check(err error) {
+	if err != nil {
+		f.end(err)
+	}
+}
+
+func (f *file) end(err error) {
+	if f.ended {
+		return
+	}
+	if f.ended = true; err == nil && f.flush != nil {
+		err = f.flush()
+	}
+	if err = f.Finish(err); err != nil {
+		f.err = fmt.Errorf("%s: %w", f.name, err)
+	}
+}
+
+// Start implements engine.Observer.
+func (l *Logs) Start(engine.Start) (err error) {
+	if l.frames, err = newTable[frameRow](l, "frames", l.settings.Frames); err == nil {
+		l.receptions, err = newTable[receptionRow](l, "receptions", l.settings.Receptions)
+	}
+	if err == nil && l.settings.Captures() {
+		l.capture, err = newCapture(l, l.settings.PcapNode)
+	}
+	if err != nil {
+		l.End(nil)
+	}
+	return err
+}
+
+// Step implements engine.Observer.
+func (l *Logs) Step(engine.Step) {}
+
+// End implements engine.Observer.
+func (l *Logs) End(run *results.Run) {
+	var cause error
+	if run == nil {
+		cause = errors.New("the run did not start")
+	} else if c := l.capture; c != nil && c.node != "" && c.packets == 0 {
+		run.Summary.Notes = append(run.Summary.Notes, fmt.Sprintf("%s is empty: no node %q sent or received a frame", c.name, c.node))
+	}
+	for _, f := range l.files {
+		f.end(cause)
+		l.err = errors.Join(l.err, f.err)
+	}
+}
+
+// Err says, after the run, why a log is missing. l may be nil.
+func (l *Logs) Err() error {
+	if l == nil {
+		return nil
+	}
+	return l.err
+}
+
+// Frame implements engine.FrameObserver.
+func (l *Logs) Frame(f engine.Frame) {
+	l.count++
+	if l.frames != nil {
+		l.frames.add(l.frameRow(f))
+	}
+	if l.receptions != nil {
+		l.addReceptions(f)
+	}
+	if l.capture != nil && !f.Dropped {
+		l.capture.add(f, l.count)
+	}
+}

@@ -1,0 +1,160 @@
+package rawlog
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
+	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
+	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// frameRow is a frame, or a message that was dropped in the queue.
+type frameRow struct {
+	Frame    int64    `parquet:"frame,delta"`
+	Sender   string   `parquet:"sender,dict"`
+	Kind     string   `parquet:"kind,dict"`
+	Class    string   `parquet:"class,dict"`
+	X        *float64 `parquet:"x_m"`
+	Y        *float64 `parquet:"y_m"`
+	Created  *float64 `parquet:"created_s"`
+	Start    *float64 `parquet:"start_s"`
+	End      *float64 `parquet:"end_s"`
+	Bytes    int64    `parquet:"bytes,dict"`
+	Rate     float64  `parquet:"rate_mbps,dict"`
+	Power    float64  `parquet:"power_dbm,dict"`
+	Received int64    `parquet:"received,delta"`
+}
+
+func (r frameRow) cells(c *cells) {
+	c.whole(r.Frame).text(r.Sender).text(r.Kind).text(r.Class).optional(r.X, r.Y, r.Created, r.Start, r.End)
+	c.whole(r.Bytes).optional(&r.Rate, &r.Power).whole(r.Received)
+}
+
+func kind(f engine.Frame, m *mac.Message) string {
+	switch {
+	case f.Dropped:
+		return "dropped"
+	case m == nil:
+		return "control"
+	case f.Birth == nil:
+		return "repeat"
+	case m.Beacon:
+		return "beacon"
+	}
+	return "message"
+}
+
+func hundredths(n float64) float64 { return math.Round(100*n) / 100 }
+
+// seconds is exact to the nanosecond when printed, which Duration.Seconds is not.
+func seconds(t sim.Time) *float64 { return new(float64(t) / 1e9) }
+
+func (l *Logs) frameRow(f engine.Frame) frameRow {
+	m, _ := f.Frame.Payload.(*mac.Message)
+	row := frameRow{
+		Frame: l.count, Sender: f.Sender.ID, Kind: kind(f, m),
+		Bytes: int64(f.Frame.Bytes), Rate: float64(f.Frame.Rate), Power: hundredths(float64(f.Frame.Power)),
+	}
+	if view, index := place(f); index >= 0 {
+		at := view.Pos(index)
+		row.X, row.Y = new(hundredths(at.X)), new(hundredths(at.Y))
+	}
+	if m != nil {
+		row.Class, row.Created = string(m.Class), seconds(m.Created)
+	}
+	if !f.Dropped {
+		row.Start, row.End = seconds(f.Start), seconds(f.End)
+	}
+	for i := range f.Heard {
+		row.Received += int64(bits.OnesCount64(f.Heard[i].Fates[network.Received]))
+	}
+	return row
+}
+
+// place returns the instant and the index that distances are measured from: those of
+// the message's birth, as in the metrics, or else the present ones. The index may be −1.
+func place(f engine.Frame) (*spatial.View, int) {
+	if f.Birth != nil {
+		return f.Birth.View, int(f.Birth.Index)
+	}
+	return f.Present, f.Sender.Index
+}
+
+// receptionRow is what became of a frame at one node.
+type receptionRow struct {
+	Frame    int64    `parquet:"frame,delta"`
+	Time     float64  `parquet:"time_s"`
+	Sender   string   `parquet:"sender,dict"`
+	Receiver string   `parquet:"receiver,dict"`
+	Distance float64  `parquet:"distance_m"`
+	Signal   *float64 `parquet:"signal_dbm"`
+	Outcome  string   `parquet:"outcome,dict"`
+}
+
+func (r receptionRow) cells(c *cells) {
+	c.whole(r.Frame).optional(&r.Time).text(r.Sender).text(r.Receiver).optional(&r.Distance, r.Signal).text(r.Outcome)
+}
+
+// outcomes are the columns of pdr.csv, by fate.
+var outcomes = [network.FateCount]string{
+	network.Received: "received", network.Faded: "lost_too_weak",
+	network.Sending: "lost_receiver_sending", network.Locked: "lost_receiver_locked",
+	network.Hidden: "lost_interference_hidden", network.Sensed: "lost_interference_sensed",
+}
+
+func (l *Logs) addReceptions(f engine.Frame) {
+	view, index := place(f)
+	if index < 0 {
+		return
+	}
+	l.byBlock = append(l.byBlock[:0], make([]*network.Heard, len(f.Present.Blocks))...)
+	for i := range f.Heard {
+		l.byBlock[f.Heard[i].Block] = &f.Heard[i]
+	}
+	var (
+		distances simd.Floats
+		bins      simd.Words
+	)
+	around := simd.Bins{Bin: l.reach, Range: l.reach}
+	around.X, around.Y = view.Local(index)
+	l.near = view.Near(l.near[:0], around.X, around.Y, around.Range)
+	for _, i := range l.near {
+		block := &view.Blocks[i]
+		for lane := range simd.Each(block.Live & simd.Measure(&distances, &bins, &block.X, &block.Y, &around)) {
+			node := view.Nodes[i*simd.Lanes+lane]
+			if node == f.Sender {
+				continue
+			}
+			// Rounding down keeps a distance in its bin.
+			row := receptionRow{Frame: l.count, Time: *seconds(f.End), Sender: f.Sender.ID, Receiver: node.ID, Distance: math.Floor(100*float64(distances[lane])) / 100}
+			if row.Outcome = "lost_queue"; !f.Dropped {
+				row.Outcome, row.Signal = l.outcome(node.Index)
+			}
+			l.receptions.add(row)
+		}
+	}
+}
+
+// outcome returns what became of the present frame at a index, which is −1 if its node has left.
+func (l *Logs) outcome(index int) (string, *float64) {
+	if i, lane := simd.Split(index); index >= 0 && l.byBlock[i] != nil {
+		for fate, set := range l.byBlock[i].Fates {
+			if simd.Has(set, lane) {
+				return outcomes[fate], signal(l.byBlock[i], lane)
+			}
+		}
+	}
+	return outcomes[network.Faded], nil
+}
+
+// signal returns a lane's level in dBm, or nil if the network does not tell.
+func signal(h *network.Heard, lane int) *float64 {
+	if h.Power == nil || !(h.Power[lane] > 0) {
+		return nil
+	}
+	return new(hundredths(10 * math.Log10(float64(h.Power[lane]))))
+}

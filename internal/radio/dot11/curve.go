@@ -1,0 +1,84 @@
+package dot11
+
+import (
+	"math"
+
+	"github.com/v2xbridge/v2xbridge/phy"
+)
+
+// A curve is indexed by the exponent and the first 7 mantissa bits of the SINR:
+// steps of 0.03 dB from −12 dB to 60 dB.
+const (
+	curveShift = 23 - 7
+	curveFirst = (127 - 4) << 7
+	curveCells = 24 << 7
+)
+
+// infiniteSINR is above every SINR of a signal among others.
+const infiniteSINR = 1e30
+
+// negligible is the error, of a bit or of a frame, that counts as none.
+const negligible = 1e-9
+
+// curve is a phy.Curve as a table of hazards: −ln of the chance of no error.
+type curve struct {
+	rate        phy.Rate
+	errorFree   float32 // from this SINR up, nothing is lost
+	sensitivity float32
+	header      *curve              // the SIGNAL field's curve, when errors are per bit
+	hazards     [curveCells]float32 // per nanosecond if header is set, else per frame
+}
+
+func (d *decoder) curve(rate phy.Rate) *curve {
+	for _, c := range d.curves {
+		if c.rate == rate {
+			return c
+		}
+	}
+	model := d.model.Curve(rate)
+	c := &curve{rate: rate}
+	d.curves = append(d.curves, c)
+	if model.Sensitivity != nil {
+		c.sensitivity = float32(model.Sensitivity.Milliwatts())
+	}
+	switch {
+	case model.Exclusive:
+		c.fill(func(float64) float64 { return 1 }, 1)
+	case model.BitError != nil:
+		c.fill(model.BitError, float64(rate)/1000)
+		c.header = d.curve(phy.Rates()[0])
+	default:
+		c.fill(model.FrameError, 1)
+	}
+	return c
+}
+
+func (c *curve) fill(errorAt func(sinr float64) float64, trials float64) {
+	edge := func(cell int) float64 { return float64(math.Float32frombits(uint32(cell+curveFirst) << curveShift)) }
+	c.errorFree = infiniteSINR
+	if low, high := edge(0), edge(curveCells); errorAt(high) <= negligible {
+		for range 60 {
+			if middle := (low + high) / 2; errorAt(middle) <= negligible {
+				high = middle
+			} else {
+				low = middle
+			}
+		}
+		c.errorFree = float32(high)
+	}
+	// The cell that holds errorFree is sampled below it, which keeps a threshold exact.
+	top := float64(c.errorFree) * (1 - 1e-6)
+	for cell := 0; cell < curveCells && edge(cell) <= float64(c.errorFree); cell++ {
+		e := errorAt(min((edge(cell)+edge(cell+1))/2, top))
+		c.hazards[cell] = float32(min(-math.Log1p(-e), 2*certainLoss) * trials)
+	}
+}
+
+// hazard returns the hazard of a chunk at an SINR below errorFree.
+func (c *curve) hazard(sinr float32, s chunk) float32 {
+	cell := min(max(int(math.Float32bits(sinr)>>curveShift)-curveFirst, 0), curveCells-1)
+	if c.header == nil {
+		return c.hazards[cell]
+	}
+	return float32(c.hazards[cell]*s.data) + float32(c.header.hazards[cell]*s.signal)
+}

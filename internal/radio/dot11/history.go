@@ -1,0 +1,137 @@
+package dot11
+
+import (
+	"slices"
+	"sort"
+
+	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/phy"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// rxHistory is the frames and bursts that the radios of a block have heard. A signal reaches
+// hundreds of radios, whose MACs need it much later or never. So it is stored once for each block.
+type rxHistory struct {
+	bursts history[sim.Time] // with their starts
+	frames history[detection]
+}
+
+type detection struct {
+	header              any
+	decoded, overlapped uint64
+	tag                 uint32
+}
+
+// history lists signals in the order of their ends.
+type history[T any] []entry[T]
+
+type entry[T any] struct {
+	end   sim.Time
+	lanes uint64 // that it reached
+	about T
+}
+
+// since returns the entries that ended at t or later.
+func (h history[T]) since(t sim.Time) history[T] {
+	return h[sort.Search(len(h), func(i int) bool { return h[i].end >= t }):]
+}
+
+// add appends an entry. To make room it may drop those that are older than span.
+func (h *history[T]) add(e entry[T], span sim.Time) {
+	if len(*h) == cap(*h) {
+		kept := h.since(e.end - span)
+		*h = slices.Grow(append((*h)[:0], kept...), len(kept)/2)
+	}
+	*h = append(*h, e)
+}
+
+// formerHistory is the history of a block that a radio was in before the layout changed.
+type formerHistory struct {
+	rxHistory
+	lane  int
+	until sim.Time
+}
+
+// keepHistory lets a radio that is about to change blocks still find what it heard in this one.
+func (r *Radio) keepHistory() {
+	now := r.phy.clock.Now()
+	r.former = slices.DeleteFunc(r.former, func(s formerHistory) bool { return s.until < now-max(r.phy.burstSpan, r.phy.frameSpan) })
+	if b := r.block; simd.Has(b.keepsBursts|b.keepsFrames, r.lane) {
+		r.former = append(r.former, formerHistory{b.rxHistory, r.lane, now})
+	}
+}
+
+// KeepBursts implements phy.Radio.
+func (r *Radio) KeepBursts(span sim.Time) {
+	r.block.keepsBursts |= 1 << r.lane
+	r.phy.burstSpan = max(r.phy.burstSpan, span)
+}
+
+// NextBurst implements phy.Radio.
+func (r *Radio) NextBurst(t sim.Time) (phy.Burst, bool) {
+	for i := range r.former {
+		if s := &r.former[i]; s.until >= t {
+			if b, ok := s.nextBurst(t, s.lane); ok {
+				return b, true
+			}
+		}
+	}
+	return r.block.nextBurst(t, r.lane)
+}
+
+func (h *rxHistory) nextBurst(t sim.Time, lane int) (phy.Burst, bool) {
+	for _, e := range h.bursts.since(t) {
+		if start := e.about; simd.Has(e.lanes, lane) && start >= t {
+			return phy.Burst{Start: start, Length: e.end - start}, true
+		}
+	}
+	return phy.Burst{}, false
+}
+
+// noteBursts notes the short ones among the spells of busy carrier that are ending.
+func (p *PHY) noteBursts(b *block, ending uint64) {
+	now := p.clock.Now()
+	ending &= simd.Within(&b.since, uint32(now-phy.LongestBurst), uint32(phy.LongestBurst))
+	for ending != 0 {
+		since := b.since[simd.First(ending)]
+		alike := ending & simd.Within(&b.since, since, 0)
+		ending &^= alike
+		b.bursts.add(entry[sim.Time]{now, alike, now - sim.Time(uint32(now)-since)}, p.burstSpan)
+	}
+}
+
+// KeepFrames implements phy.Radio.
+func (r *Radio) KeepFrames(span sim.Time) {
+	r.block.keepsFrames |= 1 << r.lane
+	r.phy.frameSpan = max(r.phy.frameSpan, span)
+}
+
+// Frames implements phy.Radio.
+func (r *Radio) Frames(t sim.Time) []phy.Detection {
+	found := r.phy.detections[:0]
+	for i := range r.former {
+		if s := &r.former[i]; s.until >= t {
+			found = s.appendFrames(found, t, s.lane)
+		}
+	}
+	r.phy.detections = r.block.appendFrames(found, t, r.lane)
+	return r.phy.detections
+}
+
+func (h *rxHistory) appendFrames(found []phy.Detection, t sim.Time, lane int) []phy.Detection {
+	for part := range slices.Chunk(h.frames.since(t), 64) {
+		var reached uint64 // found without a branch, which the processor could not predict
+		for i := range part {
+			reached |= part[i].lanes >> (lane & 63) & 1 << (i & 63)
+		}
+		for i := range simd.Each(reached) {
+			e := &part[i]
+			d := phy.Detection{End: e.end, Collision: simd.Has(e.about.overlapped, lane)}
+			if simd.Has(e.about.decoded, lane) {
+				d.Decoded, d.Header, d.Tag = true, e.about.header, e.about.tag
+			}
+			found = append(found, d)
+		}
+	}
+	return found
+}

@@ -1,0 +1,163 @@
+package dot11
+
+import (
+	"reflect"
+
+	"github.com/v2xbridge/v2xbridge/internal/radio/link"
+	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/phy"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Indexes of block.wants, in the order of the phy.Events bits.
+const (
+	wantCarrier = iota
+	wantReceptions
+	wantMisses
+	eventKinds
+)
+
+// Radio implements phy.Radio.
+type Radio struct {
+	phy       *PHY
+	block     *block // nil once it has left
+	lane      int
+	tonePower sim.DBm // of the next tone
+	node      *spatial.Node
+	group     *group
+	listener  phy.Listener
+	upper     mac.Upper
+
+	wants     phy.Events
+	lastError sim.Time
+	busyBase  sim.Time // the busy time at the last rewind
+	key       sim.Key
+	frames    uint64 // sent so far
+
+	transmitter link.Transmitter
+	former      []formerHistory
+}
+
+// NewRadio gives a node a radio. The caller then calls Listen.
+func (p *PHY) NewRadio(n *spatial.Node, upper mac.Upper) *Radio {
+	r := &Radio{
+		phy: p, node: n, group: &p.groups[n.Group], upper: upper, key: n.Key.With("frames"),
+		transmitter: p.links.NewTransmitter(n), lastError: -carrierMemory,
+	}
+	b, lane := p.place(r)
+	b.since[lane] = uint32(p.clock.Now() - carrierMemory)
+	return r
+}
+
+// bypassMAC hands up the message of a frame from another kind of MAC, whose header the radio's own cannot read.
+func (r *Radio) bypassMAC(f *phy.Frame, s phy.Signal) {
+	if m, ok := f.Payload.(*mac.Message); ok {
+		r.upper.Deliver(m, s)
+	}
+}
+
+// Listen names the MAC that the radio reports to.
+func (r *Radio) Listen(l phy.Listener) {
+	r.listener, r.block.listeners[r.lane] = l, l
+	if v := reflect.ValueOf(l); v.Kind() == reflect.Pointer {
+		r.block.macs[r.lane] = v.UnsafePointer()
+	}
+}
+
+// Leave switches the radio off. A frame that it is sending runs to its end.
+func (r *Radio) Leave() {
+	r.Want(0)
+	b := r.block
+	for _, set := range []*uint64{&b.live, &b.keepsBursts, &b.keepsFrames, &b.sending, &b.locked, &b.busy} {
+		*set &^= 1 << r.lane
+	}
+	for _, rx := range b.receptions {
+		rx.locked &^= 1 << r.lane
+	}
+	b.radios[r.lane], b.listeners[r.lane], b.macs[r.lane], r.block = nil, nil, nil, nil
+	r.former = nil // a stored header may point into its MAC, and through it keep every earlier history alive
+}
+
+// Want implements phy.Radio.
+func (r *Radio) Want(events phy.Events) {
+	r.wants = events
+	for kind := range r.block.wants {
+		set := &r.block.wants[kind]
+		*set = *set&^(1<<r.lane) | uint64(events>>kind&1)<<r.lane
+	}
+}
+
+// Carrier implements phy.Radio.
+func (r *Radio) Carrier() (busy bool, since sim.Time) {
+	now := r.phy.clock.Now()
+	return simd.Has(r.block.busy, r.lane), now - min(sim.Time(uint32(now)-r.block.since[r.lane]), carrierMemory)
+}
+
+// BusyTime implements phy.Radio.
+func (r *Radio) BusyTime() sim.Time {
+	watch := r.block.busyTime[r.lane]
+	if simd.Has(r.block.busy, r.lane) {
+		watch = uint32(r.phy.clock.Now()) - watch
+	}
+	return r.busyBase + sim.Time(watch-uint32(r.busyBase))
+}
+
+// rewind keeps the radio's 32-bit times from wrapping past what they mean.
+func (r *Radio) rewind() {
+	_, since := r.Carrier()
+	r.block.since[r.lane], r.busyBase = uint32(since), r.BusyTime()
+}
+
+// LastError implements phy.Radio.
+func (r *Radio) LastError() sim.Time { return r.lastError }
+
+// Send implements phy.Radio.
+func (r *Radio) Send(f phy.Frame) {
+	if simd.Has(r.block.sending, r.lane) {
+		panic("phy: Send on a radio that is sending")
+	}
+	p := r.phy
+	t := p.newTransmission(p.clock.Now(), f.Rate.Airtime(f.Bytes))
+	r.frames++
+	t.frame, t.curve, t.key, t.senders = f, p.decoder.curve(f.Rate), r.key.At(r.frames), append(t.senders, r)
+	p.links.Frame(&t.Budget, &r.transmitter, f.Power, t.key)
+	t.radiate()
+	t.timer.After(detectionDelay)
+	p.startSending(r.block, 1<<r.lane)
+}
+
+// startSending turns radios to sending, which ends what they were receiving.
+func (p *PHY) startSending(b *block, set uint64) {
+	if b.locked&set != 0 {
+		for _, rx := range b.receptions {
+			if rx.of.end > p.clock.Now() {
+				rx.loseToSending(set)
+			}
+		}
+	}
+	b.sending |= set
+	p.tell(b, p.setBusy(b, b.busy|set))
+}
+
+// setBusy sets the block's carriers, and returns the lanes that changed.
+func (p *PHY) setBusy(b *block, busy uint64) uint64 {
+	changed := b.busy ^ busy&b.live
+	if changed == 0 {
+		return 0
+	}
+	if ending := changed & b.busy & b.keepsBursts; ending != 0 {
+		p.noteBursts(b, ending)
+	}
+	b.busy ^= changed
+	simd.Toggle(&b.since, &b.busyTime, changed, uint32(p.clock.Now()))
+	return changed
+}
+
+// tell reports carrier changes to the MACs that want them.
+func (p *PHY) tell(b *block, changed uint64) {
+	for lane := range simd.Each(changed & b.wants[wantCarrier]) {
+		b.listeners[lane].CarrierChanged(simd.Has(b.busy, lane))
+	}
+}

@@ -1,0 +1,75 @@
+package dot11
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/v2xbridge/v2xbridge/internal/radio/link"
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spectrum"
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/phy"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Technology is 802.11 OFDM in a 10 MHz channel. It carries every MAC that names no other.
+type Technology struct{}
+
+// Airtime implements network.Technology.
+func (Technology) Airtime(g *network.Group, bytes int) sim.Time {
+	return g.Rate.Airtime(bytes + g.MAC.Overhead())
+}
+
+// CheckFrame implements network.Technology.
+func (Technology) CheckFrame(g *network.Group, bytes int, rate phy.Rate) error {
+	if frame := bytes + g.MAC.Overhead(); frame > phy.MaxFrameBytes {
+		return fmt.Errorf("with the MAC's overhead a frame has %d bytes, and the limit is %d", frame, phy.MaxFrameBytes)
+	}
+	if rates := phy.Rates(); !slices.Contains(rates[:], rate) {
+		return fmt.Errorf("%v Mb/s is not one of %v", rate, rates)
+	}
+	return nil
+}
+
+// Open returns the technology's part of the native network.
+func (Technology) Open(s network.Setup, links *link.Calculator, band *spectrum.Band) network.Access {
+	return &access{PHY: New(s, links, band), groups: s.Groups}
+}
+
+// access gives each node a radio and its group's MAC.
+type access struct {
+	*PHY
+	groups []network.Group
+	units  int // roadside units so far
+}
+
+func (a *access) Join(s network.Station) network.Port {
+	r, g := a.NewRadio(s.Node, s.Upper), &a.groups[s.Group]
+	m := g.MAC.New(mac.Station{
+		Address: s.Address, Traffic: g.Traffic, Unit: a.units, Steered: s.Steered,
+		Clock: a.clock, Radio: r, Key: s.Key, Upper: s.Upper, Receives: s.Receives,
+	})
+	r.Listen(m)
+	if g.Traffic.Roadside {
+		a.units++
+	}
+	return &port{m, r}
+}
+
+type port struct {
+	mac   mac.MAC
+	radio *Radio
+}
+
+func (p *port) Send(m *mac.Message) { p.mac.Send(m) }
+func (p *port) BusyTime() sim.Time  { return p.radio.BusyTime() }
+
+func (p *port) Pacer() mac.Pacer {
+	pacer, _ := p.mac.(mac.Pacer)
+	return pacer
+}
+
+func (p *port) Leave() {
+	p.mac.Stop()
+	p.radio.Leave()
+}

@@ -1,0 +1,190 @@
+package dot11
+
+import (
+	"slices"
+	"time"
+	"unsafe"
+
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
+	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spectrum"
+	"github.com/v2xbridge/v2xbridge/phy"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// detectionDelay is how long a new frame goes unsensed. Frames that start within
+// it collide, and a receiver locks on the strongest.
+const detectionDelay = 4 * time.Microsecond
+
+// transmission is a frame, or the tones of one instant, while it is on the air.
+type transmission struct {
+	*spectrum.Signal
+	phy        *PHY
+	timer      *sim.Timer
+	senders    []*Radio
+	start, end sim.Time
+	detected   bool // it only waits for its end
+
+	frame      phy.Frame
+	curve      *curve // nil for tones
+	key        sim.Key
+	receptions []*reception // in the order of the signal's blocks
+	changed    []uint64     // for each of the signal's blocks, the carriers that its end changed
+}
+
+func (p *PHY) newTransmission(start, length sim.Time) *transmission {
+	if len(p.spare) == 0 {
+		t := &transmission{Signal: p.band.NewSignal(p), phy: p}
+		t.timer = p.clock.NewTimer(t.fire)
+		p.transmissions, p.spare = append(p.transmissions, t), append(p.spare, t)
+	}
+	t := pop(&p.spare)
+	t.start, t.end, t.detected, t.curve = start, start+length, false, nil
+	return t
+}
+
+func pop[T any](s *[]T) T {
+	last := (*s)[len(*s)-1]
+	*s = (*s)[:len(*s)-1]
+	return last
+}
+
+// radiate puts the transmission, whose budget is ready, on the air.
+func (t *transmission) radiate() {
+	t.Senders, t.Unsensed = t.Senders[:0], true
+	for _, r := range t.senders {
+		t.Senders = append(t.Senders, r.node)
+	}
+	t.phy.band.Add(t.Signal)
+}
+
+func (t *transmission) fire() {
+	if t.detected {
+		t.finish()
+		return
+	}
+	if t.curve == nil {
+		t.startTones()
+	}
+	t.detect()
+}
+
+// detect lets the radios in reach sense the transmission, and lock on it if it is a frame.
+func (t *transmission) detect() {
+	p := t.phy
+	t.detected, t.Unsensed = true, false
+	t.timer.Set(t.end)
+	for i, block := range t.Blocks {
+		b, power := p.blocks[block], &t.Power[i]
+		if t.curve != nil {
+			if audible := simd.AtLeast(power, &b.detect) & b.live; audible != 0 {
+				p.decoder.lock(t.newReception(b, power), audible)
+			}
+		}
+		sensing := simd.AtLeast(&b.air.Level, &b.sense) &^ b.busy
+		if sensing != 0 && slices.ContainsFunc(b.air.Arrivals, func(a spectrum.Arrival) bool { return a.Signal.Unsensed }) {
+			sensing &= simd.Positive(power) // the others sense a newer frame in its own time
+		}
+		p.tell(b, p.setBusy(b, b.busy|b.locked|sensing))
+	}
+}
+
+// finish takes the transmission off the air. The MACs hear of it only when every radio
+// is up to date: first of receptions, then of carrier changes, and last of Sent.
+func (t *transmission) finish() {
+	p := t.phy
+	for _, r := range t.senders {
+		if r.block != nil {
+			r.block.sending &^= 1 << r.lane
+		}
+	}
+	p.band.Remove(t.Signal)
+	for _, rx := range t.receptions {
+		rx.end()
+	}
+	t.changed = t.changed[:0]
+	for _, block := range t.Blocks {
+		b := p.blocks[block]
+		busy := b.sending | b.locked
+		if len(b.air.Arrivals) > 0 {
+			busy |= b.busy & simd.AtLeast(&b.air.Level, &b.sense)
+		}
+		t.changed = append(t.changed, p.setBusy(b, busy))
+	}
+	if t.curve != nil {
+		t.deliver()
+	}
+	for i, block := range t.Blocks {
+		p.tell(p.blocks[block], t.changed[i])
+	}
+	if t.curve != nil && t.senders[0].block != nil {
+		t.senders[0].listener.Sent()
+	}
+	p.spareReceptions = append(p.spareReceptions, t.receptions...)
+	t.receptions, t.senders = t.receptions[:0], t.senders[:0]
+	p.spare = append(p.spare, t)
+}
+
+// deliver decides who decoded the frame, and tells the MACs and the run.
+func (t *transmission) deliver() {
+	p := t.phy
+	for _, rx := range t.receptions {
+		b := rx.block
+		p.decoder.decide(rx, p.links.Keys(b.index))
+		if told := rx.fates.Any() & (b.wants[wantReceptions] | b.wants[wantMisses]); told != 0 {
+			simd.Prefetch(&b.macs, told)
+			simd.Prefetch((*[simd.Lanes]unsafe.Pointer)(unsafe.Pointer(&b.radios)), told)
+		}
+	}
+	heard := p.report.Heard[:0]
+	for _, rx := range t.receptions {
+		if rx.fates.Any() != 0 {
+			heard = append(heard, network.Heard{Block: rx.block.index, Fates: rx.fates, Power: rx.power})
+			t.tellMACs(rx)
+		}
+	}
+	p.report = network.Report{Sender: t.senders[0].node, Frame: t.frame, Start: t.start, End: t.end, Heard: heard}
+	p.ended(&p.report)
+}
+
+func (t *transmission) tellMACs(rx *reception) {
+	b := rx.block
+	detected, decoded := rx.fates.Any()&^rx.fates[network.Sending], rx.fates[network.Received]
+	overlapped := (rx.overlapped | rx.fates[network.Locked]) &^ decoded
+	if detected&b.keepsFrames != 0 {
+		b.frames.add(entry[detection]{t.end, detected, detection{t.frame.Header, decoded, overlapped, t.frame.Tag}}, t.phy.frameSpan)
+	}
+	for lane := range simd.Each(decoded & b.wants[wantReceptions]) {
+		signal := phy.Signal{Start: t.start, End: t.end, Milliwatts: rx.power[lane]}
+		if t.phy.mixed && b.radios[lane].group.mac != t.senders[0].group.mac {
+			b.radios[lane].bypassMAC(&t.frame, signal)
+		} else {
+			b.listeners[lane].Received(&t.frame, signal)
+		}
+	}
+	for lane := range simd.Each(detected &^ decoded & b.wants[wantMisses]) {
+		b.listeners[lane].Missed(simd.Has(overlapped, lane))
+	}
+}
+
+// reindex carries the receptions under way to the blocks of a new layout.
+func (t *transmission) reindex() {
+	if len(t.receptions) == 0 {
+		return
+	}
+	p, old := t.phy, slices.Clone(t.receptions)
+	t.receptions = t.receptions[:0]
+	for i, block := range t.Blocks {
+		t.newReception(p.blocks[block], &t.Power[i])
+	}
+	for _, from := range old {
+		for lane := range simd.Each(from.block.live & (from.locked | from.fates.Any())) {
+			r := from.block.radios[lane]
+			t.receptions[slices.Index(t.Blocks, r.block.index)].copyLane(r.lane, from, lane)
+		}
+	}
+	for _, rx := range t.receptions {
+		rx.begin()
+	}
+	p.spareReceptions = append(p.spareReceptions, old...)
+}

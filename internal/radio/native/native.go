@@ -1,0 +1,90 @@
+// Package native is the built-in network. It joins the link budgets, the energy on
+// the air, and a PHY for each radio technology that the scenario uses.
+package native
+
+import (
+	"context"
+
+	"github.com/v2xbridge/v2xbridge/internal/radio/dot11"
+	"github.com/v2xbridge/v2xbridge/internal/radio/link"
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spectrum"
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Model is the network's line in the table of models.
+var Model = sim.Model[network.Model]{
+	Name:     "native",
+	Summary:  "The built-in MAC and PHY",
+	Defaults: model{},
+}
+
+// Technology is a kind of radio that the native network can simulate. Equal values
+// share one Access, so it must be comparable.
+type Technology interface {
+	network.Technology
+	// Open returns the technology's radios in a band, still without nodes.
+	Open(network.Setup, *link.Calculator, *spectrum.Band) network.Access
+}
+
+// Carried is a mac.Protocol that runs on a radio other than 802.11 OFDM.
+type Carried interface {
+	Technology() Technology
+}
+
+// TechnologyOf returns the radio that a MAC runs on.
+func TechnologyOf(p mac.Protocol) Technology {
+	if c, ok := p.(Carried); ok {
+		return c.Technology()
+	}
+	return dot11.Technology{}
+}
+
+type model struct{}
+
+func (model) Admit(*network.Settings) error { return nil }
+
+func (model) Open(_ context.Context, s network.Setup) (network.Network, error) {
+	links, err := link.New(s)
+	if err != nil {
+		return nil, err
+	}
+	n := &native{links: links, spectrum: spectrum.New(s.World)}
+	opened := map[Technology]network.Access{}
+	for _, g := range s.Groups {
+		t := TechnologyOf(g.MAC)
+		if opened[t] == nil {
+			opened[t] = t.Open(s, links, n.spectrum.Band(0))
+			n.accesses = append(n.accesses, opened[t])
+		}
+		n.byGroup = append(n.byGroup, opened[t])
+	}
+	return n, nil
+}
+
+type native struct {
+	links    *link.Calculator
+	spectrum *spectrum.Spectrum
+	accesses []network.Access // one for each technology
+	byGroup  []network.Access
+}
+
+func (*native) Lookahead() sim.Time    { return 0 }
+func (*native) Advance(sim.Time) error { return nil }
+
+func (n *native) Move(from, to *mobility.Snapshot) {
+	n.links.Move(from, to)
+	n.spectrum.Move()
+	for _, a := range n.accesses {
+		a.Move()
+	}
+}
+
+func (n *native) Join(s network.Station) network.Port { return n.byGroup[s.Group].Join(s) }
+
+func (n *native) Close() error {
+	n.links.Close()
+	return nil
+}

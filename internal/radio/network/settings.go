@@ -1,0 +1,75 @@
+package network
+
+import (
+	"math"
+
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/phy"
+	"github.com/v2xbridge/v2xbridge/phy/propagation"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Settings is the part of a scenario that a network models.
+type Settings struct {
+	Channel
+	Groups []Group // indexed by spatial.Node.Group
+	// Name returns the name by which a scenario chooses a model.
+	Name func(model any) string
+}
+
+// Floor returns the power, in mW, below which signals are ignored.
+func (s *Settings) Floor() float32 {
+	floor := s.Cutoff
+	if s.Exclusive() {
+		weakest := sim.DBm(math.Inf(1))
+		for _, g := range s.Groups {
+			weakest = min(weakest, g.CarrierSense, g.Sensitivity)
+		}
+		floor = max(floor, weakest)
+	}
+	return float32(floor.Milliwatts())
+}
+
+// Group is the equipment of one group of nodes.
+type Group struct {
+	Transceiver
+	MAC        mac.Protocol
+	Technology Technology // that the MAC runs on
+	Traffic    mac.Traffic
+}
+
+// Channel holds the radio settings that all nodes share.
+type Channel struct {
+	FrequencyMHz float64                `key:"frequency_mhz" min:"30" max:"100000" doc:"carrier frequency"`
+	Propagation  propagation.Model      `key:"propagation" doc:"path loss"`
+	Fading       propagation.Fading     `key:"fading" doc:"random gain, drawn for each frame and receiver"`
+	Obstacles    []propagation.Obstacle `key:"obstacles" doc:"losses added to the path loss"`
+	Reception    phy.Reception          `key:"reception" doc:"when a frame is decoded"`
+	Noise        sim.DBm                `key:"noise_dbm" min:"-200" max:"0" doc:"thermal noise in 10 MHz with the receiver's noise figure"`
+	Cutoff       sim.DBm                `key:"cutoff_dbm" min:"-200" max:"0" doc:"weaker signals are ignored, also as interference; higher is faster"`
+	PreambleSINR sim.DB                 `key:"preamble_sinr_db" min:"-10" max:"40" doc:"least SINR at which a receiver locks on a preamble"`
+	Capture      *sim.DB                `key:"capture_db" min:"0" max:"40" doc:"SINR at which a new frame takes over a locked receiver; by default never"`
+}
+
+// Exclusive reports whether any overlap loses a frame, and nothing else does.
+func (c *Channel) Exclusive() bool { return c.Reception.Curve(phy.Rates()[0]).Exclusive }
+
+// Transceiver holds the radio settings that a group of nodes can override.
+type Transceiver struct {
+	Rate         phy.Rate `key:"rate_mbps" oneof:"3,4.5,6,9,12,18,24,27" doc:"data rate"`
+	Sensitivity  sim.DBm  `key:"sensitivity_dbm" min:"-150" max:"0" doc:"least power at which a receiver locks on a preamble"`
+	CarrierSense sim.DBm  `key:"carrier_sense_dbm" min:"-150" max:"0" doc:"sum of signals from which the carrier is busy"`
+	Antenna      Antenna  `key:"antenna" doc:"used for sending and receiving"`
+}
+
+// Antenna is omnidirectional, or has one horizontal beam.
+type Antenna struct {
+	Height    float64 `key:"height_m" min:"0.1" max:"1000" doc:"height above the road"`
+	Gain      sim.DB  `key:"gain_dbi" min:"-50" max:"50" doc:"gain in the best direction"`
+	Beam      float64 `key:"beam_deg" min:"1" max:"360" doc:"half-power width of the beam; 360 is omnidirectional"`
+	Azimuth   float64 `key:"azimuth_deg" min:"-360" max:"360" doc:"direction of the beam, clockwise from the node's heading"`
+	Sidelobes sim.DB  `key:"front_to_back_db" min:"0" max:"100" doc:"greatest loss off the beam"`
+}
+
+// Directional reports whether the gain depends on the direction.
+func (a Antenna) Directional() bool { return a.Beam < 360 }

@@ -1,0 +1,203 @@
+// Package spatial keeps the live nodes and their positions.
+//
+// Nodes are numbered so that each block of 64 indexes holds neighbours, and a frame
+// visits only the blocks in its reach. When traffic has mixed the nodes they are
+// numbered again, which gives a new Layout.
+package spatial
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Tick is how often the radio's positions are brought up to date between two
+// mobility steps. A vehicle at 100 km/h moves 14 cm in it.
+const Tick = 5 * time.Millisecond
+
+// mixingDistance is the mean travel, in metres, after which the nodes are numbered again.
+const mixingDistance = 30
+
+// Node is a live node. The first group of fields never changes, so other
+// goroutines may read it.
+type Node struct {
+	ID      string
+	Address mac.Address
+	Group   int
+	Key     sim.Key
+
+	Index    int           // in the present layout; −1 once it has left
+	State    mobility.Node // at Since
+	Since    sim.Time
+	Velocity sim.Point // m/s, until the next mobility step
+}
+
+// Pos returns where the node is at a time in the present mobility step.
+func (n *Node) Pos(t sim.Time) sim.Point {
+	return n.State.Pos.Add(n.Velocity.Scale((t - n.Since).Seconds()))
+}
+
+// Layout is one numbering of the nodes. Within it, no index is given to a second node.
+type Layout struct {
+	Next  *Layout // set when it is replaced
+	moved []int32 // the index in Next of each index, or −1
+}
+
+// Follow returns the index, in a later layout, of the node that had an index in this one; −1 if it has left.
+func (s *Layout) Follow(index int, to *Layout) int {
+	for ; s != to && index >= 0; s = s.Next {
+		if index >= len(s.moved) {
+			return -1
+		}
+		index = int(s.moved[index])
+	}
+	return index
+}
+
+// World is the set of live nodes. At each mobility step the run calls Remove and
+// Add, updates the nodes' motion, and then calls Arrange.
+type World struct {
+	clock  *sim.Clock
+	origin sim.Point
+	placed bool // the origin is fixed
+	layout *Layout
+	nodes  []*Node // by index; those that left stay until the next layout
+	live   int
+	sorted int     // nodes that the layout began with
+	travel float64 // mean distance moved since then
+
+	step     step
+	view     *View
+	viewEnds sim.Time
+}
+
+// step is the motion of every node in one mobility step, in local coordinates.
+type step struct {
+	start, end sim.Time
+	from       *View
+	fastest    float64
+	velocity   []Block // nil when nothing moves
+}
+
+// New returns an empty world.
+func New(clock *sim.Clock) *World {
+	w := &World{clock: clock, layout: &Layout{}}
+	w.Arrange(0)
+	return w
+}
+
+// Add gives a node the next free index.
+func (w *World) Add(n *Node) {
+	if !w.placed {
+		w.origin, w.placed = sim.Point{X: math.Round(n.State.Pos.X), Y: math.Round(n.State.Pos.Y)}, true
+	}
+	n.Index = len(w.nodes)
+	w.nodes = append(w.nodes, n)
+	w.live++
+}
+
+// Remove takes a node out.
+func (w *World) Remove(n *Node) {
+	n.Index = -1
+	w.live--
+}
+
+// Arrange starts a mobility step that lasts until end. After end the nodes stand.
+func (w *World) Arrange(end sim.Time) {
+	arrived, left := len(w.nodes)-w.sorted, len(w.nodes)-w.live
+	if len(w.nodes) > simd.Lanes && (w.travel > mixingDistance || arrived+left > 32+w.live/16) {
+		w.renumber()
+	}
+	now := w.clock.Now()
+	from := newView(w.layout, w.nodes, w.origin)
+	velocity, travel, fastest := make([]Block, len(from.Blocks)), 0.0, 0.0
+	for index, n := range w.nodes {
+		if n.Index < 0 {
+			continue
+		}
+		at, ahead := n.Pos(now).Sub(w.origin), n.Pos(end).Sub(w.origin)
+		from.place(index, float32(at.X), float32(at.Y))
+		b, lane := simd.Split(index)
+		from.bounds[0][b].extend(float32(ahead.X), float32(ahead.Y))
+		velocity[b].X[lane], velocity[b].Y[lane] = float32(n.Velocity.X), float32(n.Velocity.Y)
+		travel, fastest = travel+at.Distance(ahead), max(fastest, n.Velocity.Dot(n.Velocity))
+	}
+	from.buildTree()
+	w.step = step{start: now, end: end, from: from, fastest: math.Sqrt(fastest)}
+	w.view, w.viewEnds = from, math.MaxInt64
+	if travel > 0 {
+		w.travel += travel / float64(w.live)
+		w.step.velocity, w.viewEnds = velocity, now+Tick
+	}
+}
+
+// Fastest returns the highest speed of any node in this mobility step, in m/s.
+func (w *World) Fastest() float64 { return w.step.fastest }
+
+// View returns the present positions.
+func (w *World) View() *View {
+	if w.clock.Now() >= w.viewEnds {
+		w.advance()
+	}
+	return w.view
+}
+
+func (w *World) advance() {
+	s := &w.step
+	elapsed := (w.clock.Now() - s.start).Truncate(Tick)
+	w.viewEnds = s.start + elapsed + Tick
+	t := float32(min(elapsed, s.end-s.start).Seconds())
+	v := *s.from
+	v.Blocks = slices.Clone(v.Blocks)
+	for i := range v.Blocks {
+		b, velocity := &v.Blocks[i], &s.velocity[i]
+		for lane := range simd.Lanes {
+			b.X[lane] += float32(velocity.X[lane] * t)
+			b.Y[lane] += float32(velocity.Y[lane] * t)
+		}
+	}
+	w.view = &v
+}
+
+func (w *World) renumber() {
+	old := w.nodes
+	w.nodes = slices.DeleteFunc(slices.Clone(old), func(n *Node) bool { return n.Index < 0 })
+	cluster(w.nodes)
+	for index, n := range w.nodes {
+		n.Index = index
+	}
+	w.layout.moved = make([]int32, len(old))
+	for index, n := range old {
+		w.layout.moved[index] = int32(n.Index)
+	}
+	w.layout.Next = &Layout{}
+	w.layout, w.sorted, w.travel = w.layout.Next, len(w.nodes), 0
+}
+
+// cluster orders nodes so that each block is compact, by halving along the longer side.
+func cluster(nodes []*Node) {
+	blocks := blocksFor(len(nodes))
+	if blocks <= 1 {
+		return
+	}
+	box := sim.Box{Min: nodes[0].State.Pos, Max: nodes[0].State.Pos}
+	for _, n := range nodes {
+		box = box.Extend(n.State.Pos)
+	}
+	if size := box.Max.Sub(box.Min); size.X >= size.Y {
+		slices.SortFunc(nodes, func(a, b *Node) int { return cmp.Compare(a.State.Pos.X, b.State.Pos.X) })
+	} else {
+		slices.SortFunc(nodes, func(a, b *Node) int { return cmp.Compare(a.State.Pos.Y, b.State.Pos.Y) })
+	}
+	half := (blocks + 1) / 2 * simd.Lanes
+	cluster(nodes[:half])
+	cluster(nodes[half:])
+}
+
+func blocksFor(indexes int) int { return (indexes + simd.Lanes - 1) / simd.Lanes }

@@ -1,0 +1,271 @@
+// Package engine runs a scenario: it drives the clock, and joins mobility,
+// network, services and metrics.
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"runtime"
+	"slices"
+	"time"
+
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
+	"github.com/v2xbridge/v2xbridge/mac/control"
+	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/results"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+const (
+	// endlessDuration is the length of a run whose mobility and scenario name none.
+	endlessDuration = 10 * time.Second
+	// longestWindow bounds how long the clock runs without a look at the context.
+	longestWindow = 10 * time.Millisecond
+)
+
+// Options say how a run is carried out. None changes its results.
+type Options struct {
+	Threads   int  // 0 for one a core
+	Realtime  bool // run no faster than the wall clock
+	Observers []Observer
+	Warn      func(string) // may be nil
+	// Mobility, unless nil, stands in for the scenario's: a recording of it, say.
+	Mobility mobility.Model
+}
+
+// Outcome is what a run measured, and what it ran on.
+type Outcome struct {
+	*results.Run
+	Mobility mobility.Info
+	Elapsed  time.Duration // from the first event to the last metric, without start-up
+}
+
+type run struct {
+	ctx      context.Context
+	scenario *scenario.Scenario
+	options  Options
+	groups   []scenario.Group
+	radios   *network.Settings
+	key      sim.Key
+
+	clock    sim.Clock
+	world    *spatial.World
+	source   mobility.Source
+	info     mobility.Info
+	network  network.Network
+	services []Service
+	recorder *metrics.Recorder
+	result   results.Run
+	fault    error // of a service
+
+	frameObservers []FrameObserver
+	wallZero       time.Time // when a paced run's clock read 0
+
+	end, sampled sim.Time
+	population
+	messages messages
+}
+
+// Run runs a scenario with some services, one of which must set each Station's Beaconer.
+// If it ends early, by ctx or by a fault, the results so far
+// come back with the error; they are nil only if the run could not start.
+func Run(ctx context.Context, s *scenario.Scenario, o Options, services ...OpenService) (*Outcome, error) {
+	if o.Threads <= 0 {
+		o.Threads = runtime.GOMAXPROCS(0)
+	}
+	if o.Warn == nil {
+		o.Warn = func(string) {}
+	}
+	if o.Mobility == nil {
+		o.Mobility = s.Mobility
+	}
+	r := &run{ctx: ctx, scenario: s, options: o, groups: s.AllGroups(), radios: s.NetworkSettings(), key: sim.Key(s.Seed), end: math.MaxInt64}
+	r.world = spatial.New(&r.clock)
+	if err := r.open(services); err != nil {
+		return nil, err
+	}
+	began := time.Now()
+	r.recorder = metrics.NewRecorder(s.Results.Selections(), s.GroupNames(), o.Threads > 1)
+	err := r.simulate()
+	err = r.finish(err)
+	return &Outcome{Run: &r.result, Mobility: r.info, Elapsed: time.Since(began)}, err
+}
+
+func (r *run) open(services []OpenService) (err error) {
+	s := r.scenario
+	env := mobility.Env{Seed: s.Seed, Warn: r.options.Warn}
+	env.Passive = !s.HasApps()
+	if s.Duration != nil {
+		r.end, env.Duration = *s.Duration, *s.Duration
+	}
+	if r.source, err = r.options.Mobility.Open(r.ctx, env); err != nil {
+		return err
+	}
+	if r.info = r.source.Info(); s.Duration == nil && (r.info.Endless || r.info.Standing) {
+		r.end = endlessDuration
+	}
+	r.network, err = s.Network.Open(r.ctx, network.Setup{
+		Settings: r.radios, Seed: s.Seed, Threads: r.options.Threads,
+		Clock: &r.clock, World: r.world, Map: r.info.Map, Ended: r.frameEnded, Note: r.note, Warn: r.options.Warn,
+	})
+	if err != nil {
+		return errors.Join(err, r.source.Close())
+	}
+	if err = r.openServices(services); err == nil {
+		err = r.startObservers()
+	}
+	if err != nil {
+		return errors.Join(err, r.closeServices(nil), r.network.Close(), r.source.Close())
+	}
+	return nil
+}
+
+// note adds a line to the summary's notes, once.
+func (r *run) note(text string) {
+	if s := &r.result.Summary; !slices.Contains(s.Notes, text) {
+		s.Notes = append(s.Notes, text)
+	}
+}
+
+// simulate runs one mobility step after another, up to the end.
+func (r *run) simulate() error {
+	from, err := r.source.Next()
+	if errors.Is(err, io.EOF) {
+		return sim.BadInput("mobility: it has no time step")
+	}
+	for err == nil {
+		var to *mobility.Snapshot
+		until := r.end
+		if !r.info.Standing {
+			if to, err = r.source.Next(); errors.Is(err, io.EOF) {
+				until = r.endWithMobility(from.Time + r.info.Step)
+			} else if err != nil {
+				return err
+			} else {
+				until = min(until, to.Time)
+			}
+		}
+		if err := r.move(from, to); err != nil {
+			return err
+		}
+		if err = r.runUntil(until); until == r.end {
+			break
+		}
+		from = to
+	}
+	return err
+}
+
+func (r *run) endWithMobility(at sim.Time) sim.Time {
+	if r.scenario.Duration != nil && at < r.end {
+		r.note(fmt.Sprintf("the mobility ended after %v, before the duration of %v", at, r.end))
+	}
+	r.end = min(r.end, at)
+	return r.end
+}
+
+// runUntil runs the clock and the network in windows, and samples the load on the way.
+func (r *run) runUntil(until sim.Time) error {
+	for r.clock.Now() < until {
+		next := r.sampled + control.SampleEvery
+		if err := r.advance(min(until, next)); err != nil {
+			return err
+		}
+		if r.clock.Now() == next {
+			r.sample()
+		}
+		for _, s := range r.services {
+			if err := s.Advanced(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// advance runs one window that ends at limit or before.
+func (r *run) advance(limit sim.Time) error {
+	window := r.network.Lookahead()
+	if window == 0 {
+		window = longestWindow
+	}
+	if err := context.Cause(r.ctx); err != nil {
+		return err
+	}
+	to := min(limit, r.clock.Now()+window)
+	if r.options.Realtime {
+		r.pace(to)
+	}
+	r.clock.RunUntil(to)
+	if err := r.network.Advance(to); err != nil {
+		return err
+	}
+	return r.fault
+}
+
+// pace waits until the wall clock has come as far as a simulated time.
+func (r *run) pace(to sim.Time) {
+	if r.wallZero.IsZero() {
+		r.wallZero = time.Now()
+	}
+	select {
+	case <-time.After(time.Until(r.wallZero.Add(to))):
+	case <-r.ctx.Done():
+	}
+}
+
+// drain gives the messages that are still waiting their last chance.
+func (r *run) drain() error {
+	for end := r.clock.Now() + r.scenario.Drain; r.messages.open > 0 && r.clock.Now() < end; {
+		if err := r.advance(end); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// finish ends the run after err, which is nil if it went to its end, and fills in the results.
+func (r *run) finish(err error) error {
+	simulated := r.clock.Now()
+	if simulated > r.sampled {
+		r.sample()
+	}
+	for _, s := range r.stations {
+		s.stop()
+	}
+	if err == nil {
+		err = r.drain()
+	}
+	for _, s := range r.stations {
+		s.leave()
+	}
+	r.settleOrphans(math.MaxInt64)
+	r.recorder.Close(&r.result)
+	if closed := errors.Join(r.closeServices(&r.result), r.reportTraffic(), r.network.Close(), r.source.Close()); err == nil {
+		err = closed
+	}
+
+	summary := &r.result.Summary
+	summary.Set("simulated_s", simulated.Seconds())
+	summary.Set("nodes", float64(len(r.everJoined)))
+	r.noteIdleGroups()
+	switch {
+	case err == nil:
+		summary.Status = results.Complete
+	case r.ctx.Err() != nil:
+		summary.Status, err = results.Interrupted, context.Cause(r.ctx)
+	default:
+		summary.Status, summary.Cause = results.Failed, err.Error()
+	}
+	r.result.Scenario = r.scenario.YAML()
+	for _, o := range r.options.Observers {
+		o.End(&r.result)
+	}
+	return err
+}

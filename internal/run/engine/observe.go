@@ -1,0 +1,138 @@
+package engine
+
+import (
+	"math"
+	"slices"
+
+	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
+	"github.com/v2xbridge/v2xbridge/mac/control"
+	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/results"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Observer follows a run as it goes. Its calls never overlap, but Step may come
+// from the metrics' goroutine, where a slow one holds the run up.
+type Observer interface {
+	// Start is called before the first event. If it fails, the run does not start.
+	Start(Start) error
+	// Step is called for every 100 ms of simulated time.
+	Step(Step)
+	// End is called on every Observer that has started. run is nil if another's Start failed.
+	End(run *results.Run)
+}
+
+// NodeObserver is an Observer that sometimes wants the state of every node.
+type NodeObserver interface {
+	// WantsNodes is called from the event loop before each Step, perhaps during an earlier one.
+	WantsNodes(now sim.Time) bool
+}
+
+// FrameObserver is an Observer that wants every frame.
+type FrameObserver interface {
+	// Frame is called from the event loop, perhaps during a Step. It may keep nothing of its argument.
+	Frame(Frame)
+}
+
+// Frame is a frame that has ended, or a message that was dropped in the queue.
+type Frame struct {
+	*network.Report
+	Present *spatial.View
+	Birth   *metrics.Birth // nil unless this is the first outcome of a message
+	Dropped bool
+}
+
+func (r *run) tellFrame(f Frame) {
+	for _, o := range r.frameObservers {
+		o.Frame(f)
+	}
+}
+
+// Start describes a run.
+type Start struct {
+	Name     string
+	Duration sim.Time                      // 0 if it is not known
+	Map      func() (*mobility.Map, error) // may be nil
+}
+
+// Step is the state of a run.
+type Step struct {
+	metrics.Progress
+	States []NodeState // nil unless some observer wanted them; observers may keep it
+}
+
+// NodeState is one node at a Step.
+type NodeState struct {
+	ID, Group string
+	control.Motion
+	Power     sim.DBm  // of its last beacon; NaN before the first
+	Period    sim.Time // 0 if it sends no beacons
+	BusyRatio float64
+}
+
+func (r *run) startObservers() error {
+	start := Start{Name: r.scenario.Name, Duration: r.end, Map: r.info.Map}
+	if r.info.Duration > 0 {
+		start.Duration = min(r.end, r.info.Duration+r.info.Step)
+	} else if r.end == math.MaxInt64 {
+		start.Duration = 0
+	}
+	for i, o := range r.options.Observers {
+		if err := o.Start(start); err != nil {
+			for _, started := range r.options.Observers[:i] {
+				started.End(nil)
+			}
+			return err
+		}
+		if f, ok := o.(FrameObserver); ok {
+			r.frameObservers = append(r.frameObservers, f)
+		}
+	}
+	return nil
+}
+
+// sample measures every node's busy ratio, and tells controllers, metrics and observers.
+func (r *run) sample() {
+	now := r.clock.Now()
+	load := metrics.Load{View: r.world.View(), From: r.sampled, To: now, Nodes: make([]metrics.NodeLoad, 0, len(r.stations))}
+	r.sampled = now
+	for _, s := range r.stations {
+		if s.port == nil || s.sampled == now {
+			continue
+		}
+		busyTime := s.port.BusyTime()
+		n := metrics.NodeLoad{Index: s.node.Index, Live: now - s.sampled, Busy: busyTime - s.busyTime}
+		load.Nodes = append(load.Nodes, n)
+		s.sampled, s.busyTime, s.busyRatio = now, busyTime, float64(n.Busy)/float64(n.Live)
+		for i := range s.hooks {
+			call(s.hooks[i].Sample)
+		}
+	}
+	r.settleOrphans(now - network.LongestFrame - r.network.Lookahead())
+	r.recorder.Sample(load, r.stepObservers())
+}
+
+// stepObservers returns the function that gives this instant's Step to the observers.
+func (r *run) stepObservers() func(metrics.Progress) {
+	observers := r.options.Observers
+	if len(observers) == 0 {
+		return nil
+	}
+	var states []NodeState
+	if slices.ContainsFunc(observers, func(o Observer) bool {
+		n, ok := o.(NodeObserver)
+		return ok && n.WantsNodes(r.clock.Now())
+	}) {
+		states = make([]NodeState, len(r.stations))
+		for i, s := range r.stations {
+			states[i] = NodeState{s.ID(), s.group.Name, s.Motion(), s.Beaconer.LastPower(), s.Beaconer.Period(), s.busyRatio}
+		}
+	}
+	return func(p metrics.Progress) {
+		for _, o := range observers {
+			o.Step(Step{p, states})
+		}
+	}
+}

@@ -1,0 +1,156 @@
+package engine
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/v2xbridge/v2xbridge/internal/config/limits"
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// population follows the mobility's nodes, and gives the equipped ones a station.
+type population struct {
+	stations   []*Station // live, in order of joining
+	members    map[string]*member
+	listed     []*member // as the present snapshot lists them
+	spare      []*member
+	steps      int
+	addresses  mac.Address
+	everJoined map[sim.Key]struct{}
+	usedGroups []bool
+}
+
+// member is a node of the mobility.
+type member struct {
+	id      string
+	station *Station // nil if it has no radio
+	step    int      // the last step whose snapshot listed it
+}
+
+// move starts the mobility step between two snapshots; to is nil if no other follows.
+func (r *run) move(from, to *mobility.Snapshot) error {
+	if len(from.Nodes) > limits.Nodes {
+		return sim.BadInput("mobility: %d nodes at %v; the limit is %d", len(from.Nodes), from.Time, limits.Nodes)
+	}
+	r.steps++
+	staying := len(r.stations)
+	if r.steps == 1 {
+		r.placeStations()
+	}
+	if err := r.enrol(from); err != nil {
+		return err
+	}
+	joining := slices.Clone(r.stations[staying:])
+	r.dismiss()
+	for _, s := range joining {
+		r.world.Add(s.node)
+	}
+	end := r.clock.Now()
+	if to != nil {
+		end = to.Time
+		for i := range to.Nodes {
+			if m := r.member(to, i); m != nil && m.station != nil {
+				m.station.headFor(&to.Nodes[i], to.Time)
+			}
+		}
+	}
+	r.world.Arrange(end)
+	r.network.Move(from, to)
+	for _, s := range joining {
+		s.start()
+	}
+	return nil
+}
+
+// member returns the member that a snapshot lists at i, or nil. Most lists keep their order.
+func (p *population) member(s *mobility.Snapshot, i int) *member {
+	if i < len(p.listed) && p.listed[i].id == s.Nodes[i].ID {
+		return p.listed[i]
+	}
+	return p.members[s.Nodes[i].ID]
+}
+
+// placeStations adds the nodes that groups put on the map.
+func (r *run) placeStations() {
+	r.members, r.everJoined, r.usedGroups = map[string]*member{}, map[sim.Key]struct{}{}, make([]bool, len(r.groups))
+	for i, g := range r.groups {
+		for _, p := range g.At {
+			if g.Role == scenario.Unequipped {
+				continue
+			}
+			s := r.newStation(&mobility.Node{ID: p.ID, Pos: sim.Point{X: p.X, Y: p.Y}, Heading: p.Heading}, i)
+			s.fixed, s.placed = true, true
+			r.members[p.ID] = &member{id: p.ID, station: s}
+		}
+	}
+}
+
+// enrol brings every node of the snapshot to its place, and makes stations for new ones.
+func (r *run) enrol(from *mobility.Snapshot) error {
+	listed := r.spare[:0]
+	for i := range from.Nodes {
+		n := &from.Nodes[i]
+		m := r.member(from, i)
+		switch {
+		case m == nil:
+			m = &member{id: n.ID, station: r.equip(n)}
+			r.members[n.ID] = m
+		case m.step == r.steps || m.station != nil && m.station.placed:
+			return sim.BadInput("mobility: two nodes have the id %q at %v", n.ID, from.Time)
+		case m.station != nil:
+			m.station.arrive(n)
+		}
+		m.step = r.steps
+		listed = append(listed, m)
+	}
+	r.spare, r.listed = r.listed, listed
+	return nil
+}
+
+// dismiss removes the members that the snapshot before listed and this one does not.
+func (r *run) dismiss() {
+	gone := false
+	for _, m := range r.spare {
+		if m.step == r.steps {
+			continue
+		}
+		delete(r.members, m.id)
+		if s := m.station; s != nil {
+			s.stop()
+			s.leave()
+			r.world.Remove(s.node)
+			gone = true
+		}
+	}
+	if gone {
+		r.stations = slices.DeleteFunc(r.stations, func(s *Station) bool { return s.left })
+	}
+}
+
+// equip returns a station for a node of the mobility, or nil if it has no radio.
+func (r *run) equip(n *mobility.Node) *Station {
+	key := r.nodeKey(n.ID)
+	for i := range r.groups {
+		if g := &r.groups[i]; g.Takes(n, key) {
+			if r.usedGroups[i] = true; g.Role == scenario.Unequipped {
+				return nil
+			}
+			return r.newStation(n, i)
+		}
+	}
+	return nil
+}
+
+func (r *run) nodeKey(id string) sim.Key { return r.key.With("node").With(id) }
+
+// noteIdleGroups points out what is often a misspelt id or type.
+func (r *run) noteIdleGroups() {
+	for i, g := range r.scenario.Groups {
+		if r.steps > 0 && !r.usedGroups[i] && len(g.At) == 0 && g.Share > 0 {
+			r.note(fmt.Sprintf("group %s took no node", g.Name))
+		}
+	}
+}

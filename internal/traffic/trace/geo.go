@@ -1,0 +1,121 @@
+package trace
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/v2xbridge/v2xbridge/internal/config/limits"
+	"github.com/v2xbridge/v2xbridge/internal/traffic"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// The WGS 84 ellipsoid.
+const (
+	equatorRadius = 6378137.0
+	flattening    = 1 / 298.257223563
+	eccentricity2 = flattening * (2 - flattening)
+)
+
+// planeReach is how far from its origin a plane is used, in metres. Distances
+// there are short by up to 0.3 %.
+const planeReach = 500e3
+
+// plane is the plane that touches the Earth at an origin, with axes east and north.
+type plane struct {
+	lon, sinLat, cosLat float64
+	origin              [3]float64
+}
+
+func radians(degrees float64) float64 { return degrees * math.Pi / 180 }
+
+func newPlane(lon, lat float64) *plane {
+	p := &plane{lon: lon, origin: earthCentred(0, lat)}
+	p.sinLat, p.cosLat = math.Sincos(radians(lat))
+	return p
+}
+
+func earthCentred(lon, lat float64) [3]float64 {
+	sinLon, cosLon := math.Sincos(radians(lon))
+	sinLat, cosLat := math.Sincos(radians(lat))
+	n := equatorRadius / math.Sqrt(1-eccentricity2*sinLat*sinLat)
+	return [3]float64{n * cosLat * cosLon, n * cosLat * sinLon, n * (1 - eccentricity2) * sinLat}
+}
+
+// project turns degrees into metres. It rounds to a tenth of a millimetre, which
+// hides the last bits in which processors differ.
+func (p *plane) project(degrees sim.Point) (sim.Point, error) {
+	if !couldBeDegrees(degrees) {
+		return sim.Point{}, fmt.Errorf("(%g, %g) is not a longitude and a latitude", degrees.X, degrees.Y)
+	}
+	c := earthCentred(degrees.X-p.lon, degrees.Y)
+	out, east, up := c[0]-p.origin[0], c[1], c[2]-p.origin[2]
+	if out*out+east*east+up*up > planeReach*planeReach {
+		return sim.Point{}, fmt.Errorf("longitude %g, latitude %g is over %g km from the first position", degrees.X, degrees.Y, planeReach/1000)
+	}
+	north := p.cosLat*up - p.sinLat*out
+	return sim.Point{X: math.Round(east*1e4) / 1e4, Y: math.Round(north*1e4) / 1e4}, nil
+}
+
+// lonLat is the inverse of project: it drops from the plane to the ellipsoid.
+func (p *plane) lonLat(at sim.Point) (lon, lat float64) {
+	const stretch = 1 / (1 - eccentricity2)
+	x, y, z := p.origin[0]-p.sinLat*at.Y, at.X, p.origin[2]+p.cosLat*at.Y
+	a := p.cosLat*p.cosLat + stretch*p.sinLat*p.sinLat
+	b := x*p.cosLat + stretch*z*p.sinLat
+	c := x*x + y*y + stretch*z*z - equatorRadius*equatorRadius
+	drop := (b - math.Sqrt(max(0, b*b-a*c))) / a
+	x, z = x-drop*p.cosLat, z-drop*p.sinLat
+	return math.Remainder(p.lon+math.Atan2(y, x)*180/math.Pi, 360), math.Atan2(stretch*z, math.Hypot(x, y)) * 180 / math.Pi
+}
+
+func couldBeDegrees(p sim.Point) bool { return math.Abs(p.X) <= 180 && math.Abs(p.Y) <= 90 }
+
+// The values of Options.Coordinates.
+const (
+	metres  = "metres"
+	degrees = "degrees"
+)
+
+var errDegreesOrMetres = errors.New("x and y look like longitude and latitude, but may be metres; set mobility.coordinates to degrees or metres")
+
+// spread gathers what tells degrees from metres when nothing moves.
+type spread struct {
+	box  sim.Box
+	seen bool
+	fine bool // some coordinate has more than two decimals
+}
+
+func (s *spread) add(p sim.Point) {
+	if !s.seen {
+		s.box, s.seen = sim.Box{Min: p, Max: p}, true
+	}
+	s.box = s.box.Extend(p)
+	s.fine = s.fine || math.Round(p.X*100)/100 != p.X || math.Round(p.Y*100)/100 != p.Y
+}
+
+func (s *spread) couldBeDegrees() bool { return couldBeDegrees(s.box.Min) && couldBeDegrees(s.box.Max) }
+
+// looksLikeDegrees reports whether, as metres, the points would all lie within a
+// step of each other, away from the origin, and be given to the millimetre.
+func (s *spread) looksLikeDegrees() bool {
+	size := s.box.Min.Distance(s.box.Max)
+	return s.couldBeDegrees() && s.fine && 0 < size && size < 1 && s.box.Min.Length() > 1
+}
+
+// checkNode refuses a node that no simulation could use.
+func checkNode(n *traffic.Node) error {
+	switch {
+	case n.ID == "":
+		return errors.New("the id is missing")
+	case !(math.Abs(n.Pos.X) <= limits.Coordinate && math.Abs(n.Pos.Y) <= limits.Coordinate):
+		return fmt.Errorf("%q is at (%g, %g), past the limit of %g m from the origin", n.ID, n.Pos.X, n.Pos.Y, float64(limits.Coordinate))
+	case math.Abs(n.Speed) > limits.Speed:
+		return fmt.Errorf("%q has a speed of %g m/s, past the limit of %g", n.ID, n.Speed, float64(limits.Speed))
+	case math.Abs(n.Heading) > 720:
+		return fmt.Errorf("%q has a heading of %g degrees", n.ID, n.Heading)
+	case !(min(n.Length, n.Width, n.Height) >= 0 && max(n.Length, n.Width, n.Height) <= limits.Coordinate):
+		return fmt.Errorf("%q has a size of %g by %g by %g m", n.ID, n.Length, n.Width, n.Height)
+	}
+	return nil
+}

@@ -1,0 +1,239 @@
+package trace
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/v2xbridge/v2xbridge/internal/config/limits"
+	"github.com/v2xbridge/v2xbridge/internal/sys/textfile"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// ns2Survey is what a first pass over a movement file and its activity file finds.
+// A node's first position may stand anywhere in the file.
+type ns2Survey struct {
+	movers      map[int]*mover
+	switches    []command // start and stop
+	ordered     bool      // the moves are in order of time
+	first, last sim.Time  // of the timed commands; first > last if there are none
+	ours        bool
+}
+
+// activityPath returns the name that Write gives to the activity file of path.
+func activityPath(path string) string {
+	stem, zipped := strings.CutSuffix(path, ".gz")
+	path = strings.TrimSuffix(stem, filepath.Ext(stem)) + ".activity.tcl"
+	if zipped {
+		return path + ".gz"
+	}
+	return path
+}
+
+// findActivity looks beside a movement file, also under the name that users of
+// SUMO's exporter give.
+func findActivity(path string) string {
+	dir, name := filepath.Split(path)
+	for _, p := range []string{activityPath(path), dir + strings.Replace(name, "mobility", "activity", 1)} {
+		if _, err := os.Stat(p); err == nil && p != path {
+			return p
+		}
+	}
+	return ""
+}
+
+func scanCommands(ctx context.Context, path string, each func(*ns2Reader, *command) error) (*ns2Reader, error) {
+	r, err := openCommands(path)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	var c command
+	for err == nil {
+		if err = cmp.Or(r.read(&c), ctx.Err()); err == nil {
+			err = each(r, &c)
+		}
+	}
+	if errors.Is(err, io.EOF) {
+		return r, nil
+	}
+	return nil, err
+}
+
+func surveyNS2(ctx context.Context, path, activity string) (*ns2Survey, error) {
+	v := &ns2Survey{movers: map[int]*mover{}, ordered: true, first: math.MaxInt64}
+	r, err := scanCommands(ctx, path, v.addMove)
+	if err != nil {
+		return nil, err
+	}
+	if v.ours = r.ours; v.ours {
+		v.first, v.last = 0, max(v.last, r.end)
+	}
+	if len(v.movers) == 0 {
+		return nil, sim.BadInput("%s: no node is given a position; if this is an activity file, name it as mobility.activity beside its movement file", path)
+	}
+	if activity != "" {
+		_, err := scanCommands(ctx, activity, func(r *ns2Reader, c *command) error {
+			if c.verb != start && c.verb != stop {
+				return r.Errorf("an activity file has only start and stop commands")
+			}
+			return v.addSwitch(r, c)
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	for _, c := range v.switches {
+		v.first, v.last = min(v.first, c.time), max(v.last, c.time)
+	}
+	slices.SortStableFunc(v.switches, func(a, b command) int { return cmp.Compare(a.time, b.time) })
+	return v, v.checkMovers(path, cmp.Or(activity, path))
+}
+
+func (v *ns2Survey) addMove(r *ns2Reader, c *command) error {
+	if c.verb == start || c.verb == stop {
+		return v.addSwitch(r, c)
+	}
+	m := v.movers[c.node]
+	if m == nil {
+		if len(v.movers) == limits.Nodes {
+			return r.Errorf("more nodes than the limit of %d", limits.Nodes)
+		}
+		m = &mover{number: c.node, line: c.line, from: sim.Point{X: unknown, Y: unknown}}
+		v.movers[c.node] = m
+	}
+	if c.timed {
+		v.ordered = v.ordered && c.time >= v.last
+		v.first, v.last = min(v.first, c.time), max(v.last, c.time)
+	}
+	if c.verb > setY || c.time > 0 {
+		return nil
+	}
+	axis, value := &m.from.X, c.to.X
+	if c.verb == setY {
+		axis, value = &m.from.Y, c.to.Y
+	}
+	if !c.timed && !math.IsNaN(*axis) && *axis != value {
+		return r.Errorf("node %d is given a second first position", c.node)
+	}
+	*axis = value
+	return nil
+}
+
+func (v *ns2Survey) addSwitch(r *ns2Reader, c *command) error {
+	if len(v.switches) == 4*limits.Nodes {
+		return r.Errorf("more starts and stops than the limit of %d", 4*limits.Nodes)
+	}
+	v.switches = append(v.switches, *c)
+	return nil
+}
+
+// checkMovers names the nodes, and refuses those that lack a position or share a name.
+func (v *ns2Survey) checkMovers(path, activity string) error {
+	named := map[string]int{}
+	for _, c := range v.switches {
+		m := v.movers[c.node]
+		if m == nil {
+			return textfile.ErrorAt(activity, c.line, "node %d is not in %s", c.node, path)
+		}
+		if m.id == "" {
+			m.id = cmp.Or(c.id, strconv.Itoa(c.node))
+			if other, ok := named[m.id]; ok {
+				return textfile.ErrorAt(activity, c.line, "the id %q is repeated, for nodes %d and %d", m.id, other, c.node)
+			}
+			named[m.id], m.switched = c.node, true
+			m.off = c.verb == start
+		}
+	}
+	for _, m := range v.byNumber() {
+		if math.IsNaN(m.from.X + m.from.Y) {
+			return textfile.ErrorAt(path, m.line, "node %d has no first position; it needs set X_ and set Y_", m.number)
+		}
+		if m.to = m.from; !m.switched {
+			m.id = strconv.Itoa(m.number)
+			if _, ok := named[m.id]; ok {
+				return textfile.ErrorAt(path, m.line, "node %d is not in %s, where another node has the id %q", m.number, activity, m.id)
+			}
+		}
+	}
+	return nil
+}
+
+func (v *ns2Survey) byNumber() []*mover {
+	return slices.SortedFunc(maps.Values(v.movers), func(a, b *mover) int { return cmp.Compare(a.number, b.number) })
+}
+
+func openNS2(ctx context.Context, path string, o Options) (Source, error) {
+	p := &ns2Player{ctx: ctx, path: path, minStep: max(o.MinStep, 1), waypoints: o.Waypoints, Closer: io.NopCloser(nil)}
+	if o.Activity == "" {
+		if o.Activity = findActivity(path); o.Activity != "" {
+			p.info.Inputs = []string{o.Activity}
+		}
+	}
+	v, err := surveyNS2(ctx, path, o.Activity)
+	if err != nil {
+		return nil, err
+	}
+	p.movers, p.switches, p.last = v.movers, v.switches, v.last
+	for _, m := range v.byNumber() {
+		if !m.off {
+			m.listed, p.live = true, append(p.live, m)
+		}
+	}
+	switch {
+	case v.first > v.last:
+		p.info.Standing, p.info.Endless = true, true
+	case len(v.switches) == 0 && !v.ours: // nodes are there from 0, and stay
+		p.last = max(v.last, o.Duration)
+	default:
+		if len(p.live) == 0 {
+			p.origin = v.first
+		}
+		p.info.Duration, p.bounded = v.last-p.origin, true
+	}
+	if p.last-p.origin > limits.TraceSpan {
+		return nil, sim.BadInput("%s: lasts %.0f s, past the limit of %.0f days", path, (p.last - p.origin).Seconds(), limits.TraceSpan.Hours()/24)
+	}
+	for _, note := range v.notes(o, len(p.live)) {
+		o.Warn(path + ": " + note)
+	}
+	if v.ordered {
+		r, err := openCommands(path)
+		if err != nil {
+			return nil, err
+		}
+		p.Closer, p.read = r, r.read
+	} else {
+		p.read = (&sorter[command]{
+			key: func(c *command) sortKey { return c.sortKey },
+			scan: func(keep func(*command)) error {
+				_, err := scanCommands(ctx, path, func(_ *ns2Reader, c *command) error { keep(c); return nil })
+				return err
+			},
+		}).read
+	}
+	p.readMove()
+	return p, nil
+}
+
+func (v *ns2Survey) notes(o Options, on int) (notes []string) {
+	switch {
+	case v.ours && len(v.switches) == 0:
+		notes = append(notes, "its activity file is missing, so every node is on from start to end")
+	case v.ours || len(v.switches) == 0:
+	case on > 0:
+		notes = append(notes, fmt.Sprintf("%d nodes have no start command, and are on from the beginning", on))
+	case v.switches[0].id != "" && !o.Waypoints:
+		notes = append(notes, "files from SUMO's exporter lag behind SUMO when driven as ns-2 drives them; set mobility.waypoints for SUMO's own positions")
+	}
+	return notes
+}

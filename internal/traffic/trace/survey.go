@@ -1,0 +1,183 @@
+package trace
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/v2xbridge/v2xbridge/internal/config/limits"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// survey is what a first pass over the samples finds: their faults, their timing,
+// and whether positions are degrees.
+type survey struct {
+	traits
+	frames            int
+	end               sim.Time // of the last frame
+	whole             bool     // the pass reached the end of the file
+	shortest, longest sim.Time // between frames
+	emptySteps        bool
+	speeds            bool // some speed is given, and is not a placeholder of 0
+
+	// Between two samples of a node:
+	intervals      []sim.Time // the first of them
+	longestGap     sim.Time
+	adjacent       int     // how often there was no other frame
+	skips, reskips int     // how often there was, and how often twice running
+	moved, driven  float64 // the way in the file's units, and by its speeds
+	wandered, took float64 // the way and the seconds, where there are no speeds
+	recent, older  map[string]sighting
+
+	spread
+	firstLine int
+	plane     *plane // at the first position
+	offPlane  error  // why the positions cannot be degrees
+}
+
+type sighting struct {
+	frame   int
+	time    sim.Time
+	pos     sim.Point
+	skipped bool
+}
+
+func takeSurvey(ctx context.Context, path string, o Options, open func() (sampleReader, error)) (*survey, error) {
+	in, err := open()
+	if err != nil {
+		return nil, err
+	}
+	defer in.Close()
+	g := newGrouper(ctx, path, in)
+	v := &survey{traits: in.traits(), recent: map[string]sighting{}}
+	var f frame
+	// A run reads a few frames past its end. A table must be read whole, to know its order.
+	for beyond := 0; beyond < 4; {
+		if err := g.fill(&f); errors.Is(err, io.EOF) {
+			v.whole = true
+			break
+		} else if err != nil {
+			return v, err
+		}
+		v.add(g, &f)
+		if v.ordered && o.Duration > 0 && f.time > o.Duration+o.MaxGap && v.seen {
+			beyond++
+		}
+	}
+	if !v.seen {
+		return v, sim.BadInput("%s: the trace has no nodes", path)
+	}
+	v.notes = in.traits().notes
+	return v, v.chooseCoordinates(g, o.Coordinates)
+}
+
+func (v *survey) add(g *grouper, f *frame) {
+	if v.frames++; v.frames > 1 {
+		step := f.time - v.end
+		v.shortest, v.longest = min(cmp.Or(v.shortest, step), step), max(v.longest, step)
+	}
+	v.end = f.time
+	v.emptySteps = v.emptySteps || len(f.samples) == 0
+	// Two generations forget the nodes that left long ago, and so bound the memory.
+	if len(v.recent) > max(1<<16, 2*len(f.samples)) {
+		v.older, v.recent = v.recent, map[string]sighting{}
+	}
+	for i := range f.samples {
+		s := &f.samples[i]
+		v.speeds = v.speeds || s.Speed > 0
+		if !v.seen {
+			v.firstLine, v.plane = s.line, newPlane(s.Pos.X, s.Pos.Y)
+		}
+		if v.offPlane == nil {
+			if _, err := v.plane.project(s.Pos); err != nil {
+				v.offPlane = g.errorAt(s.line, "%w", err)
+			}
+		}
+		if v.couldBeDegrees() {
+			v.spread.add(s.Pos)
+		} else if v.stepped && len(v.intervals) == maxIntervals {
+			continue
+		}
+		v.follow(s)
+	}
+}
+
+// follow compares a sample with the one before it of the same node.
+func (v *survey) follow(s *sample) {
+	now := sighting{frame: v.frames, time: s.time, pos: s.Pos}
+	was, ok := v.recent[s.ID]
+	if !ok {
+		was, ok = v.older[s.ID]
+	}
+	if ok {
+		gap := now.time - was.time
+		if v.longestGap = max(v.longestGap, gap); len(v.intervals) < maxIntervals {
+			v.intervals = append(v.intervals, gap)
+		}
+		switch now.skipped = now.frame > was.frame+1; {
+		case !now.skipped:
+			v.adjacent++
+		case was.skipped:
+			v.reskips++
+			fallthrough
+		default:
+			v.skips++
+		}
+		if way := now.pos.Distance(was.pos); math.IsNaN(s.Speed) {
+			v.wandered, v.took = v.wandered+way, v.took+gap.Seconds()
+		} else {
+			v.moved, v.driven = v.moved+way, v.driven+math.Abs(s.Speed)*gap.Seconds()
+		}
+	}
+	v.recent[s.ID] = now
+}
+
+const maxIntervals = 100_000
+
+// chooseCoordinates leaves plane set only if the positions are degrees.
+func (v *survey) chooseCoordinates(g *grouper, setting string) error {
+	// A degree is about 100 km, so the speeds leave no doubt.
+	const between = 1e-3
+	choice := cmp.Or(setting, v.coordinates)
+	switch {
+	case choice != "":
+	case !v.couldBeDegrees() || v.driven > 1 && v.moved > between*v.driven:
+	case v.geoOption:
+		choice = degrees
+	case v.driven > 1 && v.moved > 0:
+		choice = degrees
+		v.notes = append(v.notes, "x and y are read as longitude and latitude, since the speeds fit those and not metres")
+	case v.looksLikeDegrees() || v.fine && 0 < v.wandered && v.wandered < between*v.took:
+		return g.errorAt(v.firstLine, "%w", errDegreesOrMetres)
+	}
+	way := v.wandered
+	if choice != degrees {
+		v.plane, v.offPlane = nil, nil
+	} else {
+		way *= 100e3
+	}
+	if v.offPlane == nil && way > limits.Speed/10*v.took {
+		return g.errorAt(v.firstLine, "the nodes move at about %.0f km/s; set mobility.time_unit or position_unit", way/v.took/1000)
+	}
+	return v.offPlane
+}
+
+// inStep reports whether the nodes are sampled together, so that one that is
+// missing from a frame is absent. With times of its own a node skips frames again
+// and again.
+func (v *survey) inStep() bool {
+	return v.stepped || v.skips <= v.adjacent && v.reskips*1000 <= v.adjacent
+}
+
+// usualInterval is the median time between two samples of a node.
+func (v *survey) usualInterval() sim.Time {
+	if len(v.intervals) == 0 {
+		return cmp.Or(v.shortest, time.Second)
+	}
+	slices.Sort(v.intervals)
+	return v.intervals[(len(v.intervals)-1)/2]
+}
