@@ -17,6 +17,9 @@ type Frame struct {
 type Signal struct {
 	Start, End sim.Time // of its preamble and of its last symbol
 	Milliwatts float32
+	// SINR is the lowest linear ratio of the signal to interference and noise while
+	// the frame was received. It is 0 if the network does not tell.
+	SINR float32
 }
 
 // Radio is one node's transceiver. It is half duplex: sending ends any reception.

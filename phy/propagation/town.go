@@ -3,6 +3,7 @@ package propagation
 import (
 	"math"
 
+	"github.com/v2xbridge/v2xbridge/internal/radio/geometry"
 	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -11,7 +12,7 @@ import (
 // blocked signal turns where the lines of the two stations' roads meet.
 type town struct {
 	width, widest float64
-	buildings     *outlines           // nil if the map has none
+	buildings     *geometry.Buildings // nil if the map has none
 	roads         map[patch]sim.Point // the longest straight piece of road that touches each patch
 }
 
@@ -25,7 +26,7 @@ func patchOf(p sim.Point) patch {
 }
 
 func newTown(m *mobility.Map, s streets) *town {
-	t := &town{width: s.Width, widest: s.Width, buildings: newOutlines(m.Buildings), roads: map[patch]sim.Point{}}
+	t := &town{width: s.Width, widest: s.Width, buildings: geometry.NewBuildings(m.Buildings), roads: map[patch]sim.Point{}}
 	for _, width := range s.WideWidths {
 		t.widest = max(t.widest, width)
 	}
@@ -60,7 +61,7 @@ func (t *town) axes(a, b sim.Point) (u, v sim.Point) {
 // inSight, on a map without buildings, asks whether either station is within the widest street's width of the line of the other's road.
 func (t *town) inSight(a, b sim.Point) bool {
 	if t.buildings != nil {
-		return !t.buildings.block(a, b)
+		return !t.buildings.Block(a, b)
 	}
 	d := b.Sub(a)
 	if d.Length() <= t.widest {

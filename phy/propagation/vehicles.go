@@ -6,6 +6,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/v2xbridge/v2xbridge/internal/radio/geometry"
 	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -72,7 +73,7 @@ func (v vehicles) body(n *mobility.Node) (body, bool) {
 // swept returns a box that holds the body throughout the step.
 func (b *body) swept() sim.Box {
 	back := b.front.Add(b.ahead.Scale(b.shape.Min.X))
-	box, side := boxAround(b.front, back, b.front.Add(b.travel), back.Add(b.travel)), sim.Point{X: b.shape.Max.Y, Y: b.shape.Max.Y}
+	box, side := geometry.BoxAround(b.front, back, b.front.Add(b.travel), back.Add(b.travel)), sim.Point{X: b.shape.Max.Y, Y: b.shape.Max.Y}
 	return sim.Box{Min: box.Min.Sub(side), Max: box.Max.Add(side)}
 }
 
@@ -81,7 +82,7 @@ type vehicleShadow struct {
 	wavelength  float64
 	start, step sim.Time
 	bodies      []body
-	index       *index // nil without bodies
+	index       *geometry.Index // nil without bodies
 }
 
 func (s *vehicleShadow) Move(from, to *mobility.Snapshot) {
@@ -108,7 +109,7 @@ func (s *vehicleShadow) Move(from, to *mobility.Snapshot) {
 	for i := range s.bodies {
 		boxes[i] = s.bodies[i].swept()
 	}
-	s.index = newIndex(boxes)
+	s.index = geometry.NewIndex(boxes)
 }
 
 func (s *vehicleShadow) Attenuate(f *Fan) {
@@ -124,7 +125,7 @@ func (s *vehicleShadow) Attenuate(f *Fan) {
 			continue
 		}
 		to, worst := f.to(i), math.Inf(-1)
-		for n := range s.index.along(from, to) {
+		for n := range s.index.Along(from, to) {
 			if o, hit := s.bodies[n].obstruction(progress, from, to, float64(f.FromHeight), float64(f.Height[i])); hit {
 				worst = max(worst, o)
 			}
@@ -145,7 +146,7 @@ func (b *body) obstruction(progress float64, from, to sim.Point, fromHeight, toH
 	if half := b.shape.Max.Y; a.Y > half && z.Y > half || a.Y < -half && z.Y < -half || p.Dot(p) < own || q.Dot(q) < own {
 		return 0, false
 	}
-	enter, leave := clip(a, z.Sub(a), b.shape)
+	enter, leave := geometry.Clip(a, z.Sub(a), b.shape)
 	if enter >= leave || enter == 0 || leave == 1 { // a station inside the body is taken to be on it
 		return 0, false
 	}

@@ -1,4 +1,5 @@
-package propagation
+// Package geometry finds what stands between two points on a map.
+package geometry
 
 import (
 	"iter"
@@ -7,8 +8,8 @@ import (
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// index finds the boxes that a link may touch. It lists each box in the square cells that it overlaps.
-type index struct {
+// Index finds the boxes that a link may touch. It lists each box in the square cells that it overlaps.
+type Index struct {
 	bounds        sim.Box
 	perMetre      float64 // cells
 	columns, rows int32
@@ -24,8 +25,8 @@ type entry struct {
 	low, high cell
 }
 
-// newIndex needs at least one box. Its memory follows their number, however far apart they lie.
-func newIndex(boxes []sim.Box) *index {
+// NewIndex needs at least one box. Its memory follows their number, however far apart they lie.
+func NewIndex(boxes []sim.Box) *Index {
 	const leastSide, cellsPerBox = 16, 4
 	margin := sim.Point{X: 0.01, Y: 0.01} // against rounding at the edges of cells
 	bounds := boxes[0]
@@ -34,7 +35,7 @@ func newIndex(boxes []sim.Box) *index {
 	}
 	size, cells := bounds.Max.Sub(bounds.Min), float64(cellsPerBox*len(boxes))
 	side := max(leastSide, math.Sqrt(size.X*size.Y/cells), (size.X+size.Y)/cells)
-	x := &index{bounds: bounds, perMetre: 1 / side, columns: int32(size.X/side) + 1, rows: int32(size.Y/side) + 1}
+	x := &Index{bounds: bounds, perMetre: 1 / side, columns: int32(size.X/side) + 1, rows: int32(size.Y/side) + 1}
 
 	lists := make([][]entry, x.columns*x.rows)
 	for i, b := range boxes {
@@ -54,23 +55,23 @@ func newIndex(boxes []sim.Box) *index {
 }
 
 // local returns a point in units of cells.
-func (x *index) local(p sim.Point) sim.Point { return p.Sub(x.bounds.Min).Scale(x.perMetre) }
+func (x *Index) local(p sim.Point) sim.Point { return p.Sub(x.bounds.Min).Scale(x.perMetre) }
 
-func (x *index) cell(local sim.Point) cell {
+func (x *Index) cell(local sim.Point) cell {
 	return cell{min(max(int32(local.X), 0), x.columns-1), min(max(int32(local.Y), 0), x.rows-1)}
 }
 
-// along yields, once each and roughly from a to b, the boxes in the cells that the link passes.
-func (x *index) along(a, b sim.Point) iter.Seq[int32] {
+// Along yields, once each and roughly from a to b, the boxes in the cells that the link passes.
+func (x *Index) Along(a, b sim.Point) iter.Seq[int32] {
 	return func(yield func(int32) bool) { x.walk(a, b, yield) }
 }
 
 // walk steps from cell to cell as Amanatides and Woo do (Eurographics 1987).
-func (x *index) walk(a, b sim.Point, yield func(int32) bool) {
+func (x *Index) walk(a, b sim.Point, yield func(int32) bool) {
 	from, d := x.local(a), b.Sub(a).Scale(x.perMetre)
 	enter, leave := 0.0, 1.0
 	if !x.bounds.Contains(a) || !x.bounds.Contains(b) {
-		if enter, leave = clip(a, b.Sub(a), x.bounds); enter > leave {
+		if enter, leave = Clip(a, b.Sub(a), x.bounds); enter > leave {
 			return
 		}
 	}
@@ -105,8 +106,8 @@ func stride(from, d float64, at int32) (step int32, next, every float64) {
 	return 1, float64((float64(at+1) - from) * every), every
 }
 
-// clip returns the shares of the line from a to a+d between which it is inside a box; enter > leave if it misses.
-func clip(a, d sim.Point, box sim.Box) (enter, leave float64) {
+// Clip returns the shares of the line from a to a+d between which it is inside a box; enter > leave if it misses.
+func Clip(a, d sim.Point, box sim.Box) (enter, leave float64) {
 	enterX, leaveX := clipAxis(a.X, d.X, box.Min.X, box.Max.X)
 	enterY, leaveY := clipAxis(a.Y, d.Y, box.Min.Y, box.Max.Y)
 	return max(0, enterX, enterY), min(1, leaveX, leaveY)

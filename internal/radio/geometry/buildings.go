@@ -1,0 +1,94 @@
+package geometry
+
+import (
+	"math"
+
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Buildings are the outlines of the buildings of a map.
+type Buildings struct {
+	all   []outline
+	index *Index
+}
+
+type outline struct {
+	middle, half sim.Point // of the box around it
+	corners      []sim.Point
+}
+
+// NewBuildings returns nil when there are none.
+func NewBuildings(shapes [][]sim.Point) *Buildings {
+	var o Buildings
+	var boxes []sim.Box
+	for _, corners := range shapes {
+		if len(corners) < 3 {
+			continue
+		}
+		box := BoxAround(corners...)
+		half := box.Max.Sub(box.Min).Scale(0.5)
+		o.all, boxes = append(o.all, outline{box.Min.Add(half), half, corners}), append(boxes, box)
+	}
+	if len(boxes) == 0 {
+		return nil
+	}
+	o.index = NewIndex(boxes)
+	return &o
+}
+
+// BoxAround returns the smallest box that holds some points.
+func BoxAround(points ...sim.Point) sim.Box {
+	box := sim.Box{Min: points[0], Max: points[0]}
+	for _, p := range points {
+		box = box.Extend(p)
+	}
+	return box
+}
+
+// Block reports whether a wall stands between a and b.
+func (o *Buildings) Block(a, b sim.Point) bool {
+	for n := range o.index.Along(a, b) {
+		if walls, _ := o.all[n].cut(a, b.Sub(a)); walls > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// cut returns the walls that the link from a to a+d crosses, and the share of it that is inside.
+// It adds up where the whole line leaves the outline less where it enters, each held to the
+// link's ends, so a station may stand inside or on a wall.
+func (o *outline) cut(a, d sim.Point) (walls int, inside float64) {
+	if math.Abs(d.Cross(o.middle.Sub(a))) > o.half.Dot(sim.Point{X: math.Abs(d.Y), Y: math.Abs(d.X)}) {
+		return 0, 0 // the line misses the box
+	}
+	p := o.corners[len(o.corners)-1].Sub(a)
+	sideP := d.Cross(p)
+	for _, corner := range o.corners {
+		q := corner.Sub(a)
+		sideQ := d.Cross(q)
+		if (sideP > 0) != (sideQ > 0) {
+			at := p.Cross(q) / (sideQ - sideP)
+			if at > 0 && at < 1 {
+				walls++
+			}
+			inside += math.Copysign(min(max(at, 0), 1), sideQ-sideP)
+		}
+		p, sideP = q, sideQ
+	}
+	return walls, math.Abs(inside)
+}
+
+// Loss returns the loss between a and b, at so much for each wall and for each metre inside.
+// It stops adding once it has passed enough.
+func (o *Buildings) Loss(a, b sim.Point, perWall, perMetre, enough float64) (loss float64) {
+	d := b.Sub(a)
+	perLink := perMetre * d.Length()
+	for n := range o.index.Along(a, b) {
+		walls, inside := o.all[n].cut(a, d)
+		if loss += float64(perWall*float64(walls)) + float64(perLink*inside); loss > enough {
+			break
+		}
+	}
+	return loss
+}
