@@ -225,7 +225,7 @@ func (c *Client) receive() (string, error) {
 	return c.in.String(), err
 }
 
-// fail breaks the client, ends a SUMO that it started, and finds the best cause.
+// fail breaks the client, ends a SUMO that it started, and reports how SUMO ended as well as the first sign of it.
 func (c *Client) fail(err error) error {
 	grace := time.Duration(0)
 	switch {
@@ -243,7 +243,7 @@ func (c *Client) fail(err error) error {
 	}
 	if c.process != nil {
 		if ended := c.process.Stop(grace); ended != nil && grace > 0 && c.ctx.Err() == nil {
-			c.broken = ended
+			c.broken = fmt.Errorf("%w\n(%w)", ended, c.broken)
 		}
 	}
 	return c.broken

@@ -130,7 +130,8 @@ func Set(d Domain, id string, v Variable, value any) Command {
 // A negative speed gives the choice back to its driver.
 func SetSpeed(id string, speed float64) Command { return Set(Vehicle, id, Speed, speed) }
 
-// SlowDown changes a vehicle's speed evenly to the given one.
+// SlowDown changes a vehicle's speed evenly to the given one. Before SUMO 1.23
+// that takes one step longer than over.
 func SlowDown(id string, speed float64, over time.Duration) Command {
 	return Set(Vehicle, id, 0x14, []any{speed, over})
 }

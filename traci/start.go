@@ -3,8 +3,8 @@ package traci
 import (
 	"context"
 	"fmt"
-	"net"
 	"os/exec"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -42,37 +42,16 @@ func Start(ctx context.Context, program string, options ...string) (*Client, err
 // Launch is Start for callers with their own way of running a program: start
 // must run SUMO with --remote-port port. The timeout is that of [Dial].
 func Launch(ctx context.Context, timeout time.Duration, start func(port string) (Process, error)) (*Client, error) {
-	address, err := reservePort()
+	port, release, err := reservePort()
 	if err != nil {
 		return nil, fmt.Errorf("finding a port for SUMO: %w", err)
 	}
-	_, port, _ := net.SplitHostPort(address)
-	p, err := start(port)
+	defer release()
+	p, err := start(strconv.Itoa(port))
 	if err != nil {
 		return nil, err
 	}
-	return connect(ctx, address, timeout, p)
-}
-
-// reservePort finds a free port and leaves it in TIME_WAIT. SUMO can still bind
-// it, but the system does not hand it to a run that starts beside this one.
-func reservePort() (address string, err error) {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		return "", err
-	}
-	defer listener.Close()
-	address = listener.Addr().String()
-	near, err := net.Dial("tcp", address)
-	if err != nil {
-		return "", err
-	}
-	defer near.Close()
-	far, err := listener.Accept()
-	if err != nil {
-		return "", err
-	}
-	return address, far.Close()
+	return connect(ctx, fmt.Sprint("127.0.0.1:", port), timeout, p)
 }
 
 type process struct {
