@@ -3,21 +3,26 @@ export CGO_ENABLED ?= 0
 GOLANGCI_VERSION := 2.15.0
 GOLANGCI := $(shell golangci-lint version --short 2>/dev/null | grep -qx $(GOLANGCI_VERSION) && echo golangci-lint || echo bin/golangci-lint)
 
-.PHONY: build run test race lint compat bench generate dist
+.PHONY: build run test test-sumo-wheel race lint compat bench generate dist
 
 build:
 	go build -o bin/v2xbridge ./cmd/v2xbridge
 
 # Installs SUMO if it is missing, and runs the built-in city.
-run:
+run: build
 	@scripts/need.sh run
-	@$(MAKE) --no-print-directory build
 	bin/v2xbridge run city
 
 # Installs the simulators and servers that the tests run against.
 test:
 	@scripts/need.sh test
+	@scripts/sumo-wheel.sh >/dev/null || echo "The tests that need the newest SUMO will be skipped." >&2
 	go test ./...
+
+# The tests of live SUMO again, with the newest wheel in place of Debian's SUMO.
+test-sumo-wheel:
+	home=$$(scripts/sumo-wheel.sh) && SUMO_HOME="$$home" PROJ_LIB="$$home/data/proj" PATH="$$home/bin:$$PATH" \
+		go test ./traci ./mobility ./internal/traffic/sumo ./app
 
 # The tests that -short keeps, under the race detector.
 race:

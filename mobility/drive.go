@@ -19,7 +19,8 @@ type SetSpeed struct{ Speed float64 }
 // Release gives the choice of speed back to the driver.
 type Release struct{}
 
-// SlowDown changes speed evenly to Speed, in m/s, in the time Over.
+// SlowDown changes speed evenly to Speed, in m/s, in the time Over, rounded up to
+// whole steps. Then the driver chooses again.
 // Under it or SetSpeed, SUMO brakes no harder than the vehicle's decel even to
 // avoid a crash; Release gives emergency braking back.
 type SlowDown struct {

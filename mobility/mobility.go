@@ -34,6 +34,7 @@ type Env struct {
 	Duration sim.Time         // how much of the mobility the run needs; 0 for all of it
 	Warn     func(msg string) // may be nil
 	Passive  bool             // the run will not use the source as a Driver or Navigator
+	Trial    bool             // only the start is tried: show no window, and write none of the user's output files
 }
 
 // Source is a running stream of snapshots in rising time.

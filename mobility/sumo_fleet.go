@@ -7,7 +7,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/v2xbridge/v2xbridge/internal/config/limits"
 	"github.com/v2xbridge/v2xbridge/internal/traffic/trace"
 	"github.com/v2xbridge/v2xbridge/sim"
 	"github.com/v2xbridge/v2xbridge/traci"
@@ -34,6 +33,7 @@ type fleet struct {
 	byName      map[string]*member
 	members     []*member       // vehicles, then persons, each in order of id
 	questions   []traci.Command // those of all members
+	ramping     []*member       // those with a ramp, and some whose ramp has just been dropped
 }
 
 // sumoID is unique, as a vehicle and a person may share an id.
@@ -53,6 +53,7 @@ type member struct {
 	hard, emergency bool     // how it braked in the last step
 	edges           []string // of its route when that was last asked for
 	route           []sim.Point
+	ramp            *ramp // the SlowDown under way, if there is one
 }
 
 var (
@@ -247,40 +248,4 @@ func printed(x float64, digits int) float64 {
 	}
 	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'f', digits, 64), 64)
 	return x
-}
-
-// With this routing mode a vehicle goes by SUMO's measured travel times, not by speed limits.
-const (
-	routingMode       traci.Variable = 0x89
-	routingAggregated int            = 1
-)
-
-// commands turns orders into TraCI, and drops those that SUMO could not follow.
-func (f *fleet) commands(orders []order) (commands []traci.Command) {
-	for _, o := range orders {
-		m := f.byName[o.id]
-		if m == nil || m.Person {
-			continue
-		}
-		id := m.sumoID.id
-		switch c := o.command.(type) {
-		case SetSpeed:
-			if c.Speed >= 0 && c.Speed <= limits.Speed {
-				commands = append(commands, traci.SetSpeed(id, c.Speed))
-			}
-		case Release:
-			commands = append(commands, traci.SetSpeed(id, -1))
-		case SlowDown:
-			if c.Speed >= 0 && c.Speed <= limits.Speed {
-				commands = append(commands, traci.SlowDown(id, c.Speed, max(c.Over, 0)))
-			}
-		case ChangeLane:
-			if c.Lane >= 0 && c.Lane <= math.MaxInt8 {
-				commands = append(commands, traci.ChangeLane(id, int8(c.Lane), max(c.For, 0)))
-			}
-		case Reroute:
-			commands = append(commands, traci.Set(traci.Vehicle, id, routingMode, routingAggregated), traci.Reroute(id))
-		}
-	}
-	return commands
 }

@@ -241,8 +241,38 @@ func TestSumoDrivingLag(t *testing.T) {
 		t.Errorf("after Release and ChangeLane: %+v", n)
 	}
 	driver.Drive("car", SlowDown{Speed: 2, Over: 3 * time.Second})
-	if n := car(3); n.Speed != 6 {
-		t.Errorf("half way through SlowDown: %+v", n)
+	if n := car(3); n.Speed != 4.67 {
+		t.Errorf("two thirds through SlowDown: %+v", n)
+	}
+}
+
+// The car drives at 10 m/s, and gains 2.6 m/s a step when it is free.
+func TestSumoSlowDownTakesItsTime(t *testing.T) {
+	m := town(t, "calm")
+	for _, c := range []struct {
+		over time.Duration
+		then Command // given one step later
+		want []float64
+	}{
+		{0, nil, []float64{7, 9.6, 10, 10}},
+		{1500 * time.Millisecond, nil, []float64{8, 7, 9.6, 10}},
+		{3 * time.Second, nil, []float64{9, 8, 7, 9.6}},
+		{3 * time.Second, SetSpeed{6}, []float64{9, 6, 6, 6}},
+		{3 * time.Second, Release{}, []float64{9, 10, 10, 10}},
+		{3 * time.Second, SlowDown{5, 2 * time.Second}, []float64{9, 7, 5, 7.6}},
+	} {
+		source := opened(t, m, Env{Seed: 1})
+		var got []float64
+		for _, command := range []Command{SlowDown{7, c.over}, c.then, nil, nil, nil} {
+			source.(Driver).Drive("car", command)
+			s, err := source.Next()
+			must(t, err)
+			car, _ := nodeOf(*s, "car")
+			got = append(got, car.Speed)
+		}
+		if !slices.Equal(got[1:], c.want) {
+			t.Errorf("over %v, then %#v: got %v, want %v", c.over, c.then, got[1:], c.want)
+		}
 	}
 }
 
@@ -282,11 +312,15 @@ func TestSumoAttaches(t *testing.T) {
 func TestSumoBadInput(t *testing.T) {
 	t.Setenv("TMPDIR", t.TempDir())
 	m := town(t, "calm")
+	newer := filepath.Join(m.dir(), "newer.net.xml")
+	text, err := os.ReadFile(filepath.Join(m.dir(), "town.net.xml"))
+	must(t, errors.Join(err, os.WriteFile(newer, []byte(strings.Replace(string(text), `<lane id="in_0"`, `<lane id="in_0" disallow="hovercraft"`, 1)), 0o666)))
 	for _, c := range []struct{ file, option, want string }{
 		{"town.sumocfg", "--no-such-option", "no-such-option"},
 		{"town.sumocfg", "--route-files=$(touch made).xml", "$(touch made).xml"},
 		{"town.sumocfg", "--route-files=" + filepath.Join(m.dir(), "town.edg.xml") + ",none", "none"},
 		{"town.sumocfg", "--fcd-output=/no/such/folder/fcd.xml", "'/no/such/folder/fcd.xml'"},
+		{"town.sumocfg", "--net-file=" + newer, "pip install --upgrade eclipse-sumo"},
 		{"town.net.xml", "-v", "not a SUMO configuration"},
 	} {
 		m.File, m.Session.Options = sim.Path(filepath.Join(m.dir(), c.file)), []string{c.option}

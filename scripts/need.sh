@@ -3,15 +3,23 @@
 # usage: scripts/need.sh run|test|lint|bench|dist...
 set -euo pipefail
 
+# The city needs only SUMO, which pip can install where apt cannot.
+if [[ $* == run ]]; then
+  if command -v sumo >/dev/null || bin/v2xbridge doctor | grep -E '^ok +SUMO' >/dev/null; then exit 0; fi
+  if ! command -v apt-get >/dev/null || { [[ $EUID != 0 ]] && ! sudo -n true 2>/dev/null; }; then
+    exec scripts/sumo-wheel.sh >/dev/null
+  fi
+fi
+
 simulators=(sumo ns2 libns3-dev libgsl-dev g++ protobuf-compiler libprotobuf-dev)
 packages=()
 for job in "$@"; do
   case $job in
-    run) command -v sumo >/dev/null || packages+=(sumo) ;;
+    run) packages+=(sumo) ;;
     bench) packages+=("${simulators[@]}") ;;
     dist) command -v zip >/dev/null || packages+=(zip) ;;
     test)
-      packages+=("${simulators[@]}" sumo-tools python3 mosquitto mosquitto-clients tshark
+      packages+=("${simulators[@]}" sumo-tools python3 python3-pip libatomic1 mosquitto mosquitto-clients tshark
         slurmctld slurmd slurm-client munge)
       command -v chromium >/dev/null || packages+=(chromium)
       ;;
@@ -28,8 +36,7 @@ if ! command -v apt-get >/dev/null; then
   echo "This is not Debian or Ubuntu. Install what these Debian packages provide, if you lack it:" >&2
   echo "  ${packages[*]}" >&2
   echo "SUMO for other systems: https://sumo.dlr.de/docs/Installing/" >&2
-  [[ $* != run ]] # the city cannot run without SUMO; tests skip what is missing
-  exit
+  exit 0 # tests skip what is missing
 fi
 
 missing=()

@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 
@@ -32,7 +31,7 @@ func Netconvert(ctx context.Context, path string, plain Plain, options ...string
 		}
 	}
 	name := filepath.Base(path)
-	cmd := exec.Command(program, slices.Concat([]string{"--xml-validation", "never", "-n", name + ".nodes", "-e", name + ".edges", "-x", name + ".connections", "-o", name}, options)...)
+	cmd := command(program, slices.Concat([]string{"--xml-validation", "never", "-n", name + ".nodes", "-e", name + ".edges", "-x", name + ".connections", "-o", name}, options)...)
 	cmd.Dir = filepath.Dir(path)
 	if err := child.Run(ctx, cmd); err != nil {
 		return err

@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
-	"fmt"
 	"io"
 	"math"
 	"os"
@@ -19,18 +18,6 @@ import (
 	"github.com/v2xbridge/v2xbridge/sim"
 	"github.com/v2xbridge/v2xbridge/traci"
 )
-
-// Find returns the path of one of SUMO's programs, from PATH or $SUMO_HOME/bin.
-func Find(program string) (string, error) {
-	path, err := exec.LookPath(program)
-	if home := os.Getenv("SUMO_HOME"); err != nil && home != "" {
-		path, err = exec.LookPath(filepath.Join(home, "bin", program))
-	}
-	if err != nil {
-		return "", fmt.Errorf("%s is not in PATH or $SUMO_HOME/bin; install SUMO (apt install sumo, or https://sumo.dlr.de/docs/Downloads.php)", program)
-	}
-	return path, nil
-}
 
 // Settings say how to start SUMO.
 type Settings struct {
@@ -60,7 +47,7 @@ func (c *Config) Start(ctx context.Context, s Settings) (*traci.Client, error) {
 		return nil, err
 	}
 	return traci.Launch(ctx, s.Timeout, func(port string) (traci.Process, error) {
-		cmd := exec.Command(program, append([]string{"--remote-port", port}, args...)...)
+		cmd := command(program, append([]string{"--remote-port", port}, args...)...)
 		cmd.Stdout = io.Discard
 		p, err := child.Start(ctx, cmd)
 		return process{p, c.path, s.Warn}, err
@@ -198,6 +185,10 @@ func (p process) Stop(grace time.Duration) error {
 	case err == nil && complained:
 		p.warn("SUMO went on after an error: " + words)
 	case errors.As(err, &exit) && exit.Exited() && complained:
+		if strings.Contains(words, "Unknown vehicle class") {
+			words += "\nUnless that is a misspelling, a newer SUMO made the file and this one is too old for it. " +
+				"Get the newest with `pip install --upgrade eclipse-sumo`, and put it first in PATH."
+		}
 		return sim.BadInput("%s: SUMO says: %s", p.config, words)
 	}
 	return err
