@@ -12,7 +12,8 @@ import (
 
 // Model is a kind of application with its settings.
 type Model interface {
-	// Start returns the application of a node that joins.
+	// Start returns the application of a node that joins. It may return nil, and ask
+	// the host's [Node] for the messages and times at which it wants to be called.
 	Start(Host) Application
 }
 
@@ -29,7 +30,7 @@ type Stopper interface {
 	Stop()
 }
 
-// Host is the node that an application runs on.
+// Host is the node that an application runs on. [NodeOf] gives the rest of what it offers.
 type Host interface {
 	control.Node
 	ID() string
@@ -63,6 +64,12 @@ type Recorder interface {
 // SUMO, so a study does not replay their mobility.
 type Driving interface {
 	Drives() bool
+}
+
+// RoadReader is a Model that may use the [Traffic] methods of its Node. With one in
+// the scenario, every vehicle's road and every light are read at each step of SUMO.
+type RoadReader interface {
+	ReadsRoad() bool
 }
 
 // Single is a Model that a node may run only once, because two would take each

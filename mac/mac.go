@@ -34,6 +34,8 @@ type Message struct {
 	// Payload is passed to receivers by reference, so nobody may change it after
 	// sending. Bytes alone decides the airtime.
 	Payload any
+	// Port says which applications the message is for. It takes no room on the air.
+	Port uint16
 
 	Created sim.Time
 	Beacon  bool // the node's next beacon of the same Part makes this one stale

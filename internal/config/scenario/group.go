@@ -77,7 +77,19 @@ func (s *Scenario) MeasuresTraffic() bool {
 		d, ok := m.(app.Driving)
 		return ok && d.Drives()
 	}
-	return s.Results.Traffic || slices.ContainsFunc(s.AllGroups(), func(g Group) bool { return slices.ContainsFunc(g.Apps, drives) })
+	return s.Results.Traffic || s.anyApp(drives) || s.ReadsRoad()
+}
+
+// ReadsRoad reports whether an application asks SUMO about lanes, leaders or lights.
+func (s *Scenario) ReadsRoad() bool {
+	return s.anyApp(func(m app.Model) bool {
+		r, ok := m.(app.RoadReader)
+		return ok && r.ReadsRoad()
+	})
+}
+
+func (s *Scenario) anyApp(is func(app.Model) bool) bool {
+	return slices.ContainsFunc(s.AllGroups(), func(g Group) bool { return slices.ContainsFunc(g.Apps, is) })
 }
 
 // SendsBeacons reports whether the group's nodes send beacons.

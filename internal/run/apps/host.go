@@ -1,63 +1,62 @@
 package apps
 
 import (
+	"fmt"
+	"math"
+	"time"
+
 	"github.com/v2xbridge/v2xbridge/app"
-	"github.com/v2xbridge/v2xbridge/internal/run/beacon"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/control"
 	"github.com/v2xbridge/v2xbridge/mobility"
-	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// host runs the applications of one node. It implements app.Host.
+// host runs the applications of one node. It implements app.Node.
 type host struct {
 	control.Node
 	station *engine.Station
 	service *service
-	apps    []app.Application
+
+	apps      []app.Application
+	listeners []listener
+	stops     []func()
+	periodic  uint64 // how many timers Every has made
+	drawings  []drawing
 }
+
+var _ app.Node = (*host)(nil)
 
 func (h *host) start() {
 	for _, model := range h.station.Group().Apps {
-		h.apps = append(h.apps, model.Start(h))
-	}
-}
-
-func (h *host) receive(m *mac.Message, _ phy.Signal) {
-	for _, a := range h.apps {
-		a.Receive(m)
+		a := model.Start(h)
+		if a != nil {
+			h.apps = append(h.apps, a)
+		}
+		if stopper, ok := a.(app.Stopper); ok {
+			h.OnStop(stopper.Stop)
+		}
 	}
 }
 
 func (h *host) stop() {
-	for _, a := range h.apps {
-		if stopper, ok := a.(app.Stopper); ok {
-			stopper.Stop()
-		}
+	for _, stop := range h.stops {
+		stop()
+	}
+}
+
+func (h *host) OnStop(stop func()) { h.stops = append(h.stops, stop) }
+
+func (h *host) Fail(err error) {
+	if err != nil {
+		h.service.fail(fmt.Errorf("apps: node %q at %v: %w", h.ID(), h.Now(), err))
 	}
 }
 
 func (h *host) ID() string           { return h.station.ID() }
 func (h *host) Type() string         { return h.station.Type() }
 func (h *host) Address() mac.Address { return h.station.Address() }
-
-func (h *host) Message(bytes int, payload any) mac.Message {
-	return mac.Message{Bytes: bytes, Payload: payload, Rate: h.station.Group().Radio.Rate, Power: beacon.Of(h.station).Power(), Class: mac.BestEffort}
-}
-
-func (h *host) Send(m mac.Message) {
-	if h.station.Stopped() {
-		return
-	}
-	if err := h.station.Admit(&m); err != nil {
-		h.service.Fail(sim.BadInput("apps: node %q sent a message that cannot be carried: %w", h.ID(), err))
-		return
-	}
-	m.Beacon, m.Part = false, 0
-	h.station.Send(&m)
-}
 
 func (h *host) NewTimer(fire func()) *sim.Timer {
 	return h.service.Clock.NewTimer(func() {
@@ -67,29 +66,44 @@ func (h *host) NewTimer(fire func()) *sim.Timer {
 	})
 }
 
-func (h *host) Drive(c mobility.Command) {
-	if driver, ok := h.service.Mobility.(mobility.Driver); !ok {
-		h.service.Note("driving commands had no effect: only live SUMO takes them")
-	} else if !h.station.Placed() && !h.station.Stopped() {
-		driver.Drive(h.ID(), c)
-		h.service.driven = true
-	}
+func (h *host) After(wait sim.Time, fire func()) *sim.Timer {
+	t := h.NewTimer(fire)
+	t.After(wait)
+	return t
 }
 
-func (h *host) Route() []sim.Point {
-	if navigator, ok := h.service.Mobility.(mobility.Navigator); ok && !h.station.Placed() {
-		return navigator.Route(h.ID())
+func (h *host) Every(period sim.Time, fire func()) (t *sim.Timer) {
+	t = h.NewTimer(func() {
+		t.After(period)
+		fire()
+	})
+	if period < shortestPeriod {
+		h.Fail(sim.BadInput("a timer's period is %v; the least is %v", period, shortestPeriod))
+		return t
 	}
-	return nil
+	h.periodic++
+	t.After(sim.Time(h.Key().With("every").At(h.periodic).Uniform() * float64(period)))
+	return t
 }
 
-func (h *host) Recorder(name string, create func() app.Recorder) app.Recorder {
-	for _, r := range h.service.recorders {
-		if r.name == name {
-			return r.Recorder
-		}
+// shortestPeriod refuses a period that was meant in seconds and given in nanoseconds.
+const shortestPeriod = time.Microsecond
+
+func (h *host) Map() *mobility.Map { return h.service.surroundings() }
+
+func (h *host) Body() mobility.Node {
+	if body, ok := h.service.scene.Body(h.ID(), h.Now()); ok {
+		return body
 	}
-	r := create()
-	h.service.recorders = append(h.service.recorders, namedRecorder{name, r})
-	return r
+	m := h.Motion()
+	return mobility.Node{ID: h.ID(), Type: h.Type(), Pos: m.Pos, Speed: m.Speed, Heading: m.Heading}
+}
+
+func (h *host) Sense(s app.Sensor) []app.Object {
+	if !(s.Range > 0 && s.FieldOfView >= 0) || math.IsNaN(s.Facing) {
+		h.Fail(sim.BadInput("a sensor needs a positive range and field of view, not %v m and %v°", s.Range, s.FieldOfView))
+		return nil
+	}
+	h.service.surroundings()
+	return h.service.scene.Sense(h.Body(), s, h.Now())
 }

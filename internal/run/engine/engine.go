@@ -64,6 +64,7 @@ type run struct {
 	result   results.Run
 	fault    error // of a service
 
+	followers      []Follower
 	frameObservers []FrameObserver
 	wallZero       time.Time // when a paced run's clock read 0
 
@@ -135,7 +136,7 @@ func (r *run) note(text string) {
 
 // simulate runs one mobility step after another, up to the end.
 func (r *run) simulate() error {
-	from, err := r.source.Next()
+	from, err := r.nextSnapshot()
 	if errors.Is(err, io.EOF) {
 		return sim.BadInput("mobility: it has no time step")
 	}
@@ -143,7 +144,7 @@ func (r *run) simulate() error {
 		var to *mobility.Snapshot
 		until := r.end
 		if !r.info.Standing {
-			if to, err = r.source.Next(); errors.Is(err, io.EOF) {
+			if to, err = r.nextSnapshot(); errors.Is(err, io.EOF) {
 				until = r.endWithMobility(from.Time + r.info.Step)
 			} else if err != nil {
 				return err
@@ -151,15 +152,27 @@ func (r *run) simulate() error {
 				until = min(until, to.Time)
 			}
 		}
+		for _, f := range r.followers {
+			f.Move(from, to)
+		}
 		if err := r.move(from, to); err != nil {
 			return err
 		}
-		if err = r.runUntil(until); until == r.end {
+		if err = r.runUntil(until); until >= r.end {
 			break
 		}
 		from = to
 	}
 	return err
+}
+
+func (r *run) nextSnapshot() (*mobility.Snapshot, error) {
+	for _, f := range r.followers {
+		if err := f.Stepping(); err != nil {
+			return nil, err
+		}
+	}
+	return r.source.Next()
 }
 
 func (r *run) endWithMobility(at sim.Time) sim.Time {
@@ -172,7 +185,7 @@ func (r *run) endWithMobility(at sim.Time) sim.Time {
 
 // runUntil runs the clock and the network in windows, and samples the load on the way.
 func (r *run) runUntil(until sim.Time) error {
-	for r.clock.Now() < until {
+	for r.clock.Now() < min(until, r.end) {
 		next := r.sampled + control.SampleEvery
 		if err := r.advance(min(until, next)); err != nil {
 			return err

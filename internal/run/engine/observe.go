@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/v2xbridge/v2xbridge/app"
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
@@ -70,6 +71,7 @@ type NodeState struct {
 	Power     sim.DBm  // of its last beacon; NaN before the first
 	Period    sim.Time // 0 if it sends no beacons
 	BusyRatio float64
+	Shapes    []app.Shape
 }
 
 func (r *run) startObservers() error {
@@ -127,7 +129,7 @@ func (r *run) stepObservers() func(metrics.Progress) {
 	}) {
 		states = make([]NodeState, len(r.stations))
 		for i, s := range r.stations {
-			states[i] = NodeState{s.ID(), s.group.Name, s.Motion(), s.Beaconer.LastPower(), s.Beaconer.Period(), s.busyRatio}
+			states[i] = NodeState{s.ID(), s.group.Name, s.Motion(), s.Beaconer.LastPower(), s.Beaconer.Period(), s.busyRatio, s.shapes()}
 		}
 	}
 	return func(p metrics.Progress) {
@@ -135,4 +137,13 @@ func (r *run) stepObservers() func(metrics.Progress) {
 			o.Step(Step{p, states})
 		}
 	}
+}
+
+func (s *Station) shapes() (all []app.Shape) {
+	for _, h := range s.hooks {
+		if h.Shapes != nil {
+			all = append(all, h.Shapes()...)
+		}
+	}
+	return all
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/v2xbridge/v2xbridge/app"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 	"github.com/v2xbridge/v2xbridge/mac"
@@ -16,6 +17,7 @@ import (
 
 // Service is something that runs above the MAC, on all nodes of a run: the beacons, an
 // outside controller, the applications. The engine calls services in the order of opening.
+// A service may also be a Follower or a FrameObserver.
 type Service interface {
 	// Equip is called for each node before it joins the network. It may Attach hooks.
 	Equip(*Station)
@@ -24,6 +26,15 @@ type Service interface {
 	// Close is called when the metrics are complete, and may add to the results.
 	// They are nil if the run did not start.
 	Close(*results.Run) error
+}
+
+// Follower is a Service that follows the mobility, unequipped nodes included.
+type Follower interface {
+	// Stepping is called before each snapshot is taken from the mobility.
+	Stepping() error
+	// Move is called at the start of each mobility step, before any node joins or
+	// leaves. to is nil if no snapshot follows. Both are valid until the next call of Stepping.
+	Move(from, to *mobility.Snapshot)
 }
 
 // OpenService starts a service. It returns nil if the scenario has no use for it.
@@ -42,6 +53,8 @@ type Env struct {
 	Warn func(string)
 	// Fail ends the run with an error, at the end of the present window.
 	Fail func(error)
+	// End ends the run as complete. It may be called only from Service.Advanced.
+	End func()
 }
 
 // Hooks are a service's part in one node. Any of them may be nil.
@@ -55,6 +68,8 @@ type Hooks struct {
 	Sample func()
 	// Stop is called when the node leaves or the run ends.
 	Stop func()
+	// Shapes returns what the node draws on the live view at present.
+	Shapes func() []app.Shape
 }
 
 // Beaconer is the service part that sends a node's beacons. MACs and observers ask it about them.
@@ -73,6 +88,7 @@ func (r *run) openServices(services []OpenService) error {
 	env := &Env{
 		Context: r.ctx, Scenario: r.scenario, Clock: &r.clock, World: r.world, Mobility: r.source,
 		Note: r.note, Warn: r.options.Warn, Fail: func(err error) { r.fault = cmp.Or(r.fault, err) },
+		End: func() { r.end = r.clock.Now() },
 	}
 	for _, open := range services {
 		s, err := open(env)
@@ -81,6 +97,12 @@ func (r *run) openServices(services []OpenService) error {
 		}
 		if s != nil {
 			r.services = append(r.services, s)
+		}
+		if f, ok := s.(Follower); ok {
+			r.followers = append(r.followers, f)
+		}
+		if f, ok := s.(FrameObserver); ok {
+			r.frameObservers = append(r.frameObservers, f)
 		}
 	}
 	return nil

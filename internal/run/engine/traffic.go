@@ -14,7 +14,9 @@ func (r *run) reportTraffic() error {
 	}
 	reporter, ok := r.source.(mobility.Reporter)
 	if !ok {
-		r.note("there are no traffic figures: only live SUMO gives them")
+		if r.scenario.Results.Traffic {
+			r.note("there are no traffic figures: only live SUMO gives them")
+		}
 		return nil
 	}
 	traffic, summary := reporter.Traffic(), &r.result.Summary

@@ -1,0 +1,116 @@
+package app
+
+import (
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Node is everything that a run offers to an application on one node.
+type Node interface {
+	Host
+	Ports
+	Timers
+	Traffic
+	Sensors
+	Output
+	// Fail ends the run with an error, and keeps the results so far.
+	Fail(error)
+}
+
+// NodeOf returns the Node of a host. Every host that a run passes to Model.Start is one.
+func NodeOf(h Host) Node { return h.(Node) }
+
+// Beacons is the port on which a node hears beacons. Their payload is a *control.Beacon.
+const Beacons uint16 = 0
+
+// Ports carries messages between applications. bytes is a message's size above LLC,
+// and the payload is any value, which nobody may change after it is sent. To choose
+// a message's power, rate or class, set the Port of a Host.Message and Send that.
+type Ports interface {
+	// Listen calls receive for each message on a port that is broadcast or
+	// addressed to the node. The Reception is valid during the call.
+	Listen(port uint16, receive func(*Reception))
+	// Broadcast sends a message to every node in reach.
+	Broadcast(port uint16, bytes int, payload any)
+	// Unicast sends a message to the node of an id, with acknowledgement and retries
+	// where the MAC has them. Nothing is sent if no node with a radio has had that id.
+	Unicast(to string, port uint16, bytes int, payload any)
+}
+
+// Reception is a message as it arrived at one node.
+type Reception struct {
+	Sender  string // the id of the node that sent it
+	Port    uint16
+	Bytes   int
+	Payload any
+	Signal  sim.DBm
+	SINR    sim.DB   // the lowest during the frame; NaN if the network does not tell
+	Sent    sim.Time // when the sender handed it to its MAC
+	Time    sim.Time // when its frame ended
+	Message *mac.Message
+}
+
+// Timers call an application later. None fires once the node has left or the run has ended.
+type Timers interface {
+	// Every calls fire once a period, until the timer is stopped. The first call comes
+	// at a random time within one period, so that nodes do not all send at once.
+	Every(period sim.Time, fire func()) *sim.Timer
+	// After calls fire once.
+	After(wait sim.Time, fire func()) *sim.Timer
+	// OnStop calls stop when the node leaves or the run ends.
+	OnStop(stop func())
+}
+
+// Sensors see the surroundings, with or without a radio, under every mobility.
+type Sensors interface {
+	// Sense returns the vehicles and pedestrians that a sensor at the node's position
+	// sees now, nearest first. An object is seen if its middle or a corner is in
+	// range and in view, with no building and no other vehicle in the way.
+	Sense(Sensor) []Object
+	// Body returns the node itself as a sensor would report it.
+	Body() mobility.Node
+	// Map returns the roads and buildings, which nobody may change, or nil if there are none.
+	Map() *mobility.Map
+}
+
+// Sensor is an ideal camera, radar or lidar: it has no noise and misses nothing in view.
+type Sensor struct {
+	Range       float64 // m
+	FieldOfView float64 // the whole angle in degrees; 0 for all around
+	Facing      float64 // degrees clockwise from the node's heading
+	Elevated    bool    // it looks over vehicles, as from a pole
+}
+
+// Object is what a sensor sees. Where the mobility gives no size, it has that of
+// SUMO's default car or pedestrian.
+type Object struct {
+	mobility.Node
+	Distance float64 // from the sensor to Pos, in metres
+}
+
+// Output adds to a run's results and to its live view. The name of a metric or a table
+// is a letter and then letters, digits or underscores, and is shared by all nodes.
+type Output interface {
+	// Count adds to a metric that is a sum.
+	Count(metric string, amount float64)
+	// Observe adds a sample to a metric that is a mean. NaN is left out.
+	Observe(metric string, value float64)
+	// Record adds a row to a table, after the columns time_s and node. The cells
+	// alternate between a column's name and its value, a number, a bool or a string.
+	Record(table string, cells ...any)
+	// Draw shows a shape on the live view, in place of the node's last one of that name.
+	// It stays until the node leaves or its time is up. The zero Shape erases it.
+	Draw(name string, shape Shape)
+}
+
+// Shape is a drawing on the live view's map.
+type Shape struct {
+	// Points are a place, or the corners of a line. Without any, the shape moves with the node.
+	Points []sim.Point
+	Radius float64  // of a circle around the first point, in metres
+	Filled bool     // fills the circle, or the polygon of the points
+	Text   string   // a label at the first point
+	Colour string   // a name or #rrggbb, as in CSS
+	For    sim.Time // how long it stays; 0 for no limit
+}

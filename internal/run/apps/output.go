@@ -1,0 +1,66 @@
+package apps
+
+import (
+	"slices"
+
+	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/internal/run/apps/output"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+func (h *host) Recorder(name string, create func() app.Recorder) app.Recorder {
+	for _, r := range h.service.recorders {
+		if r.name == name {
+			return r.Recorder
+		}
+	}
+	r := create()
+	h.service.recorders = append(h.service.recorders, namedRecorder{name, r})
+	return r
+}
+
+func (h *host) Count(metric string, amount float64) {
+	h.refuse(h.service.book.Add(metric, output.Sum, amount))
+}
+
+func (h *host) Observe(metric string, value float64) {
+	h.refuse(h.service.book.Add(metric, output.Mean, value))
+}
+
+func (h *host) Record(table string, cells ...any) {
+	h.refuse(h.service.book.Record(table, h.Now(), h.ID(), cells))
+}
+
+// refuse fails the run, as by bad input, unless err is nil.
+func (h *host) refuse(err error) {
+	if err != nil {
+		h.Fail(sim.BadInput("%w", err))
+	}
+}
+
+type drawing struct {
+	name  string
+	until sim.Time
+	app.Shape
+}
+
+func (h *host) Draw(name string, shape app.Shape) {
+	h.drawings = slices.DeleteFunc(h.drawings, func(d drawing) bool { return d.name == name || d.until < h.Now() })
+	if len(shape.Points) == 0 && shape.Radius <= 0 && shape.Text == "" {
+		return
+	}
+	d := drawing{name, app.Never, shape}
+	if d.Points = slices.Clone(shape.Points); shape.For > 0 {
+		d.until = h.Now() + shape.For
+	}
+	h.drawings = append(h.drawings, d)
+}
+
+func (h *host) shapes() (all []app.Shape) {
+	for _, d := range h.drawings {
+		if d.until >= h.Now() {
+			all = append(all, d.Shape)
+		}
+	}
+	return all
+}

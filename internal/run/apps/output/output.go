@@ -1,0 +1,176 @@
+// Package output gathers the metrics and tables that applications record.
+package output
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"reflect"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/v2xbridge/v2xbridge/results"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Index names the table that lists what applications recorded, for the terminal and the report.
+const Index = "applications"
+
+// The kinds of entry in the Index.
+const (
+	Sum   = "sum"
+	Mean  = "mean"
+	Table = "table"
+)
+
+var (
+	validName = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]{0,63}$`)
+	// reserved are the names that summary.json, a sweep's table or a result folder takes after the applications have reported.
+	reserved = regexp.MustCompile(`(?i)^(format|status|cause|notes|tables|files|seed|simulated_s|nodes|trips|frames|receptions|` + Index +
+		`|traffic_(arrived|collisions|teleports|hard_brakes|emergency_brakes)|travel_time_(.*_)?s)$`)
+)
+
+// Book holds what all the applications of a run have recorded. The zero Book is empty.
+type Book struct {
+	metrics map[string]*metric
+	tables  map[string]*results.Table
+}
+
+type metric struct {
+	kind    string
+	sum     float64
+	samples int
+}
+
+func checkName(name string) error {
+	if !validName.MatchString(name) {
+		return fmt.Errorf("%q is not a name: use a letter, then up to 63 letters, digits and underscores", name)
+	}
+	return nil
+}
+
+// Add adds a sample to a metric of the kind Sum or Mean.
+func (b *Book) Add(name, kind string, value float64) error {
+	m := b.metrics[name]
+	if m == nil {
+		if err := checkName(name); err != nil {
+			return err
+		}
+		if b.metrics == nil {
+			b.metrics = map[string]*metric{}
+		}
+		m = &metric{kind: kind}
+		b.metrics[name] = m
+	}
+	switch {
+	case m.kind != kind:
+		return fmt.Errorf("the metric %s is a %s, and cannot also be a %s", name, m.kind, kind)
+	case math.IsInf(value, 0):
+		return fmt.Errorf("the metric %s cannot take %v", name, value)
+	case !math.IsNaN(value):
+		m.sum += value
+		m.samples++
+	}
+	return nil
+}
+
+// Record adds a row to a table. cells are as for app.Output, and a new column is empty in earlier rows.
+func (b *Book) Record(name string, now sim.Time, node string, cells []any) error {
+	t := b.tables[name]
+	if t == nil {
+		if err := checkName(name); err != nil {
+			return err
+		}
+		if b.tables == nil {
+			b.tables = map[string]*results.Table{}
+		}
+		t = &results.Table{Name: name, Columns: []string{"time_s", "node"}}
+		b.tables[name] = t
+	}
+	row := []any{now.Seconds(), node}
+	for pair := range slices.Chunk(cells, 2) {
+		column, ok := pair[0].(string)
+		if !ok || len(pair) < 2 {
+			return fmt.Errorf("table %s: %v is not a column's name with a value after it", name, pair[0])
+		}
+		value, err := cell(pair[1])
+		if err != nil {
+			return fmt.Errorf("table %s, column %s: %w", name, column, err)
+		}
+		i := slices.Index(t.Columns, column)
+		if i < 0 {
+			i, t.Columns = len(t.Columns), append(t.Columns, column)
+		}
+		row = padded(row, i+1)
+		row[i] = value
+	}
+	t.Rows = append(t.Rows, row)
+	return nil
+}
+
+func padded(row []any, cells int) []any {
+	for len(row) < cells {
+		row = append(row, math.NaN())
+	}
+	return row
+}
+
+// cell returns a value as a float64 or a string. A time becomes seconds, and a bool 0 or 1.
+func cell(value any) (any, error) {
+	if t, ok := value.(sim.Time); ok {
+		return t.Seconds(), nil
+	}
+	switch v := reflect.ValueOf(value); {
+	case value == nil:
+		return math.NaN(), nil
+	case v.Kind() == reflect.String:
+		return v.String(), nil
+	case v.Kind() == reflect.Bool && v.Bool():
+		return 1.0, nil
+	case v.Kind() == reflect.Bool:
+		return 0.0, nil
+	case v.CanConvert(reflect.TypeFor[float64]()):
+		return v.Convert(reflect.TypeFor[float64]()).Float(), nil
+	}
+	return nil, fmt.Errorf("a %T is not a number, a bool or a string", value)
+}
+
+// Report adds everything to a run's results. A name that the run itself uses gets "app_" before it.
+func (b *Book) Report(run *results.Run, note func(string)) {
+	if len(b.metrics)+len(b.tables) == 0 {
+		return
+	}
+	free := func(name string, taken func(string) bool) string {
+		given := name
+		for reserved.MatchString(name) || taken(name) {
+			name = "app_" + name
+		}
+		if name != given {
+			note(fmt.Sprintf("the applications' %s is named %s, since its name is taken", given, name))
+		}
+		return name
+	}
+	index := run.AddTable(Index, "name", "kind", "value", "samples")
+	for _, name := range slices.Sorted(maps.Keys(b.metrics)) {
+		m := b.metrics[name]
+		value := m.sum
+		if m.kind == Mean {
+			value /= float64(m.samples)
+		}
+		name = free(name, func(name string) bool { _, taken := run.Summary.Metrics[name]; return taken })
+		run.Summary.Set(name, value)
+		index.Add(name, m.kind, value, m.samples)
+	}
+	for _, name := range slices.Sorted(maps.Keys(b.tables)) {
+		t := b.tables[name]
+		for i, row := range t.Rows {
+			t.Rows[i] = padded(row, len(t.Columns))
+		}
+		t.Name = free(name, func(name string) bool { // some file systems ignore case
+			return slices.ContainsFunc(run.Tables, func(t *results.Table) bool { return strings.EqualFold(t.Name, name) })
+		})
+		run.Tables = append(run.Tables, t)
+		index.Add(t.Name, Table, math.NaN(), len(t.Rows))
+	}
+}

@@ -1,0 +1,96 @@
+package apps
+
+import (
+	"math"
+
+	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/internal/run/beacon"
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/phy"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+type listener struct {
+	port    uint16
+	receive func(*app.Reception)
+}
+
+// wants tells a beacon from a message of an application that names no port.
+func (l listener) wants(m *mac.Message) bool {
+	if l.port == app.Beacons {
+		return m.Beacon && m.Part == 0
+	}
+	return l.port == m.Port
+}
+
+func (h *host) Listen(port uint16, receive func(*app.Reception)) {
+	h.listeners = append(h.listeners, listener{port, receive})
+}
+
+func (h *host) receive(m *mac.Message, signal phy.Signal) {
+	for _, a := range h.apps {
+		a.Receive(m)
+	}
+	for _, l := range h.listeners {
+		if !l.wants(m) {
+			continue
+		}
+		r := &h.service.reception
+		*r = app.Reception{
+			Sender: h.service.ids[m.From], Port: l.port, Bytes: m.Bytes, Payload: m.Payload, Message: m,
+			Signal: sim.DBm(decibels(signal.Milliwatts)), SINR: sim.DB(decibels(signal.SINR)), Sent: m.Created, Time: signal.End,
+		}
+		l.receive(r)
+	}
+}
+
+// decibels returns NaN for 0, which stands for a ratio that is not known.
+func decibels(ratio float32) float64 {
+	if ratio == 0 {
+		return math.NaN()
+	}
+	return 10 * math.Log10(float64(ratio))
+}
+
+func (h *host) Broadcast(port uint16, bytes int, payload any) {
+	h.sendOn(port, mac.Broadcast, h.Message(bytes, payload))
+}
+
+func (h *host) Unicast(to string, port uint16, bytes int, payload any) {
+	if address, ok := h.addressOf(to); ok {
+		h.sendOn(port, address, h.Message(bytes, payload))
+	}
+}
+
+func (h *host) addressOf(id string) (mac.Address, bool) {
+	address, ok := h.service.addresses[id]
+	if !ok {
+		h.service.Note("applications addressed messages to ids that no node with a radio had; those were not sent")
+	}
+	return address, ok
+}
+
+func (h *host) sendOn(port uint16, to mac.Address, m mac.Message) {
+	if port == app.Beacons {
+		h.Fail(sim.BadInput("port %d is for beacons; send on another", port))
+		return
+	}
+	m.Port, m.To = port, to
+	h.Send(m)
+}
+
+func (h *host) Message(bytes int, payload any) mac.Message {
+	return mac.Message{Bytes: bytes, Payload: payload, Rate: h.station.Group().Radio.Rate, Power: beacon.Of(h.station).Power(), Class: mac.BestEffort}
+}
+
+func (h *host) Send(m mac.Message) {
+	if h.station.Stopped() {
+		return
+	}
+	if err := h.station.Admit(&m); err != nil {
+		h.service.fail(sim.BadInput("apps: node %q sent a message that cannot be carried: %w", h.ID(), err))
+		return
+	}
+	m.Beacon, m.Part = false, 0
+	h.station.Send(&m)
+}

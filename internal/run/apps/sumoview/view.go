@@ -1,0 +1,147 @@
+// Package sumoview shows applications the lanes, leaders and lights of live SUMO.
+//
+// SUMO runs two steps ahead of the radio. So that no application sees the future,
+// each step's state is read when SUMO stands there, and kept until the radio arrives.
+package sumoview
+
+import (
+	"strings"
+
+	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/sim"
+	"github.com/v2xbridge/v2xbridge/traci"
+)
+
+// Variables of vehicles that package traci has no name for.
+const (
+	minGap       traci.Variable = 0x4c
+	laneID       traci.Variable = 0x51
+	lanePosition traci.Variable = 0x56
+	leader       traci.Variable = 0x68
+	nextLights   traci.Variable = 0x70
+	allowedSpeed traci.Variable = 0xb7
+)
+
+// View is SUMO as of the radio's present mobility step.
+type View struct {
+	sumo    mobility.Asker
+	step    sim.Time
+	now     *survey
+	ahead   []*survey // of the snapshots to come, oldest first
+	lights  []*light  // in order of id
+	byID    map[string]*light
+	started sim.Time // the time of the present step
+}
+
+// survey is the state of one step, still in SUMO's encoding since most of it is never asked for.
+type survey struct {
+	label    sim.Time // on SUMO's clock
+	vehicles map[string][]traci.Reply
+	lights   []lightState // as in View.lights
+}
+
+// New reads the traffic lights' layout. step is the length of SUMO's step.
+func New(sumo mobility.Asker, step sim.Time) (*View, error) {
+	v := &View{sumo: sumo, step: step, now: new(survey), byID: map[string]*light{}}
+	return v, v.findLights()
+}
+
+func roadQuestions(id string) []traci.Command {
+	get := func(v traci.Variable, parameters ...any) traci.Command {
+		return traci.Get(traci.Vehicle, id, v, parameters...)
+	}
+	return []traci.Command{
+		get(laneID), get(traci.LaneIndex), get(lanePosition), get(allowedSpeed),
+		get(traci.Speed), get(minGap), get(leader, float64(app.LeaderRange)), get(nextLights),
+	}
+}
+
+// The places of the replies to roadQuestions.
+const (
+	atLane = iota
+	atLaneIndex
+	atPosition
+	atAllowedSpeed
+	atSpeed
+	atMinGap
+	atLeader
+	atLights
+	roadReplies
+)
+
+// Survey reads the step at which SUMO stands. Call it once before each snapshot is taken.
+func (v *View) Survey() error {
+	replies, err := v.sumo.Ask(traci.Get(traci.Simulation, "", traci.Time), traci.Get(traci.Vehicle, "", traci.IDs))
+	if err != nil {
+		return err
+	}
+	ids := replies[1].Value.Strings()
+	s := &survey{label: replies[0].Value.Duration() - v.step, vehicles: make(map[string][]traci.Reply, len(ids))}
+	questions := make([]traci.Command, 0, len(ids)*roadReplies)
+	for _, id := range ids {
+		questions = append(questions, roadQuestions(id)...)
+	}
+	if replies, err = v.sumo.Ask(questions...); err != nil {
+		return err
+	}
+	for i, id := range ids {
+		s.vehicles[id] = replies[i*roadReplies:][:roadReplies]
+	}
+	v.ahead = append(v.ahead, s)
+	s.lights, err = v.surveyLights()
+	return err
+}
+
+// Advance makes the oldest waiting survey the present one, which is of a time on the run's clock.
+func (v *View) Advance(now sim.Time) {
+	v.now, v.ahead, v.started = v.ahead[0], v.ahead[1:], now
+}
+
+// Road implements app.Traffic for the vehicle of an id.
+func (v *View) Road(id string) (road app.Road, ok bool) {
+	r := v.now.vehicles[id]
+	if r == nil {
+		return road, false
+	}
+	road = app.Road{
+		Lane: r[atLane].Value.Text(), LaneIndex: r[atLaneIndex].Value.Int(),
+		Position: r[atPosition].Value.Float(), SpeedLimit: r[atAllowedSpeed].Value.Float(),
+	}
+	end := strings.LastIndexByte(road.Lane, '_')
+	if end < 0 { // it is parked beside the road
+		return app.Road{}, false
+	}
+	road.Edge = road.Lane[:end]
+	if items := r[atLeader].Value.Items(); len(items) == 2 {
+		// SUMO's gap begins at the distance that the driver keeps when standing.
+		id, gap := items[0].Text(), items[1].Float()+r[atMinGap].Value.Float()
+		if ahead := v.now.vehicles[id]; ahead != nil && gap <= app.LeaderRange {
+			road.Leader = &app.Leader{ID: id, Gap: gap, Speed: ahead[atSpeed].Value.Float()}
+		}
+	}
+	if items := r[atLights].Value.Items(); len(items) >= 5 { // a count, then four items for each light
+		road.Light = &app.Light{ID: items[1].Text(), Link: items[2].Int(), Distance: items[3].Float(), State: byte(items[4].Int())}
+	}
+	return road, true
+}
+
+// Edges implements app.Traffic for the vehicle of an id.
+func (v *View) Edges(id string) ([]string, error) {
+	if v.now.vehicles[id] == nil {
+		return nil, nil
+	}
+	replies, err := v.sumo.Ask(traci.Get(traci.Vehicle, id, traci.RouteEdges))
+	if err != nil {
+		return nil, err
+	}
+	return replies[0].Value.Strings(), nil
+}
+
+// TraCI implements app.Traffic.
+func (v *View) TraCI(commands ...traci.Command) ([]traci.Reply, error) {
+	for _, l := range v.lights {
+		l.stale = true // a command may redefine a program
+	}
+	return v.sumo.Ask(commands...)
+}

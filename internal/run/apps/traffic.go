@@ -1,0 +1,82 @@
+package apps
+
+import (
+	"errors"
+
+	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/internal/run/apps/sumoview"
+	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/sim"
+	"github.com/v2xbridge/v2xbridge/traci"
+)
+
+func (h *host) Drive(c mobility.Command) {
+	if driver, ok := h.service.Mobility.(mobility.Driver); !ok {
+		h.service.Note("driving commands had no effect: only live SUMO takes them")
+	} else if !h.station.Placed() && !h.station.Stopped() {
+		driver.Drive(h.ID(), c)
+		h.service.driven = true
+	}
+}
+
+func (h *host) Route() []sim.Point {
+	if navigator, ok := h.service.Mobility.(mobility.Navigator); ok && !h.station.Placed() {
+		return navigator.Route(h.ID())
+	}
+	return nil
+}
+
+// sumo returns nil if there is no road to read.
+func (h *host) sumo() *sumoview.View {
+	if !h.service.readsRoad {
+		h.Fail(sim.BadInput("an application asked about roads or lights, and must declare that with the method ReadsRoad() bool of its model"))
+	} else if h.service.sumo == nil {
+		h.service.Note("applications found no lanes, leaders or lights: only live SUMO has them")
+	}
+	return h.service.sumo
+}
+
+func (h *host) Road() (app.Road, bool) {
+	if sumo := h.sumo(); sumo != nil {
+		return sumo.Road(h.ID())
+	}
+	return app.Road{}, false
+}
+
+func (h *host) Edges() []string {
+	sumo := h.sumo()
+	if sumo == nil {
+		return nil
+	}
+	edges, err := sumo.Edges(h.ID())
+	h.Fail(err)
+	return edges
+}
+
+func (h *host) NearestLight() string {
+	if sumo := h.sumo(); sumo != nil {
+		return sumo.NearestLight(h.Motion().Pos)
+	}
+	return ""
+}
+
+func (h *host) Signals(light string) (app.Signals, bool) {
+	if sumo := h.sumo(); sumo != nil {
+		return sumo.Signals(light)
+	}
+	return app.Signals{}, false
+}
+
+func (h *host) SetSignals(light string, command app.SignalCommand) {
+	if sumo := h.sumo(); sumo != nil {
+		h.Fail(sumo.SetSignals(light, command))
+		h.service.driven = true
+	}
+}
+
+func (h *host) TraCI(commands ...traci.Command) ([]traci.Reply, error) {
+	if sumo := h.sumo(); sumo != nil {
+		return sumo.TraCI(commands...)
+	}
+	return nil, errors.New("TraCI needs live SUMO as the mobility")
+}

@@ -1,0 +1,30 @@
+package mobility
+
+import (
+	"errors"
+	"io"
+
+	"github.com/v2xbridge/v2xbridge/traci"
+)
+
+// Asker is a Source that takes TraCI commands.
+type Asker interface {
+	// Ask sends commands to SUMO, which stands at the snapshot that Next will return,
+	// or at the last one if there are no more. A refusal is in its reply.
+	Ask(commands ...traci.Command) ([]traci.Reply, error)
+}
+
+func (l *live) Ask(commands ...traci.Command) ([]traci.Reply, error) {
+	if l.err != nil && !errors.Is(l.err, io.EOF) {
+		return nil, l.err
+	}
+	if l.pending != nil {
+		// The client is free once the step under way has ended. Its outcome is left for Next.
+		err := <-l.pending
+		if l.pending <- err; err != nil {
+			return nil, explain(err)
+		}
+	}
+	replies, err := l.client.Do(commands...)
+	return replies, explain(err)
+}
