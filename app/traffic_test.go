@@ -17,7 +17,10 @@ import (
 	"github.com/v2xbridge/v2xbridge/traci"
 )
 
-const sumoStep = 500 * time.Millisecond
+const (
+	sumoStep = 500 * time.Millisecond
+	minGap   = 1.5 // of the grid's cars
+)
 
 func inTown(options ...string) []string {
 	return []string{
@@ -74,7 +77,7 @@ func TestRoadIsThatOfSUMOsOwnOutputAtTheLastStep(t *testing.T) {
 			if road.Lane != v.Lane || math.Abs(road.Position-v.Pos) > 0.01 {
 				t.Fatalf("at %v s: %+v, and SUMO wrote %+v", step.Time, road, v)
 			}
-			if v.Leader != "" && v.Gap > 0 {
+			if v.Leader != "" && v.Gap > minGap { // in a junction, TraCI reports no less
 				if leaders++; road.Leader == nil || road.Leader.ID != v.Leader || math.Abs(road.Leader.Gap-v.Gap) > 0.01 {
 					t.Fatalf("at %v s: leader %+v, and SUMO wrote %+v", step.Time, road.Leader, v)
 				}
