@@ -135,12 +135,12 @@ func (n *node) granted(expired *contender) {
 		}
 		c.backoff.Freeze()
 		if n.owner != nil {
-			c.backoff.Slots = n.draw(c)
+			n.loseInternalCollision(c)
 			continue
 		}
 		c.contending = false
 		if c.current == nil {
-			c.current, c.attempts, c.header = c.queue.Pop(), 0, dataHeader{}
+			c.takeNext()
 		}
 		if c.current != nil {
 			n.owner = c
@@ -153,6 +153,20 @@ func (n *node) granted(expired *contender) {
 		n.Radio.Send(phy.Frame{Bytes: m.Bytes + n.overhead, Rate: m.Rate, Power: m.Power, Header: &c.header, Payload: m})
 	}
 }
+
+// loseInternalCollision treats a class as if its frame had collided on the air: its window
+// doubles, for a broadcast too, and a unicast has used up one of its attempts.
+func (n *node) loseInternalCollision(c *contender) {
+	if next := c.queue.Peek(); c.current == nil && next != nil && next.To != mac.Broadcast {
+		c.takeNext()
+	}
+	if c.current != nil {
+		c.attempts++
+	}
+	n.settle(c, c.current != nil && c.attempts >= n.Attempts)
+}
+
+func (c *contender) takeNext() { c.current, c.attempts, c.header = c.queue.Pop(), 0, dataHeader{} }
 
 func (n *node) Sent() {
 	switch {
@@ -169,6 +183,15 @@ func (n *node) Sent() {
 func (n *node) conclude(done bool) {
 	c := n.owner
 	n.owner = nil
+	n.settle(c, done)
+	n.listen()
+	if busy, _ := n.Radio.Carrier(); !busy {
+		n.CarrierChanged(false)
+	}
+}
+
+// settle sets c's window after an attempt, and draws its next backoff if it has more to send.
+func (n *node) settle(c *contender, done bool) {
 	if done {
 		n.Done(c.current)
 		c.current, c.cw = nil, c.cwMin
@@ -178,10 +201,6 @@ func (n *node) conclude(done bool) {
 	c.lastEnd, c.lastBusy = n.Clock.Now(), n.Radio.BusyTime()
 	if c.contending = c.current != nil || c.queue.Len() > 0; c.contending {
 		c.backoff.Slots = n.draw(c)
-	}
-	n.listen()
-	if busy, _ := n.Radio.Carrier(); !busy {
-		n.CarrierChanged(false)
 	}
 }
 

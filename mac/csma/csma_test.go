@@ -111,6 +111,39 @@ func TestTheHigherClassWinsAnInternalCollision(t *testing.T) {
 	}
 }
 
+// collide hands down two messages on a medium that has long been idle, so that both classes pick the same slot.
+func collide(n *mactest.Node, loser func(*mac.Message)) {
+	n.SendAt(time.Millisecond, func(m *mac.Message) { m.Class = mac.Voice })
+	n.SendAt(time.Millisecond, func(m *mac.Message) { m.Class = mac.BestEffort }, loser)
+}
+
+func TestTheLoserOfAnInternalCollisionDoublesItsWindowOnce(t *testing.T) {
+	var most sim.Time
+	for seed := range uint64(200) {
+		w, n := line(t, seed, func(s *settings) { s.QoS = true }, 0)
+		collide(n[0], func(*mac.Message) {})
+		w.RunUntil(time.Second)
+		most = max(most, w.Frames[1].Start-w.Frames[0].End)
+		if cw := n[0].MAC.(*node).contenders[priority(mac.BestEffort)].cw; cw != 15 {
+			t.Fatalf("the window is %d after the frame was sent", cw)
+		}
+	}
+	if want := (110 + 31*13) * µs; most != want {
+		t.Errorf("the loser waited up to %v, want AIFS and 31 slots, %v", most, want)
+	}
+}
+
+func TestAnInternalCollisionCostsAUnicastAnAttempt(t *testing.T) {
+	for _, attempts := range []int{1, 3} {
+		w, n := line(t, 1, func(s *settings) { s.QoS, s.Attempts = true, attempts }, 0)
+		collide(n[0], func(m *mac.Message) { m.To = 9 })
+		w.RunUntil(time.Second)
+		if sent := len(w.Frames) - 1; sent != attempts-1 || len(n[0].Returned) != 2 {
+			t.Errorf("%d attempts allowed: %d on the air, %d messages returned", attempts, sent, len(n[0].Returned))
+		}
+	}
+}
+
 func TestTheQueueIsBoundedAndCanReplaceAStaleBeacon(t *testing.T) {
 	for replace, want := range map[bool][]int{false: {1, 2}, true: {4}} {
 		w, n := line(t, 1, func(s *settings) { s.Frames, s.ReplaceStale = 2, replace }, 0, 50)
