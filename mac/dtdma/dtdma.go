@@ -171,15 +171,29 @@ func (n *node) wake() {
 // judge reads the reports of the last frame, and says whether the node keeps its slot.
 // RTC alone counts against it (control 2); with period control NACK does too (section 4).
 func (n *node) judge(nack, rtc bool) bool {
-	if rtc || nack && n.Steered != nil {
+	failed := rtc || nack && n.Steered != nil
+	if n.Steered != nil {
+		n.Observe("reported_collided", indicator(rtc))
+		n.Observe("reported_failed", indicator(failed))
+	}
+	if failed {
 		n.state = seeking
 		return false
 	}
 	if n.state = reserved; n.Steered != nil {
-		n.Steered.Succeeded(n.view.use())
+		use := n.view.use(anyone)
+		n.Observe("slot_use_two_hops", use)
+		n.Steered.Succeeded(use)
 		n.due = n.sentAt + n.BeaconPeriod()
 	}
 	return true
+}
+
+func indicator(b bool) float64 {
+	if b {
+		return 1
+	}
+	return 0
 }
 
 // beaconDue reports whether this frame is the nearest to when the beacon is due.
@@ -248,7 +262,7 @@ func (n *node) transmit() {
 		n.sleep()
 		return
 	}
-	n.Observe("slot_use", n.view.use())
+	n.Observe("slot_use", n.view.use(itself))
 	n.headers[0], n.headers[1] = n.headers[1], n.headers[0]
 	fi := n.headers[0]
 	n.view.describe(fi)
@@ -261,7 +275,7 @@ func (n *node) transmit() {
 	n.state, n.sentAt = awaiting, n.Clock.Now()
 	n.timer.After(n.Frame)
 	m := n.sending
-	n.Radio.Send(phy.Frame{Bytes: m.Bytes + n.Overhead(), Rate: m.Rate, Power: m.Power, Header: fi, Tag: tag(n.held, period), Payload: m})
+	n.Radio.Send(phy.Frame{Bytes: m.Bytes + n.Overhead(), Rate: m.Rate, Power: m.Power, Header: fi, Tag: tag(n.held, period, fi), Payload: m})
 }
 
 func (n *node) Sent() {

@@ -10,6 +10,7 @@ import (
 	_ "github.com/v2xbridge/v2xbridge/internal/testenv/seeded"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/internal/mactest"
+	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -129,10 +130,36 @@ func TestFigure4AFailureIsFollowedWithinTEAndASuccessByAWholePeriod(t *testing.T
 		if len(sent) != 3 || sent[1]-sent[0] <= s.Frame || sent[1]-sent[0] > s.Frame+control.retry || sent[2]-sent[1] != control.period {
 			t.Fatalf("seed %d: A sent at %v", seed, sent)
 		}
-		if control.uses[0] != 1./8 {
-			t.Errorf("slot use %v, with one neighbour in eight slots", control.uses[0])
-		}
 	}
+}
+
+func TestEquation2CountsTheSlotsThatOnlyFrameInformationShows(t *testing.T) {
+	w, s := mactest.New(t, 1), small(8)
+	control := &steering{period: s.Frame, retry: s.Frame}
+	holding(w, s, 0, 2, steered(control))
+	holding(w, s, 80, 5, mactest.Beacons(s.Frame))
+	holding(w, s, 160, 7, mactest.Beacons(s.Frame)) // two hops from A
+	holding(w, s, 240, 0, mactest.Beacons(s.Frame)) // three hops
+	w.RunUntil(5 * s.Frame)
+	if use := control.uses[len(control.uses)-1]; use != 3./8 {
+		t.Errorf("slot use %v; the slots of A, B and C are 3 of 8", use)
+	}
+}
+
+func TestATagHintsAtEveryFailure(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		slots := rapid.IntRange(1, maxSlots).Draw(t, "slots")
+		slot, failed := rapid.IntRange(0, slots-1).Draw(t, "slot"), rapid.IntRange(0, slots-1).Draw(t, "failed")
+		period := rapid.IntRange(0, horizon).Draw(t, "period")
+		sets := newSets(3, slots)
+		fi := &information{sets[0], sets[1], sets[2]}
+		fi.failed.add(failed)
+		v := view{heard: []phy.Detection{{Decoded: true, Header: fi, Tag: tag(slot, period, fi)}}}
+		gotSlot, gotPeriod := untag(v.heard[0].Tag)
+		if nack, _ := v.reports(failed); !nack || gotSlot != slot || gotPeriod != period {
+			t.Fatalf("NACK %v, slot %d, period %d", nack, gotSlot, gotPeriod)
+		}
+	})
 }
 
 func TestNACKIsAFailureOnlyUnderPeriodControl(t *testing.T) {

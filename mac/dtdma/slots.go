@@ -15,8 +15,8 @@ func newSets(n, slots int) []slotSet {
 	return sets
 }
 
-func (s slotSet) add(slot int)      { s[slot/64] |= 1 << (uint(slot) % 64) }
-func (s slotSet) has(slot int) bool { return s[slot/64]>>(uint(slot)%64)&1 != 0 }
+func (s slotSet) add(slot int)      { s[slot>>6] |= 1 << (slot & 63) }
+func (s slotSet) has(slot int) bool { return s[slot>>6]>>(slot&63)&1 != 0 }
 
 func (s slotSet) join(o slotSet) {
 	for i, w := range o[:len(s)] {
@@ -71,6 +71,9 @@ func newRing(size, slots, newest int) ring {
 
 // at returns the set of a number within size of the newest. size is a power of two.
 func (r *ring) at(n int) slotSet { return r.all[n&(r.size-1)*r.words:][:r.words] }
+
+// add is at(n).add(slot).
+func (r *ring) add(n, slot int) { r.all[n&(r.size-1)*r.words+slot>>6] |= 1 << (slot & 63) }
 
 // advance makes n the newest, with empty sets for the numbers that are new.
 func (r *ring) advance(n int) {

@@ -22,10 +22,24 @@ type information struct {
 }
 
 // tag is the rest of a packet's header: its slot, and the sender's period
-// in frames, which is 0 if it has no plan to use the slot again.
-func tag(slot, period int) uint32 { return uint32(slot<<16 | period) }
+// in frames, which is 0 if it has no plan to use the slot again. For speed it also
+// hints at where fi has failures, so that most receivers need not read fi.
+func tag(slot, period int, fi *information) uint32 {
+	t := uint32(slot<<20 | period<<hintBits)
+	for word, failed := range fi.failed {
+		if failed != 0 {
+			t |= hintFor(word)
+		}
+	}
+	return t
+}
 
-func untag(t uint32) (slot, period int) { return int(t >> 16), int(t & 0xffff) }
+func untag(t uint32) (slot, period int) { return int(t >> 20), int(t >> hintBits & 0xff) }
+
+const hintBits = 12
+
+// hintFor returns the bit of a tag that stands for one word of a slotSet.
+func hintFor(word int) uint32 { return 1 << (word % hintBits) }
 
 // instant is one occurrence of a slot.
 type instant struct {
@@ -45,14 +59,16 @@ type view struct {
 	// The last frame, as of the last look.
 	heard                     []phy.Detection // its packets; the radio reuses the list after the event
 	decoded, missed, collided slotSet         // collided lies within missed
+	neighbours                slotSet         // what reported returns, once joined
+	joined                    bool
 	scratch                   slotSet
 }
 
 func newView(slots int, now instant) view {
-	sets := newSets(4, slots)
+	sets := newSets(5, slots)
 	return view{
 		slots: slots, now: now, announced: newRing(horizon, slots, int(now.frame)+horizon-1),
-		decoded: sets[0], missed: sets[1], collided: sets[2], scratch: sets[3],
+		decoded: sets[0], missed: sets[1], collided: sets[2], neighbours: sets[3], scratch: sets[4],
 	}
 }
 
@@ -61,23 +77,42 @@ func newView(slots int, now instant) view {
 func (v *view) advance(now instant, news []phy.Detection, frameLength sim.Time) {
 	v.now = now
 	v.announced.advance(int(now.frame) + horizon - 1)
+	frames := frameCounter{length: frameLength}
 	for i := range news {
 		slot, period := untag(news[i].Tag)
-		sent := int(news[i].End / frameLength)
-		for ahead := period; 0 < ahead && ahead <= 2*period && ahead < horizon; ahead += period {
+		if period == 0 { // as in a packet that was not decoded
+			continue
+		}
+		sent, _ := frames.locate(news[i].End)
+		for ahead := period; ahead <= 2*period && ahead < horizon; ahead += period {
 			if sent+ahead >= int(now.frame) {
-				v.announced.at(sent + ahead).add(slot)
+				v.announced.add(sent+ahead, slot)
 			}
 		}
 	}
 }
 
+// frameCounter finds the frames of rising times, and divides only when the frame changes.
+type frameCounter struct {
+	length, end sim.Time
+	frame       int
+}
+
+func (c *frameCounter) locate(t sim.Time) (frame int, offset sim.Time) {
+	if t >= c.end {
+		c.frame = int(t / c.length)
+		c.end = sim.Time(c.frame+1) * c.length
+	}
+	return c.frame, t - c.end + c.length
+}
+
 // look takes in the packets of the last frame.
 func (v *view) look(heard []phy.Detection, frameLength, slotLength sim.Time) {
-	v.heard = heard
+	v.heard, v.joined = heard, false
 	clear(v.decoded)
 	clear(v.missed)
 	clear(v.collided)
+	frames := frameCounter{length: frameLength}
 	for i := range heard {
 		d := &heard[i]
 		if d.Decoded {
@@ -85,25 +120,28 @@ func (v *view) look(heard []phy.Detection, frameLength, slotLength sim.Time) {
 			v.decoded.add(slot)
 			continue
 		}
-		slot := int(d.End % frameLength / slotLength)
+		_, offset := frames.locate(d.End)
+		slot := int(offset / slotLength)
 		if v.missed.add(slot); d.Collision {
 			v.collided.add(slot)
 		}
 	}
 }
 
-// reports returns what the neighbours said of a slot in the last frame.
+// reports returns what the neighbours said of a slot in the last frame. It looks no further than an RTC.
 func (v *view) reports(slot int) (nack, rtc bool) {
-	for i := range v.heard {
+	for i, hint := 0, hintFor(slot/64); i < len(v.heard); i++ {
+		if v.heard[i].Tag&hint == 0 {
+			continue
+		}
 		if fi, decoded := v.heard[i].Header.(*information); decoded && fi.failed.has(slot) {
 			if fi.collided.has(slot) {
-				rtc = true
-			} else {
-				nack = true
+				return nack, true
 			}
+			nack = true
 		}
 	}
-	return nack, rtc
+	return nack, false
 }
 
 // next sets s to the slots announced for their next occurrence, that many frames later.
@@ -112,11 +150,28 @@ func (v *view) next(s slotSet, later int) {
 	s.splice(v.announced.at(frame+1), v.announced.at(frame), min(int(v.now.slot)+1, v.slots))
 }
 
-// use returns R_S (equation 2): the share of slots in which it detected a packet in the last frame.
-func (v *view) use() float64 {
+// use returns the share of slots that were not free in the last frame. By anyone it is R_S
+// (equation 2), since the paper finds free slots from the received frame information too.
+func (v *view) use(by degree) float64 {
 	copy(v.scratch, v.decoded)
-	v.scratch.join(v.missed)
+	if v.scratch.join(v.missed); by == anyone {
+		v.scratch.join(v.reported())
+	}
 	return float64(v.scratch.count()) / float64(v.slots)
+}
+
+// reported returns the slots that the last frame's information marks as other than FREE.
+func (v *view) reported() slotSet {
+	if !v.joined {
+		v.joined = true
+		clear(v.neighbours)
+		for i := range v.heard {
+			if fi, decoded := v.heard[i].Header.(*information); decoded {
+				v.neighbours.join(fi.used)
+			}
+		}
+	}
+	return v.neighbours
 }
 
 // describe fills in the slots of fi.
@@ -147,10 +202,8 @@ func (v *view) taken(later int, by degree) slotSet {
 	}
 	v.next(set, later)
 	set.join(v.missed)
-	for i := 0; by == anyone && i < len(v.heard); i++ {
-		if fi, decoded := v.heard[i].Header.(*information); decoded {
-			set.join(fi.used)
-		}
+	if by == anyone {
+		set.join(v.reported())
 	}
 	return set
 }
