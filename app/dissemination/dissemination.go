@@ -82,6 +82,9 @@ func (s settings) Check() error {
 		if _, needs := rule.(control.SlotSteered); needs {
 			return errors.New("interval: trc follows the slot of a node's beacons, and cannot pace an application")
 		}
+		if r, ok := rule.(interface{ Unsynchronised() bool }); ok && r.Unsynchronised() {
+			return errors.New("interval: only the controllers of beacons can measure the load unsynchronised")
+		}
 	}
 	if s.Terms.fragments() > maxFragments {
 		return errors.New("bytes: a message may have at most 256 fragments; raise fragment_bytes")
@@ -90,6 +93,14 @@ func (s settings) Check() error {
 }
 
 func (settings) OncePerNode() {}
+
+// LargestMessage lets the scenario's check see whether the MAC can carry a fragment.
+func (s settings) LargestMessage() int {
+	return headerBytes + min(s.Terms.Bytes, s.Terms.FragmentBytes)
+}
+
+// SourceNames lets a run warn if they match no vehicle.
+func (s settings) SourceNames() []string { return s.Sources }
 
 func (s settings) Drives() bool { return s.MakeWay.Enabled }
 

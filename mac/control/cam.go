@@ -38,6 +38,12 @@ func (c cam) Check() error {
 	return errors.New("dcc: use fixed, dcc-reactive or dcc-adaptive")
 }
 
+// Unsynchronised answers for its congestion control.
+func (c cam) Unsynchronised() bool {
+	r, ok := c.DCC.(reactive)
+	return ok && r.Unsynchronised()
+}
+
 func (c cam) NewPeriod(n Node) Period {
 	return &camPeriod{cam: c, node: n, dcc: c.DCC.NewPeriod(n), interval: camLongest}
 }

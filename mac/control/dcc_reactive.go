@@ -12,12 +12,14 @@ var reactiveModel = sim.Model[PeriodModel]{
 	Name:     "dcc-reactive",
 	Summary:  "A state machine that lengthens the period as the channel gets busier",
 	Source:   "ETSI TS 102 687 V1.2.1, reactive approach and annex A",
-	Defaults: reactive{Table: "a1"},
+	Defaults: reactive{Table: "a1", Measurement: "synchronised"},
 }
 
 type reactive struct {
 	Table  string     `key:"table" oneof:"a1,a2" doc:"the standard's table for frames of up to 1 ms (a1) or 0.5 ms (a2)"`
 	States []dccState `key:"states" doc:"your own states in place of the table, from relaxed to restrictive"`
+
+	Measurement string `key:"measurement" oneof:"synchronised,unsynchronised" doc:"all nodes measure the load over the same 100 ms, or each begins at a random time of its own"`
 }
 
 type dccState struct {
@@ -45,28 +47,48 @@ func (r reactive) Check() error {
 	return nil
 }
 
+// loadMeter is a Node that can measure the busy ratio on a clock of the controller's own.
+type loadMeter interface {
+	MeasureLoad(offset sim.Time, sample func(busyRatio float64))
+}
+
+// Unsynchronised reports whether its Node must be able to measure on a clock of its own, as that of beacons is.
+func (r reactive) Unsynchronised() bool { return r.Measurement == "unsynchronised" }
+
 func (r reactive) NewPeriod(n Node) Period {
-	if len(r.States) > 0 {
-		return &reactivePeriod{node: n, states: r.States}
+	p := &reactivePeriod{node: n, states: r.States}
+	if len(r.States) == 0 {
+		p.states = dccTables[r.Table]
 	}
-	return &reactivePeriod{node: n, states: dccTables[r.Table]}
+	if meter, ok := n.(loadMeter); ok && r.Unsynchronised() {
+		p.ownClock = true
+		meter.MeasureLoad(sim.Time(n.Key().With("dcc-clock").Uniform()*float64(SampleEvery)), p.follow)
+	}
+	return p
 }
 
 type reactivePeriod struct {
-	node   Node
-	states []dccState
-	state  int
+	node     Node
+	states   []dccState
+	state    int
+	ownClock bool // it ignores the measurement that all nodes share
 }
 
-// Sample moves at most to a neighbouring state. A wait that has begun runs out unchanged.
 func (p *reactivePeriod) Sample() bool {
-	switch busy := p.node.BusyRatio(); {
+	if !p.ownClock {
+		p.follow(p.node.BusyRatio())
+	}
+	return false
+}
+
+// follow moves at most to a neighbouring state. A wait that has begun runs out unchanged.
+func (p *reactivePeriod) follow(busy float64) {
+	switch {
 	case p.state+1 < len(p.states) && busy >= p.states[p.state+1].From:
 		p.state++
 	case p.state > 0 && busy < p.states[p.state].From:
 		p.state--
 	}
-	return false
 }
 
 func (p *reactivePeriod) Period() sim.Time       { return p.states[p.state].Every }

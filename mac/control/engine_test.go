@@ -76,6 +76,20 @@ func TestAdaptiveDCCSettlesAtItsClosedForm(t *testing.T) {
 	}
 }
 
+// Nodes that measure together change state together, and their beacons bunch up and collide.
+func TestUnsynchronisedReactiveDCCKeepsTheLoadAndLosesLess(t *testing.T) {
+	for _, period := range []string{"%s", "{model: cam, distance_m: 0, dcc: %s}"} {
+		run := func(measurement string) map[string]float64 {
+			dcc := fmt.Sprintf("{model: dcc-reactive, measurement: %s}", measurement)
+			return huddle(t, 200, "duration=8s", "results.warm_up=4s", "mobility.speed_kmh=1", "beacon.bytes=400", "beacon.period="+fmt.Sprintf(period, dcc))
+		}
+		together, apart := run("synchronised"), run("unsynchronised")
+		if load := apart["channel_busy_ratio"]; load < 0.3 || load > 0.6 || apart["pdr"] < together["pdr"]+0.1 {
+			t.Errorf("%s: busy ratio %.2f, outside the active states, or delivery %.2f against %.2f", period, load, apart["pdr"], together["pdr"])
+		}
+	}
+}
+
 // With k neighbours that all follow equation 1, the interval settles at α + k·β.
 func TestRMDPSettlesAtItsClosedForm(t *testing.T) {
 	for _, n := range []float64{3, 20} {
