@@ -5,10 +5,12 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/spf13/viper"
 	"go.yaml.in/yaml/v3"
@@ -27,8 +29,9 @@ type Document struct {
 	Dir   string // what paths in it are relative to
 	Tree  map[string]any
 
-	text  []byte
-	under string // the key of Tree in text
+	text     []byte
+	under    string // the key of Tree in text
+	firstTab int    // the first line that is indented with a tab, or 0
 }
 
 // formatOf returns the format that a file's name announces, or "".
@@ -66,36 +69,92 @@ func ParseDocument(label string, text []byte) (*Document, error) {
 		format = "yaml"
 	}
 	text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
-	if format == "yaml" {
-		text = untab(text)
-	}
 	d := &Document{Label: label, Name: stem(label), Dir: ".", Tree: map[string]any{}, text: text}
 	if line := tooDeep(text); line > 0 {
 		return nil, sim.BadInput("%s:%d: brackets are nested more than %d deep", label, line, limits.Nesting)
 	}
-	// Viper's decoders, without its key store, which would drop keys that have no value.
-	decoder, err := viper.NewCodecRegistry().Decoder(format)
+	var err error
+	if format == "yaml" {
+		err = d.parseYAML()
+	} else {
+		err = d.parse(format)
+	}
 	if err != nil {
 		return nil, err
-	}
-	if err := decoder.Decode(text, d.Tree); err != nil {
-		return nil, d.syntaxError(err)
-	}
-	if format != "toml" {
-		if err := d.refuseLosses(format); err != nil {
-			return nil, err
-		}
 	}
 	return d, nil
 }
 
-// untab turns the tabs that indent a line, which YAML forbids, into spaces.
-func untab(text []byte) (out []byte) {
-	for line := range bytes.Lines(text) {
-		rest := bytes.TrimLeft(line, " \t")
-		out = append(append(out, bytes.ReplaceAll(line[:len(line)-len(rest)], []byte("\t"), []byte("    "))...), rest...)
+// parse uses Viper's decoders, without its key store, which would drop keys that have no value.
+func (d *Document) parse(format string) error {
+	decoder, err := viper.NewCodecRegistry().Decoder(format)
+	if err != nil {
+		return err
 	}
-	return out
+	if err := decoder.Decode(d.text, d.Tree); err != nil {
+		return d.syntaxError(err)
+	}
+	// The JSON decoder passes over a repeated key, and the YAML decoder does not.
+	if format == "json" {
+		if repeated, ok := errors.AsType[*yaml.TypeError](yaml.Unmarshal(d.text, new(any))); ok {
+			return sim.BadInput("%s: %s", d.Label, strings.Join(repeated.Errors, "; "))
+		}
+	}
+	return nil
+}
+
+func (d *Document) parseYAML() error {
+	if err := d.mendIndents(); err != nil {
+		return err
+	}
+	tree, err := settings.ParseYAML(d.text)
+	switch m, ok := tree.(map[string]any); {
+	case err != nil:
+		return fmt.Errorf("%w%s", d.syntaxError(err), d.tabHint())
+	case ok:
+		d.Tree = m
+	case tree != nil:
+		return d.notKeys()
+	}
+	return nil
+}
+
+// keyLine tells a line of settings from one of prose, which may begin with any space.
+var keyLine = regexp.MustCompile(`^(- |[\w.]+:)`)
+
+// mendIndents turns the tabs that indent a line, which YAML forbids, into spaces. It refuses the
+// spaces of web pages and of Japanese input, which look like an indent and are none.
+func (d *Document) mendIndents() error {
+	var mended []byte
+	number := 0
+	for line := range bytes.Lines(d.text) {
+		number++
+		rest := bytes.TrimLeft(line, " \t")
+		indent, content := line[:len(line)-len(rest)], bytes.TrimSpace(rest)
+		if len(content) > 0 && content[0] != '#' {
+			if r, _ := utf8.DecodeRune(rest); unicode.IsSpace(r) && keyLine.Match(content) {
+				return sim.BadInput("%s:%d: the indent has a wide or non-breaking space (%U); use plain spaces", d.Label, number, r)
+			}
+			if d.firstTab == 0 && bytes.ContainsRune(indent, '\t') {
+				d.firstTab = number
+			}
+		}
+		mended = append(append(mended, bytes.ReplaceAll(indent, []byte("\t"), []byte("    "))...), rest...)
+	}
+	d.text = mended
+	return nil
+}
+
+// tabHint is added to the errors that a misjudged indent can cause.
+func (d *Document) tabHint() string {
+	if d.firstTab == 0 {
+		return ""
+	}
+	return fmt.Sprintf(" (line %d is indented with a tab, which was taken for four spaces; indent with spaces only)", d.firstTab)
+}
+
+func (d *Document) notKeys() error {
+	return sim.BadInput("%s: expected keys with values, such as \"duration: 10s\"", d.Label)
 }
 
 // tooDeep returns the line on which brackets nest beyond the limit, or 0.
@@ -126,28 +185,17 @@ func (d *Document) syntaxError(err error) error {
 		return sim.BadInput("%s:%d: %w", d.Label, 1+bytes.Count(d.text[:min(int(e.Offset), len(d.text))], []byte("\n")), err)
 	}
 	if strings.Contains(err.Error(), "cannot unmarshal") {
-		return sim.BadInput("%s: expected keys with values, such as \"duration: 10s\"", d.Label)
+		return d.notKeys()
 	}
 	return sim.BadInput("%s: %s", d.Label, strings.Join(strings.Fields(err.Error()), " "))
-}
-
-// refuseLosses finds what the decoders pass over: a second YAML document, a repeated JSON key.
-func (d *Document) refuseLosses(format string) error {
-	stream := yaml.NewDecoder(bytes.NewReader(d.text))
-	var first, second any
-	if err := stream.Decode(&first); format == "json" {
-		if _, repeated := errors.AsType[*yaml.TypeError](err); repeated {
-			return sim.BadInput("%s: %s", d.Label, strings.Join(strings.Fields(strings.TrimPrefix(err.Error(), "yaml: unmarshal errors:")), " "))
-		}
-	} else if err := stream.Decode(&second); second != nil || err != nil && !errors.Is(err, io.EOF) {
-		return sim.BadInput("%s: there is a second document after \"---\"; a file holds one", d.Label)
-	}
-	return nil
 }
 
 // Locate puts the file, and the line if it is known, before an error in one of the document's keys.
 func (d *Document) Locate(err error) error {
 	if e, ok := errors.AsType[*settings.Error](err); ok {
+		if strings.HasPrefix(e.Cause, "unknown key") {
+			err = fmt.Errorf("%w%s", err, d.tabHint())
+		}
 		return fmt.Errorf("%s: %w", d.Place(e.Key), err)
 	}
 	return fmt.Errorf("%s: %w", d.Label, err)

@@ -7,15 +7,13 @@ import (
 	"strconv"
 	"strings"
 
-	"go.yaml.in/yaml/v3"
-
 	"github.com/v2xbridge/v2xbridge/internal/config/limits"
 	"github.com/v2xbridge/v2xbridge/internal/config/settings"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
 // Override replaces the value at a dotted key. An item of a list is named by its
-// index, or by its name if it has one.
+// index, or by its name if it has one; + adds one at the end.
 type Override struct {
 	Key   string
 	Value any
@@ -32,7 +30,8 @@ func ParseOverrides(sets []string) ([]Override, error) {
 			return nil, sim.BadInput("--set %s: expected key=value, as in radio.rate_mbps=12", set)
 		}
 		o := Override{Key: key, From: "--set", Dir: "."}
-		if err := yaml.Unmarshal([]byte(text), &o.Value); err != nil {
+		var err error
+		if o.Value, err = settings.ParseYAML([]byte(text)); err != nil {
 			return nil, sim.BadInput("--set %s: %w", key, err)
 		}
 		all = append(all, o)
@@ -100,10 +99,12 @@ func (w *overrider) set(tree, defaults any, at string, path []string, o Override
 
 func (w *overrider) setItem(list []any, at string, path []string, o Override) (any, error) {
 	i, err := strconv.Atoi(path[0])
-	if err != nil {
+	if path[0] == "+" {
+		i = len(list)
+	} else if err != nil || strconv.Itoa(i) != path[0] {
 		i = slices.IndexFunc(list, func(item any) bool {
 			m, _ := item.(map[string]any)
-			return take(maps.Clone(m), "name") == path[0]
+			return fmt.Sprint(take(maps.Clone(m), "name")) == path[0]
 		})
 	}
 	if i < 0 || i > len(list) {

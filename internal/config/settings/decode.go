@@ -37,6 +37,13 @@ type Inheriting interface {
 	Blank(key string) any
 }
 
+// Locating is a struct of settings that names files in other ways than by a sim.Path, as a command does.
+type Locating interface {
+	// Locate makes the settings independent of the working folder, and returns the
+	// input files. dir is the folder that a sim.Path would be relative to.
+	Locate(dir string) (files []string, err error)
+}
+
 // Decoder decodes trees of maps, lists and scalars.
 type Decoder struct {
 	*Table
@@ -132,15 +139,38 @@ func (d *Decoder) structure(v reflect.Value, m map[string]any, key, model string
 			return err
 		}
 	}
-	if c, ok := v.Addr().Interface().(sim.Checker); ok {
+	err := d.finish(v.Addr().Interface(), key)
+	if err == nil {
+		return nil
+	}
+	if name, cause, found := strings.Cut(err.Error(), ": "); found && !strings.Contains(name, " ") {
+		return Errorf(Join(key, name), "%s", cause)
+	}
+	return Errorf(key, "%v", err)
+}
+
+// finish checks a struct whose keys are decoded, and finds its files.
+func (d *Decoder) finish(settings any, key string) error {
+	if c, ok := settings.(sim.Checker); ok {
 		if err := c.Check(); err != nil {
-			if name, cause, found := strings.Cut(err.Error(), ": "); found && !strings.Contains(name, " ") {
-				return Errorf(Join(key, name), "%s", cause)
-			}
-			return Errorf(key, "%v", err)
+			return err
 		}
 	}
-	return nil
+	l, ok := settings.(Locating)
+	if !ok {
+		return nil
+	}
+	files, err := l.Locate(d.Dir(key))
+	d.addPaths(files...)
+	return err
+}
+
+func (d *Decoder) addPaths(paths ...string) {
+	for _, path := range paths {
+		if !slices.Contains(d.Paths, path) {
+			d.Paths = append(d.Paths, path)
+		}
+	}
 }
 
 // model decodes {model: NAME, ...}, or NAME alone. Keys go over the present
@@ -208,6 +238,9 @@ func Suggest(name string, valid []string) string {
 			return 0
 		}
 		return levenshtein.ComputeDistance(name, v)
+	}
+	if key, _, found := strings.Cut(name, ":"); found && slices.Contains(valid, key) {
+		return "; put a space after the colon"
 	}
 	nearest := slices.MinFunc(valid, func(a, b string) int { return distance(a) - distance(b) })
 	if distance(nearest) <= max(2, len(name)/3) {

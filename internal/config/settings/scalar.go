@@ -55,7 +55,7 @@ func describe(tree any) string {
 
 // number converts any of the number types that the file formats give.
 func number(tree any) (float64, bool) {
-	switch v := reflect.ValueOf(tree); {
+	switch v := reflect.ValueOf(Value(tree)); {
 	case v.CanInt():
 		return float64(v.Int()), true
 	case v.CanUint():
@@ -67,6 +67,7 @@ func number(tree any) (float64, bool) {
 }
 
 func setNumber(v reflect.Value, tree any, tag reflect.StructTag) error {
+	tree = Value(tree)
 	n, ok := number(tree)
 	if !ok || math.IsNaN(n) || math.IsInf(n, 0) {
 		return fmt.Errorf("expected a number, found %s", describe(tree))
@@ -130,8 +131,13 @@ func choices(tag reflect.StructTag) []string {
 
 func setText(v reflect.Value, tree any, tag reflect.StructTag) error {
 	text, ok := tree.(string)
-	if n, isNumber := number(tree); isNumber && n == math.Trunc(n) && math.Abs(n) < 1<<53 {
-		text = strconv.FormatFloat(n, 'f', 0, 64) // ids are often whole numbers
+	if n, isNumber := number(tree); isNumber {
+		text = fmt.Sprint(tree) // ids are often numbers
+		if _, spellingLost := tree.(float64); spellingLost {
+			if text = strconv.FormatFloat(n, 'f', -1, 64); n != math.Trunc(n) || math.Abs(n) >= 1<<53 {
+				return fmt.Errorf("expected text, found %s; put it in quotes if it is meant as text", text)
+			}
+		}
 	} else if !ok {
 		return fmt.Errorf("expected text, found %s; put it in quotes if it is meant as text", describe(tree))
 	}
@@ -169,8 +175,6 @@ func (d *Decoder) setPath(v reflect.Value, tree any, key string) error {
 		return err
 	}
 	v.SetString(path)
-	if !slices.Contains(d.Paths, path) {
-		d.Paths = append(d.Paths, path)
-	}
+	d.addPaths(path)
 	return nil
 }

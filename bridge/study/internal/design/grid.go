@@ -164,7 +164,7 @@ func (g *grid) keep(a axis, key string) error {
 
 // labelOf returns a number as it is, and anything else as one line of text.
 func labelOf(value any) formula.Label {
-	switch v := reflect.ValueOf(value); {
+	switch v := reflect.ValueOf(settings.Value(value)); {
 	case v.CanInt():
 		return float64(v.Int())
 	case v.CanFloat() && !math.IsNaN(v.Float()) && !math.IsInf(v.Float(), 0):

@@ -1,0 +1,63 @@
+package scenario
+
+import (
+	"slices"
+	"strings"
+	"testing"
+)
+
+func TestAnIDKeepsItsSpelling(t *testing.T) {
+	ids := strings.Fields("001 010 08 0x1F 0o7 0b1 1_000 1.10 1.0 1e3 12E4 +5 -0 .5 .inf 12:30 2024-01-02 no 9007199254740993 123456789012345678901234")
+	list := "[" + strings.Join(ids, ", ") + "]"
+	inFile := mustLoad(t, "s.yaml", "groups: [{ids: "+list+"}]")
+	for name, s := range map[string]*Scenario{
+		"file":     inFile,
+		"--set":    mustLoad(t, "s.yaml", "groups: [{}, {}, {name: 001}]", "groups.001.ids="+list),
+		"resolved": mustLoad(t, "s.yaml", string(inFile.YAML())),
+	} {
+		if got := s.Groups[len(s.Groups)-1].IDs; !slices.Equal(got, ids) {
+			t.Errorf("%s: %q", name, got)
+		}
+	}
+}
+
+func TestANumberIsDecimalUnlessItSaysOtherwise(t *testing.T) {
+	for text, want := range map[string]int{"0100": 100, "0090": 90, "+010": 10, "1_000": 1000, "1e3": 1000, "200.0": 200, "0x40": 64} {
+		for _, s := range []*Scenario{mustLoad(t, "s.yaml", "beacon: {bytes: "+text+"}"), mustLoad(t, "s.yaml", "", "beacon.bytes="+text)} {
+			if s.Beacon.Bytes != want {
+				t.Errorf("%s is %d, want %d", text, s.Beacon.Bytes, want)
+			}
+		}
+	}
+}
+
+func TestSetAddsAnItem(t *testing.T) {
+	s := mustLoad(t, "s.yaml", "groups: {name: a}", "groups.+={name: b}", "groups.+.name=c")
+	if got := s.GroupNames(); !slices.Equal(got, []string{"a", "b", "c", "default"}) {
+		t.Error(got)
+	}
+}
+
+func TestAnchorsAndMerges(t *testing.T) {
+	s := mustLoad(t, "s.yaml", "groups:\n- &a {name: a, share: 0.5, ids: [07]}\n- {name: b, <<: [{share: 0.25}, *a]}")
+	if g := s.Groups[1]; g.Name != "b" || g.Share != 0.25 || !slices.Equal(g.IDs, []string{"07"}) {
+		t.Errorf("%+v", g)
+	}
+}
+
+func TestTrapsAreNamed(t *testing.T) {
+	for text, want := range map[string]string{
+		"mobility:\n\tmodel: highway\n  vehicles: 12":          "line 2 is indented with a tab",
+		"radio:\n  antenna:\n    height_m: 2\n\tnoise_dbm: -9": "line 4 is indented with a tab",
+		"groups:\n- name: a\n\u00a0\u00a0mac: dtdma":           "s.yaml:3: the indent has a wide or non-breaking space (U+00A0)",
+		"groups:\n- name: a\n\u3000mac: dtdma":                 "(U+3000)",
+		"groups: [{ids: [*]}]":                                 "put text that begins with * in quotes",
+		"beacon: {bytes:100}":                                  "put a space after the colon",
+		"groups: [{ids: [true]}]":                              "put it in quotes",
+		"beacon: {enabled: no}":                                "expected true or false",
+	} {
+		if _, err := load(t, "s.yaml", text); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %s", text, err, want)
+		}
+	}
+}
