@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/signal"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -25,9 +23,7 @@ const (
 // Main runs the command that the program's arguments name, and exits. Models that
 // were registered with bridge.Register before work in every command.
 func Main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second signal ends the process at once
-	os.Exit(execute(ctx))
+	os.Exit(execute(untilSignal()))
 }
 
 func rootCommand() *cobra.Command {

@@ -41,7 +41,7 @@ func openResults(t *testing.T, dir string) *results.Run {
 }
 
 func TestASignalKeepsTheResultsSoFar(t *testing.T) {
-	for _, signal := range []os.Signal{os.Interrupt, syscall.SIGTERM} {
+	for _, signal := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT, syscall.SIGUSR1, syscall.SIGXCPU} {
 		// On a loaded machine the signal may come before the first frame; then wait longer.
 		for wait := 200 * time.Millisecond; ; wait *= 4 {
 			cmd, out := startLongRun(t)
@@ -49,6 +49,8 @@ func TestASignalKeepsTheResultsSoFar(t *testing.T) {
 			if err := cmd.Process.Signal(signal); err != nil {
 				t.Fatal(err)
 			}
+			time.Sleep(2 * time.Millisecond)
+			_ = cmd.Process.Signal(signal) // as timeout does; the run may have ended
 			status := exitStatus(cmd.Wait())
 			run := openResults(t, out)
 			if status != exitInterrupted || run.Summary.Status != results.Interrupted || wait > time.Minute {
