@@ -13,6 +13,7 @@ import (
 
 	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/reflect/protoreflect"
 )
 
 //go:generate sh -c "protoc --plugin=protoc-gen-go=$(go tool -n protoc-gen-go) --go_out=. --go_opt=paths=source_relative cosim.proto"
@@ -33,6 +34,9 @@ var Definition string
 
 // Stream reads and writes messages. It writes in the form, binary or JSON, that it last read.
 type Stream struct {
+	// Unknown, unless nil, is told of each field of a JSON message that its definition lacks.
+	Unknown func(in protoreflect.MessageDescriptor, name string)
+
 	r    *bufio.Reader
 	w    io.Writer
 	json bool
@@ -73,7 +77,7 @@ func (s *Stream) Read(m proto.Message) error {
 	read, decode := s.readSized, proto.Unmarshal
 	// As the first byte of a length, a brace would be far beyond MaxBytes.
 	if s.json = first[0] == '{'; s.json {
-		read, decode = s.readLine, protojson.UnmarshalOptions{DiscardUnknown: true}.Unmarshal
+		read, decode = s.readLine, s.decodeJSON
 	}
 	switch err := read(); {
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):

@@ -9,6 +9,8 @@ import (
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"github.com/v2xbridge/v2xbridge/internal/cosim/peer"
 )
 
 // log writes errors, warnings and news to standard error. Results go to standard output.
@@ -44,6 +46,7 @@ func startLog(flags *pflag.FlagSet) {
 		log = zerolog.New(zerolog.SyncWriter(os.Stderr)).With().Timestamp().Logger()
 	}
 	log = log.Level(logLevels[flags.Lookup("log-level").Value.String()])
+	peer.Print = func(program, line string) { log.Info().Msg(program + ": " + line) }
 }
 
 // choice is a flag that takes one of a few words.

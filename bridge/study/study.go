@@ -148,7 +148,7 @@ func (w *sweep) execute(ctx context.Context) error {
 			return err
 		}
 	}
-	recordings, runs := w.Store.Pending(w.Plan, w.Threads)
+	recordings, runs := w.Store.Pending(ctx, w.Plan, w.Threads)
 	kept := len(w.Plan.Runs) - len(runs)
 	w.count = Progress{Total: len(w.Plan.Runs), Done: kept, Kept: kept}
 	w.tell()

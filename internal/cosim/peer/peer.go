@@ -23,10 +23,13 @@ import (
 
 // Launch says how to get a peer.
 type Launch struct {
-	Name    string   // for errors
-	Command []string // empty if somebody else starts the peer
-	Listen  string   // empty for a Unix socket in a private folder
-	Timeout sim.Time // the longest silence
+	Name    string       // for errors
+	Command []string     // empty if somebody else starts the peer
+	Listen  string       // empty for a Unix socket in a private folder
+	Timeout sim.Time     // the longest silence
+	Dir     string       // the working folder; empty for ours
+	Echo    bool         // pass on what it prints
+	Warn    func(string) // takes warnings about its messages; nil to print them
 }
 
 // Loopback is the address of a free TCP port on this machine.
@@ -43,13 +46,14 @@ type Session struct {
 	stream  *cosim.Stream
 	unwatch func() bool
 	over    error
+	unknown map[string]bool // the fields that have been warned of
 }
 
 var errClosed = errors.New("the session is closed")
 
 // Start starts a peer and checks that it speaks our version and has a capability.
 func Start(ctx context.Context, l Launch, needs cosim.Capability) (*Session, error) {
-	s := &Session{launch: l, ctx: ctx}
+	s := &Session{launch: l, ctx: ctx, unknown: map[string]bool{}}
 	if err := s.connect(); err != nil {
 		return nil, err
 	}
@@ -89,6 +93,9 @@ func (s *Session) connect() error {
 	if err != nil {
 		return err
 	}
+	if kind == "unix" && s.launch.Dir != "" && !filepath.IsAbs(place) {
+		place = filepath.Join(s.launch.Dir, place)
+	}
 	listener, err := net.Listen(kind, place)
 	if err != nil {
 		return fmt.Errorf("%s: %w", s.launch.Name, err)
@@ -100,7 +107,13 @@ func (s *Session) connect() error {
 	if command := s.launch.Command; len(command) > 0 {
 		cmd := exec.Command(command[0], command[1:]...)
 		cmd.Env = append(os.Environ(), cosim.AddressVariable+"="+address)
-		if s.process, err = child.Start(s.ctx, cmd); err != nil {
+		cmd.Dir = s.launch.Dir
+		var echo func(string)
+		if s.launch.Echo {
+			cmd.Env = append(cmd.Env, "PYTHONUNBUFFERED=1")
+			echo = func(line string) { Print(s.launch.Name, line) }
+		}
+		if s.process, err = child.StartEchoing(s.ctx, cmd, echo); err != nil {
 			return fmt.Errorf("%s: %w", s.launch.Name, err)
 		}
 		exited = s.process.Done()
@@ -125,6 +138,7 @@ func (s *Session) connect() error {
 		return s.Fail(fmt.Errorf("it did not connect to %s (timeout: %v)", address, s.launch.Timeout))
 	}
 	s.stream = cosim.NewStream(s.conn)
+	s.stream.Unknown = s.UnknownField
 	s.unwatch = context.AfterFunc(s.ctx, func() { s.conn.Close() })
 	return nil
 }

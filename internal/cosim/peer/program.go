@@ -2,11 +2,14 @@ package peer
 
 import (
 	"errors"
+	"fmt"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
 	"time"
 
+	"github.com/v2xbridge/v2xbridge/internal/sys/script"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -17,13 +20,14 @@ const DefaultTimeout = 15 * time.Second
 type Program struct {
 	File    sim.Path  `key:"file" doc:"the program; a .py file is run by python3"`
 	Command []string  `key:"command" doc:"a command that runs the program, with file, if given, as its last argument"`
+	Dir     sim.Path  `key:"dir" doc:"the program's working folder; by default yours, or this file's if the files in command are only there"`
 	Listen  string    `key:"listen" doc:"unix:PATH, tcp:PORT or tcp:HOST:PORT, for a program that you start yourself"`
 	Timeout *sim.Time `key:"timeout" min:"10ms" max:"24h" doc:"wall time for which the program may be silent; by default 15 s"`
 }
 
 // Check implements the checks of sim.Model.
 func (p Program) Check() error {
-	if p.File == "" && len(p.Command) == 0 && p.Listen == "" {
+	if p.Awaited() && p.Listen == "" {
 		return errors.New("file: name the program, or give command or listen")
 	}
 	if p.Listen != "" {
@@ -33,9 +37,34 @@ func (p Program) Check() error {
 	return nil
 }
 
+// Locate implements settings.Locating. It fixes the working folder of a program that may depend on it.
+func (p *Program) Locate(dir string) (files []string, err error) {
+	here, err := os.Getwd()
+	if err != nil {
+		return nil, err
+	}
+	if dir, err = filepath.Abs(dir); err != nil {
+		return nil, err
+	}
+	switch {
+	case p.Dir != "":
+		if info, err := os.Stat(string(p.Dir)); err != nil || !info.IsDir() {
+			return nil, fmt.Errorf("dir: %s is not a folder", p.Dir)
+		}
+	case len(script.InCommand(p.Command, dir)) > len(script.InCommand(p.Command, here)):
+		p.Dir = sim.Path(dir)
+	case len(p.Command) > 0 || len(script.Names(string(p.File), here)) > 0:
+		p.Dir = sim.Path(here)
+	}
+	return nil, nil
+}
+
+// Awaited reports whether the user starts the program, so that a run only waits for it.
+func (p Program) Awaited() bool { return p.File == "" && len(p.Command) == 0 }
+
 // Launch returns how to get the program, which plays the given role.
 func (p Program) Launch(role string) (Launch, error) {
-	l := Launch{Name: role, Command: slices.Clone(p.Command), Listen: p.Listen, Timeout: DefaultTimeout}
+	l := Launch{Name: role, Command: slices.Clone(p.Command), Listen: p.Listen, Timeout: DefaultTimeout, Dir: string(p.Dir), Echo: true}
 	if p.Timeout != nil {
 		l.Timeout = *p.Timeout
 	}
@@ -50,6 +79,9 @@ func (p Program) Launch(role string) (Launch, error) {
 		l.Name, l.Command = role+" "+filepath.Base(file), append(l.Command, file)
 	}
 	if len(l.Command) > 0 {
+		if program := l.Command[0]; filepath.Base(program) != program && !filepath.IsAbs(program) && p.Dir != "" {
+			l.Command[0] = filepath.Join(l.Dir, program)
+		}
 		if _, err := exec.LookPath(l.Command[0]); err != nil {
 			return l, sim.BadInput("%s: %w", role, err)
 		}

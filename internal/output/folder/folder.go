@@ -1,15 +1,18 @@
 // Package folder writes result folders, so that whatever happens to the process
 // a file is whole or absent, and summary.json tells the truth about the rest.
+// It replaces or removes only files that a run provably wrote, and never an input.
 package folder
 
 import (
 	"bufio"
 	"bytes"
+	"crypto/sha256"
+	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"hash"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -18,12 +21,13 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/v2xbridge/v2xbridge/results"
-	"github.com/v2xbridge/v2xbridge/sim"
 )
 
 const (
-	lockName    = ".lock"
-	summaryName = "summary.json"
+	lockName       = ".lock"
+	summaryName    = "summary.json"
+	provenanceName = "run.json"
+	scenarioName   = "scenario.yaml"
 	// Partial ends the name of a file that is still being written.
 	Partial = ".partial"
 )
@@ -32,139 +36,50 @@ const (
 type Folder struct {
 	Dir string
 
-	lock    *flock.Flock
-	created bool
-	files   []string // written so far, relative to Dir
-}
-
-// Root holds the folders of results for which the user names none. A program may set it before its first run.
-var Root = "out"
-
-// Unused returns a path for a new folder under Root: name, or name-2 and so on. It creates the folder.
-func Unused(name string) (string, error) {
-	if err := os.MkdirAll(Root, 0o777); err != nil {
-		return "", sim.BadInput("cannot make a folder for the results: %w; choose one with --out", err)
-	}
-	for n := 1; ; n++ {
-		dir := filepath.Join(Root, name)
-		if n > 1 {
-			dir = fmt.Sprintf("%s-%d", dir, n)
-		}
-		if err := os.Mkdir(dir, 0o777); !errors.Is(err, fs.ErrExist) {
-			return dir, err
-		}
-	}
-}
-
-// Lock makes a folder if need be, and keeps other processes out of it until Close.
-func Lock(dir string) (*Folder, error) {
-	_, err := os.Stat(dir)
-	f := &Folder{Dir: dir, created: errors.Is(err, fs.ErrNotExist), lock: flock.New(filepath.Join(dir, lockName))}
-	locked := false
-	if err = os.MkdirAll(dir, 0o777); err == nil {
-		locked, err = f.lock.TryLock()
-	}
-	if err != nil {
-		return nil, sim.BadInput("cannot write results to %s: %w", dir, err)
-	}
-	if !locked {
-		return nil, sim.BadInput("%s is in use by another run; choose another folder with --out", dir)
-	}
-	return f, nil
-}
-
-// Claim locks a folder for one run's results, and marks it as unfinished. If dir
-// is "", it makes a new one after name. The folder must be empty, unless overwrite
-// allows the files that an earlier run listed in its summary to be removed.
-func Claim(dir, name string, overwrite bool) (f *Folder, err error) {
-	fresh := dir == ""
-	if fresh {
-		if dir, err = Unused(name); err != nil {
-			return nil, err
-		}
-	}
-	if f, err = Lock(dir); err != nil {
-		return nil, err
-	}
-	f.created = f.created || fresh
-	if err = f.vacate(overwrite); err == nil {
-		err = f.writeSummary(results.Summary{Status: results.Interrupted, Cause: "the run is still going, or was killed"}, nil)
-	}
-	if err != nil {
-		return nil, errors.Join(err, f.Close())
-	}
-	return f, nil
-}
-
-// Discard removes the files of the run in dir, and then dir if nothing else is in it.
-func Discard(dir string) error {
-	f, err := Lock(dir)
-	if err != nil {
-		return err
-	}
-	err = errors.Join(f.vacate(true), f.Close())
-	_, _ = os.Remove(filepath.Join(dir, "plots")), os.Remove(dir) // only if they are empty
-	return err
-}
-
-func (f *Folder) vacate(overwrite bool) error {
-	entries, err := os.ReadDir(f.Dir)
-	if err != nil {
-		return err
-	}
-	if !slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() != lockName }) {
-		return nil
-	}
-	if !overwrite {
-		return sim.BadInput("%s is not empty; choose another folder with --out, or add --overwrite", f.Dir)
-	}
-	var earlier struct{ Tables, Files []string }
-	if text, err := os.ReadFile(filepath.Join(f.Dir, summaryName)); err == nil {
-		_ = json.Unmarshal(text, &earlier) // what it does not list stays
-	}
-	for _, name := range earlier.Tables {
-		earlier.Files = append(earlier.Files, name+".csv")
-	}
-	for _, e := range entries {
-		if strings.HasSuffix(e.Name(), Partial) {
-			earlier.Files = append(earlier.Files, e.Name())
-		}
-	}
-	root, err := os.OpenRoot(f.Dir)
-	if err != nil {
-		return err
-	}
-	defer root.Close()
-	for _, name := range append([]string{summaryName}, earlier.Files...) {
-		if err := root.Remove(name); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
-	}
-	return nil
+	lock     *flock.Flock
+	ledger   *ledger
+	created  bool
+	reserved bool     // for a run that has not begun
+	own      bool     // see ReserveOwn
+	files    []string // written so far, relative to Dir
 }
 
 // File is a file that gets its name only when it is whole.
 type File struct {
 	*bufio.Writer
 	file   *os.File
+	hash   hash.Hash
 	folder *Folder
 	name   string
 }
 
+// MayWrite says why Create would refuse a name, or returns nil.
+func (f *Folder) MayWrite(name string) error {
+	return f.mayReplace([]string{name, name + Partial}, nil)
+}
+
 // Create starts a file, whose name may begin with a subfolder and a slash.
 func (f *Folder) Create(name string) (*File, error) {
-	if !filepath.IsLocal(name) {
+	if !filepath.IsLocal(name) || strings.Contains(name, "\n") {
 		return nil, fmt.Errorf("%q is not a name for a file in %s", name, f.Dir)
+	}
+	if err := f.MayWrite(name); err != nil {
+		return nil, err
+	}
+	if err := f.Begin(); err != nil {
+		return nil, err
 	}
 	path := filepath.Join(f.Dir, name)
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return nil, err
 	}
+	f.ledger.add(name+Partial, anyContent)
 	file, err := os.Create(path + Partial)
 	if err != nil {
 		return nil, err
 	}
-	return &File{bufio.NewWriter(file), file, f, name}, nil
+	h := sha256.New()
+	return &File{bufio.NewWriter(io.MultiWriter(file, h)), file, h, f, name}, nil
 }
 
 // Finish gives the file its name, or removes it if writing has failed or err is not nil.
@@ -174,6 +89,7 @@ func (w *File) Finish(err error) error {
 	}
 	partial := w.file.Name()
 	if err = errors.Join(err, w.file.Close()); err == nil {
+		w.folder.ledger.add(w.name, hex.EncodeToString(w.hash.Sum(nil)))
 		err = os.Rename(partial, strings.TrimSuffix(partial, Partial))
 	}
 	if err != nil {
@@ -213,7 +129,7 @@ func (f *Folder) Finish(run *results.Run, failure error) error {
 		}
 	}
 	if failure == nil && run.Scenario != nil {
-		failure = f.WriteBytes("scenario.yaml", run.Scenario)
+		failure = f.WriteBytes(scenarioName, run.Scenario)
 	}
 	if failure != nil {
 		failure = fmt.Errorf("the results are incomplete: %w", failure)
@@ -252,7 +168,7 @@ func (f *Folder) writeSummary(s results.Summary, tables []string) error {
 // Abandon removes what was written for a run that never started, and closes the folder.
 func (f *Folder) Abandon() error {
 	for _, name := range f.files {
-		_ = os.Remove(filepath.Join(f.Dir, name)) // what stays is marked as unfinished
+		_ = f.ledger.remove(name) // what stays is marked as unfinished
 	}
 	err := f.Close()
 	if f.created {
@@ -263,6 +179,10 @@ func (f *Folder) Abandon() error {
 
 // Close lets other processes have the folder.
 func (f *Folder) Close() error {
+	f.ledger.tidy()
+	if info, err := os.Lstat(f.lock.Path()); err == nil && (info.Size() > 0 || !info.Mode().IsRegular()) {
+		return f.lock.Unlock() // the file is somebody else's
+	}
 	// Removing it first keeps a newcomer from locking a file that is about to go;
 	// Windows allows that only afterwards.
 	removed := os.Remove(f.lock.Path())

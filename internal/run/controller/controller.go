@@ -10,6 +10,8 @@ import (
 	"strings"
 	"time"
 
+	"google.golang.org/protobuf/encoding/protowire"
+
 	"github.com/v2xbridge/v2xbridge/adapters/cosim"
 	"github.com/v2xbridge/v2xbridge/internal/cosim/peer"
 	"github.com/v2xbridge/v2xbridge/internal/run/beacon"
@@ -35,6 +37,10 @@ func Open(env *engine.Env) (engine.Service, error) {
 	launch, err := env.Scenario.Controller.Launch("controller")
 	if err != nil {
 		return nil, err
+	}
+	launch.Warn = func(text string) {
+		env.Warn(text)
+		env.Note(text)
 	}
 	session, err := peer.Start(env.Context, launch, cosim.Capability_CONTROL)
 	if err != nil {
@@ -91,6 +97,10 @@ func (v *service) Advanced() error {
 		return v.peer.Fail(errors.New("it did not answer Observations with Decisions"))
 	}
 	for _, d := range answer.GetDecisions().Nodes {
+		if unknown := d.ProtoReflect().GetUnknown(); len(unknown) > 0 { // the binary form has numbers for names
+			number, _, _ := protowire.ConsumeTag(unknown)
+			v.peer.UnknownField(d.ProtoReflect().Descriptor(), fmt.Sprint("number ", number))
+		}
 		n := byNumber[d.Node]
 		if n == nil {
 			return v.peer.Fail(fmt.Errorf("it decided for node %d, which was not in the observations at %v", d.Node, now))

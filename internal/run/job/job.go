@@ -3,23 +3,18 @@ package job
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
-	"encoding/json"
 	"errors"
-	"io"
-	"os"
-	"runtime"
 	"slices"
-	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/output/folder"
 	"github.com/v2xbridge/v2xbridge/internal/output/rawlog"
 	"github.com/v2xbridge/v2xbridge/internal/output/report"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/run/identity"
 	"github.com/v2xbridge/v2xbridge/internal/run/stack"
-	"github.com/v2xbridge/v2xbridge/internal/sys/version"
+	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/results"
 )
 
 // Options say where the results go, and how the run is carried out.
@@ -27,6 +22,7 @@ type Options struct {
 	engine.Options
 	Out       string // "" for a new folder under "out"
 	Overwrite bool
+	Own       bool // Out is a folder that we made and named; see folder.ReserveOwn
 	NoReport  bool // leave out report.html and its plots
 }
 
@@ -39,14 +35,30 @@ type Result struct {
 // Run runs a scenario and writes its results, also those of a run that ends early
 // with an error. The result is nil only if the run could not start.
 func Run(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error) {
-	began := time.Now()
-	f, err := folder.Claim(o.Out, s.Name, o.Overwrite)
+	origin, inputs := newProvenance(), identity.Files(s)
+	f, err := o.reserve(s, inputs)
 	if err != nil {
 		return nil, err
 	}
+	if o.Mobility == nil {
+		o.Mobility = s.Mobility
+	}
+	o.Mobility = Watched{o.Mobility, func(info mobility.Info) {
+		origin.Mobility, inputs = info.Program, append(inputs, info.Inputs...)
+	}}
+	// Earlier results stay until all else has started.
+	o.Observers = append(slices.Clip(o.Observers), atStart(func() error {
+		for _, name := range logNames(s.Results.Raw) {
+			if err := f.MayWrite(name); err != nil {
+				return err
+			}
+		}
+		origin.identify(ctx, s, inputs)
+		return f.Begin(inputs...)
+	}))
 	logs := rawlog.New(s, f)
 	if logs != nil {
-		o.Observers = append(slices.Clip(o.Observers), logs)
+		o.Observers = append(o.Observers, logs)
 	}
 	outcome, err := stack.Run(ctx, s, o.Options)
 	if outcome == nil {
@@ -56,56 +68,44 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error) 
 	if !o.NoReport {
 		unwritten = report.Run(outcome.Run).Write(f)
 	}
-	unwritten = errors.Join(logs.Err(), unwritten, writeProvenance(f, s, outcome, began))
+	unwritten = errors.Join(logs.Err(), unwritten, origin.write(f, outcome))
 	return &Result{outcome, f.Dir}, errors.Join(err, f.Finish(outcome.Run, unwritten), f.Close())
 }
 
-// provenance is run.json, the one data file that differs between equal runs.
-type provenance struct {
-	Version    string            `json:"version"`
-	Go         string            `json:"go"`
-	Platform   string            `json:"platform"`
-	Mobility   string            `json:"mobility_program,omitempty"`
-	Inputs     map[string]string `json:"input_sha256"`
-	Started    time.Time         `json:"started"`
-	Wall       float64           `json:"wall_s"`
-	Simulating float64           `json:"simulating_s"` // without start-up and writing
+func (o Options) reserve(s *scenario.Scenario, inputs []string) (*folder.Folder, error) {
+	if o.Own {
+		return folder.ReserveOwn(o.Out)
+	}
+	return folder.Reserve(o.Out, s.Name, o.Overwrite, inputs...)
 }
 
-func writeProvenance(f *folder.Folder, s *scenario.Scenario, o *engine.Outcome, began time.Time) error {
-	p := provenance{
-		Version: version.Release, Go: runtime.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH,
-		Mobility: o.Mobility.Program, Inputs: map[string]string{},
-		Started: began.UTC().Truncate(time.Second), Simulating: o.Elapsed.Seconds(),
+// logNames returns the files of the raw logs.
+func logNames(raw scenario.Raw) []string {
+	names := []string{"frames." + raw.Frames, "receptions." + raw.Receptions}
+	if raw.Captures() {
+		names = append(names, "frames.pcap")
 	}
-	for _, path := range slices.Concat(s.Inputs, o.Mobility.Inputs) {
-		sum, err := HashFile(path)
-		if err != nil {
-			sum = err.Error() // an input that has gone since is no reason to lose the results
-		}
-		p.Inputs[path] = sum
-	}
-	p.Wall = time.Since(began).Seconds()
-	return f.Write("run.json", func(w io.Writer) error {
-		e := json.NewEncoder(w)
-		e.SetIndent("", "  ")
-		return e.Encode(p)
-	})
+	return names
 }
 
-// HashFile returns the SHA-256 of a regular file, in hexadecimal.
-func HashFile(path string) (string, error) {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return "", errors.New("not a regular file")
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer file.Close()
-	h := sha256.New()
-	if _, err := io.Copy(h, file); err != nil {
-		return "", err
-	}
-	return hex.EncodeToString(h.Sum(nil)), nil
+// Watched is a mobility that tells of its source as soon as it has opened.
+type Watched struct {
+	mobility.Model
+	Opened func(mobility.Info)
 }
+
+// Open implements mobility.Model.
+func (w Watched) Open(ctx context.Context, env mobility.Env) (mobility.Source, error) {
+	source, err := w.Model.Open(ctx, env)
+	if err == nil {
+		w.Opened(source.Info())
+	}
+	return source, err
+}
+
+// atStart is an observer that only wants to know when the run starts.
+type atStart func() error
+
+func (f atStart) Start(engine.Start) error { return f() }
+func (atStart) Step(engine.Step)           {}
+func (atStart) End(*results.Run)           {}

@@ -5,6 +5,7 @@ package child
 import (
 	"context"
 	"fmt"
+	"io"
 	"os/exec"
 	"path/filepath"
 	"runtime"
@@ -26,16 +27,23 @@ type Process struct {
 //
 // The program is killed when ctx ends and, on Linux, when this process dies.
 // On Unix it has a process group of its own, so Ctrl-C reaches only this process.
-func Start(ctx context.Context, cmd *exec.Cmd) (*Process, error) {
+func Start(ctx context.Context, cmd *exec.Cmd) (*Process, error) { return StartEchoing(ctx, cmd, nil) }
+
+// StartEchoing is Start, and also gives echo, unless it is nil, each line that goes to the tail.
+func StartEchoing(ctx context.Context, cmd *exec.Cmd, echo func(line string)) (*Process, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	p := &Process{cmd: cmd, done: make(chan struct{})}
+	output, echoed := io.Writer(&p.tail), &lines{take: echo}
+	if echo != nil {
+		output = io.MultiWriter(output, echoed)
+	}
 	if cmd.Stdout == nil {
-		cmd.Stdout = &p.tail
+		cmd.Stdout = output
 	}
 	if cmd.Stderr == nil {
-		cmd.Stderr = &p.tail
+		cmd.Stderr = output
 	}
 	cmd.WaitDelay = 5 * time.Second // a grandchild may hold the output open
 	cmd.SysProcAttr = attributes()
@@ -53,6 +61,7 @@ func Start(ctx context.Context, cmd *exec.Cmd) (*Process, error) {
 		stop := context.AfterFunc(ctx, func() { kill(cmd.Process) })
 		p.err = cmd.Wait()
 		stop()
+		echoed.flush()
 		close(p.done)
 	}()
 	if err := <-started; err != nil {

@@ -71,7 +71,7 @@ func Work(ctx context.Context, path string, warn func(string)) error {
 		}
 		if err != nil {
 			warn(fmt.Sprintf("%s cannot run on this node: %v", t.Folder, err))
-		} else if !store.Done(&t.Task) { // Slurm may have started this element before
+		} else if !store.Done(ctx, &t.Task) { // Slurm may have started this element before
 			mine = append(mine, &t.Task)
 		}
 	}

@@ -9,12 +9,15 @@ import (
 	"os"
 	"runtime/debug"
 	"slices"
+	"strings"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/v2xbridge/v2xbridge/internal/output/folder"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/run/identity"
 	"github.com/v2xbridge/v2xbridge/internal/run/job"
+	"github.com/v2xbridge/v2xbridge/internal/sys/script"
 	"github.com/v2xbridge/v2xbridge/mobility"
 )
 
@@ -61,10 +64,9 @@ func (s *Store) Local(ctx context.Context, tasks []*Task, o Options) error {
 
 // do does a task and stamps its folder, unless it is interrupted.
 func (s *Store) do(ctx context.Context, t *Task, o engine.Options) error {
-	st := stamp{Program: s.Program, Inputs: map[string]string{}}
-	for _, path := range t.Scenario.Inputs {
-		st.Inputs[path] = s.inputSum(path)
-	}
+	st := stamp{Program: s.Program, Programs: s.programs(ctx, t), Inputs: map[string]string{}}
+	files := identity.Files(t.Scenario)
+	addSums(st.Inputs, files)
 	if err := s.Forget(t); err != nil {
 		return err
 	}
@@ -72,6 +74,7 @@ func (s *Store) do(ctx context.Context, t *Task, o engine.Options) error {
 	if failure != nil && ctx.Err() != nil {
 		return failure
 	}
+	dropOutputs(st.Inputs, files, t.Scenario.Inputs)
 	if failure != nil {
 		st.Failure = failure.Error()
 	}
@@ -89,7 +92,7 @@ func (s *Store) attempt(ctx context.Context, t *Task, o engine.Options, sums map
 			err = fmt.Errorf("panic: %v\n%s", p, debug.Stack())
 		}
 	}()
-	o.Mobility = noting{t.Scenario.Mobility, func(path string) { sums[path] = s.inputSum(path) }}
+	o.Mobility = job.Watched{Model: t.Scenario.Mobility, Opened: func(info mobility.Info) { addSums(sums, info.Inputs) }}
 	if t.Record {
 		return s.record(ctx, t, o)
 	}
@@ -103,7 +106,7 @@ func (s *Store) attempt(ctx context.Context, t *Task, o engine.Options, sums map
 	}
 	run := *t.Scenario
 	run.Seed = t.Seed
-	_, err = job.Run(ctx, &run, job.Options{Options: o, Out: s.Path(t.Folder), Overwrite: true, NoReport: true})
+	_, err = job.Run(ctx, &run, job.Options{Options: o, Out: s.Path(t.Folder), Own: true, NoReport: true})
 	return err
 }
 
@@ -115,7 +118,7 @@ func (s *Store) record(ctx context.Context, t *Task, o engine.Options) error {
 	defer f.Close()
 	entries, _ := os.ReadDir(f.Dir)
 	for _, e := range entries {
-		if e.Name() != ".lock" {
+		if strings.HasPrefix(e.Name(), "."+recordingName) {
 			_ = os.Remove(s.Path(t.Folder, e.Name())) // what a killed recording left only wastes room
 		}
 	}
@@ -127,41 +130,41 @@ func (s *Store) record(ctx context.Context, t *Task, o engine.Options) error {
 	return err
 }
 
-// noting tells of the files that a mobility reads, as soon as it has opened them.
-type noting struct {
-	mobility.Model
-	note func(path string)
-}
-
-func (n noting) Open(ctx context.Context, env mobility.Env) (mobility.Source, error) {
-	source, err := n.Model.Open(ctx, env)
-	if err == nil {
-		for _, path := range source.Info().Inputs {
-			n.note(path)
+// dropOutputs takes out of sums the data files that a script names and that changed during
+// its run: they are the script's own output, such as a log.
+func dropOutputs(sums map[string]string, files, named []string) {
+	for _, path := range files {
+		if now, _ := identity.Sum(path); now != sums[path] && !script.IsSource(path) && !slices.Contains(named, path) {
+			delete(sums, path)
 		}
 	}
-	return source, err
+}
+
+func addSums(sums map[string]string, paths []string) {
+	for _, path := range paths {
+		sums[path], _ = identity.Sum(path) // a file that cannot be read matches no later sum
+	}
 }
 
 // Pending returns the recordings and the runs that are still to be made.
-func (s *Store) Pending(p *Plan, threads int) (recordings, runs []*Task) {
-	runs = s.undone(p.Runs, threads)
+func (s *Store) Pending(ctx context.Context, p *Plan, threads int) (recordings, runs []*Task) {
+	runs = s.undone(ctx, p.Runs, threads)
 	wanted := map[string]bool{"": true}
 	for _, t := range runs {
 		if !wanted[t.Traffic] {
 			wanted[t.Traffic], recordings = true, append(recordings, p.Recordings[t.Traffic])
 		}
 	}
-	return s.undone(recordings, threads), runs
+	return s.undone(ctx, recordings, threads), runs
 }
 
-func (s *Store) undone(tasks []*Task, threads int) []*Task {
+func (s *Store) undone(ctx context.Context, tasks []*Task, threads int) []*Task {
 	left := slices.Clone(tasks)
 	var checks errgroup.Group
 	checks.SetLimit(threads)
 	for i, t := range tasks {
 		checks.Go(func() error {
-			if s.Done(t) {
+			if s.Done(ctx, t) {
 				left[i] = nil
 			}
 			return nil

@@ -1,6 +1,7 @@
 package work
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -10,7 +11,7 @@ import (
 	"sync"
 
 	"github.com/v2xbridge/v2xbridge/internal/output/folder"
-	"github.com/v2xbridge/v2xbridge/internal/run/job"
+	"github.com/v2xbridge/v2xbridge/internal/run/identity"
 )
 
 // stampName is the last file that a task writes.
@@ -19,10 +20,11 @@ const stampName = "done.json"
 // stamp says what a task was made from and what it made, by SHA-256. The sums of its
 // own files expose one that a power cut left empty, or that someone has changed.
 type stamp struct {
-	Program string            `json:"program"`
-	Inputs  map[string]string `json:"inputs"`
-	Files   map[string]string `json:"files"`
-	Failure string            `json:"failure,omitempty"`
+	Program  string            `json:"program"`
+	Programs map[string]string `json:"programs,omitempty"` // the outside ones
+	Inputs   map[string]string `json:"inputs"`
+	Files    map[string]string `json:"files"`
+	Failure  string            `json:"failure,omitempty"`
 }
 
 // Store is the tasks' folders.
@@ -30,24 +32,13 @@ type Store struct {
 	Dir     string
 	Program string // the sum of this executable
 
-	inputs sync.Map // version of a file → func() (string, error)
+	askSUMO sync.Once
+	sumo    string
 }
-
-var program = sync.OnceValues(func() (string, error) {
-	// Linux shows the running program here even after it has been replaced.
-	if sum, err := job.HashFile("/proc/self/exe"); err == nil {
-		return sum, nil
-	}
-	path, err := os.Executable()
-	if err != nil {
-		return "", err
-	}
-	return job.HashFile(path)
-})
 
 // NewStore returns the store in a study's folder.
 func NewStore(dir string) (*Store, error) {
-	sum, err := program()
+	sum, err := identity.Executable()
 	if err != nil {
 		return nil, fmt.Errorf("cannot tell which program this is: %w", err)
 	}
@@ -59,16 +50,17 @@ func (s *Store) Path(folder string, name ...string) string {
 	return filepath.Join(s.Dir, filepath.FromSlash(folder), filepath.Join(name...))
 }
 
-// inputSum returns "" for a file that cannot be read. A large one is read only once.
-func (s *Store) inputSum(path string) string {
-	info, err := os.Stat(path)
-	if err != nil {
-		return ""
+// programs returns the versions of the outside programs that a task runs, or whose recording it replays.
+func (s *Store) programs(ctx context.Context, t *Task) map[string]string {
+	all := map[string]string{}
+	if !t.Record {
+		all = identity.Programs(ctx, t.Scenario)
 	}
-	version := fmt.Sprint(info.Size(), info.ModTime().UnixNano(), path)
-	once, _ := s.inputs.LoadOrStore(version, sync.OnceValues(func() (string, error) { return job.HashFile(path) }))
-	sum, _ := once.(func() (string, error))()
-	return sum
+	if trafficOf(t.Scenario) != "" {
+		s.askSUMO.Do(func() { s.sumo = identity.SUMO(ctx) })
+		all["sumo"] = s.sumo
+	}
+	return all
 }
 
 func (s *Store) read(folder string) (st stamp, ok bool) {
@@ -77,19 +69,24 @@ func (s *Store) read(folder string) (st stamp, ok bool) {
 	return st, ok
 }
 
-// Done reports whether this program has completed a task from the present inputs, and its files are whole.
-func (s *Store) Done(t *Task) bool {
+// Done reports whether this program has completed a task from the present inputs and outside programs, and its files are whole.
+func (s *Store) Done(ctx context.Context, t *Task) bool {
 	st, ok := s.read(t.Folder)
 	if !ok || st.Failure != "" || len(st.Files) == 0 {
 		return false
 	}
 	for path, sum := range st.Inputs {
-		if sum == "" || s.inputSum(path) != sum {
+		if now, err := identity.Sum(path); err != nil || now != sum {
+			return false
+		}
+	}
+	for name, version := range s.programs(ctx, t) {
+		if version != "" && version != st.Programs[name] { // a cluster's login node may lack the program
 			return false
 		}
 	}
 	for name, want := range st.Files {
-		if sum, _ := job.HashFile(s.Path(t.Folder, name)); sum != want {
+		if sum, _ := folder.HashFile(s.Path(t.Folder, name)); sum != want {
 			return false
 		}
 	}
@@ -122,7 +119,7 @@ func (s *Store) seal(f *folder.Folder, st stamp) error {
 	st.Files = map[string]string{}
 	for _, e := range entries {
 		if name := e.Name(); e.Type().IsRegular() && name[0] != '.' && name != stampName && filepath.Ext(name) != folder.Partial {
-			if st.Files[name], err = job.HashFile(filepath.Join(f.Dir, name)); err != nil {
+			if st.Files[name], err = folder.HashFile(filepath.Join(f.Dir, name)); err != nil {
 				return err
 			}
 		}
