@@ -10,8 +10,18 @@ import (
 )
 
 type fixed struct {
-	File        sim.Path `key:"file" doc:"a table with the columns id, x and y, and optionally type, heading and speed"`
-	Coordinates string   `key:"coordinates" oneof:"auto,metres,degrees" doc:"whether x and y are metres, or longitude and latitude"`
+	File        sim.Path     `key:"file" doc:"a table with the columns id, x and y, and optionally type, heading and speed"`
+	Coordinates string       `key:"coordinates" oneof:"auto,metres,degrees" doc:"whether x and y are metres, or longitude and latitude"`
+	Columns     fixedColumns `key:"columns" doc:"the table's columns, each by its heading or by its place from 1, where they are not found alone"`
+}
+
+type fixedColumns struct {
+	ID      string `key:"id" doc:"the node's id"`
+	X       string `key:"x" doc:"the position east, or the longitude"`
+	Y       string `key:"y" doc:"the position north, or the latitude"`
+	Type    string `key:"type" doc:"the vehicle type; none to ignore such a column"`
+	Speed   string `key:"speed" doc:"the speed; none to ignore such a column"`
+	Heading string `key:"heading" doc:"degrees clockwise from north; none to ignore such a column"`
 }
 
 func (f fixed) Check() error {
@@ -21,10 +31,16 @@ func (f fixed) Check() error {
 	return nil
 }
 
-func (f fixed) Open(context.Context, Env) (Source, error) {
-	table, err := trace.ReadNodes(string(f.File), f.Coordinates)
+func (f fixed) Open(_ context.Context, env Env) (Source, error) {
+	c := f.Columns
+	table, err := trace.ReadNodes(string(f.File), f.Coordinates, trace.Columns{ID: c.ID, X: c.X, Y: c.Y, Type: c.Type, Speed: c.Speed, Heading: c.Heading})
 	if err != nil {
 		return nil, err
+	}
+	if env.Warn != nil {
+		for _, warning := range table.Warnings {
+			env.Warn(warning)
+		}
 	}
 	s := &fixedSource{info: Info{Standing: true, Endless: true}, snapshot: &Snapshot{Nodes: table.Nodes}}
 	if table.LonLat != nil {

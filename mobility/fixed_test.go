@@ -57,17 +57,36 @@ func TestFixedInDegrees(t *testing.T) {
 	}
 }
 
+func TestFixedWarns(t *testing.T) {
+	for text, want := range map[string]string{
+		"id,seen,van,lat,lon\n1,2024-05-01 08:00:00,A,50,8\n2,2024-05-01 08:00:10,A,50,8.001\n": `"seen" looks like a time`,
+		"id,posix,x,y\n1,100,0,0\n2,101,10,0\n":                                                 `"posix" looks like a time`,
+		"id,x,y\na,139.7671,35.6812\nb,135.4959,34.7024\n":                                      "may be longitude and latitude",
+		"id,x,y\na,0,0\nb,0.5,0\nb,0.5,0\n":                                                     "",
+	} {
+		path, got := filepath.Join(t.TempDir(), "n.csv"), ""
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		_, err := fixed{File: sim.Path(path)}.Open(t.Context(), Env{Warn: func(msg string) { got += msg }})
+		if err != nil || !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("%q: got %v, %q; want %q", text, err, got, want)
+		}
+	}
+}
+
 func TestFixedRefuses(t *testing.T) {
 	for text, want := range map[string]string{
-		"id,x,y\n":                                 "no nodes",
-		"id,x,y\na,0,0\n\na,1,1\n":                 `line 4: the id "a" is repeated from line 2`,
-		"id,x,y\n,0,0\n":                           "line 2: the id is missing",
-		"id,x,y\na,1e9,0\n":                        "line 2: \"a\" is at (1e+09, 0), past the limit",
-		"id,x,y\na,Inf,0\n":                        "not a finite number",
-		"id,x,y\na,139.767,35.681\nb,139.77,35.68": "line 2: x and y look like longitude and latitude",
-		"id,lon,lat\na,139,35\nb,0,0\n":            "line 3: longitude 0, latitude 0 is over 500 km",
-		"id,x,y\na,1,2\nTotal,1,2\n":               "line 3: \"Total\" looks like a row of totals",
-		"id,lon,y\na,139,35\n":                     "only one of the columns",
+		"id,x,y\n":                                  "no nodes",
+		"id,x,y\na,0,0\n\na,1,1\n":                  `line 4: the id "a" is repeated from line 2`,
+		"id,x,y\n,0,0\n":                            "line 2: the id is missing",
+		"id,x,y\na,1e9,0\n":                         "line 2: \"a\" is at (1e+09, 0), past the limit",
+		"id,x,y\na,Inf,0\n":                         "not a finite number",
+		"id,x,y\na,139.767,35.681\nb,139.77,35.68":  "line 2: x and y look like longitude and latitude",
+		"id,lon,lat\na,139,35\nb,0,0\n":             "line 3: longitude 0, latitude 0 is over 500 km",
+		"id,x,y\na,1,2\nTotal,1,2\n":                "line 3: \"Total\" looks like a row of totals",
+		"id,x,y\na,35.681,139.767\nb,35.699,139.79": "if the latitude comes first",
+		"id,lon,y\na,139,35\n":                      "only one of the columns",
 	} {
 		_, err := openFixed(t, text, "auto")
 		if !errors.Is(err, sim.ErrInput) || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "my nodes.csv") {

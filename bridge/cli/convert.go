@@ -4,19 +4,18 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/traffic/trace"
 	"github.com/v2xbridge/v2xbridge/mobility"
-	"github.com/v2xbridge/v2xbridge/sim"
 )
 
 func convertCommand() *cobra.Command {
 	var sets []string
-	var out mobility.Output
+	var out trace.Output
 	cmd := &cobra.Command{
 		Use:   "convert IN OUT",
 		Short: "Write a trace, a SUMO run or a scenario's mobility in another format",
@@ -36,7 +35,7 @@ IN is anything that 'run' takes. The end of OUT chooses the format, and a furthe
 		Args: cobra.ExactArgs(2),
 	}
 	setFlag(cmd, &sets)
-	cmd.Flags().StringVar(&out.Format, "format", "", "the format of OUT, whatever its name")
+	cmd.Flags().StringVar((*string)(&out.Format), "format", "", "the format of OUT, whatever its name")
 	cmd.Flags().BoolVar(&out.Overwrite, "overwrite", false, "replace OUT if it exists")
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -45,16 +44,12 @@ IN is anything that 'run' takes. The end of OUT chooses the format, and a furthe
 			return err
 		}
 		out.Path = args[1]
-		for _, input := range s.Inputs {
-			if sameFile(input, out.Path) {
-				return sim.BadInput("%s is an input; choose another name", out.Path)
-			}
-		}
 		env := mobility.Env{Seed: s.Seed, Warn: warn, Passive: true}
 		if s.Duration != nil {
 			env.Duration = *s.Duration
 		}
-		saved, err := mobility.Save(cmd.Context(), s.Mobility, env, out)
+		out.Duration, out.Inputs = env.Duration, s.Inputs
+		saved, err := trace.Write(cmd.Context(), func() (trace.Source, error) { return s.Mobility.Open(cmd.Context(), env) }, out)
 		if errors.Is(err, fs.ErrExist) {
 			return fmt.Errorf("%w; --overwrite replaces it", err)
 		} else if err != nil {
@@ -64,10 +59,4 @@ IN is anything that 'run' takes. The end of OUT chooses the format, and a furthe
 		return nil
 	}
 	return cmd
-}
-
-func sameFile(a, b string) bool {
-	x, errX := os.Stat(a)
-	y, errY := os.Stat(b)
-	return errX == nil && errY == nil && os.SameFile(x, y)
 }

@@ -50,6 +50,10 @@ with the metrics of a run.`,
 			return err
 		}
 		if movement != "" {
+			// A trace has ns-2's node numbers and clock, whatever an activity file says.
+			if file, ok := s.Mobility.(interface{ AsInNS2() mobility.Model }); ok {
+				s.Mobility = file.AsInNS2()
+			}
 			if options.Mobility, err = s.Mobility.Open(cmd.Context(), mobility.Env{Seed: s.Seed, Warn: warn, Passive: true}); err != nil {
 				return err
 			}

@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -14,7 +15,6 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/config/settings"
 	"github.com/v2xbridge/v2xbridge/internal/sys/textfile"
-	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -24,7 +24,7 @@ func Load(name string, sets ...string) (*Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
-	d, err := Open(name)
+	d, err := open(name, hintsOf(overrides))
 	if err != nil {
 		return nil, err
 	}
@@ -41,7 +41,9 @@ var ErrStudy = sim.BadInput("this is a study, not a scenario; run it with sweep"
 
 // Open finds a scenario: a YAML, TOML or JSON file, a file of mobility with
 // defaults for the rest, or else a built-in.
-func Open(name string) (*Document, error) {
+func Open(name string) (*Document, error) { return open(name, tableHints{}) }
+
+func open(name string, hints tableHints) (*Document, error) {
 	info, err := os.Stat(name)
 	if err != nil || info.IsDir() {
 		if text, ok := configs.Scenario(name); ok {
@@ -62,7 +64,7 @@ func Open(name string) (*Document, error) {
 	case formatOf(name) != "":
 		return ReadDocument(name)
 	}
-	model, err := mobilityOf(name)
+	model, err := mobilityOf(name, hints)
 	if err != nil {
 		return nil, err
 	}
@@ -71,10 +73,14 @@ func Open(name string) (*Document, error) {
 		if err == nil && len(d.Tree) == 0 {
 			err = sim.BadInput("%s: the file is empty", name)
 		}
-		if err != nil {
-			return nil, fmt.Errorf("%w (it is neither a SUMO configuration nor a known form of trace, so it was read as a scenario)", err)
+		if err == nil {
+			return d, nil
 		}
-		return d, nil
+		if hints == (tableHints{}) {
+			return nil, fmt.Errorf("%w (it is neither a SUMO configuration nor a known form of trace, so it was read as a scenario; "+
+				"if it is a table, name its columns with --set mobility.columns)", err)
+		}
+		model = cmp.Or(hints.model, "trace") // whose reader says what the table lacks
 	}
 	return &Document{
 		Label: name, Name: stem(name), Dir: ".",
@@ -83,8 +89,8 @@ func Open(name string) (*Document, error) {
 }
 
 // mobilityOf returns the model of mobility that reads a file, or "" if none does.
-func mobilityOf(path string) (string, error) {
-	if model := mobility.ModelFor(path); model != "" { // first, as FCD quotes its SUMO configuration
+func mobilityOf(path string, hints tableHints) (string, error) {
+	if model := hints.modelFor(path); model != "" { // first, as FCD quotes its SUMO configuration
 		return model, nil
 	}
 	f, err := textfile.Open(path)

@@ -87,7 +87,7 @@ func (t *Trace) measureBroadcasts(ctx context.Context, packets []*packet, o Opti
 	r.world = spatial.New(&r.clock)
 	unplaced := 0
 	if o.Mobility != nil {
-		r.courses = coursesOf(o.Mobility)
+		r.courses, r.tracks = coursesOf(o.Mobility), t.tracks
 	} else {
 		for _, track := range t.tracks {
 			if len(track) == 0 {
@@ -108,10 +108,13 @@ func (t *Trace) measureBroadcasts(ctx context.Context, packets []*packet, o Opti
 		return err
 	}
 	if r.strangers == len(packets) {
-		return sim.BadInput("%s: the mobility has none of its senders; its ids must be ns-2's node numbers", t.name)
+		return sim.BadInput("%s: the mobility has none of its senders; give the movement file that ns-2 ran, or a mobility whose ids are its node numbers", t.name)
 	}
 	if r.strangers > 0 {
 		note("%d broadcasts were left out, since the mobility lacks their senders at the time", r.strangers)
+	}
+	if part := r.misplaced(); part > 0.2 {
+		note("the mobility does not seem to be this run's: for %.0f %% of the broadcasts, the trace has the sender over %d m from where it does", 100*part, tolerance)
 	}
 	r.recorder.Close(run)
 
@@ -146,6 +149,33 @@ type replay struct {
 	nodes     map[string]*mover
 	live      []*mover
 	strangers int
+
+	tracks  map[int64]track // the trace's own positions, to check a mobility by
+	offsets []sim.Point     // from the first senders to where the trace has them
+}
+
+// tolerance is how many metres a mobility may be off. SUMO's exporter lags by a step.
+const tolerance = 40
+
+// misplaced returns the part of the senders that the trace puts elsewhere, beyond a
+// shift of the whole topography.
+func (r *replay) misplaced() float64 {
+	if len(r.offsets) == 0 {
+		return 0
+	}
+	var xs, ys []float64
+	for _, offset := range r.offsets {
+		xs, ys = append(xs, offset.X), append(ys, offset.Y)
+	}
+	slices.Sort(xs)
+	slices.Sort(ys)
+	shift, count := sim.Point{X: xs[len(xs)/2], Y: ys[len(ys)/2]}, 0.0
+	for _, offset := range r.offsets {
+		if offset.Distance(shift) > tolerance {
+			count++
+		}
+	}
+	return count / float64(len(r.offsets))
 }
 
 type mover struct {
@@ -210,6 +240,9 @@ func (r *replay) record(p *packet) {
 		return
 	}
 	r.clock.RunUntil(p.sent)
+	if own := r.tracks[p.sender]; len(own) > 0 && own[0].time <= p.sent && len(r.offsets) < 100_000 {
+		r.offsets = append(r.offsets, own.at(p.sent).Sub(sender.Pos(p.sent)))
+	}
 	view := r.world.View()
 	birth := &metrics.Birth{
 		View: view, Index: int32(sender.Index), Bytes: p.bytes, Time: p.sent, Heading: float32(sender.Velocity.Heading()),

@@ -1,6 +1,8 @@
 package textfile
 
 import (
+	"cmp"
+	"math"
 	"slices"
 	"strings"
 	"unicode"
@@ -21,14 +23,24 @@ type Column struct {
 	// Position, from 1, picks the column by its place instead of by its heading.
 	// If every required column has one, the table needs no header.
 	Position int
+	// Chosen is a heading that the user named. It takes the place of Names.
+	Chosen string
+	// Setting is the key by which the user chooses, for errors to name.
+	Setting string
 }
+
+const knot = 1852.0 / 3600
 
 // Common units, for Column.Units.
 var (
-	Metres  = map[string]float64{"m": 1, "metres": 1, "meters": 1, "km": 1000, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
-	Degrees = map[string]float64{"deg": 1, "degrees": 1, "°": 1, "rad": 57.29577951308232}
+	Metres  = map[string]float64{"m": 1, "metres": 1, "meters": 1, "km": 1000, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "feet": 0.3048}
+	Degrees = map[string]float64{"deg": 1, "degrees": 1, "°": 1, "degree": 1, "rad": 180 / math.Pi, "radians": 180 / math.Pi}
 	// MetresPerSecond has "m/s" and "km/h" too, since punctuation does not count.
-	MetresPerSecond = map[string]float64{"ms": 1, "mps": 1, "kmh": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704, "kn": 1852.0 / 3600, "knots": 1852.0 / 3600}
+	MetresPerSecond = map[string]float64{
+		"ms": 1, "mps": 1, "msec": 1, "ms1": 1, "cms": 0.01, "kmh": 1 / 3.6, "kph": 1 / 3.6, "kmph": 1 / 3.6, "kmhr": 1 / 3.6,
+		"mph": 0.44704, "mih": 0.44704, "kn": knot, "kt": knot, "kts": knot, "knots": knot,
+		"fts": 0.3048, "ftps": 0.3048, "fps": 0.3048, "ftsec": 0.3048, "feets": 0.3048,
+	}
 )
 
 // Fold reduces a heading or a unit to the form in which they are compared.
@@ -65,6 +77,9 @@ func (c Column) match(headings []heading) (places []int, unit string) {
 		}
 		return []int{c.Position - 1}, ""
 	}
+	if c.Chosen != "" {
+		return c.matchChosen(headings)
+	}
 	for _, name := range c.Names {
 		want := parseHeading(name)
 		if want.name == "" {
@@ -89,6 +104,27 @@ func (c Column) match(headings []heading) (places []int, unit string) {
 	return places, unit
 }
 
+// matchChosen prefers a heading that is written just as the user wrote it.
+func (c Column) matchChosen(headings []heading) (places []int, unit string) {
+	for i, h := range headings {
+		if h.text == c.Chosen {
+			places = append(places, i)
+		}
+	}
+	if len(places) == 0 {
+		places, unit = Column{Names: []string{c.Chosen}, Units: c.Units}.match(headings)
+	}
+	if len(places) != 1 || unit != "" {
+		return places, unit
+	}
+	h := headings[places[0]]
+	_, unit = Column{Names: append(slices.Clone(c.Names), h.text), Units: c.Units}.match([]heading{h})
+	return places, unit
+}
+
+// name is what errors call a column that is not there.
+func (c Column) name() string { return cmp.Or(c.Chosen, c.Names[0]) }
+
 // Find returns the place of the column among the headings, or -1, and its unit.
 func (c Column) Find(headings ...string) (place int, unit string) {
 	if places, unit := c.match(parseHeadings(headings)); len(places) > 0 {
@@ -112,7 +148,7 @@ func missing(columns []Column, headings []heading) (names []string, found int) {
 		if places, _ := c.match(headings); len(places) > 0 {
 			found++
 		} else if c.Required {
-			names = append(names, c.Names[0])
+			names = append(names, c.name())
 		}
 	}
 	return names, found

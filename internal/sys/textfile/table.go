@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"slices"
 	"strings"
 
@@ -22,9 +21,11 @@ const (
 // ErrNoHeader matches the error of NewTable for text that lacks the columns.
 var ErrNoHeader = errors.New("no header")
 
+var errWideRow = errors.New("cells in a table")
+
 // Table reads rows whose cells are parted by commas, semicolons, tabs, bars or
 // blanks. It passes over a title above the header, blank rows, comment lines and
-// repeats of the header. Its methods take a column by its index in the list
+// repeats of the header. A row of units may stand below the header. Its methods take a column by its index in the list
 // given to NewTable.
 type Table struct {
 	*Lines
@@ -35,8 +36,14 @@ type Table struct {
 	columns   []boundColumn
 	cells     [][]byte
 	unquoted  []byte // holds the cells of a row with quotes
-	held      bool   // cells is a row that Next has yet to give
+	held      bool   // the present line is a row that Next has yet to give
 	err       error
+
+	headerLine int
+	units      []string // the row of units, if there is one
+	first      []string // the first row of data
+	group      int      // how many of the last columns repeat along a row
+	rest       [][]byte // the groups of the present row that are yet to be given
 }
 
 type boundColumn struct {
@@ -44,6 +51,7 @@ type boundColumn struct {
 	name   string
 	unit   string
 	factor float64
+	rival  string // another heading that would have done
 }
 
 // NewTable finds the header in a stream from Open. Errors begin with name.
@@ -103,65 +111,65 @@ func (t *Table) isData() bool {
 	return numbers >= 2 && !bytes.HasPrefix(t.Bytes(), []byte{'#'})
 }
 
-func (t *Table) bind(columns []Column) error {
-	headings := parseHeadings(t.cells)
-	t.width, t.held = len(headings), positional(columns)
-	if !t.held {
-		for _, h := range headings {
-			t.header = append(t.header, h.text)
-		}
-	}
-	for _, c := range columns {
-		places, unit := c.match(headings)
-		b := boundColumn{place: -1, name: c.Names[0], factor: 1}
-		if len(places) > 1 {
-			return t.Errorf("columns %d and %d are both %q", places[0]+1, places[1]+1, headings[places[0]].text)
-		}
-		if len(places) == 1 {
-			b.place = places[0]
-			if !t.held {
-				b.name = t.header[b.place]
-			}
-		}
-		if unit != "" && c.Units != nil {
-			if b.unit, b.factor = unit, c.Units[unit]; b.factor == 0 {
-				return t.Errorf("column %q has an unknown unit; known are %s", b.name, strings.Join(slices.Sorted(maps.Keys(c.Units)), ", "))
-			}
-		}
-		t.columns = append(t.columns, b)
-	}
-	return nil
-}
-
 // Next moves to the next row. It returns false at the end or on an error.
 func (t *Table) Next() bool {
-	if t.held {
-		t.held = false
+	if len(t.rest) > 0 {
+		n := min(t.group, len(t.rest))
+		t.cells, t.rest = append(t.cells[:t.width-t.group], t.rest[:n]...), t.rest[n:]
 		return true
 	}
-	for t.err == nil && t.Lines.Next() {
-		line := t.Bytes()
-		comment := len(line) > 0 && line[0] == '#'
-		if comment && (t.separator == ' ' || bytes.Count(line, []byte{t.separator}) < t.width-1) {
+	for t.err == nil && (t.held || t.Lines.Next()) {
+		if t.held = false; t.isComment() {
 			continue
 		}
-		if !t.split(line) && !t.splitLines() {
+		if !t.split(t.Bytes()) && !t.splitLines() {
 			return false
 		}
 		for len(t.cells) > 0 && len(t.cells[len(t.cells)-1]) == 0 {
 			t.cells = t.cells[:len(t.cells)-1]
 		}
+		if len(t.cells) > t.width && t.group > 0 {
+			t.cells, t.rest = t.cells[:t.width], t.cells[t.width:]
+		}
 		if len(t.cells) > t.width {
-			t.err = t.Errorf("%d cells in a table of %d columns; a cell that holds the separator, as a decimal comma may, needs quotes", len(t.cells), t.width)
-		} else if len(t.cells) > 0 && !t.isHeader() {
+			t.err = t.Errorf("%d %w of %d columns; a cell that holds the separator, as a decimal comma may, needs quotes", len(t.cells), errWideRow, t.width)
+		} else if len(t.cells) > 0 && !t.repeats(t.header) && !t.repeats(t.units) {
 			return true
 		}
 	}
 	return false
 }
 
-func (t *Table) isHeader() bool {
-	return len(t.cells) > 1 && slices.EqualFunc(t.cells, t.header, func(cell []byte, h string) bool { return string(cell) == h })
+// Resume goes on after Next has stopped at a row with too many cells. It reports
+// whether that was the cause.
+func (t *Table) Resume() bool {
+	if !errors.Is(t.err, errWideRow) {
+		return false
+	}
+	t.err = nil
+	return true
+}
+
+// RepeatLast says that the last n columns come again and again along a row. Next
+// then gives each group as a row of its own.
+func (t *Table) RepeatLast(n int) { t.group = min(n, t.width) }
+
+// Errorf returns a sim.ErrInput that names the file and the present row, which
+// before the first is the header.
+func (t *Table) Errorf(format string, args ...any) error {
+	if t.held {
+		return ErrorAt(t.name, t.headerLine, format, args...)
+	}
+	return t.Lines.Errorf(format, args...)
+}
+
+func (t *Table) isComment() bool {
+	line := t.Bytes()
+	return len(line) > 0 && line[0] == '#' && (t.separator == ' ' || bytes.Count(line, []byte{t.separator}) < t.width-1)
+}
+
+func (t *Table) repeats(row []string) bool {
+	return len(t.cells) > 1 && slices.EqualFunc(t.cells, row, func(cell []byte, text string) bool { return string(cell) == text })
 }
 
 // splitLines splits a row in which a quoted cell goes on over line ends.
@@ -180,7 +188,7 @@ func (t *Table) splitLines() bool {
 // split fills cells. It returns false if a quote is left open.
 func (t *Table) split(row []byte) bool {
 	t.cells, t.unquoted = t.cells[:0], t.unquoted[:0]
-	for more := true; more && len(t.cells) <= maxCells; {
+	for more := true; more && (len(t.cells) <= maxCells || t.group > 0); {
 		for len(row) > 0 && (row[0] == ' ' || row[0] == '\t' && t.separator != '\t') {
 			row = row[1:]
 		}
@@ -226,6 +234,12 @@ func (t *Table) Err() error {
 // Header returns all the headings as written, or nil if the table has none.
 func (t *Table) Header() []string { return t.header }
 
+// First returns the first row of a table with a header, or nil.
+func (t *Table) First() []string { return t.first }
+
+// Rival returns a heading that was passed over for the column's own, or "".
+func (t *Table) Rival(column int) string { return t.columns[column].rival }
+
 // Has reports whether the table has the column.
 func (t *Table) Has(column int) bool { return t.columns[column].place >= 0 }
 
@@ -247,7 +261,7 @@ func (t *Table) Cell(column int) []byte {
 // Blank reports whether a cell is empty, or has a usual sign for "no value".
 func (t *Table) Blank(column int) bool {
 	switch string(t.Cell(column)) {
-	case "", "-", "NA", "N/A", "NULL":
+	case "", "-", "--", "?", "NA", "N/A", "n/a", "#N/A", "<NA>", "NULL", "null", "None", "NaN", "nan", `\N`, "unknown":
 		return true
 	}
 	return false

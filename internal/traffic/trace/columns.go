@@ -3,6 +3,7 @@ package trace
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/v2xbridge/v2xbridge/internal/sys/textfile"
@@ -31,16 +32,20 @@ const (
 )
 
 var (
-	longitudes = []string{"lon", "longitude", "lng", "long", "経度"}
-	latitudes  = []string{"lat", "latitude", "緯度"}
+	longitudes = []string{"lon", "longitude", "lng", "long", "経度", "gps_lon", "gps_longitude", "position_long", "location_longitude"}
+	latitudes  = []string{"lat", "latitude", "緯度", "gps_lat", "gps_latitude", "position_lat", "location_latitude"}
+
+	frameNames = []string{"frame", "frame_id", "frame_number", "frame_num", "frame_no", "frame_index", "frame_idx"}
 
 	positionUnits = map[string]float64{
-		"m": 1, "metres": 1, "meters": 1, "km": 1000, "cm": 0.01, "mm": 0.001, "ft": 0.3048,
-		"deg": 1, "degrees": 1, "°": 1, "°e": 1, "°n": 1,
+		"m": 1, "metres": 1, "meters": 1, "km": 1000, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "feet": 0.3048,
+		"deg": 1, "degrees": 1, "°": 1, "°e": 1, "°n": 1, "degree": 1, "dege": 1, "degn": 1, "degreeseast": 1, "degreesnorth": 1,
+		"e6": 1e-6, "e7": 1e-7, "semicircles": 180.0 / (1 << 31),
 	}
 	timeUnits = map[string]float64{
 		"s": 1, "sec": 1, "seconds": 1, "秒": 1, "ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9, "min": 60, "h": 3600, "days": 86400,
-		"utc": 1, "jst": 1, "hhmmss": 1,
+		"msec": 1e-3, "millis": 1e-3, "milliseconds": 1e-3, "nanos": 1e-9,
+		"utc": 1, "gmt": 1, "jst": 1, "local": 1, "iso8601": 1, "yyyymmddhhmmss": 1, clockDigits: 1, "frame": 1, "frames": 1,
 	}
 )
 
@@ -50,9 +55,10 @@ var columns = []textfile.Column{
 	colID: {Required: true, Names: []string{
 		"vehicle_id", "id", "node_id", "veh_id", "car_id", "track_id", "device_id", "taxi_id", "person_id",
 		"node", "name", "vehicle", "veh", "car", "device", "車両ID", "車両番号", "車両",
+		"object_id", "agent_id", "trip_id", "trajectory_id", "station_id", "bus_id", "user_id",
 	}},
-	colX:       {Required: true, Units: positionUnits, Names: append([]string{"x", "vehicle_x", "person_x", "pos_x", "x_pos", "position_x", "easting", "X座標"}, longitudes...)},
-	colY:       {Required: true, Units: positionUnits, Names: append([]string{"y", "vehicle_y", "person_y", "pos_y", "y_pos", "position_y", "northing", "Y座標"}, latitudes...)},
+	colX:       {Required: true, Units: positionUnits, Names: slices.Concat([]string{"x", "vehicle_x", "person_x", "pos_x", "x_pos", "position_x", "easting", "X座標"}, longitudes, []string{"x_center", "global_x", "local_x"})},
+	colY:       {Required: true, Units: positionUnits, Names: slices.Concat([]string{"y", "vehicle_y", "person_y", "pos_y", "y_pos", "position_y", "northing", "Y座標"}, latitudes, []string{"y_center", "global_y", "local_y"})},
 	colType:    {Names: []string{"type", "vehicle_type", "person_type", "車種"}},
 	colSpeed:   {Units: textfile.MetresPerSecond, Names: []string{"speed", "vehicle_speed", "person_speed", "velocity", "速度"}},
 	colHeading: {Units: textfile.Degrees, Names: []string{"heading", "angle", "vehicle_angle", "person_angle", "course", "bearing", "方位"}},
@@ -60,7 +66,10 @@ var columns = []textfile.Column{
 	colWidth:   {Units: textfile.Metres, Names: []string{"body_width", "vehicle_width", "width"}},
 	colHeight:  {Units: textfile.Metres, Names: []string{"body_height", "vehicle_height"}}, // "height" alone is often altitude
 	colPerson:  {Names: []string{"is_person"}},
-	colTime:    {Required: true, Units: timeUnits, Names: []string{"time", "timestep_time", "timestamp", "t", "datetime", "sim_time", "timestep", "時刻", "時間", "日時"}},
+	colTime: {Required: true, Units: timeUnits, Names: append([]string{
+		"time", "timestep_time", "timestamp", "t", "datetime", "sim_time", "timestep", "時刻", "時間", "日時",
+		"global_time", "unix_time", "unix_timestamp", "epoch", "gps_time", "utc_time", "utc", "elapsed_time", "seconds_elapsed", "seconds",
+	}, frameNames...)},
 	colDate:    {Names: []string{"date", "日付"}},
 	colJumped:  {Names: []string{"jumped", "vehicle_jumped"}},
 	colLane:    {Names: []string{"vehicle_lane", "person_lane", "lane"}},
@@ -75,12 +84,61 @@ var columns = []textfile.Column{
 	colPersons + colHeading: {Names: []string{"person_angle"}},
 }
 
+// wanted returns the columns with the user's names in place of the usual ones.
+func (c Columns) wanted() []textfile.Column {
+	wanted := slices.Clone(columns)
+	wanted[colID].Required = false
+	for _, named := range []struct {
+		column    int
+		key, name string
+	}{
+		{colTime, "time", c.Time}, {colID, "id", c.ID}, {colX, "x", c.X}, {colY, "y", c.Y},
+		{colType, "type", c.Type}, {colSpeed, "speed", c.Speed}, {colHeading, "heading", c.Heading},
+	} {
+		w := &wanted[named.column]
+		w.Setting = "mobility.columns." + named.key
+		if place, err := strconv.Atoi(named.name); err == nil && place > 0 {
+			w.Position, w.Required = place, true
+		} else if named.name == "none" && !w.Required {
+			w.Names = []string{""} // which no heading matches
+		} else if named.name != "" {
+			w.Chosen, w.Required = named.name, true
+		}
+	}
+	return wanted
+}
+
+// clockColumn returns the heading of the first column that begins with a clock time, or "".
+func clockColumn(t rows) string {
+	if text, ok := t.(*textfile.Table); ok {
+		for i, cell := range text.First() {
+			if _, err := new(calendar).parse(cell); err == nil && i < len(t.Header()) {
+				return t.Header()[i]
+			}
+		}
+	}
+	return ""
+}
+
+// rivalNotes tells of columns that were chosen from two.
+func rivalNotes(t rows, wanted []textfile.Column) (notes []string) {
+	if text, ok := t.(*textfile.Table); ok {
+		for _, column := range []int{colSpeed, colHeading} {
+			if rival := text.Rival(column); rival != "" {
+				notes = append(notes, fmt.Sprintf("the column %q is read, and %q is not; %s chooses", t.Heading(column), rival, wanted[column].Setting))
+			}
+		}
+	}
+	return notes
+}
+
 // rows is a table of text or of Parquet. textfile.Table documents the methods.
 type rows interface {
 	Next() bool
 	Err() error
 	Line() int
 	Errorf(format string, args ...any) error
+	Header() []string
 	Has(column int) bool
 	Heading(column int) string
 	Unit(column int) string

@@ -72,7 +72,7 @@ func (r *fcdReader) take(tag []byte, s *sample) (found bool, err error) {
 		return false, fmt.Errorf("stray <%.40s>", tag)
 	case tag[0] == '!' || tag[0] == '?':
 		if string(tag) == inMetres {
-			r.form.coordinates = metres
+			r.form.coordinates, r.form.ours = metres, true
 		} else if r.depth == 0 {
 			r.form.geoOption = r.form.geoOption || geoOption.Match(tag)
 			r.form.everyStep = r.form.everyStep && !skipEmptyOption.Match(tag)

@@ -26,6 +26,9 @@ const (
 	Parquet   Format = "parquet"
 	NS2       Format = "ns2"
 	Table     Format = "table"
+
+	gpx        Format = "gpx" // these are only read
+	bonnMotion Format = "bonnmotion"
 )
 
 const parquetMagic = "PAR1"
@@ -50,8 +53,8 @@ func openBytes(path string) (*os.File, io.Reader, error) {
 	return f, r, nil
 }
 
-// detect finds a file's format from its beginning. All XML counts as FCD, and
-// all other unknown text as a table.
+// detect finds a file's format from its beginning. All XML but GPX counts as
+// FCD, and all other unknown text as a table.
 func detect(path string) (Format, error) {
 	f, r, err := openBytes(path)
 	if err != nil {
@@ -74,16 +77,31 @@ func detect(path string) (Format, error) {
 	head, _ = io.ReadAll(io.LimitReader(text, 32<<10)) // the reader of the format will meet the error too
 	switch {
 	case bytes.HasPrefix(bytes.TrimSpace(head), []byte("<")):
+		if xmlRoot(bytes.NewReader(head)) == gpxRoot {
+			return gpx, nil
+		}
 		return FCD, nil
 	case ns2Line.Match(head):
 		return NS2, nil
+	case isBonnMotion(path, head):
+		return bonnMotion, nil
 	}
 	return Table, nil
 }
 
+// xmlRoot returns the name of the first element, or "".
+func xmlRoot(r io.Reader) string {
+	for d := textfile.NewXMLDecoder(r); ; {
+		token, err := d.RawToken()
+		if root, ok := token.(xml.StartElement); ok || err != nil {
+			return root.Name.Local
+		}
+	}
+}
+
 // Sniff tells from its content whether a file is a trace or a table of standing
 // nodes. A file that cannot be read is neither.
-func Sniff(path string) (isTrace, isNodes bool) {
+func Sniff(path string, named Columns) (isTrace, isNodes bool) {
 	format, err := detect(path)
 	if err != nil || format != FCD && format != Table {
 		return err == nil, false
@@ -94,31 +112,30 @@ func Sniff(path string) (isTrace, isNodes bool) {
 	}
 	defer r.Close()
 	if format == FCD {
-		for d := textfile.NewXMLDecoder(io.LimitReader(r, 1<<20)); ; {
-			token, err := d.RawToken()
-			if root, ok := token.(xml.StartElement); ok || err != nil {
-				return root.Name.Local == fcdRoot, false
-			}
-		}
+		return xmlRoot(io.LimitReader(r, 1<<20)) == fcdRoot, false
 	}
-	wanted := slices.Clone(columns)
-	wanted[colID].Required, wanted[colTime].Required = false, false
+	wanted := named.wanted()
+	wanted[colTime].Required = named.Time != ""
 	t, err := textfile.NewTable(r, path, wanted)
 	if err != nil {
 		// With a table's name it is a faulty table, which its reader can explain.
 		return hasTableName(path), false
 	}
 	// A comment or a mapping in a scenario can pass for a header, but has no numbers below it.
-	numbers := false
-	for !numbers && t.Line() < 1000 && t.Next() {
+	numbers, repeated, ids := false, false, map[string]bool{}
+	timed := t.Has(colTime) || t.Has(colDate)
+	clock := !timed && clockColumn(t) != ""
+	for (!numbers && t.Line() < 1000 || clock && !repeated && len(ids) < 100_000) && t.Next() {
 		_, errX := t.Float(colX)
 		_, errY := t.Float(colY)
-		numbers = errX == nil && errY == nil
+		numbers = numbers || errX == nil && errY == nil
+		repeated, ids[t.Text(colID)] = repeated || ids[t.Text(colID)], true
 	}
 	if !numbers && !hasTableName(path) {
 		return false, false
 	}
-	isTrace = t.Has(colTime) || t.Has(colDate)
+	// Times under an unknown heading may be when standing nodes were installed.
+	isTrace = timed || clock && repeated
 	return isTrace, !isTrace
 }
 

@@ -17,11 +17,13 @@ import (
 // snapshots that keep the promises of mobility.Source.
 func fuzzFormat(f *testing.F, format Format) {
 	path := filepath.Join(f.TempDir(), "seed")
-	_, err := Write(f.Context(), town().open, Output{Path: path, Format: format})
-	must(f, err)
-	seed, err := os.ReadFile(path)
-	must(f, err)
-	f.Add(string(seed), false)
+	if format != gpx && format != bonnMotion {
+		_, err := Write(f.Context(), town().open, Output{Path: path, Format: format})
+		must(f, err)
+		seed, err := os.ReadFile(path)
+		must(f, err)
+		f.Add(string(seed), false)
+	}
 	for _, c := range forms {
 		if found, _ := detect(save(f, c.text)); found == format {
 			f.Add(c.text, c.MaxGap > 0)
@@ -32,9 +34,9 @@ func fuzzFormat(f *testing.F, format Format) {
 		must(t, os.WriteFile(path, []byte(content), 0o600))
 		var o Options
 		if bridge {
-			o.MaxGap = 3 * time.Second
+			o.MaxGap, o.SkipBadRows = 3*time.Second, format == Table || format == gpx
 		}
-		Sniff(path)
+		Sniff(path, Columns{})
 		p, err := play(path, o)
 		if err != nil && (!errors.Is(err, sim.ErrInput) || !strings.Contains(err.Error(), path)) || err == nil && len(p.snapshots) == 0 {
 			t.Fatalf("%d snapshots, %v", len(p.snapshots), err)
@@ -58,11 +60,13 @@ func checkNodes(t *testing.T, nodes []traffic.Node) {
 	}
 }
 
-func FuzzFCD(f *testing.F)       { fuzzFormat(f, FCD) }
-func FuzzTable(f *testing.F)     { fuzzFormat(f, Table) }
-func FuzzNS2(f *testing.F)       { fuzzFormat(f, NS2) }
-func FuzzParquet(f *testing.F)   { fuzzFormat(f, Parquet) }
-func FuzzRecording(f *testing.F) { fuzzFormat(f, Recording) }
+func FuzzFCD(f *testing.F)        { fuzzFormat(f, FCD) }
+func FuzzTable(f *testing.F)      { fuzzFormat(f, Table) }
+func FuzzNS2(f *testing.F)        { fuzzFormat(f, NS2) }
+func FuzzGPX(f *testing.F)        { fuzzFormat(f, gpx) }
+func FuzzBonnMotion(f *testing.F) { fuzzFormat(f, bonnMotion) }
+func FuzzParquet(f *testing.F)    { fuzzFormat(f, Parquet) }
+func FuzzRecording(f *testing.F)  { fuzzFormat(f, Recording) }
 
 // FuzzRecordedSnapshot reaches what checksums hide from FuzzRecording.
 func FuzzRecordedSnapshot(f *testing.F) {
@@ -83,7 +87,7 @@ func FuzzNodeTable(f *testing.F) {
 	path := save(f, "")
 	f.Fuzz(func(t *testing.T, content string) {
 		must(t, os.WriteFile(path, []byte(content), 0o600))
-		table, err := ReadNodes(path, "")
+		table, err := ReadNodes(path, "", Columns{})
 		if err != nil && !errors.Is(err, sim.ErrInput) {
 			t.Fatal(err)
 		}

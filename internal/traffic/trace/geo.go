@@ -46,6 +46,9 @@ func earthCentred(lon, lat float64) [3]float64 {
 // hides the last bits in which processors differ.
 func (p *plane) project(degrees sim.Point) (sim.Point, error) {
 	if !couldBeDegrees(degrees) {
+		if couldBeDegrees(swapped(degrees)) {
+			return sim.Point{}, fmt.Errorf("(%g, %g) is not a longitude and a latitude; %s", degrees.X, degrees.Y, swapAdvice)
+		}
 		return sim.Point{}, fmt.Errorf("(%g, %g) is not a longitude and a latitude", degrees.X, degrees.Y)
 	}
 	c := earthCentred(degrees.X-p.lon, degrees.Y)
@@ -69,7 +72,15 @@ func (p *plane) lonLat(at sim.Point) (lon, lat float64) {
 	return math.Remainder(p.lon+math.Atan2(y, x)*180/math.Pi, 360), math.Atan2(stretch*z, math.Hypot(x, y)) * 180 / math.Pi
 }
 
-func couldBeDegrees(p sim.Point) bool { return math.Abs(p.X) <= 180 && math.Abs(p.Y) <= 90 }
+func couldBeDegrees(p sim.Point) bool { return -180 <= p.X && p.X <= 360 && math.Abs(p.Y) <= 90 }
+
+func swapped(p sim.Point) sim.Point { return sim.Point{X: p.Y, Y: p.X} }
+
+// roughWay returns the metres from one longitude and latitude to another nearby.
+func roughWay(from, to sim.Point) sim.Point {
+	east := math.Remainder(to.X-from.X, 360) * math.Cos(radians(from.Y))
+	return sim.Point{X: east, Y: to.Y - from.Y}.Scale(radians(equatorRadius))
+}
 
 // The values of Options.Coordinates.
 const (
@@ -77,13 +88,14 @@ const (
 	degrees = "degrees"
 )
 
-var errDegreesOrMetres = errors.New("x and y look like longitude and latitude, but may be metres; set mobility.coordinates to degrees or metres")
+const swapAdvice = "if the latitude comes first, name the longitude's column as mobility.columns.x and the latitude's as y"
 
 // spread gathers what tells degrees from metres when nothing moves.
 type spread struct {
-	box  sim.Box
-	seen bool
-	fine bool // some coordinate has more than two decimals
+	box   sim.Box
+	seen  bool
+	fine  bool // some coordinate has more than two decimals
+	finer bool // or more than three
 }
 
 func (s *spread) add(p sim.Point) {
@@ -92,15 +104,43 @@ func (s *spread) add(p sim.Point) {
 	}
 	s.box = s.box.Extend(p)
 	s.fine = s.fine || math.Round(p.X*100)/100 != p.X || math.Round(p.Y*100)/100 != p.Y
+	s.finer = s.finer || s.fine && (math.Round(p.X*1000)/1000 != p.X || math.Round(p.Y*1000)/1000 != p.Y)
 }
 
-func (s *spread) couldBeDegrees() bool { return couldBeDegrees(s.box.Min) && couldBeDegrees(s.box.Max) }
+func (s *spread) longitudeFirst() bool { return couldBeDegrees(s.box.Min) && couldBeDegrees(s.box.Max) }
+
+// couldBeDegrees allows either order of longitude and latitude.
+func (s *spread) couldBeDegrees() bool {
+	return s.longitudeFirst() || couldBeDegrees(swapped(s.box.Min)) && couldBeDegrees(swapped(s.box.Max))
+}
+
+// within reports whether the points could be degrees, and as metres would lie this
+// close together, away from the origin.
+func (s *spread) within(metres float64) bool {
+	size := s.box.Min.Distance(s.box.Max)
+	return s.couldBeDegrees() && 0 < size && size < metres && s.box.Min.Length() > max(1, 2*size)
+}
 
 // looksLikeDegrees reports whether, as metres, the points would all lie within a
-// step of each other, away from the origin, and be given to the millimetre.
-func (s *spread) looksLikeDegrees() bool {
-	size := s.box.Min.Distance(s.box.Max)
-	return s.couldBeDegrees() && s.fine && 0 < size && size < 1 && s.box.Min.Length() > 1
+// step of each other, and be given to the millimetre.
+func (s *spread) looksLikeDegrees() bool { return s.fine && s.within(1) }
+
+// doubt returns a warning for metres that are less clearly degrees, or nothing.
+func (s *spread) doubt() []string {
+	if !s.within(1) && (!s.finer || !s.within(15)) {
+		return nil
+	}
+	return []string{fmt.Sprintf("x and y are read as metres, which puts all nodes within %.2g m, but they may be longitude and latitude; mobility.coordinates settles it",
+		s.box.Min.Distance(s.box.Max))}
+}
+
+// degreesOrMetres is the error for positions that look like degrees.
+func (s *spread) degreesOrMetres() error {
+	const text = "x and y look like longitude and latitude, but may be metres; set mobility.coordinates to degrees or metres"
+	if s.longitudeFirst() {
+		return errors.New(text)
+	}
+	return errors.New(text + "; " + swapAdvice)
 }
 
 // checkNode refuses a node that no simulation could use.

@@ -2,7 +2,9 @@ package trace
 
 import (
 	"cmp"
+	"fmt"
 	"math"
+	"regexp"
 	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/limits"
@@ -16,85 +18,126 @@ type NodeTable struct {
 	Nodes []traffic.Node
 	// LonLat is nil unless the table is in degrees.
 	LonLat func(sim.Point) (lon, lat float64)
+	// Warnings each begin with the file's name.
+	Warnings []string
 }
 
-// ReadNodes reads a table of id, x and y. Coordinates is as in Options.
-func ReadNodes(path, coordinates string) (NodeTable, error) {
-	r, err := textfile.Open(path)
-	if err != nil {
-		return NodeTable{}, err
-	}
-	defer r.Close()
-	wanted := slices.Clone(columns[:colTime+1])
+// ReadNodes reads a table of id, x and y. The other arguments are as in Options.
+func ReadNodes(path, coordinates string, named Columns) (NodeTable, error) {
+	wanted := named.wanted()[:colTime+1]
 	wanted[colID].Names = append([]string{"id"}, wanted[colID].Names...)
-	wanted[colTime].Required = false
-	t, err := textfile.NewTable(r, path, wanted)
+	wanted[colID].Required, wanted[colTime].Required = true, false
+	if clock := findClock(path, wanted, openText); clock != "" {
+		wanted[colTime].Chosen, wanted[colTime].Units = clock, nil
+	}
+	t, closer, err := openText(path, wanted)
 	if err != nil {
 		return NodeTable{}, err
 	}
+	defer closer.Close()
 	stated, err := statedCoordinates(t)
 	if err != nil {
 		return NodeTable{}, err
 	}
-	nodes, lines, err := readNodeRows(t)
-	if err != nil {
+	r := nodeRows{rows: t, notes: rivalNotes(t, wanted)}
+	if err := r.read(); err != nil {
 		return NodeTable{}, err
 	}
-	if len(nodes) == 0 {
-		return NodeTable{}, t.Errorf("there are no nodes below the header")
-	}
-	if last := nodes[len(nodes)-1].ID; slices.Contains([]string{"total", "sum", "average", "合計"}, textfile.Fold(last)) {
-		return NodeTable{}, textfile.ErrorAt(path, lines[last], "%q looks like a row of totals; delete it, or give the node another id", last)
+	if last := r.nodes[len(r.nodes)-1].ID; slices.Contains([]string{"total", "sum", "average", "合計"}, textfile.Fold(last)) {
+		return NodeTable{}, textfile.ErrorAt(path, r.lines[len(r.nodes)-1], "%q looks like a row of totals; delete it, or give the node another id", last)
 	}
 	var all spread
-	for _, n := range nodes {
+	for _, n := range r.nodes {
 		all.add(n.Pos)
 	}
 	if coordinates == "auto" {
 		coordinates = ""
 	}
+	table := NodeTable{Nodes: r.nodes}
 	switch cmp.Or(coordinates, stated) {
 	case "":
 		if all.looksLikeDegrees() {
-			return NodeTable{}, textfile.ErrorAt(path, lines[nodes[0].ID], "%w", errDegreesOrMetres)
+			return NodeTable{}, textfile.ErrorAt(path, r.lines[0], "%w", all.degreesOrMetres())
 		}
+		r.notes = append(r.notes, all.doubt()...)
 	case degrees:
-		p := newPlane(nodes[0].Pos.X, nodes[0].Pos.Y)
-		for i, n := range nodes {
-			if nodes[i].Pos, err = p.project(n.Pos); err != nil {
-				return NodeTable{}, textfile.ErrorAt(path, lines[n.ID], "%w", err)
+		p := newPlane(r.nodes[0].Pos.X, r.nodes[0].Pos.Y)
+		for i, n := range r.nodes {
+			if r.nodes[i].Pos, err = p.project(n.Pos); err != nil {
+				return NodeTable{}, textfile.ErrorAt(path, r.lines[i], "%w", err)
 			}
 		}
-		return NodeTable{nodes, p.lonLat}, nil
+		table.LonLat = p.lonLat
 	}
-	return NodeTable{Nodes: nodes}, nil
+	for _, note := range r.notes {
+		table.Warnings = append(table.Warnings, path+": "+note)
+	}
+	return table, nil
 }
 
-// readNodeRows returns the nodes, and the line of each id.
-func readNodeRows(t rows) (nodes []traffic.Node, lines map[string]int, err error) {
-	lines = map[string]int{}
-	for t.Next() {
-		n := traffic.Node{ID: string(t.Cell(colID)), Type: string(t.Cell(colType))}
-		if err := readNode(t, 0, &n); err != nil {
-			return nil, nil, err
+// nodeRows gathers the rows of a table of standing nodes.
+type nodeRows struct {
+	rows
+	nodes []traffic.Node
+	lines []int // of each node
+	notes []string
+}
+
+func (r *nodeRows) read() error {
+	index, firstTime, timesDiffer := map[string]int{}, "", false
+	marks := newMarks(traits{speedUnit: statedFactor(r, colSpeed), headingUnit: statedFactor(r, colHeading)})
+	for r.Next() {
+		n := traffic.Node{ID: string(r.Cell(colID)), Type: string(r.Cell(colType))}
+		if err := readNode(r, 0, &n); err != nil {
+			return err
+		}
+		// With no motion to go by, only what no speed or heading can be is a mark.
+		if cleared := n; !marks.clear(&cleared) {
+			return r.Errorf("%q is at (%g, %g), which is a mark for an unknown position", n.ID, n.Pos.X, n.Pos.Y)
+		} else if n.Speed < 0 || n.Speed > 300 || n.Heading < 0 || n.Heading > 360 {
+			n = cleared
 		}
 		if err := checkNode(&n); err != nil {
-			return nil, nil, t.Errorf("%w", err)
-		}
-		if first, repeated := lines[n.ID]; repeated {
-			hint := ""
-			if t.Has(colTime) {
-				hint = "; for nodes that move, use the trace model"
-			}
-			return nil, nil, t.Errorf("the id %q is repeated from line %d%s", n.ID, first, hint)
-		}
-		if len(nodes) == limits.Nodes {
-			return nil, nil, t.Errorf("more nodes than the limit of %d", limits.Nodes)
+			return r.Errorf("%w", err)
 		}
 		n.Speed, n.Heading = orElse(n.Speed, 0), orElse(n.Heading, 0)
-		nodes, lines[n.ID] = append(nodes, n), t.Line()
+		firstTime = cmp.Or(firstTime, string(r.Cell(colTime)))
+		timesDiffer = timesDiffer || firstTime != string(r.Cell(colTime))
+		switch i, repeated := index[n.ID]; {
+		case repeated && r.nodes[i] == n:
+			continue
+		case repeated:
+			return r.Errorf("the id %q is repeated from line %d; for nodes that move, use the trace model, and name the time as mobility.columns.time if it is not found", n.ID, r.lines[i])
+		case len(r.nodes) == limits.Nodes:
+			return r.Errorf("more nodes than the limit of %d", limits.Nodes)
+		}
+		index[n.ID] = len(r.nodes)
+		r.nodes, r.lines = append(r.nodes, n), append(r.lines, r.Line())
 	}
-	return nodes, lines, t.Err()
+	if err := r.Err(); err != nil {
+		return err
+	}
+	if len(r.nodes) == 0 {
+		return r.Errorf("there are no nodes below the header")
+	}
+	if heading := r.timeHeading(timesDiffer); heading != "" && len(r.nodes) > 1 {
+		r.notes = append(r.notes, fmt.Sprintf("each row is read as a standing node, although the column %q looks like a time; "+
+			"for a log of moving nodes, set mobility.columns.time, and mobility.columns.id to the vehicle's column or none", heading))
+	}
+	return nil
+}
+
+var timeWords = regexp.MustCompile(`(?i)time|stamp|epoch|posix|unix|clock|elapsed|millis|tick|zeit|(^|[_ ])(at|ts|secs?|step)$|時`)
+
+// timeHeading returns the heading of a column that suggests a log, or "".
+func (r *nodeRows) timeHeading(timesDiffer bool) string {
+	if timesDiffer {
+		return r.Heading(colTime)
+	}
+	if i := slices.IndexFunc(r.Header(), timeWords.MatchString); i >= 0 && !r.Has(colTime) {
+		return r.Header()[i]
+	}
+	return ""
 }
 
 // orElse returns v unless it is unknown.

@@ -50,13 +50,16 @@ type command struct {
 type ns2Reader struct {
 	io.Closer
 	*textfile.Lines
-	words [][]byte
+	words     [][]byte
+	waypoints *bonnMotionLines // set if the file is BonnMotion's instead
 
 	// From the header of a file that Write made:
 	ours  bool
 	shift sim.Point
 	end   sim.Time
 }
+
+type commandOpener func(path string) (*ns2Reader, error)
 
 func openCommands(path string) (*ns2Reader, error) {
 	r, err := textfile.Open(path)
@@ -67,6 +70,9 @@ func openCommands(path string) (*ns2Reader, error) {
 }
 
 func (r *ns2Reader) read(c *command) error {
+	if r.waypoints != nil {
+		return r.waypoints.read(c)
+	}
 	for r.Next() {
 		*c = command{sortKey: sortKey{line: r.Line()}}
 		if found, err := r.parse(r.Bytes(), c); err != nil {

@@ -27,6 +27,7 @@ type ns2Survey struct {
 	ordered     bool      // the moves are in order of time
 	first, last sim.Time  // of the timed commands; first > last if there are none
 	ours        bool
+	spread      // of the first positions and the destinations
 }
 
 // activityPath returns the name that Write gives to the activity file of path.
@@ -42,6 +43,9 @@ func activityPath(path string) string {
 // findActivity looks beside a movement file, also under the name that users of
 // SUMO's exporter give.
 func findActivity(path string) string {
+	if hasBonnMotionName(path) {
+		return "" // one beside it belongs to a file made from it
+	}
 	dir, name := filepath.Split(path)
 	for _, p := range []string{activityPath(path), dir + strings.Replace(name, "mobility", "activity", 1)} {
 		if _, err := os.Stat(p); err == nil && p != path {
@@ -51,8 +55,8 @@ func findActivity(path string) string {
 	return ""
 }
 
-func scanCommands(ctx context.Context, path string, each func(*ns2Reader, *command) error) (*ns2Reader, error) {
-	r, err := openCommands(path)
+func scanCommands(ctx context.Context, path string, open commandOpener, each func(*ns2Reader, *command) error) (*ns2Reader, error) {
+	r, err := open(path)
 	if err != nil {
 		return nil, err
 	}
@@ -69,9 +73,9 @@ func scanCommands(ctx context.Context, path string, each func(*ns2Reader, *comma
 	return nil, err
 }
 
-func surveyNS2(ctx context.Context, path, activity string) (*ns2Survey, error) {
+func surveyNS2(ctx context.Context, path string, open commandOpener, o Options) (*ns2Survey, error) {
 	v := &ns2Survey{movers: map[int]*mover{}, ordered: true, first: math.MaxInt64}
-	r, err := scanCommands(ctx, path, v.addMove)
+	r, err := scanCommands(ctx, path, open, v.addMove)
 	if err != nil {
 		return nil, err
 	}
@@ -81,8 +85,8 @@ func surveyNS2(ctx context.Context, path, activity string) (*ns2Survey, error) {
 	if len(v.movers) == 0 {
 		return nil, sim.BadInput("%s: no node is given a position; if this is an activity file, name it as mobility.activity beside its movement file", path)
 	}
-	if activity != "" {
-		_, err := scanCommands(ctx, activity, func(r *ns2Reader, c *command) error {
+	if o.Activity != "" {
+		_, err := scanCommands(ctx, o.Activity, openCommands, func(r *ns2Reader, c *command) error {
 			if c.verb != start && c.verb != stop {
 				return r.Errorf("an activity file has only start and stop commands")
 			}
@@ -92,11 +96,14 @@ func surveyNS2(ctx context.Context, path, activity string) (*ns2Survey, error) {
 			return nil, err
 		}
 	}
-	for _, c := range v.switches {
+	for i, c := range v.switches {
 		v.first, v.last = min(v.first, c.time), max(v.last, c.time)
+		if o.AsInNS2 {
+			v.switches[i].id = ""
+		}
 	}
 	slices.SortStableFunc(v.switches, func(a, b command) int { return cmp.Compare(a.time, b.time) })
-	return v, v.checkMovers(path, cmp.Or(activity, path))
+	return v, v.checkMovers(path, cmp.Or(o.Activity, path))
 }
 
 func (v *ns2Survey) addMove(r *ns2Reader, c *command) error {
@@ -114,6 +121,9 @@ func (v *ns2Survey) addMove(r *ns2Reader, c *command) error {
 	if c.timed {
 		v.ordered = v.ordered && c.time >= v.last
 		v.first, v.last = min(v.first, c.time), max(v.last, c.time)
+	}
+	if c.verb == setdest && c.speed > 0 && v.couldBeDegrees() {
+		v.add(c.to)
 	}
 	if c.verb > setY || c.time > 0 {
 		return nil
@@ -158,6 +168,7 @@ func (v *ns2Survey) checkMovers(path, activity string) error {
 		if math.IsNaN(m.from.X + m.from.Y) {
 			return textfile.ErrorAt(path, m.line, "node %d has no first position; it needs set X_ and set Y_", m.number)
 		}
+		v.add(m.from)
 		if m.to = m.from; !m.switched {
 			m.id = strconv.Itoa(m.number)
 			if _, ok := named[m.id]; ok {
@@ -172,14 +183,14 @@ func (v *ns2Survey) byNumber() []*mover {
 	return slices.SortedFunc(maps.Values(v.movers), func(a, b *mover) int { return cmp.Compare(a.number, b.number) })
 }
 
-func openNS2(ctx context.Context, path string, o Options) (Source, error) {
+func openMovements(ctx context.Context, path string, o Options, open commandOpener) (Source, error) {
 	p := &ns2Player{ctx: ctx, path: path, minStep: max(o.MinStep, 1), waypoints: o.Waypoints, Closer: io.NopCloser(nil)}
 	if o.Activity == "" {
 		if o.Activity = findActivity(path); o.Activity != "" {
 			p.info.Inputs = []string{o.Activity}
 		}
 	}
-	v, err := surveyNS2(ctx, path, o.Activity)
+	v, err := surveyNS2(ctx, path, open, o)
 	if err != nil {
 		return nil, err
 	}
@@ -195,7 +206,7 @@ func openNS2(ctx context.Context, path string, o Options) (Source, error) {
 	case len(v.switches) == 0 && !v.ours: // nodes are there from 0, and stay
 		p.last = max(v.last, o.Duration)
 	default:
-		if len(p.live) == 0 {
+		if len(p.live) == 0 && !o.AsInNS2 {
 			p.origin = v.first
 		}
 		p.info.Duration, p.bounded = v.last-p.origin, true
@@ -207,7 +218,7 @@ func openNS2(ctx context.Context, path string, o Options) (Source, error) {
 		o.Warn(path + ": " + note)
 	}
 	if v.ordered {
-		r, err := openCommands(path)
+		r, err := open(path)
 		if err != nil {
 			return nil, err
 		}
@@ -216,7 +227,7 @@ func openNS2(ctx context.Context, path string, o Options) (Source, error) {
 		p.read = (&sorter[command]{
 			key: func(c *command) sortKey { return c.sortKey },
 			scan: func(keep func(*command)) error {
-				_, err := scanCommands(ctx, path, func(_ *ns2Reader, c *command) error { keep(c); return nil })
+				_, err := scanCommands(ctx, path, open, func(_ *ns2Reader, c *command) error { keep(c); return nil })
 				return err
 			},
 		}).read
@@ -226,6 +237,9 @@ func openNS2(ctx context.Context, path string, o Options) (Source, error) {
 }
 
 func (v *ns2Survey) notes(o Options, on int) (notes []string) {
+	if !v.ours && o.Coordinates == "" && v.doubt() != nil {
+		notes = append(notes, "the positions look like longitude and latitude, but a movement file is read as metres; project them first, or set mobility.coordinates to metres")
+	}
 	switch {
 	case v.ours && len(v.switches) == 0:
 		notes = append(notes, "its activity file is missing, so every node is on from start to end")

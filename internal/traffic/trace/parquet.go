@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -26,6 +27,7 @@ type parquetRows struct {
 	ahead     []parquet.Row // the part of batch not yet given
 	row       parquet.Row
 	number    int
+	headings  []string
 	columns   []parquetColumn
 	err       error
 }
@@ -114,6 +116,7 @@ func (p *parquetRows) open(wanted []textfile.Column) error {
 		}
 		headings, leaves = append(headings, strings.Join(path, "_")), append(leaves, leaf.Node)
 	}
+	p.headings = headings
 	for _, w := range wanted {
 		c := parquetColumn{factor: 1}
 		if c.place, c.unit = w.Find(headings...); c.place >= 0 {
@@ -122,7 +125,7 @@ func (p *parquetRows) open(wanted []textfile.Column) error {
 				c.unit = unit
 			}
 		} else if w.Required {
-			return sim.BadInput("%s: %w with a column for %s; it has %s", p.path, textfile.ErrNoHeader, w.Names[0], strings.Join(headings, ", "))
+			return sim.BadInput("%s: %w with a column for %s; it has %s", p.path, textfile.ErrNoHeader, cmp.Or(w.Chosen, w.Names[0]), strings.Join(headings, ", "))
 		}
 		if c.unit != "" && w.Units != nil {
 			if c.factor = w.Units[c.unit]; c.factor == 0 {
@@ -187,6 +190,7 @@ func (p *parquetRows) readBatch() error {
 
 func (p *parquetRows) Err() error                { return p.err }
 func (p *parquetRows) Line() int                 { return p.number }
+func (p *parquetRows) Header() []string          { return p.headings }
 func (p *parquetRows) Has(column int) bool       { return p.columns[column].place >= 0 }
 func (p *parquetRows) Heading(column int) string { return p.columns[column].heading }
 func (p *parquetRows) Unit(column int) string    { return p.columns[column].unit }
@@ -226,7 +230,10 @@ func (p *parquetRows) Cell(column int) []byte {
 	return c.text
 }
 
-func (p *parquetRows) Blank(column int) bool { return p.value(column).IsNull() }
+func (p *parquetRows) Blank(column int) bool {
+	v := p.value(column)
+	return v.IsNull() || v.Kind() == parquet.Double && math.IsNaN(v.Double()) || v.Kind() == parquet.Float && math.IsNaN(float64(v.Float()))
+}
 
 func (p *parquetRows) Float(column int) (float64, error) {
 	c := &p.columns[column]

@@ -14,16 +14,22 @@ import (
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// openSamples surveys FCD or a table, then sets up the stages that turn it into
-// snapshots: sorter, grouper, resampler or gapFiller, and player.
-func openSamples(ctx context.Context, path string, o Options, open func() (sampleReader, error)) (Source, error) {
-	v, err := takeSurvey(ctx, path, o, open)
-	if errors.Is(err, errBackwards) && !v.ordered {
-		unsorted := open
-		open = func() (sampleReader, error) { return sortSamples(ctx, path, unsorted, o.Sort), nil }
-		v, err = takeSurvey(ctx, path, o, open)
+// sampleOpener starts a pass over a file.
+type sampleOpener func(Options) (sampleReader, error)
+
+// openSamples surveys FCD, GPX or a table, then sets up the stages that turn it into
+// snapshots: skipper, sorter, grouper, resampler or gapFiller, and player.
+func openSamples(ctx context.Context, path string, o Options, source sampleOpener) (Source, error) {
+	v, open, err := surveyInOrder(ctx, path, o, source)
+	if wrong, ok := errors.AsType[wrongTimeUnit](err); ok {
+		o.TimeUnit = wrong.unit
+		if v, open, err = surveyInOrder(ctx, path, o, source); err == nil {
+			v.notes = append(v.notes, wrong.Error())
+		}
 	}
-	if err != nil {
+	if _, ok := errors.AsType[badRow](err); ok && !o.SkipBadRows && (v == nil || !v.ordered) {
+		return nil, fmt.Errorf("%w; to leave out and count such rows, set mobility.skip_bad_rows", err)
+	} else if err != nil {
 		return nil, err
 	}
 	in, err := open()
@@ -31,7 +37,10 @@ func openSamples(ctx context.Context, path string, o Options, open func() (sampl
 		return nil, err
 	}
 	g := newGrouper(ctx, path, in)
-	g.plane = v.plane
+	g.plane, g.marks, g.repair = v.plane, v.marks, v.repair
+	if o.AsInNS2 && g.origin != 0 {
+		v.notes = append(v.notes, fmt.Sprintf("its first time, %g s, is taken as ns-2's time 0; a movement file keeps ns-2's clock", g.origin.Seconds()))
+	}
 	p := &player{Closer: in, findJumps: v.fromSUMO && v.speeds, now: &frame{}, next: &frame{}}
 	p.in, p.info = v.plan(g, o)
 	for _, note := range v.notes {
@@ -39,6 +48,23 @@ func openSamples(ctx context.Context, path string, o Options, open func() (sampl
 	}
 	p.err = p.in.fill(p.next)
 	return p, nil
+}
+
+// surveyInOrder also returns the way to read the samples again as it did.
+func surveyInOrder(ctx context.Context, path string, o Options, source sampleOpener) (v *survey, open func() (sampleReader, error), err error) {
+	open = func() (sampleReader, error) { return source(o) }
+	if o.SkipBadRows {
+		if open, err = skipBadRows(ctx, path, o, open); err != nil {
+			return nil, nil, err
+		}
+	}
+	v, err = takeSurvey(ctx, path, o, open)
+	if errors.Is(err, errBackwards) && !v.ordered {
+		unsorted := open
+		open = func() (sampleReader, error) { return sortSamples(ctx, path, unsorted, o.Sort), nil }
+		v, err = takeSurvey(ctx, path, o, open)
+	}
+	return v, open, err
 }
 
 // plan chooses how gaps between the samples of a node are read.

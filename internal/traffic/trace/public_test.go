@@ -3,6 +3,7 @@ package trace
 import (
 	"encoding/xml"
 	"math"
+	"strings"
 	"testing"
 	"time"
 
@@ -52,8 +53,9 @@ func TestPublicFCD(t *testing.T) {
 	for _, name := range []string{"friction-1.12", "trento-1.15", "sumo2015-containers", "sumo2015-persons-bus"} {
 		path := testenv.Shared(t, "inputs/fcd/"+name+".fcd.xml")
 		p := mustPlay(t, path, Options{})
-		if diff := cmp.Diff(readStandard(t, path), p.snapshots); diff != "" || p.info.Step != time.Second {
-			t.Errorf("%s, with step %v: %s", name, p.info.Step, diff)
+		alarms := strings.Count(p.warnings, "\n") - strings.Count(p.warnings, "left out")
+		if diff := cmp.Diff(readStandard(t, path), p.snapshots); diff != "" || p.info.Step != time.Second || alarms > 0 {
+			t.Errorf("%s, with step %v: %s%s", name, p.info.Step, p.warnings, diff)
 		}
 	}
 }

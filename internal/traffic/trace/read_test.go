@@ -79,6 +79,11 @@ var forms = map[string]struct {
 	"close times": {want: "0: a(0,0) | 0.01: a(1,0) b(0,0) | 1: a(100,0) b(0,0) | 1.001: b(0,0)", text: "t,id,x,y\n0,a,0,0\n0.001,b,0,0\n1,a,100,0\n1.001,b,0,0\n"},
 	"GPS log":     {want: "0: my trace(0,0) | 30: my trace(0,111.132)", warning: "one vehicle", text: "Timestamp,Latitude,Longitude\n12:00:00,45,7\n12:00:30,45.001,7\n"},
 
+	"GPX": {want: "0: my trace(0,0) | 30: my trace(0,111.132)", text: `<gpx><trk><trkseg><trkpt lat="45" lon="7"><time>2024-01-31T12:00:00Z</time></trkpt>
+		<trkpt lat="45.001" lon="7"><time>2024-01-31T12:00:30Z</time></trkpt></trkseg></trk></gpx>`},
+	"BonnMotion": {want: "0: 0(0,0) | 1: 0(9,0) | 2: 0(9,9) | 3: 0(0,9) | 4: 0(0,0)", text: "0 0 0 1 9 0 2 9 9 3 0 9 4 0 0\n"},
+	"ns-2 in degrees": {want: "0: 0(7.001,45) 1(7.002,45)", warning: "look like longitude",
+		text: "$node_(0) set X_ 7.001\n$node_(0) set Y_ 45\n$node_(1) set X_ 7.002\n$node_(1) set Y_ 45\n"},
 	"ns-2": {want: "0: 0(0,0) 1(9,9) | 1: 0(0,0) 1(9,9) | 3: 0(20,0) 1(9,9) | 5: 0(20,10) 1(9,9)", text: `# a comment
 		$ns_ at 3 "$node_(0) setdest 20 10 5"
 		$ns_ at 1.0 {$node_(0) setdest 100 0 10}
@@ -133,12 +138,17 @@ func TestRefusals(t *testing.T) {
 		{table + "0,a,,0\n", "line 2: x is empty"},
 		{table + "0,a,Inf,0\n", "line 2: x is \"Inf\""},
 		{table + "0,a,2e8,0\n", "past the limit"},
-		{table + "1700000000000,a,0,0\n", "time_unit"},
+		{table + "170000000000,a,0,0\n", "time_unit"},
 		{table + "0,a,0,0\n4e7,a,0,0\n", "line 3: 40000000 s after the first step"},
 		{table + "01/02/2024 23:59:59,a,0,0\n02/02/2024 00:00:00,a,0,0\n", "line 3: the dates 01/02/2024 and 02/02/2024 may have the day or the month first"},
-		{table + "45322.41666,a,0,0\n45322.41667,a,10,0\n", "the nodes move at about 1000 km/s"},
+		{table + "0.41666,a,0,0\n0.41667,a,10,0\n", "the nodes move at about 1000 km/s"},
 		{table + "10:00:00,a,0,0\n5,a,0,0\n", "line 3: the time \"5\" is not in the form of those before"},
 		{table + "0,a,139.7671,35.6812\n1,a,139.7672,35.6812\n", "line 2: x and y look like longitude and latitude"},
+		{table + "0,a,35.6812,139.7671\n1,a,35.6812,139.7672\n", "if the latitude comes first"},
+		{"time,id,x,y,speed\n0,a,35.6812,139.7671,9\n1,a,35.6812,139.7672,9\n", "if the latitude comes first"},
+		{"time,id,lon,lat\n0,a,0,0\n1,a,139.7,35.6\n", "line 2: longitude 0, latitude 0 is what a receiver without a fix gives"},
+		{"frame,id,x,y\n1,a,0,0\n", "line 1: the column \"frame\" counts frames; set mobility.frame_rate"},
+		{"time,time_ms,id,x,y\n", `"time" and "time_ms", could both be time; choose one, by heading or by place, as mobility.columns.time`},
 		{"time,id,lon,lat\n0,a,139.7,35.6\n1,a,0,0\n", "line 3: longitude 0, latitude 0 is over 500 km"},
 		{"time,id,lon,lat\n0,a,35.6,139.7\n", "is not a longitude and a latitude"},
 		{node + "$ns_ at 1 \"$node_(1) setdest 1 1 1\"\n", "line 3: node 1 has no first position"},
@@ -165,6 +175,7 @@ func TestSettingsThatDoNotFit(t *testing.T) {
 		{"time,id,x,y\n", "settings for ns-2", Options{Waypoints: true}},
 		{"time (s),id,x,y\n", "is not in ms", Options{TimeUnit: "ms"}},
 		{"time,id,lon,lat\n", "is in degrees", Options{Coordinates: metres}},
+		{"time,id,x,y\n", "not both", Options{FrameRate: 25, TimeUnit: "s"}},
 		{"time,id,x,y\n", "column for v", Options{Columns: Columns{Speed: "v"}}},
 	} {
 		path := save(t, c.text)
@@ -218,13 +229,15 @@ func TestActivityFile(t *testing.T) {
 	if want := "0: bus 1(0,0) | 1.99: bus 1(19.9,0) | 2: | 4: bus 1(40,0) | 4.99: bus 1(49.9,0) | 5:"; p.String() != want || p.info.Inputs[0] != activity {
 		t.Errorf("got %s from %v", p, p.info.Inputs)
 	}
+	if p, want := mustPlay(t, moves, Options{AsInNS2: true}), "0: | 50: 0(0,0) | 51.99: 0(19.9,0)"; !strings.HasPrefix(p.String(), want) {
+		t.Errorf("as in ns-2: got %s, want %s", p, want)
+	}
 	must(t, os.WriteFile(activity, []byte("\n$ns_ at 50 \"$g(7) start\""), 0o600))
 	_, err := play(moves, Options{})
 	wantInputError(t, err, activity, "line 2: node 7 is not in")
 }
 
-// The column types are those of SUMO's ParquetFormatter.
-func TestParquetAsSUMOWritesIt(t *testing.T) {
+func TestParquetInRowGroups(t *testing.T) {
 	type row struct {
 		Time  float64 `parquet:"timestep_time,optional"`
 		ID    string  `parquet:"vehicle_id,optional,dict"`
@@ -279,14 +292,16 @@ func TestCancelling(t *testing.T) {
 
 func TestSniff(t *testing.T) {
 	for text, want := range map[string][2]bool{
-		forms["table"].text:                      {true, false},
-		zipped(forms["ns-2"].text):               {true, false},
-		forms["FCD that skips empty steps"].text: {true, false},
-		"Nodes\nID;X;Y\na;1,5;2\n":               {false, true},
-		"<configuration/>":                       {},
+		forms["table"].text:                              {true, false},
+		zipped(forms["ns-2"].text):                       {true, false},
+		forms["FCD that skips empty steps"].text:         {true, false},
+		"Nodes\nID;X;Y\na;1,5;2\n":                       {false, true},
+		"id,seen,x,y\na,10:00:00,0,0\na,10:00:01,9,0\n":  {true, false},
+		"id,built,x,y\na,10:00:00,0,0\nb,10:00:01,9,0\n": {false, true},
+		"<configuration/>":                               {},
 		"# needs time, id, x, y\nmobility: {model: trace, columns: {time: t, id: n, x: e, y: n}}\n": {},
 	} {
-		if isTrace, isNodes := Sniff(save(t, text)); [2]bool{isTrace, isNodes} != want {
+		if isTrace, isNodes := Sniff(save(t, text), Columns{}); [2]bool{isTrace, isNodes} != want {
 			t.Errorf("%q: trace %v, nodes %v", text, isTrace, isNodes)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/limits"
 	"github.com/v2xbridge/v2xbridge/internal/traffic"
@@ -20,7 +21,7 @@ type sample struct {
 	jumpStated bool // the file says whether the node Jumped
 }
 
-// sampleReader is FCD or a table.
+// sampleReader is FCD, GPX or a table.
 type sampleReader interface {
 	// read returns io.EOF after the last sample.
 	read(*sample) error
@@ -38,7 +39,11 @@ type traits struct {
 	fromSUMO    bool   // nodes may be teleported
 	coordinates string // metres, degrees, or "" if not stated
 	geoOption   bool   // SUMO was asked for degrees, which it gives if its network has a projection
+	ours        bool   // Write made the file, so all is as it says
 	notes       []string
+
+	bareTime, bareSpeed    bool    // the numbers have no unit, in the file or in the settings
+	speedUnit, headingUnit float64 // the factors that the file's numbers were multiplied by; 0 for 1
 }
 
 // frame is the samples of one time.
@@ -69,13 +74,16 @@ var errBackwards = errors.New("time goes backwards")
 
 // grouper gathers samples into frames, whose times count from the first.
 type grouper struct {
-	ctx    context.Context
-	path   string
-	in     sampleReader
-	plane  *plane // set if positions are to be projected
-	ahead  sample
-	err    error // in place of ahead
-	origin sim.Time
+	ctx     context.Context
+	path    string
+	in      sampleReader
+	plane   *plane // set if positions are to be projected
+	marks   *marks
+	repair  repair
+	repeats int // rows that said nothing new
+	ahead   sample
+	err     error // in place of ahead
+	origin  sim.Time
 
 	// SUMO lets a vehicle and a person share an id. As in a live run, the one that
 	// comes later gets a prime after it, for as long as it stays.
@@ -90,7 +98,7 @@ type identity struct {
 func newGrouper(ctx context.Context, path string, in sampleReader) *grouper {
 	g := &grouper{ctx: ctx, path: path, in: in, primed: map[identity]bool{}, wasPrimed: map[identity]bool{}}
 	g.err = in.read(&g.ahead)
-	g.origin = g.ahead.time
+	g.origin, g.marks = g.ahead.time, newMarks(in.traits())
 	return g
 }
 
@@ -131,24 +139,41 @@ func (g *grouper) fill(f *frame) error {
 }
 
 func (g *grouper) add(f *frame, s *sample) (err error) {
+	if !g.marks.clear(&s.Node) {
+		return nil
+	}
 	if err := checkNode(&s.Node); err != nil {
 		return err
 	}
+	g.repair.apply(&s.Node)
 	if s.Person || len(g.wasPrimed) > 0 || len(g.primed) > 0 {
 		g.tellApart(f, s)
 	}
-	if i, repeated := f.index[s.ID]; repeated {
-		return fmt.Errorf("the id %q is repeated at time %g s, after %s %d", s.ID, s.time.Seconds(), g.in.traits().place, f.samples[i].line)
+	if g.plane != nil {
+		if s.Pos, err = g.plane.project(s.Pos); err != nil {
+			return err
+		}
+	}
+	if i, repeated := f.index[s.ID]; repeated && sameNode(s.Node, f.samples[i].Node) {
+		g.repeats++
+		return nil
+	} else if repeated {
+		return badRow{fmt.Errorf("the id %q is repeated at time %g s, after %s %d", s.ID, s.time.Seconds(), g.in.traits().place, f.samples[i].line)}
 	}
 	if len(f.samples) == limits.Nodes {
 		return fmt.Errorf("more nodes at one time than the limit of %d", limits.Nodes)
 	}
-	if g.plane != nil {
-		s.Pos, err = g.plane.project(s.Pos)
-	}
 	s.time = f.time
 	f.add(s)
-	return err
+	return nil
+}
+
+// sameNode takes two unknown values as equal.
+func sameNode(a, b traffic.Node) bool {
+	for _, n := range []*traffic.Node{&a, &b} {
+		n.Speed, n.Heading = orElse(n.Speed, math.Inf(1)), orElse(n.Heading, math.Inf(1))
+	}
+	return a == b
 }
 
 func (g *grouper) tellApart(f *frame, s *sample) {

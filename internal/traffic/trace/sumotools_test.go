@@ -8,6 +8,9 @@ import (
 	"testing"
 	"time"
 
+	gocmp "github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
 	"github.com/v2xbridge/v2xbridge/internal/testenv"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -29,6 +32,39 @@ func sumoFCD(t *testing.T, extra string) string {
 	run(t, testenv.Program(t, "netgenerate"), "--grid", "--grid.number=2", "--sidewalks.guess", "-o", net)
 	run(t, testenv.Program(t, "sumo"), "-n", net, "-r", routes, "-b", "100", "--xml-validation=never", "--fcd-output", fcd)
 	return fcd
+}
+
+// SUMO names the columns after whoever comes first, here a person.
+func TestTablesAsTheNewestSUMOWritesThem(t *testing.T) {
+	bin, dir := filepath.Join(testenv.NewestSUMO(t), "bin"), t.TempDir()
+	net, routes := filepath.Join(dir, "a.net.xml"), filepath.Join(dir, "a.rou.xml")
+	must(t, os.WriteFile(routes, []byte(`<routes><vType id="walker" vClass="pedestrian"/>
+		<person id="p" type="walker" depart="2"><walk edges="A0B0" arrivalPos="20"/><ride to="B0B1" lines="bus"/></person>
+		<vehicle id="bus" line="bus" depart="9"><route edges="A0B0 B0B1"/><stop edge="A0B0" startPos="5" endPos="30" until="25"/></vehicle>
+		<flow id="car" begin="70" end="78" period="4" from="A0B0" to="B0B1"/></routes>`), 0o600))
+	run(t, filepath.Join(bin, "netgenerate"), "--grid", "--grid.number=2", "--sidewalks.guess", "-o", net)
+	output := func(name string, args ...string) played {
+		path := filepath.Join(dir, name)
+		run(t, filepath.Join(bin, "sumo"), append(args, "-n", net, "-r", routes, "--step-length=0.5", "--xml-validation=never", "--fcd-output", path)...)
+		return mustPlay(t, path, Options{})
+	}
+	want := output("a.xml")
+	if !strings.Contains(want.String(), "*p(") || !strings.Contains(want.warnings, "persons who ride") {
+		t.Fatalf("%s: %s", want, want.warnings)
+	}
+	for _, args := range [][]string{
+		{"a.csv"}, {"a.parquet"}, {"b.parquet", "--human-readable-time"}, {"c.parquet", "--output.compression=zstd"},
+	} {
+		got := output(args[0], args[1:]...)
+		if len(got.snapshots) != len(want.snapshots) || strings.Count(got.warnings, "\n") != 1 {
+			t.Fatalf("%v: %d snapshots, want %d: %s", args, len(got.snapshots), len(want.snapshots), got.warnings)
+		}
+		for i, s := range got.snapshots { // Parquet is not rounded
+			if diff := gocmp.Diff(want.snapshots[i], s, cmpopts.EquateApprox(0, 0.0051)); diff != "" {
+				t.Fatal(args, diff)
+			}
+		}
+	}
 }
 
 func TestSUMOsExporter(t *testing.T) {

@@ -4,17 +4,17 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"slices"
 	"time"
 
-	"github.com/v2xbridge/v2xbridge/internal/config/limits"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
 // survey is what a first pass over the samples finds: their faults, their timing,
-// and whether positions are degrees.
+// whether positions are degrees, and what must be repaired.
 type survey struct {
 	traits
 	frames            int
@@ -31,12 +31,26 @@ type survey struct {
 	skips, reskips int     // how often there was, and how often twice running
 	moved, driven  float64 // the way in the file's units, and by its speeds
 	wandered, took float64 // the way and the seconds, where there are no speeds
+	fastest        stride
 	recent, older  map[string]sighting
+
+	legs   legs
+	clock  clockEvidence
+	marks  *marks
+	repair repair
 
 	spread
 	firstLine int
 	plane     *plane // at the first position
 	offPlane  error  // why the positions cannot be degrees
+}
+
+// stride is a node's move from one sample to the next.
+type stride struct {
+	rate     float64 // in the file's units a second
+	from, to sim.Point
+	took     sim.Time
+	line     int
 }
 
 type sighting struct {
@@ -53,7 +67,7 @@ func takeSurvey(ctx context.Context, path string, o Options, open func() (sample
 	}
 	defer in.Close()
 	g := newGrouper(ctx, path, in)
-	v := &survey{traits: in.traits(), recent: map[string]sighting{}}
+	v := &survey{traits: in.traits(), recent: map[string]sighting{}, marks: g.marks}
 	var f frame
 	// A run reads a few frames past its end. A table must be read whole, to know its order.
 	for beyond := 0; beyond < 4; {
@@ -72,7 +86,18 @@ func takeSurvey(ctx context.Context, path string, o Options, open func() (sample
 		return v, sim.BadInput("%s: the trace has no nodes", path)
 	}
 	v.notes = in.traits().notes
-	return v, v.chooseCoordinates(g, o.Coordinates)
+	if g.repeats > 0 {
+		v.notef("left out %d exact repeats of a sample", g.repeats)
+	}
+	v.notes = append(v.notes, v.marks.settle()...)
+	if err := v.chooseCoordinates(g, o.Coordinates); err != nil || v.ours {
+		return v, err
+	}
+	return v, v.crossCheck(g, o)
+}
+
+func (v *survey) notef(format string, args ...any) {
+	v.notes = append(v.notes, fmt.Sprintf(format, args...))
 }
 
 func (v *survey) add(g *grouper, f *frame) {
@@ -81,6 +106,9 @@ func (v *survey) add(g *grouper, f *frame) {
 		v.shortest, v.longest = min(cmp.Or(v.shortest, step), step), max(v.longest, step)
 	}
 	v.end = f.time
+	if v.bareTime {
+		v.clock.add(g.origin + f.time)
+	}
 	v.emptySteps = v.emptySteps || len(f.samples) == 0
 	// Two generations forget the nodes that left long ago, and so bound the memory.
 	if len(v.recent) > max(1<<16, 2*len(f.samples)) {
@@ -94,8 +122,11 @@ func (v *survey) add(g *grouper, f *frame) {
 		}
 		if v.offPlane == nil {
 			if _, err := v.plane.project(s.Pos); err != nil {
-				v.offPlane = g.errorAt(s.line, "%w", err)
+				v.offPlane = g.errorAt(s.line, "%w", badRow{err})
 			}
+		}
+		if !v.ours && (!v.stepped || len(v.intervals) < maxIntervals) {
+			v.legs.add(s)
 		}
 		if v.couldBeDegrees() {
 			v.spread.add(s.Pos)
@@ -127,7 +158,11 @@ func (v *survey) follow(s *sample) {
 		default:
 			v.skips++
 		}
-		if way := now.pos.Distance(was.pos); math.IsNaN(s.Speed) {
+		way := now.pos.Distance(was.pos)
+		if way > v.fastest.rate*gap.Seconds() {
+			v.fastest = stride{way / gap.Seconds(), was.pos, now.pos, gap, s.line}
+		}
+		if math.IsNaN(s.Speed) {
 			v.wandered, v.took = v.wandered+way, v.took+gap.Seconds()
 		} else {
 			v.moved, v.driven = v.moved+way, v.driven+math.Abs(s.Speed)*gap.Seconds()
@@ -140,28 +175,26 @@ const maxIntervals = 100_000
 
 // chooseCoordinates leaves plane set only if the positions are degrees.
 func (v *survey) chooseCoordinates(g *grouper, setting string) error {
-	// A degree is about 100 km, so the speeds leave no doubt.
-	const between = 1e-3
+	// A degree is about 100 km, so speeds of a metre a second or more leave no doubt.
+	const byKilometres, slowest = 2e-4, 1e-3
 	choice := cmp.Or(setting, v.coordinates)
-	switch {
+	switch speedsFit := v.driven > 1 && v.moved > 0; {
 	case choice != "":
-	case !v.couldBeDegrees() || v.driven > 1 && v.moved > between*v.driven:
-	case v.geoOption:
+	case !v.couldBeDegrees() || speedsFit && v.moved > byKilometres*v.driven:
+	case v.geoOption && v.longitudeFirst():
 		choice = degrees
-	case v.driven > 1 && v.moved > 0:
+	case speedsFit && v.longitudeFirst():
 		choice = degrees
-		v.notes = append(v.notes, "x and y are read as longitude and latitude, since the speeds fit those and not metres")
-	case v.looksLikeDegrees() || v.fine && 0 < v.wandered && v.wandered < between*v.took:
-		return g.errorAt(v.firstLine, "%w", errDegreesOrMetres)
+		v.notef("x and y are read as longitude and latitude, since the speeds fit those and not metres")
+	case speedsFit || v.looksLikeDegrees() || v.fine && 0 < v.wandered && v.wandered < slowest*v.took:
+		return g.errorAt(v.firstLine, "%w", v.degreesOrMetres())
+	case !v.fromSUMO:
+		v.notes = append(v.notes, v.doubt()...)
 	}
-	way := v.wandered
 	if choice != degrees {
 		v.plane, v.offPlane = nil, nil
-	} else {
-		way *= 100e3
-	}
-	if v.offPlane == nil && way > limits.Speed/10*v.took {
-		return g.errorAt(v.firstLine, "the nodes move at about %.0f km/s; set mobility.time_unit or position_unit", way/v.took/1000)
+	} else if v.offPlane != nil && v.plane.lon == 0 && v.plane.sinLat == 0 {
+		return g.errorAt(v.firstLine, "%w", badRow{errNoFix})
 	}
 	return v.offPlane
 }

@@ -7,11 +7,9 @@ import (
 	"io"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/v2xbridge/v2xbridge/internal/sys/textfile"
-	"github.com/v2xbridge/v2xbridge/sim"
 )
 
 // tableReader reads a table with a row for each sample. FCD as CSV or Parquet is
@@ -19,15 +17,13 @@ import (
 type tableReader struct {
 	rows
 	io.Closer
-	form                     traits
-	seconds, metres, speed   float64 // factors of the units given as settings
-	soleID                   string  // for a log without ids
-	lastClock                string
-	lastTime                 sim.Time
-	lastType                 string
-	vehicle                  sample // the last one
-	sawLane, sawTime, clocks bool
-	calendar
+	form                traits
+	metres, speed, size float64 // factors of the units that the headings do not give
+	soleID              string  // for a log without ids
+	lastType            string
+	vehicle             sample // the last one
+	sawLane             bool
+	times               timeColumn
 	omissions
 }
 
@@ -44,35 +40,61 @@ func openText(path string, wanted []textfile.Column) (rows, io.Closer, error) {
 	return t, r, nil
 }
 
-// wanted returns the columns with the user's names in place of the usual ones.
-func (c Columns) wanted() []textfile.Column {
-	wanted := slices.Clone(columns)
-	wanted[colID].Required = c.ID != ""
-	for column, name := range []string{colTime: c.Time, colID: c.ID, colX: c.X, colY: c.Y, colType: c.Type, colSpeed: c.Speed, colHeading: c.Heading} {
-		if place, err := strconv.Atoi(name); err == nil && place > 0 {
-			wanted[column].Position, wanted[column].Required = place, true
-		} else if name == "none" && !columns[column].Required {
-			wanted[column].Names = []string{""} // which no heading matches
-		} else if name != "" {
-			wanted[column].Names, wanted[column].Required = []string{name}, true
+type tableOpener func(path string, wanted []textfile.Column) (rows, io.Closer, error)
+
+func openTable(path string, o Options, open tableOpener) (sampleReader, error) {
+	r := &tableReader{size: 1}
+	wanted := o.Columns.wanted()
+	t, closer, err := open(path, wanted)
+	if errors.Is(err, textfile.ErrNoHeader) && o.Columns.Time == "" {
+		if o.Columns.Time = findClock(path, wanted, open); o.Columns.Time != "" {
+			r.note("the column %q is read as the time; mobility.columns.time names another", o.Columns.Time)
+			wanted = o.Columns.wanted()
+			t, closer, err = open(path, wanted)
 		}
 	}
-	return wanted
-}
-
-func openTable(path string, o Options, open func(string, []textfile.Column) (rows, io.Closer, error)) (sampleReader, error) {
-	t, closer, err := open(path, o.Columns.wanted())
 	if errors.Is(err, textfile.ErrNoHeader) {
 		return nil, fmt.Errorf("%w; if it is a table, name its columns under mobility.columns", err)
 	} else if err != nil {
 		return nil, err
 	}
-	r := &tableReader{rows: t, Closer: closer}
+	if set := findDataSet(t.Header()); set != nil {
+		closer.Close()
+		r.note("read as %s", set.about)
+		if t, closer, err = set.open(path, &o, open); err != nil {
+			return nil, err
+		}
+		r.size = cmp.Or(set.size, 1)
+	}
+	r.rows, r.Closer = t, closer
+	r.form.notes = append(r.form.notes, rivalNotes(t, wanted)...)
 	if err := r.configure(path, o); err != nil {
 		closer.Close()
 		return nil, err
 	}
 	return r, nil
+}
+
+// findClock looks for clock times under a heading that is not known.
+func findClock(path string, wanted []textfile.Column, open tableOpener) string {
+	wanted = slices.Clone(wanted)
+	wanted[colTime].Required = false
+	t, closer, err := open(path, wanted)
+	if err != nil {
+		return ""
+	}
+	defer closer.Close()
+	return clockColumn(t)
+}
+
+func (r *tableReader) note(format string, args ...any) {
+	r.form.notes = append(r.form.notes, fmt.Sprintf(format, args...))
+}
+
+// fileID names the one vehicle of a log after its file.
+func fileID(path string) string {
+	id, _, _ := strings.Cut(strings.TrimLeft(filepath.Base(path), "."), ".")
+	return cmp.Or(id, "0")
 }
 
 func (r *tableReader) configure(path string, o Options) (err error) {
@@ -82,6 +104,7 @@ func (r *tableReader) configure(path string, o Options) (err error) {
 	}
 	r.form.fromSUMO = textfile.Fold(r.Heading(colTime)) == "timesteptime" || r.Has(colLane) && r.Has(colEdge)
 	r.form.everyStep = r.Has(colJumped) // as in the tables that Write makes
+	r.form.ours = r.form.everyStep
 	r.form.stepped = r.form.fromSUMO || r.form.everyStep
 	if r.form.coordinates, err = statedCoordinates(r); err != nil {
 		return err
@@ -93,17 +116,25 @@ func (r *tableReader) configure(path string, o Options) (err error) {
 		return r.Errorf("the column %q is in degrees, against the settings", r.Heading(colX))
 	}
 	if !r.Has(colID) {
-		if cmp.Or(o.Coordinates, r.form.coordinates) != degrees {
-			return r.Errorf("no column for id; name it as mobility.columns.id")
+		if cmp.Or(o.Coordinates, r.form.coordinates) != degrees && o.Columns.ID == "" {
+			return r.Errorf("no column for id; name it as mobility.columns.id, or set that to none for the log of one vehicle")
 		}
-		r.soleID, _, _ = strings.Cut(strings.TrimLeft(filepath.Base(path), "."), ".")
-		r.form.notes = []string{fmt.Sprintf("no column for id, so this is read as the log of one vehicle, %q", r.soleID)}
+		if r.soleID = fileID(path); o.Columns.ID == "" {
+			r.note("no column for id, so this is read as the log of one vehicle, %q", r.soleID)
+		}
 	}
 	var errs [3]error
-	r.seconds, errs[0] = r.factor(colTime, o.TimeUnit)
+	errs[0] = r.configureTime(o)
 	r.metres, errs[1] = r.factor(colX, o.PositionUnit)
 	r.speed, errs[2] = r.factor(colSpeed, o.SpeedUnit)
+	r.form.speedUnit, r.form.headingUnit = r.speed*statedFactor(r, colSpeed), statedFactor(r, colHeading)
+	r.form.bareSpeed = o.SpeedUnit == "" && r.Unit(colSpeed) == ""
 	return errors.Join(errs[:]...)
+}
+
+// statedFactor returns the factor of a heading's unit, or 1.
+func statedFactor(t rows, column int) float64 {
+	return cmp.Or(columns[column].Units[t.Unit(column)], 1)
 }
 
 // factor returns what a unit from the settings adds to that of the heading.
@@ -125,10 +156,22 @@ func (r *tableReader) traits() traits {
 	return form
 }
 
-func (r *tableReader) read(s *sample) (err error) {
+func (r *tableReader) read(s *sample) error {
 	if !r.Next() {
-		return cmp.Or(r.Err(), io.EOF)
+		err := r.Err()
+		if text, ok := r.rows.(*textfile.Table); ok && text.Resume() {
+			return badRow{err}
+		}
+		return cmp.Or(err, io.EOF)
 	}
+	err := r.readRow(s)
+	if err != nil && !errors.Is(err, errDateOrder) {
+		return badRow{err}
+	}
+	return err
+}
+
+func (r *tableReader) readRow(s *sample) (err error) {
 	*s = sample{line: r.Line()}
 	if s.time, err = r.time(); err != nil {
 		return err
@@ -151,6 +194,7 @@ func (r *tableReader) read(s *sample) (err error) {
 		r.lastType = r.text(cell)
 	}
 	s.Type, s.Pos, s.Speed = r.lastType, s.Pos.Scale(r.metres), s.Speed*r.speed
+	s.Length, s.Width, s.Height = s.Length*r.size, s.Width*r.size, s.Height*r.size
 	if s.jumpStated = r.Has(colJumped); s.jumpStated {
 		if s.Jumped, err = parseFlag(r.Cell(colJumped)); err != nil {
 			return r.Errorf("%s: %w", r.Heading(colJumped), err)
@@ -187,37 +231,4 @@ func (r *tableReader) classify(s *sample, base int) {
 		r.passengers++
 		s.ID = ""
 	}
-}
-
-func (r *tableReader) time() (t sim.Time, err error) {
-	cell := r.Cell(colTime)
-	clock := isClock(cell)
-	if r.sawTime && clock != r.clocks && len(cell) > 0 {
-		return 0, r.Errorf("the time %.40q is not in the form of those before it", cell)
-	}
-	r.sawTime, r.clocks = true, clock
-	if !clock {
-		v, err := r.Float(colTime)
-		if err != nil {
-			return 0, err
-		}
-		if t, err = fromSeconds(v * r.seconds); err != nil {
-			return 0, r.Errorf("%w", err)
-		}
-		return t, nil
-	}
-	text := string(cell)
-	if date := r.Cell(colDate); len(date) > 0 && strings.IndexByte(text, ':') <= 2 {
-		text = string(date) + " " + text
-	}
-	if text != r.lastClock {
-		r.lastClock = text
-		if text, err = r.yearFirst(text); err == nil {
-			r.lastTime, err = parseClock(text)
-		}
-		if err != nil {
-			return 0, r.Errorf("%w", err)
-		}
-	}
-	return r.lastTime, nil
 }

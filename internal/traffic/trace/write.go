@@ -25,6 +25,7 @@ type Output struct {
 	Format    Format   // "" to go by the end of Path
 	Duration  sim.Time // stop at the first snapshot at or after it; 0 for all
 	Overwrite bool
+	Inputs    []string // never replaced, and neither are the source's own
 }
 
 // Written tells what Write made.
@@ -51,6 +52,9 @@ func Write(ctx context.Context, open func() (Source, error), out Output) (done W
 	if out.Format == NS2 {
 		done.Paths = append(done.Paths, activityPath(out.Path))
 	}
+	if err := cmp.Or(checkNotInput(done.Paths, out.Inputs), checkActivityIsOurs(done.Paths, out.Overwrite)); err != nil {
+		return done, err
+	}
 	files := make([]*draft, len(done.Paths))
 	for i, path := range done.Paths {
 		if files[i], err = newDraft(path, out.Overwrite); err != nil {
@@ -62,9 +66,11 @@ func Write(ctx context.Context, open func() (Source, error), out Output) (done W
 	if err != nil {
 		return done, err
 	}
-	if out.Format == NS2 {
+	switch err = checkNotInput(done.Paths, source.Info().Inputs); {
+	case err != nil:
+	case out.Format == NS2:
 		err = writeNS2(ctx, source, out, files[0], files[1], &done)
-	} else {
+	default:
 		err = encode(ctx, source, out, files[0].Writer, &done)
 	}
 	if err := errors.Join(err, source.Close()); err != nil {
@@ -81,6 +87,35 @@ func Write(ctx context.Context, open func() (Source, error), out Output) (done W
 		}
 	}
 	return done, nil
+}
+
+func checkNotInput(paths, inputs []string) error {
+	for _, path := range paths {
+		target, err := os.Stat(path)
+		same := func(input string) bool {
+			stat, err := os.Stat(input)
+			return err == nil && os.SameFile(stat, target)
+		}
+		if err == nil && slices.ContainsFunc(inputs, same) {
+			return sim.BadInput("%s is an input; choose another name", path)
+		}
+	}
+	return nil
+}
+
+// checkActivityIsOurs lets an activity file be replaced only with a movement file
+// that Write made, since the user asked to overwrite that one alone.
+func checkActivityIsOurs(paths []string, overwrite bool) error {
+	if _, err := os.Lstat(paths[len(paths)-1]); err != nil || len(paths) == 1 || !overwrite {
+		return nil
+	}
+	if f, r, err := openBytes(paths[0]); err == nil {
+		defer f.Close()
+		if head, _ := io.ReadAll(io.LimitReader(r, int64(len(ns2Mark)))); string(head) == ns2Mark {
+			return nil
+		}
+	}
+	return sim.BadInput("%s is in the way, and does not belong to a movement file of v2xbridge; move it, or choose another name", paths[1])
 }
 
 func encode(ctx context.Context, source Source, out Output, w *bufio.Writer, done *Written) (err error) {
