@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -9,25 +10,35 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/bridge/study"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/run/job"
 )
 
 func checkCommand() *cobra.Command {
 	var sets []string
 	var resolved bool
 	cmd := &cobra.Command{
-		Use:               "check SCENARIO",
-		Short:             "Check a scenario or a study without running it",
+		Use:   "check SCENARIO",
+		Short: "Check a scenario or a study without running it through",
+		Long: `Check a scenario or a study without running it through.
+
+It starts the run as 'run' does, with its files and programs, stops within the
+first simulated second, and writes no results.`,
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: completeScenario,
-		RunE: func(_ *cobra.Command, args []string) error {
+		RunE: func(cmd *cobra.Command, args []string) error {
 			s, err := scenario.Load(args[0], sets...)
 			if errors.Is(err, scenario.ErrStudy) && !resolved {
-				return checkStudy(args[0], sets)
+				return checkStudy(cmd.Context(), args[0], sets)
 			} else if err != nil {
 				return err
 			}
 			if resolved {
-				_, err = os.Stdout.Write(s.YAML())
+				if _, err := os.Stdout.Write(s.YAML()); err != nil {
+					return err
+				}
+			}
+			if err := job.Check(cmd.Context(), s, engine.Options{Warn: warn}); err != nil || resolved {
 				return err
 			}
 			fmt.Printf("%s is a valid scenario\n", args[0])
@@ -39,8 +50,11 @@ func checkCommand() *cobra.Command {
 	return cmd
 }
 
-func checkStudy(name string, sets []string) error {
+func checkStudy(ctx context.Context, name string, sets []string) error {
 	s, err := study.Load(name, sets...)
+	if err == nil {
+		err = s.Check(ctx)
+	}
 	if err == nil {
 		english.Printf("%s is a valid study of %d runs\n", name, s.Runs())
 	}

@@ -120,6 +120,11 @@ func (s *Scenario) checkEquipment(g *Group, key string) error {
 		if _, single := m.(app.Single); single && slices.ContainsFunc(g.Apps[:i], func(o app.Model) bool { return catalog.Models.Name(o) == name }) {
 			return settings.Errorf(settings.Join(key, fmt.Sprint("apps.", i)), "a node can run %s only once; give vehicles different settings with groups", name)
 		}
+		if sized, ok := m.(sizedApp); ok && g.Role != Unequipped {
+			if err := g.admit(sized.LargestMessage()); err != nil {
+				return settings.Errorf(settings.Join(key, fmt.Sprint("apps.", i)), "a message of %s cannot be carried: %v", name, err)
+			}
+		}
 	}
 	if !g.SendsBeacons() {
 		return nil
@@ -137,6 +142,18 @@ func (s *Scenario) checkEquipment(g *Group, key string) error {
 		return settings.Errorf(settings.Join(key, "beacon"), "mac %s: %v", name, err)
 	}
 	return nil
+}
+
+// sizedApp is an app.Model that knows how large its messages get.
+type sizedApp interface{ LargestMessage() int }
+
+// admit says why the group's radio or MAC cannot carry an application's message, or returns nil.
+func (g *Group) admit(bytes int) error {
+	radio := g.equipment()
+	if err := radio.Technology.CheckFrame(&radio, bytes, radio.Rate); err != nil {
+		return err
+	}
+	return g.MAC.Admit(mac.Traffic{Roadside: radio.Traffic.Roadside, Packets: 1, Bytes: bytes, LastBytes: bytes, Rate: radio.Rate})
 }
 
 // checkSharedMAC refuses a group's own settings for a MAC whose nodes must agree on their timing.

@@ -33,6 +33,7 @@ const (
 type Options struct {
 	Threads   int  // 0 for one a core
 	Realtime  bool // run no faster than the wall clock
+	Trial     bool // stop with ErrTrialOver after the first moments
 	Observers []Observer
 	Warn      func(string) // may be nil
 	// Mobility, unless nil, stands in for the scenario's: a recording of it, say.
@@ -70,6 +71,7 @@ type run struct {
 
 	end, sampled sim.Time
 	population
+	census   *census
 	messages messages
 }
 
@@ -87,6 +89,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options, services ...OpenS
 		o.Mobility = s.Mobility
 	}
 	r := &run{ctx: ctx, scenario: s, options: o, groups: s.AllGroups(), radios: s.NetworkSettings(), key: sim.Key(s.Seed), end: math.MaxInt64}
+	r.census = newCensus(s, r.groups)
 	r.world = spatial.New(&r.clock)
 	if err := r.open(services); err != nil {
 		return nil, err
@@ -100,7 +103,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options, services ...OpenS
 
 func (r *run) open(services []OpenService) (err error) {
 	s := r.scenario
-	env := mobility.Env{Seed: s.Seed, Warn: r.options.Warn}
+	env := mobility.Env{Seed: s.Seed, Warn: r.options.Warn, Trial: r.options.Trial}
 	env.Passive = !s.HasApps()
 	if s.Duration != nil {
 		r.end, env.Duration = *s.Duration, *s.Duration
@@ -158,6 +161,9 @@ func (r *run) simulate() error {
 		if err := r.move(from, to); err != nil {
 			return err
 		}
+		if r.info.Standing {
+			r.doubtNodes()
+		}
 		if err = r.runUntil(until); until >= r.end {
 			break
 		}
@@ -212,6 +218,9 @@ func (r *run) advance(limit sim.Time) error {
 		return err
 	}
 	to := min(limit, r.clock.Now()+window)
+	if r.trialOver(to) {
+		return ErrTrialOver
+	}
 	if r.options.Realtime {
 		r.pace(to)
 	}
@@ -260,6 +269,12 @@ func (r *run) finish(err error) error {
 	}
 	r.settleOrphans(math.MaxInt64)
 	r.recorder.Close(&r.result)
+	if err == nil {
+		r.doubtNodes()
+		r.doubtResults()
+	} else if errors.Is(err, ErrTrialOver) && r.info.Map != nil && len(r.census.ids) > 0 {
+		r.doubtPlaces()
+	}
 	if closed := errors.Join(r.closeServices(&r.result), r.reportTraffic(), r.network.Close(), r.source.Close()); err == nil {
 		err = closed
 	}
@@ -267,7 +282,6 @@ func (r *run) finish(err error) error {
 	summary := &r.result.Summary
 	summary.Set("simulated_s", simulated.Seconds())
 	summary.Set("nodes", float64(len(r.everJoined)))
-	r.noteIdleGroups()
 	switch {
 	case err == nil:
 		summary.Status = results.Complete

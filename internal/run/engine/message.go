@@ -24,6 +24,7 @@ type messageRecord struct {
 // messages recycles the records, so that a message allocates nothing.
 type messages struct {
 	spare   []*messageRecord
+	sent    int
 	open    int      // not yet counted
 	orphans []orphan // in order of time
 }
@@ -58,6 +59,7 @@ func (s *Station) Send(message *mac.Message) {
 	if m.Beacon {
 		m.birth.Stream = int32(m.Part)
 	}
+	r.messages.sent++
 	r.messages.open++
 	s.port.Send(&m.Message)
 }

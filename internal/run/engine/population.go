@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/limits"
@@ -32,8 +31,12 @@ type member struct {
 
 // move starts the mobility step between two snapshots; to is nil if no other follows.
 func (r *run) move(from, to *mobility.Snapshot) error {
-	if len(from.Nodes) > limits.Nodes {
-		return sim.BadInput("mobility: %d nodes at %v; the limit is %d", len(from.Nodes), from.Time, limits.Nodes)
+	nodes := len(from.Nodes)
+	for _, g := range r.groups {
+		nodes += len(g.At)
+	}
+	if nodes > limits.Nodes {
+		return sim.BadInput("mobility: %d nodes at %v, with those that groups add; the limit is %d", nodes, from.Time, limits.Nodes)
 	}
 	r.steps++
 	staying := len(r.stations)
@@ -83,6 +86,7 @@ func (r *run) placeStations() {
 			}
 			s := r.newStation(&mobility.Node{ID: p.ID, Pos: sim.Point{X: p.X, Y: p.Y}, Heading: p.Heading}, i)
 			s.fixed, s.placed = true, true
+			r.census.match(&s.node.State)
 			r.members[p.ID] = &member{id: p.ID, station: s}
 		}
 	}
@@ -96,6 +100,7 @@ func (r *run) enrol(from *mobility.Snapshot) error {
 		m := r.member(from, i)
 		switch {
 		case m == nil:
+			r.census.meet(n)
 			m = &member{id: n.ID, station: r.equip(n)}
 			r.members[n.ID] = m
 		case m.step == r.steps || m.station != nil && m.station.placed:
@@ -104,6 +109,7 @@ func (r *run) enrol(from *mobility.Snapshot) error {
 			m.station.arrive(n)
 		}
 		m.step = r.steps
+		r.census.cover(n.Pos)
 		listed = append(listed, m)
 	}
 	r.spare, r.listed = r.listed, listed
@@ -145,12 +151,3 @@ func (r *run) equip(n *mobility.Node) *Station {
 }
 
 func (r *run) nodeKey(id string) sim.Key { return r.key.With("node").With(id) }
-
-// noteIdleGroups points out what is often a misspelt id or type.
-func (r *run) noteIdleGroups() {
-	for i, g := range r.scenario.Groups {
-		if r.steps > 0 && !r.usedGroups[i] && len(g.At) == 0 && g.Share > 0 {
-			r.note(fmt.Sprintf("group %s took no node", g.Name))
-		}
-	}
-}

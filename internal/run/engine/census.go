@@ -1,0 +1,109 @@
+package engine
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/v2xbridge/v2xbridge/internal/config/pattern"
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// examples is how many ids, and how many types, a census keeps for its messages.
+const examples = 5
+
+// census follows who took part in a run and where, to tell why a setting had no effect.
+type census struct {
+	unmatched  []wanted
+	ids, types []string
+	persons    bool
+	extent     sim.Box // of the mobility's nodes; valid if there are ids
+}
+
+// wanted is a name or pattern by which a scenario refers to nodes.
+type wanted struct {
+	key, pattern string
+	byID, byType bool
+	group        *scenario.Group // whose key it is, or nil
+}
+
+// sourcing is an app.Model that only some vehicles, named by id or type, set going.
+type sourcing interface{ SourceNames() []string }
+
+func newCensus(s *scenario.Scenario, groups []scenario.Group) *census {
+	c := new(census)
+	want := func(w wanted, patterns ...string) {
+		for _, w.pattern = range patterns {
+			if w.pattern != "" && !slices.Contains(c.unmatched, w) {
+				c.unmatched = append(c.unmatched, w)
+			}
+		}
+	}
+	for i := range groups {
+		g := &groups[i]
+		want(wanted{key: "groups." + g.Name + ".ids", byID: true, group: g}, g.IDs...)
+		want(wanted{key: "groups." + g.Name + ".types", byType: true, group: g}, g.Types...)
+		for _, a := range g.Apps {
+			if m, ok := a.(sourcing); ok {
+				want(wanted{key: "sources", byID: true, byType: true}, m.SourceNames()...)
+			}
+		}
+	}
+	want(wanted{key: "results.raw.pcap_node", byID: true}, s.Results.Raw.PcapNode)
+	return c
+}
+
+// meet notes a new node of the mobility.
+func (c *census) meet(n *mobility.Node) {
+	if len(c.ids) == 0 {
+		c.extent = sim.Box{Min: n.Pos, Max: n.Pos}
+	}
+	if len(c.ids) < examples && !slices.Contains(c.ids, n.ID) {
+		c.ids = append(c.ids, n.ID)
+	}
+	if len(c.types) < examples && n.Type != "" && !slices.Contains(c.types, n.Type) {
+		c.types = append(c.types, n.Type)
+	}
+	c.persons = c.persons || n.Person
+	c.match(n)
+}
+
+// match strikes out the names that a node answers to.
+func (c *census) match(n *mobility.Node) {
+	c.unmatched = slices.DeleteFunc(c.unmatched, func(w wanted) bool {
+		patterns := []string{w.pattern}
+		return w.byID && pattern.Any(patterns, n.ID) || w.byType && pattern.Any(patterns, n.Type)
+	})
+}
+
+// cover widens the extent to take in a point.
+func (c *census) cover(p sim.Point) { c.extent = c.extent.Extend(p) }
+
+// outside returns how far a point lies from the extent.
+func (c *census) outside(p sim.Point) float64 {
+	b := c.extent
+	return math.Hypot(max(b.Min.X-p.X, p.X-b.Max.X, 0), max(b.Min.Y-p.Y, p.Y-b.Max.Y, 0))
+}
+
+// choices says what a name that matched nobody could have been.
+func (c *census) choices(w wanted) string {
+	var hints []string
+	if w.byID {
+		hints = append(hints, fmt.Sprintf("ids are like %q", c.ids))
+	}
+	if w.byType && len(c.types) == 0 {
+		hints = append(hints, "this mobility has no types")
+	} else if w.byType {
+		hints = append(hints, fmt.Sprintf("types are like %q", c.types))
+	}
+	if strings.Contains(w.pattern, ",") {
+		hints = append(hints, "a list goes in brackets")
+	}
+	if strings.ContainsAny(strings.TrimSuffix(w.pattern, "*"), "*?") {
+		hints = append(hints, "only a final * is a wildcard")
+	}
+	return strings.Join(hints, ", and ")
+}

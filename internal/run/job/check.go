@@ -1,0 +1,29 @@
+package job
+
+import (
+	"context"
+	"errors"
+
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/radio/native"
+	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/run/stack"
+)
+
+// Check returns the error that Run would start with. It goes Run's own way into the
+// first moments of the scenario, and writes nothing. It does not wait for a program
+// that the user starts.
+func Check(ctx context.Context, s *scenario.Scenario, o engine.Options) error {
+	tried := *s
+	if s.Controller != nil && s.Controller.Awaited() {
+		tried.Controller = nil
+	}
+	if n, ok := s.Network.(interface{ Awaited() bool }); ok && n.Awaited() {
+		tried.Network = native.Model.Defaults
+	}
+	o.Trial = true
+	if _, err := stack.Run(ctx, &tried, o); !errors.Is(err, engine.ErrTrialOver) {
+		return err
+	}
+	return nil
+}
