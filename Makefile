@@ -17,6 +17,7 @@ run: build
 test:
 	@scripts/need.sh test
 	@scripts/sumo-wheel.sh >/dev/null || echo "The tests that need the newest SUMO will be skipped." >&2
+	@scripts/its-peers.sh || echo "The tests against other ITS stacks will be skipped." >&2
 	go test ./...
 
 # The tests of live SUMO again, with the newest wheel in place of Debian's SUMO.
