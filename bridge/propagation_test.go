@@ -128,7 +128,11 @@ type spy struct{}
 var spiedFans sync.Map
 
 func (s spy) Place(propagation.Site) (propagation.Shadow, error) { return s, nil }
-func (spy) Attenuate(f *propagation.Fan)                         { spiedFans.LoadOrStore(f, true); runtime.Gosched() }
+
+func (spy) Attenuate(f *propagation.Fan) {
+	spiedFans.LoadOrStore(f, true)
+	runtime.Gosched() // lets a helper in, also on a busy machine
+}
 
 func init() {
 	if err := bridge.Register(sim.Model[propagation.Obstacle]{Name: "test-spy", Defaults: spy{}}); err != nil {

@@ -28,12 +28,12 @@ func (b buildings) Place(site Site) (Shadow, error) {
 	if o == nil {
 		return nil, sim.BadInput(`radio.obstacles: the mobility has no buildings; they come from a grid mobility, or from polygons of type "building" in the additional-files of a SUMO configuration`)
 	}
-	return &buildingShadow{b, o}, nil
+	return &buildingShadow{b, walls{outlines: o}}, nil
 }
 
 type buildingShadow struct {
 	buildings
-	outlines *geometry.Buildings
+	walls
 }
 
 func (s *buildingShadow) Attenuate(f *Fan) {

@@ -9,8 +9,9 @@ import (
 
 // grid is an endless plan of square blocks, alike along both axes.
 type grid struct {
-	spacing float64
-	widths  []float64 // of the streets from the origin on; the list repeats
+	spacing    float64
+	widths     []float64 // of the streets from the origin on; the list repeats
+	laneWidths []float32 // the same
 }
 
 // newGrid returns nil if the pattern of widths does not repeat.
@@ -18,7 +19,7 @@ func newGrid(s streets) *grid {
 	const longestPattern = 1 << 16
 	g := &grid{spacing: s.Spacing}
 	if s.WideEvery == 0 {
-		g.widths = []float64{s.Width}
+		g.add(s.Width)
 		return g
 	}
 	for i := range longestPattern {
@@ -30,9 +31,13 @@ func newGrid(s streets) *grid {
 			}
 			width = s.WideWidths[turn]
 		}
-		g.widths = append(g.widths, width)
+		g.add(width)
 	}
 	return nil
+}
+
+func (g *grid) add(width float64) {
+	g.widths, g.laneWidths = append(g.widths, width), append(g.laneWidths, float32(width))
 }
 
 // street is the nearest street of one direction.

@@ -20,6 +20,11 @@ type p1411 struct {
 	Streets    streets `key:",inline"`
 }
 
+const (
+	trafficRange = 20 // R_s, in metres
+	cornerRegion = 30 // d_corner, in metres
+)
+
 func (p p1411) Check() error { return p.Streets.check() }
 
 func (p p1411) Loss(l Link) sim.DB { return lossOf(p.sight(l)) }
@@ -27,7 +32,7 @@ func (p p1411) Loss(l Link) sim.DB { return lossOf(p.sight(l)) }
 // sight returns the gain in line of sight. Like the corner formulas below, it is the
 // Recommendation's formula as a ratio of powers, which spares the logarithms.
 func (p p1411) sight(l Link) float64 {
-	const rs = 20 // metres
+	const rs = trafficRange
 	d, wavelength, h1, h2 := l.direct(), l.wavelength(), l.TxHeight, l.RxHeight
 	if l.FrequencyMHz >= 3000 {
 		switch {
@@ -90,7 +95,7 @@ func cornerUHF(l Link, r route) float64 {
 // cornerSHF is the gain round one square corner from 2 GHz. The formula needs a
 // long first leg, so the longer one is taken as the first; that also makes it reciprocal.
 func (p p1411) cornerSHF(l Link, r route) float64 {
-	const region = 30 // d_corner, in metres
+	const region = cornerRegion
 	x1, x2, half := r.legs[0], r.legs[1], r.widths[0]/2
 	if x2 > x1 {
 		x1, x2, half = x2, x1, r.widths[1]/2
@@ -134,6 +139,7 @@ type cornerShadow struct {
 	frequencyMHz float64
 	sight        p1411
 	around       func(Link, route) float64
+	gridFormula  bool // around is turns.gain for every route
 }
 
 func (c *cornerShadow) Attenuate(f *Fan) {

@@ -30,16 +30,8 @@ func (s star) Place(site Site) (Shadow, error) {
 	if plan == nil {
 		return nil, err
 	}
-	if g, ok := plan.(*grid); ok {
-		return newStarGrid(g, site.FrequencyMHz), nil
-	}
-	return plainStar(plan, site.FrequencyMHz), nil
-}
-
-// plainStar works link by link on any plan.
-func plainStar(p plan, frequencyMHz float64) Shadow {
-	turns := newTurns(frequencyMHz)
-	return &cornerShadow{plan: p, frequencyMHz: frequencyMHz, sight: starSight, around: func(l Link, r route) float64 {
+	turns := newTurns(site.FrequencyMHz)
+	return &cornerShadow{plan: plan, frequencyMHz: site.FrequencyMHz, sight: starSight, gridFormula: true, around: func(l Link, r route) float64 {
 		return turns.gain(starSight, l, r)
-	}}
+	}}, nil
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -47,6 +48,10 @@ type plan interface {
 	// inSight reports whether a link runs without a corner.
 	inSight(a, b sim.Point) bool
 	route(a, b sim.Point) route
+
+	// prepare and newWorker give the fast form, as in shadow.Fast.
+	prepare(*spatial.View) any
+	newWorker() planWorker
 }
 
 // route is the way of a signal through the streets.

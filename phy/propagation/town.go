@@ -12,56 +12,98 @@ import (
 // blocked signal turns where the lines of the two stations' roads meet.
 type town struct {
 	width, widest float64
-	buildings     *geometry.Buildings // nil if the map has none
-	roads         map[patch]sim.Point // the longest straight piece of road that touches each patch
+	walls         // its outlines are nil if the map has no buildings
+	tiles         map[patch]*tile
+	sightOnly     bool // nobody asks for a route
 }
 
-// patch numbers a square of ground.
+// patch numbers a square of ground, or a tile of them.
 type patch struct{ x, y int32 }
 
-const patchSide = 8 // metres
+const (
+	patchSide = 8 // metres
+	tileShift = 4
+	tileSide  = 1 << tileShift // patches
+)
+
+// tile holds the longest straight piece of road that touches each of its patches.
+type tile [tileSide][tileSide]piece
+
+type piece struct {
+	direction sim.Point // a unit vector, or 0 where there is no road
+	length    float64
+}
 
 func patchOf(p sim.Point) patch {
 	return patch{int32(math.Floor(p.X / patchSide)), int32(math.Floor(p.Y / patchSide))}
 }
 
+func (p patch) tile() patch { return patch{p.x >> tileShift, p.y >> tileShift} }
+
+func (t *tile) at(p patch) *piece { return &t[p.y&(tileSide-1)][p.x&(tileSide-1)] }
+
 func newTown(m *mobility.Map, s streets) *town {
-	t := &town{width: s.Width, widest: s.Width, buildings: geometry.NewBuildings(m.Buildings), roads: map[patch]sim.Point{}}
+	t := &town{width: s.Width, widest: s.Width, walls: walls{outlines: geometry.NewBuildings(m.Buildings)}, tiles: map[patch]*tile{}}
 	for _, width := range s.WideWidths {
 		t.widest = max(t.widest, width)
 	}
-	survey(m.Roads, func(at, piece sim.Point) {
+	survey(m.Roads, func(at, along sim.Point) {
+		road := piece{along.Scale(1 / along.Length()), along.Length()}
 		// Marking both sides covers the patches that a lane only clips, and the kerb.
-		side := sim.Point{X: -piece.Y, Y: piece.X}.Scale(patchSide / 4 / piece.Length())
+		side := sim.Point{X: -road.direction.Y, Y: road.direction.X}.Scale(patchSide / 4)
 		for _, p := range []patch{patchOf(at.Add(side)), patchOf(at.Sub(side))} {
-			if old := t.roads[p]; piece.Dot(piece) > old.Dot(old) {
-				t.roads[p] = piece
+			if t.tiles[p.tile()] == nil {
+				t.tiles[p.tile()] = new(tile)
+			}
+			if old := t.tiles[p.tile()].at(p); road.length > old.length {
+				*old = road
 			}
 		}
 	})
 	return t
 }
 
+// tileCache saves looking up the tiles of neighbours again.
+type tileCache [4][4]struct {
+	number patch
+	tile   *tile
+}
+
+// roadAt returns the direction of the road at a point, or 0.
+func (t *town) roadAt(at sim.Point, cache *tileCache) sim.Point {
+	p := patchOf(at)
+	number := p.tile()
+	c := &cache[number.y&3][number.x&3]
+	if c.tile == nil || c.number != number {
+		if c.number, c.tile = number, t.tiles[number]; c.tile == nil {
+			return sim.Point{}
+		}
+	}
+	return c.tile.at(p).direction
+}
+
 // axes returns the directions of the roads at a and b. A station off the roads
 // gets one square to the other's; two such stations get the corner with equal legs.
 func (t *town) axes(a, b sim.Point) (u, v sim.Point) {
-	u, atA := t.roads[patchOf(a)]
-	v, atB := t.roads[patchOf(b)]
+	var cache tileCache
+	u, v = t.roadAt(a, &cache), t.roadAt(b, &cache)
+	atA, atB := u != sim.Point{}, v != sim.Point{}
 	if d := b.Sub(a); !atA && !atB {
 		u = sim.Point{X: d.X - d.Y, Y: d.X + d.Y}
+		u = u.Scale(1 / u.Length())
 	} else if !atA {
 		u = sim.Point{X: -v.Y, Y: v.X}
 	}
 	if !atB {
 		v = sim.Point{X: -u.Y, Y: u.X}
 	}
-	return u.Scale(1 / u.Length()), v.Scale(1 / v.Length())
+	return u, v
 }
 
 // inSight, on a map without buildings, asks whether either station is within the widest street's width of the line of the other's road.
 func (t *town) inSight(a, b sim.Point) bool {
-	if t.buildings != nil {
-		return !t.buildings.Block(a, b)
+	if t.outlines != nil {
+		return !t.outlines.Block(a, b)
 	}
 	d := b.Sub(a)
 	if d.Length() <= t.widest {
@@ -71,8 +113,13 @@ func (t *town) inSight(a, b sim.Point) bool {
 	return min(math.Abs(u.Cross(d)), math.Abs(v.Cross(d))) <= t.widest
 }
 
+// sharpest is the least angle of a corner in P.1411, in radians.
+const (
+	sharpest    = 0.6
+	cosSharpest = 0.8253356149096783
+)
+
 func (t *town) route(a, b sim.Point) route {
-	const sharpest = 0.6 // radians; P.1411's corners end here
 	if t.inSight(a, b) {
 		return route{}
 	}

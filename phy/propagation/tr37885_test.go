@@ -54,12 +54,14 @@ func TestTR37885BlockingByVehicles(t *testing.T) {
 		blocked, meanDB, deviation float64
 	}{
 		{"highway", 5, 0, 1.5, 1.5, 0, 0, 0},
-		{"highway", 300, 0, 1.5, 1.5, 0.3916, 9, 4.5},
-		{"highway", 1000, 0, 1.5, 1.5, 0.985, 13, 4.5},
+		{"highway", 300, 0, 0.75, 0.75, 0.3916, 9, 4.5}, // the report's type 1, with its antenna on the bumper
+		{"highway", 300, 0, 1.6, 1.6, 0.3916, 5, 4},     // its type 2
+		{"highway", 300, 0, 1.5, 1.5, 0.3916, 5, 4},
+		{"highway", 1000, 0, 0.75, 0.75, 0.985, 13, 4.5},
 		{"highway", 300, 0, 1.5, 2, 0.3916, 5, 4},
 		{"highway", 300, 0, 2, 2, 0, 0, 0},
 		{"highway", 300, 1, 2, 2, 0.3916, 9, 4.5},
-		{"urban", 100, 0, 1.5, 1.5, 0.6642, 9, 4.5},
+		{"urban", 100, 0, 1.5, 1.5, 0.6642, 5, 4},
 	} {
 		m := tr37885{Environment: c.environment, Blocking: true, Trucks: c.trucks, Streets: defaultStreets("none")}
 		losses := overPairs(place(t, m, 5900, nil), pt(0, 0), pt(c.distance, 0), c.tx, c.rx)

@@ -83,10 +83,11 @@ type vehicleShadow struct {
 	start, step sim.Time
 	bodies      []body
 	index       *geometry.Index // nil without bodies
+	groups      bodyGroups      // nil until the step's first frame
 }
 
 func (s *vehicleShadow) Move(from, to *mobility.Snapshot) {
-	s.start, s.step, s.bodies, s.index = from.Time, 0, s.bodies[:0], nil
+	s.start, s.step, s.bodies, s.index, s.groups = from.Time, 0, s.bodies[:0], nil, nil
 	numbers := map[string]int{}
 	for i := range from.Nodes {
 		if b, tall := s.body(&from.Nodes[i]); tall {
@@ -112,14 +113,19 @@ func (s *vehicleShadow) Move(from, to *mobility.Snapshot) {
 	s.index = geometry.NewIndex(boxes)
 }
 
+// progress returns the share of the mobility step that has passed.
+func (s *vehicleShadow) progress(now sim.Time) float64 {
+	if s.step == 0 {
+		return 0
+	}
+	return min(float64(now-s.start)/float64(s.step), 1)
+}
+
 func (s *vehicleShadow) Attenuate(f *Fan) {
 	if s.index == nil {
 		return
 	}
-	from, progress := f.from(), 0.0
-	if s.step > 0 {
-		progress = min(float64(f.Time-s.start)/float64(s.step), 1)
-	}
+	from, progress := f.from(), s.progress(f.Time)
 	for i, power := range f.Power {
 		if power == 0 {
 			continue
@@ -136,14 +142,16 @@ func (s *vehicleShadow) Attenuate(f *Fan) {
 	}
 }
 
+// ownArea is the squared distance from the front, in m², within which a station is the vehicle's own or a passenger's.
+const ownArea = 1
+
 // obstruction returns h/√(t·(1−t)) for the worse of the two roof edges over a link, where an
 // edge at the share t of the link rises h above the line of sight.
 func (b *body) obstruction(progress float64, from, to sim.Point, fromHeight, toHeight float64) (float64, bool) {
-	const own = 1 // m²; a station this close to the front is the vehicle's own, or a passenger's
 	front := b.front.Add(b.travel.Scale(progress))
 	p, q := from.Sub(front), to.Sub(front)
 	a, z := sim.Point{X: b.ahead.Dot(p), Y: b.ahead.Cross(p)}, sim.Point{X: b.ahead.Dot(q), Y: b.ahead.Cross(q)}
-	if half := b.shape.Max.Y; a.Y > half && z.Y > half || a.Y < -half && z.Y < -half || p.Dot(p) < own || q.Dot(q) < own {
+	if half := b.shape.Max.Y; a.Y > half && z.Y > half || a.Y < -half && z.Y < -half || p.Dot(p) < ownArea || q.Dot(q) < ownArea {
 		return 0, false
 	}
 	enter, leave := geometry.Clip(a, z.Sub(a), b.shape)
@@ -156,9 +164,10 @@ func (b *body) obstruction(progress float64, from, to sim.Point, fromHeight, toH
 	return max(edge(enter), edge(leave)), true
 }
 
+const grazing = 0.20417379446695297 // 6.9 dB
+
 // knifeEdge returns the gain behind an edge with the diffraction parameter ν: P.526's J(ν) as a ratio.
 func knifeEdge(nu float64) float64 {
-	const grazing = 0.20417379446695297 // 6.9 dB
 	if nu <= -0.78 {
 		return 1
 	}

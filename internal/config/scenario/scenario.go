@@ -101,7 +101,7 @@ func (r *Results) Blank(key string) any {
 	if key == "views" {
 		return View{Settings: r.Settings}
 	}
-	return nil
+	return r.Settings.Blank(key)
 }
 
 // Selections returns the main selection and the views.

@@ -1,12 +1,12 @@
 package metrics
 
 import (
+	"math"
 	"math/bits"
-	"slices"
 
+	"github.com/v2xbridge/v2xbridge/internal/config/limits"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
-	"github.com/v2xbridge/v2xbridge/sim"
 )
 
 // collector gathers the metrics of one selection.
@@ -14,10 +14,14 @@ type collector struct {
 	Selection
 	filter
 
-	bins               []bin
-	counts, receptions []int32 // of the present message, by bin: expected and received
-	audience           audience
-	near               []int
+	bins       []bin
+	counts     []int32                    // expected receptions of the present message, by bin
+	fateCounts [network.FateCount][]int32 // and their fates
+	audience   audience
+	following  *stream // of the present message, if it is a beacon that counts for the pairs
+
+	updateChecks []updateCheck
+	moving       bool // some sender has driven
 
 	framesSent, framesReceived, framesObserved int64
 	messages, dropped                          int64
@@ -35,21 +39,14 @@ type bin struct {
 	fates           [network.FateCount]int64
 }
 
-// audience is the receivers that the message being counted was meant for, by block.
-type audience []audienceBlock
-
-type audienceBlock struct {
-	distance           simd.Floats
-	bin                simd.Words
-	expected, received uint64
-	known              uint64 // received it, and had received an earlier beacon of the sender
-	fates              *network.Fates
-}
-
 func newCollector(s Selection, groups []string) *collector {
 	// Rounding can put a receiver just inside the range into one bin more.
 	n := s.bins() + 1
-	c := &collector{Selection: s, bins: make([]bin, n), counts: make([]int32, n), receptions: make([]int32, n), observed: map[string]*mean{}}
+	c := &collector{Selection: s, bins: make([]bin, n), observed: map[string]*mean{}, updateChecks: newUpdateChecks(s.Requirements)}
+	c.counts = make([]int32, n+simd.HistogramSlack)
+	for fate := range c.fateCounts {
+		c.fateCounts[fate] = make([]int32, len(c.counts))
+	}
 	c.filter, c.pairs = newFilter(&c.Settings, groups), newPairs(&c.Settings, n)
 	return c
 }
@@ -116,33 +113,67 @@ func (c *collector) frame(r *record, heard []heard) {
 
 // message counts a message at every receiver that was live, chosen and in range at its birth.
 func (c *collector) message(r *record, b *batch, view reindexed) {
+	a, measured := &c.audience, r.Time >= c.WarmUp
+	a.reset(view.blocks)
 	heard := b.heardOf(r.heard)
-	if grow := max(len(view.Blocks), len(r.present.Blocks)) - len(c.audience); grow > 0 {
-		c.audience = append(c.audience, make(audience, grow)...)
-	}
 	for i := range heard {
-		if h := &heard[i]; h.block < view.blocks {
-			c.audience[h.block].fates = &h.Fates
+		a.block(heard[i].block).fates = &heard[i].Fates
+	}
+	if c.following = nil; measured && r.Stream >= 0 && r.senderIndex >= 0 {
+		if s := c.pairs.stream(r); r.Time >= s.last.created { // else a newer beacon has been dealt with first
+			c.following, c.moving = s, c.moving || r.Travel > 0
+			for i := range s.blocks {
+				a.block(s.blocks[i].index)
+			}
 		}
 	}
-	expected, received := c.gather(r, view)
+	expected, received := c.gather(r, view, measured)
 	c.timeline.open.expected += int64(expected)
 	c.timeline.open.delivered += int64(received)
-	if r.Time >= c.WarmUp {
-		c.tally(r)
-		c.addLatency(r, b, received)
-		if r.Stream >= 0 && r.senderIndex >= 0 {
-			c.pairs.add(r, c.audience[:view.blocks], c.near, c.counts, c.receptions)
+	if !measured {
+		return
+	}
+	c.addLatency(r, b, received)
+	c.addOutcomes(r)
+	if s := c.following; s != nil {
+		for i := range c.updateChecks {
+			if u := &c.updateChecks[i]; u.role == r.role() {
+				u.correct(s, a)
+			}
 		}
-		clear(c.counts)
-		clear(c.receptions)
+		c.pairs.add(s, r, a, c.counts[:len(c.bins)], c.fateCounts[network.Received])
 	}
-	for _, i := range c.near {
-		a := &c.audience[i]
-		a.expected, a.received, a.known = 0, 0, 0
+	clear(c.counts)
+	clear(c.fateCounts[network.Received])
+}
+
+// addOutcomes adds the present message to the bins. Losses are added up for many messages first.
+func (c *collector) addOutcomes(r *record) {
+	received := c.fateCounts[network.Received][:len(c.bins)]
+	for i, n := range c.counts[:len(c.bins)] {
+		c.bins[i].expected += int64(n)
+		c.bins[i].fates[network.Received] += int64(received[i])
 	}
-	for i := range heard {
-		c.audience[heard[i].block].fates = nil
+	if c.messages++; c.messages%lossesEvery == 0 {
+		c.addLosses()
+	}
+	if r.kind == dropped {
+		c.dropped++
+		for i := range c.bins {
+			c.bins[i].queue += int64(c.counts[i])
+		}
+	}
+}
+
+// lossesEvery is so few messages that an int32 holds their receivers.
+const lossesEvery = math.MaxInt32 / limits.Nodes
+
+func (c *collector) addLosses() {
+	for fate := network.Received + 1; fate < network.FateCount; fate++ {
+		for i := range c.bins {
+			c.bins[i].fates[fate] += int64(c.fateCounts[fate][i])
+		}
+		clear(c.fateCounts[fate])
 	}
 }
 
@@ -151,78 +182,12 @@ func (c *collector) addLatency(r *record, b *batch, received int) {
 	for _, later := range b.later[r.later[0]:r.later[1]] {
 		n := 0
 		for _, h := range b.heardOf(later.heard) {
-			n += bits.OnesCount64(h.Fates[network.Received] & c.audience[h.block].received)
+			n += bits.OnesCount64(h.Fates[network.Received] & c.audience.block(h.block).received)
 		}
 		c.latency.add(later.end-r.Time, int64(n))
 		received -= n
 	}
 	c.latency.add(r.end-r.Time, int64(received))
-}
-
-// gather finds who was to get a message. It lists their blocks in c.near, and fills in those of the audience.
-func (c *collector) gather(r *record, view reindexed) (expected, received int) {
-	around := simd.Bins{Bin: float32(c.Bin), Range: float32(c.Range)}
-	around.X, around.Y = r.View.Local(int(r.Index))
-	self := int(r.Index)
-	if view.View != r.View {
-		self = slices.Index(view.Nodes, r.sender)
-	}
-	selfBlock, selfLane := simd.Split(self)
-	receivers := c.receivers(view.View)
-	c.near = view.Near(c.near[:0], around.X, around.Y, around.Range)
-	for _, i := range c.near {
-		a, at := &c.audience[i], &view.Blocks[i]
-		set := at.Live
-		if receivers != nil {
-			set = receivers[i]
-		}
-		if i == selfBlock {
-			set &^= 1 << selfLane
-		}
-		if set == 0 {
-			continue
-		}
-		set &= simd.Measure(&a.distance, &a.bin, &at.X, &at.Y, &around)
-		if c.Approaching != nil {
-			set = c.approached(set, at, &around, sim.Direction(float64(r.Heading)))
-		}
-		a.expected = set
-		if a.fates != nil {
-			a.received = set & a.fates[network.Received]
-		}
-		expected += bits.OnesCount64(set)
-		received += bits.OnesCount64(a.received)
-	}
-	return expected, received
-}
-
-// tally adds a message's outcomes to the bins of distance.
-func (c *collector) tally(r *record) {
-	counts, bins := c.counts, c.bins
-	for _, i := range c.near {
-		a := &c.audience[i]
-		simd.Histogram(counts, &a.bin, a.expected)
-		if a.fates == nil {
-			continue
-		}
-		simd.Histogram(c.receptions, &a.bin, a.received)
-		for fate := network.Received + 1; fate < network.FateCount; fate++ {
-			for lane := range simd.Each(a.fates[fate] & a.expected) {
-				bins[a.bin[lane]].fates[fate]++
-			}
-		}
-	}
-	for i, n := range counts {
-		bins[i].expected += int64(n)
-		bins[i].fates[network.Received] += int64(c.receptions[i])
-	}
-	c.messages++
-	if r.kind == dropped {
-		c.dropped++
-		for i, n := range counts {
-			bins[i].queue += int64(n)
-		}
-	}
 }
 
 func (c *collector) observe(o *observation) {

@@ -2,6 +2,8 @@ package metrics
 
 import (
 	"math"
+	"math/bits"
+	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
@@ -27,7 +29,7 @@ type pairs struct {
 	streams [][]stream // by the sender's index, then by packet
 
 	gap     histogram
-	bins    []pairBin
+	bins    [roles][]pairBin // by the sender's role
 	updates [updateSteps]int64
 	moved   bool // some pair's distance has changed
 }
@@ -38,36 +40,14 @@ type pairBin struct {
 	covered [len(windows)]float64 // the part of travel with a reception in the window before it
 }
 
-// stream is one sender's beacons, or one of the packets of each.
-type stream struct {
-	pairs  []pair
-	lapses []reception // for each pair that is not fresh, the last message that it received
-	last   reception
-}
-
 // reception is one message of a stream.
 type reception struct {
 	created, end sim.Time
 	travel       float64
 }
 
-type pair struct {
-	index    int32
-	state    pairState
-	distance float32 // at its last reception
-	worst    int32   // the bits of the greatest change of distance between two receptions; −1 before the second
-}
-
-type pairState int32
-
-const (
-	fresh  pairState = iota // it received the stream's last message
-	lapsed                  // it did not
-	stale                   // it has received none within the longest window
-)
-
 func newPairs(s *Settings, bins int) pairs {
-	return pairs{speed: s.TravelSpeed * sim.KMH, bins: make([]pairBin, bins)}
+	return pairs{speed: s.TravelSpeed * sim.KMH, bins: [roles][]pairBin{make([]pairBin, bins), make([]pairBin, bins)}}
 }
 
 func (p *pairs) stream(r *record) *stream {
@@ -81,117 +61,97 @@ func (p *pairs) stream(r *record) *stream {
 	return &(*of)[r.Stream]
 }
 
-// add takes a beacon and its audience. counts and steady hold the expected and the actual
-// receptions by bin. Pairs that also received the beacon before all have the same gap and age,
+// beacon is the message that add is working on.
+type beacon struct {
+	reception
+	step   float64 // how far its sender has driven since the one before
+	bins   []pairBin
+	steady []int32
+}
+
+// add takes a stream's next beacon and its audience. counts and steady hold the expected and the
+// actual receptions by bin. Pairs that also received the beacon before all have the same gap and age,
 // so add takes the other receptions out of steady, and then adds up the rest bin by bin.
-func (p *pairs) add(r *record, a audience, near []int, counts, steady []int32) {
-	s := p.stream(r)
-	now := reception{r.Time, r.end, r.Travel}
+func (p *pairs) add(s *stream, r *record, a *audience, counts, steady []int32) {
+	now := beacon{reception: reception{r.Time, r.end, r.Travel}, bins: p.bins[r.role()], steady: steady}
 	if r.Fixed {
 		now.travel = p.speed * r.Time.Seconds()
 	}
-	if now.created < s.last.created {
-		return // a newer beacon has been dealt with first
+	if s.last.created >= 0 {
+		now.step = now.travel - s.last.travel
 	}
-	step := now.travel - s.last.travel
-	if s.last.created < 0 {
-		step = 0
-	}
-
-	for i := 0; i < len(s.pairs); i++ {
-		if i = skipUnchanged(s.pairs, i, a); i == len(s.pairs) {
-			break
+	first := 0 // of the block's pairs
+	for i := 0; i < len(s.blocks); i++ {
+		pb := &s.blocks[i]
+		b := a.block(pb.index)
+		for lane := range simd.Each(pb.followed &^ b.expected) {
+			p.retire(s.remove(pb, first, lane))
 		}
-		pair := &s.pairs[i]
-		block, lane := simd.Split(int(pair.index))
-		if block >= len(a) || !simd.Has(a[block].expected, lane) {
-			p.retire(s, i)
-			i--
+		if pb.followed == 0 {
+			s.blocks, i = slices.Delete(s.blocks, i, i+1), i-1
 			continue
 		}
-		b, last := &a[block], &s.lapses[i]
-		if pair.state == fresh {
-			*last = s.last
-		}
-		bin := &p.bins[b.bin[lane]]
-		bin.cover(s.last.travel-last.travel, step, 1)
-		switch {
-		case simd.Has(b.received, lane):
-			b.known |= 1 << lane
-			pair.update(b.distance[lane])
-			p.gap.add(now.end-last.end, 1)
-			bin.refresh(last, &now, 1)
-			pair.state = fresh
-			steady[b.bin[lane]]--
-		case now.travel-last.travel >= windows[len(windows)-1]:
-			pair.state = stale
-		default:
-			pair.state = lapsed
-		}
+		p.follow(s, pb, first, b, &now)
+		b.followed, first = pb.followed, first+bits.OnesCount64(pb.followed)
 	}
-	for _, block := range near {
-		if block >= len(a) {
-			break
-		}
-		b := &a[block]
-		for lane := range simd.Each(b.received &^ b.known) {
-			s.pairs = append(s.pairs, pair{index: int32(block*simd.Lanes + lane), distance: b.distance[lane], worst: -1})
-			s.lapses = append(s.lapses, reception{})
-			p.bins[b.bin[lane]].cover(0, step, 1)
-			steady[b.bin[lane]]--
+	for _, block := range a.reached {
+		b := a.block(block)
+		if newcomers := b.received &^ b.followed; newcomers != 0 {
+			s.insert(block, newcomers, &b.distance)
+			for lane := range simd.Each(newcomers) {
+				now.bins[b.bin[lane]].cover(0, now.step, 1)
+				steady[b.bin[lane]]--
+			}
 		}
 	}
 
 	var alike int64
 	for i, n := range counts {
-		bin := &p.bins[i]
-		bin.travel += float64(step * float64(n))
+		bin := &now.bins[i]
+		bin.travel += float64(now.step * float64(n))
 		if n := steady[i]; n > 0 {
-			bin.cover(0, step, float64(n))
-			bin.refresh(&s.last, &now, float64(n))
+			bin.cover(0, now.step, float64(n))
+			bin.refresh(&s.last, &now.reception, float64(n))
 			alike += int64(n)
 		}
 	}
 	p.gap.add(now.end-s.last.end, alike)
-	s.last = now
+	s.last = now.reception
 }
 
-// skipUnchanged updates the pairs from i on that stay fresh or stay stale, and returns
-// the first whose state changes. Few do, so this loop is kept small.
-func skipUnchanged(pairs []pair, i int, a audience) int {
-	for ; i < len(pairs); i++ {
-		pair := &pairs[i]
-		block, lane := simd.Split(int(pair.index))
-		if uint(block) >= uint(len(a)) {
-			break
-		}
-		b := &a[block]
-		if pair.state == fresh && simd.Has(b.received, lane) {
-			b.known |= 1 << lane
-			pair.update(b.distance[lane])
-		} else if pair.state != stale || !simd.Has(b.expected&^b.received, lane) {
-			break
-		}
+// follow updates the pairs of one block, which begin at first among the stream's.
+func (p *pairs) follow(s *stream, pb *pairBlock, first int, b *audienceBlock, now *beacon) {
+	followed, received := pb.followed, b.received&pb.followed
+	own := s.pairs[first:]
+	for set := received; set != 0; set &= set - 1 {
+		own[bits.OnesCount64(followed&(set&-set-1))].update(b.distance[simd.First(set)])
 	}
-	return i
-}
-
-// update takes the distance at a reception.
-func (p *pair) update(distance float32) {
-	// Floats without a sign order like their bits, and integers need no branch.
-	change := int32(math.Float32bits(distance-p.distance) &^ (1 << 31))
-	p.distance, p.worst = distance, max(p.worst, change)
+	// Few pairs do anything but stay fresh or stay stale.
+	for lane := range simd.Each(followed &^ (pb.fresh & received) &^ (pb.stale &^ received)) {
+		last, bin := &s.lapses[first+pb.rank(lane)], &now.bins[b.bin[lane]]
+		if simd.Has(pb.fresh, lane) {
+			*last = s.last
+		}
+		bin.cover(s.last.travel-last.travel, now.step, 1)
+		pb.stale |= simd.Bit(now.travel-last.travel >= windows[len(windows)-1]) << lane
+	}
+	for lane := range simd.Each(received &^ pb.fresh) {
+		last := &s.lapses[first+pb.rank(lane)]
+		p.gap.add(now.end-last.end, 1)
+		now.bins[b.bin[lane]].refresh(last, &now.reception, 1)
+		now.steady[b.bin[lane]]--
+	}
+	pb.fresh, pb.stale = received, pb.stale&^received
 }
 
 // cover adds to the arrival rates of n pairs. Their sender has driven a further step metres, and
 // had driven since metres after their last reception. The part of the step within a window of it counts.
 func (b *pairBin) cover(since, step, n float64) {
-	for i, window := range windows {
-		if left := window - since; left >= step {
-			b.covered[i] += float64(n * step)
-		} else if left > 0 {
-			b.covered[i] += float64(n * left)
-		}
+	// Floats order like their bits as signed integers, unless both are negative, and integers need no branch.
+	whole := int64(math.Float64bits(step))
+	for i, window := range &windows {
+		part := min(max(int64(math.Float64bits(window-since)), 0), whole)
+		b.covered[i] += float64(n * math.Float64frombits(uint64(part)))
 	}
 }
 
@@ -201,45 +161,56 @@ func (b *pairBin) refresh(last, now *reception, n float64) {
 	b.age.add(float64(float64(last.end-last.created)*1e-9)+gap/2, n*gap)
 }
 
-// retire counts and removes a pair.
-func (p *pairs) retire(s *stream, i int) {
-	if worst := float64(math.Float32frombits(uint32(s.pairs[i].worst))); s.pairs[i].worst >= 0 {
+func (b *pairBin) join(o pairBin) {
+	b.age.join(o.age)
+	b.travel += o.travel
+	for i := range b.covered {
+		b.covered[i] += o.covered[i]
+	}
+}
+
+// arrival returns the cumulative arrival rate for one of the windows.
+func (b *pairBin) arrival(window int) float64 { return min(1, b.covered[window]/b.travel) }
+
+// retire counts a pair that is no longer followed.
+func (p *pairs) retire(old pair) {
+	if worst := float64(math.Float32frombits(uint32(old.worst))); old.worst >= 0 {
 		p.updates[min(max(int(math.Ceil(worst/updateStep))-1, 0), updateSteps-1)]++
 		p.moved = p.moved || worst > 0
 	}
-	last := len(s.pairs) - 1
-	s.pairs[i], s.lapses[i] = s.pairs[last], s.lapses[last]
-	s.pairs, s.lapses = s.pairs[:last], s.lapses[:last]
 }
 
-// reindex follows senders and receivers to their new indexes, and retires those that have left.
+// reindex follows senders and receivers to a new layout, and retires those that have left.
 func (p *pairs) reindex(old, layout *spatial.Layout) {
 	var streams [][]stream
+	var scratch reindexing
 	for index, of := range p.streams {
 		to := old.Follow(index, layout)
+		if to < 0 {
+			p.retireAll(of)
+			continue
+		}
 		for k := range of {
-			s := &of[k]
-			for i := len(s.pairs) - 1; i >= 0; i-- {
-				if s.pairs[i].index = int32(old.Follow(int(s.pairs[i].index), layout)); to < 0 || s.pairs[i].index < 0 {
-					p.retire(s, i)
-				}
-			}
+			scratch.move(&of[k], old, layout, p.retire)
 		}
-		if to >= 0 {
-			streams = append(streams, make([][]stream, max(0, to+1-len(streams)))...)
-			streams[to] = of
-		}
+		streams = append(streams, make([][]stream, max(0, to+1-len(streams)))...)
+		streams[to] = of
 	}
 	p.streams = streams
+}
+
+func (p *pairs) retireAll(streams []stream) {
+	for _, s := range streams {
+		for _, pair := range s.pairs {
+			p.retire(pair)
+		}
+	}
 }
 
 // finish retires every pair.
 func (p *pairs) finish() {
 	for _, of := range p.streams {
-		for k := range of {
-			for s := &of[k]; len(s.pairs) > 0; {
-				p.retire(s, 0)
-			}
-		}
+		p.retireAll(of)
 	}
+	p.streams = nil
 }

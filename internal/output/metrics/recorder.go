@@ -23,14 +23,15 @@ type Selection struct {
 
 // Birth is a message as it was when it was handed down.
 type Birth struct {
-	View    *spatial.View
-	Index   int32
-	Bytes   int32
-	Time    sim.Time
-	Stream  int32   // which packet of a beacon it is; −1 for other messages
-	Fixed   bool    // the sender cannot move
-	Travel  float64 // the sender's odometer, in metres
-	Heading float32
+	View     *spatial.View
+	Index    int32
+	Bytes    int32
+	Time     sim.Time
+	Stream   int32   // which packet of a beacon it is; −1 for other messages
+	Roadside bool    // the sender is a roadside unit
+	Fixed    bool    // the sender cannot move
+	Travel   float64 // the sender's odometer, in metres
+	Heading  float32
 }
 
 // record is one outcome for the collectors to work through.

@@ -51,6 +51,7 @@ func (c *collector) report(run *results.Run) {
 	r.times("gap", c.pairs.gap)
 	c.reportFreshness(r)
 	c.reportUpdates(r)
+	c.reportRequirements(r)
 
 	c.sendTimes.reportShifts(r, c.Period)
 	t := r.table("send_times", "node", "time_s", "period_ms", "offset_ms")
@@ -68,6 +69,7 @@ func kilobits(bytes int64, nodeSeconds float64) float64 {
 func (c *collector) reportDelivery(r report) *results.Table {
 	t := r.table("pdr", "from_m", "to_m", "expected", "received", "pdr", "lost_too_weak", "lost_receiver_sending",
 		"lost_receiver_locked", "lost_interference_hidden", "lost_interference_sensed", "lost_queue")
+	c.addLosses()
 	last := c.Settings.bins() - 1
 	var expected, received int64
 	for i, b := range c.bins[:last+1] {
@@ -111,16 +113,16 @@ func (c *collector) reportLoad(r report) {
 	}
 }
 
-// requirements are the arrival rates that Japan's 700 MHz safety systems ask for:
-// 95 % in 10 m between vehicles, and 99 % in 5 m from a roadside unit.
-var requirements = [...]struct{ percent, window int }{{95, 1}, {99, 0}}
+// arrivalLevels are those whose ranges the summary gives: 95 % in 10 m, and 99 % in 5 m.
+var arrivalLevels = [...]struct{ percent, window int }{{95, 1}, {99, 0}}
 
 func (c *collector) reportFreshness(r report) {
 	ages := r.table("age", "from_m", "to_m", "mean_age_ms")
 	arrivals := r.table("arrival", "from_m", "to_m", "arrival_5m", "arrival_10m", "arrival_15m")
 	var age mean
-	var failed [len(requirements)]bool
-	for i, b := range c.pairs.bins[:c.Settings.bins()] {
+	var failed [len(arrivalLevels)]bool
+	for i, b := range c.pairs.bins[vehicleRole][:c.Settings.bins()] {
+		b.join(c.pairs.bins[roadsideRole][i])
 		from, to := c.edges(i)
 		if age.join(b.age); b.age.weight > 0 {
 			ages.Add(from, to, 1000*b.age.value())
@@ -128,11 +130,10 @@ func (c *collector) reportFreshness(r report) {
 		if b.travel == 0 {
 			continue
 		}
-		rate := func(window int) float64 { return min(1, b.covered[window]/b.travel) }
-		arrivals.Add(from, to, rate(0), rate(1), rate(2))
-		for k, need := range requirements {
+		arrivals.Add(from, to, b.arrival(0), b.arrival(1), b.arrival(2))
+		for k, need := range arrivalLevels {
 			name := fmt.Sprintf("arrival_%d_range_m", need.percent)
-			if failed[k] = failed[k] || 100*rate(need.window) < float64(need.percent); !failed[k] {
+			if failed[k] = failed[k] || 100*b.arrival(need.window) < float64(need.percent); !failed[k] {
 				r.set(name, to)
 			} else if len(arrivals.Rows) == 1 {
 				r.set(name, 0)

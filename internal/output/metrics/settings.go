@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/limits"
@@ -13,18 +14,19 @@ import (
 
 // Settings say what is measured, where and how finely.
 type Settings struct {
-	Bin         float64  `key:"bin_m" min:"0.01" max:"100000" doc:"width of a distance bin"`
-	Range       float64  `key:"range_m" min:"0.01" max:"100000" doc:"receivers at this distance or beyond are left out"`
-	WarmUp      sim.Time `key:"warm_up" min:"0s" doc:"time at the start that is not measured, except in the timeline"`
-	Senders     []string `key:"senders" doc:"groups whose messages count; by default all. Nodes in no group are \"default\""`
-	Receivers   []string `key:"receivers" doc:"groups that count as receivers; by default all"`
-	Area        *Area    `key:"area" doc:"only nodes in this rectangle count"`
-	Approaching *float64 `key:"approaching_within_m" min:"0" max:"100000" doc:"count a sender only while it heads for the receiver, to pass within this distance"`
-	Period      sim.Time `key:"period" min:"1ms" max:"1h" doc:"the period of frames_observed_per_period and send_times.csv"`
-	TravelSpeed float64  `key:"travel_kmh" min:"1" max:"1000" doc:"speed that the arrival rate assumes for senders that cannot move"`
-	MapCell     float64  `key:"map_cell_m" min:"1" max:"100000" doc:"side of a cell of load_map.csv"`
-	SendNodes   int      `key:"send_times_nodes" min:"0" max:"10000" doc:"how many senders send_times.csv follows"`
-	SendRows    int      `key:"send_times_rows" min:"0" max:"1000000" doc:"where send_times.csv stops"`
+	Bin          float64       `key:"bin_m" min:"0.01" max:"100000" doc:"width of a distance bin"`
+	Range        float64       `key:"range_m" min:"0.01" max:"100000" doc:"receivers at this distance or beyond are left out"`
+	WarmUp       sim.Time      `key:"warm_up" min:"0s" doc:"time at the start that is not measured, except in the timeline"`
+	Senders      []string      `key:"senders" doc:"groups whose messages count; by default all. Nodes in no group are \"default\""`
+	Receivers    []string      `key:"receivers" doc:"groups that count as receivers; by default all"`
+	Area         *Area         `key:"area" doc:"only nodes in this rectangle count"`
+	Approaching  *float64      `key:"approaching_within_m" min:"0" max:"100000" doc:"count a sender only while it heads for the receiver, to pass within this distance"`
+	Period       sim.Time      `key:"period" min:"1ms" max:"1h" doc:"the period of frames_observed_per_period and send_times.csv"`
+	TravelSpeed  float64       `key:"travel_kmh" min:"1" max:"1000" doc:"speed that the arrival rate assumes for senders that cannot move"`
+	MapCell      float64       `key:"map_cell_m" min:"1" max:"100000" doc:"side of a cell of load_map.csv"`
+	SendNodes    int           `key:"send_times_nodes" min:"0" max:"10000" doc:"how many senders send_times.csv follows"`
+	Requirements []Requirement `key:"requirements" doc:"the safety requirements that the run is judged by; by default three of Japan's"`
+	SendRows     int           `key:"send_times_rows" min:"0" max:"1000000" doc:"where send_times.csv stops"`
 }
 
 // Area is a rectangle on the map.
@@ -38,13 +40,18 @@ type Area struct {
 
 // Defaults returns the default settings.
 func Defaults() Settings {
-	return Settings{Bin: 50, Range: 1000, Period: 100 * time.Millisecond, TravelSpeed: 70, MapCell: 100, SendNodes: 20, SendRows: 2000}
+	return Settings{Bin: 50, Range: 1000, Period: 100 * time.Millisecond, TravelSpeed: 70, MapCell: 100, SendNodes: 20, SendRows: 2000, Requirements: defaultRequirements()}
 }
 
-// Check refuses too many bins.
+// Check refuses too many bins, and requirements of one name.
 func (s Settings) Check() error {
 	if s.bins() > limits.Bins {
 		return fmt.Errorf("bin_m: %v m over a range of %v m makes %d bins; the limit is %d", s.Bin, s.Range, s.bins(), limits.Bins)
+	}
+	for i, q := range s.Requirements {
+		if slices.ContainsFunc(s.Requirements[:i], func(o Requirement) bool { return o.Name == q.Name }) {
+			return fmt.Errorf("requirements.%d.name: %q is taken", i, q.Name)
+		}
 	}
 	return nil
 }

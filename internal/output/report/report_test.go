@@ -122,26 +122,16 @@ func TestAnyPartOfARunMayBeAbsent(t *testing.T) {
 	}
 }
 
-func TestVerdicts(t *testing.T) {
-	for _, c := range []struct {
-		metrics map[string]float64
-		want    string
-	}{
-		{nil, "unknown, unknown, unknown"},
-		{metrics{"update_distance_within_5m": 1, "arrival_95_range_m": 300, "arrival_99_range_m": 250}, "met, met, met"},
-		{metrics{"update_distance_within_5m": 0.9999, "arrival_95_range_m": 250, "arrival_99_range_m": 0}, "not met, not met, not met"},
-		{metrics{"arrival_95_range_m": 100, "arrival_99_range_m": 50}, "unknown, unknown, not met"}, // nothing beyond 100 m was measured
-	} {
-		run := &results.Run{Summary: results.Summary{Metrics: c.metrics}}
-		run.AddTable("arrival", "to_m").Add(map[bool]int{true: 100, false: 1000}[len(c.metrics) == 2])
-		p := NewPage("", "")
-		p.requirements(run)
-		var got []string
-		for _, row := range p.blocks[1].Table.Rows {
-			got = append(got, row[2].Text)
-		}
-		if strings.Join(got, ", ") != c.want {
-			t.Errorf("%v: %q, want %s", c.metrics, got, c.want)
+func TestVerdictsShowWhatWasMeasuredAndWhoAsks(t *testing.T) {
+	run := new(results.Run)
+	judged := run.AddTable("requirements", "requirement", "measure", "senders", "within_m", "range_m", "measured_to_m", "needed", "measured", "verdict", "source")
+	judged.Add("a", "update-distance", "vehicles", 5, 100, 100, 1, 0.99999, "not met", "one")
+	judged.Add("b", "arrival", "roadside", 5, 237.4, 200, 0.99, 1, "unknown", "another")
+	p := NewPage("", "")
+	p.requirements(run)
+	for i, want := range []string{"99.9 %|not met|one", "100 % at the worst distance; results.range_m ends at 200 m|unknown|another"} {
+		if row := p.blocks[1].Table.Rows[i]; row[1].Text+"|"+row[2].Text+"|"+row[3].Text != want {
+			t.Errorf("got %v, want %s", row, want)
 		}
 	}
 }

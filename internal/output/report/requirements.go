@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/v2xbridge/v2xbridge/results"
 )
@@ -11,40 +10,37 @@ import (
 // updateLimit is the largest update distance, in metres, that ASV-3 allows.
 const updateLimit = 5
 
-// arrivalNeeds are the cumulative arrival rates that Japan's 700 MHz safety systems
-// ask for: between vehicles, and from a roadside unit.
-var arrivalNeeds = []struct {
-	percent, travel int
-	reach           float64 // metres
-}{{95, 10, 300}, {99, 5, 237.4}}
-
-// requirements says whether the run meets the safety requirements.
+// requirements shows the verdicts on the safety requirements that applied to the run.
 func (p *Page) requirements(run *results.Run) {
-	m := run.Summary.Metrics
-	t := &results.Table{Columns: []string{"requirement", "measured", "verdict"}}
-	verdict := map[bool]string{true: "met", false: "not met"}
-
-	need := fmt.Sprintf("Every pair's update distance is at most %d m", updateLimit)
-	if share, ok := m["update_distance_within_5m"]; ok {
-		// Rounding down keeps a near miss from reading as 100 %.
-		t.Add(need, fmt.Sprintf("holds for %g %% of pairs", math.Floor(1000*share)/10), verdict[share >= 1])
-	} else {
-		t.Add(need, "no moving pair was measured", "unknown")
+	judged := run.Table("requirements")
+	if judged == nil {
+		return
 	}
-
-	edges := run.Table("arrival").Numbers("to_m")
-	for _, a := range arrivalNeeds {
-		need := fmt.Sprintf("%d %% arrival within %d m of travel, out to %g m", a.percent, a.travel, a.reach)
-		switch held, ok := m[fmt.Sprintf("arrival_%d_range_m", a.percent)]; {
-		case !ok:
-			t.Add(need, "no pair was measured", "unknown")
-		case held == 0:
-			t.Add(need, "fails at the shortest distance", verdict[false])
-		case held < a.reach && len(edges) > 0 && held == slices.Max(edges):
-			t.Add(need, fmt.Sprintf("holds to %g m, the farthest measured", held), "unknown")
-		default:
-			t.Add(need, fmt.Sprintf("holds to %g m", held), verdict[held >= a.reach])
+	// Rounding down keeps a near miss from reading as 100 %.
+	percent := func(share any) string {
+		n, _ := share.(float64)
+		return fmt.Sprintf("%g %%", math.Floor(1000*n+1e-6)/10)
+	}
+	t := &results.Table{Columns: []string{"requirement", "measured", "verdict", "source"}}
+	for _, row := range judged.Rows {
+		q := map[string]any{}
+		for i, column := range judged.Columns {
+			q[column] = row[i]
 		}
+		sender := "vehicle"
+		if q["senders"] == "roadside" {
+			sender = "roadside unit"
+		}
+		need := fmt.Sprintf("A %s's beacon arrives within %v m of travel in %s of cases, out to %v m", sender, q["within_m"], percent(q["needed"]), q["range_m"])
+		measured := percent(q["measured"]) + " at the worst distance"
+		if q["measure"] == "update-distance" {
+			need = fmt.Sprintf("Out to %v m, %s of receivers have heard a %s since their distance changed by %v m", q["range_m"], percent(q["needed"]), sender, q["within_m"])
+			measured = percent(q["measured"])
+		}
+		if q["measured_to_m"] != q["range_m"] {
+			measured += fmt.Sprintf("; results.range_m ends at %v m", q["measured_to_m"])
+		}
+		t.Add(need, measured, q["verdict"], q["source"])
 	}
 	p.Heading("Safety requirements")
 	p.Table("", t)

@@ -51,30 +51,31 @@ func (d *decoder) lock(rx *reception, audible uint64) {
 	}
 	rx.fates[network.Locked] = audible & earlier
 	free := audible &^ (b.sending | earlier)
-	rx.locked = free &^ b.locked & simd.Above(rx.power, &b.air.Level, d.preamble, d.noise)
-	b.locked |= rx.locked
-	garbled := free &^ rx.locked
-	for lane := range simd.Each(garbled) {
-		if rx.power[lane] < d.preamble*d.noise {
-			rx.fates[network.Faded] |= 1 << lane
-		}
+	clean, strong := comparePreambles(rx.power, &b.air.Level, d.preamble, d.noise)
+	if rx.locked = free &^ b.locked & clean; rx.locked != 0 {
+		b.locked, b.lost = b.locked|rx.locked, b.lost&^rx.locked
+		b.risky = b.risky&^rx.locked | startReceiving(b.receivers, rx.power, &b.air.Level, rx.locked, rx.of.curve.errorFree, d.noise)
+		rx.begin()
 	}
-	rx.loseToInterference(garbled &^ rx.fates[network.Faded])
-	rx.begin()
+	garbled := free &^ rx.locked
+	rx.fates[network.Faded] = garbled &^ strong
+	rx.loseToInterference(garbled & strong)
 }
 
 // account adds up the errors of the frames being received in b, over the time since
 // the energy there last changed. It must be called before every change.
 func (p *PHY) account(b *block) {
 	from, to := b.accounted, p.clock.Now()
-	b.accounted = to
-	if b.locked == 0 || from == to {
+	if b.accounted = to; from == to {
 		return
 	}
-	for _, rx := range b.receptions {
-		if open := rx.locked &^ rx.lost; open != 0 {
-			if risky := open &^ simd.Above(rx.power, &b.air.Level, rx.of.curve.errorFree, p.decoder.noise); risky != 0 {
-				p.decoder.addErrors(rx, risky, chunkOf(from-rx.of.start, to-rx.of.start))
+	if b.locked&b.wants[wantReceptions] != 0 {
+		simd.Raise(&b.peakLevel, &b.air.Level)
+	}
+	if risky := b.locked & b.risky &^ b.lost; risky != 0 {
+		for _, rx := range b.receptions {
+			if set := risky & rx.locked; set != 0 {
+				p.decoder.addErrors(rx, set, chunkOf(from-rx.of.start, to-rx.of.start))
 			}
 		}
 	}
@@ -83,28 +84,29 @@ func (p *PHY) account(b *block) {
 // addErrors adds the chance of an error in one chunk, at radios whose SINR is low enough for one.
 func (d *decoder) addErrors(rx *reception, risky uint64, span chunk) {
 	c, b := rx.of.curve, rx.block
-	var worst uint64 // where the interference is the highest so far
-	for lane := range simd.Each(risky) {
-		power, level, e := rx.power[lane], b.air.Level[lane], &rx.errors[lane]
-		if !simd.Has(rx.atRisk, lane) {
-			*e = errorState{}
-		}
+	r, levels := b.receivers, &b.air.Level
+	var lost, worst uint64 // worst is where the interference is the highest so far
+	for set := risky; set != 0; set &= set - 1 {
+		lane := simd.First(set)
+		power, level := rx.power[lane], levels[lane]
 		hazard := c.hazard(power/(level-power+d.noise), span)
-		if c.header != nil { // errors add up bit by bit
-			e.hazard += hazard
-		} else if hazard > e.hazard {
-			e.hazard = hazard
+		total := hazard + r.hazard[lane] // errors add up bit by bit
+		if c.header == nil {
+			total = simd.Max(hazard, r.hazard[lane])
 		}
-		if e.hazard >= certainLoss {
-			rx.lost |= 1 << lane
-		}
-		if level > e.peak && hazard > 0 {
-			e.peak = level
-			worst |= 1 << lane
+		r.hazard[lane] = total
+		lost |= simd.Bit(total >= certainLoss) << lane
+		if hazard > 0 {
+			// Levels are positive, so they order like their bits, and integers need no branch.
+			now, before := math.Float32bits(level), math.Float32bits(r.worstLevel[lane])
+			worst |= simd.Bit(now > before) << lane
+			r.worstLevel[lane] = math.Float32frombits(max(now, before))
 		}
 	}
-	rx.atRisk |= risky
-	rx.findInterferer(worst)
+	b.lost |= lost
+	if rx.atRisk |= risky; worst != 0 {
+		rx.findInterferer(worst)
+	}
 }
 
 // decide draws whether each radio that stayed locked on a frame decodes it. keys stand for the radios in the draws.
@@ -112,15 +114,11 @@ func (d *decoder) decide(rx *reception, keys *simd.Words) {
 	t := rx.of
 	var faded, collided uint64
 	if least := t.curve.sensitivity; least > 0 {
-		for lane := range simd.Each(rx.locked) {
-			if rx.power[lane] < least {
-				faded |= 1 << lane
-			}
-		}
+		faded = rx.locked &^ simd.Exceeding(rx.power, math.Nextafter32(least, 0))
 	}
 	for lane := range simd.Each(rx.locked & rx.atRisk &^ faded) {
 		u := t.key.At(uint64(keys[lane])).Uniform()
-		if !fails(u, rx.errors[lane].hazard) {
+		if !fails(u, rx.block.hazard[lane]) {
 			continue
 		}
 		snr := rx.power[lane] / d.noise
@@ -131,7 +129,7 @@ func (d *decoder) decide(rx *reception, keys *simd.Words) {
 		}
 	}
 	for lane := range simd.Each(faded | collided) {
-		rx.block.radios[lane].lastError = t.end
+		rx.block.lastErrors[lane] = t.end
 	}
 	rx.fates[network.Received] = rx.locked &^ (faded | collided)
 	rx.fates[network.Faded] |= faded

@@ -5,6 +5,7 @@
 package dot11
 
 import (
+	"math"
 	"reflect"
 	"time"
 	"unsafe"
@@ -29,17 +30,19 @@ type PHY struct {
 	decoder *decoder
 	groups  []group
 	common  *thresholds // of every block; nil if groups differ
+	weakest float32     // of all groups' thresholds
 	mixed   bool        // groups have different kinds of MAC
 
 	layout *spatial.Layout
 	blocks []*block
 	steps  int // of the mobility so far
 
-	transmissions   []*transmission // on the air or not
-	spare           []*transmission
-	spareReceptions []*reception
-	report          network.Report
-	rewinds         *sim.Timer
+	transmissions []*transmission // on the air or not
+	spare         []*transmission
+	undetected    int             // frames on the air that are too new to sense
+	changes       []carrierChange // that the MACs have yet to be told of
+	report        network.Report
+	rewinds       *sim.Timer
 	tones
 
 	burstSpan, frameSpan sim.Time // how long the histories go back
@@ -55,50 +58,48 @@ type group struct {
 // thresholds are the groups' thresholds at the nodes of a block.
 type thresholds struct{ sense, detect simd.Floats }
 
-// carrierTimes are in nanoseconds that wrap at 2³². The struct has no pointers, so
-// that its allocation starts on a cache line.
-type carrierTimes struct {
-	since    simd.Words // when the carrier last changed
-	busyTime simd.Words // a stopwatch, as simd.Toggle keeps it
-}
-
 // block is the state of 64 radios. Each uint64 is a set of them.
 type block struct {
 	air *spectrum.Block
-	*carrierTimes
+	*receivers
 	*thresholds
-	index                    int
-	live                     uint64
-	keepsBursts, keepsFrames uint64
-	sending, locked, busy    uint64
-	wants                    [eventKinds]uint64
-	receptions               []*reception // of the frames on the air that some radio locked on
-	accounted                sim.Time     // their errors are added up to this time
-	tones                    *toneCache   // nil until a radio sends a tone
+	live, sending, locked, busy uint64
+	sensing                     uint64   // the energy on the air is enough to sense
+	risky                       uint64   // where a radio is locked, that energy can cause errors
+	lost                        uint64   // where a radio is locked, no chance of decoding is left
+	accounted                   sim.Time // errors are added up to this time
+	wants                       [eventKinds]uint64
+	keepsBursts, keepsFrames    uint64
+	receptions                  []*reception // of the frames on the air that some radio locked on
+	index                       int
+	tones                       *toneCache // nil until a radio sends a tone
 	rxHistory
-	radios    [simd.Lanes]*Radio
-	listeners [simd.Lanes]phy.Listener
-	macs      [simd.Lanes]unsafe.Pointer // the listeners again, to prefetch
+	radios     [simd.Lanes]*Radio
+	listeners  [simd.Lanes]phy.Listener
+	macs       [simd.Lanes]unsafe.Pointer // the listeners again, to prefetch
+	lastErrors [simd.Lanes]sim.Time
 }
 
 // New returns a PHY without radios.
 func New(s network.Setup, links *link.Calculator, band *spectrum.Band) *PHY {
-	p := &PHY{clock: s.Clock, world: s.World, links: links, band: band, ended: s.Ended, decoder: newDecoder(s.Channel), common: new(thresholds)}
+	p := &PHY{clock: s.Clock, world: s.World, links: links, band: band, ended: s.Ended, decoder: newDecoder(s.Channel), common: new(thresholds), weakest: math.MaxFloat32}
 	for _, g := range s.Groups {
 		own := group{float32(g.CarrierSense.Milliwatts()), float32(g.Sensitivity.Milliwatts()), reflect.TypeOf(g.MAC)}
 		p.groups = append(p.groups, own)
 		if first := p.groups[0]; own.sense != first.sense || own.detect != first.detect {
 			p.common = nil
 		}
+		p.weakest = min(p.weakest, own.sense, own.detect)
 		p.mixed = p.mixed || own.mac != p.groups[0].mac
 	}
 	band.Listen(p)
+	band.Noise = p.decoder.noise
 	p.rewinds = p.clock.NewTimer(p.rewind)
 	p.rewinds.After(carrierMemory)
 	return p
 }
 
-// carrierMemory is how far back a radio knows its carrier. Twice that fits in carrierTimes.
+// carrierMemory is how far back a radio knows its carrier. Twice that fits in 32 bits.
 const carrierMemory = time.Second
 
 func (p *PHY) rewind() {
@@ -116,14 +117,14 @@ func (p *PHY) Move() {
 	old, layout := p.blocks, p.world.View().Layout
 	changed := layout != p.layout
 	if changed {
-		p.layout, p.blocks = layout, nil
+		p.layout, p.blocks, p.changes = layout, nil, nil
 	}
 	for i := len(p.blocks); i < len(p.band.Blocks); i++ {
 		t := p.common
 		if t == nil {
 			t = new(thresholds)
 		}
-		p.blocks = append(p.blocks, &block{air: p.band.Blocks[i], carrierTimes: new(carrierTimes), thresholds: t, index: i, accounted: p.clock.Now()})
+		p.blocks = append(p.blocks, &block{air: p.band.Blocks[i], receivers: new(receivers), thresholds: t, index: i, accounted: p.clock.Now()})
 	}
 	if changed {
 		p.reindex(old)
@@ -138,7 +139,9 @@ func (p *PHY) reindex(old []*block) {
 			r := b.radios[lane]
 			r.keepHistory()
 			to, i := p.place(r)
-			to.since[i], to.busyTime[i] = b.since[lane], b.busyTime[lane]
+			to.since[i], to.busyTime[i], to.lastErrors[i] = b.since[lane], b.busyTime[lane], b.lastErrors[lane]
+			to.errorLevel[i], to.hazard[i], to.worstLevel[i], to.peakLevel[i] = b.errorLevel[lane], b.hazard[lane], b.worstLevel[lane], b.peakLevel[lane]
+			simd.CopyBit(&to.lost, i, b.lost, lane)
 			simd.CopyBit(&to.sending, i, b.sending, lane)
 			simd.CopyBit(&to.locked, i, b.locked, lane)
 			simd.CopyBit(&to.busy, i, b.busy, lane)
@@ -149,6 +152,9 @@ func (p *PHY) reindex(old []*block) {
 	}
 	for _, t := range p.transmissions {
 		t.reindex()
+	}
+	for _, b := range p.blocks {
+		b.measure()
 	}
 }
 
@@ -165,16 +171,42 @@ func (p *PHY) place(r *Radio) (*block, int) {
 
 // EnergyChanging implements spectrum.Receiver.
 func (p *PHY) EnergyChanging(s *spectrum.Signal) {
-	for _, block := range s.Blocks {
-		p.account(p.blocks[block])
+	now := p.clock.Now()
+	for _, block := range s.Affected {
+		if b := p.blocks[block]; b.locked&(b.risky&^b.lost|b.wants[wantReceptions]) != 0 {
+			p.account(b)
+		} else {
+			b.accounted = now
+		}
 	}
 }
 
 // EnergyChanged implements spectrum.Receiver. The radios sense another technology's energy at once.
 func (p *PHY) EnergyChanged(s *spectrum.Signal) {
-	for i, block := range s.Blocks {
+	p.measure(s)
+	for _, block := range s.Affected {
 		b := p.blocks[block]
-		sensing := simd.AtLeast(&b.air.Level, &b.sense) & (b.busy | simd.Positive(&s.Power[i]))
-		p.tell(b, p.setBusy(b, b.sending|b.locked|sensing))
+		p.setBusy(b, b.sending|b.locked|b.sensing)
+	}
+	p.tellCarriers()
+}
+
+// measure follows the energy that a signal has just added or taken away.
+func (p *PHY) measure(s *spectrum.Signal) {
+	for _, block := range s.Affected {
+		p.blocks[block].measure()
+	}
+	if !s.OnAir() {
+		return
+	}
+	for row, block := range s.Blocks {
+		b := p.blocks[block]
+		for lane := range simd.Each(b.sending) {
+			if r := b.radios[lane]; r.frame != nil && r.senses(&s.Power[row]) {
+				r.frame.sensed = append(r.frame.sensed, s.ID)
+			}
+		}
 	}
 }
+
+func (b *block) measure() { b.sensing, b.risky = compareLevels(&b.air.Level, &b.sense, &b.errorLevel) }

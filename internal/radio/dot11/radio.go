@@ -30,11 +30,11 @@ type Radio struct {
 	listener  phy.Listener
 	upper     mac.Upper
 
-	wants     phy.Events
-	lastError sim.Time
-	busyBase  sim.Time // the busy time at the last rewind
-	key       sim.Key
-	frames    uint64 // sent so far
+	wants    phy.Events
+	frame    *transmission // that it is sending; nil if there is none
+	busyBase sim.Time      // the busy time at the last rewind
+	key      sim.Key
+	frames   uint64 // sent so far
 
 	transmitter link.Transmitter
 	former      []formerHistory
@@ -44,10 +44,11 @@ type Radio struct {
 func (p *PHY) NewRadio(n *spatial.Node, upper mac.Upper) *Radio {
 	r := &Radio{
 		phy: p, node: n, group: &p.groups[n.Group], upper: upper, key: n.Key.With("frames"),
-		transmitter: p.links.NewTransmitter(n), lastError: -carrierMemory,
+		transmitter: p.links.NewTransmitter(n),
 	}
 	b, lane := p.place(r)
-	b.since[lane] = uint32(p.clock.Now() - carrierMemory)
+	b.since[lane], b.lastErrors[lane] = uint32(p.clock.Now()-carrierMemory), -carrierMemory
+	r.transmitter.FarBelow = p.weakest
 	return r
 }
 
@@ -111,7 +112,7 @@ func (r *Radio) rewind() {
 }
 
 // LastError implements phy.Radio.
-func (r *Radio) LastError() sim.Time { return r.lastError }
+func (r *Radio) LastError() sim.Time { return r.block.lastErrors[r.lane] }
 
 // Send implements phy.Radio.
 func (r *Radio) Send(f phy.Frame) {
@@ -123,9 +124,17 @@ func (r *Radio) Send(f phy.Frame) {
 	r.frames++
 	t.frame, t.curve, t.key, t.senders = f, p.decoder.curve(f.Rate), r.key.At(r.frames), append(t.senders, r)
 	p.links.Frame(&t.Budget, &r.transmitter, f.Power, t.key)
+	for _, other := range r.block.air.Arrivals {
+		if r.senses(other.Power) {
+			t.sensed = append(t.sensed, other.ID)
+		}
+	}
 	t.radiate()
+	r.frame = t
+	p.undetected++
 	t.timer.After(detectionDelay)
 	p.startSending(r.block, 1<<r.lane)
+	p.tellCarriers()
 }
 
 // startSending turns radios to sending, which ends what they were receiving.
@@ -138,26 +147,45 @@ func (p *PHY) startSending(b *block, set uint64) {
 		}
 	}
 	b.sending |= set
-	p.tell(b, p.setBusy(b, b.busy|set))
+	p.setBusy(b, b.busy|set)
 }
 
-// setBusy sets the block's carriers, and returns the lanes that changed.
-func (p *PHY) setBusy(b *block, busy uint64) uint64 {
-	changed := b.busy ^ busy&b.live
-	if changed == 0 {
-		return 0
+// senses reports whether a signal alone makes the radio's carrier busy.
+func (r *Radio) senses(power *simd.Floats) bool {
+	return power[r.lane] >= r.group.sense || power[r.lane] >= r.group.detect
+}
+
+// carrierChange is the radios of a block whose carriers have changed.
+type carrierChange struct {
+	block *block
+	set   uint64
+}
+
+// setBusy sets the block's carriers. The caller then calls tellCarriers.
+func (p *PHY) setBusy(b *block, busy uint64) {
+	if changed := b.busy ^ busy&b.live; changed != 0 {
+		p.toggleCarriers(b, changed)
 	}
+}
+
+func (p *PHY) toggleCarriers(b *block, changed uint64) {
 	if ending := changed & b.busy & b.keepsBursts; ending != 0 {
 		p.noteBursts(b, ending)
 	}
 	b.busy ^= changed
 	simd.Toggle(&b.since, &b.busyTime, changed, uint32(p.clock.Now()))
-	return changed
+	p.changes = append(p.changes, carrierChange{b, changed})
+	if told := changed & b.wants[wantCarrier]; told != 0 {
+		simd.Prefetch(&b.macs, told)
+	}
 }
 
-// tell reports carrier changes to the MACs that want them.
-func (p *PHY) tell(b *block, changed uint64) {
-	for lane := range simd.Each(changed & b.wants[wantCarrier]) {
-		b.listeners[lane].CarrierChanged(simd.Has(b.busy, lane))
+// tellCarriers reports the changes so far to the MACs that want them.
+func (p *PHY) tellCarriers() {
+	for _, c := range p.changes {
+		for lane := range simd.Each(c.set & c.block.wants[wantCarrier]) {
+			c.block.listeners[lane].CarrierChanged(simd.Has(c.block.busy, lane))
+		}
 	}
+	p.changes = p.changes[:0]
 }

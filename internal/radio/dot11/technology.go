@@ -61,8 +61,12 @@ type port struct {
 	radio *Radio
 }
 
-func (p *port) Send(m *mac.Message) { p.mac.Send(m) }
-func (p *port) BusyTime() sim.Time  { return p.radio.BusyTime() }
+func (p *port) Send(m *mac.Message) {
+	p.radio.phy.links.Expect(&p.radio.transmitter, m.Power)
+	p.mac.Send(m)
+}
+
+func (p *port) BusyTime() sim.Time { return p.radio.BusyTime() }
 
 func (p *port) Pacer() mac.Pacer {
 	pacer, _ := p.mac.(mac.Pacer)

@@ -84,6 +84,7 @@ func (t *transmission) startTones() {
 		p.rows[block] = 0
 		p.startSending(p.blocks[block], p.blocks[block].sending)
 	}
+	p.tellCarriers()
 }
 
 // expire forgets the budgets after a mobility step, or when nodes have drifted.

@@ -28,8 +28,8 @@ type transmission struct {
 	frame      phy.Frame
 	curve      *curve // nil for tones
 	key        sim.Key
-	receptions []*reception // in the order of the signal's blocks
-	changed    []uint64     // for each of the signal's blocks, the carriers that its end changed
+	receptions []reception // in the blocks where it could be detected
+	sensed     []uint64    // the IDs of the other signals that its sender can sense
 }
 
 func (p *PHY) newTransmission(start, length sim.Time) *transmission {
@@ -56,6 +56,7 @@ func (t *transmission) radiate() {
 		t.Senders = append(t.Senders, r.node)
 	}
 	t.phy.band.Add(t.Signal)
+	t.phy.measure(t.Signal)
 }
 
 func (t *transmission) fire() {
@@ -74,6 +75,10 @@ func (t *transmission) detect() {
 	p := t.phy
 	t.detected, t.Unsensed = true, false
 	t.timer.Set(t.end)
+	if t.curve != nil {
+		p.undetected--
+		t.receptions = slices.Grow(t.receptions, len(t.Blocks)) // blocks point into it
+	}
 	for i, block := range t.Blocks {
 		b, power := p.blocks[block], &t.Power[i]
 		if t.curve != nil {
@@ -81,12 +86,17 @@ func (t *transmission) detect() {
 				p.decoder.lock(t.newReception(b, power), audible)
 			}
 		}
-		sensing := simd.AtLeast(&b.air.Level, &b.sense) &^ b.busy
-		if sensing != 0 && slices.ContainsFunc(b.air.Arrivals, func(a spectrum.Arrival) bool { return a.Signal.Unsensed }) {
+		sensing := b.sensing &^ b.busy
+		if sensing != 0 && p.undetected > 0 && slices.ContainsFunc(b.air.Arrivals, func(a spectrum.Arrival) bool { return a.Signal.Unsensed }) {
 			sensing &= simd.Positive(power) // the others sense a newer frame in its own time
 		}
-		p.tell(b, p.setBusy(b, b.busy|b.locked|sensing))
+		p.setBusy(b, b.busy|b.locked|sensing)
 	}
+	for _, block := range t.Affected[len(t.Blocks):] {
+		b := p.blocks[block]
+		p.setBusy(b, b.busy|b.sensing)
+	}
+	p.tellCarriers()
 }
 
 // finish takes the transmission off the air. The MACs hear of it only when every radio
@@ -94,41 +104,35 @@ func (t *transmission) detect() {
 func (t *transmission) finish() {
 	p := t.phy
 	for _, r := range t.senders {
-		if r.block != nil {
+		if r.frame = nil; r.block != nil {
 			r.block.sending &^= 1 << r.lane
 		}
 	}
 	p.band.Remove(t.Signal)
-	for _, rx := range t.receptions {
-		rx.end()
+	for i := range t.receptions {
+		t.receptions[i].end()
 	}
-	t.changed = t.changed[:0]
-	for _, block := range t.Blocks {
+	for _, block := range t.Affected {
 		b := p.blocks[block]
-		busy := b.sending | b.locked
-		if len(b.air.Arrivals) > 0 {
-			busy |= b.busy & simd.AtLeast(&b.air.Level, &b.sense)
-		}
-		t.changed = append(t.changed, p.setBusy(b, busy))
+		b.measure()
+		p.setBusy(b, b.sending|b.locked|b.busy&b.sensing)
 	}
 	if t.curve != nil {
 		t.deliver()
 	}
-	for i, block := range t.Blocks {
-		p.tell(p.blocks[block], t.changed[i])
-	}
+	p.tellCarriers()
 	if t.curve != nil && t.senders[0].block != nil {
 		t.senders[0].listener.Sent()
 	}
-	p.spareReceptions = append(p.spareReceptions, t.receptions...)
-	t.receptions, t.senders = t.receptions[:0], t.senders[:0]
+	t.receptions, t.senders, t.sensed = t.receptions[:0], t.senders[:0], t.sensed[:0]
 	p.spare = append(p.spare, t)
 }
 
 // deliver decides who decoded the frame, and tells the MACs and the run.
 func (t *transmission) deliver() {
 	p := t.phy
-	for _, rx := range t.receptions {
+	for i := range t.receptions {
+		rx := &t.receptions[i]
 		b := rx.block
 		p.decoder.decide(rx, p.links.Keys(b.index))
 		if told := rx.fates.Any() & (b.wants[wantReceptions] | b.wants[wantMisses]); told != 0 {
@@ -137,8 +141,8 @@ func (t *transmission) deliver() {
 		}
 	}
 	heard := p.report.Heard[:0]
-	for _, rx := range t.receptions {
-		if rx.fates.Any() != 0 {
+	for i := range t.receptions {
+		if rx := &t.receptions[i]; rx.fates.Any() != 0 {
 			heard = append(heard, network.Heard{Block: rx.block.index, Fates: rx.fates, Power: rx.power})
 			t.tellMACs(rx)
 		}
@@ -155,7 +159,8 @@ func (t *transmission) tellMACs(rx *reception) {
 		b.frames.add(entry[detection]{t.end, detected, detection{t.frame.Header, decoded, overlapped, t.frame.Tag}}, t.phy.frameSpan)
 	}
 	for lane := range simd.Each(decoded & b.wants[wantReceptions]) {
-		signal := phy.Signal{Start: t.start, End: t.end, Milliwatts: rx.power[lane]}
+		power := rx.power[lane]
+		signal := phy.Signal{Start: t.start, End: t.end, Milliwatts: power, SINR: power / (max(b.peakLevel[lane]-power, 0) + t.phy.decoder.noise)}
 		if t.phy.mixed && b.radios[lane].group.mac != t.senders[0].group.mac {
 			b.radios[lane].bypassMAC(&t.frame, signal)
 		} else {
@@ -170,21 +175,21 @@ func (t *transmission) tellMACs(rx *reception) {
 // reindex carries the receptions under way to the blocks of a new layout.
 func (t *transmission) reindex() {
 	if len(t.receptions) == 0 {
+		t.receptions = nil // its spare room would keep old blocks alive
 		return
 	}
-	p, old := t.phy, slices.Clone(t.receptions)
-	t.receptions = t.receptions[:0]
+	p, old := t.phy, t.receptions
+	t.receptions = make([]reception, 0, len(t.Blocks))
 	for i, block := range t.Blocks {
 		t.newReception(p.blocks[block], &t.Power[i])
 	}
 	for _, from := range old {
 		for lane := range simd.Each(from.block.live & (from.locked | from.fates.Any())) {
 			r := from.block.radios[lane]
-			t.receptions[slices.Index(t.Blocks, r.block.index)].copyLane(r.lane, from, lane)
+			t.receptions[slices.Index(t.Blocks, r.block.index)].copyLane(r.lane, &from, lane)
 		}
 	}
-	for _, rx := range t.receptions {
-		rx.begin()
+	for i := range t.receptions {
+		t.receptions[i].begin()
 	}
-	p.spareReceptions = append(p.spareReceptions, old...)
 }

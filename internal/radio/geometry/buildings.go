@@ -92,3 +92,15 @@ func (o *Buildings) Loss(a, b sim.Point, perWall, perMetre, enough float64) (los
 	}
 	return loss
 }
+
+// around returns the number of buildings that a point lies in.
+func (o *Buildings) around(p sim.Point) (count int) {
+	for n := range o.index.Along(p, p) {
+		b := &o.all[n]
+		if from := p.Sub(b.middle); math.Abs(from.X) < b.half.X && math.Abs(from.Y) < b.half.Y {
+			walls, _ := b.cut(p, sim.Point{X: 2*b.half.X + 1})
+			count += walls % 2
+		}
+	}
+	return count
+}

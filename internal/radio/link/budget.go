@@ -6,14 +6,21 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 )
 
-// Budget is the power of one transmission at the nodes that it reaches.
+// Budget is the power of one transmission at the nodes that it reaches, in mW. Powers below the cut-off are 0.
 type Budget struct {
 	Blocks []int         // of the world's present layout, each at most once
-	Power  []simd.Floats // in mW, one row for each of Blocks; 0 below the cut-off
+	Power  []simd.Floats // one row for each of Blocks
+
+	// The far field. Far away, a signal is only a little noise, and nearly the same at all
+	// nodes of a block. Such a block is not among Blocks, and has one power for all its nodes.
+	FarGroups []int         // of 64 blocks each, as in spatial.View.Bounds
+	FarPower  []simd.Floats // one row for each of FarGroups, with a lane for each block
 }
 
 // Reset empties the budget and keeps its memory.
-func (b *Budget) Reset() { b.Blocks, b.Power = b.Blocks[:0], b.Power[:0] }
+func (b *Budget) Reset() {
+	b.Blocks, b.Power, b.FarGroups, b.FarPower = b.Blocks[:0], b.Power[:0], b.FarGroups[:0], b.FarPower[:0]
+}
 
 // Row returns the powers in a block, and adds a row of zeros if the budget has none there.
 // The row is valid until the next call.
@@ -27,4 +34,8 @@ func (b *Budget) Row(block int) *simd.Floats {
 
 func (b *Budget) copyFrom(o *Budget) {
 	b.Blocks, b.Power = append(b.Blocks[:0], o.Blocks...), append(b.Power[:0], o.Power...)
+	b.FarGroups, b.FarPower = append(b.FarGroups[:0], o.FarGroups...), append(b.FarPower[:0], o.FarPower...)
 }
+
+// grow adds a row without clearing it.
+func grow(rows []simd.Floats) []simd.Floats { return slices.Grow(rows, 1)[:len(rows)+1] }

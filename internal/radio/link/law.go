@@ -81,14 +81,15 @@ func (l *law) reach2(least float32) float32 {
 	return min(simd.CellEdge(cell), l.edge2)
 }
 
-// tabulateFading returns the table of a fading and its highest gain; no table if it is constant.
-func tabulateFading(f propagation.Fading) (*simd.FadeTable, float32) {
+// tabulateFading returns the table of a fading and its highest and mean gain; no table if it is constant.
+func tabulateFading(f propagation.Fading) (table *simd.FadeTable, best, mean float32) {
 	if f.Quantile(0.001) == 1 && f.Quantile(0.999) == 1 {
-		return nil, 1
+		return nil, 1, 1
 	}
-	table := new(simd.FadeTable)
+	table = new(simd.FadeTable)
 	for i := range table {
 		table[i] = float32(f.Quantile((float64(i) + 0.5) / float64(len(table))))
+		mean += table[i] / float32(len(table))
 	}
-	return table, slices.Max(table[:])
+	return table, slices.Max(table[:]), mean
 }

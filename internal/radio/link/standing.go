@@ -23,6 +23,10 @@ type standingBudget struct {
 	Budget
 }
 
+func (b *standingBudget) holds(step int, power sim.DBm) bool {
+	return b.step == step && b.power == power
+}
+
 // standingLimit returns how many rows all transmitters together may keep.
 func standingLimit(shadows []propagation.Shadow) int {
 	if len(shadows) == 0 {
@@ -37,7 +41,7 @@ func standingLimit(shadows []propagation.Shadow) int {
 // recall sets b to the transmitter's last budget, if that still holds.
 func (c *Calculator) recall(b *Budget, t *Transmitter, power sim.DBm) bool {
 	kept := &t.standing
-	if kept.step != c.steps || kept.power != power {
+	if !kept.holds(c.steps, power) {
 		return false
 	}
 	b.copyFrom(&kept.Budget)
@@ -45,9 +49,9 @@ func (c *Calculator) recall(b *Budget, t *Transmitter, power sim.DBm) bool {
 }
 
 // keep stores a budget for recall, if that will pay.
-func (c *Calculator) keep(b *Budget, t *Transmitter) {
+func (c *Calculator) keep(b *Budget, t *Transmitter, power sim.DBm) {
 	if c.world.Fastest() == 0 && len(b.Blocks)*len(c.receivers)*simd.Lanes <= c.standingLimit {
-		t.standing.step, t.standing.power = c.steps, t.power
+		t.standing.step, t.standing.power = c.steps, power
 		t.standing.copyFrom(b)
 	}
 }

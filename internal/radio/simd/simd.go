@@ -1,12 +1,17 @@
 // Package simd does the radio's arithmetic on a block of 64 nodes at a time. Each node
 // has a lane, as in a vector register, and a set of lanes is the bits of a uint64.
 //
-// This file defines every operation in plain Go. The assembly twins give the
-// same bits; for that, every product is converted before it is added, which
-// keeps the compiler from fusing the two.
+// Every operation is defined in plain Go. tools/kernels compiles most of them into
+// AVX2 and AVX-512 that give the same bits, and the rest have twins in manual_amd64.s.
 package simd
 
-import "math"
+import (
+	"math"
+
+	"golang.org/x/sys/cpu"
+)
+
+//go:generate go run ../../../tools/kernels
 
 // Lanes is the number of lanes in a block.
 const Lanes = 64
@@ -21,6 +26,18 @@ type (
 	Sums [Lanes]float64
 )
 
+// Detect returns the level of the processor's vector instructions: 0 for none, 1 for AVX2
+// and 2 for AVX-512. GODEBUG=cpu.avx512f=off lowers it to 1, and cpu.avx2=off to 0.
+func Detect() uint8 {
+	switch x := &cpu.X86; {
+	case !x.HasAVX2:
+		return 0
+	case x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512VL:
+		return 2
+	}
+	return 1
+}
+
 // A gain table is indexed by the exponent and the first 8 mantissa bits of the
 // squared distance, which resolves distance to 0.1 % from 0.25 m to 131 km.
 const (
@@ -33,6 +50,11 @@ const (
 // CellEdge returns the squared distance at which a cell of a gain table begins.
 func CellEdge(cell int) float32 { return math.Float32frombits(uint32(cell+gainFirst) << gainShift) }
 
+// GainCell returns the cell of a gain table for a squared distance.
+func GainCell(d2 float32) uint32 {
+	return min(max(math.Float32bits(d2)>>gainShift, gainFirst)-gainFirst, GainCells-1)
+}
+
 // Source is a sender as Powers needs it.
 type Source struct {
 	Gains  []float32 // one gain table for each kind of receiver, end to end
@@ -42,18 +64,25 @@ type Source struct {
 	Floor  float32 // weaker signals count as nothing
 }
 
-func powers(out, x, y *Floats, table *Words, s *Source) {
+// powers sets out to the power of s at the lanes of a set, and to 0 at the others.
+// table holds the offset of each lane's gain table.
+//
+//simd:kernel Powers
+func powers(out, x, y *Floats, table *Words, s *Source, set uint64) {
 	for i := range out {
-		dx, dy := x[i]-s.X, y[i]-s.Y
-		d2 := float32(dx*dx) + float32(dy*dy)
-		out[i] = 0
-		if d2 <= s.Reach2 {
-			cell := max(math.Float32bits(d2)>>gainShift, gainFirst) - gainFirst
-			if p := s.Gains[cell+table[i]] * s.Power; p >= s.Floor {
-				out[i] = p
-			}
+		d2, p := Norm2(x[i]-s.X, y[i]-s.Y), float32(0)
+		if d2 <= s.Reach2 && Has(set, i) {
+			p = s.Gains[GainCell(d2)+table[i]] * s.Power
 		}
+		out[i] = cutOff(p, s.Floor)
 	}
+}
+
+func cutOff(power, floor float32) float32 {
+	if power < floor {
+		power = 0
+	}
+	return power
 }
 
 const fadeBits = 13
@@ -61,114 +90,93 @@ const fadeBits = 13
 // FadeTable holds equally likely fading gains.
 type FadeTable [1 << fadeBits]float32
 
+// fade multiplies each power by a gain drawn from its lane's key and the frame's, and zeroes those below floor.
+//
+//simd:kernel Fade
 func fade(power *Floats, keys *Words, gains *FadeTable, key uint32, floor float32) {
 	for i := range power {
-		// The mixing steps of MurmurHash3's finaliser; only the top bits are used.
-		h := (keys[i] ^ key) * 0x85ebca6b
-		h = (h ^ h>>13) * 0xc2b2ae35
-		if power[i] *= gains[h>>(32-fadeBits)]; power[i] < floor {
-			power[i] = 0
-		}
+		power[i] = cutOff(power[i]*gains[Mix(keys[i]^key)>>(32-fadeBits)], floor)
 	}
 }
 
-func add(sum *Sums, level, power *Floats) {
-	for i := range sum {
-		sum[i] += float64(power[i])
-		level[i] = float32(sum[i])
-	}
-}
-
-func subtract(sum *Sums, level, power *Floats) {
-	for i := range sum {
-		sum[i] -= float64(power[i])
-		level[i] = float32(sum[i])
-	}
-}
-
+// accumulate adds power to sum.
+//
+//simd:kernel Accumulate
 func accumulate(sum, power *Floats) {
 	for i := range sum {
 		sum[i] += power[i]
 	}
 }
 
-func cut(power *Floats, floor float32) {
-	for i, p := range power {
-		if p < floor {
-			power[i] = 0
-		}
+// raise lifts each lane of peak to that of power, if that is higher.
+//
+//simd:kernel Raise
+func raise(peak, power *Floats) {
+	for i := range peak {
+		peak[i] = Max(peak[i], power[i])
 	}
 }
 
-// Halves holds Floats in half the memory, rounded to their upper 16 bits: within 0.02 dB.
-// Word i has lane i in its upper half and lane i+32 in its lower.
-type Halves [Lanes / 2]uint32
-
-const halfStep = 1 << 15
-
-func halve(b *Halves, f *Floats) {
-	for i := range b {
-		b[i] = (math.Float32bits(f[i])+halfStep)&^0xffff | (math.Float32bits(f[i+len(b)])+halfStep)>>16
+// cut zeroes the powers below floor, and returns the lanes that keep a signal.
+//
+//simd:kernel Cut
+func cut(power *Floats, floor float32) (set uint64) {
+	for i := range power {
+		p := cutOff(power[i], floor)
+		power[i] = p
+		set |= Bit(p > 0) << i
 	}
+	return set
 }
 
-func addHalves(sum *Floats, rows *[Lanes]Halves, set uint64) {
-	for row := range Each(set) {
-		for i, w := range &rows[row] {
-			sum[i] += math.Float32frombits(w &^ 0xffff)
-			sum[i+Lanes/2] += math.Float32frombits(w << 16)
-		}
-	}
-}
-
+// within returns the lanes where w lies from 0 to span above from, counting round 2³².
+//
+//simd:kernel Within
 func within(w *Words, from, span uint32) (set uint64) {
 	for i := range w {
-		set |= bit(w[i]-from <= span) << i
+		set |= Bit(w[i]-from <= span) << i
 	}
 	return set
 }
 
+// atLeast returns the lanes where a ≥ b.
+//
+//simd:kernel AtLeast
 func atLeast(a, b *Floats) (set uint64) {
 	for i := range a {
-		set |= bit(a[i] >= b[i]) << i
+		set |= Bit(a[i] >= b[i]) << i
 	}
 	return set
 }
 
+// exceeding returns the lanes where a > limit.
+//
+//simd:kernel Exceeding
+func exceeding(a *Floats, limit float32) (set uint64) {
+	for i := range a {
+		set |= Bit(a[i] > limit) << i
+	}
+	return set
+}
+
+// above returns the lanes where power is at least ratio times the noise and the rest of level.
+//
+//simd:kernel Above
 func above(power, level *Floats, ratio, noise float32) (set uint64) {
 	for i := range power {
-		set |= bit(power[i] >= ratio*(level[i]-power[i]+noise)) << i
+		set |= Bit(power[i] >= ratio*(level[i]-power[i]+noise)) << i
 	}
 	return set
 }
 
+// toggle starts or stops a stopwatch in each lane of set, and notes the time in since.
+// A stopped watch holds its total, and a running one now − total.
+//
+//simd:kernel Toggle
 func toggle(since, watch *Words, set uint64, now uint32) {
-	for i := range Each(set) {
-		since[i] = now
-		watch[i] = now - watch[i]
+	for i := range since {
+		if Has(set, i) {
+			since[i], watch[i] = now, now-watch[i]
+		}
 	}
-}
-
-// Bins are rings of equal width around a point, into which Measure sorts nodes.
-type Bins struct {
-	X, Y  float32
-	Bin   float32
-	Range float32
-}
-
-func measure(distance *Floats, bin *Words, x, y *Floats, r *Bins) (set uint64) {
-	for i := range distance {
-		dx, dy := x[i]-r.X, y[i]-r.Y
-		d := float32(math.Sqrt(float64(float32(dx*dx) + float32(dy*dy))))
-		distance[i], bin[i] = d, uint32(min(d, r.Range)/r.Bin)
-		set |= bit(d < r.Range) << i
-	}
-	return set
-}
-
-func bit(b bool) uint64 {
-	if b {
-		return 1
-	}
-	return 0
 }

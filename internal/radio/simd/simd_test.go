@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"testing"
+
+	"github.com/v2xbridge/v2xbridge/internal/radio/simd/simdtest"
 )
 
 func spread(r *rand.Rand, low, high float64) (f Floats) {
@@ -13,58 +15,44 @@ func spread(r *rand.Rand, low, high float64) (f Floats) {
 	return f
 }
 
-func TestVectorAndPlainFormsGiveTheSameBits(t *testing.T) {
-	r := rand.New(rand.NewPCG(1, 2))
-	gains := make([]float32, 2*GainCells)
-	for i := range gains {
-		gains[i] = r.Float32()
-	}
-	var fades FadeTable
-	copy(fades[:], gains)
-	var rows [Lanes]Halves
-	for range 2000 {
-		x, y := spread(r, 1e-3, 1e5), spread(r, 1e-3, 1e3)
-		power, level := spread(r, 1e-12, 1), spread(r, 1e-12, 1)
-		x[3], x[4], y[4], level[5] = 1e18, 0, 0, power[5]
-		var table, keys Words
-		var sum Sums
-		for i := range table {
-			table[i], keys[i], sum[i] = r.Uint32N(2)*GainCells, r.Uint32(), r.Float64()
-		}
-		source := Source{Gains: gains, Power: r.Float32(), Reach2: r.Float32() * 1e9, Floor: 0.1}
-		bins := Bins{X: r.Float32(), Bin: 25, Range: 900}
-		key, set := r.Uint32(), r.Uint64()
-		halve(&rows[r.IntN(Lanes)], &level)
-
-		type state struct {
-			a, b   Floats
-			v, w   Words
-			sum    Sums
-			halves Halves
-			set    uint64
-		}
-		for name, twins := range map[string][2]func(*state){
-			"Powers":     {func(s *state) { Powers(&s.a, &x, &y, &table, &source) }, func(s *state) { powers(&s.a, &x, &y, &table, &source) }},
-			"Fade":       {func(s *state) { Fade(&s.a, &keys, &fades, key, 1e-6) }, func(s *state) { fade(&s.a, &keys, &fades, key, 1e-6) }},
-			"Add":        {func(s *state) { Add(&s.sum, &s.b, &s.a) }, func(s *state) { add(&s.sum, &s.b, &s.a) }},
-			"Subtract":   {func(s *state) { Subtract(&s.sum, &s.b, &s.a) }, func(s *state) { subtract(&s.sum, &s.b, &s.a) }},
-			"Accumulate": {func(s *state) { Accumulate(&s.a, &s.b) }, func(s *state) { accumulate(&s.a, &s.b) }},
-			"Cut":        {func(s *state) { Cut(&s.a, power[9]) }, func(s *state) { cut(&s.a, power[9]) }},
-			"Halve":      {func(s *state) { Halve(&s.halves, &s.a) }, func(s *state) { halve(&s.halves, &s.a) }},
-			"AddHalves":  {func(s *state) { AddHalves(&s.a, &rows, set) }, func(s *state) { addHalves(&s.a, &rows, set) }},
-			"Within":     {func(s *state) { s.set = Within(&keys, keys[7], key) }, func(s *state) { s.set = within(&keys, keys[7], key) }},
-			"AtLeast":    {func(s *state) { s.set = AtLeast(&s.a, &s.b) }, func(s *state) { s.set = atLeast(&s.a, &s.b) }},
-			"Above":      {func(s *state) { s.set = Above(&s.a, &s.b, 2.5, 1e-7) }, func(s *state) { s.set = above(&s.a, &s.b, 2.5, 1e-7) }},
-			"Toggle":     {func(s *state) { Toggle(&s.v, &s.w, set, key) }, func(s *state) { toggle(&s.v, &s.w, set, key) }},
-			"Measure":    {func(s *state) { s.set = Measure(&s.a, &s.v, &x, &y, &bins) }, func(s *state) { s.set = measure(&s.a, &s.v, &x, &y, &bins) }},
-		} {
-			vector := state{a: power, b: level, v: table, w: keys, sum: sum}
-			plain := vector
-			twins[0](&vector)
-			twins[1](&plain)
-			if vector != plain {
-				t.Fatalf("%s differs:\n%v\n%v", name, vector, plain)
+func TestTheManualTwinsGiveTheSameBits(t *testing.T) {
+	simdtest.Compare(t, &vectorLevel, map[string]any{
+		"Add": Add, "Subtract": Subtract, "Round": Round, "Halve": Halve,
+		"AddHalves": func(sum *Floats, rows *[Lanes]Floats, set uint64) {
+			var halves [Lanes]Halves
+			for i := range rows {
+				Halve(&halves[i], &rows[i])
 			}
+			AddHalves(sum, &halves, set)
+		},
+	})
+}
+
+func TestLog2AndExp2AreAsCloseAsTheySay(t *testing.T) {
+	for x := float32(-119); x < 119; x += 0.0137 {
+		want := math.Exp2(float64(x))
+		if got := float64(Exp2(x)); math.Abs(got/want-1) > 6e-5 {
+			t.Fatalf("Exp2(%v) = %v, want %v", x, got, want)
+		}
+		if got := Log2(float32(want)); Abs(got-x) > 2e-5 {
+			t.Fatalf("Log2(%v) = %v, want %v", want, got, x)
+		}
+	}
+}
+
+func TestAHistogramCountsEachLaneOnce(t *testing.T) {
+	r := rand.New(rand.NewPCG(7, 8))
+	for range 500 {
+		var bins Words
+		var got, want [40 + HistogramSlack]int32
+		first, width, set := r.Uint32N(20), 1+r.Uint32N(20), r.Uint64()>>r.IntN(64)|-r.Uint64N(2)
+		for i := range bins {
+			if bins[i] = first + r.Uint32N(width); Has(set, i) {
+				want[bins[i]]++
+			}
+		}
+		if Histogram(got[:], &bins, set, first); got != want {
+			t.Fatalf("got %v, want %v", got, want)
 		}
 	}
 }

@@ -1,17 +1,11 @@
 package spatial
 
 import (
-	"math"
+	"math/bits"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
-
-// nowhere is the coordinate of an unused index. It is out of every reach, and its square is still finite.
-const nowhere = 1e18
-
-// branching is how many boxes of one level a box of the next level holds.
-const branching = 8
 
 // View is the positions of all nodes during one Tick. It never changes, so a message can keep
 // the view of its birth and other goroutines can read it.
@@ -20,8 +14,14 @@ type View struct {
 	Nodes  []*Node // by index; meaningful where the block says Live
 	Origin sim.Point
 	Blocks []Block
+	Bounds []Bounds // of each 64 blocks
+}
 
-	bounds [][]box // a tree of bounding boxes; level 0 has one for each block
+// Bounds says where 64 blocks are throughout a mobility step, with a lane for each block.
+type Bounds struct {
+	simd.Boxes
+	X, Y   simd.Floats // the mean position of its nodes
+	Radius simd.Floats // from there to the farthest corner of its box
 }
 
 // Block holds 64 positions, in metres from the view's Origin.
@@ -31,31 +31,15 @@ type Block struct {
 	_    [56]byte // makes each block start on a cache line
 }
 
-type box struct{ minX, minY, maxX, maxY float32 }
-
-var emptyBox = box{nowhere, nowhere, -nowhere, -nowhere}
-
-func (b *box) extend(x, y float32) { b.join(box{x, y, x, y}) }
-
-func (b *box) join(o box) {
-	*b = box{min(b.minX, o.minX), min(b.minY, o.minY), max(b.maxX, o.maxX), max(b.maxY, o.maxY)}
-}
-
-// outside returns how far v lies outside [low, high], without a branch.
-func outside(v, low, high float32) float32 { return positive(low-v) + positive(v-high) }
-
-func positive(v float32) float32 {
-	bits := math.Float32bits(v)
-	return math.Float32frombits(bits &^ uint32(int32(bits)>>31))
-}
-
 func newView(s *Layout, nodes []*Node, origin sim.Point) *View {
 	blocks := blocksFor(len(nodes))
-	v := &View{Layout: s, Nodes: nodes, Origin: origin, Blocks: make([]Block, blocks), bounds: [][]box{make([]box, blocks)}}
+	v := &View{Layout: s, Nodes: nodes, Origin: origin, Blocks: make([]Block, blocks), Bounds: make([]Bounds, blocksFor(blocks))}
+	for i := range v.Bounds {
+		v.Bounds[i].Clear()
+	}
 	for i := range v.Blocks {
-		v.bounds[0][i] = emptyBox
 		for lane := range simd.Lanes {
-			v.Blocks[i].X[lane] = nowhere
+			v.Blocks[i].X[lane] = simd.Nowhere
 		}
 	}
 	return v
@@ -66,20 +50,31 @@ func (v *View) place(index int, x, y float32) {
 	b := &v.Blocks[i]
 	b.X[lane], b.Y[lane] = x, y
 	b.Live |= 1 << lane
-	v.bounds[0][i].extend(x, y)
+	v.extend(i, x, y)
 }
 
-// buildTree builds the upper levels of bounds.
-func (v *View) buildTree() {
-	for level := v.bounds[0]; len(level) > branching; level = v.bounds[len(v.bounds)-1] {
-		var upper []box
-		for i, b := range level {
-			if i%branching == 0 {
-				upper = append(upper, emptyBox)
-			}
-			upper[i/branching].join(b)
+// extend widens a block's box to hold a point.
+func (v *View) extend(block int, x, y float32) {
+	group, lane := simd.Split(block)
+	v.Bounds[group].Extend(lane, x, y)
+}
+
+func (v *View) findCentres() {
+	for i := range v.Blocks {
+		at := &v.Blocks[i]
+		if at.Live == 0 {
+			continue
 		}
-		v.bounds = append(v.bounds, upper)
+		var x, y float32
+		for lane := range simd.Each(at.Live) {
+			x, y = x+at.X[lane], y+at.Y[lane]
+		}
+		n := float32(bits.OnesCount64(at.Live))
+		x, y = x/n, y/n
+		group, lane := simd.Split(i)
+		b := &v.Bounds[group]
+		b.X[lane], b.Y[lane] = x, y
+		b.Radius[lane] = simd.Sqrt(simd.Norm2(max(x-b.MinX[lane], b.MaxX[lane]-x), max(y-b.MinY[lane], b.MaxY[lane]-y)))
 	}
 }
 
@@ -95,23 +90,15 @@ func (v *View) Pos(index int) sim.Point {
 	return v.Origin.Add(sim.Point{X: float64(x), Y: float64(y)})
 }
 
+// Slack is the distance in metres by which rounding may put a node outside its block's box.
+const Slack = 1
+
 // Near appends, in rising order, the blocks that may hold a node within reach of a local point.
 func (v *View) Near(blocks []int, x, y, reach float32) []int {
-	reach++ // covers the rounding of positions within a step
-	return v.near(blocks, len(v.bounds)-1, 0, x, y, reach*reach)
-}
-
-func (v *View) near(blocks []int, level, first int, x, y, reach2 float32) []int {
-	boxes := v.bounds[level]
-	for i := first; i < min(first+branching, len(boxes)); i++ {
-		b := &boxes[i]
-		dx, dy := outside(x, b.minX, b.maxX), outside(y, b.minY, b.maxY)
-		switch {
-		case dx*dx+dy*dy > reach2:
-		case level == 0:
-			blocks = append(blocks, i)
-		default:
-			blocks = v.near(blocks, level-1, i*branching, x, y, reach2)
+	var distances simd.Floats
+	for group := range v.Bounds {
+		for lane := range simd.Each(simd.BoxDistances(&distances, &v.Bounds[group].Boxes, x, y, reach+Slack)) {
+			blocks = append(blocks, group*simd.Lanes+lane)
 		}
 	}
 	return blocks
@@ -139,6 +126,6 @@ func (v *View) Reindexed(later *View) *View {
 			w.place(index, x, y)
 		}
 	}
-	w.buildTree()
+	w.findCentres()
 	return w
 }

@@ -124,11 +124,11 @@ func (w *World) Arrange(end sim.Time) {
 		at, ahead := n.Pos(now).Sub(w.origin), n.Pos(end).Sub(w.origin)
 		from.place(index, float32(at.X), float32(at.Y))
 		b, lane := simd.Split(index)
-		from.bounds[0][b].extend(float32(ahead.X), float32(ahead.Y))
+		from.extend(b, float32(ahead.X), float32(ahead.Y))
 		velocity[b].X[lane], velocity[b].Y[lane] = float32(n.Velocity.X), float32(n.Velocity.Y)
 		travel, fastest = travel+at.Distance(ahead), max(fastest, n.Velocity.Dot(n.Velocity))
 	}
-	from.buildTree()
+	from.findCentres()
 	w.step = step{start: now, end: end, from: from, fastest: math.Sqrt(fastest)}
 	w.view, w.viewEnds = from, math.MaxInt64
 	if travel > 0 {
@@ -154,13 +154,12 @@ func (w *World) advance() {
 	w.viewEnds = s.start + elapsed + Tick
 	t := float32(min(elapsed, s.end-s.start).Seconds())
 	v := *s.from
-	v.Blocks = slices.Clone(v.Blocks)
+	v.Blocks = make([]Block, len(v.Blocks))
 	for i := range v.Blocks {
-		b, velocity := &v.Blocks[i], &s.velocity[i]
-		for lane := range simd.Lanes {
-			b.X[lane] += float32(velocity.X[lane] * t)
-			b.Y[lane] += float32(velocity.Y[lane] * t)
-		}
+		b, from, velocity := &v.Blocks[i], &s.from.Blocks[i], &s.velocity[i]
+		simd.Advance(&b.X, &from.X, &velocity.X, t)
+		simd.Advance(&b.Y, &from.Y, &velocity.Y, t)
+		b.Live = from.Live
 	}
 	w.view = &v
 }

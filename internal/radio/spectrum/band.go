@@ -10,6 +10,11 @@ import (
 type Band struct {
 	Blocks []*Block // as in the world's view
 
+	// Noise is the receivers' noise in mW. Changes of the far field that are small beside it are applied late.
+	Noise float32
+
+	far       []*farField // for each 64 blocks
+	added     uint64      // signals so far
 	layout    *spatial.Layout
 	signals   []*Signal // on the air or not
 	receivers []Receiver
@@ -18,19 +23,20 @@ type Band struct {
 // Block is the energy at 64 nodes.
 type Block struct {
 	*Energy
-	Arrivals []Arrival // of the signals on the air
+	Arrivals []Arrival // of the signals on the air, but for those that are far away
 }
 
 // Energy is the sum of the signals at each node of a block, in mW. It has no
 // pointers, so that its allocation starts on a cache line.
 type Energy struct {
 	sum   simd.Sums
-	Level simd.Floats // sum, rounded
+	Level simd.Floats // sum, rounded, and the block's far field
 }
 
 // Arrival is a signal in one block.
 type Arrival struct {
 	Signal *Signal
+	ID     uint64 // the signal's
 	Power  *simd.Floats
 }
 
@@ -41,6 +47,10 @@ type Signal struct {
 	Senders []*spatial.Node
 	// Unsensed is true while the signal is too new for carrier sense to notice.
 	Unsensed bool
+
+	// Add and Remove set these.
+	ID       uint64 // differs each time that the signal is added
+	Affected []int  // the blocks whose levels change: those of the budget, and then some of its far field
 
 	owner Receiver
 	onAir bool
@@ -66,32 +76,45 @@ func (b *Band) NewSignal(owner Receiver) *Signal {
 
 // Add puts a signal on the air.
 func (b *Band) Add(s *Signal) {
+	b.added++
+	s.ID, s.onAir = b.added, true
+	b.changeFar(s, simd.Add)
 	b.beforeChange(s)
-	s.onAir = true
+	b.addRows(s)
+	b.refreshFar(s)
+	b.afterChange(s)
+}
+
+func (b *Band) addRows(s *Signal) {
 	for i, block := range s.Blocks {
 		at := b.Blocks[block]
-		simd.Add(&at.sum, &at.Level, &s.Power[i])
-		at.Arrivals = append(at.Arrivals, Arrival{s, &s.Power[i]})
+		simd.Add(&at.sum, &at.Level, &s.Power[i], b.applyFar(block))
+		at.Arrivals = append(at.Arrivals, Arrival{s, s.ID, &s.Power[i]})
 	}
-	b.afterChange(s)
 }
 
 // Remove takes a signal off the air.
 func (b *Band) Remove(s *Signal) {
-	b.beforeChange(s)
 	s.onAir = false
+	b.changeFar(s, simd.Subtract)
+	b.beforeChange(s)
 	for i, block := range s.Blocks {
 		at := b.Blocks[block]
 		last := len(at.Arrivals) - 1
 		at.Arrivals[at.find(s)] = at.Arrivals[last]
 		if at.Arrivals = at.Arrivals[:last]; last == 0 {
-			*at.Energy = Energy{} // no rounding error outlasts a silence
+			at.sum = simd.Sums{} // no rounding error outlasts a silence
+			simd.Round(&at.sum, &at.Level, b.applyFar(block))
 		} else {
-			simd.Subtract(&at.sum, &at.Level, &s.Power[i])
+			simd.Subtract(&at.sum, &at.Level, &s.Power[i], b.applyFar(block))
 		}
 	}
+	b.refreshFar(s)
 	b.afterChange(s)
 }
+
+// OnAir reports whether the signal has been added and not yet removed.
+func (s *Signal) OnAir() bool { return s.onAir }
 
 func (b *Band) beforeChange(s *Signal) {
 	for _, r := range b.receivers {
@@ -107,7 +130,7 @@ func (b *Band) afterChange(s *Signal) {
 	}
 }
 
-// Power returns the powers of a signal in the block, or nil if it is not on the air there.
+// Power returns the powers of a signal in the block, or nil if it is not among the arrivals.
 func (b *Block) Power(s *Signal) *simd.Floats {
 	if i := b.find(s); i >= 0 {
 		return b.Arrivals[i].Power
@@ -122,53 +145,4 @@ func (b *Block) find(s *Signal) int {
 		}
 	}
 	return -1
-}
-
-// follow gives the band the blocks of a view.
-func (b *Band) follow(view *spatial.View) {
-	old, layout := b.Blocks, b.layout
-	if view.Layout != layout {
-		b.Blocks, b.layout = nil, view.Layout
-	}
-	for len(b.Blocks) < len(view.Blocks) {
-		b.Blocks = append(b.Blocks, &Block{Energy: new(Energy)})
-	}
-	if view.Layout == layout {
-		return
-	}
-	for block, from := range old {
-		for lane := range simd.Lanes {
-			if index := layout.Follow(block*simd.Lanes+lane, b.layout); index >= 0 {
-				i, toLane := simd.Split(index)
-				b.Blocks[i].sum[toLane], b.Blocks[i].Level[toLane] = from.sum[lane], from.Level[lane]
-			}
-		}
-	}
-	for _, s := range b.signals {
-		if s.onAir {
-			b.reindex(s, layout)
-		}
-	}
-}
-
-// reindex moves a signal on the air from a former layout to the band's.
-func (b *Band) reindex(s *Signal, former *spatial.Layout) {
-	var moved link.Budget
-	for row, block := range s.Blocks {
-		for lane := range simd.Each(simd.Positive(&s.Power[row])) {
-			if index := former.Follow(block*simd.Lanes+lane, b.layout); index >= 0 {
-				i, toLane := simd.Split(index)
-				moved.Row(i)[toLane] = s.Power[row][lane]
-			}
-		}
-	}
-	for _, n := range s.Senders {
-		if n.Index >= 0 {
-			moved.Row(n.Index / simd.Lanes) // a signal always reaches its senders' blocks
-		}
-	}
-	s.Budget = moved
-	for i, block := range s.Blocks {
-		b.Blocks[block].Arrivals = append(b.Blocks[block].Arrivals, Arrival{s, &s.Power[i]})
-	}
 }

@@ -4,6 +4,8 @@ package spectrum
 
 import "github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 
+//go:generate go run ../../../tools/kernels
+
 // Spectrum is the bands of one run. Signals in different bands do not interfere.
 type Spectrum struct {
 	world *spatial.World

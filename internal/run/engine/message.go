@@ -54,7 +54,7 @@ func (s *Station) Send(message *mac.Message) {
 	m.sender, m.sent, m.counted = s, false, false
 	m.birth = metrics.Birth{
 		View: r.world.View(), Index: int32(s.node.Index), Bytes: int32(m.Bytes), Time: m.Created,
-		Stream: -1, Fixed: s.fixed, Travel: s.odometer(), Heading: float32(s.node.State.Heading),
+		Stream: -1, Roadside: s.radio.Traffic.Roadside, Fixed: s.fixed, Travel: s.odometer(), Heading: float32(s.node.State.Heading),
 	}
 	if m.Beacon {
 		m.birth.Stream = int32(m.Part)

@@ -1,0 +1,63 @@
+package bridge_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/v2xbridge/v2xbridge/bridge"
+	"github.com/v2xbridge/v2xbridge/results"
+)
+
+func verdicts(r *results.Run) string {
+	var all []string
+	if t := r.Table("requirements"); t != nil {
+		for _, row := range t.Rows {
+			all = append(all, fmt.Sprint(row[0], " ", row[8]))
+		}
+	}
+	return strings.Join(all, ", ")
+}
+
+// A few slow vehicles on a clear channel, whose radio ends sharply at some range.
+func withRange(t *testing.T, metres int, sets ...string) *results.Run {
+	return run(t, "highway", append([]string{
+		"duration=20s", "mobility={model: highway, vehicles: 12, length_m: 600, speed_kmh: 20}", "results.range_m=300",
+		fmt.Sprintf("radio={propagation: {model: disk, range_m: %d}, fading: none}", metres),
+	}, sets...)...)
+}
+
+func TestAVerdictCountsPairsThatNeverHearEachOther(t *testing.T) {
+	short := withRange(t, 50, "results={range_m: 100, bin_m: 50}")
+	m, expected := short.Summary.Metrics, short.Table("pdr").Numbers("expected")
+	// Those within 50 m are good, and so are those that have drifted up to 5 m beyond.
+	inRange := expected[0] / sum(expected)
+	if got := m["requirement_update_distance"]; got < inRange-0.01 || got > inRange+0.08 || m["update_distance_within_5m"] != 1 {
+		t.Errorf("%v of the cases are good, with %v in range; of the pairs that hear each other, %v", got, inRange, m["update_distance_within_5m"])
+	}
+	if got, want := verdicts(short), "update_distance not met, vehicle_arrival not met"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestOnlyRequirementsThatApplyAreJudged(t *testing.T) {
+	for sets, want := range map[string]string{
+		"seed=1":               "update_distance met, vehicle_arrival met",
+		"results.range_m=200":  "update_distance met, vehicle_arrival unknown",
+		"mobility.speed_kmh=0": "vehicle_arrival met",
+		"groups=[{role: roadside, at: [{x_m: 300}], beacon: {period: {every: 1s}}}]":                          "update_distance met, vehicle_arrival met, roadside_arrival not met",
+		"results.requirements=[{name: mine, measure: update-distance, within_m: 0.5, share: 0.9, range_m: 200}]": "mine not met",
+		"results.requirements=[]": "",
+	} {
+		if got := verdicts(withRange(t, 1000, sets)); got != want {
+			t.Errorf("%s: got %q, want %q", sets, got, want)
+		}
+	}
+	for sets, want := range map[string]string{
+		"[{name: a, within_m: 7}]": "results.requirements.0.within_m", "[{}]": "results.requirements.0.name", "[{name: a}, {name: a}]": "is taken",
+	} {
+		if _, err := bridge.Load("highway", "results.requirements="+sets); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: %v, want %q", sets, err, want)
+		}
+	}
+}

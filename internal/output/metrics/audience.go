@@ -1,0 +1,108 @@
+package metrics
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
+	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// audience is the receivers that the message being counted was meant for, in the blocks where
+// that matters: those that its frame reached, and those with pairs that are followed for it.
+type audience struct {
+	blocks  []audienceBlock // by index
+	listed  []int           // the blocks that are in use
+	reached []int           // those where someone received it
+	shared  int             // how many blocks the message's view and the present layout have in common
+	other   audienceBlock   // serves for each block that is not listed
+}
+
+type audienceBlock struct {
+	distance           simd.Floats
+	bin                simd.Words
+	listed             bool
+	close              bool           // some requirement on the update distance reaches into it
+	fates              *network.Fates // nil if the frame could not be detected there
+	expected, received uint64
+	followed           uint64   // as pairs, since an earlier beacon
+	_                  [24]byte // makes each block start on a cache line
+}
+
+// reset empties the audience, for a view with so many blocks in common with the present layout.
+func (a *audience) reset(shared int) {
+	for _, i := range a.listed {
+		b := &a.blocks[i]
+		b.listed, b.close, b.fates, b.expected, b.received, b.followed = false, false, nil, 0, 0, 0
+	}
+	a.listed, a.reached, a.shared = a.listed[:0], a.reached[:0], shared
+}
+
+// block returns a block, and keeps its numbers until the next reset.
+func (a *audience) block(index int) *audienceBlock {
+	if index >= len(a.blocks) {
+		a.blocks = append(a.blocks, make([]audienceBlock, index+1-len(a.blocks))...)
+	}
+	b := &a.blocks[index]
+	if !b.listed {
+		b.listed, a.listed = true, append(a.listed, index)
+	}
+	return b
+}
+
+// gather finds who was to get a message, and counts them and their fates by bin. It returns how many there are, and how many received it.
+func (c *collector) gather(r *record, view reindexed, measured bool) (expected, received int) {
+	around := simd.Bins{Bin: float32(c.Bin), Range: float32(c.Range)}
+	around.X, around.Y = r.View.Local(int(r.Index))
+	self := int(r.Index)
+	if view.View != r.View {
+		self = slices.Index(view.Nodes, r.sender)
+	}
+	selfBlock, selfLane := simd.Split(self)
+	a, receivers := &c.audience, c.receivers(view.View)
+	var distances simd.Floats
+	for group := range view.Bounds {
+		for lane := range simd.Each(simd.BoxDistances(&distances, &view.Bounds[group].Boxes, around.X, around.Y, around.Range+spatial.Slack)) {
+			i := group*simd.Lanes + lane
+			b, at := &a.other, &view.Blocks[i]
+			if i < a.shared && i < len(a.blocks) && a.blocks[i].listed {
+				b = &a.blocks[i]
+			}
+			set := at.Live
+			if receivers != nil {
+				set = receivers[i]
+			}
+			if set &^= simd.Bit(i == selfBlock) << selfLane; set == 0 {
+				continue
+			}
+			set &= simd.Measure(&b.distance, &b.bin, &at.X, &at.Y, &around)
+			if c.Approaching != nil {
+				set = c.approached(set, at, &around, sim.Direction(float64(r.Heading)))
+			}
+			if b.expected = set; b.fates != nil && set&b.fates[network.Received] != 0 {
+				b.received, a.reached = set&b.fates[network.Received], append(a.reached, i)
+			}
+			expected, received = expected+bits.OnesCount64(set), received+bits.OnesCount64(b.received)
+			if measured {
+				c.tally(b, uint32(simd.Max(distances[lane]-spatial.Slack, 0)/around.Bin))
+				c.countNeighbours(r, b, distances[lane]-spatial.Slack)
+			}
+		}
+	}
+	return expected, received
+}
+
+// tally adds a block to the counts of the present message. None of its nodes is in a bin below first.
+func (c *collector) tally(b *audienceBlock, first uint32) {
+	simd.Histogram(c.counts, &b.bin, b.expected, first)
+	if b.fates == nil {
+		return
+	}
+	for fate, set := range b.fates {
+		if set &= b.expected; set != 0 {
+			simd.Histogram(c.fateCounts[fate], &b.bin, set, first)
+		}
+	}
+}

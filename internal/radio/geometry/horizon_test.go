@@ -1,0 +1,93 @@
+package geometry
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// houses are small triangles, so many that the tree of walls has several groups.
+func houses(r *rand.Rand) *Buildings {
+	outlines := make([][]sim.Point, 1500)
+	for i := range outlines {
+		middle := sim.Point{X: 1600*r.Float64() - 800, Y: 1600*r.Float64() - 800}
+		for range 3 {
+			outlines[i] = append(outlines[i], middle.Add(sim.Direction(360*r.Float64()).Scale(15)))
+		}
+	}
+	return NewBuildings(outlines)
+}
+
+// On a ray itself a horizon has no error of direction, so it must agree with the test of one link.
+func TestAHorizonIsExactOnItsRaysInEveryForm(t *testing.T) {
+	highest := vectorLevel
+	defer func() { vectorLevel = highest }()
+	r := rand.New(rand.NewPCG(1, 2))
+	b := houses(r)
+	walls := NewWalls(b, sim.Point{})
+	var h Horizon
+	links, hidden, wrong := 0, 0, 0
+	for range 30 {
+		x, y := 1000*r.Float32()-500, 1000*r.Float32()-500
+		var plain []depths
+		for vectorLevel = 0; vectorLevel <= highest; vectorLevel++ {
+			h.Cast(walls, x, y, 2000, 3, func(float32) int { return 3 })
+			if all := slices.Concat(h.enter, h.leave); vectorLevel == 0 {
+				plain = all
+			} else if !slices.Equal(all, plain) {
+				t.Fatalf("level %d draws other bits than the plain form", vectorLevel)
+			}
+		}
+		vectorLevel = highest
+		var p Polar
+		var spare simd.Floats
+		for lane := range p.Ray {
+			p.Ray[lane], p.Distance[lane], spare[lane] = r.Uint32N(Rays), 600*r.Float32(), 1000
+		}
+		_, beyond := h.Cross(&spare, &p, math.MaxUint64, 9, 0.4)
+		h.CastSight(walls, x, y, 2000)
+		inSight := h.InSight(&p, math.MaxUint64)
+		for lane, ray := range p.Ray {
+			from := sim.Point{X: float64(x), Y: float64(y)}
+			to := from.Add(sim.Point{X: float64(directions[0][ray]), Y: float64(directions[1][ray])}.Scale(float64(p.Distance[lane])))
+			loss := b.Loss(from, to, 9, 0.4, math.Inf(1))
+			links, hidden = links+1, hidden+int(simd.Bit(loss > 0))
+			if simd.Has(inSight, lane) == b.Block(from, to) || !simd.Has(beyond, lane) && math.Abs(float64(1000-spare[lane])-loss) > 0.05 {
+				wrong++
+			}
+		}
+	}
+	if wrong > links/1000 || hidden < links/2 || hidden > links*9/10 {
+		t.Errorf("%d of %d links are wrong, and %d hidden", wrong, links, hidden)
+	}
+}
+
+func TestASpanHoldsEveryPointOfItsBox(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 4))
+	somewhere := func() float32 { return float32(r.IntN(9)-4) * []float32{1, 37.3}[r.IntN(2)] }
+	for range 200 {
+		var boxes simd.Boxes
+		var x, y simd.Floats
+		boxes.Clear()
+		for lane := range x {
+			x[lane], y[lane] = somewhere(), somewhere()
+			boxes.Extend(lane, x[lane], y[lane])
+			boxes.Extend(lane, somewhere(), somewhere())
+		}
+		var s Spans
+		var p Polar
+		BoxSpans(&s, &boxes, 0, 0, 0.1, 1e3)
+		ToPolar(&p, &x, &y, 0, 0)
+		for lane, ray := range p.Ray {
+			var only rayMask
+			only[ray/64] = 1 << (ray % 64)
+			if !only.meets(s.First[lane], s.Count[lane]) || only.meets((ray+1)%Rays, Rays-1) || p.Distance[lane] < s.Near[lane] || p.Distance[lane] > s.Far[lane] || s.Near[lane] > 0 && s.Count[lane] > Rays/2+1 {
+				t.Fatalf("(%v, %v) on ray %d, and %d rays from %d", x[lane], y[lane], ray, s.Count[lane], s.First[lane])
+			}
+		}
+	}
+}

@@ -1,0 +1,120 @@
+package geometry
+
+import (
+	"math"
+
+	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+//go:generate go run ../../../tools/kernels
+
+// Rays is how many directions are told apart. They are evenly spaced along the edge of a
+// square that stands on its corner, which needs no trigonometry: 2 to 4 mrad apart.
+const Rays = 2048
+
+// depths holds a number for each ray. The padding keeps successive ones from sharing cache sets.
+type depths [Rays + 16]float32
+
+// directions are the unit vectors of the rays, as x and y.
+var directions = func() *[2]depths {
+	d := new([2]depths)
+	for ray := range Rays {
+		u := (float64(ray) + 0.5) * 4 / Rays
+		p := sim.Point{X: math.Abs(u-2) - 1, Y: math.Abs(math.Mod(u+3, 4)-2) - 1}
+		d[0][ray], d[1][ray] = float32(p.X/p.Length()), float32(p.Y/p.Length())
+	}
+	return d
+}()
+
+// bearing returns the direction of a vector anticlockwise from the x axis, from 0 to Rays. Ray n points at n + ½.
+func bearing(x, y float32) float32 {
+	const quarter = Rays / 4
+	u := 1 - x/simd.Max(simd.Abs(x)+simd.Abs(y), 1e-20)
+	if y < 0 {
+		u = 4 - u
+	}
+	return float32(u * quarter)
+}
+
+// Polar are the rays and distances of 64 points.
+type Polar struct {
+	Ray      simd.Words
+	Distance simd.Floats
+}
+
+// polarOf sets p to where some points lie from (fromX, fromY).
+//
+//simd:kernel ToPolar
+func polarOf(p *Polar, x, y *simd.Floats, fromX, fromY float32) {
+	for i := range x {
+		dx, dy := x[i]-fromX, y[i]-fromY
+		p.Ray[i], p.Distance[i] = uint32(int32(bearing(dx, dy)))&(Rays-1), simd.Sqrt(simd.Norm2(dx, dy))
+	}
+}
+
+// Spans are the rays that may meet each of 64 boxes, and how far away the boxes are.
+type Spans struct {
+	First, Count simd.Words
+	Near, Far    simd.Floats
+}
+
+// spansOf sets s to how some boxes look from a point, each widened by a margin. It returns those within reach.
+//
+//simd:kernel BoxSpans
+func spansOf(s *Spans, b *simd.Boxes, x, y, margin, reach float32) (set uint64) {
+	for i := range s.First {
+		west, east, south, north := b.MinX[i]-margin-x, b.MaxX[i]+margin-x, b.MinY[i]-margin-y, b.MaxY[i]+margin-y
+		near := simd.Sqrt(simd.Norm2(simd.Outside(0, west, east), simd.Outside(0, south, north)))
+		s.Near[i], s.Far[i] = near, simd.Sqrt(simd.Norm2(simd.Max(-west, east), simd.Max(-south, north)))
+		// The corners at the clockwise and at the anticlockwise edge of what is seen.
+		firstX, lastX, firstY, lastY := east, east, north, north
+		if north < 0 || south <= 0 && west > 0 {
+			firstX = west
+		}
+		if south > 0 || north >= 0 && west > 0 {
+			lastX = west
+		}
+		if west > 0 || east >= 0 && south > 0 {
+			firstY = south
+		}
+		if east < 0 || west <= 0 && south > 0 {
+			lastY = south
+		}
+		first, last := uint32(int32(bearing(firstX, firstY))), uint32(int32(bearing(lastX, lastY)))
+		count := (last-first)&(Rays-1) + 1
+		if near == 0 {
+			count = Rays
+		}
+		s.First[i], s.Count[i] = first&(Rays-1), count
+		set |= simd.Bit(near <= reach) << i
+	}
+	return set
+}
+
+// spansAcross returns the boxes that share a ray with a span, and begin nearer than a distance.
+//
+//simd:kernel SpansAcross
+func spansAcross(s *Spans, first, count uint32, distance float32) (set uint64) {
+	for i := range s.First {
+		set |= simd.Bit(s.Near[i] < distance && ((s.First[i]-first)&(Rays-1) < count || (first-s.First[i])&(Rays-1) < s.Count[i])) << i
+	}
+	return set
+}
+
+// rayMask is a set of rays.
+type rayMask [Rays / 64]uint64
+
+// meets reports whether the set holds any of count rays from first.
+func (m *rayMask) meets(first, count uint32) bool {
+	word, end := first/64, first%64+count
+	bits := m[word%uint32(len(m))] &^ (1<<(first%64) - 1)
+	for ; end > 64; end -= 64 {
+		if bits != 0 {
+			return true
+		}
+		word++
+		bits = m[word%uint32(len(m))]
+	}
+	return bits<<(64-end) != 0
+}

@@ -1,0 +1,39 @@
+package link
+
+import (
+	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
+)
+
+//go:generate go run ../../../tools/kernels
+
+const (
+	// farRadii is how many of its own radii away a block must be to count as far.
+	farRadii = 4
+	// leastBlocksForFar is the size of world from which a far field saves time.
+	leastBlocksForFar = 16
+)
+
+// blocksBeyond returns the blocks that are far from a point, and wholly beyond a distance from it.
+//
+//simd:kernel farBlocks
+func blocksBeyond(b *spatial.Bounds, x, y, distance float32) (set uint64) {
+	for i := range b.X {
+		least := simd.Max(farRadii*b.Radius[i], distance+b.Radius[i])
+		set |= simd.Bit(simd.Norm2(b.X[i]-x, b.Y[i]-y) > simd.Square(least)) << i
+	}
+	return set
+}
+
+// addFar gives those of a group's blocks in reach that are far one power each, and returns the rest.
+func (c *Calculator) addFar(b *Budget, s *source, group int, inReach uint64) uint64 {
+	bounds, antennas := &s.view.Bounds[group], c.blockGroups[group]
+	far := inReach &^ antennas.mixed & farBlocks(bounds, s.X, s.Y, s.farFrom)
+	if far != 0 {
+		b.FarGroups, b.FarPower = append(b.FarGroups, group), grow(b.FarPower)
+		mean := s.Source
+		mean.Power, mean.Floor = mean.Power*c.meanFade, c.floor
+		simd.Powers(&b.FarPower[len(b.FarPower)-1], &bounds.X, &bounds.Y, &antennas.table, &mean, far)
+	}
+	return inReach &^ far
+}

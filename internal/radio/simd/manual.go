@@ -1,0 +1,46 @@
+package simd
+
+import "math"
+
+// These operations need more than tools/kernels has, so their twins are written in manual_amd64.s.
+
+func add(sum *Sums, level, power *Floats, base float32) {
+	for i := range sum {
+		sum[i] += float64(power[i])
+		level[i] = float32(sum[i]) + base
+	}
+}
+
+func subtract(sum *Sums, level, power *Floats, base float32) {
+	for i := range sum {
+		sum[i] -= float64(power[i])
+		level[i] = float32(sum[i]) + base
+	}
+}
+
+func round(sum *Sums, level *Floats, base float32) {
+	for i := range sum {
+		level[i] = float32(sum[i]) + base
+	}
+}
+
+// Halves holds Floats in half the memory, rounded to their upper 16 bits: within 0.02 dB.
+// Word i has lane i in its upper half and lane i+32 in its lower.
+type Halves [Lanes / 2]uint32
+
+const halfStep = 1 << 15
+
+func halve(b *Halves, f *Floats) {
+	for i := range b {
+		b[i] = (math.Float32bits(f[i])+halfStep)&^0xffff | (math.Float32bits(f[i+len(b)])+halfStep)>>16
+	}
+}
+
+func addHalves(sum *Floats, rows *[Lanes]Halves, set uint64) {
+	for row := range Each(set) {
+		for i, w := range &rows[row] {
+			sum[i] += math.Float32frombits(w &^ 0xffff)
+			sum[i+Lanes/2] += math.Float32frombits(w << 16)
+		}
+	}
+}

@@ -1,0 +1,38 @@
+package simd
+
+import "unsafe"
+
+// Add adds power to sum, and sets level to the rounded sum plus base.
+//
+//go:noescape
+func Add(sum *Sums, level, power *Floats, base float32)
+
+// Subtract undoes Add.
+//
+//go:noescape
+func Subtract(sum *Sums, level, power *Floats, base float32)
+
+// Round sets level to the rounded sum plus base.
+//
+//go:noescape
+func Round(sum *Sums, level *Floats, base float32)
+
+// Halve rounds f, which is finite and not negative, into b.
+//
+//go:noescape
+func Halve(b *Halves, f *Floats)
+
+// AddHalves adds the rows of a set, which is not empty, to sum.
+//
+//go:noescape
+func AddHalves(sum *Floats, rows *[Lanes]Halves, set uint64)
+
+// Prefetch starts to load what the pointers of a set, which is not empty, point to.
+//
+//go:noescape
+func Prefetch(pointers *[Lanes]unsafe.Pointer, set uint64)
+
+// PrefetchBytes starts to load so many bytes from an address.
+//
+//go:noescape
+func PrefetchBytes(from unsafe.Pointer, bytes uintptr)

@@ -1,0 +1,106 @@
+package propagation
+
+import (
+	"math"
+
+	"github.com/v2xbridge/v2xbridge/internal/radio/geometry"
+	"github.com/v2xbridge/v2xbridge/internal/radio/shadow"
+	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
+)
+
+//go:generate go run ../../tools/kernels
+
+// walls are a map's buildings for the fast forms. They are sorted when a frame first needs them.
+type walls struct {
+	outlines *geometry.Buildings
+	sorted   *geometry.Walls
+}
+
+// prepare returns nil for so few nodes that testing each link is faster than casting a horizon.
+func (w *walls) prepare(view *spatial.View) *geometry.Walls {
+	if len(view.Blocks) < 2 {
+		return nil
+	}
+	if w.sorted == nil {
+		w.sorted = geometry.NewWalls(w.outlines, view.Origin)
+	}
+	return w.sorted
+}
+
+func (s *buildingShadow) Prepare(view *spatial.View) any { return s.prepare(view) }
+func (s *buildingShadow) NewWorker() shadow.Worker       { return &buildingWorker{buildingShadow: s} }
+
+type buildingWorker struct {
+	*buildingShadow
+	frame   *shadow.Frame
+	layers  int
+	horizon geometry.Horizon
+	polar   geometry.Polar
+	spare   simd.Floats // the loss that each link can still bear, in dB
+}
+
+// Aim follows as many buildings along each ray as it takes to stop a signal at castDistance.
+// The few nearer links that get through more of them are left to the exact form.
+func (w *buildingWorker) Aim(f *shadow.Frame, prepared any) bool {
+	const castDistance = 150 // metres
+	sorted := prepared.(*geometry.Walls)
+	if sorted == nil {
+		return false
+	}
+	w.frame, w.horizon.Inside = f, 0
+	w.layers = min(max(w.stopping(castDistance), 1), geometry.MaxLayers)
+	w.horizon.Cast(sorted, f.X, f.Y, f.Reach, w.layers, w.stopping)
+	return true
+}
+
+// stopping returns how many buildings stop a signal to a distance by their walls alone.
+// A sender inside a building passes only one of its walls.
+func (w *buildingWorker) stopping(distance float32) int {
+	walls := w.frame.Spare(distance)/max(float32(w.Wall), 1e-3) + float32(w.horizon.Inside)
+	return int(math.Ceil(float64(walls / 2)))
+}
+
+func (w *buildingWorker) Reached(group int, blocks uint64) uint64 {
+	return w.horizon.Reached(&w.frame.View.Bounds[group].Boxes, blocks, spatial.Slack)
+}
+
+func (w *buildingWorker) Apply(b *shadow.Block) {
+	f, h := w.frame, &w.horizon
+	geometry.ToPolar(&w.polar, b.X, b.Y, f.X, f.Y)
+	toSpare(&w.spare, b.Power, f.Floor)
+	shadowed, beyond := h.Cross(&w.spare, &w.polar, b.Alive, float32(w.Wall), float32(w.Metre))
+	if beyond != 0 {
+		strong := beyond & simd.Exceeding(b.Power, f.Floor/simd.Gain(float32(w.Wall)*float32(w.layers)))
+		from := f.View.Pos(f.Index)
+		for lane := range simd.Each(beyond) {
+			if w.spare[lane] = -1; simd.Has(strong, lane) {
+				spare := simd.DBPerOctave * simd.Log2(b.Power[lane]/f.Floor)
+				w.spare[lane] = spare - float32(w.outlines.Loss(from, f.View.Pos(b.Index*simd.Lanes+lane), w.Wall, w.Metre, float64(spare)))
+			}
+		}
+	}
+	if shadowed != 0 {
+		fromSpare(b.Power, &w.spare, shadowed, f.Floor)
+	}
+}
+
+// spareOf sets spare to the dB by which each power exceeds the floor.
+//
+//simd:kernel toSpare
+func spareOf(spare, power *simd.Floats, floor float32) {
+	for i := range spare {
+		spare[i] = simd.DBPerOctave * simd.Log2(power[i]/floor)
+	}
+}
+
+// powerOf undoes toSpare for a set of lanes, and never raises a power.
+//
+//simd:kernel fromSpare
+func powerOf(power, spare *simd.Floats, set uint64, floor float32) {
+	for i := range power {
+		if simd.Has(set, i) {
+			power[i] = simd.Min(power[i], floor*simd.Gain(-spare[i]))
+		}
+	}
+}

@@ -1,0 +1,304 @@
+package main
+
+import (
+	"fmt"
+	"go/types"
+	"log"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// target is an instruction set. The targets are in the order of simd.Detect's levels from 1.
+type target struct {
+	name   string
+	width  int    // in lanes
+	prefix string // of its vector registers
+	last   int    // the highest register for values; the next two are scratch
+}
+
+var targets = []target{{"AVX2", 8, "Y", 13}, {"AVX512", 16, "Z", 29}}
+
+// assembly is the text of a package's kernels, and their constants.
+type assembly struct {
+	text      strings.Builder
+	constants map[uint32]int // places in the pool
+}
+
+func (a *assembly) constant(bits uint32) string {
+	if _, ok := a.constants[bits]; !ok {
+		a.constants[bits] = len(a.constants)
+	}
+	return fmt.Sprintf("pool<>+%d(SB)", 4*a.constants[bits])
+}
+
+func (a *assembly) String() string {
+	var data strings.Builder
+	for lane := range 8 {
+		fmt.Fprintf(&data, "DATA laneBits<>+%d(SB)/4, $%d\n", 4*lane, 1<<lane)
+	}
+	data.WriteString("GLOBL laneBits<>(SB), RODATA|NOPTR, $32\n\n")
+	for _, bits := range slices.SortedFunc(maps.Keys(a.constants), func(x, y uint32) int { return a.constants[x] - a.constants[y] }) {
+		fmt.Fprintf(&data, "DATA %s/4, $0x%08x\n", a.constant(bits), bits)
+	}
+	return fmt.Sprintf("#include \"textflag.h\"\n\n%sGLOBL pool<>(SB), RODATA|NOPTR, $%d\n%s", &data, 4*len(a.constants)+4, &a.text)
+}
+
+func (a *assembly) add(name, plain string, k *kernel) {
+	offsets, size := argumentOffsets(k.signature)
+	fmt.Fprintf(&a.text, "\nTEXT ·%s(SB), NOSPLIT, $0-%d\n", name, size)
+	for i, t := range slices.Backward(targets) {
+		fmt.Fprintf(&a.text, "\tCMPB ·vectorLevel(SB), $%d\n\tJNE 2(PC)\n\tJMP ·%s%s(SB)\n", i+1, plain, t.name)
+	}
+	fmt.Fprintf(&a.text, "\tJMP ·%s(SB)\n", plain)
+	for _, t := range targets {
+		e := &emitter{kernel: k, target: t, file: a, offsets: offsets, held: map[*types.Var]string{}, spilled: map[*node]string{}}
+		e.function()
+		fmt.Fprintf(&a.text, "\nTEXT ·%s%s(SB), $%d-%d\n%s", plain, t.name, e.frame, size, &e.body)
+	}
+}
+
+func argumentOffsets(s *types.Signature) (offsets map[*types.Var]int64, size int64) {
+	offsets = map[*types.Var]int64{}
+	for _, list := range []*types.Tuple{s.Params(), s.Results()} {
+		alignment := int64(8)
+		for v := range list.Variables() {
+			alignment = max(alignment, sizes.Alignof(v.Type()))
+			offsets[v] = (size + alignment - 1) / alignment * alignment
+			size, alignment = offsets[v]+sizes.Sizeof(v.Type()), 1
+		}
+	}
+	return offsets, size
+}
+
+// emitter writes one kernel for one target. CX is the first lane of the present vector, and AX is scratch.
+type emitter struct {
+	*kernel
+	target
+	file    *assembly
+	body    strings.Builder
+	offsets map[*types.Var]int64
+	held    map[*types.Var]string // the registers of pointers among the parameters, and of results
+
+	vectors, masks *bank // masks is nil where conditions are vectors
+	spilled        map[*node]string
+	frame          int
+	position       int // of the operation being written
+}
+
+func (e *emitter) line(instruction string, operands ...string) {
+	fmt.Fprintln(&e.body, strings.TrimRight("\t"+instruction+" "+strings.Join(operands, ", "), " "))
+}
+
+func (e *emitter) wide() bool           { return e.width == 16 }
+func (e *emitter) scratch(n int) string { return fmt.Sprint(e.prefix, e.last+1+n) }
+
+func (e *emitter) argument(v *types.Var) string {
+	return fmt.Sprintf("%s+%d(FP)", v.Name(), e.offsets[v])
+}
+
+func isSet(v *types.Var) bool { return sizes.Sizeof(v.Type()) == 8 }
+
+// function goes through the lanes from the last vector to the first, so that sets can be shifted in.
+func (e *emitter) function() {
+	e.vectors = newBank(e.prefix, 0, e.last, "VMOVUPS")
+	if e.wide() {
+		e.masks = newBank("K", 1, 6, "KMOVW")
+	}
+	free := []string{"BX", "DX", "SI", "DI", "R8", "R9", "R10", "R11", "R12", "R13"}
+	for v := range e.signature.Params().Variables() {
+		if _, ok := v.Type().Underlying().(*types.Pointer); ok {
+			e.held[v], free = free[0], free[1:]
+			e.line("MOVQ", e.argument(v), e.held[v])
+		}
+	}
+	for v := range e.signature.Results().Variables() {
+		if isSet(v) {
+			e.held[v], free = free[0], free[1:]
+			e.line("XORL", e.held[v], e.held[v])
+		} else {
+			e.held[v] = e.vectors.reserve()
+			e.line("VXORPS", e.held[v], e.held[v], e.held[v])
+		}
+	}
+	e.line("MOVL", fmt.Sprint("$", int(e.lanes)-e.width), "CX")
+	e.body.WriteString("\nnext:\n")
+	for i, n := range e.nodes {
+		e.position = i
+		e.operation(n)
+	}
+	e.line("SUBQ", fmt.Sprint("$", e.width), "CX")
+	e.line("JGE", "next")
+	for v := range e.signature.Results().Variables() {
+		if isSet(v) {
+			e.line("MOVQ", e.held[v], e.argument(v))
+		} else {
+			e.addLanes(e.held[v], e.argument(v))
+		}
+	}
+	e.line("VZEROUPPER")
+	e.line("RET")
+}
+
+func (e *emitter) addLanes(register, to string) {
+	if e.wide() {
+		e.line("VEXTRACTI64X4", "$1", register, "Y0")
+		e.line("VPADDD", "Y"+register[1:], "Y0", "Y0")
+		register = "Y0"
+	}
+	e.line("VEXTRACTI128", "$1", register, "X1")
+	e.line("VPADDD", "X"+register[1:], "X1", "X0")
+	for _, swap := range []string{"$0x4e", "$0xb1"} {
+		e.line("VPSHUFD", swap, "X0", "X1")
+		e.line("VPADDD", "X1", "X0", "X0")
+	}
+	e.line("VMOVD", "X0", "AX")
+	e.line("MOVL", "AX", to)
+}
+
+// memory returns the operand for an address, and follows its pointers with AX.
+func (e *emitter) memory(a address) string {
+	if a.depth == 0 {
+		return e.argument(a.variable)
+	}
+	base := e.held[a.variable]
+	if base == "" {
+		log.Fatalf("%s: a kernel takes slices and structs by pointer", a.variable.Name())
+	}
+	for _, offset := range a.offsets[1:a.depth] {
+		e.line("MOVQ", fmt.Sprintf("%d(%s)", offset, base), "AX")
+		base = "AX"
+	}
+	return fmt.Sprintf("%d(%s)", a.offsets[a.depth], base)
+}
+
+func (e *emitter) uniform(n *node, register string) { e.line("VBROADCASTSS", e.memory(n.at), register) }
+
+// instructions are those that take their arguments and a result, by kind: float, signed, unsigned.
+var instructions = map[string][3]string{
+	"+": {"VADDPS", "VPADDD", "VPADDD"}, "-": {"VSUBPS", "VPSUBD", "VPSUBD"},
+	"*": {"VMULPS", "VPMULLD", "VPMULLD"}, "/": {"VDIVPS"},
+	"min": {"VMINPS", "VPMINSD", "VPMINUD"}, "max": {"VMAXPS", "VPMAXSD", "VPMAXUD"},
+	"&": {"VANDPS", "VANDPS", "VANDPS"}, "|": {"VORPS", "VORPS", "VORPS"}, "^": {"VXORPS", "VXORPS", "VXORPS"},
+	"<<": {"", "VPSLLVD", "VPSLLVD"}, ">>": {"", "VPSRAVD", "VPSRLVD"},
+	"sqrt": {"VSQRTPS"}, "tofloat": {"VCVTDQ2PS"}, "truncate": {"", "VCVTTPS2DQ"},
+}
+
+func (e *emitter) operation(n *node) {
+	if n.op == opConstant || n.op == opUniform || n.op == "cast" {
+		return // they are loaded where they are used
+	}
+	var args []string // last first, as the assembler has them
+	for _, arg := range n.args {
+		if arg != nil {
+			args = slices.Insert(args, 0, e.use(arg))
+		}
+	}
+	switch n.op {
+	case opStore:
+		e.line("VMOVUPS", args[0], e.memory(n.at)+"(CX*4)")
+	case opSum:
+		sum := e.held[n.at.variable]
+		e.line("VPADDD", args[0], sum, sum)
+	case opCollect:
+		e.line(e.either("VMOVMSKPS", "KMOVW"), args[0], "AX")
+		e.line("SHLQ", fmt.Sprint("$", e.width), e.held[n.at.variable])
+		e.line("ORQ", "AX", e.held[n.at.variable])
+	case opGather:
+		e.gather(n, args, e.allocate(n, e.position))
+	default:
+		e.compute(n, args, e.allocate(n, e.position+1))
+	}
+}
+
+func (e *emitter) either(avx2, avx512 string) string {
+	if e.wide() {
+		return avx512
+	}
+	return avx2
+}
+
+func (e *emitter) compute(n *node, args []string, result string) {
+	switch n.op {
+	case opLoad:
+		e.line("VMOVUPS", e.memory(n.at)+"(CX*4)", result)
+	case opHas:
+		e.has(n, result)
+	case opSelect:
+		if e.wide() {
+			e.line("VBLENDMPS", args[1], args[0], args[2], result)
+		} else {
+			e.line("VBLENDVPS", args[2], args[1], args[0], result)
+		}
+	case "&&":
+		e.line(e.either("VANDPS", "KANDW"), args[0], args[1], result)
+	case "||":
+		e.line(e.either("VORPS", "KORW"), args[0], args[1], result)
+	case "!":
+		e.not(args[0], result)
+	case "<", "<=", "==":
+		e.compare(n, args, result)
+	default:
+		instruction := instructions[n.op][n.kind%boolean]
+		if instruction == "" {
+			log.Fatalf("a kernel has no operation %s for this type", n.op)
+		}
+		e.line(instruction, append(args, result)...)
+	}
+}
+
+func (e *emitter) not(x, result string) {
+	if e.wide() {
+		e.line("KNOTW", x, result)
+		return
+	}
+	e.line("VPCMPEQD", e.scratch(0), e.scratch(0), e.scratch(0))
+	e.line("VXORPS", e.scratch(0), x, result)
+}
+
+func (e *emitter) compare(n *node, args []string, result string) {
+	of, y, x := n.args[0].kind, args[0], args[1]
+	predicate := map[string]string{"==": "$0", "<": "$1", "<=": "$2"}[n.op]
+	switch {
+	case of == boolean:
+		log.Fatal("a kernel cannot compare conditions")
+	case of == float:
+		e.line("VCMPPS", predicate, y, x, result)
+	case e.wide():
+		e.line(map[kind]string{signed: "VPCMPD", unsigned: "VPCMPUD"}[of], predicate, y, x, result)
+	case n.op == "==":
+		e.line("VPCMPEQD", y, x, result)
+	default: // x ≤ y where x is the minimum, and x < y where y is not
+		e.line(instructions["min"][of], y, x, e.scratch(1))
+		e.line("VPCMPEQD", map[string]string{"<=": x, "<": y}[n.op], e.scratch(1), result)
+		if n.op == "<" {
+			e.not(result, result)
+		}
+	}
+}
+
+func (e *emitter) has(n *node, result string) {
+	e.line("MOVQ", e.memory(n.at), "AX")
+	e.line("SHRQ", "CX", "AX")
+	if e.wide() {
+		e.line("KMOVW", "AX", result)
+		return
+	}
+	e.line("VMOVD", "AX", "X"+result[1:])
+	e.line("VPBROADCASTD", "X"+result[1:], result)
+	e.line("VPAND", "laneBits<>(SB)", result, result)
+	e.line("VPCMPEQD", "laneBits<>(SB)", result, result)
+}
+
+// gather reads a table in the lanes where the condition holds, if it has one.
+func (e *emitter) gather(n *node, args []string, result string) {
+	mask := e.either(e.scratch(0), "K7")
+	if len(args) == 2 {
+		e.line(e.either("VMOVUPS", "KMOVW"), args[0], mask)
+	} else {
+		e.line(e.either("VPCMPEQD", "KXNORW"), mask, mask, mask)
+	}
+	e.line("VXORPS", result, result, result)
+	table := fmt.Sprintf("%s(%s*4)", e.memory(n.at), args[len(args)-1])
+	e.line("VGATHERDPS", e.either(mask, table), e.either(table, mask), result)
+}

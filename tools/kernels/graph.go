@@ -1,0 +1,97 @@
+package main
+
+import (
+	"go/types"
+	"slices"
+)
+
+// kind is the type of a lane's value.
+type kind int
+
+const (
+	float kind = iota
+	signed
+	unsigned
+	boolean
+)
+
+// node is one operation on a vector of lanes. Equal nodes are shared.
+type node struct {
+	op    string // a Go operator, or one of the names below
+	kind  kind
+	args  [3]*node
+	at    address
+	bits  uint32 // of a constant
+	epoch int    // of a load: how many stores come before it
+}
+
+const (
+	opConstant = "constant"
+	opUniform  = "uniform" // a scalar in memory, the same in every lane
+	opLoad     = "load"
+	opGather   = "gather" // args are the index, and the condition or nil
+	opStore    = "store"
+	opHas      = "has"
+	opSelect   = "select"  // args are the condition, and the values for true and false
+	opCollect  = "collect" // into a set among the results
+	opSum      = "sum"     // into a word among the results
+)
+
+// address is a place in memory: a parameter or a result, or somewhere that a parameter points to.
+type address struct {
+	variable *types.Var
+	depth    int      // how many pointers are followed
+	offsets  [4]int64 // after each of them
+}
+
+func (a address) follow() address {
+	a.depth++
+	return a
+}
+
+func (a address) plus(offset int64) address {
+	a.offsets[a.depth] += offset
+	return a
+}
+
+// kernel is the body of a loop as a list of operations, each after its arguments.
+type kernel struct {
+	signature *types.Signature
+	lanes     int64
+	nodes     []*node
+	shared    map[node]*node
+	stores    int
+}
+
+func (k *kernel) add(n node) *node {
+	if n.op == opStore || n.op == opCollect || n.op == opSum {
+		k.stores++
+	}
+	if n.op == opLoad || n.op == opStore || n.op == opCollect || n.op == opSum {
+		n.epoch = k.stores
+	}
+	if k.shared[n] == nil {
+		k.shared[n] = &n
+		k.nodes = append(k.nodes, &n)
+	}
+	return k.shared[n]
+}
+
+func (k *kernel) apply(op string, of kind, args ...*node) *node {
+	n := node{op: op, kind: of}
+	copy(n.args[:], args)
+	return k.add(n)
+}
+
+// prune drops the operations whose values are never used.
+func (k *kernel) prune() {
+	used := map[*node]bool{}
+	for _, n := range slices.Backward(k.nodes) {
+		if used[n] = used[n] || n.op == opStore || n.op == opCollect || n.op == opSum; used[n] {
+			for _, arg := range n.args {
+				used[arg] = true
+			}
+		}
+	}
+	k.nodes = slices.DeleteFunc(k.nodes, func(n *node) bool { return !used[n] })
+}
