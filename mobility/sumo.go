@@ -18,11 +18,12 @@ import (
 
 // sumoModel runs a user's SUMO configuration.
 type sumoModel struct {
-	File        sim.Path `key:"file" doc:"the SUMO configuration (.sumocfg)"`
+	File        sim.Path `key:"file" doc:"the SUMO configuration (.sumocfg), or a Veins launch file (.launchd.xml)"`
 	Step        sim.Time `key:"step" min:"0s" max:"1m" doc:"SUMO's step; 0s keeps the configuration's"`
 	Persons     bool     `key:"persons" doc:"whether persons are nodes, while they are not passengers"`
+	Buildings   []string `key:"building_types" doc:"the types of the polygons that are buildings; a final * stands for any ending"`
 	KeepOutputs bool     `key:"keep_outputs" doc:"let SUMO write the output files that the configuration names"`
-	Attach      string   `key:"attach" doc:"host:port of a running SUMO to use; file then serves for the map alone"`
+	Attach      string   `key:"attach" doc:"host:port of a running SUMO to use; file, if given, then serves for the map alone"`
 	Order       int      `key:"order" min:"0" max:"1e9" doc:"this client's turn when the attached SUMO has several; 0 when it is alone"`
 	Session     session  `key:",inline"`
 }
@@ -36,8 +37,9 @@ type session struct {
 }
 
 var (
-	defaultSession = session{Timeout: time.Minute}
-	defaultSumo    = sumoModel{Persons: true, Session: defaultSession}
+	defaultSession       = session{Timeout: time.Minute}
+	defaultBuildingTypes = []string{"building", "building.*"}
+	defaultSumo          = sumoModel{Persons: true, Buildings: defaultBuildingTypes, Session: defaultSession}
 )
 
 func (m sumoModel) Check() error {
@@ -61,79 +63,120 @@ func (s session) check(step sim.Time) error {
 		return fmt.Errorf("step: SUMO counts in whole milliseconds, not %v", step)
 	}
 	for _, word := range s.Options {
-		if name, _, _ := strings.Cut(word, "="); strings.HasPrefix(name, "-") && strings.Contains(name, " ") {
+		switch name, _, _ := strings.Cut(word, "="); {
+		case strings.HasPrefix(name, "-") && strings.Contains(name, " "):
 			return fmt.Errorf("options: give each word of %q as an item of its own", word)
+		case name == "--step-length" && step > 0:
+			return errors.New("options: use step in place of --step-length")
 		}
-	}
-	if given, _ := sumo.ReadConfig("", s.Options); step > 0 && given.Given("step-length") {
-		return errors.New("options: use step in place of --step-length")
 	}
 	return nil
 }
 
+// Locate implements settings.Locating, here and in the other live models.
+func (m *sumoModel) Locate(string) ([]string, error) { return m.Session.locate() }
+func (g *sumoGrid) Locate(string) ([]string, error)  { return g.Session.locate() }
+func (r *sumoRoad) Locate(string) ([]string, error)  { return r.Session.locate() }
+
+// locate fixes the files in SUMO's options, which are relative to the working folder. Info.Inputs lists them.
+func (s *session) locate() ([]string, error) {
+	s.Options = sumo.Anchor(context.Background(), s.Options)
+	return nil, nil
+}
+
 func (m sumoModel) Open(ctx context.Context, env Env) (Source, error) {
-	config, err := sumo.ReadConfig(string(m.File), m.Session.Options)
+	var config *sumo.Config
+	// An attached SUMO may be on another machine, and then has to give the map itself.
+	if _, missing := sumo.Find("sumo"); m.Attach == "" || m.File != "" && missing == nil {
+		var err error
+		if config, err = sumo.ReadConfig(ctx, string(m.File), m.Session.Options); err != nil {
+			return nil, err
+		}
+	}
+	if m.Attach != "" && env.Trial {
+		return m.standIn(ctx, env, config), nil
+	}
+	scratch, err := sumo.NewScratch(config)
 	if err != nil {
 		return nil, err
 	}
-	scratch, err := config.NewScratch()
+	source, err := m.start(ctx, env, config, scratch, func(l *live) error {
+		if m.Attach != "" && config != nil {
+			l.info.Map = mapOf(ctx, config, m.Buildings, env)
+			return nil
+		}
+		loaded, err := sumo.AskMap(l.client, m.Buildings)
+		l.info.Map = mapWhenUsed(env, func() (*sumo.Map, error) { return loaded, nil })
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
-	source, err := m.start(ctx, env, config, scratch)
-	if err != nil {
-		return nil, err
-	}
-	if m.File != "" {
-		source.info.Map = sync.OnceValues(func() (*Map, error) { return readMap(config, env) })
-		source.info.Inputs = config.Files("net-file", "route-files", "additional-files", "weight-files", "load-state")
+	if config != nil {
+		source.info.Inputs = config.Inputs()
 	}
 	return source, nil
 }
 
+// standIn is an empty source for a trial, which must not connect to an attached SUMO, as leaving would end it.
+func (m sumoModel) standIn(ctx context.Context, env Env, config *sumo.Config) Source {
+	s := &fixedSource{info: Info{Standing: true, Endless: true}, snapshot: &Snapshot{}}
+	if config != nil {
+		s.info.Map = mapOf(ctx, config, m.Buildings, env)
+	}
+	return s
+}
+
 // start returns a source that owns the scratch folder, or removes that folder.
-func (m sumoModel) start(ctx context.Context, env Env, config *sumo.Config, scratch string) (*live, error) {
-	l := &live{config: config, scratch: scratch}
+// It calls findMap before the first step.
+func (m sumoModel) start(ctx context.Context, env Env, config *sumo.Config, scratch string, findMap func(*live) error) (*live, error) {
+	l := &live{scratch: scratch}
 	var err error
 	if l.tally, err = newTally(filepath.Join(scratch, "v2xbridge.trips")); err != nil {
 		return nil, errors.Join(err, os.RemoveAll(scratch))
 	}
-	if l.client, err = m.connect(ctx, env, config, scratch); err == nil {
+	if err = l.connect(ctx, m, env, config); err == nil {
+		err = findMap(l)
+	}
+	if err == nil {
 		err = l.begin(m, env)
 	}
 	if err != nil {
-		l.err = err
+		l.err, l.outputs = err, nil // the error says why there are none
 		l.Close()
-		return nil, err
+		return nil, explain(err)
 	}
 	return l, nil
 }
 
-func (m sumoModel) connect(ctx context.Context, env Env, config *sumo.Config, scratch string) (client *traci.Client, err error) {
-	timeout := m.Session.Timeout
-	if m.Session.GUI {
+func (l *live) connect(ctx context.Context, m sumoModel, env Env, config *sumo.Config) (err error) {
+	timeout, gui := m.Session.Timeout, m.Session.GUI && !env.Trial
+	if gui {
 		timeout = 0 // the user may pause it
 	}
 	if m.Attach != "" {
-		client, err = traci.Dial(ctx, m.Attach, timeout)
+		l.client, err = traci.Dial(ctx, m.Attach, timeout)
 	} else {
 		if config.Given("seed") && env.Seed != 1 {
 			env.warn("--seed among SUMO's options gives every run the same traffic")
 		}
-		client, err = config.Start(ctx, sumo.Settings{
-			GUI: m.Session.GUI, Step: m.Step, Seed: env.Seed, Timeout: 10 * timeout,
-			Scratch: scratch, KeepOutputs: m.KeepOutputs, Warn: env.warn,
+		l.client, l.outputs, err = config.Start(ctx, sumo.Settings{
+			GUI: gui, Step: m.Step, Seed: env.Seed, Timeout: 10 * timeout,
+			Scratch: l.scratch, KeepOutputs: m.KeepOutputs, Trial: env.Trial, Warn: env.warn,
 		})
 	}
 	if err != nil {
-		return nil, explain(err)
+		return err
 	}
-	client.Timeout = timeout
-	env.warn(client.Version().Warning())
+	if env.Trial {
+		l.outputs = nil
+	}
+	l.client.Timeout = timeout
+	env.warn(l.client.Version().Warning())
 	if m.Order > 0 {
-		err = client.SetOrder(m.Order)
+		err = l.client.SetOrder(m.Order)
 	}
-	return client, err
+	return err
 }
 
 func explain(err error) error {
@@ -143,13 +186,21 @@ func explain(err error) error {
 	return err
 }
 
-func readMap(config *sumo.Config, env Env) (*Map, error) {
-	read, err := config.ReadMap()
-	if err != nil {
-		return nil, err
-	}
-	if read.Skipped > 0 {
-		env.warn(fmt.Sprintf("skipped %d buildings that have no area or no place on the map", read.Skipped))
-	}
-	return &read.Map, nil
+// mapOf returns a function for Info.Map that has a SUMO of its own load a configuration's map.
+func mapOf(ctx context.Context, config *sumo.Config, buildingTypes []string, env Env) func() (*Map, error) {
+	return mapWhenUsed(env, func() (*sumo.Map, error) { return config.LoadMap(ctx, buildingTypes) })
+}
+
+// mapWhenUsed holds a map's warnings back until the run uses the map.
+func mapWhenUsed(env Env, load func() (*sumo.Map, error)) func() (*Map, error) {
+	return sync.OnceValues(func() (*Map, error) {
+		m, err := load()
+		if err != nil {
+			return nil, err
+		}
+		for _, warning := range m.Warnings {
+			env.warn(warning)
+		}
+		return &m.Map, nil
+	})
 }

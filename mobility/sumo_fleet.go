@@ -15,9 +15,23 @@ import (
 // step is what one step of SUMO brought.
 type step struct {
 	Snapshot
-	counts   Traffic
-	trips    []Trip
-	deserted bool // no one is left or expected
+	counts Traffic
+	trips  []Trip
+	final  bool // plain SUMO would make no further step
+}
+
+// ending holds the rules by which plain SUMO stops before its end time. Under TraCI it leaves that to the client.
+type ending struct {
+	whenEmpty    bool // there is no end time
+	maxTeleports int  // negative for no limit
+	teleports    int  // so far
+}
+
+// after takes in a step, and reports whether it is the last. Those who wait for a
+// ride or a passenger that will never come are not among the expected.
+func (e *ending) after(expected, teleports int) bool {
+	e.teleports += teleports
+	return e.whenEmpty && expected <= 0 || e.maxTeleports >= 0 && e.teleports > e.maxTeleports
 }
 
 // fleet follows SUMO's vehicles and persons. It asks for all their motion in one
@@ -29,6 +43,7 @@ type fleet struct {
 	goOnUntil   sim.Time        // before then no orders come, so a step need not wait for the last to be read
 	digits      int             // after the point, in FCD
 	news        []traci.Command // asked after each step
+	ending      ending
 	bySumoID    map[sumoID]*member
 	byName      map[string]*member
 	members     []*member       // vehicles, then persons, each in order of id
@@ -109,8 +124,8 @@ func (f *fleet) advance(s *step, orders []order) error {
 	f.dismiss(persons)
 	s.counts.Teleports = len(vanished)
 	s.counts.Collisions = (len(colliding) + 1) / 2 // SUMO lists both parties
-	s.deserted = replies[5].Value.Int() <= 0 && len(f.members) == 0
-	return f.locate(s, !s.deserted && f.now < f.goOnUntil)
+	s.final = f.ending.after(replies[5].Value.Int(), len(vanished))
+	return f.locate(s, !s.final && f.now < f.goOnUntil)
 }
 
 // admit makes members of those of the ids that are new.

@@ -105,7 +105,17 @@ func (g sumoGrid) Open(ctx context.Context, env Env) (Source, error) {
 	return openGenerated(ctx, env, g.Step, g.Session, g)
 }
 
-func (g sumoGrid) surroundings() (*Map, error) { return g.Streets.surroundings() }
+func (g sumoGrid) surroundings() (*Map, error) {
+	m, err := g.Streets.surroundings()
+	if err != nil {
+		return nil, err
+	}
+	m.Junctions = map[string]sim.Point{}
+	for _, e := range g.Streets.edges() {
+		m.Junctions[e.from.String()] = sim.Point{X: g.Streets.at(e.from.x), Y: g.Streets.at(e.from.y)}
+	}
+	return m, nil
+}
 
 // generator makes the files of a scenario for SUMO.
 type generator interface {
@@ -116,7 +126,7 @@ type generator interface {
 
 func openGenerated(ctx context.Context, env Env, step sim.Time, s session, g generator) (Source, error) {
 	env.Duration = cmp.Or(env.Duration, defaultGridRun)
-	scratch, err := os.MkdirTemp("", "v2xbridge-sumo-")
+	scratch, err := sumo.NewScratch(nil)
 	if err != nil {
 		return nil, err
 	}
@@ -125,11 +135,14 @@ func openGenerated(ctx context.Context, env Env, step sim.Time, s session, g gen
 		return nil, errors.Join(err, os.RemoveAll(scratch))
 	}
 	// The configuration names no outputs, so there are none to divert.
-	source, err := sumoModel{Step: step, KeepOutputs: true, Session: s}.start(ctx, env, config, scratch)
+	source, err := sumoModel{Step: step, KeepOutputs: true, Session: s}.start(ctx, env, config, scratch, func(l *live) error {
+		l.info.Map = g.surroundings
+		return nil
+	})
 	if err != nil {
 		return nil, err
 	}
-	source.info.Duration, source.info.Map = source.last, g.surroundings
+	source.info.Duration, source.info.Inputs = source.last, config.Inputs()
 	return source, nil
 }
 
@@ -150,5 +163,5 @@ func writeGenerated(ctx context.Context, env Env, dir string, s session, g gener
 	if err := errors.Join(os.WriteFile(path, []byte(config), 0o666), os.WriteFile(filepath.Join(dir, "v2xbridge.add.xml"), additional, 0o666)); err != nil {
 		return nil, err
 	}
-	return sumo.ReadConfig(path, s.Options)
+	return sumo.PlainConfig(ctx, path, s.Options)
 }

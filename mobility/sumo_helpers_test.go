@@ -51,6 +51,14 @@ func town(t testing.TB, routes string, settings ...string) sumoModel {
 
 func (m sumoModel) dir() string { return filepath.Dir(string(m.File)) }
 
+// write puts files beside the configuration. It takes pairs of a name and a text.
+func (m sumoModel) write(t testing.TB, files ...string) {
+	t.Helper()
+	for pair := range slices.Chunk(files, 2) {
+		must(t, os.WriteFile(filepath.Join(m.dir(), pair[0]), []byte(pair[1]), 0o666))
+	}
+}
+
 func opened(t testing.TB, m Model, env Env) Source {
 	t.Helper()
 	source, err := m.Open(t.Context(), env)

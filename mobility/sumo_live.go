@@ -6,7 +6,7 @@ import (
 	"io"
 	"math"
 	"os"
-	"sync"
+	"strconv"
 
 	"github.com/v2xbridge/v2xbridge/internal/traffic/sumo"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -18,13 +18,12 @@ import (
 type live struct {
 	*tally
 	info    Info
-	config  *sumo.Config
+	outputs *sumo.Outputs // nil if there are none to deliver
 	scratch string
 	client  *traci.Client
 	fleet   *fleet
 
-	last       sim.Time    // the time of the last snapshot wanted
-	open       func() bool // whether vehicles may still come when SUMO expects none
+	last       sim.Time // the time of the last snapshot wanted
 	orders     []order
 	pending    chan error // of the step under way, if there is one
 	steps      [3]step    // two are the caller's
@@ -37,50 +36,91 @@ type order struct {
 	command Command
 }
 
+// optionValue is the variable of the simulation that gives the option named by the id.
+const optionValue traci.Variable = 0x32
+
+// sumoOptions are those of a running SUMO's options that decide how it is followed.
+type sumoOptions struct {
+	precision, maxTeleports int
+	meso, mesoInterpolated  bool
+}
+
+// askOptions takes SUMO's default for an option that an old SUMO lacks or cannot tell.
+func askOptions(client *traci.Client) (sumoOptions, error) {
+	get := func(name string) traci.Command { return traci.Get(traci.Simulation, name, optionValue) }
+	r, err := client.Do(get("precision"), get("max-num-teleports"), get("mesosim"), get("meso-interpolate-pos"))
+	if err != nil {
+		return sumoOptions{}, err
+	}
+	number := func(r traci.Reply, otherwise int) int {
+		if n, err := strconv.Atoi(r.Value.Text()); err == nil {
+			return n
+		}
+		return otherwise
+	}
+	return sumoOptions{number(r[0], 2), number(r[1], -1), sumo.IsTrue(r[2].Value.Text()), sumo.IsTrue(r[3].Value.Text())}, nil
+}
+
+func (o sumoOptions) checkPositions(env Env) error {
+	if o.meso && !o.mesoInterpolated {
+		return sim.BadInput(`mobility: SUMO's mesoscopic model (mesosim) stacks vehicles at the starts of road segments, which is no use for radio; set mobility.options to [--mesosim, "false"]`)
+	}
+	if o.meso {
+		env.warn("SUMO's mesoscopic model (mesosim) only estimates where vehicles are, so the distances between them are rough")
+	}
+	return nil
+}
+
 // begin learns SUMO's clock, runs the warm-up and sets off the first step.
 func (l *live) begin(m sumoModel, env Env) error {
-	replies, err := l.client.Do(
-		traci.Get(traci.Simulation, "", traci.Time),
-		traci.Get(traci.Simulation, "", traci.StepLength),
-		traci.Get(traci.Simulation, "", traci.End))
+	options, err := askOptions(l.client)
+	if err == nil {
+		err = options.checkPositions(env)
+	}
 	if err != nil {
-		return explain(err)
+		return err
+	}
+	replies, err := l.client.Do(ask(traci.Simulation, "", traci.Time, traci.StepLength, traci.End)...)
+	if err != nil {
+		return err
 	}
 	now, length, end := replies[0].Value.Duration(), replies[1].Value.Duration(), replies[2].Value.Duration()
-	if replies[2].Err != nil { // an old SUMO cannot tell
-		end = sim.Seconds(float64(l.config.Int("end", -1)))
-	}
 	if length <= 0 {
 		return fmt.Errorf("SUMO gives its step as %v", length)
 	}
 	wholeSteps := func(t sim.Time) sim.Time { return (t + length - 1) / length * length }
-	warmUp := wholeSteps(m.Session.WarmUp)
-	l.info = Info{Step: length, Program: l.client.Version().Software}
-	l.last, l.open = math.MaxInt64, func() bool { return false }
-	if end >= 0 {
+	warmUp, hasEnd := wholeSteps(m.Session.WarmUp), replies[2].Err == nil && end >= 0
+	l.info.Step, l.info.Program, l.last = length, l.client.Version().Software, math.MaxInt64
+	if replies[2].Err != nil {
+		env.warn(l.info.Program + " is too old to tell its end time; set duration")
+	}
+	if hasEnd {
 		l.last = max(wholeSteps(end-now)-length, 0) - warmUp
 		if l.last < 0 {
 			return sim.BadInput("mobility.warm_up: SUMO's configuration ends after %v", end-now)
 		}
 		l.info.Duration = l.last
-		l.open = sync.OnceValue(func() bool { return m.Attach != "" || l.config.Calibrated() })
 	}
 	if env.Duration > 0 {
 		l.last = min(l.last, wholeSteps(env.Duration))
 	}
-	l.fleet, err = newFleet(l.client, -warmUp-length, length, m.Persons, l.config.Int("precision", 2))
-	if err == nil && env.Passive {
+	if l.fleet, err = newFleet(l.client, -warmUp-length, length, m.Persons, options.precision); err != nil {
+		return err
+	}
+	l.fleet.ending = ending{whenEmpty: !hasEnd, maxTeleports: options.maxTeleports}
+	if env.Passive {
 		l.fleet.goOnUntil = l.last
 	}
-	for s := &l.steps[0]; err == nil && l.fleet.now < -length; {
-		if err = l.fleet.advance(s, nil); err == nil && s.deserted && !l.open() {
+	for s := &l.steps[0]; l.fleet.now < -length; {
+		if err := l.fleet.advance(s, nil); err != nil {
+			return err
+		}
+		if s.final {
 			return sim.BadInput("mobility.warm_up: SUMO's traffic ends after %v", s.Time+warmUp)
 		}
 	}
-	if err == nil {
-		l.setOff()
-	}
-	return explain(err)
+	l.setOff()
+	return nil
 }
 
 func (l *live) setOff() {
@@ -118,7 +158,7 @@ func (l *live) Next() (*Snapshot, error) {
 	switch {
 	case l.err != nil:
 		return nil, l.err
-	case s.Time >= l.last || s.deserted && !l.open():
+	case s.Time >= l.last || s.final:
 		l.err = io.EOF
 	default:
 		l.setOff()
@@ -135,8 +175,12 @@ func (l *live) Close() (err error) {
 	if l.client != nil {
 		err = l.client.Close()
 	}
-	if err == nil && whole {
-		err = l.config.Deliver(l.scratch)
+	switch {
+	case l.outputs == nil:
+	case err == nil && whole:
+		err = l.outputs.Deliver()
+	default:
+		l.outputs.Abandon()
 	}
 	l.err = os.ErrClosed
 	return errors.Join(err, l.file.Close(), os.RemoveAll(l.scratch))

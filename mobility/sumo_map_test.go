@@ -8,10 +8,12 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/v2xbridge/v2xbridge/internal/testenv"
+	"github.com/v2xbridge/v2xbridge/internal/traffic"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -30,11 +32,15 @@ func TestSumoMapOfErlangen(t *testing.T) {
 
 // The town is moved to each place, and SUMO's own conversion is the reference.
 func TestSumoMapProjection(t *testing.T) {
-	for name, c := range map[string]struct{ offset, zone string }{
-		"Tokyo":         {"-388000,-3948000", "+zone=54"},
-		"Sydney":        {"-334000,-6251000", "+zone=56 +south"},
-		"Lima as north": {"-279000,1332000", "+zone=18"},
-		"Tromsø":        {"-650000,-7730000", "+zone=33"},
+	const utm = "+proj=utm +ellps=WGS84 +datum=WGS84 +units=m +no_defs "
+	for name, c := range map[string]struct{ offset, projection string }{
+		"Tokyo":               {"-388000,-3948000", utm + "+zone=54"},
+		"Sydney":              {"-334000,-6251000", utm + "+zone=56 +south"},
+		"Lima as north":       {"-279000,1332000", utm + "+zone=18"},
+		"Tromsø":              {"-650000,-7730000", utm + "+zone=33"},
+		"transverse Mercator": {"0,0", "+proj=tmerc +ellps=WGS84 +lat_0=49 +lon_0=11"},
+		"Lambert":             {"-652000,-6862000", "+proj=lcc +lat_0=46.5 +lon_0=3 +lat_1=49 +lat_2=44 +x_0=700000 +y_0=6600000 +ellps=GRS80"},
+		"the date line":       {"400,0", "+proj=sterea +ellps=bessel +lat_0=-17 +lon_0=180"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			m := town(t, "calm", "end", "3")
@@ -42,7 +48,7 @@ func TestSumoMapProjection(t *testing.T) {
 			text, err := os.ReadFile(path)
 			must(t, err)
 			text = []byte(strings.NewReplacer(`netOffset="0.00,0.00"`, `netOffset="`+c.offset+`"`,
-				`projParameter="!"`, `projParameter="+proj=utm `+c.zone+` +ellps=WGS84 +datum=WGS84 +units=m +no_defs"`).Replace(string(text)))
+				`projParameter="!"`, `projParameter="`+c.projection+`"`).Replace(string(text)))
 			must(t, os.WriteFile(path, text, 0o666))
 			want := plainFCD(t, m.File, "--fcd-output.geo", "--precision.geo", "9")[0].Vehicles[0]
 
@@ -56,6 +62,9 @@ func TestSumoMapProjection(t *testing.T) {
 			must(t, err)
 			if lon, lat := got.LonLat(car.Pos); math.Hypot(lon-want.X, lat-want.Y) > 2e-8 { // 2 mm
 				t.Errorf("got %v, %v; want %v, %v", lon, lat, want.X, want.Y)
+			}
+			if at, ok := traffic.Project(got, want.X, want.Y); !ok || at.Distance(car.Pos) > 0.002 {
+				t.Errorf("%v, %v is put at %v, want %v", want.X, want.Y, at, car.Pos)
 			}
 			if corner := got.Buildings[0][0]; corner.Distance(car.Pos) > 0.002 {
 				t.Errorf("a corner in degrees is at %v, want %v", corner, car.Pos)
@@ -80,5 +89,49 @@ func TestSumoMapPolygons(t *testing.T) {
 	must(t, err)
 	if fmt.Sprint(got.Buildings) != "[[{0 0} {9 0} {9 9}] [{0 0} {5 0} {5 5} {0 5}]]" || !strings.Contains(warned, "skipped 2 ") || got.LonLat != nil {
 		t.Errorf("got %v and the warning %q", got.Buildings, warned)
+	}
+}
+
+// Each configuration leads SUMO to wall.xml in another way.
+func TestSumoMapIsWhatSUMOLoaded(t *testing.T) {
+	m := town(t, "calm")
+	t.Setenv("HOME", m.dir())
+	t.Setenv("WALL", "wall")
+	m.write(t, "wall.xml", `<additional><poly id="w" type="building" shape="0,0 9,0 9,9"/><poi id="mast" lane="direct_0" pos="0"/></additional>`,
+		"outer.xml", `<additional><include href="inner.xml"/></additional>`, "inner.xml", `<additional><include href="wall.xml"/></additional>`,
+		"fcd.xml", `<fcd-export><timestep time="0"><vehicle id="a" x="500" y="0"/></timestep></fcd-export>`)
+	replay := defaultTrace
+	replay.File, replay.Map = sim.Path(filepath.Join(m.dir(), "fcd.xml")), m.File
+	for _, option := range []string{
+		`<additional-files value="outer.xml"/>`, `<a v="~/wall.xml"/>`, `<additional>${WALL}.xml</additional>`,
+	} {
+		m.write(t, "town.sumocfg", `<configuration><n value="town.net.xml"/><r value="calm.rou.xml"/><summary value="s.xml"/>`+option+`</configuration>`)
+		for _, model := range []Model{m, replay} {
+			info := opened(t, model, Env{Seed: 1}).Info()
+			got, err := info.Map()
+			must(t, err)
+			if len(got.Buildings) != 1 || got.Junctions["north"] != (sim.Point{X: 450, Y: 100}) || len(got.Junctions) != 5 || got.POIs["mast"].Y != -1.6 {
+				t.Errorf("%T with %s has the buildings %v, junctions %v and POIs %v", model, option, got.Buildings, got.Junctions, got.POIs)
+			}
+			if !slices.Contains(info.Inputs, filepath.Join(m.dir(), "wall.xml")) {
+				t.Errorf("%T with %s has the inputs %q", model, option, info.Inputs)
+			}
+		}
+	}
+	if strings.Contains(listing(t, m.dir()), " s.xml") {
+		t.Error("an output was written beside the configuration")
+	}
+}
+
+func TestSumoBuildingTypes(t *testing.T) {
+	m := town(t, "calm", "additional-files", "a.xml")
+	m.write(t, "a.xml", `<additional><poly id="a" type="house" shape="0,0 9,0 9,9"/><poly id="b" type="shop.food" shape="0,0 5,0 5,5"/><poly id="c" shape="0,0 1,0 1,1"/></additional>`)
+	for want, types := range [][]string{defaultBuildingTypes, {"house"}, {"house", "shop*"}, {"*"}} {
+		var warned string
+		m.Buildings = types
+		got, err := opened(t, m, Env{Seed: 1, Warn: func(s string) { warned += s }}).Info().Map()
+		if must(t, err); len(got.Buildings) != want || strings.Contains(warned, `"house", "shop.food"`) != (want == 0) {
+			t.Errorf("%q gives %d buildings and the warning %q", types, len(got.Buildings), warned)
+		}
 	}
 }

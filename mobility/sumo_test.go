@@ -168,18 +168,66 @@ func TestSumoClock(t *testing.T) {
 	}
 }
 
-func TestSumoEndsWhenNoOneIsLeftOrExpected(t *testing.T) {
-	m := town(t, "calm", "end", "400", "additional-files", "more.add.xml")
-	for more, steps := range map[string]int{
-		"": 0,
-		`<route id="r" edges="out"/><calibrator id="c" edge="out" pos="9"><flow begin="200" end="220" route="r" vehsPerHour="900"/></calibrator>`: 400,
+func TestSumoEndsWhenPlainSUMOWould(t *testing.T) {
+	const car = `<vehicle id="a" depart="0"><route edges="out"/></vehicle>`
+	for name, c := range map[string]struct {
+		routes, additional string
+		settings           []string
+	}{
+		"everyone has arrived":      {routes: car},
+		"an end time, however late": {routes: car, settings: []string{"e", "0:01:40"}},
+		"a ride that never comes":   {routes: car + `<person id="p" depart="0"><ride from="in" to="out" lines="lastbus"/></person>`},
+		"freight left behind":       {routes: car + `<container id="c" depart="0"><transport from="in" to="out" lines="ship"/></container>`},
+		"a driver who never comes":  {routes: car + `<vehicle id="b" depart="triggered"><route edges="in"/></vehicle>`},
+		"a passenger who never comes": {routes: car +
+			`<vehicle id="b" depart="0"><route edges="in"/><stop lane="in_0" endPos="50" triggered="true"/></vehicle>`},
+		"a late walker": {routes: car + `<person id="p" depart="300"><walk edges="in" arrivalPos="9"/></person>`},
+		"a calibrator's traffic": {car, `<route id="r" edges="out"/><calibrator id="c" edge="out" pos="9"><flow begin="200" end="220" route="r" vehsPerHour="900"/></calibrator>`,
+			[]string{"end", "300"}},
+		"too many teleports": {routes: `<vehicle id="b" depart="0" departPos="50"><route edges="direct"/><stop lane="direct_0" endPos="60" duration="900"/></vehicle>` +
+			`<flow id="f" from="direct" to="out" begin="0" end="20" period="5"/>`, settings: []string{"time-to-teleport", "5", "max-num-teleports", "1"}},
 	} {
-		must(t, os.WriteFile(filepath.Join(m.dir(), "more.add.xml"), []byte("<additional>"+more+"</additional>"), 0o666))
-		got := played(t, opened(t, m, Env{Seed: 1, Passive: true}))
-		sameAsFCD(t, got, plainFCD(t, m.File))
-		if steps > 0 && len(got) != steps || steps == 0 && len(got[len(got)-2].Nodes) == 0 {
-			t.Errorf("%d snapshots with %q", len(got), more)
+		t.Run(name, func(t *testing.T) {
+			m := town(t, "own", append(c.settings, "additional-files", "own.add.xml")...)
+			m.write(t, "own.rou.xml", "<routes>"+c.routes+"</routes>", "own.add.xml", "<additional>"+c.additional+"</additional>")
+			got, want := played(t, opened(t, m, Env{Seed: 1, Passive: true, Duration: 1000 * time.Second})), plainFCD(t, m.File)
+			if sameAsFCD(t, got, want); len(got) != len(want) {
+				t.Errorf("%d snapshots, and SUMO alone makes %d steps", len(got), len(want))
+			}
+		})
+	}
+}
+
+func TestSumoRefusesMesoscopicTraffic(t *testing.T) {
+	m := town(t, "calm", "mesosim", "on")
+	if _, err := m.Open(t.Context(), Env{Seed: 1}); !errors.Is(err, sim.ErrInput) || !strings.Contains(err.Error(), "mesoscopic") {
+		t.Errorf("got %v", err)
+	}
+	m.Session.Options = []string{"--mesosim", "false"} // as the error advises
+	sameAsFCD(t, played(t, opened(t, m, Env{Seed: 1})), plainFCD(t, m.File, m.Session.Options...))
+}
+
+func TestSumoRunsAVeinsLaunchFile(t *testing.T) {
+	m := town(t, "eventful", "end", "20")
+	want := plainFCD(t, m.File, "--seed", "7")
+	must(t, os.Mkdir(filepath.Join(m.dir(), "omnet"), 0o777))
+	must(t, os.Link(filepath.Join(m.dir(), "town.net.xml"), filepath.Join(m.dir(), "omnet", "other.xml")))
+	const rest = `<seed value="7"/><copy file="eventful.rou.xml"/><copy file="town.sumocfg" type="config"/></launch>`
+	m.write(t, "town.launchd.xml", `<launch><copy file="town.net.xml"/>`+rest,
+		"omnet/town.launchd.xml", `<launch><basedir path=".."/><copy file="omnet/other.xml" name="town.net.xml"/>`+rest,
+		"bad.launchd.xml", `<launch><copy file="town.sumocfg"/></launch>`)
+	for _, name := range []string{"town.launchd.xml", "omnet/town.launchd.xml"} {
+		launched := m
+		launched.File = sim.Path(filepath.Join(m.dir(), name))
+		source := opened(t, launched, Env{Seed: 1})
+		if sameAsFCD(t, played(t, source), want); len(source.Info().Inputs) != 3 {
+			t.Errorf("the inputs of %s are %q", name, source.Info().Inputs)
 		}
+		_ = os.Remove(filepath.Join(m.dir(), "town.net.xml")) // the second has it under another name
+	}
+	m.File = sim.Path(filepath.Join(m.dir(), "bad.launchd.xml"))
+	if _, err := m.Open(t.Context(), Env{Seed: 1}); !errors.Is(err, sim.ErrInput) || !strings.Contains(err.Error(), `type="config"`) {
+		t.Errorf("got %v", err)
 	}
 }
 
@@ -312,15 +360,11 @@ func TestSumoAttaches(t *testing.T) {
 func TestSumoBadInput(t *testing.T) {
 	t.Setenv("TMPDIR", t.TempDir())
 	m := town(t, "calm")
-	newer := filepath.Join(m.dir(), "newer.net.xml")
-	text, err := os.ReadFile(filepath.Join(m.dir(), "town.net.xml"))
-	must(t, errors.Join(err, os.WriteFile(newer, []byte(strings.Replace(string(text), `<lane id="in_0"`, `<lane id="in_0" disallow="hovercraft"`, 1)), 0o666)))
 	for _, c := range []struct{ file, option, want string }{
 		{"town.sumocfg", "--no-such-option", "no-such-option"},
 		{"town.sumocfg", "--route-files=$(touch made).xml", "$(touch made).xml"},
 		{"town.sumocfg", "--route-files=" + filepath.Join(m.dir(), "town.edg.xml") + ",none", "none"},
 		{"town.sumocfg", "--fcd-output=/no/such/folder/fcd.xml", "'/no/such/folder/fcd.xml'"},
-		{"town.sumocfg", "--net-file=" + newer, "pip install --upgrade eclipse-sumo"},
 		{"town.net.xml", "-v", "not a SUMO configuration"},
 	} {
 		m.File, m.Session.Options = sim.Path(filepath.Join(m.dir(), c.file)), []string{c.option}
@@ -330,6 +374,20 @@ func TestSumoBadInput(t *testing.T) {
 	}
 	if left := listing(t, os.TempDir()); strings.Contains(left, "v2xbridge") {
 		t.Errorf("left behind: %s", left)
+	}
+}
+
+func TestSumoSaysWhenItIsTooOld(t *testing.T) {
+	m := town(t, "calm")
+	text, err := os.ReadFile(filepath.Join(m.dir(), "town.net.xml"))
+	must(t, err)
+	m.write(t, "town.net.xml", strings.Replace(string(text), `<lane id="in_0"`, `<lane id="in_0" disallow="hovercraft"`, 1))
+	if exec.Command("sumo", "-c", string(m.File)).Run() == nil {
+		t.Skip("this SUMO passes over vehicle classes that it does not know")
+	}
+	_, err = m.Open(t.Context(), Env{Seed: 1})
+	if said := fmt.Sprint(err); !strings.Contains(said, "hovercraft") || !strings.Contains(said, "pip install --upgrade eclipse-sumo") {
+		t.Errorf("got %q", said)
 	}
 }
 

@@ -14,7 +14,8 @@ import (
 // traceModel replays a file.
 type traceModel struct {
 	File         sim.Path     `key:"file" doc:"SUMO's FCD, a movement file of ns-2 or BonnMotion, GPX, a table of time, id and position, or a recording"`
-	Map          sim.Path     `key:"map" doc:"a SUMO configuration that gives the trace its roads and buildings"`
+	Map          sim.Path     `key:"map" doc:"a SUMO configuration that gives the trace its roads and buildings; SUMO loads it"`
+	Buildings    []string     `key:"building_types" doc:"the types of the map's polygons that are buildings; a final * stands for any ending"`
 	Coordinates  string       `key:"coordinates" oneof:"auto,metres,degrees" doc:"whether x and y are metres, or longitude and latitude"`
 	Columns      traceColumns `key:"columns" doc:"a table's columns, each by its heading or by its place from 1, where they are not found alone"`
 	TimeUnit     string       `key:"time_unit" oneof:"auto,s,ms,us,ns,min,h,days,hhmmss" doc:"of a table; auto is the heading's, or what the times show, or s"`
@@ -42,7 +43,7 @@ type traceColumns struct {
 	Heading string `key:"heading" doc:"degrees clockwise from north; none to work it out from the positions"`
 }
 
-var defaultTrace = traceModel{Coordinates: "auto", TimeUnit: "auto", PositionUnit: "auto", SpeedUnit: "auto", Headings: "auto", MinStep: 10 * time.Millisecond}
+var defaultTrace = traceModel{Buildings: defaultBuildingTypes, Coordinates: "auto", TimeUnit: "auto", PositionUnit: "auto", SpeedUnit: "auto", Headings: "auto", MinStep: 10 * time.Millisecond}
 
 // Trace returns the trace model for a file, with its default settings.
 func Trace(path string) Model {
@@ -80,7 +81,7 @@ func (m traceModel) Open(ctx context.Context, env Env) (Source, error) {
 		r.info.Map = sync.OnceValues(r.info.Map)
 	}
 	if m.Map != "" {
-		if err := r.useMap(string(m.Map), env); err != nil {
+		if err := r.useMap(ctx, m, env); err != nil {
 			return nil, errors.Join(err, in.Close())
 		}
 	}
@@ -95,16 +96,16 @@ type replay struct {
 	given     int
 }
 
-func (r *replay) useMap(path string, env Env) error {
+func (r *replay) useMap(ctx context.Context, m traceModel, env Env) error {
 	if r.info.Map != nil {
 		return sim.BadInput("mobility.map: the trace has a map of its own, or is in degrees and so not in the map's coordinates")
 	}
-	config, err := sumo.ReadConfig(path, nil)
+	config, err := sumo.ReadConfig(ctx, string(m.Map), nil)
 	if err != nil {
 		return err
 	}
-	r.info.Map = sync.OnceValues(func() (*Map, error) { return readMap(config, env) })
-	r.info.Inputs = append(r.info.Inputs, config.Files("net-file", "additional-files")...)
+	r.info.Map = mapOf(ctx, config, m.Buildings, env)
+	r.info.Inputs = append(r.info.Inputs, config.Inputs()...)
 	return nil
 }
 

@@ -225,7 +225,7 @@ func (c *Client) receive() (string, error) {
 	return c.in.String(), err
 }
 
-// fail breaks the client, ends a SUMO that it started, and reports how SUMO ended as well as the first sign of it.
+// fail breaks the client, ends a SUMO that it started, and finds the first cause.
 func (c *Client) fail(err error) error {
 	grace := time.Duration(0)
 	switch {
@@ -242,11 +242,26 @@ func (c *Client) fail(err error) error {
 		c.conn.Close()
 	}
 	if c.process != nil {
-		if ended := c.process.Stop(grace); ended != nil && grace > 0 && c.ctx.Err() == nil {
-			c.broken = fmt.Errorf("%w\n(%w)", ended, c.broken)
-		}
+		c.stop(grace)
 	}
 	return c.broken
+}
+
+// stop ends SUMO. If it ends by itself within the grace, its own words are the cause of the failure.
+func (c *Client) stop(grace time.Duration) {
+	if c.Timeout > 0 {
+		grace = min(grace, c.Timeout)
+	}
+	select {
+	case <-c.process.Done():
+		if ended := c.process.Stop(exitGrace); ended != nil && grace > 0 && c.ctx.Err() == nil {
+			c.broken = ended
+		}
+	case <-time.After(grace):
+		if _ = c.process.Stop(0); grace > 0 {
+			c.broken = fmt.Errorf("%w; it was still running %v later, and was killed", c.broken, grace)
+		}
+	}
 }
 
 func (c *Client) one(command Command) (Reply, error) {

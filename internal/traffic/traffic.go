@@ -48,6 +48,8 @@ type Map struct {
 	Buildings [][]sim.Point // outlines; the first point is not repeated
 	// LonLat converts to degrees east and north. It is nil without a projection.
 	LonLat func(sim.Point) (lon, lat float64)
+	// Junctions and POIs are SUMO's junctions and points of interest, by id.
+	Junctions, POIs map[string]sim.Point
 }
 
 // Road is one lane or street, as a centre line.

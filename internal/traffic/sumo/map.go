@@ -1,86 +1,144 @@
 package sumo
 
 import (
+	"context"
+	"errors"
 	"fmt"
+	"maps"
 	"math"
+	"os"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/limits"
+	"github.com/v2xbridge/v2xbridge/internal/config/pattern"
 	"github.com/v2xbridge/v2xbridge/internal/traffic"
 	"github.com/v2xbridge/v2xbridge/sim"
+	"github.com/v2xbridge/v2xbridge/traci"
 )
 
-// Map is what the network and the additional files say of the surroundings.
+// Map is the surroundings that SUMO has loaded.
 type Map struct {
-	traffic.Map     // its LonLat is nil unless the network is in a UTM projection
-	Skipped     int // buildings that have no area, or no place in the network's coordinates
+	traffic.Map
+	Warnings []string // for whoever uses the map
 }
 
-const defaultLaneWidth = 3.2
+const (
+	poi     traci.Domain   = 0xa7
+	convert traci.Variable = 0x82 // of the simulation: a position in another form
+	lonLat  uint8          = 0x00 // that form
+)
 
-// ReadMap reads the network and the polygons of the configuration.
-func (c *Config) ReadMap() (*Map, error) {
-	var (
-		m       Map
-		zone    *utm
-		located bool
-	)
-	visit := func(e element) error {
-		switch e.Name.Local {
-		case "location":
-			if !located { // the network's, which comes first
-				located, zone = true, parseUTM(e.attr("projParameter"), e.attr("netOffset"))
-			}
-		case "lane":
-			return m.addLane(e)
-		case "poly":
-			return m.addPolygon(e, zone)
-		}
-		return nil
+// LoadMap starts a SUMO without traffic, only to ask for its map.
+func (c *Config) LoadMap(ctx context.Context, buildingTypes []string) (_ *Map, err error) {
+	scratch, err := NewScratch(c)
+	if err != nil {
+		return nil, err
 	}
-	for _, file := range c.Files("net-file", "additional-files") {
-		if err := scan(file, visit); err != nil {
-			return nil, err
-		}
+	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
+	empty := *c
+	if c.value("load-state") == "" { // a saved state may need the routes
+		empty.options = []string{"--route-files", ""}
 	}
-	if zone != nil {
-		m.LonLat = zone.lonLat
+	client, _, err := empty.Start(ctx, Settings{Seed: 1, Scratch: scratch, Trial: true, Warn: func(string) {}})
+	if err != nil {
+		return nil, err
 	}
-	return &m, nil
+	m, err := AskMap(client, buildingTypes)
+	return m, errors.Join(err, client.Close())
 }
 
-func (m *Map) addLane(e element) error {
-	shape, err := parseShape(e.attr("shape"))
-	if len(shape) < 2 {
-		return err
+// AskMap asks a running SUMO for its map. Polygons of the given types are buildings.
+func AskMap(client *traci.Client, buildingTypes []string) (*Map, error) {
+	m := &Map{Map: traffic.Map{Junctions: map[string]sim.Point{}, POIs: map[string]sim.Point{}}}
+	err := errors.Join(
+		askEach(client, traci.Lane, m.addLane, traci.Shape, traci.Width),
+		askEach(client, traci.Junction, placeIn(m.Junctions), traci.Position),
+		askEach(client, poi, placeIn(m.POIs), traci.Position))
+	maps.DeleteFunc(m.Junctions, func(id string, _ sim.Point) bool { return strings.HasPrefix(id, ":") }) // those inside others
+	if err == nil {
+		err = m.askBuildings(client, buildingTypes)
 	}
-	width, err := strconv.ParseFloat(e.attr("width"), 64)
-	if err != nil || !(width > 0 && width < limits.Coordinate) {
-		width = defaultLaneWidth
+	if err == nil {
+		err = m.askProjection(client)
 	}
-	m.Roads = append(m.Roads, traffic.Road{Shape: shape, Width: width})
-	return nil
+	return m, err
 }
 
-func (m *Map) addPolygon(e element, zone *utm) error {
-	if kind := e.attr("type"); kind != "building" && !strings.HasPrefix(kind, "building.") {
-		return nil
-	}
-	outline, err := parseShape(e.attr("shape"))
+// askEach visits some variables of every object of a domain, in order of id.
+func askEach(client *traci.Client, domain traci.Domain, visit func(id string, values []traci.Reply), variables ...traci.Variable) error {
+	all, err := client.Get(domain, "", traci.IDs)
 	if err != nil {
 		return err
 	}
-	if isTrue(e.attr("geo")) {
-		if zone == nil {
-			outline = nil
+	for ids := range slices.Chunk(slices.Sorted(slices.Values(all.Strings())), 4096) {
+		var questions []traci.Command
+		for _, id := range ids {
+			for _, v := range variables {
+				questions = append(questions, traci.Get(domain, id, v))
+			}
 		}
-		for i, p := range outline {
-			outline[i] = zone.project(p.X, p.Y)
+		replies, err := client.Do(questions...)
+		if err != nil {
+			return err
+		}
+		for i, id := range ids {
+			visit(id, replies[i*len(variables):])
 		}
 	}
-	outline = slices.Compact(outline)
+	return nil
+}
+
+func placeIn(places map[string]sim.Point) func(string, []traci.Reply) {
+	return func(id string, r []traci.Reply) {
+		if p := sim.Point(r[0].Value.Point()); onMap(p) {
+			places[id] = p
+		}
+	}
+}
+
+func onMap(p sim.Point) bool { return max(math.Abs(p.X), math.Abs(p.Y)) <= limits.Coordinate }
+
+// shapeOf returns nil for a shape with a point that is on no map.
+func shapeOf(v traci.Value) (shape []sim.Point) {
+	for _, p := range v.Points() {
+		if !onMap(sim.Point(p)) {
+			return nil
+		}
+		shape = append(shape, sim.Point(p))
+	}
+	return shape
+}
+
+func (m *Map) addLane(_ string, r []traci.Reply) {
+	if shape, width := shapeOf(r[0].Value), r[1].Value.Float(); len(shape) >= 2 && width > 0 && width < limits.Coordinate {
+		m.Roads = append(m.Roads, traffic.Road{Shape: shape, Width: width})
+	}
+}
+
+func (m *Map) askBuildings(client *traci.Client, types []string) error {
+	flat, others := 0, map[string]bool{}
+	err := askEach(client, traci.Polygon, func(_ string, r []traci.Reply) {
+		if kind := r[0].Value.Text(); !pattern.Any(types, kind) {
+			others[fmt.Sprintf("%q", kind)] = true
+		} else if outline := outlineOf(shapeOf(r[1].Value)); outline != nil {
+			m.Buildings = append(m.Buildings, outline)
+		} else {
+			flat++
+		}
+	}, traci.Type, traci.Shape)
+	if flat > 0 {
+		m.Warnings = append(m.Warnings, fmt.Sprintf("skipped %d buildings that have no area or no place on the map", flat))
+	}
+	if len(m.Buildings)+flat == 0 && len(others) > 0 && len(types) > 0 {
+		m.Warnings = append(m.Warnings, "the map has no buildings, only polygons of the types "+some(slices.Sorted(maps.Keys(others)))+"; mobility.building_types says which count")
+	}
+	return err
+}
+
+// outlineOf returns a polygon's corners, each once, or nil if it has no area.
+func outlineOf(shape []sim.Point) []sim.Point {
+	outline := slices.Compact(shape)
 	if n := len(outline); n > 1 && outline[0] == outline[n-1] {
 		outline = outline[:n-1]
 	}
@@ -88,25 +146,36 @@ func (m *Map) addPolygon(e element, zone *utm) error {
 	for i := 2; i < len(outline); i++ {
 		area += math.Abs(outline[i-1].Sub(outline[0]).Cross(outline[i].Sub(outline[0]))) / 2
 	}
-	if area > 1e-6 {
-		m.Buildings = append(m.Buildings, outline)
-	} else {
-		m.Skipped++
+	if area <= 1e-6 {
+		return nil
 	}
-	return nil
+	return outline
 }
 
-// parseShape reads points "x,y" or "x,y,z" parted by blanks.
-func parseShape(text string) (shape []sim.Point, err error) {
-	for point := range strings.FieldsSeq(text) {
-		xs, rest, _ := strings.Cut(point, ",")
-		ys, _, _ := strings.Cut(rest, ",")
-		x, errX := strconv.ParseFloat(xs, 64)
-		y, errY := strconv.ParseFloat(ys, 64)
-		if errX != nil || errY != nil || !(max(math.Abs(x), math.Abs(y)) <= limits.Coordinate) {
-			return nil, fmt.Errorf("%.40q in a shape is not a point on a map", point)
+// askProjection fits LonLat to SUMO's own conversions, so that it holds for any projection and outlives SUMO.
+func (m *Map) askProjection(client *traci.Client) (err error) {
+	ask := func(p sim.Point) (lon, lat float64) {
+		replies, failed := client.Do(traci.Get(traci.Simulation, "", convert, []any{traci.Point(p), lonLat}))
+		if failed != nil {
+			err = failed
+			return math.NaN(), math.NaN()
 		}
-		shape = append(shape, sim.Point{X: x, Y: y})
+		degrees := replies[0].Value.Point()
+		return degrees.X, degrees.Y
 	}
-	return shape, nil
+	if len(m.Roads) == 0 {
+		return nil
+	}
+	// Without a projection SUMO answers in metres.
+	start := m.Roads[0].Shape[0]
+	_, here := ask(start)
+	if _, north := ask(start.Add(sim.Point{Y: 1})); math.Abs(north-here) > 0.5 {
+		return nil
+	}
+	if fit := traffic.FitProjection(&m.Map, ask); fit != nil {
+		m.LonLat = fit.LonLat
+	} else {
+		m.Warnings = append(m.Warnings, "SUMO cannot give latitude and longitude all over this map, so its projection is not used")
+	}
+	return err
 }
