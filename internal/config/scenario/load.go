@@ -15,6 +15,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/config/settings"
 	"github.com/v2xbridge/v2xbridge/internal/sys/textfile"
+	"github.com/v2xbridge/v2xbridge/internal/traffic/sumo"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -90,7 +91,7 @@ func open(name string, hints tableHints) (*Document, error) {
 
 // mobilityOf returns the model of mobility that reads a file, or "" if none does.
 func mobilityOf(path string, hints tableHints) (string, error) {
-	if model := hints.modelFor(path); model != "" { // first, as FCD quotes its SUMO configuration
+	if model := hints.modelFor(path); model != "" {
 		return model, nil
 	}
 	f, err := textfile.Open(path)
@@ -99,10 +100,11 @@ func mobilityOf(path string, hints tableHints) (string, error) {
 	}
 	defer f.Close()
 	head, _ := io.ReadAll(io.LimitReader(f, 64<<10)) // its reader reports what is wrong further on
-	if bytes.Contains(head, []byte("<net-file")) || filepath.Ext(path) == ".sumocfg" {
+	isXML := bytes.HasPrefix(bytes.TrimSpace(head), []byte("<"))
+	if filepath.Ext(path) == ".sumocfg" || isXML && sumo.IsScenario(path) {
 		return "sumo", nil
 	}
-	if bytes.HasPrefix(bytes.TrimSpace(head), []byte("<")) {
+	if isXML {
 		return "", sim.BadInput("%s: this XML is neither a SUMO configuration nor FCD; for a network and routes, name the .sumocfg that joins them", path)
 	}
 	return "", nil
