@@ -60,6 +60,7 @@ func TestFixedInDegrees(t *testing.T) {
 func TestFixedWarns(t *testing.T) {
 	for text, want := range map[string]string{
 		"id,seen,van,lat,lon\n1,2024-05-01 08:00:00,A,50,8\n2,2024-05-01 08:00:10,A,50,8.001\n": `"seen" looks like a time`,
+		"id,w,x,y\n1,1706702400,0,0\n2,1706702401,10,0\n":                                       `"w" looks like a time`,
 		"id,posix,x,y\n1,100,0,0\n2,101,10,0\n":                                                 `"posix" looks like a time`,
 		"id,x,y\na,139.7671,35.6812\nb,135.4959,34.7024\n":                                      "may be longitude and latitude",
 		"id,x,y\na,0,0\nb,0.5,0\nb,0.5,0\n":                                                     "",

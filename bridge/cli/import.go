@@ -49,6 +49,7 @@ with the metrics of a run.`,
 		if err != nil {
 			return err
 		}
+		inputs := append([]string{args[0]}, s.Inputs...)
 		if movement != "" {
 			// A trace has ns-2's node numbers and clock, whatever an activity file says.
 			if file, ok := s.Mobility.(interface{ AsInNS2() mobility.Model }); ok {
@@ -58,9 +59,10 @@ with the metrics of a run.`,
 				return err
 			}
 			defer options.Mobility.Close()
+			inputs = append(inputs, options.Mobility.Info().Inputs...)
 		}
 		name, _, _ := strings.Cut(filepath.Base(args[0]), ".")
-		f, err := folder.Claim(out, cmp.Or(name, "trace"), overwrite)
+		f, err := folder.Reserve(out, cmp.Or(name, "trace"), overwrite, inputs...)
 		if err != nil {
 			return err
 		}

@@ -77,7 +77,8 @@ func (t *Table) place(c Column, headings []heading) (b boundColumn, err error) {
 }
 
 func (t *Table) setUnit(b *boundColumn, c Column, unit string) error {
-	if unit == "" || c.Units == nil {
+	// A pattern such as dd/mm/yyyy hh:mm only describes the cells.
+	if unit == "" || c.Units == nil || c.Units[unit] == 0 && strings.Contains(unit, "hhmm") {
 		return nil
 	}
 	if b.unit, b.factor = unit, c.Units[unit]; b.factor == 0 {
@@ -103,7 +104,7 @@ func (t *Table) peek() {
 }
 
 // atUnits reports whether the held row has a known unit, and no number, where
-// the quantities should be.
+// the quantities should be, or has only dashes.
 func (t *Table) atUnits(columns []Column) (known bool) {
 	for i, c := range columns {
 		unit := Fold(t.Text(i))
@@ -112,5 +113,5 @@ func (t *Table) atUnits(columns []Column) (known bool) {
 		}
 		known = known || c.Units[unit] != 0
 	}
-	return known
+	return known || len(t.first) > 0 && Fold(strings.Join(t.first, "")) == ""
 }

@@ -52,6 +52,8 @@ func TestTableForms(t *testing.T) {
 		"reordered":       "x,note,name\n1234.5,\"one, \"\"two\"\"\nthree\",a\n-2,,\"車\"\n",
 		"joined files":    "id,x\na,1234.5\nid,x\n車,-2\n",
 		"unit":            "id,X (km)\na,1.2345\n車,-0.002\n",
+		"row of units":    "id,x\n\n,km\na,1.2345\nid,x\n,km\n車,-0.002\n",
+		"row of dashes":   "id,x\n-,---\na,1234.5\n車,-2\n",
 		"unit as suffix":  "id,x_m\na,1234.5\n車,-2\n",
 		"grouped":         "id,x\na,\"1,234.5\"\n車,-2\n",
 		"grouped German":  "id;x\na;1.234,5\n車;-2\n",

@@ -1,7 +1,9 @@
 package trace
 
 import (
+	"bytes"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -22,6 +24,8 @@ const (
 	colWidth
 	colHeight
 	colPerson
+	colEastWest
+	colNorthSouth
 	colTime // from here on, only traces have them
 	colDate
 	colJumped
@@ -32,8 +36,8 @@ const (
 )
 
 var (
-	longitudes = []string{"lon", "longitude", "lng", "long", "経度", "gps_lon", "gps_longitude", "position_long", "location_longitude"}
-	latitudes  = []string{"lat", "latitude", "緯度", "gps_lat", "gps_latitude", "position_lat", "location_latitude"}
+	longitudes = []string{"lon", "longitude", "lng", "long", "経度", "gps_lon", "gps_longitude", "position_long", "location_longitude", "longitude E/W"}
+	latitudes  = []string{"lat", "latitude", "緯度", "gps_lat", "gps_latitude", "position_lat", "location_latitude", "latitude N/S"}
 
 	frameNames = []string{"frame", "frame_id", "frame_number", "frame_num", "frame_no", "frame_index", "frame_idx"}
 
@@ -45,7 +49,7 @@ var (
 	timeUnits = map[string]float64{
 		"s": 1, "sec": 1, "seconds": 1, "秒": 1, "ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9, "min": 60, "h": 3600, "days": 86400,
 		"msec": 1e-3, "millis": 1e-3, "milliseconds": 1e-3, "nanos": 1e-9,
-		"utc": 1, "gmt": 1, "jst": 1, "local": 1, "iso8601": 1, "yyyymmddhhmmss": 1, clockDigits: 1, "frame": 1, "frames": 1,
+		"utc": 1, "gmt": 1, "jst": 1, "local": 1, "iso8601": 1, "datetime": 1, "yyyymmddhhmmss": 1, clockDigits: 1, "frame": 1, "frames": 1,
 	}
 )
 
@@ -55,17 +59,19 @@ var columns = []textfile.Column{
 	colID: {Required: true, Names: []string{
 		"vehicle_id", "id", "node_id", "veh_id", "car_id", "track_id", "device_id", "taxi_id", "person_id",
 		"node", "name", "vehicle", "veh", "car", "device", "車両ID", "車両番号", "車両",
-		"object_id", "agent_id", "trip_id", "trajectory_id", "station_id", "bus_id", "user_id",
+		"object_id", "agent_id", "trip_id", "trajectory_id", "station_id", "bus_id", "user_id", "mmsi",
 	}},
-	colX:       {Required: true, Units: positionUnits, Names: slices.Concat([]string{"x", "vehicle_x", "person_x", "pos_x", "x_pos", "position_x", "easting", "X座標"}, longitudes, []string{"x_center", "global_x", "local_x"})},
-	colY:       {Required: true, Units: positionUnits, Names: slices.Concat([]string{"y", "vehicle_y", "person_y", "pos_y", "y_pos", "position_y", "northing", "Y座標"}, latitudes, []string{"y_center", "global_y", "local_y"})},
-	colType:    {Names: []string{"type", "vehicle_type", "person_type", "車種"}},
-	colSpeed:   {Units: textfile.MetresPerSecond, Names: []string{"speed", "vehicle_speed", "person_speed", "velocity", "速度"}},
-	colHeading: {Units: textfile.Degrees, Names: []string{"heading", "angle", "vehicle_angle", "person_angle", "course", "bearing", "方位"}},
-	colLength:  {Units: textfile.Metres, Names: []string{"body_length", "vehicle_length", "length"}},
-	colWidth:   {Units: textfile.Metres, Names: []string{"body_width", "vehicle_width", "width"}},
-	colHeight:  {Units: textfile.Metres, Names: []string{"body_height", "vehicle_height"}}, // "height" alone is often altitude
-	colPerson:  {Names: []string{"is_person"}},
+	colX:          {Required: true, Units: positionUnits, Names: slices.Concat([]string{"x", "vehicle_x", "person_x", "pos_x", "x_pos", "position_x", "easting", "X座標"}, longitudes, []string{"x_center", "global_x", "local_x"})},
+	colY:          {Required: true, Units: positionUnits, Names: slices.Concat([]string{"y", "vehicle_y", "person_y", "pos_y", "y_pos", "position_y", "northing", "Y座標"}, latitudes, []string{"y_center", "global_y", "local_y"})},
+	colType:       {Names: []string{"type", "vehicle_type", "person_type", "車種"}},
+	colSpeed:      {Units: textfile.MetresPerSecond, Names: []string{"speed", "vehicle_speed", "person_speed", "velocity", "速度"}},
+	colHeading:    {Units: textfile.Degrees, Names: []string{"heading", "angle", "vehicle_angle", "person_angle", "course", "bearing", "方位"}},
+	colLength:     {Units: textfile.Metres, Names: []string{"body_length", "vehicle_length", "length"}},
+	colWidth:      {Units: textfile.Metres, Names: []string{"body_width", "vehicle_width", "width"}},
+	colHeight:     {Units: textfile.Metres, Names: []string{"body_height", "vehicle_height"}}, // "height" alone is often altitude
+	colPerson:     {Names: []string{"is_person"}},
+	colEastWest:   {Names: []string{"E/W", "lon_dir", "longitude_direction"}},
+	colNorthSouth: {Names: []string{"N/S", "lat_dir", "latitude_direction"}},
 	colTime: {Required: true, Units: timeUnits, Names: append([]string{
 		"time", "timestep_time", "timestamp", "t", "datetime", "sim_time", "timestep", "時刻", "時間", "日時",
 		"global_time", "unix_time", "unix_timestamp", "epoch", "gps_time", "utc_time", "utc", "elapsed_time", "seconds_elapsed", "seconds",
@@ -170,11 +176,17 @@ func statedCoordinates(t rows) (string, error) {
 // readNode reads the columns of a node, counted from base, but for its id and type.
 func readNode(t rows, base int, n *traffic.Node) (err error) {
 	n.Speed, n.Heading = unknown, unknown
+	if n.Pos.X, err = readCoordinate(t, base+colX, colEastWest, "EW"); err != nil {
+		return err
+	}
+	if n.Pos.Y, err = readCoordinate(t, base+colY, colNorthSouth, "NS"); err != nil {
+		return err
+	}
 	for _, f := range [...]struct {
 		column int
 		into   *float64
-	}{{colX, &n.Pos.X}, {colY, &n.Pos.Y}, {colSpeed, &n.Speed}, {colHeading, &n.Heading}, {colLength, &n.Length}, {colWidth, &n.Width}, {colHeight, &n.Height}} {
-		if f.column <= colY || base+f.column < len(columns) && !t.Blank(base+f.column) {
+	}{{colSpeed, &n.Speed}, {colHeading, &n.Heading}, {colLength, &n.Length}, {colWidth, &n.Width}, {colHeight, &n.Height}} {
+		if base+f.column < len(columns) && !t.Blank(base+f.column) {
 			if *f.into, err = t.Float(base + f.column); err != nil {
 				return err
 			}
@@ -184,6 +196,26 @@ func readNode(t rows, base int, n *traffic.Node) (err error) {
 		return t.Errorf("%s: %w", t.Heading(colPerson), err)
 	}
 	return nil
+}
+
+// readCoordinate also takes a hemisphere, after the number or in a column of its own.
+func readCoordinate(t rows, column, sideColumn int, sides string) (float64, error) {
+	v, err := t.Float(column)
+	side := t.Cell(sideColumn)
+	if err != nil {
+		cell := t.Cell(column)
+		if side = cell[max(0, len(cell)-1):]; !bytes.ContainsAny(side, sides) {
+			return 0, err
+		}
+		var ok bool
+		if v, ok = textfile.ParseFloat(bytes.TrimRight(cell[:len(cell)-1], " °")); !ok {
+			return 0, err
+		}
+	}
+	if len(side) == 1 && side[0] == sides[1] {
+		return -math.Abs(v), nil
+	}
+	return v, nil
 }
 
 func parseFlag(cell []byte) (bool, error) {

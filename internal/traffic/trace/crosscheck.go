@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"time"
@@ -23,12 +24,16 @@ const (
 // repair is what is done to each sample's speed and heading. Its zero value does nothing.
 type repair struct {
 	speedFactor float64 // unknown to work speeds out from the positions
+	speedLimit  float64 // a speed above it is worked out from the positions; 0 for none
 	heading     func(float64) float64
 }
 
 func (r *repair) apply(n *traffic.Node) {
 	if r.speedFactor != 0 {
 		n.Speed *= r.speedFactor
+	}
+	if r.speedLimit != 0 && n.Speed > r.speedLimit {
+		n.Speed = unknown
 	}
 	if r.heading != nil {
 		n.Heading = r.heading(n.Heading)
@@ -57,14 +62,22 @@ func (v *survey) crossCheck(g *grouper, o Options) error {
 	if v.fromSUMO {
 		return nil
 	}
+	// A mark for "unknown" that is on no list still stands out.
+	limit := max(topSpeed, 3*quantile(legs, 0.99, (*leg).speed))
+	if top := v.topStated * cmp.Or(v.repair.speedFactor, 1); top > limit && agree {
+		v.repair.speedLimit = limit
+		v.notef("speeds of up to %.0f m/s are far beyond what the positions show; those over %.0f are worked out from the positions", top, limit)
+	}
 	const units = "check mobility.time_unit, frame_rate and position_unit"
 	stride := way(v.fastest.from, v.fastest.to).Length()
+	// Without a fix, some loggers write these.
+	noFix := (v.fastest.to == sim.Point{} || v.fastest.to == sim.Point{X: -1, Y: -1}) && stride > topSpeed/2*v.fastest.took.Seconds() && stride > 50
 	switch fast := quantile(legs, 0.9, (*leg).speed); {
 	case usual > topSpeed && !agree:
 		v.notef("the nodes move at about %.0f m/s; %s", usual, units)
 	case fast < 0.1 && v.bareTime && !agree && quantile(legs, 0.5, (*leg).seconds) >= 20 && v.usualInterval()%(10*time.Second) == 0:
 		v.notef("the nodes move at no more than about %.2g m/s, as if the times were ms; %s", fast, units)
-	case usual <= topSpeed && !plausible(stride, v.fastest.took):
+	case usual <= topSpeed && (noFix || !plausible(stride, v.fastest.took)):
 		v.notef("%s %d: a node moves %.0f m in %v, and is driven there; mobility.skip_bad_rows leaves out stray positions", v.place, v.fastest.line, stride, v.fastest.took)
 	}
 	if v.frames > 2 && len(v.intervals) == 0 {
@@ -85,15 +98,17 @@ func (v *survey) checkTimes(g *grouper, speed float64) error {
 	switch {
 	case v.bareTime && hurried && earliest < first && first < latest && !(speed > topSpeed*day):
 		return wrongTimeUnit{"days", "a spreadsheet's days"}
-	case speed > limits.Speed/10 && !(v.fromSUMO && v.speeds):
+	case speed > limits.Speed/10 && (!v.fromSUMO || !v.speeds):
 		return g.errorAt(v.firstLine, "the nodes move at about %.0f km/s; set mobility.time_unit or position_unit", speed/1000)
 	case v.bareTime && v.frames > 1 && v.usualInterval() < 200*time.Microsecond:
 		v.notef("a node's samples are only %v apart; if the times are days, set mobility.time_unit", v.usualInterval())
-	case !v.bareTime || !v.clock.fits():
-	case first >= 1000:
+	case !v.bareTime || v.clock.impossible:
+	case v.clock.fits() && first >= 1000:
 		return wrongTimeUnit{clockDigits, "hours, minutes and seconds"}
-	default: // as likely a simulation with pauses as a log from just after midnight
-		v.notef("the times are read as seconds, but skip from 59 to 100 as a clock does; set mobility.time_unit to %s or s to settle it", clockDigits)
+	// A simulation with pauses can look like a log from just after midnight, and a log
+	// of whole minutes shows nothing within the hour.
+	case v.clock.fits() || first > day && v.clock.read.last-v.clock.first != v.end:
+		v.notef("the times are read as seconds, but may be a clock's without the colons; set mobility.time_unit to %s or s to settle it", clockDigits)
 	}
 	return nil
 }
@@ -167,7 +182,7 @@ func (v *survey) checkSpeeds(legs []leg) (agree bool) {
 	if 1/1.4 < ratio && ratio < 1.4 || sparse && 1/1.8 < ratio && ratio < 1.8 {
 		return true
 	}
-	finding := fmt.Sprintf("the speeds are %.3g times those that the positions show", ratio)
+	finding := fmt.Sprintf("the speeds are %.4g times those that the positions show", ratio)
 	if v.fromSUMO || v.speedUnit == 0 { // the format fixes the units
 		v.notef("%s, and are used as they are; they should be m/s", finding)
 		return false

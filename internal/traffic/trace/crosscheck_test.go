@@ -63,11 +63,16 @@ func TestWhatAFileStatesIsCheckedByItsPositions(t *testing.T) {
 		"FCD in km/h": {want: "0: a 36@0 | 1: a 36@0", warning: "3.6 times", text: fcd(`<timestep time="0"><vehicle id="a" x="0" y="0" speed="36"/></timestep>
 			<timestep time="1"><vehicle id="a" x="0" y="10" speed="36"/></timestep>`)},
 
-		"a phone's marks":    {text: plain + ",speed,course\n0,a,0,0,-1,-1\n1,a,10,0,10,90\n", want: two, warning: "a speed of -1, in 1 samples"},
-		"marks under a unit": {text: plain + ",speed (kn),course\n0,a,0,0,102.3,511\n1,a,10,0,19.44,90\n", want: two, warning: "a heading of 511"},
-		"nines":              {text: eastward(plain+",speed,course", ",9999,9999", "0", "1"), want: two, warning: "mark for unknown"},
-		"NaN":                {text: eastward(plain+",speed,course", ",NaN,null", "0", "1"), want: two},
-		"no marks":           {text: plain + ",speed (km/h),course\n0,a,0,0,102.3,-1\n1,a,-1,28,101,-2\n", want: "0: a 28.4@-1 | 1: a 28.1@-2"},
+		"a phone's marks":      {text: plain + ",speed,course\n0,a,0,0,-1,-1\n1,a,10,0,10,90\n", want: two, warning: "a speed of -1, in 1 samples"},
+		"marks under a unit":   {text: plain + ",speed (kn),course\n0,a,0,0,102.3,511\n1,a,10,0,19.44,90\n", want: two, warning: "a heading of 511"},
+		"nines":                {text: eastward(plain+",speed,course", ",9999,9999", "0", "1"), want: two, warning: "mark for unknown"},
+		"an unlisted mark":     {text: plain + ",speed\n0,a,0,0,10\n1,a,10,0,10\n2,a,20,0,500\n", want: three, warning: "speeds of up to 500"},
+		"no fix":               {text: plain + "\n0,a,-99,0\n1,a,-89,0\n2,a,0,0\n", want: "0: a 10@90 | 1: a 89@90 | 2: a 89@90", warning: "line 4: a node moves 89 m"},
+		"whole minutes":        {text: eastward(plain, "", "134500", "134600"), want: "0: a 0.1@90 | 100: a 0.1@90", warning: "may be a clock's"},
+		"hemispheres":          {text: "time,id,lat,N/S,lon\n0,a,45,S,7W\n1,a,45.00009,S,7.000127 W\n", want: "0: a 14.2@225 | 1: a 14.2@225"},
+		"a pattern for a unit": {text: eastward(plain+"\nyyyy-mm-dd hh:mm:ss.sss,-,m,m", "", "2024-05-01 08:00:00", "2024-05-01 08:00:01"), want: two},
+		"NaN":                  {text: eastward(plain+",speed,course", ",NaN,null", "0", "1"), want: two},
+		"no marks":             {text: plain + ",speed (km/h),course\n0,a,0,0,102.3,-1\n1,a,-1,28,101,-2\n", want: "0: a 28.4@-1 | 1: a 28.1@-2"},
 		"SUMO's invalid position": {want: "0: a 10@90 | 1: | 2: a 10@90", warning: "left out 1 samples whose position", text: fcd(`
 			<timestep time="0"><vehicle id="a" x="0" y="0" angle="90" speed="10"/></timestep>
 			<timestep time="1"><vehicle id="a" x="-1073741824.00" y="-1073741824.00" angle="-1073741824.00" speed="0"/></timestep>

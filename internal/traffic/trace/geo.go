@@ -49,7 +49,7 @@ func (p *plane) project(degrees sim.Point) (sim.Point, error) {
 		if couldBeDegrees(swapped(degrees)) {
 			return sim.Point{}, fmt.Errorf("(%g, %g) is not a longitude and a latitude; %s", degrees.X, degrees.Y, swapAdvice)
 		}
-		return sim.Point{}, fmt.Errorf("(%g, %g) is not a longitude and a latitude", degrees.X, degrees.Y)
+		return sim.Point{}, fmt.Errorf("(%g, %g) is not a longitude and a latitude in decimal degrees", degrees.X, degrees.Y)
 	}
 	c := earthCentred(degrees.X-p.lon, degrees.Y)
 	out, east, up := c[0]-p.origin[0], c[1], c[2]-p.origin[2]
@@ -153,7 +153,7 @@ func checkNode(n *traffic.Node) error {
 	case math.Abs(n.Speed) > limits.Speed:
 		return fmt.Errorf("%q has a speed of %g m/s, past the limit of %g", n.ID, n.Speed, float64(limits.Speed))
 	case math.Abs(n.Heading) > 720:
-		return fmt.Errorf("%q has a heading of %g degrees", n.ID, n.Heading)
+		return fmt.Errorf("%q has a heading of %g degrees; in a table, set mobility.columns.heading to none to ignore it", n.ID, n.Heading)
 	case !(min(n.Length, n.Width, n.Height) >= 0 && max(n.Length, n.Width, n.Height) <= limits.Coordinate):
 		return fmt.Errorf("%q has a size of %g by %g by %g m", n.ID, n.Length, n.Width, n.Height)
 	}

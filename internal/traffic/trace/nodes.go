@@ -2,6 +2,7 @@ package trace
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"regexp"
@@ -31,7 +32,9 @@ func ReadNodes(path, coordinates string, named Columns) (NodeTable, error) {
 		wanted[colTime].Chosen, wanted[colTime].Units = clock, nil
 	}
 	t, closer, err := openText(path, wanted)
-	if err != nil {
+	if errors.Is(err, textfile.ErrNoHeader) {
+		return NodeTable{}, fmt.Errorf("%w; name the columns under mobility.columns", err)
+	} else if err != nil {
 		return NodeTable{}, err
 	}
 	defer closer.Close()
@@ -39,7 +42,7 @@ func ReadNodes(path, coordinates string, named Columns) (NodeTable, error) {
 	if err != nil {
 		return NodeTable{}, err
 	}
-	r := nodeRows{rows: t, notes: rivalNotes(t, wanted)}
+	r := nodeRows{rows: t, first: t.(*textfile.Table).First(), notes: rivalNotes(t, wanted)}
 	if err := r.read(); err != nil {
 		return NodeTable{}, err
 	}
@@ -79,7 +82,8 @@ func ReadNodes(path, coordinates string, named Columns) (NodeTable, error) {
 type nodeRows struct {
 	rows
 	nodes []traffic.Node
-	lines []int // of each node
+	lines []int    // of each node
+	first []string // the cells of the first row
 	notes []string
 }
 
@@ -127,15 +131,19 @@ func (r *nodeRows) read() error {
 	return nil
 }
 
-var timeWords = regexp.MustCompile(`(?i)time|stamp|epoch|posix|unix|clock|elapsed|millis|tick|zeit|(^|[_ ])(at|ts|secs?|step)$|時`)
+var unixTime = regexp.MustCompile(`^1\d{9}(\d{3})*(\.\d+)?$`)
+
+var timeWords = regexp.MustCompile(`(?i)time|stamp|epoch|posix|unix|clock|elapsed|millis|tick|zeit|frame|(^|[_ ])(at|ts|secs?|step)$|時`)
 
 // timeHeading returns the heading of a column that suggests a log, or "".
 func (r *nodeRows) timeHeading(timesDiffer bool) string {
 	if timesDiffer {
 		return r.Heading(colTime)
 	}
-	if i := slices.IndexFunc(r.Header(), timeWords.MatchString); i >= 0 && !r.Has(colTime) {
-		return r.Header()[i]
+	for i, heading := range r.Header() {
+		if !r.Has(colTime) && (timeWords.MatchString(heading) || i < len(r.first) && unixTime.MatchString(r.first[i]) && heading != r.Heading(colID)) {
+			return heading
+		}
 	}
 	return ""
 }

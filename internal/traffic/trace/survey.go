@@ -23,6 +23,7 @@ type survey struct {
 	shortest, longest sim.Time // between frames
 	emptySteps        bool
 	speeds            bool // some speed is given, and is not a placeholder of 0
+	topStated         float64
 
 	// Between two samples of a node:
 	intervals      []sim.Time // the first of them
@@ -116,7 +117,9 @@ func (v *survey) add(g *grouper, f *frame) {
 	}
 	for i := range f.samples {
 		s := &f.samples[i]
-		v.speeds = v.speeds || s.Speed > 0
+		if s.Speed > v.topStated {
+			v.speeds, v.topStated = true, s.Speed
+		}
 		if !v.seen {
 			v.firstLine, v.plane = s.line, newPlane(s.Pos.X, s.Pos.Y)
 		}
@@ -185,7 +188,7 @@ func (v *survey) chooseCoordinates(g *grouper, setting string) error {
 		choice = degrees
 	case speedsFit && v.longitudeFirst():
 		choice = degrees
-		v.notef("x and y are read as longitude and latitude, since the speeds fit those and not metres")
+		v.notef("x is read as the longitude and y as the latitude, since the speeds fit those and not metres")
 	case speedsFit || v.looksLikeDegrees() || v.fine && 0 < v.wandered && v.wandered < slowest*v.took:
 		return g.errorAt(v.firstLine, "%w", v.degreesOrMetres())
 	case !v.fromSUMO:
