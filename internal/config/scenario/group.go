@@ -36,14 +36,6 @@ type Group struct {
 	Apps    []app.Model         `key:"apps" doc:"in place of the scenario's applications"`
 }
 
-// Place is a node that a group adds.
-type Place struct {
-	ID      string  `key:"id" doc:"by default the group's name, a dot and the index"`
-	X       float64 `key:"x_m" min:"-1e8" max:"1e8" doc:"metres east"`
-	Y       float64 `key:"y_m" min:"-1e8" max:"1e8" doc:"metres north"`
-	Heading float64 `key:"heading_deg" min:"-360" max:"360" doc:"clockwise from north; it turns a beam"`
-}
-
 // Blank lets groups inherit from the scenario.
 func (s *Scenario) Blank(key string) any {
 	if key == "groups" {

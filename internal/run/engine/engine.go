@@ -121,7 +121,11 @@ func (r *run) open(services []OpenService) (err error) {
 	if err != nil {
 		return errors.Join(err, r.source.Close())
 	}
-	if err = r.openServices(services); err == nil {
+	r.applyOrigin() // after the network, whose models may care whether the mobility has a map
+	if err = r.findPlaces(); err == nil {
+		err = r.openServices(services)
+	}
+	if err == nil {
 		err = r.startObservers()
 	}
 	if err != nil {

@@ -47,6 +47,8 @@ type Env struct {
 	Clock    *sim.Clock
 	World    *spatial.World
 	Mobility mobility.Source
+	// Map loads the mobility's map, with the scenario's origin applied. It may be nil.
+	Map func() (*mobility.Map, error)
 	// Note adds a line to the summary's notes, once.
 	Note func(string)
 	// Warn tells the user something at once.
@@ -86,7 +88,7 @@ type Beaconer interface {
 
 func (r *run) openServices(services []OpenService) error {
 	env := &Env{
-		Context: r.ctx, Scenario: r.scenario, Clock: &r.clock, World: r.world, Mobility: r.source,
+		Context: r.ctx, Scenario: r.scenario, Clock: &r.clock, World: r.world, Mobility: r.source, Map: r.info.Map,
 		Note: r.note, Warn: r.options.Warn, Fail: func(err error) { r.fault = cmp.Or(r.fault, err) },
 		End: func() { r.end = r.clock.Now() },
 	}
