@@ -47,14 +47,15 @@ func TestAnchorsAndMerges(t *testing.T) {
 
 func TestTrapsAreNamed(t *testing.T) {
 	for text, want := range map[string]string{
-		"mobility:\n\tmodel: highway\n  vehicles: 12":          "line 2 is indented with a tab",
-		"radio:\n  antenna:\n    height_m: 2\n\tnoise_dbm: -9": "line 4 is indented with a tab",
-		"groups:\n- name: a\n\u00a0\u00a0mac: dtdma":           "s.yaml:3: the indent has a wide or non-breaking space (U+00A0)",
-		"groups:\n- name: a\n\u3000mac: dtdma":                 "(U+3000)",
-		"groups: [{ids: [*]}]":                                 "put text that begins with * in quotes",
-		"beacon: {bytes:100}":                                  "put a space after the colon",
-		"groups: [{ids: [true]}]":                              "put it in quotes",
-		"beacon: {enabled: no}":                                "expected true or false",
+		"mobility:\n\tmodel: highway\n  vehicles: 12":                 "line 2 is indented with a tab",
+		"radio:\n  antenna:\n    height_m: 2\n\tnoise_dbm: -9":        "line 4 is indented with a tab",
+		"groups:\n- name: a\n\u00a0\u00a0mac: dtdma":                  "s.yaml:3: the indent has a wide or non-breaking space (U+00A0)",
+		"groups:\n- name: a\n\u3000mac: dtdma":                        "(U+3000)",
+		"groups: [{ids: [*]}]":                                        "put text that begins with * in quotes",
+		"beacon: {bytes:100}":                                         "put a space after the colon",
+		"groups: [{ids: [true]}]":                                     "put it in quotes",
+		"radio: {reception: {model: threshold, rates: {sinr_db: 4}}}": "rates.0.rate_mbps: missing",
+		"beacon: {enabled: no}":                                       "expected true or false",
 	} {
 		if _, err := load(t, "s.yaml", text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)

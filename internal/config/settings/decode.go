@@ -223,8 +223,24 @@ func (d *Decoder) list(v reflect.Value, tree any, key string, tag reflect.Struct
 		if err := d.value(list.Index(i), item, Join(key, strconv.Itoa(i)), tag, nil); err != nil {
 			return err
 		}
+		if blank == nil && list.Index(i).Kind() == reflect.Struct {
+			if err := d.complete(list.Index(i), Join(key, strconv.Itoa(i))); err != nil {
+				return err
+			}
+		}
 	}
 	v.Set(list)
+	return nil
+}
+
+// complete refuses an item of a list that leaves out a number which has no default and cannot be zero.
+func (d *Decoder) complete(item reflect.Value, key string) error {
+	for _, f := range fields(item.Type()) {
+		v := item.FieldByIndex(f.Index)
+		if (v.CanInt() || v.CanUint() || v.CanFloat()) && v.IsZero() && d.scalar(v, 0, "", f.Tag) != nil {
+			return Errorf(Join(key, f.key), "missing; it has no default")
+		}
+	}
 	return nil
 }
 

@@ -20,14 +20,14 @@ type Table struct {
 
 // Kind is the models that implement one interface.
 type Kind struct {
-	Key    string // where a scenario names one, such as radio.propagation
-	Models []sim.Model[any]
-	iface  reflect.Type
+	Key       string // where a scenario names one, such as radio.propagation
+	Models    []sim.Model[any]
+	Interface reflect.Type
 }
 
 // AddKind starts the kind of T with its built-in models. It panics on a faulty one.
 func AddKind[T any](t *Table, key string, models ...sim.Model[T]) {
-	t.kinds = append(t.kinds, Kind{Key: key, iface: reflect.TypeFor[T]()})
+	t.kinds = append(t.kinds, Kind{Key: key, Interface: reflect.TypeFor[T]()})
 	for _, m := range models {
 		if err := Add(t, m); err != nil {
 			panic(err)
@@ -39,7 +39,7 @@ func AddKind[T any](t *Table, key string, models ...sim.Model[T]) {
 func Add[T any](t *Table, m sim.Model[T]) error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	i := slices.IndexFunc(t.kinds, func(k Kind) bool { return k.iface == reflect.TypeFor[T]() })
+	i := slices.IndexFunc(t.kinds, func(k Kind) bool { return k.Interface == reflect.TypeFor[T]() })
 	if i < 0 {
 		return fmt.Errorf("model %q: %v is not a kind of model", m.Name, reflect.TypeFor[T]())
 	}
@@ -75,7 +75,7 @@ func (t *Table) Kinds() []Kind {
 
 func (t *Table) kind(iface reflect.Type) Kind {
 	for _, k := range t.Kinds() {
-		if k.iface == iface {
+		if k.Interface == iface {
 			return k
 		}
 	}
