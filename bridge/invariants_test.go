@@ -5,18 +5,13 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
-	"path/filepath"
 	"runtime"
-	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
-	"go.uber.org/goleak"
-	"pgregory.net/rapid"
 
 	"github.com/v2xbridge/v2xbridge/bridge"
 	"github.com/v2xbridge/v2xbridge/configs"
@@ -150,63 +145,6 @@ func names(kind string) (all []string) {
 		}
 	}
 	return all
-}
-
-func TestAnyMixOfModelsAddsUpAndGivesTheSameResultOnAnyThreadCount(t *testing.T) {
-	defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
-	rapid.Check(t, func(rt *rapid.T) {
-		sets := []string{
-			"duration=400ms", "mobility=test-turnover", "results.range_m=1000", "results.raw.receptions=csv",
-			fmt.Sprint("mobility.vehicles=", rapid.IntRange(1, 90).Draw(rt, "vehicles")),
-			fmt.Sprint("seed=", rapid.Uint64().Draw(rt, "seed")),
-			"groups=[{role: roadside, at: [{x_m: 300}], radio: {antenna: {height_m: 6, beam_deg: 90}}}]",
-		}
-		for _, kind := range []string{"mac", "radio.propagation", "radio.fading", "radio.reception", "beacon.period", "beacon.power"} {
-			sets = append(sets, kind+"="+rapid.SampledFrom(names(kind)).Draw(rt, kind))
-		}
-		if slices.Contains(sets, "beacon.period=trc") {
-			sets = append(sets, "mac=dtdma")
-		}
-		s, err := bridge.Load("highway", sets...)
-		if err != nil {
-			rt.Fatal(err)
-		}
-		var runs [2]*results.Run
-		dir := t.TempDir()
-		defer os.RemoveAll(dir)
-		for i := range runs {
-			if runs[i], err = s.Run(t.Context(), bridge.Options{Threads: 1 + 2*i, Out: dir, Overwrite: true}); err != nil {
-				rt.Fatal(err)
-			}
-		}
-		if diff := cmp.Diff(runs[0], runs[1], cmpopts.EquateNaNs()); diff != "" {
-			rt.Fatal(diff)
-		}
-		// The table has lost_too_weak as a remainder. The raw log names every outcome, so it is the check.
-		logged := outcomesIn(rt, filepath.Join(dir, "receptions.csv"))
-		table := runs[0].Table("pdr")
-		for _, outcome := range append([]string{"received"}, table.Columns[5:]...) {
-			if counted := sum(table.Numbers(outcome)); counted != logged[outcome] {
-				rt.Fatalf("%s: %v in the table, %v in the raw log", outcome, counted, logged[outcome])
-			}
-		}
-		if busy := runs[0].Summary.Metrics["channel_busy_ratio"]; busy < 0 || busy > 1 {
-			rt.Fatalf("busy ratio %v", busy)
-		}
-	})
-}
-
-// outcomesIn counts the rows of a log of receptions by their last column.
-func outcomesIn(t *rapid.T, path string) map[string]float64 {
-	text, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	counts := map[string]float64{}
-	for line := range strings.Lines(string(text)) {
-		counts[strings.TrimSpace(line[strings.LastIndex(line, ",")+1:])]++
-	}
-	return counts
 }
 
 func TestAFarAwayNodeChangesNoOtherDraw(t *testing.T) {

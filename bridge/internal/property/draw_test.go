@@ -199,7 +199,7 @@ func modelKind(s setting) reflect.Type {
 func draw(random *rand.Rand, kind settings.Kind, model string) []string {
 	for attempt := range 200 {
 		d := &draft{Rand: random}
-		d.try()
+		d.try("mobility="+pick(d, "highway", "highway", "passers"), fmt.Sprint("mobility.vehicles=", pick(d, 2, 12, 12, 30, 90)), fmt.Sprint("seed=", d.Uint64()))
 		if d.IntN(2) == 0 {
 			d.try("groups=" + pick(d, "{share: 0.3}", "{role: roadside, at: {x_m: 200, y_m: 10}}", "[{role: listener, share: 0.2}, {share: 0.5}]"))
 		}

@@ -16,6 +16,8 @@ import (
 	"testing"
 	"time"
 
+	"go.uber.org/goleak"
+
 	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/config/settings"
@@ -32,6 +34,7 @@ var (
 )
 
 func TestAnyValidScenario(t *testing.T) {
+	defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
 	for _, kind := range catalog.Models.Kinds() {
 		for _, m := range kind.Models {
 			if !fixed.MatchString(kind.Key) && !strings.HasPrefix(m.Name, "sumo") && !needsFile(m.Defaults) {
