@@ -21,12 +21,11 @@
 package cosim
 
 import (
+	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
+	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 	reflect "reflect"
 	sync "sync"
 	unsafe "unsafe"
-
-	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
-	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 )
 
 const (
@@ -1720,6 +1719,7 @@ type Outcome struct {
 	Nodes         []uint32               `protobuf:"varint,2,rep,packed,name=nodes,proto3" json:"nodes,omitempty"`
 	Fates         []Fate                 `protobuf:"varint,3,rep,packed,name=fates,proto3,enum=v2xbridge.cosim.Fate" json:"fates,omitempty"` // for each node; if empty, all of them received it
 	Dbm           []float32              `protobuf:"fixed32,4,rep,packed,name=dbm,proto3" json:"dbm,omitempty"`                              // for each node, or empty
+	Sinr          []float32              `protobuf:"fixed32,5,rep,packed,name=sinr,proto3" json:"sinr,omitempty"`                            // for each node, or empty: the lowest linear SINR of a received frame, else 0
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1778,6 +1778,13 @@ func (x *Outcome) GetFates() []Fate {
 func (x *Outcome) GetDbm() []float32 {
 	if x != nil {
 		return x.Dbm
+	}
+	return nil
+}
+
+func (x *Outcome) GetSinr() []float32 {
+	if x != nil {
+		return x.Sinr
 	}
 	return nil
 }
@@ -2252,12 +2259,13 @@ const file_cosim_proto_rawDesc = "" +
 	"\x06end_ns\x18\x05 \x01(\x03R\x05endNs\x12\x14\n" +
 	"\x05bytes\x18\x06 \x01(\rR\x05bytes\x12\x1b\n" +
 	"\trate_mbps\x18\a \x01(\x01R\brateMbps\x12\x1b\n" +
-	"\tpower_dbm\x18\b \x01(\x01R\bpowerDbm\"t\n" +
+	"\tpower_dbm\x18\b \x01(\x01R\bpowerDbm\"\x88\x01\n" +
 	"\aOutcome\x12\x14\n" +
 	"\x05frame\x18\x01 \x01(\x04R\x05frame\x12\x14\n" +
 	"\x05nodes\x18\x02 \x03(\rR\x05nodes\x12+\n" +
 	"\x05fates\x18\x03 \x03(\x0e2\x15.v2xbridge.cosim.FateR\x05fates\x12\x10\n" +
-	"\x03dbm\x18\x04 \x03(\x02R\x03dbm\"6\n" +
+	"\x03dbm\x18\x04 \x03(\x02R\x03dbm\x12\x12\n" +
+	"\x04sinr\x18\x05 \x03(\x02R\x04sinr\"6\n" +
 	"\x06Sample\x12\x16\n" +
 	"\x06metric\x18\x01 \x01(\tR\x06metric\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x01R\x05value\"[\n" +

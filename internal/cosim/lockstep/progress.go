@@ -133,14 +133,16 @@ type arrival struct {
 	port       *port
 	fate       network.Fate
 	milliwatts float32
+	sinr       float32
 }
 
 func (r *remote) end(o *cosim.Outcome) error {
 	t := r.air.find(o.Frame)
+	uneven := func(length int) bool { return length != 0 && length != len(o.Nodes) }
 	switch {
 	case t == nil || t.end > r.now:
 		return fmt.Errorf("it reported the outcome of frame %d, which is not ending", o.Frame)
-	case len(o.Fates) != 0 && len(o.Fates) != len(o.Nodes), len(o.Dbm) != 0 && len(o.Dbm) != len(o.Nodes):
+	case uneven(len(o.Fates)), uneven(len(o.Dbm)), uneven(len(o.Sinr)):
 		return fmt.Errorf("the lists in the outcome of frame %d differ in length", o.Frame)
 	}
 	t.ended = true
@@ -159,7 +161,7 @@ func (r *remote) end(o *cosim.Outcome) error {
 		if a.fate == network.Received && (m.To == mac.Broadcast || addressed) {
 			m.delivered = true
 			if a.port.Receives {
-				a.port.Deliver(m.Message, phy.Signal{Start: t.start, End: t.end, Milliwatts: a.milliwatts})
+				a.port.Deliver(m.Message, phy.Signal{Start: t.start, End: t.end, Milliwatts: a.milliwatts, SINR: a.sinr})
 			}
 		}
 	}
@@ -181,6 +183,9 @@ func (r *remote) arrivals(t *transmission, o *cosim.Outcome) []arrival {
 		}
 		p.listed = t
 		a := arrival{port: p}
+		if len(o.Sinr) > 0 {
+			a.sinr = o.Sinr[i]
+		}
 		if len(o.Dbm) > 0 {
 			a.milliwatts = float32(math.Exp(float64(o.Dbm[i]) * (math.Ln10 / 10)))
 		} else {
@@ -203,7 +208,7 @@ func (r *remote) arrivals(t *transmission, o *cosim.Outcome) []arrival {
 	}
 	for _, p := range r.ports {
 		if !p.left && p.listed != t && p.joined <= t.start && r.air.audible(t, p) {
-			arrivals = append(arrivals, arrival{p, r.air.guess(t, others, p), float32(r.air.power(t, p).Milliwatts())})
+			arrivals = append(arrivals, arrival{port: p, fate: r.air.guess(t, others, p), milliwatts: float32(r.air.power(t, p).Milliwatts())})
 		}
 	}
 	return arrivals
