@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 	"time"
 
@@ -65,6 +66,31 @@ func Find(ctx context.Context) (string, error) {
 	return fmt.Sprintf("ns-%s at %s", version, path), nil
 }
 
+func (m settings) find() (string, error) {
+	program, err := exec.LookPath(m.Program)
+	if err != nil {
+		return "", fmt.Errorf("ns-2: %w; on Debian or Ubuntu: apt install ns2", err)
+	}
+	return program, nil
+}
+
+// Locate makes a relative path to the program absolute, so that a saved scenario runs from any folder.
+func (m *settings) Locate(string) (files []string, err error) {
+	if filepath.Base(m.Program) != m.Program {
+		m.Program, err = filepath.Abs(m.Program)
+	}
+	return nil, err
+}
+
+// Version returns a text that changes whenever the program that Open would run does.
+func (m settings) Version(context.Context) (string, error) {
+	program, err := m.find()
+	if err != nil {
+		return "", err
+	}
+	return lockstep.Stamp(program)
+}
+
 func (settings) Admit(s *network.Settings) error {
 	_, err := translate(s)
 	return err
@@ -75,9 +101,9 @@ func (m settings) Open(ctx context.Context, s network.Setup) (network.Network, e
 	if err != nil {
 		return nil, err
 	}
-	program, err := exec.LookPath(m.Program)
+	program, err := m.find()
 	if err != nil {
-		return nil, fmt.Errorf("ns-2: %w; on Debian or Ubuntu: apt install ns2", err)
+		return nil, err
 	}
 	script, err := os.CreateTemp("", "v2xbridge-*.tcl")
 	if err != nil {

@@ -17,6 +17,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/v2xbridge/v2xbridge/adapters/cosim"
+	"github.com/v2xbridge/v2xbridge/internal/cosim/lockstep"
 	"github.com/v2xbridge/v2xbridge/internal/sys/child"
 )
 
@@ -56,7 +57,7 @@ func build(ctx context.Context, prefix, source string, warn func(string)) (strin
 	if built() {
 		return program, nil
 	}
-	warn("building the program for " + in.version + ", which is needed once and may take a minute")
+	warn("building the program for " + in.name() + ", which is needed once and may take a minute")
 	lock := flock.New(program + ".lock")
 	if _, err := lock.TryLockContext(ctx, 100*time.Millisecond); err != nil {
 		return "", err
@@ -64,7 +65,7 @@ func build(ctx context.Context, prefix, source string, warn func(string)) (strin
 	defer lock.Close()
 	if !built() {
 		if err := in.compile(ctx, source, program); err != nil {
-			return "", fmt.Errorf("building against %s: %w", in.version, err)
+			return "", fmt.Errorf("building against %s in %s failed, and v2xbridge supports %s: %w", in.name(), in.dir, supported, err)
 		}
 	}
 	return program, nil
@@ -88,12 +89,12 @@ func (in *installation) fingerprint(source string) (string, error) {
 		text, _ := embedded.ReadFile(name) // it was just listed
 		h.Write(text)
 	}
-	for _, path := range []string{in.compiler, in.protoc, in.core} {
-		info, err := os.Stat(path)
+	for _, path := range append([]string{in.compiler, in.protoc}, in.files...) {
+		stamp, err := lockstep.Stamp(path)
 		if err != nil {
 			return "", err
 		}
-		fmt.Fprintln(h, path, info.Size(), info.ModTime().UnixNano())
+		fmt.Fprintln(h, stamp)
 	}
 	if source != "" {
 		for _, name := range names(filepath.Dir(source)) {
@@ -135,11 +136,11 @@ func (in *installation) compile(ctx context.Context, source, program string) err
 	if source == "" {
 		source = "wifi.cc"
 	}
-	args := []string{"-std=c++20", "-O2", "-w", "-Wfatal-errors", "-I.", "-I" + in.include, "-o", "program", source, "cosim.pb.cc", "-Wl,-rpath," + in.lib}
+	args := append(in.flags(), "-O2", "-w", "-Wfatal-errors", "-I.", "-I"+in.include, "-o", "program", source, "cosim.pb.cc", "-Wl,-rpath,"+in.dir)
 	if runtime.GOOS == "linux" {
 		args = append(args, "-Wl,--as-needed")
 	}
-	args = slices.Concat(args, strings.Fields(os.Getenv("CXXFLAGS")), in.modules(), []string{"-lprotobuf-lite"}, strings.Fields(os.Getenv("LDFLAGS")))
+	args = slices.Concat(args, strings.Fields(os.Getenv("CXXFLAGS")), in.files, []string{"-lprotobuf-lite"}, strings.Fields(os.Getenv("LDFLAGS")))
 	if err := run(in.compiler, args...); err != nil {
 		return err
 	}

@@ -8,22 +8,24 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"strings"
 )
 
 // Packages names what the build needs on Debian and Ubuntu.
 const Packages = "g++ libns3-dev libgsl-dev libprotobuf-dev protobuf-compiler"
 
+// supported is the range of versions that the federate is written for.
+const supported = "ns-3.37 to ns-3.48"
+
 // installation is an ns-3 and the tools to build against it.
 type installation struct {
 	compiler, protoc string
-	include, lib     string
-	core             string // the file of the core module
-	version          string
+	include          string
+	libraries
 }
 
 // Find describes the ns-3 that a run would use by default, or says what is missing.
+// It builds nothing, so a run may still fail.
 func Find(context.Context) (string, error) {
 	if program, err := prebuilt(); program != "" || err != nil {
 		return program, err
@@ -32,7 +34,7 @@ func Find(context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return fmt.Sprintf("%s in %s", in.version, in.lib), nil
+	return fmt.Sprintf("%s in %s", in.name(), in.dir), nil
 }
 
 // prebuilt returns the compiled federate that the environment names, if any.
@@ -67,10 +69,10 @@ func find(prefix string) (*installation, error) {
 		if err != nil {
 			return nil, err
 		}
-		prefixes = []string{abs, filepath.Join(abs, "build")}
+		prefixes = withBuildFolders(abs)
 	}
 	if !in.locate(prefixes) {
-		missing = append(missing, "ns-3's headers and libraries under "+strings.Join(prefixes, " or "))
+		missing = append(missing, "the headers and libraries of an ns-3 with its wifi module under "+strings.Join(prefixes, " or "))
 	}
 	if in.protoc != "" && !hasProtobuf(append(system, filepath.Dir(filepath.Dir(in.protoc)))) {
 		missing = append(missing, "protobuf's C++ headers")
@@ -90,13 +92,20 @@ func hasProtobuf(prefixes []string) bool {
 	return false
 }
 
-// coreName matches the core module as Debian names it, libns3-core.so, and as
-// ns-3's own build does, such as libns3.37-core-optimized.so.
-var coreName = regexp.MustCompile(`^libns3[^/]*-core(-[a-z]+)?\.(so|dylib)$`)
+// withBuildFolders returns a folder, and the build folders that it has if it
+// holds ns-3's sources or is an ns-allinone release.
+func withBuildFolders(dir string) []string {
+	prefixes := []string{dir, filepath.Join(dir, "build")}
+	for _, name := range names(dir) {
+		if strings.HasPrefix(name, "ns-3") {
+			prefixes = append(prefixes, filepath.Join(dir, name, "build"))
+		}
+	}
+	return prefixes
+}
 
-var versionInName = regexp.MustCompile(`(?:libns3\.|\.so\.)(\d+(?:\.\d+)?)`)
-
-func (in *installation) locate(prefixes []string) bool {
+// locate takes the first prefix that has both the headers and the libraries.
+func (in *installation) locate(prefixes []string) (found bool) {
 	for _, prefix := range prefixes {
 		in.include = filepath.Join(prefix, "include")
 		if _, err := os.Stat(filepath.Join(in.include, "ns3", "yans-wifi-helper.h")); err != nil {
@@ -108,32 +117,11 @@ func (in *installation) locate(prefixes []string) bool {
 				dirs = append(dirs, filepath.Join(dirs[0], name))
 			}
 		}
-		for _, in.lib = range dirs {
-			for _, name := range names(in.lib) {
-				if !coreName.MatchString(name) {
-					continue
-				}
-				in.core, in.version = filepath.Join(in.lib, name), "ns-3"
-				target, _ := filepath.EvalSymlinks(in.core) // only the version is lost
-				if m := versionInName.FindStringSubmatch(filepath.Base(target)); m != nil {
-					in.version = "ns-3." + m[1]
-				}
-				return true
-			}
+		if in.libraries, found = newestLibraries(dirs); found {
+			return true
 		}
 	}
 	return false
-}
-
-// modules returns the library of each module that was built like the core.
-func (in *installation) modules() (files []string) {
-	before, after, _ := strings.Cut(filepath.Base(in.core), "-core")
-	for _, name := range names(in.lib) {
-		if strings.HasPrefix(name, before+"-") && strings.HasSuffix(name, after) && !strings.Contains(name, "-test") {
-			files = append(files, filepath.Join(in.lib, name))
-		}
-	}
-	return files
 }
 
 // names lists a folder, or nothing if it cannot be read.

@@ -4,6 +4,8 @@ package ns3
 
 import (
 	"context"
+	"fmt"
+	"path/filepath"
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/cosim/lockstep"
@@ -17,7 +19,7 @@ func Model() sim.Model[network.Model] {
 	return sim.Model[network.Model]{
 		Name:     "ns3",
 		Summary:  "The real ns-3 in lock-step: its 802.11p, or an ns-3 program of your own",
-		Source:   "ns-3.37: AdhocWifiMac on YansWifiPhy",
+		Source:   supported + ": AdhocWifiMac on YansWifiPhy",
 		Defaults: settings{Window: lockstep.DefaultWindow, Timeout: peer.DefaultTimeout},
 	}
 }
@@ -26,7 +28,7 @@ type settings struct {
 	lockstep.Window `key:",inline"`
 
 	Timeout time.Duration `key:"timeout" min:"10ms" max:"24h" doc:"wall time for which ns-3 may be silent"`
-	Prefix  string        `key:"prefix" doc:"your own ns-3: the folder with its include/ and lib/; by default $NS3_PREFIX, then the system's"`
+	Prefix  string        `key:"prefix" doc:"your own ns-3: its built source tree, or where it is installed; by default $NS3_PREFIX, then the system's"`
 	Source  sim.Path      `key:"source" doc:"your own ns-3 program, a C++ file that includes v2xbridge.h"`
 	Args    []string      `key:"args" doc:"arguments for that program"`
 }
@@ -36,10 +38,40 @@ func translate(s *network.Settings) (*lockstep.Translation, error) {
 	if err != nil {
 		return nil, err
 	}
-	if t.Setup.CaptureDb != nil {
-		t.Note("radio.capture_db: ns-3 compares a new frame with the one being received, not with all interference and noise")
+	headers := 36 // of the MAC and LLC, with the checksum
+	if t.Setup.Access.Qos {
+		headers += 2
+	}
+	for _, g := range s.Groups {
+		if bytes := g.Traffic.LastBytes + g.MAC.Overhead(); g.Traffic.Packets > 0 && bytes < headers {
+			return nil, t.Refuse("mac.overhead_bytes", fmt.Sprintf("a frame of %d bytes; its headers take %d", bytes, headers))
+		}
 	}
 	return t, nil
+}
+
+// Locate makes a relative prefix absolute, so that a saved scenario runs from any folder.
+func (m *settings) Locate(string) (files []string, err error) {
+	if m.Prefix != "" {
+		m.Prefix, err = filepath.Abs(m.Prefix)
+	}
+	return nil, err
+}
+
+// Version returns a text that changes whenever the program that Open would run does. It builds nothing.
+func (m settings) Version(context.Context) (string, error) {
+	if program, err := prebuilt(); m.Prefix == "" && m.Source == "" && (program != "" || err != nil) {
+		if err != nil {
+			return "", err
+		}
+		return lockstep.Stamp(program)
+	}
+	in, err := find(m.Prefix)
+	if err != nil {
+		return "", fmt.Errorf("ns-3: %w", err)
+	}
+	key, err := in.fingerprint(string(m.Source))
+	return in.name() + " " + key, err
 }
 
 func (settings) Admit(s *network.Settings) error {
