@@ -26,7 +26,7 @@ import (
 )
 
 // tolerances are the points by which each simulator may differ, beyond sampling error.
-var tolerances = map[string]float64{"ns3": 2, "ns2": 5}
+var tolerances = map[string]float64{"ns3": 1, "ns2": 3}
 
 const moving = "testdata/moving.yaml"
 
@@ -84,6 +84,12 @@ func TestMirrorAgrees(t *testing.T) {
 			"radio.fading.model=none", "beacon.bytes=800", "beacon.period.every=40ms",
 		}, sets...)
 	}
+	// A loaded road of several ranges, on which most losses come from hidden senders.
+	hidden := func(sets ...string) []string {
+		return append([]string{
+			"mobility.vehicles=60", "mobility.length_m=1000", "duration=500ms", "results.bin_m=100", "beacon.bytes=400", "beacon.period.every=25ms",
+		}, sets...)
+	}
 	for _, c := range []struct {
 		name, scenario string
 		sets           []string
@@ -97,6 +103,10 @@ func TestMirrorAgrees(t *testing.T) {
 		{name: "two slopes and noise", scenario: "highway", sets: crowd("radio.propagation.model=p1411", "radio.noise_dbm=-78", "radio.reception.model=threshold", "beacon.bytes=100")},
 		{name: "full queue", scenario: "highway", sets: crowd("beacon.period.every=10ms", "mac.queue_frames=3", "mac.cw_min=63", "radio.rate_mbps=3")},
 		{name: "old queue", scenario: "highway", sets: crowd("beacon.period.every=10ms", "mac.queue_lifetime=30ms", "mac.slot=20us")},
+		{name: "capture", scenario: "highway", sets: hidden("radio.capture_db=5")},
+		{name: "two-ray", scenario: "highway", sets: hidden("radio.propagation=two-ray", "duration=1s"), only: "ns3"},
+		{name: "3 Mb per second", scenario: "highway", sets: hidden("radio.rate_mbps=3"), only: "ns2"},
+		{name: "12 Mb per second", scenario: "highway", sets: hidden("radio.rate_mbps=12"), only: "ns2"},
 		{name: "error table and EDCA", scenario: "highway", sets: crowd("radio.reception.model=table", "mac.qos=true", "beacon.class=voice"), only: "ns3"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -191,6 +201,7 @@ func TestRefusals(t *testing.T) {
 	for _, c := range []struct{ network, set, want string }{
 		{"ns3", "mac.model=dtdma", "mac: ns-3 cannot model dtdma"},
 		{"ns3", "mac.replace_stale=true", "mac.replace_stale"},
+		{"ns3", "mac.overhead_bytes=0", "a frame of 20 bytes"},
 		{"ns3", "radio.antenna.beam_deg=60", "radio.antenna.beam_deg"},
 		{"ns3", "radio.reception={model: threshold, rates: [{rate_mbps: 6, sensitivity_dbm: -80}]}", "radio.reception.rates"},
 		{"ns3", "radio.obstacles=[{model: buildings}]", "radio.obstacles: ns-3 cannot model buildings"},
@@ -198,7 +209,7 @@ func TestRefusals(t *testing.T) {
 		{"ns2", "mac.qos=true", "mac.qos: ns-2 cannot model EDCA"},
 		{"ns2", "radio={propagation: two-ray, fading: log-normal}", "ns-2 cannot model two-ray"},
 	} {
-		_, err := scenario.Load("highway", "network.model="+c.network, c.set)
+		_, err := scenario.Load("highway", "network.model="+c.network, "beacon.bytes=20", c.set)
 		if !errors.Is(err, sim.ErrInput) || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s on %s gave %v, want %q", c.set, c.network, err, c.want)
 		}

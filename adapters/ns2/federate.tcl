@@ -59,7 +59,8 @@ proc configure {setup} {
             SlotTime_ [expr {[wire::one $access 4] / 1e9}] SIFS_ 32e-6 HeaderDuration_ 40e-6 SymbolDuration_ 8e-6] {
         Mac/802_11Ext set $name $value
     }
-    Phy/WirelessPhyExt set HeaderDuration_ 40e-6
+    # The PHY may change to a stronger frame for this long, which is the time to detect a preamble.
+    Phy/WirelessPhyExt set HeaderDuration_ 4e-6
     LL set delay_ 0
     foreach class {Phy/WirelessPhyExt Propagation/Nakagami Propagation/Shadowing} {
         foreach key [array names option "$class *"] {$class set [lindex $key 1] $option($key)}
@@ -217,7 +218,8 @@ proc feed {r} {
 proc transmit {r} {
     lassign $::loaded($r) packet message airtime
     unset ::loaded($r)
-    $::part($r,phy) set Pt_ [expr {10 ** ([wire::one $message 7] / 10.0) / 1000}]
+    set dbm [expr {$::option(scale) * ([wire::one $message 7] - $::option(sender offset))}]
+    $::part($r,phy) set Pt_ [expr {10 ** ($dbm / 10.0) / 1000}]
     if {![info exists ::owner($r)]} return
     set start [expr {max([nowNs], [wire::one $message 2])}]
     append ::progress [wire::bytes 2 [wire::integer 1 $packet] [wire::integer 2 [wire::one $message 1]] \

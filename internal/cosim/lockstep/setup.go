@@ -164,8 +164,8 @@ func (t *Translation) fading() error {
 	return nil
 }
 
-// exclusiveDB is the SINR that stands for "no overlap at all".
-const exclusiveDB = 40
+// ExclusiveDB is the SINR that stands for "no overlap at all".
+const ExclusiveDB = 40
 
 func (t *Translation) reception() error {
 	const firstDB, stepDB, steps = -20, 0.01, 8000
@@ -200,10 +200,10 @@ func (t *Translation) exclusive() func(sinr float64) float64 {
 	}
 	s := t.Setup
 	s.CutoffDbm = max(s.CutoffDbm, weakest)
-	s.NoiseDbm, s.PreambleSinrDb, s.CaptureDb = s.CutoffDbm-exclusiveDB-5, exclusiveDB, nil
-	t.Note("radio.reception: %s has no collision rule; it gets a threshold of %d dB with next to no noise", t.Peer, exclusiveDB)
+	s.NoiseDbm, s.PreambleSinrDb, s.CaptureDb = s.CutoffDbm-ExclusiveDB-5, ExclusiveDB, nil
+	t.Note("radio.reception: %s has no collision rule; it gets a threshold of %d dB with next to no noise", t.Peer, ExclusiveDB)
 	return func(sinr float64) float64 {
-		if sinr < sim.DB(exclusiveDB).Linear() {
+		if sinr < sim.DB(ExclusiveDB).Linear() {
 			return 1
 		}
 		return 0
