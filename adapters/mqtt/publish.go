@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	paho "github.com/eclipse/paho.mqtt.golang"
@@ -48,6 +49,7 @@ type Publisher struct {
 	closing, done chan struct{}
 	retained      map[string]telemetry.Event // the last that the broker took, by topic
 	suspects      int                        // how many events are to be sent one by one
+	inParts       atomic.Bool                // the broker has hung up on an oversized event
 }
 
 // Publish connects to the broker. The caller must Close the publisher.
@@ -216,22 +218,31 @@ func (p *Publisher) publish(ctx context.Context, s *session, batch []telemetry.E
 }
 
 // hand gives an event to paho. It returns nil if the event has a number that JSON lacks.
-func (p *Publisher) hand(s *session, e telemetry.Event, qos byte) paho.Token {
+func (p *Publisher) hand(s *session, e telemetry.Event, qos byte) (last paho.Token) {
 	if status, ok := e.(*telemetry.Status); ok {
 		status = proto.CloneOf(status)
 		status.Dropped, e = new(p.queue.drops()), status
 	}
-	payload, err := p.encode(e)
-	if err != nil {
-		return nil
+	for _, packet := range p.packets(e) {
+		payload, err := p.encode(packet.event)
+		if err != nil {
+			return nil
+		}
+		last = s.Publish(p.root+packet.topic, qos, retain(e), payload)
 	}
-	return s.Publish(p.root+telemetry.Topic(e), qos, retain(e), payload)
+	return last
 }
 
-// retry puts unconfirmed events back. A broker hangs up on a message that is too large
-// for it, so they then go one by one up to the first large one, which is dropped if it fails alone.
+// retry puts unconfirmed events back. A broker hangs up on a message that is too large for it,
+// so oversized ones then go in parts. If that does not help, the events go one by one up to
+// the first large one, which is dropped if it fails alone.
 func (p *Publisher) retry(events []telemetry.Event) {
 	p.queue.putBack(events)
+	if !p.inParts.Load() && slices.ContainsFunc(events, p.oversized) {
+		p.inParts.Store(true)
+		p.how.Warn("MQTT: the broker did not take a message of over 2 MB, so large maps and lists of nodes now go in parts; Mosquitto's limit is max_packet_size")
+		return
+	}
 	first := slices.IndexFunc(events, func(e telemetry.Event) bool {
 		return slices.Contains([]string{"map", "nodes", "delivery"}, telemetry.Topic(e))
 	})

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/url"
 	"strings"
+	"sync"
 
 	paho "github.com/eclipse/paho.mqtt.golang"
 
@@ -22,13 +23,21 @@ func (b Broker) Subscribe(ctx context.Context, take func(run string, e telemetry
 	if err != nil {
 		return err
 	}
-	filter := b.Prefix + "/+/+"
+	filter, parts := b.Prefix+"/+/+", joiner{}
+	var mu sync.Mutex // a lost session may still be handling a message
 	handle := func(_ paho.Client, m paho.Message) {
 		run, topic, _ := strings.Cut(strings.TrimPrefix(m.Topic(), b.Prefix+"/"), "/")
 		if name, err := url.PathUnescape(run); err == nil {
 			run = name
 		}
-		if event, err := telemetry.Decode(topic, m.Payload()); err == nil && len(m.Payload()) > 0 {
+		kind, _, _ := strings.Cut(topic, "/")
+		event, err := telemetry.Decode(kind, m.Payload())
+		if err != nil || len(m.Payload()) == 0 {
+			return
+		}
+		mu.Lock()
+		defer mu.Unlock()
+		if event = parts.join(run, topic, event); event != nil {
 			take(run, event)
 		}
 	}
@@ -37,7 +46,7 @@ func (b Broker) Subscribe(ctx context.Context, take func(run string, e telemetry
 		if err != nil {
 			return nil, err
 		}
-		token := s.Subscribe(filter, 0, handle)
+		token := s.SubscribeMultiple(map[string]byte{filter: 0, b.Prefix + "/+/map/+": 0}, handle)
 		if err = s.await(ctx, token, connectWithin); err == nil && token.(*paho.SubscribeToken).Result()[filter] == refused {
 			err = errors.New("the broker refuses it")
 		}

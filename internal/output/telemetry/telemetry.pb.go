@@ -13,12 +13,11 @@
 package telemetry
 
 import (
+	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
+	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 	reflect "reflect"
 	sync "sync"
 	unsafe "unsafe"
-
-	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
-	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 )
 
 const (
@@ -527,10 +526,12 @@ func (x *Node) GetChannelBusyRatio() float64 {
 }
 
 type Map struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Seq           *uint64                `protobuf:"varint,1,opt,name=seq" json:"seq,omitempty"`
-	Roads         []*Shape               `protobuf:"bytes,2,rep,name=roads" json:"roads,omitempty"`
-	Buildings     []*Shape               `protobuf:"bytes,3,rep,name=buildings" json:"buildings,omitempty"`
+	state     protoimpl.MessageState `protogen:"open.v1"`
+	Seq       *uint64                `protobuf:"varint,1,opt,name=seq" json:"seq,omitempty"`
+	Roads     []*Shape               `protobuf:"bytes,2,rep,name=roads" json:"roads,omitempty"`
+	Buildings []*Shape               `protobuf:"bytes,3,rep,name=buildings" json:"buildings,omitempty"`
+	// How many parts there are, if the map is too large for one message.
+	Parts         *uint32 `protobuf:"varint,4,opt,name=parts" json:"parts,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -584,6 +585,13 @@ func (x *Map) GetBuildings() []*Shape {
 		return x.Buildings
 	}
 	return nil
+}
+
+func (x *Map) GetParts() uint32 {
+	if x != nil && x.Parts != nil {
+		return *x.Parts
+	}
+	return 0
 }
 
 // Shape is a lane's centre line, or a building's outline.
@@ -843,11 +851,12 @@ const file_telemetry_proto_rawDesc = "" +
 	"\tpower_dbm\x18\t \x01(\x01R\bpowerDbm\x12\x1b\n" +
 	"\tperiod_ms\x18\n" +
 	" \x01(\x01R\bperiodMs\x12,\n" +
-	"\x12channel_busy_ratio\x18\v \x01(\x01R\x10channelBusyRatio\"\x89\x01\n" +
+	"\x12channel_busy_ratio\x18\v \x01(\x01R\x10channelBusyRatio\"\x9f\x01\n" +
 	"\x03Map\x12\x10\n" +
 	"\x03seq\x18\x01 \x01(\x04R\x03seq\x123\n" +
 	"\x05roads\x18\x02 \x03(\v2\x1d.v2xbridge.telemetry.v1.ShapeR\x05roads\x12;\n" +
-	"\tbuildings\x18\x03 \x03(\v2\x1d.v2xbridge.telemetry.v1.ShapeR\tbuildings\"?\n" +
+	"\tbuildings\x18\x03 \x03(\v2\x1d.v2xbridge.telemetry.v1.ShapeR\tbuildings\x12\x14\n" +
+	"\x05parts\x18\x04 \x01(\rR\x05parts\"?\n" +
 	"\x05Shape\x12\x1d\n" +
 	"\bpoints_m\x18\x01 \x03(\x01B\x02\x10\x01R\apointsM\x12\x17\n" +
 	"\awidth_m\x18\x02 \x01(\x01R\x06widthM\"\xfd\x01\n" +

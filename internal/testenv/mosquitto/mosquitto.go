@@ -20,6 +20,7 @@ type Broker struct {
 
 	t       testing.TB
 	config  string
+	ports   []string
 	cmd     *exec.Cmd
 	process *child.Process
 }
@@ -43,7 +44,13 @@ func Start(t testing.TB, lines ...string) *Broker {
 	b := &Broker{Address: "127.0.0.1:" + port, t: t, config: filepath.Join(t.TempDir(), "mosquitto.conf")}
 	// "user" counts only for root, whose broker would otherwise lose the right to read the test's files.
 	head := []string{"user root", "listener " + port + " 127.0.0.1", "allow_anonymous true", "max_queued_messages 0"}
-	if err := os.WriteFile(b.config, []byte(strings.Join(append(head, lines...), "\n")+"\n"), 0o600); err != nil {
+	text := strings.Join(append(head, lines...), "\n") + "\n"
+	for line := range strings.Lines(text) {
+		if words := strings.Fields(line); len(words) > 1 && words[0] == "listener" {
+			b.ports = append(b.ports, words[1])
+		}
+	}
+	if err := os.WriteFile(b.config, []byte(text), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	b.Restart()
@@ -62,13 +69,25 @@ func (b *Broker) Restart() {
 	if b.process, err = child.Start(b.t.Context(), b.cmd); err != nil {
 		b.t.Fatal(err)
 	}
-	for !strings.Contains(b.process.Output(), " running") {
+	for !b.listens() {
 		select {
 		case <-b.process.Done():
 			b.t.Fatal("mosquitto ended: ", b.process.Output())
 		case <-time.After(5 * time.Millisecond):
 		}
 	}
+}
+
+// listens reports whether every port takes connections. Mosquitto 2.1 says "running" before that.
+func (b *Broker) listens() bool {
+	for _, port := range b.ports {
+		conn, err := net.Dial("tcp", "127.0.0.1:"+port)
+		if err != nil {
+			return false
+		}
+		_ = conn.Close()
+	}
+	return true
 }
 
 // Signal sends a signal to the broker.
