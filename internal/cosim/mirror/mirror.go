@@ -69,11 +69,11 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (*Comparison, err
 	if c.Against == native.Model.Name {
 		return nil, sim.BadInput("network: a mirror needs a network other than %s", c.Against)
 	}
-	f, err := folder.Claim(o.Out, s.Name+"-"+c.Against, o.Overwrite)
+	f, err := folder.Claim(o.Out, s.Name+"-"+c.Against, o.Overwrite, s.Inputs...)
 	if err != nil {
 		return nil, err
 	}
-	c.Dir, err = f.Dir, discardRuns(f.Dir)
+	c.Dir, err = f.Dir, discardRuns(f.Dir, s.Inputs)
 	for err == nil && c.Seeds < o.Seeds {
 		err = c.runSeed(ctx, *s, o)
 	}
@@ -97,11 +97,11 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (*Comparison, err
 }
 
 // discardRuns removes the runs of an earlier mirror, which may have had other seeds or another peer.
-func discardRuns(dir string) (err error) {
+func discardRuns(dir string, inputs []string) (err error) {
 	for _, pattern := range []string{"native", "ns[23]", "external", "seed-*/*"} {
 		summaries, _ := fs.Glob(os.DirFS(dir), pattern+"/summary.json") // the patterns are valid
 		for _, name := range summaries {
-			err = errors.Join(err, folder.Discard(filepath.Join(dir, path.Dir(name))))
+			err = errors.Join(err, folder.Discard(filepath.Join(dir, path.Dir(name)), inputs...))
 			if seed := path.Dir(path.Dir(name)); seed != "." {
 				_ = os.Remove(filepath.Join(dir, seed)) // only if it is empty
 			}
