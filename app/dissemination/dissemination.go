@@ -64,7 +64,7 @@ func defaults() settings {
 		},
 		Copies:  3,
 		MakeWay: defaultMakeWay,
-		Measure: measure{Sources: names{"*"}, Receivers: names{"*"}, Bin: 100, Arrival: 25},
+		Measure: measure{Sources: names{"*"}, Receivers: names{"*"}, Bin: 100, Arrival: 25, Rows: 50000},
 	}
 }
 

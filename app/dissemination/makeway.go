@@ -33,6 +33,6 @@ func (n *node) makeWay(m *message) {
 	along, on := road.Locate(m.route, n.host.Motion(), n.MakeWay.Corridor)
 	if on && along <= n.MakeWay.Within {
 		n.host.Drive(mobility.ChangeLane{Lane: 0, For: n.MakeWay.Hold})
-		n.recorder.madeWay(n)
+		n.yielded = true
 	}
 }

@@ -1,6 +1,7 @@
 package dissemination
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -23,101 +24,135 @@ type measure struct {
 	Receivers names   `key:"receivers" doc:"the vehicles at which they are measured"`
 	Bin       float64 `key:"bin_m" min:"1" doc:"width of the distance bins"`
 	Arrival   float64 `key:"arrival_m" min:"0" doc:"a source has arrived at a vehicle when it comes this close"`
+	Rows      int     `key:"table_rows" min:"0" doc:"most rows in the tables of vehicles and of switches; the metrics count all"`
 }
 
-// recorder observes all nodes. Nothing that it knows flows back to them.
+// recorder observes all nodes. Nothing that it knows flows back to them. It adds a pair of source
+// and vehicle to its sums and forgets it when either has left, so its memory does not grow with the run.
 type recorder struct {
 	measure
-	receivers []*node // live and measured
-	trips     []*trip
+	receivers []*node // live and measured, by rising address
+	trips     []*trip // that are not over
 	tripOf    map[mac.Address]*trip
+	begun     int           // trips
+	expected  []expectation // scratch
 
 	frames, bytes [purposes]int
 	messages      int // of all sources, measured or not
+	measured      int // messages of the measured sources
 	payload       int
 	bins          []distanceBin
 	prompt        share // messages that came before the source had gone requiredTravel
 	stretches     share // stretches of requiredTravel in which a message came
-	yielded       map[mac.Address]bool
-	switches      [][]any
+	yielded       int
+
+	// Of the pairs and trips that are over.
+	reached, warned share
+	warnings        histogram
+	throughputs     float64
+
+	listed   []listedPair
+	switches [][]any
+	switched int // with those that switches has no room for
 }
 
 type share struct{ of, hit int }
 
+func (s *share) count(hit bool) {
+	if s.of++; hit {
+		s.hit++
+	}
+}
+
 type distanceBin struct {
 	share
-	delays []float64 // seconds
+	delays histogram
 	hops   int
 }
 
-// trip is the time in which one measured source is live.
-type trip struct {
-	source     *node // nil once it has left
-	id         string
-	start, end sim.Time
-	messages   int
-	pairs      []*pair
-	pairOf     map[mac.Address]*pair
-	open       []openMessage
-
-	timer        *sim.Timer
-	pos          sim.Point
-	travelled    float64 // in the present stretch
-	stretchStart sim.Time
+// listedPair is a row of the table of vehicles.
+type listedPair struct {
+	*pair
+	trip    *trip
+	vehicle string
 }
-
-// openMessage holds the distances of the vehicles that were in a message's area when it was made.
-type openMessage struct {
-	*message
-	distances map[mac.Address]float64
-}
-
-// pair is what one vehicle got from one source.
-type pair struct {
-	id                 string
-	expected, received int
-	bytes              int
-	first, last        sim.Time // deliveries; never before the first
-	approached         bool     // it has been farther away than Arrival
-	arrival            sim.Time
-}
-
-const never sim.Time = -1
 
 func newRecorder(m measure) *recorder {
-	return &recorder{measure: m, tripOf: map[mac.Address]*trip{}, yielded: map[mac.Address]bool{}}
+	return &recorder{measure: m, tripOf: map[mac.Address]*trip{}, warnings: histogram{}}
+}
+
+// place returns where a node stands among the receivers, or would.
+func (r *recorder) place(n *node) (int, bool) {
+	return slices.BinarySearchFunc(r.receivers, n.host.Address(), func(o *node, a mac.Address) int { return cmp.Compare(o.host.Address(), a) })
 }
 
 func (r *recorder) joined(n *node) {
 	h := n.host
 	if r.Receivers.match(h) {
-		r.receivers = append(r.receivers, n)
+		i, _ := r.place(n)
+		r.receivers = slices.Insert(r.receivers, i, n)
 	}
 	if n.switcher != nil {
-		r.switched(n)
+		r.chose(n)
 	}
 	if n.source && r.Sources.match(h) {
-		t := &trip{source: n, id: h.ID(), start: h.Now(), pairOf: map[mac.Address]*pair{}, pos: h.Motion().Pos, stretchStart: h.Now()}
+		t := &trip{
+			source: n, id: h.ID(), address: h.Address(), number: r.begun, start: h.Now(), pairs: map[mac.Address]*pair{},
+			bytes: n.Terms.Bytes, pos: h.Motion().Pos, stretchStart: h.Now(),
+		}
 		t.timer = h.NewTimer(func() { r.watch(t) })
 		t.timer.After(0)
-		r.trips, r.tripOf[h.Address()] = append(r.trips, t), t
+		r.trips, r.tripOf[t.address] = append(r.trips, t), t
+		r.begun++
 	}
 }
 
 func (r *recorder) left(n *node) {
-	r.receivers = slices.DeleteFunc(r.receivers, func(other *node) bool { return other == n })
-	if t := r.tripOf[n.host.Address()]; t != nil {
-		t.source, t.end = nil, n.host.Now()
+	address, now := n.host.Address(), n.host.Now()
+	if i, measured := r.place(n); measured {
+		r.receivers = slices.Delete(r.receivers, i, i+1)
+	}
+	if n.yielded {
+		r.yielded++
+	}
+	if t := r.tripOf[address]; t != nil {
+		t.source, t.timer, t.end = nil, nil, now
+	}
+	for _, t := range r.trips {
+		if p := t.pairs[address]; p != nil {
+			r.closePair(p)
+			delete(t.pairs, address)
+		}
+	}
+	r.closeTrips(func(t *trip) bool { return t.over(now) })
+}
+
+func (r *recorder) closePair(p *pair) {
+	if p.expected == 0 {
+		return
+	}
+	r.reached.count(p.first != never)
+	if warning := p.warning(); warning != never {
+		r.warned.count(warning > 0)
+		r.warnings.add(warning)
 	}
 }
 
-func (t *trip) pair(n *node) *pair {
-	p := t.pairOf[n.host.Address()]
-	if p == nil {
-		p = &pair{id: n.host.ID(), first: never, last: never, arrival: never}
-		t.pairs, t.pairOf[n.host.Address()] = append(t.pairs, p), p
-	}
-	return p
+func (r *recorder) closeTrips(over func(*trip) bool) {
+	r.trips = slices.DeleteFunc(r.trips, func(t *trip) bool {
+		if !over(t) {
+			return false
+		}
+		for _, p := range t.pairs {
+			r.closePair(p)
+		}
+		if t.received > 0 {
+			r.throughputs += t.throughput(t.received)
+		}
+		t.pairs, t.open = nil, nil
+		delete(r.tripOf, t.address)
+		return true
+	})
 }
 
 // within calls visit for each measured vehicle that is no farther than reach from a trip's source.
@@ -144,10 +179,7 @@ func (r *recorder) watch(t *trip) {
 			p.arrival = now
 		}
 		if closed && distance <= requiredRange {
-			r.stretches.of++
-			if p.last >= t.stretchStart {
-				r.stretches.hit++
-			}
+			r.stretches.count(p.last >= t.stretchStart)
 		}
 	})
 	if closed {
@@ -160,14 +192,6 @@ func (r *recorder) watch(t *trip) {
 	t.timer.After(wait)
 }
 
-func (r *recorder) bin(distance float64) *distanceBin {
-	i := int(distance / r.Bin)
-	for len(r.bins) <= i {
-		r.bins = append(r.bins, distanceBin{})
-	}
-	return &r.bins[i]
-}
-
 func (r *recorder) announced(source *node, m *message) {
 	r.messages++
 	r.payload += m.Bytes
@@ -175,18 +199,24 @@ func (r *recorder) announced(source *node, m *message) {
 	if t == nil {
 		return
 	}
-	t.messages++
-	distances := map[mac.Address]float64{}
+	r.measured++
+	r.expected = r.expected[:0]
 	r.within(t, m.Area, func(n *node, distance float64) {
-		distances[n.host.Address()] = distance
-		t.pair(n).expected++
-		r.bin(distance).of++
-		if distance <= requiredRange {
+		e := expectation{n.host.Address(), int32(distance / r.Bin), distance <= requiredRange}
+		r.expected = append(r.expected, e)
+		for len(r.bins) <= int(e.bin) {
+			r.bins = append(r.bins, distanceBin{delays: histogram{}})
+		}
+		if r.bins[e.bin].of++; e.near {
 			r.prompt.of++
+		}
+		p := t.pair(n)
+		if p.expected++; p.expected == 1 && len(r.listed) < r.Rows {
+			r.listed = append(r.listed, listedPair{p, t, n.host.ID()})
 		}
 	})
 	t.open = slices.DeleteFunc(t.open, func(o openMessage) bool { return o.expires() <= m.created })
-	t.open = append(t.open, openMessage{m, distances})
+	t.open = append(t.open, openMessage{m, slices.Clone(r.expected)})
 }
 
 func (r *recorder) delivered(n *node, m *record) {
@@ -199,17 +229,17 @@ func (r *recorder) delivered(n *node, m *record) {
 		p.first = now
 	}
 	p.last = now
-	distance, expected := t.open[m.sequence-t.open[0].sequence].distances[n.host.Address()]
+	e, expected := t.expects(m.sequence, n.host.Address())
 	if !expected {
 		return
 	}
 	p.received++
-	p.bytes += m.Bytes
-	b, delay := r.bin(distance), (now - m.created).Seconds()
+	t.received++
+	b, delay := &r.bins[e.bin], now-m.created
 	b.hit++
 	b.hops += m.hops
-	b.delays = append(b.delays, delay)
-	if distance <= requiredRange && delay*m.origin.Speed <= requiredTravel {
+	b.delays.add(delay)
+	if e.near && delay.Seconds()*m.origin.Speed <= requiredTravel {
 		r.prompt.hit++
 	}
 }
@@ -219,10 +249,12 @@ func (r *recorder) sent(why purpose, bytes int) {
 	r.bytes[why] += bytes
 }
 
-func (r *recorder) madeWay(n *node) { r.yielded[n.host.Address()] = true }
-
-func (r *recorder) switched(n *node) {
-	if n.source {
+// chose notes what a source's switch has picked.
+func (r *recorder) chose(n *node) {
+	if !n.source {
+		return
+	}
+	if r.switched++; len(r.switches) < r.Rows {
 		c := n.switcher.choice
 		r.switches = append(r.switches, []any{n.host.Now().Seconds(), n.host.ID(), c.interval, c.repair})
 	}

@@ -23,6 +23,7 @@ type node struct {
 	switcher *switcher // nil without the switch
 
 	source   bool
+	yielded  bool      // it has made way
 	sequence int       // of the next message of its own
 	turns    uint32    // messages sent or relayed
 	waiting  []*record // to be relayed at the next turn

@@ -102,12 +102,12 @@ func TestEveryMessageArrivesOnceDespiteLoss(t *testing.T) {
 			w := place(rapid.Uint64().Draw(t, "seed"), s, connected(t))
 			loseAtRandom(w, 0.3)
 
-			pairs := func() []*pair { return w.Hosts[0].App.(*node).recorder.trips[0].pairs }
+			pairs := func() []listedPair { return w.Hosts[0].App.(*node).recorder.listed }
 			for done := false; !done && w.Now() < s.Terms.Lifetime; {
 				w.RunUntil(w.Now() + 10*time.Second)
 				done = true
 				for _, p := range pairs() {
-					done = done && p.received >= s.Messages
+					done = done && int(p.received) >= s.Messages
 				}
 			}
 			w.RunUntil(w.Now() + 5*time.Second) // for any duplicate to show
@@ -115,8 +115,8 @@ func TestEveryMessageArrivesOnceDespiteLoss(t *testing.T) {
 				t.Fatalf("%d of %d receivers were measured", len(pairs()), len(w.Hosts)-1)
 			}
 			for _, p := range pairs() {
-				if p.received != s.Messages {
-					t.Errorf("vehicle %s got %d deliveries of %d messages", p.id, p.received, s.Messages)
+				if int(p.received) != s.Messages {
+					t.Errorf("vehicle %s got %d deliveries of %d messages", p.vehicle, p.received, s.Messages)
 				}
 			}
 		}))
@@ -234,6 +234,31 @@ func TestSRMBacksOffExponentially(t *testing.T) {
 		if got, want := requests[i+1].Created-requests[i].Created, factor*2*p.HopDelay; got != want {
 			t.Errorf("wait %d is %v, want %v", i+1, got, want)
 		}
+	}
+}
+
+// In ns-2 a member that lacked a packet ignores requests for three delays to the source, and a repairer for three to the requester.
+func TestSRMHoldsDownByTheDelayToTheSourceOrTheRequester(t *testing.T) {
+	s := using(defaultSRM)
+	s.Messages, s.Terms.Lifetime = 1, time.Minute
+	w := place(1, s, row(5, 200))
+	w.Lose = func(m *mac.Message, to *apptest.Host) bool {
+		f, ok := m.Payload.(*fragment)
+		return ok && f.turn > 0 && f.index == 0 && to.Address() == 5
+	}
+	held := map[int]sim.Time{} // by hops from the source
+	for w.Now() < 10*time.Second {
+		w.RunUntil(w.Now() + time.Millisecond)
+		for hops, h := range w.Hosts {
+			if s := h.App.(*node).streams[1]; s != nil && s.serves(0) {
+				if r := s.repairer.(*srmMember).find(0); r != nil && !r.pending && r.deafTo > w.Now() {
+					held[hops] += time.Millisecond
+				}
+			}
+		}
+	}
+	if hop := defaultSRM.HopDelay; len(held) != 2 || held[3] != 3*hop || held[4] != 3*4*hop {
+		t.Errorf("hold-downs by hops from the source: %v", held)
 	}
 }
 

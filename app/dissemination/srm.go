@@ -32,7 +32,8 @@ const (
 // recovery is the state of one packet that somebody lacks.
 type recovery struct {
 	packet  packet
-	pending bool     // a request if the node lacks the packet, otherwise a repair
+	lacked  bool     // the node would request it, and not repair it
+	pending bool     // a request or a repair
 	due     sim.Time // of what is pending
 	deafTo  sim.Time // requests are ignored until then
 	backoff int
@@ -86,6 +87,7 @@ func (m *srmMember) toSource() sim.Time { return sim.Time(m.stream.hops) * m.Hop
 // lost sets the request timer to (C1 + U·C2)·d(source).
 func (m *srmMember) lost(p packet) {
 	if r := m.recover(p); !r.pending {
+		r.lacked = true
 		m.wait(r, m.C1, m.C2, m.toSource())
 	}
 }
@@ -93,7 +95,7 @@ func (m *srmMember) lost(p packet) {
 // backOff doubles the request timer after a request, the node's own or another's.
 // Requests in the first half of the new wait belong to the same round.
 func (m *srmMember) backOff(r *recovery) {
-	r.backoff = min(r.backoff+1, maxBackoff)
+	r.lacked, r.backoff = true, min(r.backoff+1, maxBackoff)
 	r.deafTo = m.stream.now() + m.wait(r, m.C1, m.C2, m.toSource()<<r.backoff)/2
 }
 
@@ -110,6 +112,7 @@ func (m *srmMember) requested(_ mac.Address, packets []packet) {
 		case lacks:
 			m.backOff(r)
 		case !r.pending:
+			r.lacked = false
 			m.wait(r, m.D1, m.D2, m.HopDelay)
 		}
 	}
@@ -117,13 +120,23 @@ func (m *srmMember) requested(_ mac.Address, packets []packet) {
 
 // heard cancels the request or the repair of a packet that somebody has sent.
 func (m *srmMember) heard(_ mac.Address, f *fragment) {
-	if r := m.find(f.packet()); r != nil {
+	switch r := m.find(f.packet()); {
+	case r == nil || !r.pending: // a duplicate does not lengthen the hold-down
+	case r.lacked && r.backoff == 0 && f.turn > 0:
+		r.pending = false // it was only late, and nobody has asked for it
+	default:
 		m.settle(r)
 	}
 }
 
+// settle begins the hold-down. It is measured by the delay to the source at a member that
+// lacked the packet, and by that to the requester, a neighbour, at one that would repair it.
 func (m *srmMember) settle(r *recovery) {
-	r.pending, r.deafTo = false, m.stream.now()+holdDown*m.HopDelay
+	delay := m.HopDelay
+	if r.lacked {
+		delay = m.toSource()
+	}
+	r.pending, r.deafTo = false, m.stream.now()+holdDown*delay
 	m.wake(r.deafTo)
 }
 

@@ -94,7 +94,7 @@ func (s *switcher) decide() {
 		s.node.poll.After(s.node.between(0, s.node.rule.Period()))
 	}
 	if s.choice != before {
-		s.node.recorder.switched(s.node)
+		s.node.recorder.chose(s.node)
 	}
 	clear(s.neighbours)
 	clear(s.losses)
