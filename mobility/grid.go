@@ -5,14 +5,17 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strconv"
 
+	"github.com/v2xbridge/v2xbridge/internal/config/limits"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
 // grid stands vehicles on the streets. Two may overlap where streets cross.
 type grid struct {
-	Streets streets `key:",inline"`
-	Crowd   crowd   `key:",inline"`
+	Streets  streets  `key:",inline"`
+	Crowd    crowd    `key:",inline"`
+	Ordinary *float64 `key:"ordinary_per_lane_km" min:"0" max:"166" doc:"density on the ordinary streets; vehicles or vehicles_per_lane_km is then for the wide ones alone"`
 }
 
 var defaultGrid = grid{Streets: defaultStreets, Crowd: crowd{Vehicles: 300}}
@@ -21,11 +24,31 @@ func (g grid) Check() error {
 	if err := g.Streets.check(); err != nil {
 		return err
 	}
-	return g.Crowd.check(g.Streets.lanes())
+	if g.Ordinary == nil {
+		return g.Crowd.check(g.Streets.lanes())
+	}
+	wide, ordinary := g.Streets.lanesByWidth()
+	if len(wide) == 0 {
+		return errors.New("ordinary_per_lane_km: there are no wide streets; use vehicles_per_lane_km")
+	}
+	if n, room := g.onOrdinary().count(ordinary), min(placesOn(ordinary).total(), limits.Nodes-g.Crowd.count(wide)); n > max(room, 0) {
+		return fmt.Errorf("ordinary_per_lane_km: %d vehicles do not fit; there is room for %d", n, max(room, 0))
+	}
+	return g.Crowd.check(wide)
 }
 
+func (g grid) onOrdinary() crowd { return crowd{Density: *g.Ordinary} }
+
 func (g grid) Open(_ context.Context, env Env) (Source, error) {
-	nodes := g.Crowd.place(g.Streets.lanes(), sim.Key(env.Seed).With("grid"))
+	key := sim.Key(env.Seed).With("grid")
+	if g.Ordinary == nil {
+		return standing(g.Crowd.place(g.Streets.lanes(), key), g.Streets.surroundings), nil
+	}
+	wide, ordinary := g.Streets.lanesByWidth()
+	nodes := append(g.Crowd.place(wide, key), g.onOrdinary().place(ordinary, key.With("ordinary"))...)
+	for i := range nodes {
+		nodes[i].ID = "v" + strconv.Itoa(i)
+	}
 	return standing(nodes, g.Streets.surroundings), nil
 }
 
@@ -91,15 +114,33 @@ func (s streets) kerb(i int) float64 { return float64(float64(s.lanesOf(i)) * la
 // lanes returns every lane, from one side of the grid to the other.
 func (s streets) lanes() (lanes []Road) {
 	for i := range s.blocks() + 1 {
-		for lane := range s.lanesOf(i) {
-			offset := float64((float64(lane) + 0.5) * laneWidth)
-			low, high := s.at(i)-offset, s.at(i)+offset
-			for _, shape := range [][]sim.Point{
-				{{X: 0, Y: low}, {X: s.Size, Y: low}}, {{X: s.Size, Y: high}, {X: 0, Y: high}},
-				{{X: high, Y: 0}, {X: high, Y: s.Size}}, {{X: low, Y: s.Size}, {X: low, Y: 0}},
-			} {
-				lanes = append(lanes, Road{Shape: shape, Width: laneWidth})
-			}
+		lanes = append(lanes, s.lanesAt(i)...)
+	}
+	return lanes
+}
+
+// lanesByWidth returns the lanes of the wide streets, and those of the others.
+func (s streets) lanesByWidth() (wide, ordinary []Road) {
+	for i := range s.blocks() + 1 {
+		if _, exact := multiple(s.at(i), s.WideEvery); s.WideEvery > 0 && exact {
+			wide = append(wide, s.lanesAt(i)...)
+		} else {
+			ordinary = append(ordinary, s.lanesAt(i)...)
+		}
+	}
+	return wide, ordinary
+}
+
+// lanesAt returns the lanes of street i, along both axes.
+func (s streets) lanesAt(i int) (lanes []Road) {
+	for lane := range s.lanesOf(i) {
+		offset := float64((float64(lane) + 0.5) * laneWidth)
+		low, high := s.at(i)-offset, s.at(i)+offset
+		for _, shape := range [][]sim.Point{
+			{{X: 0, Y: low}, {X: s.Size, Y: low}}, {{X: s.Size, Y: high}, {X: 0, Y: high}},
+			{{X: high, Y: 0}, {X: high, Y: s.Size}}, {{X: low, Y: s.Size}, {X: low, Y: 0}},
+		} {
+			lanes = append(lanes, Road{Shape: shape, Width: laneWidth})
 		}
 	}
 	return lanes

@@ -20,6 +20,33 @@ import (
 	"github.com/v2xbridge/v2xbridge/traci"
 )
 
+func TestOrdinaryStreetsCanHaveADensityOfTheirOwn(t *testing.T) {
+	g := defaultGrid // 12.8 lane-km of wide streets, and 9.6 of ordinary ones
+	g.Crowd.Density = 40
+	for density, want := range map[float64]int{0: 0, 10: 96} {
+		g.Ordinary = &density
+		must(t, g.Check())
+		s, err := opened(t, g, Env{Seed: 1}).Next()
+		must(t, err)
+		ordinary, ids := 0, map[string]bool{}
+		for _, n := range s.Nodes {
+			across := n.Pos.Y
+			if math.Abs(sim.Direction(n.Heading).Y) > 0.5 {
+				across = n.Pos.X
+			}
+			if ids[n.ID] = true; math.Abs(math.Remainder(across, 200)) > 25 {
+				ordinary++
+			}
+		}
+		if ordinary != want || len(ids) != 512+want {
+			t.Errorf("at %v a lane-km: %d of %d vehicles on ordinary streets", density, ordinary, len(ids))
+		}
+	}
+	if g.Streets.WideEvery = 0; g.Check() == nil {
+		t.Error("it is taken without wide streets")
+	}
+}
+
 func TestHighwayWrapsRound(t *testing.T) {
 	h := defaultHighway
 	h.Length, h.Speed, h.Crowd.Density = 100, 36, 50

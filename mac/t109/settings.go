@@ -47,22 +47,23 @@ func Model() sim.Model[mac.Protocol] {
 		Summary: "Roadside units send in periods that vehicles learn of, relay and keep silent in; CSMA otherwise",
 		Source:  "Matsugatani's account of ITS Forum RC-006, with the numbers of ARIB STD-T109",
 		Defaults: settings{
-			Units: synchronised, Transfers: 3, Valid: 300 * time.Millisecond, Guard: 64 * time.Microsecond,
+			Units: synchronised, LongestPeriod: longestPeriod, Transfers: 3, Valid: 300 * time.Millisecond, Guard: 64 * time.Microsecond,
 			CW: 63, LongestFrame: 300 * time.Microsecond, QueueSettings: access.DefaultQueue(true),
 		},
 	}
 }
 
 type settings struct {
-	Units        string     `key:"units" oneof:"synchronised,carrier-sense,unsynchronised" doc:"roadside units share a clock; or each has its own and senses the carrier; or has its own and does not"`
-	PerUnit      *int       `key:"periods_per_unit" min:"1" max:"16" doc:"consecutive roadside periods of each unit; by default what the largest beacon needs"`
-	FirstPeriods []int      `key:"first_periods" min:"1" max:"16" doc:"first period of each unit in turn, repeated if need be; by default synchronised units follow one another and wrap round"`
-	Offsets      []sim.Time `key:"clock_offsets" min:"0s" max:"100ms" doc:"where the cycle of each unit without a shared clock begins, in turn; by default at random"`
-	Transfers    int        `key:"transfers" min:"0" max:"3" doc:"how many times vehicles pass a period on"`
-	Valid        sim.Time   `key:"valid_time" min:"1ms" max:"65s" doc:"what a vehicle has learnt ages by one step in this time"`
-	Guard        sim.Time   `key:"guard" min:"64us" max:"1008us" doc:"vehicles keep this far from both ends of a period"`
-	CW           int        `key:"cw" min:"0" max:"1023" doc:"a random wait of up to this many slots comes before every frame"`
-	LongestFrame sim.Time   `key:"longest_frame" min:"100us" max:"660us" doc:"a vehicle sends no longer frame"`
+	Units         string     `key:"units" oneof:"synchronised,carrier-sense,unsynchronised" doc:"roadside units share a clock; or each has its own and senses the carrier; or has its own and does not"`
+	PerUnit       *int       `key:"periods_per_unit" min:"1" max:"16" doc:"consecutive roadside periods of each unit; by default what the largest beacon needs"`
+	LongestPeriod sim.Time   `key:"longest_period" min:"48us" max:"6192us" doc:"length of a roadside period at most; the standard's 3024us holds three packets of 1,000 bytes at 12 Mb/s, and 6ms seven"`
+	FirstPeriods  []int      `key:"first_periods" min:"1" max:"16" doc:"first period of each unit in turn, repeated if need be; by default synchronised units follow one another and wrap round"`
+	Offsets       []sim.Time `key:"clock_offsets" min:"0s" max:"100ms" doc:"where the cycle of each unit without a shared clock begins, in turn; by default at random"`
+	Transfers     int        `key:"transfers" min:"0" max:"3" doc:"how many times vehicles pass a period on"`
+	Valid         sim.Time   `key:"valid_time" min:"1ms" max:"65s" doc:"what a vehicle has learnt ages by one step in this time"`
+	Guard         sim.Time   `key:"guard" min:"64us" max:"1008us" doc:"vehicles keep this far from both ends of a period"`
+	CW            int        `key:"cw" min:"0" max:"1023" doc:"a random wait of up to this many slots comes before every frame"`
+	LongestFrame  sim.Time   `key:"longest_frame" min:"100us" max:"660us" doc:"a vehicle sends no longer frame"`
 
 	access.QueueSettings `key:",inline"`
 }
@@ -75,13 +76,13 @@ func (settings) DefaultBeaconBytes() int { return 100 }
 func airtime(bytes int, rate phy.Rate) sim.Time { return rate.Airtime(bytes + overhead) }
 
 // pack returns the time that a unit's beacon fills in each of the periods that it needs, and its airtime.
-func pack(t mac.Traffic) (filled []sim.Time, total sim.Time) {
+func (s settings) pack(t mac.Traffic) (filled []sim.Time, total sim.Time) {
 	for i := range t.Packets {
 		packet := airtime(t.Bytes, t.Rate)
 		if i == t.Packets-1 {
 			packet = airtime(t.LastBytes, t.Rate)
 		}
-		if last := len(filled) - 1; last >= 0 && filled[last]+phy.SIFS+packet <= longestPeriod {
+		if last := len(filled) - 1; last >= 0 && filled[last]+phy.SIFS+packet <= s.LongestPeriod {
 			filled[last] += phy.SIFS + packet
 		} else {
 			filled = append(filled, packet)
@@ -95,7 +96,7 @@ func (s settings) Fit(traffic []mac.Traffic) mac.Protocol {
 	if s.PerUnit == nil {
 		s.PerUnit = new(1)
 		for _, t := range traffic {
-			if filled, _ := pack(t); t.Roadside {
+			if filled, _ := s.pack(t); t.Roadside {
 				*s.PerUnit = min(max(*s.PerUnit, len(filled)), periods)
 			}
 		}
@@ -104,7 +105,7 @@ func (s settings) Fit(traffic []mac.Traffic) mac.Protocol {
 }
 
 func (s settings) Admit(t mac.Traffic) error {
-	filled, total := pack(t)
+	filled, total := s.pack(t)
 	packet := airtime(t.Bytes, t.Rate)
 	if !t.Roadside {
 		beacons := sim.Time(1)
@@ -119,8 +120,8 @@ func (s settings) Admit(t mac.Traffic) error {
 		return nil
 	}
 	switch {
-	case packet > longestPeriod:
-		return fmt.Errorf("a packet of %v does not fit a roadside period of %v; set packet_bytes", packet, longestPeriod)
+	case packet > s.LongestPeriod:
+		return fmt.Errorf("a packet of %v does not fit a roadside period of %v; set packet_bytes", packet, s.LongestPeriod)
 	case total > unitAirtime:
 		return fmt.Errorf("the beacon takes %v at %v Mb/s, and a roadside unit may send for %v in %v", total, t.Rate, unitAirtime, cycle)
 	case len(filled) > *s.PerUnit:

@@ -43,6 +43,20 @@ func TestSynchronisedUnitsFillTheirOwnPeriods(t *testing.T) {
 	w.Expect(t, "0s A>B", "744µs A>B", "1.488ms A>B", "2.232ms A>B", "6.24ms A>B", "6.984ms A>B", "12.48ms C>B", "100ms A>B")
 }
 
+func TestALongerPeriodHoldsTheSlidesSevenPackets(t *testing.T) {
+	for length, want := range map[sim.Time]int{longestPeriod: 3, 6 * ms: 1} {
+		s, unit := Model().Defaults.(settings), roadside(0, 7)
+		s.LongestPeriod, unit.Traffic.Bytes, unit.Traffic.LastBytes = length, 1000, 1000
+		s = s.Fit([]mac.Traffic{unit.Traffic}).(settings)
+		w := mactest.New(t, 1)
+		w.Add(s, 0, unit)
+		w.RunUntil(cycle - 1)
+		if last := int(w.Frames[6].End / periodSpacing); *s.PerUnit != want || last != want-1 {
+			t.Errorf("periods of %v: it has %d, and ends in number %d", length, *s.PerUnit, last+1)
+		}
+	}
+}
+
 func TestUnitsWithoutASharedClockBlankTheirOverlapUnlessTheySenseEachOther(t *testing.T) {
 	for mode, want := range map[string][]string{
 		"unsynchronised": {"0s A>", "100µs C>"},
@@ -177,7 +191,7 @@ func TestAirtimeLimitsRefuseTraffic(t *testing.T) {
 			t.Errorf("want %q, got %v", reason, err)
 		}
 	}
-	if filled, _ := pack(mac.Traffic{Packets: 8, Bytes: 942, LastBytes: 406, Rate: 12}); !slices.Equal(filled, []sim.Time{2944 * µs, 2584 * µs}) {
+	if filled, _ := Model().Defaults.(settings).pack(mac.Traffic{Packets: 8, Bytes: 942, LastBytes: 406, Rate: 12}); !slices.Equal(filled, []sim.Time{2944 * µs, 2584 * µs}) {
 		t.Errorf("7,000 bytes fill %v", filled)
 	}
 }

@@ -45,9 +45,9 @@ func (u *unit) schedule() (own []period) {
 	if len(u.FirstPeriods) > 0 {
 		number = u.FirstPeriods[u.Unit%len(u.FirstPeriods)] - 1
 	}
-	lengths, _ := pack(u.Traffic)
+	lengths, _ := u.pack(u.Traffic)
 	if u.Receives {
-		lengths = slices.Repeat([]sim.Time{longestPeriod}, *u.PerUnit)
+		lengths = slices.Repeat([]sim.Time{u.LongestPeriod}, *u.PerUnit)
 	}
 	for i, length := range lengths {
 		start := (offset + sim.Time((number+i)%periods)*periodSpacing) % cycle
