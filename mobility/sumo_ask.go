@@ -18,12 +18,8 @@ func (l *live) Ask(commands ...traci.Command) ([]traci.Reply, error) {
 	if l.err != nil && !errors.Is(l.err, io.EOF) {
 		return nil, l.err
 	}
-	if l.pending != nil {
-		// The client is free once the step under way has ended. Its outcome is left for Next.
-		err := <-l.pending
-		if l.pending <- err; err != nil {
-			return nil, explain(err)
-		}
+	if err := l.await(); err != nil {
+		return nil, err
 	}
 	replies, err := l.client.Do(commands...)
 	return replies, explain(err)

@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"strconv"
+	"sync"
 
 	"github.com/v2xbridge/v2xbridge/internal/traffic/sumo"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -15,6 +16,9 @@ import (
 
 // live is a running SUMO. While the caller works on one snapshot, a goroutine
 // has SUMO compute the next; client and fleet are then that goroutine's.
+//
+// A SUMO that has other clients makes no step before it is needed. They would
+// otherwise see it early or not, as the goroutines happened to run.
 type live struct {
 	*tally
 	info    Info
@@ -25,8 +29,9 @@ type live struct {
 
 	last       sim.Time // the time of the last snapshot wanted
 	orders     []order
-	pending    chan error // of the step under way, if there is one
-	steps      [3]step    // two are the caller's
+	pending    func() error // completes the next step once, and gives its outcome; nil if there is none
+	shared     bool         // with other clients
+	steps      [3]step      // two are the caller's
 	stepsBegun int
 	err        error // what Next returns from now on
 }
@@ -108,7 +113,7 @@ func (l *live) begin(m sumoModel, env Env) error {
 		return err
 	}
 	l.fleet.ending = ending{whenEmpty: !hasEnd, maxTeleports: options.maxTeleports}
-	if env.Passive {
+	if l.shared = m.Order > 0; env.Passive && !l.shared {
 		l.fleet.goOnUntil = l.last
 	}
 	for s := &l.steps[0]; l.fleet.now < -length; {
@@ -124,19 +129,21 @@ func (l *live) begin(m sumoModel, env Env) error {
 }
 
 func (l *live) setOff() {
-	s, orders, done := &l.steps[l.stepsBegun%len(l.steps)], l.orders, make(chan error, 1)
-	l.orders, l.pending = nil, done
+	s, orders := &l.steps[l.stepsBegun%len(l.steps)], l.orders
+	step := sync.OnceValue(func() error { return explain(l.fleet.advance(s, orders)) })
+	l.orders, l.pending = nil, step
 	l.stepsBegun++
-	go func() { done <- l.fleet.advance(s, orders) }()
+	if !l.shared {
+		go func() { _ = step() }() // await reports it
+	}
 }
 
+// await returns the outcome of the pending step. The client is then free.
 func (l *live) await() error {
 	if l.pending == nil {
 		return nil
 	}
-	err := <-l.pending
-	l.pending = nil
-	return explain(err)
+	return l.pending()
 }
 
 func (l *live) Info() Info { return l.info }

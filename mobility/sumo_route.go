@@ -15,17 +15,10 @@ type Navigator interface {
 }
 
 func (l *live) Route(id string) []sim.Point {
-	if l.err != nil {
+	if l.err != nil || l.await() != nil {
 		return nil
 	}
-	// The client is free once the step under way has ended. Its outcome is left for Next.
-	err := <-l.pending
-	defer func() { l.pending <- err }()
-	if err != nil {
-		return nil
-	}
-	var route []sim.Point
-	route, err = l.fleet.route(id)
+	route, _ := l.fleet.route(id) // a failure breaks the client, and Next reports that
 	return route
 }
 

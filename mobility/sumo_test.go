@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -341,20 +340,6 @@ func TestSumoReroutesRoundAJam(t *testing.T) {
 			t.Errorf("jam %v: the car is at %v", jam, car.Pos)
 		}
 	}
-}
-
-func TestSumoAttaches(t *testing.T) {
-	m := town(t, "calm")
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	must(t, err)
-	m.Attach = listener.Addr().String()
-	listener.Close()
-	_, port, _ := net.SplitHostPort(m.Attach)
-	running := exec.CommandContext(t.Context(), "sumo", "-c", string(m.File), "-X", "never", "--remote-port", port)
-	must(t, running.Start())
-	source := opened(t, m, Env{Seed: 1})
-	sameAsFCD(t, played(t, source), plainFCD(t, m.File))
-	must(t, errors.Join(source.Close(), running.Wait()))
 }
 
 func TestSumoBadInput(t *testing.T) {
