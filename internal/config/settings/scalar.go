@@ -73,6 +73,9 @@ func setNumber(v reflect.Value, tree any, tag reflect.StructTag) error {
 		return fmt.Errorf("expected a number, found %s", describe(tree))
 	}
 	text := strconv.FormatFloat(n, 'g', -1, 64)
+	if n == math.Trunc(n) && math.Abs(n) < 1e9 {
+		text = strconv.Itoa(int(n))
+	}
 	if allowed := choices(tag); allowed != nil && !slices.Contains(allowed, text) {
 		return fmt.Errorf("%s is not one of %s", text, strings.Join(allowed, ", "))
 	}

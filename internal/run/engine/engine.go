@@ -26,7 +26,9 @@ const (
 	// endlessDuration is the length of a run whose mobility and scenario name none.
 	endlessDuration = 10 * time.Second
 	// longestWindow bounds how long the clock runs without a look at the context.
+	// It is shorter where there are several times crowd nodes, whose events take long.
 	longestWindow = 10 * time.Millisecond
+	crowd         = 10_000
 )
 
 // Options say how a run is carried out. None changes its results.
@@ -216,7 +218,7 @@ func (r *run) runUntil(until sim.Time) error {
 func (r *run) advance(limit sim.Time) error {
 	window := r.network.Lookahead()
 	if window == 0 {
-		window = longestWindow
+		window = longestWindow / sim.Time(max(1, len(r.stations)/crowd))
 	}
 	if err := context.Cause(r.ctx); err != nil {
 		return err
