@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/limits"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -215,13 +216,18 @@ func (t *Table) split(row []byte) bool {
 			t.unquoted = append(t.unquoted, cell...)
 			cell = t.unquoted[start:]
 		}
-		t.cells = append(t.cells, bytes.TrimSpace(cell))
+		if len(cell) > 0 && (mayBeSpace(cell[0]) || mayBeSpace(cell[len(cell)-1])) {
+			cell = bytes.TrimSpace(cell)
+		}
+		t.cells = append(t.cells, cell)
 		if more = end < len(row); more {
 			row = row[end+1:]
 		}
 	}
 	return true
 }
+
+func mayBeSpace(c byte) bool { return c <= ' ' || c >= utf8.RuneSelf }
 
 // Err returns what stopped Next, or nil at the end of the table.
 func (t *Table) Err() error {

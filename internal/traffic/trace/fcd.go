@@ -119,14 +119,15 @@ var errAttributes = errors.New(`the attributes are not of the form name="value"`
 func (r *fcdReader) step(attributes []byte) (err error) {
 	r.stepping, r.vehicle.X = true, unknown
 	for len(attributes) > 0 {
-		name, value, rest, ok := cutAttribute(attributes)
-		if !ok {
+		name, from, to, rest := cutAttribute(attributes)
+		if rest == 0 {
 			return errAttributes
 		}
-		if attributes = rest; string(name) == "time" {
-			r.time, err = parseTime(value)
+		if string(attributes[:name]) == "time" {
+			r.time, err = parseTime(attributes[from:to])
 			return err
 		}
+		attributes = attributes[rest:]
 	}
 	return errors.New("the step has no time")
 }
@@ -135,10 +136,12 @@ func (r *fcdReader) node(attributes []byte, s *sample) (found bool, err error) {
 	s.Pos, s.Speed, s.Heading = sim.Point{X: unknown, Y: unknown}, unknown, unknown
 	var carrier []byte
 	for len(attributes) > 0 && err == nil {
-		name, value, rest, ok := cutAttribute(attributes)
-		if attributes = rest; !ok {
+		nameEnd, from, to, rest := cutAttribute(attributes)
+		if rest == 0 {
 			return false, errAttributes
 		}
+		name, value := attributes[:nameEnd], attributes[from:to]
+		attributes = attributes[rest:]
 		var number *float64
 		switch string(name) {
 		case "id":
@@ -169,6 +172,10 @@ func (r *fcdReader) node(attributes []byte, s *sample) (found bool, err error) {
 			s.Jumped, err = parseFlag(value)
 		}
 		if number != nil {
+			var ok bool
+			if *number, ok = textfile.ParseFloat(value); ok {
+				continue
+			}
 			if *number, ok = textfile.ParseFloat(bytes.TrimSpace(value)); !ok {
 				err = fmt.Errorf("%s is %.40q, which is not a finite number", name, value)
 			}

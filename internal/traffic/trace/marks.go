@@ -1,14 +1,17 @@
 package trace
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/traffic"
 )
 
 // What devices write for a value that they do not have: -1 on phones, 102.3 and 511
 // in AIS, 163.83 and 360.1 in a CAM, the largest number of a field, or all nines.
+// The positive ones are in rising order.
 var (
 	speedMarks = []float64{
 		-1, -9, -99, -999, -9999, -99999, 102.3, 163.82, 163.83, 255, 327.67, 655.35,
@@ -69,22 +72,21 @@ func (m *marks) settle() (notes []string) {
 // markedColumn is the speeds or the headings.
 type markedColumn struct {
 	name        string
-	unit        float64
+	perUnit     float64
 	marks       []float64
+	lowest      float64 // of the positive marks
 	counts      []int   // of each mark
 	least, most float64 // of the other values, in the file's unit
 }
 
 func (c *markedColumn) start(name string, marks []float64, unit float64) {
-	if unit == 0 {
-		unit = 1
-	}
-	*c = markedColumn{name: name, unit: unit, marks: marks, counts: make([]int, len(marks))}
+	*c = markedColumn{name: name, perUnit: 1 / cmp.Or(unit, 1), marks: marks, counts: make([]int, len(marks))}
+	c.lowest = marks[slices.IndexFunc(marks, func(mark float64) bool { return mark > 0 })]
 }
 
 func (c *markedColumn) clear(v float64) float64 {
-	written := v / c.unit
-	if written < 0 || written > 100 {
+	written := v * c.perUnit
+	if written < 0 || written > c.lowest-1 {
 		for i, mark := range c.marks {
 			if math.Abs(written-mark) < 1e-6 {
 				c.counts[i]++

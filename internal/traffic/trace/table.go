@@ -187,7 +187,7 @@ func (r *tableReader) readRow(s *sample) (err error) {
 	if err := readNode(r.rows, base, &s.Node); err != nil {
 		return err
 	}
-	if s.ID = r.text(id) + r.soleID; s.ID == "" {
+	if s.ID = cmp.Or(r.soleID, r.text(id)); s.ID == "" {
 		return r.Errorf("the id is missing")
 	}
 	if cell := r.Cell(base + colType); string(cell) != r.lastType || r.form.everyStep {

@@ -20,8 +20,9 @@ type timeColumn struct {
 	begun   bool
 	clocks  bool // the times are clock times, not numbers
 	calendar
-	lastText string
-	last     sim.Time
+	lastText   string // of a clock time
+	lastNumber []byte
+	last       sim.Time
 }
 
 func (r *tableReader) configureTime(o Options) (err error) {
@@ -60,14 +61,18 @@ func (r *tableReader) isClockCell(cell []byte) bool {
 
 func (r *tableReader) time() (t sim.Time, err error) {
 	c, cell := &r.times, r.Cell(colTime)
+	// The rows of a step share their time.
+	if c.begun && !c.clocks && !c.digits && bytes.Equal(cell, c.lastNumber) {
+		return c.last, nil
+	}
 	clock := r.isClockCell(cell)
 	if c.begun && clock != c.clocks && len(cell) > 0 {
 		return 0, r.Errorf("the time %.40q is not in the form of those before it", cell)
 	}
 	if clock {
 		t, err = r.clockTime(cell)
-	} else {
-		t, err = r.numberTime()
+	} else if t, err = r.numberTime(); err == nil && !c.digits {
+		c.lastNumber, c.last = append(c.lastNumber[:0], cell...), t
 	}
 	if err == nil && !c.begun {
 		c.begun, c.clocks, r.form.bareTime = true, clock, r.form.bareTime && !clock

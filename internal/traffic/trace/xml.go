@@ -91,36 +91,43 @@ func (s *tagScanner) err() error {
 
 func isSpace(c byte) bool { return c <= ' ' }
 
-func skipSpace(b []byte) []byte {
-	for len(b) > 0 && isSpace(b[0]) {
-		b = b[1:]
+// pastSpace returns the first index from i that is not a blank.
+func pastSpace(b []byte, i int) int {
+	for i < len(b) && isSpace(b[i]) {
+		i++
 	}
-	return b
+	return i
 }
 
-// cutName parts the name of a tag or an attribute from what follows it.
+// cutName parts the name of a tag from what follows it.
 func cutName(b []byte) (name, rest []byte) {
 	i := 0
 	for i < len(b) && !isSpace(b[i]) && b[i] != '=' {
 		i++
 	}
-	return b[:i], skipSpace(b[i:])
+	return b[:i], b[pastSpace(b, i):]
 }
 
-// cutAttribute takes the first attribute off b.
-func cutAttribute(b []byte) (name, value, rest []byte, ok bool) {
-	name, b = cutName(b)
-	if len(b) == 0 || b[0] != '=' {
-		return nil, nil, nil, false
+// cutAttribute finds the first attribute of b. Its name is b[:name], its value is
+// b[from:to], and the next begins at rest, which is 0 if b is malformed. Indexes, unlike
+// three slices, are returned in registers.
+func cutAttribute(b []byte) (name, from, to, rest int) {
+	for name < len(b) && b[name] != '=' && !isSpace(b[name]) {
+		name++
 	}
-	if b = skipSpace(b[1:]); len(b) == 0 || b[0] != '"' && b[0] != '\'' {
-		return nil, nil, nil, false
+	i := pastSpace(b, name)
+	if i == len(b) || b[i] != '=' {
+		return 0, 0, 0, 0
 	}
-	end := bytes.IndexByte(b[1:], b[0]) + 1
-	if end == 0 {
-		return nil, nil, nil, false
+	if i = pastSpace(b, i+1); i == len(b) || b[i] != '"' && b[i] != '\'' {
+		return 0, 0, 0, 0
 	}
-	return name, b[1:end], skipSpace(b[end+1:]), true
+	for to, quote := i+1, b[i]; to < len(b); to++ { // values are too short for IndexByte to pay
+		if b[to] == quote {
+			return name, i + 1, to, pastSpace(b, to+1)
+		}
+	}
+	return 0, 0, 0, 0
 }
 
 // unescape resolves an attribute's references, which are a subset of HTML's.
