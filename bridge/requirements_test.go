@@ -45,7 +45,7 @@ func TestOnlyRequirementsThatApplyAreJudged(t *testing.T) {
 		"seed=1":               "update_distance met, vehicle_arrival met",
 		"results.range_m=200":  "update_distance met, vehicle_arrival unknown",
 		"mobility.speed_kmh=0": "vehicle_arrival met",
-		"groups=[{role: roadside, at: [{x_m: 300}], beacon: {period: {every: 1s}}}]":                          "update_distance met, vehicle_arrival met, roadside_arrival not met",
+		"groups=[{role: roadside, at: [{x_m: 300}], beacon: {period: {every: 1s}}}]":                             "update_distance met, vehicle_arrival met, roadside_arrival not met",
 		"results.requirements=[{name: mine, measure: update-distance, within_m: 0.5, share: 0.9, range_m: 200}]": "mine not met",
 		"results.requirements=[]": "",
 	} {

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
 	"path/filepath"
 	"slices"
 
@@ -27,7 +25,9 @@ func reproduceCommand() *cobra.Command {
 		Long: `Redraw published figures and check their claims.
 
 NAME is a built-in study of a paper (see 'list') or a study file; by default all
-the papers. Each gets a folder of its own, and claims.csv beside them has every verdict.`,
+the papers. Each gets a folder of its own, and claims.csv beside them has every verdict.
+A claim is firm if its whole 95 % interval passes, doubtful if only the mean does,
+and otherwise missed. Arithmetic, and what a setting was fitted to, is in uncounted.csv.`,
 		Example:   "  v2xbridge reproduce\n  v2xbridge reproduce stepped-power",
 		ValidArgs: configs.Studies(),
 	}
@@ -73,10 +73,10 @@ func loadPapers(names, sets []string) (papers []*study.Study, err error) {
 
 // reproduce goes on after a paper that fails, unless it is interrupted.
 func (w *sweeper) reproduce(cmd *cobra.Command, papers []*study.Study, o study.Options, out *folder.Folder) error {
-	if err := os.Remove(filepath.Join(out.Dir, "claims.csv")); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if err := out.Clear("claims.csv", "uncounted.csv"); err != nil {
 		return err
 	}
-	var all results.Table
+	claims, uncounted := &results.Table{Name: "claims"}, &results.Table{Name: "uncounted"}
 	var failures []error
 	for _, s := range papers {
 		o.Out = filepath.Join(out.Dir, s.Name())
@@ -87,26 +87,67 @@ func (w *sweeper) reproduce(cmd *cobra.Command, papers []*study.Study, o study.O
 		if err != nil {
 			failures = append(failures, fmt.Errorf("%s: %w", s.Name(), err))
 		}
-		if result != nil && result.Table("claims") != nil {
-			all.Columns, all.Rows = result.Table("claims").Columns, append(all.Rows, result.Table("claims").Rows...)
+		for _, all := range []*results.Table{claims, uncounted} {
+			if result != nil && result.Table(all.Name) != nil {
+				all.Columns, all.Rows = result.Table(all.Name).Columns, append(all.Rows, result.Table(all.Name).Rows...)
+			}
 		}
 	}
-	if len(all.Rows) == 0 {
-		return errors.Join(failures...)
+	for _, all := range []*results.Table{claims, uncounted} {
+		if len(all.Rows) > 0 {
+			failures = append(failures, out.Write(all.Name+".csv", all.WriteCSV))
+		}
 	}
-	if !w.quiet {
-		reproduced := slices.DeleteFunc(slices.Clone(all.Rows), func(row []any) bool { return row[len(row)-1] != "reproduced" })
-		fmt.Printf("%d of %d claims reproduced. They are in %s, and each paper's figures in its report.html.\n", len(reproduced), len(all.Rows), filepath.Join(out.Dir, "claims.csv"))
+	if len(claims.Rows) > 0 && !w.quiet {
+		count := map[string]int{}
+		for _, row := range claims.Rows {
+			count[standing(row)]++
+		}
+		fmt.Printf("%d of %d claims reproduced: %d firm, %d doubtful, %d missed.\nThey are in %s, and each paper's figures in its report.html.\n",
+			count["firm"]+count["doubtful"], len(claims.Rows), count["firm"], count["doubtful"], count["missed"], filepath.Join(out.Dir, "claims.csv"))
 	}
-	return errors.Join(append(failures, out.Write("claims.csv", all.WriteCSV))...)
+	return errors.Join(failures...)
 }
 
-func printClaims(w io.Writer, claims *results.Table) {
-	if claims == nil {
-		return
+// The columns of the tables claims and uncounted.
+const (
+	claimColumn = 1 + iota
+	publishedColumn
+	measuredColumn
+	verdictColumn
+	firmColumn
+	reasonColumn
+)
+
+// standing puts a row's verdict and firmness into one word.
+func standing(row []any) string {
+	switch {
+	case row[firmColumn] == "yes":
+		return "firm"
+	case row[verdictColumn] == "reproduced":
+		return "doubtful"
 	}
-	for _, row := range claims.Rows {
-		fmt.Fprintf(w, "\n  %-14s  %s\n  %14s  %s\n  %14s  %s\n", row[4], row[1], "published", row[2], "measured", row[3])
+	return "missed"
+}
+
+func printClaims(w io.Writer, study *results.Run) {
+	var rows [][]any
+	for _, name := range []string{"claims", "uncounted"} {
+		if t := study.Table(name); t != nil {
+			rows = append(rows, t.Rows...)
+		}
 	}
-	fmt.Fprintln(w)
+	for _, row := range rows {
+		word := standing(row)
+		if len(row) > reasonColumn {
+			word = "not counted"
+		}
+		fmt.Fprintf(w, "\n  %-11s  %s\n  %11s  %s\n  %11s  %s\n", word, row[claimColumn], "published", row[publishedColumn], "measured", row[measuredColumn])
+		if len(row) > reasonColumn {
+			fmt.Fprintf(w, "  %11s  %s (%s)\n", "because", row[reasonColumn], row[verdictColumn])
+		}
+	}
+	if len(rows) > 0 {
+		fmt.Fprintln(w)
+	}
 }

@@ -89,7 +89,7 @@ func (w *sweeper) run(cmd *cobra.Command, s *study.Study, o study.Options) (*res
 	watchers.finish(cmd, err)
 	if result != nil && !w.quiet {
 		english.Printf("%s: %d runs, of which %d were kept from before and %d failed\n", s.Name(), last.Total, last.Kept, last.Failed)
-		printClaims(os.Stdout, result.Table("claims"))
+		printClaims(os.Stdout, result)
 	}
 	return result, err
 }

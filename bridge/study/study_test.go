@@ -189,8 +189,8 @@ func TestFormat1(t *testing.T) {
 		t.Errorf("%d runs; an alternative should add only those that it changes", p.Total)
 	}
 	want := [][]any{
-		{"format-1", "Twice the rate", "10 and 20", "10.0 ± 0.0, 20.0 ± 0.0", "reproduced"},
-		{"format-1", "Delivery at any gap", "1", "all: 0 ± 0 at worst (gap 140), 1 of 2 hold; 1.00 ± 0.00 at worst (gap 40), 2 of 2 hold", "not reproduced"},
+		{"format-1", "Twice the rate", "10 and 20", "10.0 ± 0.0, 20.0 ± 0.0", "reproduced", "yes"},
+		{"format-1", "Delivery at any gap", "1", "all: 0 ± 0 at worst (gap 140), 1 of 2 hold; 1.00 ± 0.00 at worst (gap 40), 2 of 2 hold", "not reproduced", "no"},
 	}
 	if diff := cmp.Diff(want, r.Table("claims").Rows); diff != "" {
 		t.Error(diff)

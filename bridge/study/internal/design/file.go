@@ -119,13 +119,16 @@ type Column struct {
 	Formula *formula.Formula
 }
 
-// Claim is a published statement. It is reproduced if all its checks hold.
+// Claim is a published statement. It is reproduced if the means pass all its checks,
+// and firm if their whole intervals do.
 type Claim struct {
 	Claim     string  `key:"claim"`
 	Published string  `key:"published"`
 	Own       Check   `key:",inline"`
 	Checks    []Check `key:"checks"` // never empty after Load
 	Note      string  `key:"note"`
+	// Uncounted says why it is no evidence: it is arithmetic, or a setting was fitted to it.
+	Uncounted string `key:"uncounted"`
 }
 
 // Check bounds a formula in every case.
@@ -140,7 +143,9 @@ type Check struct {
 	Above   *float64  `key:"above"`
 	Below   *float64  `key:"below"`
 	Most    bool      `key:"most"` // more than half of the cases are enough
+	// Rival is a condition that picks another protocol, which must fail the check.
+	Rival string `key:"rival"`
 
-	Formula *formula.Formula
-	Scope   formula.Scope
+	Formula           *formula.Formula
+	Scope, RivalScope formula.Scope
 }

@@ -137,6 +137,9 @@ func (r *reader) claim(c *Claim, key string) {
 func (r *reader) bounds(c *Check, key string) {
 	r.variables(key+".each", c.Each...)
 	c.Formula, c.Scope = r.formula(c.Measure, key+".measure"), r.scope(c.Where, key)
+	var err error
+	c.RivalScope, err = r.labels.Where(c.Rival)
+	r.check(key+".rival", err)
 	near, beyond := len(c.About) > 0, c.Above != nil || c.Below != nil
 	r.require(near != beyond, key, "give either about with its tolerance, or above, below or both")
 	r.require(near == (c.Within != nil || c.Percent != nil) && (c.Within == nil || c.Percent == nil), key, "about goes with one of within and within_percent")

@@ -13,19 +13,27 @@ import (
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// verdict is a claim under one assumption.
+// verdict is a claim, or one of its checks, under one assumption.
 type verdict struct {
 	assumption string
 	measured   string
-	holds      bool
+	holds      bool // the means pass
+	firm       bool // so do their whole intervals, and no rival does
 }
 
-func (v verdict) word() string {
+// cells returns the columns of verdictColumns.
+func (v verdict) cells() []any {
+	word, firm := "not reproduced", "no"
 	if v.holds {
-		return "reproduced"
+		word = "reproduced"
 	}
-	return "not reproduced"
+	if v.firm {
+		firm = "yes"
+	}
+	return []any{v.measured, word, firm}
 }
+
+var verdictColumns = []string{"measured", "verdict", "firm"}
 
 // judge checks every claim as the study chose to run it, and then under each alternative.
 func (p *part) judge() {
@@ -36,14 +44,15 @@ func (p *part) judge() {
 	for _, claim := range p.Claims {
 		var verdicts []verdict
 		for i, a := range assumptions {
-			v := verdict{assumption: formula.Join([]formula.Label{a}, ""), holds: p.failed == 0}
+			v := verdict{assumption: formula.Join([]formula.Label{a}, ""), holds: p.failed == 0, firm: p.failed == 0}
 			var texts []string
 			for _, c := range claim.Checks {
 				if i > 0 {
 					c.Scope = c.Scope.With(formula.Is(design.Assumption, a))
 				}
-				text, holds := p.check(&claim, &c, i == 0)
-				texts, v.holds = append(texts, strings.TrimPrefix(c.Label+": "+text, ": ")), v.holds && holds
+				one := p.checkWithRival(&claim, c, i == 0)
+				texts = append(texts, strings.TrimPrefix(c.Label+": "+one.measured, ": "))
+				v.holds, v.firm = v.holds && one.holds, v.firm && one.firm
 			}
 			if p.failed > 0 {
 				texts = append(texts, fmt.Sprintf("%d runs failed", p.failed))
@@ -55,37 +64,63 @@ func (p *part) judge() {
 	}
 }
 
+// checkWithRival lets a check be firm only if its rival was measured and fails it.
+func (p *part) checkWithRival(claim *design.Claim, c design.Check, complain bool) verdict {
+	v, _ := p.check(claim, &c, complain)
+	if c.RivalScope == nil {
+		return v
+	}
+	c.Scope = c.Scope.With(c.RivalScope)
+	switch rival, measured := p.check(claim, &c, complain); {
+	case !v.holds:
+	case !measured:
+		v.firm, v.measured = false, v.measured+" (the rival was not measured)"
+	case rival.holds:
+		v.firm, v.measured = false, v.measured+" (the rival passes too: "+rival.measured+")"
+	}
+	return v
+}
+
 // check gives every case if each has a published value of its own, and otherwise the worst.
-func (p *part) check(claim *design.Claim, c *design.Check, complain bool) (measured string, holds bool) {
+func (p *part) check(claim *design.Claim, c *design.Check, complain bool) (v verdict, measured bool) {
 	cases := p.data.Cases(c.Each, c.Scope, c.Formula)
 	if len(cases) == 0 || len(c.About) > 1 && len(c.About) != len(cases) {
 		if complain && p.failed == 0 {
 			p.faults = append(p.faults, sim.BadInput("claim %q: each and where leave %d cases, for %d values of about", claim.Claim, len(cases), len(c.About)))
 		}
-		return number(math.NaN(), 0), false
+		return verdict{measured: number(math.NaN(), 0)}, false
 	}
+	passes := func(room float64) bool { return room > 0 || room == 0 && len(c.About) > 0 }
+	enough := func(n int) bool { return n == len(cases) || c.Most && 2*n > len(cases) }
 	var texts []string
-	passed, worst, least := 0, 0, math.Inf(1)
+	passed, firm, worst, least := 0, 0, 0, math.Inf(1)
 	for i, at := range cases {
 		e := p.data.Estimate(c.Formula, at.Scope)
 		room := margin(c, i, e.Value)
-		if room > 0 || room == 0 && len(c.About) > 0 {
+		if passes(room) {
 			passed++
+		}
+		if passes(min(room, margin(c, i, e.Low), margin(c, i, e.High))) {
+			firm++
 		}
 		if room < least {
 			worst, least = i, room
 		}
-		texts = append(texts, interval(e))
+		texts, measured = append(texts, interval(e)), measured || !math.IsNaN(e.Value)
 	}
-	holds = passed == len(cases) || c.Most && 2*passed > len(cases)
+	v = verdict{measured: strings.Join(texts, ", "), holds: enough(passed), firm: enough(firm)}
 	if len(cases) == 1 || len(c.About) > 1 {
-		return strings.Join(texts, ", "), holds
+		return v, measured
 	}
 	var where []string
 	for i, l := range cases[worst].Labels {
 		where = append(where, formula.Join([]formula.Label{c.Each[i], l}, " "))
 	}
-	return fmt.Sprintf("%s at worst (%s), %d of %d hold", texts[worst], strings.Join(where, ", "), passed, len(cases)), holds
+	v.measured = fmt.Sprintf("%s at worst (%s), %d of %d hold", texts[worst], strings.Join(where, ", "), passed, len(cases))
+	if v.holds && !v.firm && p.Seeds > 1 {
+		v.measured += fmt.Sprintf(", %d firmly", firm)
+	}
+	return v, measured
 }
 
 // margin returns how far inside its bounds a value is. What was not measured is outside.
@@ -139,22 +174,28 @@ func interval(e formula.Estimate) string {
 	return number(e.Value, decimals) + " ± " + number(half, decimals)
 }
 
-// claims returns the tables claims and sensitivity, unless they would be empty.
+// claims returns the tables claims, uncounted and sensitivity, unless they would be empty.
 func (f *Findings) claims() []*results.Table {
-	claims := &results.Table{Name: "claims", Columns: []string{"paper", "claim", "published", "measured", "verdict"}}
-	sensitivity := &results.Table{Name: "sensitivity", Columns: []string{"paper", "claim", "assumption", "measured", "verdict"}}
+	table := func(name, third string, more ...string) *results.Table {
+		return &results.Table{Name: name, Columns: slices.Concat([]string{"paper", "claim", third}, verdictColumns, more)}
+	}
+	claims, uncounted, sensitivity := table("claims", "published"), table("uncounted", "published", "reason"), table("sensitivity", "assumption")
 	for _, p := range f.parts {
 		for i, c := range p.Claims {
-			chosen := p.verdicts[i][0]
-			claims.Add(f.Study.Name, c.Claim, c.Published, chosen.measured, chosen.word())
+			row := append([]any{f.Study.Name, c.Claim, c.Published}, p.verdicts[i][0].cells()...)
+			if c.Uncounted == "" {
+				claims.Add(row...)
+			} else {
+				uncounted.Add(append(row, c.Uncounted)...)
+			}
 			for _, v := range p.verdicts[i] {
 				if len(p.Alternatives) > 0 {
-					sensitivity.Add(f.Study.Name, c.Claim, v.assumption, v.measured, v.word())
+					sensitivity.Add(append([]any{f.Study.Name, c.Claim, v.assumption}, v.cells()...)...)
 				}
 			}
 		}
 	}
-	return slices.DeleteFunc([]*results.Table{claims, sensitivity}, func(t *results.Table) bool { return len(t.Rows) == 0 })
+	return slices.DeleteFunc([]*results.Table{claims, uncounted, sensitivity}, func(t *results.Table) bool { return len(t.Rows) == 0 })
 }
 
 // tabulate makes a part's own tables: one for the report, and one with plain numbers for the folder.

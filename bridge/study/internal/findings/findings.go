@@ -31,7 +31,7 @@ type Runs struct {
 // Findings is what a study's runs show.
 type Findings struct {
 	Runs
-	// Tables are results and runs; then claims, sensitivity and the study's own, if it has them.
+	// Tables are results and runs; then claims, uncounted, sensitivity and the study's own, if it has them.
 	Tables []*results.Table
 
 	parts  []*part

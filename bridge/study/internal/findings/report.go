@@ -44,11 +44,9 @@ func (f *Findings) writeReport(out *folder.Folder) error {
 }
 
 func (f *Findings) showClaims(page *report.Page) {
-	verdicts := &results.Table{Columns: []string{"claim", "published", "measured", "verdict"}}
 	var notes, rules []string
 	for _, p := range f.parts {
-		for i, c := range p.Claims {
-			verdicts.Add(c.Claim, c.Published, p.verdicts[i][0].measured, p.verdicts[i][0].word())
+		for _, c := range p.Claims {
 			if c.Note != "" {
 				notes = append(notes, c.Claim+": "+c.Note)
 			}
@@ -58,15 +56,28 @@ func (f *Findings) showClaims(page *report.Page) {
 			}
 		}
 	}
-	if len(verdicts.Rows) == 0 {
+	if len(rules) == 0 {
 		return
 	}
 	page.Heading("Claims")
-	page.Table("", verdicts)
+	page.Text("A claim is reproduced if the means pass its checks. It is firm if their whole 95 % intervals do, and the rival protocol, where one is named, does not.")
+	for _, t := range f.Tables {
+		if title, shown := map[string]string{"claims": "", "uncounted": "Not counted"}[t.Name]; shown {
+			page.Table(title, withoutPaper(t))
+		}
+	}
 	for _, note := range notes {
 		page.Text(note)
 	}
 	page.Code("How each claim is checked", strings.Join(rules, "\n"))
+}
+
+func withoutPaper(t *results.Table) *results.Table {
+	short := &results.Table{Columns: t.Columns[1:]}
+	for _, row := range t.Rows {
+		short.Add(row[1:]...)
+	}
+	return short
 }
 
 // rule says in words what a check asks.
@@ -90,18 +101,21 @@ func rule(c *design.Check) string {
 	if c.Where != "" {
 		text += ", where " + c.Where
 	}
+	if c.Rival != "" {
+		text += ", but not where " + c.Rival
+	}
 	return text
 }
 
 // showSensitivity lists what the alternatives change.
 func (p *part) showSensitivity(page *report.Page) {
-	t := &results.Table{Columns: []string{"claim", "assumption", "measured", "verdict"}}
+	t := &results.Table{Columns: append([]string{"claim", "assumption"}, verdictColumns...)}
 	for i, verdicts := range p.verdicts {
 		same := func(v verdict) bool { return v.measured == verdicts[0].measured }
 		claim := p.Claims[i].Claim
 		if changed := slices.DeleteFunc(slices.Clone(verdicts), same); len(changed) > 0 {
 			for _, v := range slices.Insert(changed, 0, verdicts[0]) {
-				t.Add(claim, v.assumption, v.measured, v.word())
+				t.Add(append([]any{claim, v.assumption}, v.cells()...)...)
 				claim = ""
 			}
 		}
