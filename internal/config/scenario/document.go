@@ -110,11 +110,11 @@ func (d *Document) parseYAML() error {
 	tree, err := settings.ParseYAML(d.text)
 	switch m, ok := tree.(map[string]any); {
 	case err != nil:
-		return fmt.Errorf("%w%s", d.syntaxError(err), d.tabHint())
+		return fmt.Errorf("%w%s", d.syntaxError(err), d.spaceHint())
 	case ok:
 		d.Tree = m
 	case tree != nil:
-		return d.notKeys()
+		return fmt.Errorf("%w%s", d.notKeys(), d.spaceHint())
 	}
 	return nil
 }
@@ -145,12 +145,17 @@ func (d *Document) mendIndents() error {
 	return nil
 }
 
-// tabHint is added to the errors that a misjudged indent can cause.
-func (d *Document) tabHint() string {
-	if d.firstTab == 0 {
-		return ""
+var oddSeparator = regexp.MustCompile(`\w(:[\x{A0}\x{3000}]|\x{FF1A})`)
+
+// spaceHint is added to the errors that characters which look like plain spaces can cause.
+func (d *Document) spaceHint() string {
+	if d.firstTab > 0 {
+		return fmt.Sprintf(" (line %d is indented with a tab, which was taken for four spaces; indent with spaces only)", d.firstTab)
 	}
-	return fmt.Sprintf(" (line %d is indented with a tab, which was taken for four spaces; indent with spaces only)", d.firstTab)
+	if at := oddSeparator.FindIndex(d.text); at != nil {
+		return fmt.Sprintf(" (line %d has a wide colon, or a wide or non-breaking space after a colon; use plain ones)", 1+bytes.Count(d.text[:at[0]], []byte("\n")))
+	}
+	return ""
 }
 
 func (d *Document) notKeys() error {
@@ -194,7 +199,7 @@ func (d *Document) syntaxError(err error) error {
 func (d *Document) Locate(err error) error {
 	if e, ok := errors.AsType[*settings.Error](err); ok {
 		if strings.HasPrefix(e.Cause, "unknown key") {
-			err = fmt.Errorf("%w%s", err, d.tabHint())
+			err = fmt.Errorf("%w%s", err, d.spaceHint())
 		}
 		return fmt.Errorf("%s: %w", d.Place(e.Key), err)
 	}

@@ -55,6 +55,7 @@ func TestTrapsAreNamed(t *testing.T) {
 		"beacon: {bytes:100}":                                         "put a space after the colon",
 		"groups: [{ids: [true]}]":                                     "put it in quotes",
 		"radio: {reception: {model: threshold, rates: {sinr_db: 4}}}": "rates.0.rate_mbps: missing",
+		"seed: 1\nmac:\u00a0dtdma\ndrain: 1s":                         "line 2 has a wide colon, or a wide or non-breaking space",
 		"beacon: {enabled: no}":                                       "expected true or false",
 	} {
 		if _, err := load(t, "s.yaml", text); err == nil || !strings.Contains(err.Error(), want) {

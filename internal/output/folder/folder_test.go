@@ -35,6 +35,17 @@ func TestAFolderOfFormat1IsOursAndWhatWasAddedIsNot(t *testing.T) {
 	}
 }
 
+func TestTheUsersFileInThePlaceOfAListedOneIsNotOurs(t *testing.T) {
+	for name := range signatures {
+		dir := t.TempDir()
+		must(0, os.CopyFS(dir, os.DirFS(testenv.Root("testdata/format1/results"))))
+		must(0, os.WriteFile(filepath.Join(dir, name), []byte("mine"), 0o666))
+		if _, err := Claim(dir, "", true); err == nil || !exists(filepath.Join(dir, "pdr.csv")) {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
 func TestWhatAKilledRunWroteIsOurs(t *testing.T) {
 	dir := t.TempDir()
 	killed := must(Claim(dir, "", false))

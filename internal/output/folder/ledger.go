@@ -136,7 +136,9 @@ func listedFiles(dir string) []string {
 	if !summaryStart.Match(text) || json.Unmarshal(text, &summary) != nil || json.Unmarshal(text, &lists) != nil {
 		return nil
 	}
-	names := append(slices.DeleteFunc(lists.Files, func(name string) bool { return !otherFile.MatchString(name) }), summaryName)
+	names := append(slices.DeleteFunc(lists.Files, func(name string) bool {
+		return !otherFile.MatchString(name) || !looksOurs(files, name)
+	}), summaryName)
 	for _, table := range lists.Tables {
 		if filepath.Base(table) == table {
 			names = append(names, table+".csv")
@@ -148,6 +150,21 @@ func listedFiles(dir string) []string {
 		}
 	}
 	return names
+}
+
+// signatures match our form of the files whose names users are likely to give to their own.
+var signatures = map[string]*regexp.Regexp{
+	scenarioName:   regexp.MustCompile(`(?s)^format: \d+\nduration: .*\ndrain: `),
+	provenanceName: regexp.MustCompile(`(?s)^\{\s*"version": .*"input_sha256"`),
+	"report.html":  regexp.MustCompile(` · v2xbridge</title>`),
+}
+
+func looksOurs(files fs.FS, name string) bool {
+	if signatures[name] == nil {
+		return true
+	}
+	text, _ := fs.ReadFile(files, name)
+	return len(text) == 0 || signatures[name].Match(text)
 }
 
 func exists(path string) bool {

@@ -37,6 +37,11 @@ func Files(s *scenario.Scenario) []string {
 	if dir, err := os.Getwd(); err == nil && s.HasApps() {
 		working = append(working, dir)
 	}
+	for _, dir := range filepath.SplitList(os.Getenv("PYTHONPATH")) {
+		if dir, err := filepath.Abs(dir); err == nil {
+			working = append(working, dir)
+		}
+	}
 	return script.Follow(files, working...)
 }
 
@@ -61,6 +66,12 @@ func launches(s *scenario.Scenario) (all []peer.Launch) {
 		}
 	}
 	return all
+}
+
+// Awaits reports whether a scenario waits for a program that the user starts. Nothing identifies such a run.
+func Awaits(s *scenario.Scenario) bool {
+	network, ok := s.Network.(interface{ Awaited() bool })
+	return ok && network.Awaited() || s.Controller != nil && s.Controller.Awaited()
 }
 
 // Versioned is a network that another simulator provides.

@@ -89,6 +89,7 @@ func InCommand(command []string, dir string) []string {
 var (
 	word       = regexp.MustCompile(`[\pL\pN_./~+-]+`)
 	quoted     = regexp.MustCompile(`"[^"\n]+"|'[^'\n]+'`)
+	searchPath = regexp.MustCompile(`sys\.path(.*)`)
 	fromImport = regexp.MustCompile(`from\s+([\w.]+)\s+import\s+(\([^)]*|.*)`)
 )
 
@@ -97,6 +98,9 @@ func named(text, ending string, dirs []string) (files []string) {
 	words := word.FindAllString(text, -1)
 	for _, q := range quoted.FindAllString(text, -1) {
 		words = append(words, q[1:len(q)-1])
+	}
+	for _, m := range searchPath.FindAllStringSubmatch(text, -1) {
+		dirs = slices.Concat(dirs, foldersIn(m[1], dirs))
 	}
 	for _, m := range fromImport.FindAllStringSubmatch(text, -1) {
 		for _, name := range word.FindAllString(m[2], -1) {
@@ -116,6 +120,23 @@ func named(text, ending string, dirs []string) (files []string) {
 		}
 	}
 	return files
+}
+
+// foldersIn returns the folders that the quoted words in some text stand for.
+func foldersIn(text string, dirs []string) (folders []string) {
+	for _, q := range quoted.FindAllString(text, -1) {
+		name := q[1 : len(q)-1]
+		if filepath.IsAbs(name) {
+			folders = append(folders, name)
+		}
+		for _, dir := range dirs {
+			folders = append(folders, filepath.Join(dir, name))
+		}
+	}
+	return slices.DeleteFunc(folders, func(path string) bool {
+		info, err := os.Stat(path)
+		return err != nil || !info.IsDir()
+	})
 }
 
 // spellings returns the files that a word may stand for: a.b for a.b, a/b.py, a/b/__init__.py and a/__init__.py.

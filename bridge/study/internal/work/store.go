@@ -72,7 +72,7 @@ func (s *Store) read(folder string) (st stamp, ok bool) {
 // Done reports whether this program has completed a task from the present inputs and outside programs, and its files are whole.
 func (s *Store) Done(ctx context.Context, t *Task) bool {
 	st, ok := s.read(t.Folder)
-	if !ok || st.Failure != "" || len(st.Files) == 0 {
+	if !ok || st.Failure != "" || len(st.Files) == 0 || identity.Awaits(t.Scenario) {
 		return false
 	}
 	for path, sum := range st.Inputs {
