@@ -178,13 +178,16 @@ func (l *live) Close() (err error) {
 		return nil
 	}
 	// A step that nobody will read may fail without harm, but SUMO's files are then not whole.
-	whole := l.await() == nil && (l.err == nil || errors.Is(l.err, io.EOF))
+	_ = l.await()
+	whole := false
 	if l.client != nil {
 		err = l.client.Close()
+		_, state := l.client.Do()
+		whole = err == nil && errors.Is(state, os.ErrClosed)
 	}
 	switch {
 	case l.outputs == nil:
-	case err == nil && whole:
+	case whole:
 		err = l.outputs.Deliver()
 	default:
 		l.outputs.Abandon()

@@ -123,6 +123,18 @@ func TestSumoMapIsWhatSUMOLoaded(t *testing.T) {
 	}
 }
 
+func TestATracesMapNeedsNeitherRoutesNorANetwork(t *testing.T) {
+	m := town(t, "calm")
+	m.write(t, "wall.xml", `<additional><poly id="w" type="building" shape="0,0 9,0 9,9"/></additional>`,
+		"town.sumocfg", `<configuration><r value="lost.rou.xml"/><a value="wall.xml"/></configuration>`,
+		"fcd.xml", `<fcd-export><timestep time="0"><vehicle id="a" x="500" y="0"/></timestep></fcd-export>`)
+	replay := defaultTrace
+	replay.File, replay.Map = sim.Path(filepath.Join(m.dir(), "fcd.xml")), m.File
+	if got, err := opened(t, replay, Env{Seed: 1}).Info().Map(); err != nil || len(got.Buildings) != 1 {
+		t.Errorf("got %v, %v", got, err)
+	}
+}
+
 func TestSumoBuildingTypes(t *testing.T) {
 	m := town(t, "calm", "additional-files", "a.xml")
 	m.write(t, "a.xml", `<additional><poly id="a" type="house" shape="0,0 9,0 9,9"/><poly id="b" type="shop.food" shape="0,0 5,0 5,5"/><poly id="c" shape="0,0 1,0 1,1"/></additional>`)

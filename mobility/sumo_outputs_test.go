@@ -101,6 +101,25 @@ func TestSumoSaysWhyAnOutputIsMissing(t *testing.T) {
 	}
 }
 
+// The interruption strikes while SUMO is in a step that no one has asked about yet.
+func TestSumoDeliversNoHalfFileAfterAnInterruption(t *testing.T) {
+	m := town(t, "calm")
+	newWorkingFolder(t)
+	m.Session.Options = []string{"--fcd-output", "fcd.xml"}
+	ctx, interrupt := context.WithCancel(t.Context())
+	defer interrupt()
+	source, err := m.Open(ctx, Env{Seed: 1, Passive: true})
+	must(t, err)
+	must(t, source.(*live).await())
+	interrupt()
+	for err == nil {
+		_, err = source.(*live).client.Step(0)
+	}
+	if source.Close(); len(written(t)) > 0 {
+		t.Errorf("delivered %q", written(t))
+	}
+}
+
 func TestSumoOptionsHoldInAnyFolder(t *testing.T) {
 	m := town(t, "calm")
 	newWorkingFolder(t)

@@ -327,10 +327,11 @@ func (c *Client) Load(options ...string) error {
 	return c.Send(command)
 }
 
-var errClosed = errors.New("traci: the client is closed")
+var errClosed = fmt.Errorf("traci: the client is closed: %w", os.ErrClosed)
 
 // Close ends the simulation, and waits for a SUMO that this client started to
 // finish its files. On a client that is broken or closed it returns nil.
+// Afterwards Do fails with what broke the client, or else with os.ErrClosed.
 func (c *Client) Close() error {
 	defer c.release()
 	if c.stepping {

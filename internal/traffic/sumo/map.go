@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -29,6 +30,8 @@ const (
 	lonLat  uint8          = 0x00 // that form
 )
 
+const emptyNet = `<net version="1.9"><location netOffset="0,0" convBoundary="0,0,0,0" origBoundary="0,0,0,0" projParameter="!"/></net>`
+
 // LoadMap starts a SUMO without traffic, only to ask for its map.
 func (c *Config) LoadMap(ctx context.Context, buildingTypes []string) (_ *Map, err error) {
 	scratch, err := NewScratch(c)
@@ -39,6 +42,13 @@ func (c *Config) LoadMap(ctx context.Context, buildingTypes []string) (_ *Map, e
 	empty := *c
 	if c.value("load-state") == "" { // a saved state may need the routes
 		empty.options = []string{"--route-files", ""}
+	}
+	if c.value("net-file") == "" { // polygons alone
+		net := filepath.Join(scratch, "empty.net.xml")
+		if err := os.WriteFile(net, []byte(emptyNet), 0o666); err != nil {
+			return nil, err
+		}
+		empty.options = append(empty.options, "--net-file", net)
 	}
 	client, _, err := empty.Start(ctx, Settings{Seed: 1, Scratch: scratch, Trial: true, Warn: func(string) {}})
 	if err != nil {
