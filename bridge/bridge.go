@@ -4,10 +4,14 @@ package bridge
 
 import (
 	"context"
+	"time"
 
+	"github.com/v2xbridge/v2xbridge/adapters/dashboard"
+	"github.com/v2xbridge/v2xbridge/adapters/mqtt"
 	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/config/settings"
+	"github.com/v2xbridge/v2xbridge/internal/output/telemetry"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
 	"github.com/v2xbridge/v2xbridge/internal/run/job"
 	"github.com/v2xbridge/v2xbridge/internal/run/stack"
@@ -38,12 +42,39 @@ type Options struct {
 	Overwrite bool         // replace earlier results in Out
 	Threads   int          // 0 for one a core
 	Warn      func(string) // takes warnings; may be nil
+	Realtime  bool         // run no faster than the clock on the wall
+
+	// Watch, unless nil, shows the run on a live view from dashboard.Listen.
+	Watch *dashboard.Server
+	// MQTT, unless nil, publishes the run; it comes from mqtt.Broker.Publish, and takes one run.
+	// The caller closes both.
+	MQTT *mqtt.Publisher
+	// MQTTNodes, if positive, also publishes the map, and every node once in this much wall time.
+	MQTTNodes time.Duration
+}
+
+func (o Options) feeds(name string) (feeds []*telemetry.Feed) {
+	warn := o.Warn
+	if warn == nil {
+		warn = func(string) {}
+	}
+	if o.Watch != nil {
+		feeds = append(feeds, telemetry.NewFeed(func(e telemetry.Event) { o.Watch.Send(name, e) }, telemetry.ViewEvery, warn))
+	}
+	if o.MQTT != nil {
+		feeds = append(feeds, telemetry.NewFeed(o.MQTT.Send, o.MQTTNodes, warn))
+	}
+	return feeds
 }
 
 // Run runs the scenario. If ctx or a fault ends it early, the results so far come
 // back with the error; they are nil only if the run could not start.
-func (s *Scenario) Run(ctx context.Context, o Options) (*results.Run, error) {
-	options := engine.Options{Threads: o.Threads, Warn: o.Warn}
+func (s *Scenario) Run(ctx context.Context, o Options) (_ *results.Run, err error) {
+	options := engine.Options{Threads: o.Threads, Warn: o.Warn, Realtime: o.Realtime}
+	for _, feed := range o.feeds(s.resolved.Name) {
+		options.Observers = append(options.Observers, feed)
+		defer func() { feed.Finish(err) }()
+	}
 	if o.Out == "" {
 		outcome, err := stack.Run(ctx, s.resolved, options)
 		if outcome == nil {
