@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -14,17 +15,32 @@ import (
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
+// languages are those in which init can start an application.
+var languages = []string{"go", "python"}
+
 func initCommand() *cobra.Command {
-	var out string
+	var out, clone string
 	var scenario bool
-	names := slices.Concat(configs.Scenarios(), configs.Studies())
+	names := slices.Concat(configs.Scenarios(), configs.Studies(), languages)
 	cmd := &cobra.Command{
-		Use:       "init [NAME]",
-		Short:     "Copy a built-in scenario or study to NAME.yaml, to change it",
+		Use:   "init [NAME]",
+		Short: "Copy a built-in scenario or study to NAME.yaml, to change it; or start an application",
+		Long: `Copy a built-in scenario or study to NAME.yaml, to change it.
+
+With the name go or python, write a folder with an application and a scenario for it.
+The Go one is a module whose program has every command of this one.`,
+		Example: `  v2xbridge init city
+  v2xbridge init go --out mine`,
 		Args:      cobra.MaximumNArgs(1),
 		ValidArgs: names,
 		RunE: func(_ *cobra.Command, args []string) error {
 			name := firstOr(args, defaultScenario)
+			if clone != "" && name != "go" {
+				return sim.BadInput("--clone is only for init go")
+			}
+			if slices.Contains(languages, name) {
+				return writeStarter(name, cmp.Or(out, "hello"), clone)
+			}
 			text, ok := configs.Scenario(name)
 			next := "run"
 			if study, isStudy := configs.Study(name); isStudy && !scenario {
@@ -43,7 +59,8 @@ func initCommand() *cobra.Command {
 			return nil
 		},
 	}
-	cmd.Flags().StringVarP(&out, "out", "o", "", "`file` to write (default: NAME.yaml)")
+	cmd.Flags().StringVarP(&out, "out", "o", "", "`file` to write (default: NAME.yaml), or an application's folder (default: hello)")
+	cmd.Flags().StringVar(&clone, "clone", "", "`folder` of the v2xbridge source that a Go module is to build with (default: where this program was built)")
 	cmd.Flags().BoolVar(&scenario, "scenario", false, "copy the scenario, where a study has the same name")
 	return cmd
 }
