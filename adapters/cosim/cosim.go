@@ -17,6 +17,7 @@ import (
 )
 
 //go:generate sh -c "protoc --plugin=protoc-gen-go=$(go tool -n protoc-gen-go) --go_out=. --go_opt=paths=source_relative cosim.proto"
+//go:generate ../../python/generate.sh
 
 // Version is the version of the protocol that this release speaks.
 const Version = 1

@@ -1,4 +1,4 @@
-// The protocol between v2xbridge and a peer: a network simulator or a controller.
+// The protocol between v2xbridge and a peer: a network simulator, a controller, or applications.
 //
 // The bridge listens, and the peer connects to the address in the environment
 // variable V2XBRIDGE_ADDRESS: "unix:PATH" or "tcp:HOST:PORT". A message is its
@@ -8,6 +8,10 @@
 //
 //   network:     Hello, then Setup -> Ready, then Grant -> Progress until Finish
 //   controller:  Hello, then Observations -> Decisions until Finish
+//   applications: Hello, then App.Setup -> App.Ready, then App.Events -> App.Actions until
+//                Finish. Actions with a query get an App.Answer, and more Actions follow.
+//
+// A table is rows of little-endian numbers with no padding, which NumPy reads in place.
 //
 // Times are nanoseconds from the start of the run. Fields may be added within a
 // version, so ignore those that you do not know.
@@ -45,22 +49,26 @@ const (
 	Capability_BROADCAST              Capability = 3 // it carries messages to all
 	Capability_UNICAST                Capability = 4 // it carries acknowledged messages to one node
 	// The bridge estimates what a network lacks of these three from the path loss.
-	Capability_SIGNAL_LEVEL Capability = 5 // it fills Outcome.dbm
-	Capability_LOSS_CAUSES  Capability = 6 // it fills Outcome.fates
-	Capability_BUSY_TIME    Capability = 7 // it fills Progress.busy_ns
+	Capability_SIGNAL_LEVEL Capability = 5  // it fills Outcome.dbm
+	Capability_LOSS_CAUSES  Capability = 6  // it fills Outcome.fates
+	Capability_BUSY_TIME    Capability = 7  // it fills Progress.busy_ns
+	Capability_APPLICATIONS Capability = 10 // it answers App.Setup and App.Events
+	Capability_TABLES       Capability = 11 // it takes Observations as a table, and also those of the run's last instant
 )
 
 // Enum value maps for Capability.
 var (
 	Capability_name = map[int32]string{
-		0: "CAPABILITY_UNSPECIFIED",
-		1: "CONTROL",
-		2: "MOBILITY",
-		3: "BROADCAST",
-		4: "UNICAST",
-		5: "SIGNAL_LEVEL",
-		6: "LOSS_CAUSES",
-		7: "BUSY_TIME",
+		0:  "CAPABILITY_UNSPECIFIED",
+		1:  "CONTROL",
+		2:  "MOBILITY",
+		3:  "BROADCAST",
+		4:  "UNICAST",
+		5:  "SIGNAL_LEVEL",
+		6:  "LOSS_CAUSES",
+		7:  "BUSY_TIME",
+		10: "APPLICATIONS",
+		11: "TABLES",
 	}
 	Capability_value = map[string]int32{
 		"CAPABILITY_UNSPECIFIED": 0,
@@ -71,6 +79,8 @@ var (
 		"SIGNAL_LEVEL":           5,
 		"LOSS_CAUSES":            6,
 		"BUSY_TIME":              7,
+		"APPLICATIONS":           10,
+		"TABLES":                 11,
 	}
 )
 
@@ -217,6 +227,9 @@ type ToPeer struct {
 	//	*ToPeer_Setup
 	//	*ToPeer_Grant
 	//	*ToPeer_Observations
+	//	*ToPeer_AppSetup
+	//	*ToPeer_Events
+	//	*ToPeer_Answer
 	Kind          isToPeer_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -304,6 +317,33 @@ func (x *ToPeer) GetObservations() *Observations {
 	return nil
 }
 
+func (x *ToPeer) GetAppSetup() *App_Setup {
+	if x != nil {
+		if x, ok := x.Kind.(*ToPeer_AppSetup); ok {
+			return x.AppSetup
+		}
+	}
+	return nil
+}
+
+func (x *ToPeer) GetEvents() *App_Events {
+	if x != nil {
+		if x, ok := x.Kind.(*ToPeer_Events); ok {
+			return x.Events
+		}
+	}
+	return nil
+}
+
+func (x *ToPeer) GetAnswer() *App_Answer {
+	if x != nil {
+		if x, ok := x.Kind.(*ToPeer_Answer); ok {
+			return x.Answer
+		}
+	}
+	return nil
+}
+
 type isToPeer_Kind interface {
 	isToPeer_Kind()
 }
@@ -328,6 +368,18 @@ type ToPeer_Observations struct {
 	Observations *Observations `protobuf:"bytes,5,opt,name=observations,proto3,oneof"`
 }
 
+type ToPeer_AppSetup struct {
+	AppSetup *App_Setup `protobuf:"bytes,10,opt,name=app_setup,json=appSetup,proto3,oneof"`
+}
+
+type ToPeer_Events struct {
+	Events *App_Events `protobuf:"bytes,11,opt,name=events,proto3,oneof"`
+}
+
+type ToPeer_Answer struct {
+	Answer *App_Answer `protobuf:"bytes,12,opt,name=answer,proto3,oneof"`
+}
+
 func (*ToPeer_Failure) isToPeer_Kind() {}
 
 func (*ToPeer_Finish) isToPeer_Kind() {}
@@ -337,6 +389,12 @@ func (*ToPeer_Setup) isToPeer_Kind() {}
 func (*ToPeer_Grant) isToPeer_Kind() {}
 
 func (*ToPeer_Observations) isToPeer_Kind() {}
+
+func (*ToPeer_AppSetup) isToPeer_Kind() {}
+
+func (*ToPeer_Events) isToPeer_Kind() {}
+
+func (*ToPeer_Answer) isToPeer_Kind() {}
 
 // FromPeer is every message that a peer sends.
 type FromPeer struct {
@@ -349,6 +407,8 @@ type FromPeer struct {
 	//	*FromPeer_Ready
 	//	*FromPeer_Progress
 	//	*FromPeer_Decisions
+	//	*FromPeer_AppReady
+	//	*FromPeer_Actions
 	Kind          isFromPeer_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -445,6 +505,24 @@ func (x *FromPeer) GetDecisions() *Decisions {
 	return nil
 }
 
+func (x *FromPeer) GetAppReady() *App_Ready {
+	if x != nil {
+		if x, ok := x.Kind.(*FromPeer_AppReady); ok {
+			return x.AppReady
+		}
+	}
+	return nil
+}
+
+func (x *FromPeer) GetActions() *App_Actions {
+	if x != nil {
+		if x, ok := x.Kind.(*FromPeer_Actions); ok {
+			return x.Actions
+		}
+	}
+	return nil
+}
+
 type isFromPeer_Kind interface {
 	isFromPeer_Kind()
 }
@@ -473,6 +551,14 @@ type FromPeer_Decisions struct {
 	Decisions *Decisions `protobuf:"bytes,6,opt,name=decisions,proto3,oneof"`
 }
 
+type FromPeer_AppReady struct {
+	AppReady *App_Ready `protobuf:"bytes,10,opt,name=app_ready,json=appReady,proto3,oneof"`
+}
+
+type FromPeer_Actions struct {
+	Actions *App_Actions `protobuf:"bytes,11,opt,name=actions,proto3,oneof"`
+}
+
 func (*FromPeer_Failure) isFromPeer_Kind() {}
 
 func (*FromPeer_Hello) isFromPeer_Kind() {}
@@ -484,6 +570,10 @@ func (*FromPeer_Ready) isFromPeer_Kind() {}
 func (*FromPeer_Progress) isFromPeer_Kind() {}
 
 func (*FromPeer_Decisions) isFromPeer_Kind() {}
+
+func (*FromPeer_AppReady) isFromPeer_Kind() {}
+
+func (*FromPeer_Actions) isFromPeer_Kind() {}
 
 // Failure ends the run. Either side may send it in place of any message.
 type Failure struct {
@@ -1844,9 +1934,15 @@ func (x *Sample) GetValue() float64 {
 
 // Observations lists every node that sends beacons, once a step.
 type Observations struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	TimeNs        int64                  `protobuf:"varint,1,opt,name=time_ns,json=timeNs,proto3" json:"time_ns,omitempty"`
-	Nodes         []*Observation         `protobuf:"bytes,2,rep,name=nodes,proto3" json:"nodes,omitempty"`
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	TimeNs int64                  `protobuf:"varint,1,opt,name=time_ns,json=timeNs,proto3" json:"time_ns,omitempty"`
+	Nodes  []*Observation         `protobuf:"bytes,2,rep,name=nodes,proto3" json:"nodes,omitempty"`
+	// For a peer with TABLES, in place of nodes. A row is node, neighbours, expected and
+	// delivered as uint32, then as double x, y, speed_mps, heading_deg, acceleration_mps2,
+	// busy_ratio, period_s, power_dbm, age_s, neighbour_age_s and signal_dbm, NaN where absent.
+	Table         []byte     `protobuf:"bytes,3,opt,name=table,proto3" json:"table,omitempty"`
+	Joined        []*Arrival `protobuf:"bytes,4,rep,name=joined,proto3" json:"joined,omitempty"` // the ids of the table's new nodes
+	Last          bool       `protobuf:"varint,5,opt,name=last,proto3" json:"last,omitempty"`    // the run ends here
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1895,6 +1991,27 @@ func (x *Observations) GetNodes() []*Observation {
 	return nil
 }
 
+func (x *Observations) GetTable() []byte {
+	if x != nil {
+		return x.Table
+	}
+	return nil
+}
+
+func (x *Observations) GetJoined() []*Arrival {
+	if x != nil {
+		return x.Joined
+	}
+	return nil
+}
+
+func (x *Observations) GetLast() bool {
+	if x != nil {
+		return x.Last
+	}
+	return false
+}
+
 // Observation is what one node knows.
 type Observation struct {
 	state            protoimpl.MessageState `protogen:"open.v1"`
@@ -1910,8 +2027,16 @@ type Observation struct {
 	PeriodS          float64                `protobuf:"fixed64,10,opt,name=period_s,json=periodS,proto3" json:"period_s,omitempty"`
 	PowerDbm         *float64               `protobuf:"fixed64,11,opt,name=power_dbm,json=powerDbm,proto3,oneof" json:"power_dbm,omitempty"` // of its last beacon
 	Group            string                 `protobuf:"bytes,12,opt,name=group,proto3" json:"group,omitempty"`
-	unknownFields    protoimpl.UnknownFields
-	sizeCache        protoimpl.SizeCache
+	// The rest, like busy_ratio, cover the time since the last Observations. In range
+	// means nearer than the scenario's results.range_m. An age is the time since the
+	// last beacon received was made, at most 2 s, as a mean over pairs every 100 ms.
+	Expected      uint32   `protobuf:"varint,13,opt,name=expected,proto3" json:"expected,omitempty"`                                         // its beacons, each counted at every node in range
+	Delivered     uint32   `protobuf:"varint,14,opt,name=delivered,proto3" json:"delivered,omitempty"`                                       // those of them that were received
+	AgeS          *float64 `protobuf:"fixed64,15,opt,name=age_s,json=ageS,proto3,oneof" json:"age_s,omitempty"`                              // of what the nodes in range know of it
+	NeighbourAgeS *float64 `protobuf:"fixed64,16,opt,name=neighbour_age_s,json=neighbourAgeS,proto3,oneof" json:"neighbour_age_s,omitempty"` // of what it knows of the nodes in range
+	SignalDbm     *float64 `protobuf:"fixed64,17,opt,name=signal_dbm,json=signalDbm,proto3,oneof" json:"signal_dbm,omitempty"`               // the mean of the beacons that it received
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Observation) Reset() {
@@ -2028,10 +2153,49 @@ func (x *Observation) GetGroup() string {
 	return ""
 }
 
+func (x *Observation) GetExpected() uint32 {
+	if x != nil {
+		return x.Expected
+	}
+	return 0
+}
+
+func (x *Observation) GetDelivered() uint32 {
+	if x != nil {
+		return x.Delivered
+	}
+	return 0
+}
+
+func (x *Observation) GetAgeS() float64 {
+	if x != nil && x.AgeS != nil {
+		return *x.AgeS
+	}
+	return 0
+}
+
+func (x *Observation) GetNeighbourAgeS() float64 {
+	if x != nil && x.NeighbourAgeS != nil {
+		return *x.NeighbourAgeS
+	}
+	return 0
+}
+
+func (x *Observation) GetSignalDbm() float64 {
+	if x != nil && x.SignalDbm != nil {
+		return *x.SignalDbm
+	}
+	return 0
+}
+
 // Decisions take effect at the time of the Observations that they answer.
 type Decisions struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Nodes         []*Decision            `protobuf:"bytes,1,rep,name=nodes,proto3" json:"nodes,omitempty"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Nodes []*Decision            `protobuf:"bytes,1,rep,name=nodes,proto3" json:"nodes,omitempty"`
+	// More decisions. A row is node as uint32, then period_s and power_dbm as double, NaN where absent.
+	Table         []byte `protobuf:"bytes,2,opt,name=table,proto3" json:"table,omitempty"`
+	WaitNs        int64  `protobuf:"varint,3,opt,name=wait_ns,json=waitNs,proto3" json:"wait_ns,omitempty"` // until the next Observations, rounded up to 100 ms
+	End           bool   `protobuf:"varint,4,opt,name=end,proto3" json:"end,omitempty"`                     // ends the run now, as complete
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2071,6 +2235,27 @@ func (x *Decisions) GetNodes() []*Decision {
 		return x.Nodes
 	}
 	return nil
+}
+
+func (x *Decisions) GetTable() []byte {
+	if x != nil {
+		return x.Table
+	}
+	return nil
+}
+
+func (x *Decisions) GetWaitNs() int64 {
+	if x != nil {
+		return x.WaitNs
+	}
+	return 0
+}
+
+func (x *Decisions) GetEnd() bool {
+	if x != nil {
+		return x.End
+	}
+	return false
 }
 
 // Decision sets a node's beacons until further notice. What is absent stays as it is.
@@ -2134,25 +2319,2598 @@ func (x *Decision) GetPowerDbm() float64 {
 	return 0
 }
 
+// App holds the messages of a peer that runs applications. They mirror the Go
+// interface app.Node, which documents what each action and query does.
+type App struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App) Reset() {
+	*x = App{}
+	mi := &file_cosim_proto_msgTypes[24]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App) ProtoMessage() {}
+
+func (x *App) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[24]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App.ProtoReflect.Descriptor instead.
+func (*App) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24}
+}
+
+// Setup lists the applications that the peer is to run. Others name them by index.
+type App_Setup struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Apps          []*App_Spec            `protobuf:"bytes,1,rep,name=apps,proto3" json:"apps,omitempty"`
+	Seed          uint64                 `protobuf:"varint,2,opt,name=seed,proto3" json:"seed,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Setup) Reset() {
+	*x = App_Setup{}
+	mi := &file_cosim_proto_msgTypes[26]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Setup) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Setup) ProtoMessage() {}
+
+func (x *App_Setup) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[26]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Setup.ProtoReflect.Descriptor instead.
+func (*App_Setup) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 0}
+}
+
+func (x *App_Setup) GetApps() []*App_Spec {
+	if x != nil {
+		return x.Apps
+	}
+	return nil
+}
+
+func (x *App_Setup) GetSeed() uint64 {
+	if x != nil {
+		return x.Seed
+	}
+	return 0
+}
+
+type App_Spec struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	Settings      string                 `protobuf:"bytes,2,opt,name=settings,proto3" json:"settings,omitempty"` // JSON
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Spec) Reset() {
+	*x = App_Spec{}
+	mi := &file_cosim_proto_msgTypes[27]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Spec) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Spec) ProtoMessage() {}
+
+func (x *App_Spec) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[27]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Spec.ProtoReflect.Descriptor instead.
+func (*App_Spec) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 1}
+}
+
+func (x *App_Spec) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *App_Spec) GetSettings() string {
+	if x != nil {
+		return x.Settings
+	}
+	return ""
+}
+
+type App_Ready struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Apps          []*App_Needs           `protobuf:"bytes,1,rep,name=apps,proto3" json:"apps,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Ready) Reset() {
+	*x = App_Ready{}
+	mi := &file_cosim_proto_msgTypes[28]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Ready) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Ready) ProtoMessage() {}
+
+func (x *App_Ready) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[28]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Ready.ProtoReflect.Descriptor instead.
+func (*App_Ready) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 2}
+}
+
+func (x *App_Ready) GetApps() []*App_Needs {
+	if x != nil {
+		return x.Apps
+	}
+	return nil
+}
+
+// Needs says which messages an application wants, and when.
+type App_Needs struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Ports         []uint32               `protobuf:"varint,1,rep,packed,name=ports,proto3" json:"ports,omitempty"`                // 0 is for beacons
+	WindowNs      int64                  `protobuf:"varint,2,opt,name=window_ns,json=windowNs,proto3" json:"window_ns,omitempty"` // all nodes' events come once a window; 0 for each at its own instant
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Needs) Reset() {
+	*x = App_Needs{}
+	mi := &file_cosim_proto_msgTypes[29]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Needs) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Needs) ProtoMessage() {}
+
+func (x *App_Needs) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[29]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Needs.ProtoReflect.Descriptor instead.
+func (*App_Needs) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 3}
+}
+
+func (x *App_Needs) GetPorts() []uint32 {
+	if x != nil {
+		return x.Ports
+	}
+	return nil
+}
+
+func (x *App_Needs) GetWindowNs() int64 {
+	if x != nil {
+		return x.WindowNs
+	}
+	return 0
+}
+
+// Events are what has happened to one application. Take joined first and left last.
+type App_Events struct {
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	TimeNs  int64                  `protobuf:"varint,1,opt,name=time_ns,json=timeNs,proto3" json:"time_ns,omitempty"`
+	App     uint32                 `protobuf:"varint,2,opt,name=app,proto3" json:"app,omitempty"`
+	Joined  []*App_Member          `protobuf:"bytes,3,rep,name=joined,proto3" json:"joined,omitempty"`
+	Senders []*Arrival             `protobuf:"bytes,4,rep,name=senders,proto3" json:"senders,omitempty"` // the ids of senders that this application has not met before
+	// The nodes concerned, or with a window all. A row is node and left (0 or 1) as uint32,
+	// then x, y, speed_mps, heading_deg, acceleration_mps2 and busy_ratio as double.
+	Nodes []byte `protobuf:"bytes,5,opt,name=nodes,proto3" json:"nodes,omitempty"`
+	// A row is sender, port, bytes and payload (an index of payloads; 2^32 - 1 for a beacon)
+	// as uint32, sent_ns and time_ns as int64, and a beacon's sequence number, x, y,
+	// speed_mps, heading_deg and acceleration_mps2 as double.
+	Messages []byte         `protobuf:"bytes,6,opt,name=messages,proto3" json:"messages,omitempty"`
+	Payloads []*App_Payload `protobuf:"bytes,7,rep,name=payloads,proto3" json:"payloads,omitempty"`
+	// A row is receiver and message (a row of messages) as uint32, and signal_dbm and sinr_db as double.
+	Receptions    []byte   `protobuf:"bytes,8,opt,name=receptions,proto3" json:"receptions,omitempty"`
+	Timers        []uint64 `protobuf:"varint,9,rep,packed,name=timers,proto3" json:"timers,omitempty"` // that have fired
+	Left          []uint32 `protobuf:"varint,10,rep,packed,name=left,proto3" json:"left,omitempty"`
+	Last          bool     `protobuf:"varint,11,opt,name=last,proto3" json:"last,omitempty"` // the run has ended
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Events) Reset() {
+	*x = App_Events{}
+	mi := &file_cosim_proto_msgTypes[30]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Events) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Events) ProtoMessage() {}
+
+func (x *App_Events) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[30]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Events.ProtoReflect.Descriptor instead.
+func (*App_Events) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 4}
+}
+
+func (x *App_Events) GetTimeNs() int64 {
+	if x != nil {
+		return x.TimeNs
+	}
+	return 0
+}
+
+func (x *App_Events) GetApp() uint32 {
+	if x != nil {
+		return x.App
+	}
+	return 0
+}
+
+func (x *App_Events) GetJoined() []*App_Member {
+	if x != nil {
+		return x.Joined
+	}
+	return nil
+}
+
+func (x *App_Events) GetSenders() []*Arrival {
+	if x != nil {
+		return x.Senders
+	}
+	return nil
+}
+
+func (x *App_Events) GetNodes() []byte {
+	if x != nil {
+		return x.Nodes
+	}
+	return nil
+}
+
+func (x *App_Events) GetMessages() []byte {
+	if x != nil {
+		return x.Messages
+	}
+	return nil
+}
+
+func (x *App_Events) GetPayloads() []*App_Payload {
+	if x != nil {
+		return x.Payloads
+	}
+	return nil
+}
+
+func (x *App_Events) GetReceptions() []byte {
+	if x != nil {
+		return x.Receptions
+	}
+	return nil
+}
+
+func (x *App_Events) GetTimers() []uint64 {
+	if x != nil {
+		return x.Timers
+	}
+	return nil
+}
+
+func (x *App_Events) GetLeft() []uint32 {
+	if x != nil {
+		return x.Left
+	}
+	return nil
+}
+
+func (x *App_Events) GetLast() bool {
+	if x != nil {
+		return x.Last
+	}
+	return false
+}
+
+type App_Member struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Node          uint32                 `protobuf:"varint,1,opt,name=node,proto3" json:"node,omitempty"`
+	Id            string                 `protobuf:"bytes,2,opt,name=id,proto3" json:"id,omitempty"`
+	Type          string                 `protobuf:"bytes,3,opt,name=type,proto3" json:"type,omitempty"`
+	Key           uint64                 `protobuf:"varint,4,opt,name=key,proto3" json:"key,omitempty"` // a seed for the node's random draws
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Member) Reset() {
+	*x = App_Member{}
+	mi := &file_cosim_proto_msgTypes[31]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Member) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Member) ProtoMessage() {}
+
+func (x *App_Member) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[31]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Member.ProtoReflect.Descriptor instead.
+func (*App_Member) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 5}
+}
+
+func (x *App_Member) GetNode() uint32 {
+	if x != nil {
+		return x.Node
+	}
+	return 0
+}
+
+func (x *App_Member) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *App_Member) GetType() string {
+	if x != nil {
+		return x.Type
+	}
+	return ""
+}
+
+func (x *App_Member) GetKey() uint64 {
+	if x != nil {
+		return x.Key
+	}
+	return 0
+}
+
+type App_Payload struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Data          []byte                 `protobuf:"bytes,1,opt,name=data,proto3" json:"data,omitempty"`
+	Kind          string                 `protobuf:"bytes,2,opt,name=kind,proto3" json:"kind,omitempty"` // empty for plain bytes, "json", "pickle", or a registered type as JSON
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Payload) Reset() {
+	*x = App_Payload{}
+	mi := &file_cosim_proto_msgTypes[32]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Payload) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Payload) ProtoMessage() {}
+
+func (x *App_Payload) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[32]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Payload.ProtoReflect.Descriptor instead.
+func (*App_Payload) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 6}
+}
+
+func (x *App_Payload) GetData() []byte {
+	if x != nil {
+		return x.Data
+	}
+	return nil
+}
+
+func (x *App_Payload) GetKind() string {
+	if x != nil {
+		return x.Kind
+	}
+	return ""
+}
+
+// Actions are carried out in order, at the time of the Events that they answer.
+type App_Actions struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Actions       []*App_Action          `protobuf:"bytes,1,rep,name=actions,proto3" json:"actions,omitempty"`
+	Query         *App_Query             `protobuf:"bytes,2,opt,name=query,proto3" json:"query,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Actions) Reset() {
+	*x = App_Actions{}
+	mi := &file_cosim_proto_msgTypes[33]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Actions) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Actions) ProtoMessage() {}
+
+func (x *App_Actions) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[33]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Actions.ProtoReflect.Descriptor instead.
+func (*App_Actions) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 7}
+}
+
+func (x *App_Actions) GetActions() []*App_Action {
+	if x != nil {
+		return x.Actions
+	}
+	return nil
+}
+
+func (x *App_Actions) GetQuery() *App_Query {
+	if x != nil {
+		return x.Query
+	}
+	return nil
+}
+
+type App_Action struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Node  uint32                 `protobuf:"varint,1,opt,name=node,proto3" json:"node,omitempty"` // a metric or a row needs none
+	// Types that are valid to be assigned to Kind:
+	//
+	//	*App_Action_Send
+	//	*App_Action_Timer
+	//	*App_Action_Drive
+	//	*App_Action_SetSignals
+	//	*App_Action_Count
+	//	*App_Action_Observe
+	//	*App_Action_Record
+	//	*App_Action_Draw
+	Kind          isApp_Action_Kind `protobuf_oneof:"kind"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Action) Reset() {
+	*x = App_Action{}
+	mi := &file_cosim_proto_msgTypes[34]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Action) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Action) ProtoMessage() {}
+
+func (x *App_Action) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[34]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Action.ProtoReflect.Descriptor instead.
+func (*App_Action) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 8}
+}
+
+func (x *App_Action) GetNode() uint32 {
+	if x != nil {
+		return x.Node
+	}
+	return 0
+}
+
+func (x *App_Action) GetKind() isApp_Action_Kind {
+	if x != nil {
+		return x.Kind
+	}
+	return nil
+}
+
+func (x *App_Action) GetSend() *App_Send {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Action_Send); ok {
+			return x.Send
+		}
+	}
+	return nil
+}
+
+func (x *App_Action) GetTimer() *App_Timer {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Action_Timer); ok {
+			return x.Timer
+		}
+	}
+	return nil
+}
+
+func (x *App_Action) GetDrive() *App_Drive {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Action_Drive); ok {
+			return x.Drive
+		}
+	}
+	return nil
+}
+
+func (x *App_Action) GetSetSignals() *App_SetSignals {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Action_SetSignals); ok {
+			return x.SetSignals
+		}
+	}
+	return nil
+}
+
+func (x *App_Action) GetCount() *Sample {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Action_Count); ok {
+			return x.Count
+		}
+	}
+	return nil
+}
+
+func (x *App_Action) GetObserve() *Sample {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Action_Observe); ok {
+			return x.Observe
+		}
+	}
+	return nil
+}
+
+func (x *App_Action) GetRecord() *App_Row {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Action_Record); ok {
+			return x.Record
+		}
+	}
+	return nil
+}
+
+func (x *App_Action) GetDraw() *App_Shape {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Action_Draw); ok {
+			return x.Draw
+		}
+	}
+	return nil
+}
+
+type isApp_Action_Kind interface {
+	isApp_Action_Kind()
+}
+
+type App_Action_Send struct {
+	Send *App_Send `protobuf:"bytes,2,opt,name=send,proto3,oneof"`
+}
+
+type App_Action_Timer struct {
+	Timer *App_Timer `protobuf:"bytes,3,opt,name=timer,proto3,oneof"`
+}
+
+type App_Action_Drive struct {
+	Drive *App_Drive `protobuf:"bytes,4,opt,name=drive,proto3,oneof"`
+}
+
+type App_Action_SetSignals struct {
+	SetSignals *App_SetSignals `protobuf:"bytes,5,opt,name=set_signals,json=setSignals,proto3,oneof"`
+}
+
+type App_Action_Count struct {
+	Count *Sample `protobuf:"bytes,6,opt,name=count,proto3,oneof"`
+}
+
+type App_Action_Observe struct {
+	Observe *Sample `protobuf:"bytes,7,opt,name=observe,proto3,oneof"`
+}
+
+type App_Action_Record struct {
+	Record *App_Row `protobuf:"bytes,8,opt,name=record,proto3,oneof"`
+}
+
+type App_Action_Draw struct {
+	Draw *App_Shape `protobuf:"bytes,9,opt,name=draw,proto3,oneof"`
+}
+
+func (*App_Action_Send) isApp_Action_Kind() {}
+
+func (*App_Action_Timer) isApp_Action_Kind() {}
+
+func (*App_Action_Drive) isApp_Action_Kind() {}
+
+func (*App_Action_SetSignals) isApp_Action_Kind() {}
+
+func (*App_Action_Count) isApp_Action_Kind() {}
+
+func (*App_Action_Observe) isApp_Action_Kind() {}
+
+func (*App_Action_Record) isApp_Action_Kind() {}
+
+func (*App_Action_Draw) isApp_Action_Kind() {}
+
+type App_Send struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Port          uint32                 `protobuf:"varint,1,opt,name=port,proto3" json:"port,omitempty"`
+	Bytes         uint32                 `protobuf:"varint,2,opt,name=bytes,proto3" json:"bytes,omitempty"`
+	Payload       *App_Payload           `protobuf:"bytes,3,opt,name=payload,proto3" json:"payload,omitempty"`
+	To            *string                `protobuf:"bytes,4,opt,name=to,proto3,oneof" json:"to,omitempty"` // an id; absent for all
+	PowerDbm      *float64               `protobuf:"fixed64,5,opt,name=power_dbm,json=powerDbm,proto3,oneof" json:"power_dbm,omitempty"`
+	Category      Category               `protobuf:"varint,6,opt,name=category,proto3,enum=v2xbridge.cosim.Category" json:"category,omitempty"`
+	WaitNs        int64                  `protobuf:"varint,7,opt,name=wait_ns,json=waitNs,proto3" json:"wait_ns,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Send) Reset() {
+	*x = App_Send{}
+	mi := &file_cosim_proto_msgTypes[35]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Send) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Send) ProtoMessage() {}
+
+func (x *App_Send) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[35]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Send.ProtoReflect.Descriptor instead.
+func (*App_Send) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 9}
+}
+
+func (x *App_Send) GetPort() uint32 {
+	if x != nil {
+		return x.Port
+	}
+	return 0
+}
+
+func (x *App_Send) GetBytes() uint32 {
+	if x != nil {
+		return x.Bytes
+	}
+	return 0
+}
+
+func (x *App_Send) GetPayload() *App_Payload {
+	if x != nil {
+		return x.Payload
+	}
+	return nil
+}
+
+func (x *App_Send) GetTo() string {
+	if x != nil && x.To != nil {
+		return *x.To
+	}
+	return ""
+}
+
+func (x *App_Send) GetPowerDbm() float64 {
+	if x != nil && x.PowerDbm != nil {
+		return *x.PowerDbm
+	}
+	return 0
+}
+
+func (x *App_Send) GetCategory() Category {
+	if x != nil {
+		return x.Category
+	}
+	return Category_BEST_EFFORT
+}
+
+func (x *App_Send) GetWaitNs() int64 {
+	if x != nil {
+		return x.WaitNs
+	}
+	return 0
+}
+
+type App_Timer struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Id    uint64                 `protobuf:"varint,1,opt,name=id,proto3" json:"id,omitempty"` // the peer's choice
+	// Types that are valid to be assigned to Kind:
+	//
+	//	*App_Timer_AfterNs
+	//	*App_Timer_EveryNs
+	//	*App_Timer_Stop
+	Kind          isApp_Timer_Kind `protobuf_oneof:"kind"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Timer) Reset() {
+	*x = App_Timer{}
+	mi := &file_cosim_proto_msgTypes[36]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Timer) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Timer) ProtoMessage() {}
+
+func (x *App_Timer) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[36]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Timer.ProtoReflect.Descriptor instead.
+func (*App_Timer) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 10}
+}
+
+func (x *App_Timer) GetId() uint64 {
+	if x != nil {
+		return x.Id
+	}
+	return 0
+}
+
+func (x *App_Timer) GetKind() isApp_Timer_Kind {
+	if x != nil {
+		return x.Kind
+	}
+	return nil
+}
+
+func (x *App_Timer) GetAfterNs() int64 {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Timer_AfterNs); ok {
+			return x.AfterNs
+		}
+	}
+	return 0
+}
+
+func (x *App_Timer) GetEveryNs() int64 {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Timer_EveryNs); ok {
+			return x.EveryNs
+		}
+	}
+	return 0
+}
+
+func (x *App_Timer) GetStop() bool {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Timer_Stop); ok {
+			return x.Stop
+		}
+	}
+	return false
+}
+
+type isApp_Timer_Kind interface {
+	isApp_Timer_Kind()
+}
+
+type App_Timer_AfterNs struct {
+	AfterNs int64 `protobuf:"varint,2,opt,name=after_ns,json=afterNs,proto3,oneof"`
+}
+
+type App_Timer_EveryNs struct {
+	EveryNs int64 `protobuf:"varint,3,opt,name=every_ns,json=everyNs,proto3,oneof"`
+}
+
+type App_Timer_Stop struct {
+	Stop bool `protobuf:"varint,4,opt,name=stop,proto3,oneof"`
+}
+
+func (*App_Timer_AfterNs) isApp_Timer_Kind() {}
+
+func (*App_Timer_EveryNs) isApp_Timer_Kind() {}
+
+func (*App_Timer_Stop) isApp_Timer_Kind() {}
+
+type App_Drive struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Types that are valid to be assigned to Kind:
+	//
+	//	*App_Drive_SetSpeedMps
+	//	*App_Drive_SlowDownMps
+	//	*App_Drive_ChangeLane
+	//	*App_Drive_Release
+	//	*App_Drive_Reroute
+	Kind          isApp_Drive_Kind `protobuf_oneof:"kind"`
+	DurationNs    int64            `protobuf:"varint,6,opt,name=duration_ns,json=durationNs,proto3" json:"duration_ns,omitempty"` // of slow_down_mps and change_lane
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Drive) Reset() {
+	*x = App_Drive{}
+	mi := &file_cosim_proto_msgTypes[37]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Drive) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Drive) ProtoMessage() {}
+
+func (x *App_Drive) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[37]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Drive.ProtoReflect.Descriptor instead.
+func (*App_Drive) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 11}
+}
+
+func (x *App_Drive) GetKind() isApp_Drive_Kind {
+	if x != nil {
+		return x.Kind
+	}
+	return nil
+}
+
+func (x *App_Drive) GetSetSpeedMps() float64 {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Drive_SetSpeedMps); ok {
+			return x.SetSpeedMps
+		}
+	}
+	return 0
+}
+
+func (x *App_Drive) GetSlowDownMps() float64 {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Drive_SlowDownMps); ok {
+			return x.SlowDownMps
+		}
+	}
+	return 0
+}
+
+func (x *App_Drive) GetChangeLane() int32 {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Drive_ChangeLane); ok {
+			return x.ChangeLane
+		}
+	}
+	return 0
+}
+
+func (x *App_Drive) GetRelease() bool {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Drive_Release); ok {
+			return x.Release
+		}
+	}
+	return false
+}
+
+func (x *App_Drive) GetReroute() bool {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Drive_Reroute); ok {
+			return x.Reroute
+		}
+	}
+	return false
+}
+
+func (x *App_Drive) GetDurationNs() int64 {
+	if x != nil {
+		return x.DurationNs
+	}
+	return 0
+}
+
+type isApp_Drive_Kind interface {
+	isApp_Drive_Kind()
+}
+
+type App_Drive_SetSpeedMps struct {
+	SetSpeedMps float64 `protobuf:"fixed64,1,opt,name=set_speed_mps,json=setSpeedMps,proto3,oneof"`
+}
+
+type App_Drive_SlowDownMps struct {
+	SlowDownMps float64 `protobuf:"fixed64,2,opt,name=slow_down_mps,json=slowDownMps,proto3,oneof"`
+}
+
+type App_Drive_ChangeLane struct {
+	ChangeLane int32 `protobuf:"varint,3,opt,name=change_lane,json=changeLane,proto3,oneof"`
+}
+
+type App_Drive_Release struct {
+	Release bool `protobuf:"varint,4,opt,name=release,proto3,oneof"`
+}
+
+type App_Drive_Reroute struct {
+	Reroute bool `protobuf:"varint,5,opt,name=reroute,proto3,oneof"`
+}
+
+func (*App_Drive_SetSpeedMps) isApp_Drive_Kind() {}
+
+func (*App_Drive_SlowDownMps) isApp_Drive_Kind() {}
+
+func (*App_Drive_ChangeLane) isApp_Drive_Kind() {}
+
+func (*App_Drive_Release) isApp_Drive_Kind() {}
+
+func (*App_Drive_Reroute) isApp_Drive_Kind() {}
+
+type App_SetSignals struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Light string                 `protobuf:"bytes,1,opt,name=light,proto3" json:"light,omitempty"` // empty for the nearest
+	// Types that are valid to be assigned to Kind:
+	//
+	//	*App_SetSignals_State
+	//	*App_SetSignals_Phase
+	//	*App_SetSignals_ExtendNs
+	//	*App_SetSignals_Program
+	Kind          isApp_SetSignals_Kind `protobuf_oneof:"kind"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_SetSignals) Reset() {
+	*x = App_SetSignals{}
+	mi := &file_cosim_proto_msgTypes[38]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_SetSignals) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_SetSignals) ProtoMessage() {}
+
+func (x *App_SetSignals) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[38]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_SetSignals.ProtoReflect.Descriptor instead.
+func (*App_SetSignals) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 12}
+}
+
+func (x *App_SetSignals) GetLight() string {
+	if x != nil {
+		return x.Light
+	}
+	return ""
+}
+
+func (x *App_SetSignals) GetKind() isApp_SetSignals_Kind {
+	if x != nil {
+		return x.Kind
+	}
+	return nil
+}
+
+func (x *App_SetSignals) GetState() string {
+	if x != nil {
+		if x, ok := x.Kind.(*App_SetSignals_State); ok {
+			return x.State
+		}
+	}
+	return ""
+}
+
+func (x *App_SetSignals) GetPhase() int32 {
+	if x != nil {
+		if x, ok := x.Kind.(*App_SetSignals_Phase); ok {
+			return x.Phase
+		}
+	}
+	return 0
+}
+
+func (x *App_SetSignals) GetExtendNs() int64 {
+	if x != nil {
+		if x, ok := x.Kind.(*App_SetSignals_ExtendNs); ok {
+			return x.ExtendNs
+		}
+	}
+	return 0
+}
+
+func (x *App_SetSignals) GetProgram() string {
+	if x != nil {
+		if x, ok := x.Kind.(*App_SetSignals_Program); ok {
+			return x.Program
+		}
+	}
+	return ""
+}
+
+type isApp_SetSignals_Kind interface {
+	isApp_SetSignals_Kind()
+}
+
+type App_SetSignals_State struct {
+	State string `protobuf:"bytes,2,opt,name=state,proto3,oneof"`
+}
+
+type App_SetSignals_Phase struct {
+	Phase int32 `protobuf:"varint,3,opt,name=phase,proto3,oneof"`
+}
+
+type App_SetSignals_ExtendNs struct {
+	ExtendNs int64 `protobuf:"varint,4,opt,name=extend_ns,json=extendNs,proto3,oneof"`
+}
+
+type App_SetSignals_Program struct {
+	Program string `protobuf:"bytes,5,opt,name=program,proto3,oneof"`
+}
+
+func (*App_SetSignals_State) isApp_SetSignals_Kind() {}
+
+func (*App_SetSignals_Phase) isApp_SetSignals_Kind() {}
+
+func (*App_SetSignals_ExtendNs) isApp_SetSignals_Kind() {}
+
+func (*App_SetSignals_Program) isApp_SetSignals_Kind() {}
+
+type App_Row struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Table         string                 `protobuf:"bytes,1,opt,name=table,proto3" json:"table,omitempty"`
+	Columns       []string               `protobuf:"bytes,2,rep,name=columns,proto3" json:"columns,omitempty"`
+	Cells         []*App_Value           `protobuf:"bytes,3,rep,name=cells,proto3" json:"cells,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Row) Reset() {
+	*x = App_Row{}
+	mi := &file_cosim_proto_msgTypes[39]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Row) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Row) ProtoMessage() {}
+
+func (x *App_Row) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[39]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Row.ProtoReflect.Descriptor instead.
+func (*App_Row) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 13}
+}
+
+func (x *App_Row) GetTable() string {
+	if x != nil {
+		return x.Table
+	}
+	return ""
+}
+
+func (x *App_Row) GetColumns() []string {
+	if x != nil {
+		return x.Columns
+	}
+	return nil
+}
+
+func (x *App_Row) GetCells() []*App_Value {
+	if x != nil {
+		return x.Cells
+	}
+	return nil
+}
+
+type App_Shape struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	Points        []float64              `protobuf:"fixed64,2,rep,packed,name=points,proto3" json:"points,omitempty"` // x and y in turn
+	RadiusM       float64                `protobuf:"fixed64,3,opt,name=radius_m,json=radiusM,proto3" json:"radius_m,omitempty"`
+	Filled        bool                   `protobuf:"varint,4,opt,name=filled,proto3" json:"filled,omitempty"`
+	Text          string                 `protobuf:"bytes,5,opt,name=text,proto3" json:"text,omitempty"`
+	Colour        string                 `protobuf:"bytes,6,opt,name=colour,proto3" json:"colour,omitempty"`
+	DurationNs    int64                  `protobuf:"varint,7,opt,name=duration_ns,json=durationNs,proto3" json:"duration_ns,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Shape) Reset() {
+	*x = App_Shape{}
+	mi := &file_cosim_proto_msgTypes[40]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Shape) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Shape) ProtoMessage() {}
+
+func (x *App_Shape) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[40]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Shape.ProtoReflect.Descriptor instead.
+func (*App_Shape) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 14}
+}
+
+func (x *App_Shape) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *App_Shape) GetPoints() []float64 {
+	if x != nil {
+		return x.Points
+	}
+	return nil
+}
+
+func (x *App_Shape) GetRadiusM() float64 {
+	if x != nil {
+		return x.RadiusM
+	}
+	return 0
+}
+
+func (x *App_Shape) GetFilled() bool {
+	if x != nil {
+		return x.Filled
+	}
+	return false
+}
+
+func (x *App_Shape) GetText() string {
+	if x != nil {
+		return x.Text
+	}
+	return ""
+}
+
+func (x *App_Shape) GetColour() string {
+	if x != nil {
+		return x.Colour
+	}
+	return ""
+}
+
+func (x *App_Shape) GetDurationNs() int64 {
+	if x != nil {
+		return x.DurationNs
+	}
+	return 0
+}
+
+type App_Query struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Node  uint32                 `protobuf:"varint,1,opt,name=node,proto3" json:"node,omitempty"` // traci needs none
+	// Types that are valid to be assigned to Kind:
+	//
+	//	*App_Query_State
+	//	*App_Query_Road
+	//	*App_Query_Edges
+	//	*App_Query_Route
+	//	*App_Query_Signals
+	//	*App_Query_Sense
+	//	*App_Query_Traci
+	Kind          isApp_Query_Kind `protobuf_oneof:"kind"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Query) Reset() {
+	*x = App_Query{}
+	mi := &file_cosim_proto_msgTypes[41]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Query) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Query) ProtoMessage() {}
+
+func (x *App_Query) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[41]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Query.ProtoReflect.Descriptor instead.
+func (*App_Query) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 15}
+}
+
+func (x *App_Query) GetNode() uint32 {
+	if x != nil {
+		return x.Node
+	}
+	return 0
+}
+
+func (x *App_Query) GetKind() isApp_Query_Kind {
+	if x != nil {
+		return x.Kind
+	}
+	return nil
+}
+
+func (x *App_Query) GetState() bool {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Query_State); ok {
+			return x.State
+		}
+	}
+	return false
+}
+
+func (x *App_Query) GetRoad() bool {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Query_Road); ok {
+			return x.Road
+		}
+	}
+	return false
+}
+
+func (x *App_Query) GetEdges() bool {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Query_Edges); ok {
+			return x.Edges
+		}
+	}
+	return false
+}
+
+func (x *App_Query) GetRoute() bool {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Query_Route); ok {
+			return x.Route
+		}
+	}
+	return false
+}
+
+func (x *App_Query) GetSignals() string {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Query_Signals); ok {
+			return x.Signals
+		}
+	}
+	return ""
+}
+
+func (x *App_Query) GetSense() *App_Sensor {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Query_Sense); ok {
+			return x.Sense
+		}
+	}
+	return nil
+}
+
+func (x *App_Query) GetTraci() *App_TraCI {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Query_Traci); ok {
+			return x.Traci
+		}
+	}
+	return nil
+}
+
+type isApp_Query_Kind interface {
+	isApp_Query_Kind()
+}
+
+type App_Query_State struct {
+	State bool `protobuf:"varint,2,opt,name=state,proto3,oneof"`
+}
+
+type App_Query_Road struct {
+	Road bool `protobuf:"varint,3,opt,name=road,proto3,oneof"`
+}
+
+type App_Query_Edges struct {
+	Edges bool `protobuf:"varint,4,opt,name=edges,proto3,oneof"`
+}
+
+type App_Query_Route struct {
+	Route bool `protobuf:"varint,5,opt,name=route,proto3,oneof"`
+}
+
+type App_Query_Signals struct {
+	Signals string `protobuf:"bytes,6,opt,name=signals,proto3,oneof"` // a light's id, or empty for the nearest
+}
+
+type App_Query_Sense struct {
+	Sense *App_Sensor `protobuf:"bytes,7,opt,name=sense,proto3,oneof"`
+}
+
+type App_Query_Traci struct {
+	Traci *App_TraCI `protobuf:"bytes,8,opt,name=traci,proto3,oneof"`
+}
+
+func (*App_Query_State) isApp_Query_Kind() {}
+
+func (*App_Query_Road) isApp_Query_Kind() {}
+
+func (*App_Query_Edges) isApp_Query_Kind() {}
+
+func (*App_Query_Route) isApp_Query_Kind() {}
+
+func (*App_Query_Signals) isApp_Query_Kind() {}
+
+func (*App_Query_Sense) isApp_Query_Kind() {}
+
+func (*App_Query_Traci) isApp_Query_Kind() {}
+
+type App_Sensor struct {
+	state          protoimpl.MessageState `protogen:"open.v1"`
+	RangeM         float64                `protobuf:"fixed64,1,opt,name=range_m,json=rangeM,proto3" json:"range_m,omitempty"`
+	FieldOfViewDeg float64                `protobuf:"fixed64,2,opt,name=field_of_view_deg,json=fieldOfViewDeg,proto3" json:"field_of_view_deg,omitempty"`
+	FacingDeg      float64                `protobuf:"fixed64,3,opt,name=facing_deg,json=facingDeg,proto3" json:"facing_deg,omitempty"`
+	Elevated       bool                   `protobuf:"varint,4,opt,name=elevated,proto3" json:"elevated,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
+}
+
+func (x *App_Sensor) Reset() {
+	*x = App_Sensor{}
+	mi := &file_cosim_proto_msgTypes[42]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Sensor) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Sensor) ProtoMessage() {}
+
+func (x *App_Sensor) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[42]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Sensor.ProtoReflect.Descriptor instead.
+func (*App_Sensor) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 16}
+}
+
+func (x *App_Sensor) GetRangeM() float64 {
+	if x != nil {
+		return x.RangeM
+	}
+	return 0
+}
+
+func (x *App_Sensor) GetFieldOfViewDeg() float64 {
+	if x != nil {
+		return x.FieldOfViewDeg
+	}
+	return 0
+}
+
+func (x *App_Sensor) GetFacingDeg() float64 {
+	if x != nil {
+		return x.FacingDeg
+	}
+	return 0
+}
+
+func (x *App_Sensor) GetElevated() bool {
+	if x != nil {
+		return x.Elevated
+	}
+	return false
+}
+
+type App_TraCI struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Domain        uint32                 `protobuf:"varint,1,opt,name=domain,proto3" json:"domain,omitempty"` // the code of its get command
+	Variable      uint32                 `protobuf:"varint,2,opt,name=variable,proto3" json:"variable,omitempty"`
+	Id            string                 `protobuf:"bytes,3,opt,name=id,proto3" json:"id,omitempty"`
+	Set           bool                   `protobuf:"varint,4,opt,name=set,proto3" json:"set,omitempty"`
+	Value         *App_Value             `protobuf:"bytes,5,opt,name=value,proto3" json:"value,omitempty"` // to set, or the parameter of a get
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_TraCI) Reset() {
+	*x = App_TraCI{}
+	mi := &file_cosim_proto_msgTypes[43]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_TraCI) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_TraCI) ProtoMessage() {}
+
+func (x *App_TraCI) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[43]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_TraCI.ProtoReflect.Descriptor instead.
+func (*App_TraCI) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 17}
+}
+
+func (x *App_TraCI) GetDomain() uint32 {
+	if x != nil {
+		return x.Domain
+	}
+	return 0
+}
+
+func (x *App_TraCI) GetVariable() uint32 {
+	if x != nil {
+		return x.Variable
+	}
+	return 0
+}
+
+func (x *App_TraCI) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *App_TraCI) GetSet() bool {
+	if x != nil {
+		return x.Set
+	}
+	return false
+}
+
+func (x *App_TraCI) GetValue() *App_Value {
+	if x != nil {
+		return x.Value
+	}
+	return nil
+}
+
+// Answer has the field that the query asks for, unless there is nothing to tell.
+type App_Answer struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	State         []byte                 `protobuf:"bytes,1,opt,name=state,proto3" json:"state,omitempty"` // a row as in Events.nodes
+	Road          *App_Road              `protobuf:"bytes,2,opt,name=road,proto3" json:"road,omitempty"`
+	Edges         []string               `protobuf:"bytes,3,rep,name=edges,proto3" json:"edges,omitempty"`
+	Route         []float64              `protobuf:"fixed64,4,rep,packed,name=route,proto3" json:"route,omitempty"` // x and y in turn
+	Signals       *App_Signals           `protobuf:"bytes,5,opt,name=signals,proto3" json:"signals,omitempty"`
+	Objects       []*App_Object          `protobuf:"bytes,6,rep,name=objects,proto3" json:"objects,omitempty"`
+	Value         *App_Value             `protobuf:"bytes,7,opt,name=value,proto3" json:"value,omitempty"`
+	Refusal       string                 `protobuf:"bytes,8,opt,name=refusal,proto3" json:"refusal,omitempty"` // of a TraCI command
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Answer) Reset() {
+	*x = App_Answer{}
+	mi := &file_cosim_proto_msgTypes[44]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Answer) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Answer) ProtoMessage() {}
+
+func (x *App_Answer) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[44]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Answer.ProtoReflect.Descriptor instead.
+func (*App_Answer) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 18}
+}
+
+func (x *App_Answer) GetState() []byte {
+	if x != nil {
+		return x.State
+	}
+	return nil
+}
+
+func (x *App_Answer) GetRoad() *App_Road {
+	if x != nil {
+		return x.Road
+	}
+	return nil
+}
+
+func (x *App_Answer) GetEdges() []string {
+	if x != nil {
+		return x.Edges
+	}
+	return nil
+}
+
+func (x *App_Answer) GetRoute() []float64 {
+	if x != nil {
+		return x.Route
+	}
+	return nil
+}
+
+func (x *App_Answer) GetSignals() *App_Signals {
+	if x != nil {
+		return x.Signals
+	}
+	return nil
+}
+
+func (x *App_Answer) GetObjects() []*App_Object {
+	if x != nil {
+		return x.Objects
+	}
+	return nil
+}
+
+func (x *App_Answer) GetValue() *App_Value {
+	if x != nil {
+		return x.Value
+	}
+	return nil
+}
+
+func (x *App_Answer) GetRefusal() string {
+	if x != nil {
+		return x.Refusal
+	}
+	return ""
+}
+
+type App_Road struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Edge          string                 `protobuf:"bytes,1,opt,name=edge,proto3" json:"edge,omitempty"`
+	Lane          string                 `protobuf:"bytes,2,opt,name=lane,proto3" json:"lane,omitempty"`
+	LaneIndex     int32                  `protobuf:"varint,3,opt,name=lane_index,json=laneIndex,proto3" json:"lane_index,omitempty"`
+	PositionM     float64                `protobuf:"fixed64,4,opt,name=position_m,json=positionM,proto3" json:"position_m,omitempty"`
+	SpeedLimitMps float64                `protobuf:"fixed64,5,opt,name=speed_limit_mps,json=speedLimitMps,proto3" json:"speed_limit_mps,omitempty"`
+	Leader        *App_Leader            `protobuf:"bytes,6,opt,name=leader,proto3" json:"leader,omitempty"`
+	Light         *App_Light             `protobuf:"bytes,7,opt,name=light,proto3" json:"light,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Road) Reset() {
+	*x = App_Road{}
+	mi := &file_cosim_proto_msgTypes[45]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Road) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Road) ProtoMessage() {}
+
+func (x *App_Road) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[45]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Road.ProtoReflect.Descriptor instead.
+func (*App_Road) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 19}
+}
+
+func (x *App_Road) GetEdge() string {
+	if x != nil {
+		return x.Edge
+	}
+	return ""
+}
+
+func (x *App_Road) GetLane() string {
+	if x != nil {
+		return x.Lane
+	}
+	return ""
+}
+
+func (x *App_Road) GetLaneIndex() int32 {
+	if x != nil {
+		return x.LaneIndex
+	}
+	return 0
+}
+
+func (x *App_Road) GetPositionM() float64 {
+	if x != nil {
+		return x.PositionM
+	}
+	return 0
+}
+
+func (x *App_Road) GetSpeedLimitMps() float64 {
+	if x != nil {
+		return x.SpeedLimitMps
+	}
+	return 0
+}
+
+func (x *App_Road) GetLeader() *App_Leader {
+	if x != nil {
+		return x.Leader
+	}
+	return nil
+}
+
+func (x *App_Road) GetLight() *App_Light {
+	if x != nil {
+		return x.Light
+	}
+	return nil
+}
+
+type App_Leader struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	GapM          float64                `protobuf:"fixed64,2,opt,name=gap_m,json=gapM,proto3" json:"gap_m,omitempty"`
+	SpeedMps      float64                `protobuf:"fixed64,3,opt,name=speed_mps,json=speedMps,proto3" json:"speed_mps,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Leader) Reset() {
+	*x = App_Leader{}
+	mi := &file_cosim_proto_msgTypes[46]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Leader) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Leader) ProtoMessage() {}
+
+func (x *App_Leader) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[46]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Leader.ProtoReflect.Descriptor instead.
+func (*App_Leader) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 20}
+}
+
+func (x *App_Leader) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *App_Leader) GetGapM() float64 {
+	if x != nil {
+		return x.GapM
+	}
+	return 0
+}
+
+func (x *App_Leader) GetSpeedMps() float64 {
+	if x != nil {
+		return x.SpeedMps
+	}
+	return 0
+}
+
+type App_Light struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	Link          int32                  `protobuf:"varint,2,opt,name=link,proto3" json:"link,omitempty"`
+	DistanceM     float64                `protobuf:"fixed64,3,opt,name=distance_m,json=distanceM,proto3" json:"distance_m,omitempty"`
+	State         string                 `protobuf:"bytes,4,opt,name=state,proto3" json:"state,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Light) Reset() {
+	*x = App_Light{}
+	mi := &file_cosim_proto_msgTypes[47]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Light) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Light) ProtoMessage() {}
+
+func (x *App_Light) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[47]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Light.ProtoReflect.Descriptor instead.
+func (*App_Light) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 21}
+}
+
+func (x *App_Light) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *App_Light) GetLink() int32 {
+	if x != nil {
+		return x.Link
+	}
+	return 0
+}
+
+func (x *App_Light) GetDistanceM() float64 {
+	if x != nil {
+		return x.DistanceM
+	}
+	return 0
+}
+
+func (x *App_Light) GetState() string {
+	if x != nil {
+		return x.State
+	}
+	return ""
+}
+
+type App_Signals struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	X             float64                `protobuf:"fixed64,2,opt,name=x,proto3" json:"x,omitempty"`
+	Y             float64                `protobuf:"fixed64,3,opt,name=y,proto3" json:"y,omitempty"`
+	State         string                 `protobuf:"bytes,4,opt,name=state,proto3" json:"state,omitempty"`
+	Program       string                 `protobuf:"bytes,5,opt,name=program,proto3" json:"program,omitempty"`
+	Phase         int32                  `protobuf:"varint,6,opt,name=phase,proto3" json:"phase,omitempty"`
+	NextSwitchNs  int64                  `protobuf:"varint,7,opt,name=next_switch_ns,json=nextSwitchNs,proto3" json:"next_switch_ns,omitempty"`
+	Phases        []*App_Phase           `protobuf:"bytes,8,rep,name=phases,proto3" json:"phases,omitempty"`
+	Links         []*App_Link            `protobuf:"bytes,9,rep,name=links,proto3" json:"links,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Signals) Reset() {
+	*x = App_Signals{}
+	mi := &file_cosim_proto_msgTypes[48]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Signals) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Signals) ProtoMessage() {}
+
+func (x *App_Signals) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[48]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Signals.ProtoReflect.Descriptor instead.
+func (*App_Signals) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 22}
+}
+
+func (x *App_Signals) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *App_Signals) GetX() float64 {
+	if x != nil {
+		return x.X
+	}
+	return 0
+}
+
+func (x *App_Signals) GetY() float64 {
+	if x != nil {
+		return x.Y
+	}
+	return 0
+}
+
+func (x *App_Signals) GetState() string {
+	if x != nil {
+		return x.State
+	}
+	return ""
+}
+
+func (x *App_Signals) GetProgram() string {
+	if x != nil {
+		return x.Program
+	}
+	return ""
+}
+
+func (x *App_Signals) GetPhase() int32 {
+	if x != nil {
+		return x.Phase
+	}
+	return 0
+}
+
+func (x *App_Signals) GetNextSwitchNs() int64 {
+	if x != nil {
+		return x.NextSwitchNs
+	}
+	return 0
+}
+
+func (x *App_Signals) GetPhases() []*App_Phase {
+	if x != nil {
+		return x.Phases
+	}
+	return nil
+}
+
+func (x *App_Signals) GetLinks() []*App_Link {
+	if x != nil {
+		return x.Links
+	}
+	return nil
+}
+
+type App_Phase struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	State         string                 `protobuf:"bytes,1,opt,name=state,proto3" json:"state,omitempty"`
+	DurationNs    int64                  `protobuf:"varint,2,opt,name=duration_ns,json=durationNs,proto3" json:"duration_ns,omitempty"`
+	MinNs         int64                  `protobuf:"varint,3,opt,name=min_ns,json=minNs,proto3" json:"min_ns,omitempty"`
+	MaxNs         int64                  `protobuf:"varint,4,opt,name=max_ns,json=maxNs,proto3" json:"max_ns,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Phase) Reset() {
+	*x = App_Phase{}
+	mi := &file_cosim_proto_msgTypes[49]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Phase) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Phase) ProtoMessage() {}
+
+func (x *App_Phase) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[49]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Phase.ProtoReflect.Descriptor instead.
+func (*App_Phase) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 23}
+}
+
+func (x *App_Phase) GetState() string {
+	if x != nil {
+		return x.State
+	}
+	return ""
+}
+
+func (x *App_Phase) GetDurationNs() int64 {
+	if x != nil {
+		return x.DurationNs
+	}
+	return 0
+}
+
+func (x *App_Phase) GetMinNs() int64 {
+	if x != nil {
+		return x.MinNs
+	}
+	return 0
+}
+
+func (x *App_Phase) GetMaxNs() int64 {
+	if x != nil {
+		return x.MaxNs
+	}
+	return 0
+}
+
+type App_Link struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Index         int32                  `protobuf:"varint,1,opt,name=index,proto3" json:"index,omitempty"`
+	FromLane      string                 `protobuf:"bytes,2,opt,name=from_lane,json=fromLane,proto3" json:"from_lane,omitempty"`
+	ToLane        string                 `protobuf:"bytes,3,opt,name=to_lane,json=toLane,proto3" json:"to_lane,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Link) Reset() {
+	*x = App_Link{}
+	mi := &file_cosim_proto_msgTypes[50]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Link) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Link) ProtoMessage() {}
+
+func (x *App_Link) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[50]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Link.ProtoReflect.Descriptor instead.
+func (*App_Link) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 24}
+}
+
+func (x *App_Link) GetIndex() int32 {
+	if x != nil {
+		return x.Index
+	}
+	return 0
+}
+
+func (x *App_Link) GetFromLane() string {
+	if x != nil {
+		return x.FromLane
+	}
+	return ""
+}
+
+func (x *App_Link) GetToLane() string {
+	if x != nil {
+		return x.ToLane
+	}
+	return ""
+}
+
+type App_Object struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	Type          string                 `protobuf:"bytes,2,opt,name=type,proto3" json:"type,omitempty"`
+	Person        bool                   `protobuf:"varint,3,opt,name=person,proto3" json:"person,omitempty"`
+	X             float64                `protobuf:"fixed64,4,opt,name=x,proto3" json:"x,omitempty"`
+	Y             float64                `protobuf:"fixed64,5,opt,name=y,proto3" json:"y,omitempty"`
+	SpeedMps      float64                `protobuf:"fixed64,6,opt,name=speed_mps,json=speedMps,proto3" json:"speed_mps,omitempty"`
+	HeadingDeg    float64                `protobuf:"fixed64,7,opt,name=heading_deg,json=headingDeg,proto3" json:"heading_deg,omitempty"`
+	LengthM       float64                `protobuf:"fixed64,8,opt,name=length_m,json=lengthM,proto3" json:"length_m,omitempty"`
+	WidthM        float64                `protobuf:"fixed64,9,opt,name=width_m,json=widthM,proto3" json:"width_m,omitempty"`
+	DistanceM     float64                `protobuf:"fixed64,10,opt,name=distance_m,json=distanceM,proto3" json:"distance_m,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Object) Reset() {
+	*x = App_Object{}
+	mi := &file_cosim_proto_msgTypes[51]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Object) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Object) ProtoMessage() {}
+
+func (x *App_Object) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[51]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Object.ProtoReflect.Descriptor instead.
+func (*App_Object) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 25}
+}
+
+func (x *App_Object) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *App_Object) GetType() string {
+	if x != nil {
+		return x.Type
+	}
+	return ""
+}
+
+func (x *App_Object) GetPerson() bool {
+	if x != nil {
+		return x.Person
+	}
+	return false
+}
+
+func (x *App_Object) GetX() float64 {
+	if x != nil {
+		return x.X
+	}
+	return 0
+}
+
+func (x *App_Object) GetY() float64 {
+	if x != nil {
+		return x.Y
+	}
+	return 0
+}
+
+func (x *App_Object) GetSpeedMps() float64 {
+	if x != nil {
+		return x.SpeedMps
+	}
+	return 0
+}
+
+func (x *App_Object) GetHeadingDeg() float64 {
+	if x != nil {
+		return x.HeadingDeg
+	}
+	return 0
+}
+
+func (x *App_Object) GetLengthM() float64 {
+	if x != nil {
+		return x.LengthM
+	}
+	return 0
+}
+
+func (x *App_Object) GetWidthM() float64 {
+	if x != nil {
+		return x.WidthM
+	}
+	return 0
+}
+
+func (x *App_Object) GetDistanceM() float64 {
+	if x != nil {
+		return x.DistanceM
+	}
+	return 0
+}
+
+// Value is a table's cell, or a value of TraCI.
+type App_Value struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Types that are valid to be assigned to Kind:
+	//
+	//	*App_Value_Number
+	//	*App_Value_Text
+	//	*App_Value_Integer
+	//	*App_Value_SignedByte
+	//	*App_Value_UnsignedByte
+	//	*App_Value_Texts
+	//	*App_Value_Compound
+	//	*App_Value_Point
+	//	*App_Value_Shape
+	Kind          isApp_Value_Kind `protobuf_oneof:"kind"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Value) Reset() {
+	*x = App_Value{}
+	mi := &file_cosim_proto_msgTypes[52]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Value) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Value) ProtoMessage() {}
+
+func (x *App_Value) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[52]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Value.ProtoReflect.Descriptor instead.
+func (*App_Value) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 26}
+}
+
+func (x *App_Value) GetKind() isApp_Value_Kind {
+	if x != nil {
+		return x.Kind
+	}
+	return nil
+}
+
+func (x *App_Value) GetNumber() float64 {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Value_Number); ok {
+			return x.Number
+		}
+	}
+	return 0
+}
+
+func (x *App_Value) GetText() string {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Value_Text); ok {
+			return x.Text
+		}
+	}
+	return ""
+}
+
+func (x *App_Value) GetInteger() int32 {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Value_Integer); ok {
+			return x.Integer
+		}
+	}
+	return 0
+}
+
+func (x *App_Value) GetSignedByte() int32 {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Value_SignedByte); ok {
+			return x.SignedByte
+		}
+	}
+	return 0
+}
+
+func (x *App_Value) GetUnsignedByte() uint32 {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Value_UnsignedByte); ok {
+			return x.UnsignedByte
+		}
+	}
+	return 0
+}
+
+func (x *App_Value) GetTexts() *App_Values {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Value_Texts); ok {
+			return x.Texts
+		}
+	}
+	return nil
+}
+
+func (x *App_Value) GetCompound() *App_Values {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Value_Compound); ok {
+			return x.Compound
+		}
+	}
+	return nil
+}
+
+func (x *App_Value) GetPoint() *App_Values {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Value_Point); ok {
+			return x.Point
+		}
+	}
+	return nil
+}
+
+func (x *App_Value) GetShape() *App_Values {
+	if x != nil {
+		if x, ok := x.Kind.(*App_Value_Shape); ok {
+			return x.Shape
+		}
+	}
+	return nil
+}
+
+type isApp_Value_Kind interface {
+	isApp_Value_Kind()
+}
+
+type App_Value_Number struct {
+	Number float64 `protobuf:"fixed64,1,opt,name=number,proto3,oneof"`
+}
+
+type App_Value_Text struct {
+	Text string `protobuf:"bytes,2,opt,name=text,proto3,oneof"`
+}
+
+type App_Value_Integer struct {
+	Integer int32 `protobuf:"zigzag32,3,opt,name=integer,proto3,oneof"`
+}
+
+type App_Value_SignedByte struct {
+	SignedByte int32 `protobuf:"zigzag32,4,opt,name=signed_byte,json=signedByte,proto3,oneof"`
+}
+
+type App_Value_UnsignedByte struct {
+	UnsignedByte uint32 `protobuf:"varint,5,opt,name=unsigned_byte,json=unsignedByte,proto3,oneof"`
+}
+
+type App_Value_Texts struct {
+	Texts *App_Values `protobuf:"bytes,6,opt,name=texts,proto3,oneof"`
+}
+
+type App_Value_Compound struct {
+	Compound *App_Values `protobuf:"bytes,7,opt,name=compound,proto3,oneof"`
+}
+
+type App_Value_Point struct {
+	Point *App_Values `protobuf:"bytes,8,opt,name=point,proto3,oneof"` // two numbers
+}
+
+type App_Value_Shape struct {
+	Shape *App_Values `protobuf:"bytes,9,opt,name=shape,proto3,oneof"` // points
+}
+
+func (*App_Value_Number) isApp_Value_Kind() {}
+
+func (*App_Value_Text) isApp_Value_Kind() {}
+
+func (*App_Value_Integer) isApp_Value_Kind() {}
+
+func (*App_Value_SignedByte) isApp_Value_Kind() {}
+
+func (*App_Value_UnsignedByte) isApp_Value_Kind() {}
+
+func (*App_Value_Texts) isApp_Value_Kind() {}
+
+func (*App_Value_Compound) isApp_Value_Kind() {}
+
+func (*App_Value_Point) isApp_Value_Kind() {}
+
+func (*App_Value_Shape) isApp_Value_Kind() {}
+
+type App_Values struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Items         []*App_Value           `protobuf:"bytes,1,rep,name=items,proto3" json:"items,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *App_Values) Reset() {
+	*x = App_Values{}
+	mi := &file_cosim_proto_msgTypes[53]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *App_Values) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*App_Values) ProtoMessage() {}
+
+func (x *App_Values) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[53]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use App_Values.ProtoReflect.Descriptor instead.
+func (*App_Values) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{24, 27}
+}
+
+func (x *App_Values) GetItems() []*App_Value {
+	if x != nil {
+		return x.Items
+	}
+	return nil
+}
+
 var File_cosim_proto protoreflect.FileDescriptor
 
 const file_cosim_proto_rawDesc = "" +
 	"\n" +
-	"\vcosim.proto\x12\x0fv2xbridge.cosim\"\x9e\x02\n" +
+	"\vcosim.proto\x12\x0fv2xbridge.cosim\"\xc7\x03\n" +
 	"\x06ToPeer\x124\n" +
 	"\afailure\x18\x01 \x01(\v2\x18.v2xbridge.cosim.FailureH\x00R\afailure\x121\n" +
 	"\x06finish\x18\x02 \x01(\v2\x17.v2xbridge.cosim.FinishH\x00R\x06finish\x12.\n" +
 	"\x05setup\x18\x03 \x01(\v2\x16.v2xbridge.cosim.SetupH\x00R\x05setup\x12.\n" +
 	"\x05grant\x18\x04 \x01(\v2\x16.v2xbridge.cosim.GrantH\x00R\x05grant\x12C\n" +
-	"\fobservations\x18\x05 \x01(\v2\x1d.v2xbridge.cosim.ObservationsH\x00R\fobservationsB\x06\n" +
-	"\x04kind\"\xd3\x02\n" +
+	"\fobservations\x18\x05 \x01(\v2\x1d.v2xbridge.cosim.ObservationsH\x00R\fobservations\x129\n" +
+	"\tapp_setup\x18\n" +
+	" \x01(\v2\x1a.v2xbridge.cosim.App.SetupH\x00R\bappSetup\x125\n" +
+	"\x06events\x18\v \x01(\v2\x1b.v2xbridge.cosim.App.EventsH\x00R\x06events\x125\n" +
+	"\x06answer\x18\f \x01(\v2\x1b.v2xbridge.cosim.App.AnswerH\x00R\x06answerB\x06\n" +
+	"\x04kind\"\xc8\x03\n" +
 	"\bFromPeer\x124\n" +
 	"\afailure\x18\x01 \x01(\v2\x18.v2xbridge.cosim.FailureH\x00R\afailure\x12.\n" +
 	"\x05hello\x18\x02 \x01(\v2\x16.v2xbridge.cosim.HelloH\x00R\x05hello\x124\n" +
 	"\aworking\x18\x03 \x01(\v2\x18.v2xbridge.cosim.WorkingH\x00R\aworking\x12.\n" +
 	"\x05ready\x18\x04 \x01(\v2\x16.v2xbridge.cosim.ReadyH\x00R\x05ready\x127\n" +
 	"\bprogress\x18\x05 \x01(\v2\x19.v2xbridge.cosim.ProgressH\x00R\bprogress\x12:\n" +
-	"\tdecisions\x18\x06 \x01(\v2\x1a.v2xbridge.cosim.DecisionsH\x00R\tdecisionsB\x06\n" +
+	"\tdecisions\x18\x06 \x01(\v2\x1a.v2xbridge.cosim.DecisionsH\x00R\tdecisions\x129\n" +
+	"\tapp_ready\x18\n" +
+	" \x01(\v2\x1a.v2xbridge.cosim.App.ReadyH\x00R\bappReady\x128\n" +
+	"\aactions\x18\v \x01(\v2\x1c.v2xbridge.cosim.App.ActionsH\x00R\aactionsB\x06\n" +
 	"\x04kind\"\x1f\n" +
 	"\aFailure\x12\x14\n" +
 	"\x05cause\x18\x01 \x01(\tR\x05cause\"\b\n" +
@@ -2268,10 +5026,13 @@ const file_cosim_proto_rawDesc = "" +
 	"\x04sinr\x18\x05 \x03(\x02R\x04sinr\"6\n" +
 	"\x06Sample\x12\x16\n" +
 	"\x06metric\x18\x01 \x01(\tR\x06metric\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x01R\x05value\"[\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value\"\xb7\x01\n" +
 	"\fObservations\x12\x17\n" +
 	"\atime_ns\x18\x01 \x01(\x03R\x06timeNs\x122\n" +
-	"\x05nodes\x18\x02 \x03(\v2\x1c.v2xbridge.cosim.ObservationR\x05nodes\"\xd8\x02\n" +
+	"\x05nodes\x18\x02 \x03(\v2\x1c.v2xbridge.cosim.ObservationR\x05nodes\x12\x14\n" +
+	"\x05table\x18\x03 \x01(\fR\x05table\x120\n" +
+	"\x06joined\x18\x04 \x03(\v2\x18.v2xbridge.cosim.ArrivalR\x06joined\x12\x12\n" +
+	"\x04last\x18\x05 \x01(\bR\x04last\"\xaa\x04\n" +
 	"\vObservation\x12\x12\n" +
 	"\x04node\x18\x01 \x01(\rR\x04node\x12\x0e\n" +
 	"\x02id\x18\x02 \x01(\tR\x02id\x12\f\n" +
@@ -2289,18 +5050,227 @@ const file_cosim_proto_rawDesc = "" +
 	"\bperiod_s\x18\n" +
 	" \x01(\x01R\aperiodS\x12 \n" +
 	"\tpower_dbm\x18\v \x01(\x01H\x00R\bpowerDbm\x88\x01\x01\x12\x14\n" +
-	"\x05group\x18\f \x01(\tR\x05groupB\f\n" +
+	"\x05group\x18\f \x01(\tR\x05group\x12\x1a\n" +
+	"\bexpected\x18\r \x01(\rR\bexpected\x12\x1c\n" +
+	"\tdelivered\x18\x0e \x01(\rR\tdelivered\x12\x18\n" +
+	"\x05age_s\x18\x0f \x01(\x01H\x01R\x04ageS\x88\x01\x01\x12+\n" +
+	"\x0fneighbour_age_s\x18\x10 \x01(\x01H\x02R\rneighbourAgeS\x88\x01\x01\x12\"\n" +
 	"\n" +
-	"_power_dbm\"<\n" +
+	"signal_dbm\x18\x11 \x01(\x01H\x03R\tsignalDbm\x88\x01\x01B\f\n" +
+	"\n" +
+	"_power_dbmB\b\n" +
+	"\x06_age_sB\x12\n" +
+	"\x10_neighbour_age_sB\r\n" +
+	"\v_signal_dbm\"}\n" +
 	"\tDecisions\x12/\n" +
-	"\x05nodes\x18\x01 \x03(\v2\x19.v2xbridge.cosim.DecisionR\x05nodes\"{\n" +
+	"\x05nodes\x18\x01 \x03(\v2\x19.v2xbridge.cosim.DecisionR\x05nodes\x12\x14\n" +
+	"\x05table\x18\x02 \x01(\fR\x05table\x12\x17\n" +
+	"\await_ns\x18\x03 \x01(\x03R\x06waitNs\x12\x10\n" +
+	"\x03end\x18\x04 \x01(\bR\x03end\"{\n" +
 	"\bDecision\x12\x12\n" +
 	"\x04node\x18\x01 \x01(\rR\x04node\x12\x1e\n" +
 	"\bperiod_s\x18\x02 \x01(\x01H\x00R\aperiodS\x88\x01\x01\x12 \n" +
 	"\tpower_dbm\x18\x03 \x01(\x01H\x01R\bpowerDbm\x88\x01\x01B\v\n" +
 	"\t_period_sB\f\n" +
 	"\n" +
-	"_power_dbm*\x91\x01\n" +
+	"_power_dbm\"\xc2%\n" +
+	"\x03App\x1aJ\n" +
+	"\x05Setup\x12-\n" +
+	"\x04apps\x18\x01 \x03(\v2\x19.v2xbridge.cosim.App.SpecR\x04apps\x12\x12\n" +
+	"\x04seed\x18\x02 \x01(\x04R\x04seed\x1a6\n" +
+	"\x04Spec\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1a\n" +
+	"\bsettings\x18\x02 \x01(\tR\bsettings\x1a7\n" +
+	"\x05Ready\x12.\n" +
+	"\x04apps\x18\x01 \x03(\v2\x1a.v2xbridge.cosim.App.NeedsR\x04apps\x1a:\n" +
+	"\x05Needs\x12\x14\n" +
+	"\x05ports\x18\x01 \x03(\rR\x05ports\x12\x1b\n" +
+	"\twindow_ns\x18\x02 \x01(\x03R\bwindowNs\x1a\xe8\x02\n" +
+	"\x06Events\x12\x17\n" +
+	"\atime_ns\x18\x01 \x01(\x03R\x06timeNs\x12\x10\n" +
+	"\x03app\x18\x02 \x01(\rR\x03app\x123\n" +
+	"\x06joined\x18\x03 \x03(\v2\x1b.v2xbridge.cosim.App.MemberR\x06joined\x122\n" +
+	"\asenders\x18\x04 \x03(\v2\x18.v2xbridge.cosim.ArrivalR\asenders\x12\x14\n" +
+	"\x05nodes\x18\x05 \x01(\fR\x05nodes\x12\x1a\n" +
+	"\bmessages\x18\x06 \x01(\fR\bmessages\x128\n" +
+	"\bpayloads\x18\a \x03(\v2\x1c.v2xbridge.cosim.App.PayloadR\bpayloads\x12\x1e\n" +
+	"\n" +
+	"receptions\x18\b \x01(\fR\n" +
+	"receptions\x12\x16\n" +
+	"\x06timers\x18\t \x03(\x04R\x06timers\x12\x12\n" +
+	"\x04left\x18\n" +
+	" \x03(\rR\x04left\x12\x12\n" +
+	"\x04last\x18\v \x01(\bR\x04last\x1aR\n" +
+	"\x06Member\x12\x12\n" +
+	"\x04node\x18\x01 \x01(\rR\x04node\x12\x0e\n" +
+	"\x02id\x18\x02 \x01(\tR\x02id\x12\x12\n" +
+	"\x04type\x18\x03 \x01(\tR\x04type\x12\x10\n" +
+	"\x03key\x18\x04 \x01(\x04R\x03key\x1a1\n" +
+	"\aPayload\x12\x12\n" +
+	"\x04data\x18\x01 \x01(\fR\x04data\x12\x12\n" +
+	"\x04kind\x18\x02 \x01(\tR\x04kind\x1ar\n" +
+	"\aActions\x125\n" +
+	"\aactions\x18\x01 \x03(\v2\x1b.v2xbridge.cosim.App.ActionR\aactions\x120\n" +
+	"\x05query\x18\x02 \x01(\v2\x1a.v2xbridge.cosim.App.QueryR\x05query\x1a\xcd\x03\n" +
+	"\x06Action\x12\x12\n" +
+	"\x04node\x18\x01 \x01(\rR\x04node\x12/\n" +
+	"\x04send\x18\x02 \x01(\v2\x19.v2xbridge.cosim.App.SendH\x00R\x04send\x122\n" +
+	"\x05timer\x18\x03 \x01(\v2\x1a.v2xbridge.cosim.App.TimerH\x00R\x05timer\x122\n" +
+	"\x05drive\x18\x04 \x01(\v2\x1a.v2xbridge.cosim.App.DriveH\x00R\x05drive\x12B\n" +
+	"\vset_signals\x18\x05 \x01(\v2\x1f.v2xbridge.cosim.App.SetSignalsH\x00R\n" +
+	"setSignals\x12/\n" +
+	"\x05count\x18\x06 \x01(\v2\x17.v2xbridge.cosim.SampleH\x00R\x05count\x123\n" +
+	"\aobserve\x18\a \x01(\v2\x17.v2xbridge.cosim.SampleH\x00R\aobserve\x122\n" +
+	"\x06record\x18\b \x01(\v2\x18.v2xbridge.cosim.App.RowH\x00R\x06record\x120\n" +
+	"\x04draw\x18\t \x01(\v2\x1a.v2xbridge.cosim.App.ShapeH\x00R\x04drawB\x06\n" +
+	"\x04kind\x1a\x84\x02\n" +
+	"\x04Send\x12\x12\n" +
+	"\x04port\x18\x01 \x01(\rR\x04port\x12\x14\n" +
+	"\x05bytes\x18\x02 \x01(\rR\x05bytes\x126\n" +
+	"\apayload\x18\x03 \x01(\v2\x1c.v2xbridge.cosim.App.PayloadR\apayload\x12\x13\n" +
+	"\x02to\x18\x04 \x01(\tH\x00R\x02to\x88\x01\x01\x12 \n" +
+	"\tpower_dbm\x18\x05 \x01(\x01H\x01R\bpowerDbm\x88\x01\x01\x125\n" +
+	"\bcategory\x18\x06 \x01(\x0e2\x19.v2xbridge.cosim.CategoryR\bcategory\x12\x17\n" +
+	"\await_ns\x18\a \x01(\x03R\x06waitNsB\x05\n" +
+	"\x03_toB\f\n" +
+	"\n" +
+	"_power_dbm\x1ao\n" +
+	"\x05Timer\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\x04R\x02id\x12\x1b\n" +
+	"\bafter_ns\x18\x02 \x01(\x03H\x00R\aafterNs\x12\x1b\n" +
+	"\bevery_ns\x18\x03 \x01(\x03H\x00R\aeveryNs\x12\x14\n" +
+	"\x04stop\x18\x04 \x01(\bH\x00R\x04stopB\x06\n" +
+	"\x04kind\x1a\xd7\x01\n" +
+	"\x05Drive\x12$\n" +
+	"\rset_speed_mps\x18\x01 \x01(\x01H\x00R\vsetSpeedMps\x12$\n" +
+	"\rslow_down_mps\x18\x02 \x01(\x01H\x00R\vslowDownMps\x12!\n" +
+	"\vchange_lane\x18\x03 \x01(\x05H\x00R\n" +
+	"changeLane\x12\x1a\n" +
+	"\arelease\x18\x04 \x01(\bH\x00R\arelease\x12\x1a\n" +
+	"\areroute\x18\x05 \x01(\bH\x00R\areroute\x12\x1f\n" +
+	"\vduration_ns\x18\x06 \x01(\x03R\n" +
+	"durationNsB\x06\n" +
+	"\x04kind\x1a\x95\x01\n" +
+	"\n" +
+	"SetSignals\x12\x14\n" +
+	"\x05light\x18\x01 \x01(\tR\x05light\x12\x16\n" +
+	"\x05state\x18\x02 \x01(\tH\x00R\x05state\x12\x16\n" +
+	"\x05phase\x18\x03 \x01(\x05H\x00R\x05phase\x12\x1d\n" +
+	"\textend_ns\x18\x04 \x01(\x03H\x00R\bextendNs\x12\x1a\n" +
+	"\aprogram\x18\x05 \x01(\tH\x00R\aprogramB\x06\n" +
+	"\x04kind\x1ag\n" +
+	"\x03Row\x12\x14\n" +
+	"\x05table\x18\x01 \x01(\tR\x05table\x12\x18\n" +
+	"\acolumns\x18\x02 \x03(\tR\acolumns\x120\n" +
+	"\x05cells\x18\x03 \x03(\v2\x1a.v2xbridge.cosim.App.ValueR\x05cells\x1a\xb3\x01\n" +
+	"\x05Shape\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
+	"\x06points\x18\x02 \x03(\x01R\x06points\x12\x19\n" +
+	"\bradius_m\x18\x03 \x01(\x01R\aradiusM\x12\x16\n" +
+	"\x06filled\x18\x04 \x01(\bR\x06filled\x12\x12\n" +
+	"\x04text\x18\x05 \x01(\tR\x04text\x12\x16\n" +
+	"\x06colour\x18\x06 \x01(\tR\x06colour\x12\x1f\n" +
+	"\vduration_ns\x18\a \x01(\x03R\n" +
+	"durationNs\x1a\x86\x02\n" +
+	"\x05Query\x12\x12\n" +
+	"\x04node\x18\x01 \x01(\rR\x04node\x12\x16\n" +
+	"\x05state\x18\x02 \x01(\bH\x00R\x05state\x12\x14\n" +
+	"\x04road\x18\x03 \x01(\bH\x00R\x04road\x12\x16\n" +
+	"\x05edges\x18\x04 \x01(\bH\x00R\x05edges\x12\x16\n" +
+	"\x05route\x18\x05 \x01(\bH\x00R\x05route\x12\x1a\n" +
+	"\asignals\x18\x06 \x01(\tH\x00R\asignals\x123\n" +
+	"\x05sense\x18\a \x01(\v2\x1b.v2xbridge.cosim.App.SensorH\x00R\x05sense\x122\n" +
+	"\x05traci\x18\b \x01(\v2\x1a.v2xbridge.cosim.App.TraCIH\x00R\x05traciB\x06\n" +
+	"\x04kind\x1a\x87\x01\n" +
+	"\x06Sensor\x12\x17\n" +
+	"\arange_m\x18\x01 \x01(\x01R\x06rangeM\x12)\n" +
+	"\x11field_of_view_deg\x18\x02 \x01(\x01R\x0efieldOfViewDeg\x12\x1d\n" +
+	"\n" +
+	"facing_deg\x18\x03 \x01(\x01R\tfacingDeg\x12\x1a\n" +
+	"\belevated\x18\x04 \x01(\bR\belevated\x1a\x8f\x01\n" +
+	"\x05TraCI\x12\x16\n" +
+	"\x06domain\x18\x01 \x01(\rR\x06domain\x12\x1a\n" +
+	"\bvariable\x18\x02 \x01(\rR\bvariable\x12\x0e\n" +
+	"\x02id\x18\x03 \x01(\tR\x02id\x12\x10\n" +
+	"\x03set\x18\x04 \x01(\bR\x03set\x120\n" +
+	"\x05value\x18\x05 \x01(\v2\x1a.v2xbridge.cosim.App.ValueR\x05value\x1a\xb4\x02\n" +
+	"\x06Answer\x12\x14\n" +
+	"\x05state\x18\x01 \x01(\fR\x05state\x12-\n" +
+	"\x04road\x18\x02 \x01(\v2\x19.v2xbridge.cosim.App.RoadR\x04road\x12\x14\n" +
+	"\x05edges\x18\x03 \x03(\tR\x05edges\x12\x14\n" +
+	"\x05route\x18\x04 \x03(\x01R\x05route\x126\n" +
+	"\asignals\x18\x05 \x01(\v2\x1c.v2xbridge.cosim.App.SignalsR\asignals\x125\n" +
+	"\aobjects\x18\x06 \x03(\v2\x1b.v2xbridge.cosim.App.ObjectR\aobjects\x120\n" +
+	"\x05value\x18\a \x01(\v2\x1a.v2xbridge.cosim.App.ValueR\x05value\x12\x18\n" +
+	"\arefusal\x18\b \x01(\tR\arefusal\x1a\xfb\x01\n" +
+	"\x04Road\x12\x12\n" +
+	"\x04edge\x18\x01 \x01(\tR\x04edge\x12\x12\n" +
+	"\x04lane\x18\x02 \x01(\tR\x04lane\x12\x1d\n" +
+	"\n" +
+	"lane_index\x18\x03 \x01(\x05R\tlaneIndex\x12\x1d\n" +
+	"\n" +
+	"position_m\x18\x04 \x01(\x01R\tpositionM\x12&\n" +
+	"\x0fspeed_limit_mps\x18\x05 \x01(\x01R\rspeedLimitMps\x123\n" +
+	"\x06leader\x18\x06 \x01(\v2\x1b.v2xbridge.cosim.App.LeaderR\x06leader\x120\n" +
+	"\x05light\x18\a \x01(\v2\x1a.v2xbridge.cosim.App.LightR\x05light\x1aJ\n" +
+	"\x06Leader\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\x12\x13\n" +
+	"\x05gap_m\x18\x02 \x01(\x01R\x04gapM\x12\x1b\n" +
+	"\tspeed_mps\x18\x03 \x01(\x01R\bspeedMps\x1a`\n" +
+	"\x05Light\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
+	"\x04link\x18\x02 \x01(\x05R\x04link\x12\x1d\n" +
+	"\n" +
+	"distance_m\x18\x03 \x01(\x01R\tdistanceM\x12\x14\n" +
+	"\x05state\x18\x04 \x01(\tR\x05state\x1a\x86\x02\n" +
+	"\aSignals\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\x12\f\n" +
+	"\x01x\x18\x02 \x01(\x01R\x01x\x12\f\n" +
+	"\x01y\x18\x03 \x01(\x01R\x01y\x12\x14\n" +
+	"\x05state\x18\x04 \x01(\tR\x05state\x12\x18\n" +
+	"\aprogram\x18\x05 \x01(\tR\aprogram\x12\x14\n" +
+	"\x05phase\x18\x06 \x01(\x05R\x05phase\x12$\n" +
+	"\x0enext_switch_ns\x18\a \x01(\x03R\fnextSwitchNs\x122\n" +
+	"\x06phases\x18\b \x03(\v2\x1a.v2xbridge.cosim.App.PhaseR\x06phases\x12/\n" +
+	"\x05links\x18\t \x03(\v2\x19.v2xbridge.cosim.App.LinkR\x05links\x1al\n" +
+	"\x05Phase\x12\x14\n" +
+	"\x05state\x18\x01 \x01(\tR\x05state\x12\x1f\n" +
+	"\vduration_ns\x18\x02 \x01(\x03R\n" +
+	"durationNs\x12\x15\n" +
+	"\x06min_ns\x18\x03 \x01(\x03R\x05minNs\x12\x15\n" +
+	"\x06max_ns\x18\x04 \x01(\x03R\x05maxNs\x1aR\n" +
+	"\x04Link\x12\x14\n" +
+	"\x05index\x18\x01 \x01(\x05R\x05index\x12\x1b\n" +
+	"\tfrom_lane\x18\x02 \x01(\tR\bfromLane\x12\x17\n" +
+	"\ato_lane\x18\x03 \x01(\tR\x06toLane\x1a\xf1\x01\n" +
+	"\x06Object\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
+	"\x04type\x18\x02 \x01(\tR\x04type\x12\x16\n" +
+	"\x06person\x18\x03 \x01(\bR\x06person\x12\f\n" +
+	"\x01x\x18\x04 \x01(\x01R\x01x\x12\f\n" +
+	"\x01y\x18\x05 \x01(\x01R\x01y\x12\x1b\n" +
+	"\tspeed_mps\x18\x06 \x01(\x01R\bspeedMps\x12\x1f\n" +
+	"\vheading_deg\x18\a \x01(\x01R\n" +
+	"headingDeg\x12\x19\n" +
+	"\blength_m\x18\b \x01(\x01R\alengthM\x12\x17\n" +
+	"\awidth_m\x18\t \x01(\x01R\x06widthM\x12\x1d\n" +
+	"\n" +
+	"distance_m\x18\n" +
+	" \x01(\x01R\tdistanceM\x1a\xff\x02\n" +
+	"\x05Value\x12\x18\n" +
+	"\x06number\x18\x01 \x01(\x01H\x00R\x06number\x12\x14\n" +
+	"\x04text\x18\x02 \x01(\tH\x00R\x04text\x12\x1a\n" +
+	"\ainteger\x18\x03 \x01(\x11H\x00R\ainteger\x12!\n" +
+	"\vsigned_byte\x18\x04 \x01(\x11H\x00R\n" +
+	"signedByte\x12%\n" +
+	"\runsigned_byte\x18\x05 \x01(\rH\x00R\funsignedByte\x123\n" +
+	"\x05texts\x18\x06 \x01(\v2\x1b.v2xbridge.cosim.App.ValuesH\x00R\x05texts\x129\n" +
+	"\bcompound\x18\a \x01(\v2\x1b.v2xbridge.cosim.App.ValuesH\x00R\bcompound\x123\n" +
+	"\x05point\x18\b \x01(\v2\x1b.v2xbridge.cosim.App.ValuesH\x00R\x05point\x123\n" +
+	"\x05shape\x18\t \x01(\v2\x1b.v2xbridge.cosim.App.ValuesH\x00R\x05shapeB\x06\n" +
+	"\x04kind\x1a:\n" +
+	"\x06Values\x120\n" +
+	"\x05items\x18\x01 \x03(\v2\x1a.v2xbridge.cosim.App.ValueR\x05items*\xaf\x01\n" +
 	"\n" +
 	"Capability\x12\x1a\n" +
 	"\x16CAPABILITY_UNSPECIFIED\x10\x00\x12\v\n" +
@@ -2310,7 +5280,11 @@ const file_cosim_proto_rawDesc = "" +
 	"\aUNICAST\x10\x04\x12\x10\n" +
 	"\fSIGNAL_LEVEL\x10\x05\x12\x0f\n" +
 	"\vLOSS_CAUSES\x10\x06\x12\r\n" +
-	"\tBUSY_TIME\x10\a*A\n" +
+	"\tBUSY_TIME\x10\a\x12\x10\n" +
+	"\fAPPLICATIONS\x10\n" +
+	"\x12\n" +
+	"\n" +
+	"\x06TABLES\x10\v*A\n" +
 	"\bCategory\x12\x0f\n" +
 	"\vBEST_EFFORT\x10\x00\x12\x0e\n" +
 	"\n" +
@@ -2337,36 +5311,65 @@ func file_cosim_proto_rawDescGZIP() []byte {
 }
 
 var file_cosim_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
-var file_cosim_proto_msgTypes = make([]protoimpl.MessageInfo, 25)
+var file_cosim_proto_msgTypes = make([]protoimpl.MessageInfo, 54)
 var file_cosim_proto_goTypes = []any{
-	(Capability)(0),      // 0: v2xbridge.cosim.Capability
-	(Category)(0),        // 1: v2xbridge.cosim.Category
-	(Fate)(0),            // 2: v2xbridge.cosim.Fate
-	(*ToPeer)(nil),       // 3: v2xbridge.cosim.ToPeer
-	(*FromPeer)(nil),     // 4: v2xbridge.cosim.FromPeer
-	(*Failure)(nil),      // 5: v2xbridge.cosim.Failure
-	(*Finish)(nil),       // 6: v2xbridge.cosim.Finish
-	(*Working)(nil),      // 7: v2xbridge.cosim.Working
-	(*Hello)(nil),        // 8: v2xbridge.cosim.Hello
-	(*Setup)(nil),        // 9: v2xbridge.cosim.Setup
-	(*Group)(nil),        // 10: v2xbridge.cosim.Group
-	(*LossTable)(nil),    // 11: v2xbridge.cosim.LossTable
-	(*ErrorTable)(nil),   // 12: v2xbridge.cosim.ErrorTable
-	(*Access)(nil),       // 13: v2xbridge.cosim.Access
-	(*Ready)(nil),        // 14: v2xbridge.cosim.Ready
-	(*Grant)(nil),        // 15: v2xbridge.cosim.Grant
-	(*Arrival)(nil),      // 16: v2xbridge.cosim.Arrival
-	(*Motion)(nil),       // 17: v2xbridge.cosim.Motion
-	(*Message)(nil),      // 18: v2xbridge.cosim.Message
-	(*Progress)(nil),     // 19: v2xbridge.cosim.Progress
-	(*Frame)(nil),        // 20: v2xbridge.cosim.Frame
-	(*Outcome)(nil),      // 21: v2xbridge.cosim.Outcome
-	(*Sample)(nil),       // 22: v2xbridge.cosim.Sample
-	(*Observations)(nil), // 23: v2xbridge.cosim.Observations
-	(*Observation)(nil),  // 24: v2xbridge.cosim.Observation
-	(*Decisions)(nil),    // 25: v2xbridge.cosim.Decisions
-	(*Decision)(nil),     // 26: v2xbridge.cosim.Decision
-	nil,                  // 27: v2xbridge.cosim.Setup.OptionsEntry
+	(Capability)(0),        // 0: v2xbridge.cosim.Capability
+	(Category)(0),          // 1: v2xbridge.cosim.Category
+	(Fate)(0),              // 2: v2xbridge.cosim.Fate
+	(*ToPeer)(nil),         // 3: v2xbridge.cosim.ToPeer
+	(*FromPeer)(nil),       // 4: v2xbridge.cosim.FromPeer
+	(*Failure)(nil),        // 5: v2xbridge.cosim.Failure
+	(*Finish)(nil),         // 6: v2xbridge.cosim.Finish
+	(*Working)(nil),        // 7: v2xbridge.cosim.Working
+	(*Hello)(nil),          // 8: v2xbridge.cosim.Hello
+	(*Setup)(nil),          // 9: v2xbridge.cosim.Setup
+	(*Group)(nil),          // 10: v2xbridge.cosim.Group
+	(*LossTable)(nil),      // 11: v2xbridge.cosim.LossTable
+	(*ErrorTable)(nil),     // 12: v2xbridge.cosim.ErrorTable
+	(*Access)(nil),         // 13: v2xbridge.cosim.Access
+	(*Ready)(nil),          // 14: v2xbridge.cosim.Ready
+	(*Grant)(nil),          // 15: v2xbridge.cosim.Grant
+	(*Arrival)(nil),        // 16: v2xbridge.cosim.Arrival
+	(*Motion)(nil),         // 17: v2xbridge.cosim.Motion
+	(*Message)(nil),        // 18: v2xbridge.cosim.Message
+	(*Progress)(nil),       // 19: v2xbridge.cosim.Progress
+	(*Frame)(nil),          // 20: v2xbridge.cosim.Frame
+	(*Outcome)(nil),        // 21: v2xbridge.cosim.Outcome
+	(*Sample)(nil),         // 22: v2xbridge.cosim.Sample
+	(*Observations)(nil),   // 23: v2xbridge.cosim.Observations
+	(*Observation)(nil),    // 24: v2xbridge.cosim.Observation
+	(*Decisions)(nil),      // 25: v2xbridge.cosim.Decisions
+	(*Decision)(nil),       // 26: v2xbridge.cosim.Decision
+	(*App)(nil),            // 27: v2xbridge.cosim.App
+	nil,                    // 28: v2xbridge.cosim.Setup.OptionsEntry
+	(*App_Setup)(nil),      // 29: v2xbridge.cosim.App.Setup
+	(*App_Spec)(nil),       // 30: v2xbridge.cosim.App.Spec
+	(*App_Ready)(nil),      // 31: v2xbridge.cosim.App.Ready
+	(*App_Needs)(nil),      // 32: v2xbridge.cosim.App.Needs
+	(*App_Events)(nil),     // 33: v2xbridge.cosim.App.Events
+	(*App_Member)(nil),     // 34: v2xbridge.cosim.App.Member
+	(*App_Payload)(nil),    // 35: v2xbridge.cosim.App.Payload
+	(*App_Actions)(nil),    // 36: v2xbridge.cosim.App.Actions
+	(*App_Action)(nil),     // 37: v2xbridge.cosim.App.Action
+	(*App_Send)(nil),       // 38: v2xbridge.cosim.App.Send
+	(*App_Timer)(nil),      // 39: v2xbridge.cosim.App.Timer
+	(*App_Drive)(nil),      // 40: v2xbridge.cosim.App.Drive
+	(*App_SetSignals)(nil), // 41: v2xbridge.cosim.App.SetSignals
+	(*App_Row)(nil),        // 42: v2xbridge.cosim.App.Row
+	(*App_Shape)(nil),      // 43: v2xbridge.cosim.App.Shape
+	(*App_Query)(nil),      // 44: v2xbridge.cosim.App.Query
+	(*App_Sensor)(nil),     // 45: v2xbridge.cosim.App.Sensor
+	(*App_TraCI)(nil),      // 46: v2xbridge.cosim.App.TraCI
+	(*App_Answer)(nil),     // 47: v2xbridge.cosim.App.Answer
+	(*App_Road)(nil),       // 48: v2xbridge.cosim.App.Road
+	(*App_Leader)(nil),     // 49: v2xbridge.cosim.App.Leader
+	(*App_Light)(nil),      // 50: v2xbridge.cosim.App.Light
+	(*App_Signals)(nil),    // 51: v2xbridge.cosim.App.Signals
+	(*App_Phase)(nil),      // 52: v2xbridge.cosim.App.Phase
+	(*App_Link)(nil),       // 53: v2xbridge.cosim.App.Link
+	(*App_Object)(nil),     // 54: v2xbridge.cosim.App.Object
+	(*App_Value)(nil),      // 55: v2xbridge.cosim.App.Value
+	(*App_Values)(nil),     // 56: v2xbridge.cosim.App.Values
 }
 var file_cosim_proto_depIdxs = []int32{
 	5,  // 0: v2xbridge.cosim.ToPeer.failure:type_name -> v2xbridge.cosim.Failure
@@ -2374,34 +5377,74 @@ var file_cosim_proto_depIdxs = []int32{
 	9,  // 2: v2xbridge.cosim.ToPeer.setup:type_name -> v2xbridge.cosim.Setup
 	15, // 3: v2xbridge.cosim.ToPeer.grant:type_name -> v2xbridge.cosim.Grant
 	23, // 4: v2xbridge.cosim.ToPeer.observations:type_name -> v2xbridge.cosim.Observations
-	5,  // 5: v2xbridge.cosim.FromPeer.failure:type_name -> v2xbridge.cosim.Failure
-	8,  // 6: v2xbridge.cosim.FromPeer.hello:type_name -> v2xbridge.cosim.Hello
-	7,  // 7: v2xbridge.cosim.FromPeer.working:type_name -> v2xbridge.cosim.Working
-	14, // 8: v2xbridge.cosim.FromPeer.ready:type_name -> v2xbridge.cosim.Ready
-	19, // 9: v2xbridge.cosim.FromPeer.progress:type_name -> v2xbridge.cosim.Progress
-	25, // 10: v2xbridge.cosim.FromPeer.decisions:type_name -> v2xbridge.cosim.Decisions
-	0,  // 11: v2xbridge.cosim.Hello.capabilities:type_name -> v2xbridge.cosim.Capability
-	10, // 12: v2xbridge.cosim.Setup.groups:type_name -> v2xbridge.cosim.Group
-	11, // 13: v2xbridge.cosim.Setup.losses:type_name -> v2xbridge.cosim.LossTable
-	12, // 14: v2xbridge.cosim.Setup.errors:type_name -> v2xbridge.cosim.ErrorTable
-	13, // 15: v2xbridge.cosim.Setup.access:type_name -> v2xbridge.cosim.Access
-	27, // 16: v2xbridge.cosim.Setup.options:type_name -> v2xbridge.cosim.Setup.OptionsEntry
-	16, // 17: v2xbridge.cosim.Grant.joined:type_name -> v2xbridge.cosim.Arrival
-	17, // 18: v2xbridge.cosim.Grant.moved:type_name -> v2xbridge.cosim.Motion
-	18, // 19: v2xbridge.cosim.Grant.messages:type_name -> v2xbridge.cosim.Message
-	1,  // 20: v2xbridge.cosim.Message.category:type_name -> v2xbridge.cosim.Category
-	20, // 21: v2xbridge.cosim.Progress.started:type_name -> v2xbridge.cosim.Frame
-	21, // 22: v2xbridge.cosim.Progress.ended:type_name -> v2xbridge.cosim.Outcome
-	17, // 23: v2xbridge.cosim.Progress.positions:type_name -> v2xbridge.cosim.Motion
-	22, // 24: v2xbridge.cosim.Progress.samples:type_name -> v2xbridge.cosim.Sample
-	2,  // 25: v2xbridge.cosim.Outcome.fates:type_name -> v2xbridge.cosim.Fate
-	24, // 26: v2xbridge.cosim.Observations.nodes:type_name -> v2xbridge.cosim.Observation
-	26, // 27: v2xbridge.cosim.Decisions.nodes:type_name -> v2xbridge.cosim.Decision
-	28, // [28:28] is the sub-list for method output_type
-	28, // [28:28] is the sub-list for method input_type
-	28, // [28:28] is the sub-list for extension type_name
-	28, // [28:28] is the sub-list for extension extendee
-	0,  // [0:28] is the sub-list for field type_name
+	29, // 5: v2xbridge.cosim.ToPeer.app_setup:type_name -> v2xbridge.cosim.App.Setup
+	33, // 6: v2xbridge.cosim.ToPeer.events:type_name -> v2xbridge.cosim.App.Events
+	47, // 7: v2xbridge.cosim.ToPeer.answer:type_name -> v2xbridge.cosim.App.Answer
+	5,  // 8: v2xbridge.cosim.FromPeer.failure:type_name -> v2xbridge.cosim.Failure
+	8,  // 9: v2xbridge.cosim.FromPeer.hello:type_name -> v2xbridge.cosim.Hello
+	7,  // 10: v2xbridge.cosim.FromPeer.working:type_name -> v2xbridge.cosim.Working
+	14, // 11: v2xbridge.cosim.FromPeer.ready:type_name -> v2xbridge.cosim.Ready
+	19, // 12: v2xbridge.cosim.FromPeer.progress:type_name -> v2xbridge.cosim.Progress
+	25, // 13: v2xbridge.cosim.FromPeer.decisions:type_name -> v2xbridge.cosim.Decisions
+	31, // 14: v2xbridge.cosim.FromPeer.app_ready:type_name -> v2xbridge.cosim.App.Ready
+	36, // 15: v2xbridge.cosim.FromPeer.actions:type_name -> v2xbridge.cosim.App.Actions
+	0,  // 16: v2xbridge.cosim.Hello.capabilities:type_name -> v2xbridge.cosim.Capability
+	10, // 17: v2xbridge.cosim.Setup.groups:type_name -> v2xbridge.cosim.Group
+	11, // 18: v2xbridge.cosim.Setup.losses:type_name -> v2xbridge.cosim.LossTable
+	12, // 19: v2xbridge.cosim.Setup.errors:type_name -> v2xbridge.cosim.ErrorTable
+	13, // 20: v2xbridge.cosim.Setup.access:type_name -> v2xbridge.cosim.Access
+	28, // 21: v2xbridge.cosim.Setup.options:type_name -> v2xbridge.cosim.Setup.OptionsEntry
+	16, // 22: v2xbridge.cosim.Grant.joined:type_name -> v2xbridge.cosim.Arrival
+	17, // 23: v2xbridge.cosim.Grant.moved:type_name -> v2xbridge.cosim.Motion
+	18, // 24: v2xbridge.cosim.Grant.messages:type_name -> v2xbridge.cosim.Message
+	1,  // 25: v2xbridge.cosim.Message.category:type_name -> v2xbridge.cosim.Category
+	20, // 26: v2xbridge.cosim.Progress.started:type_name -> v2xbridge.cosim.Frame
+	21, // 27: v2xbridge.cosim.Progress.ended:type_name -> v2xbridge.cosim.Outcome
+	17, // 28: v2xbridge.cosim.Progress.positions:type_name -> v2xbridge.cosim.Motion
+	22, // 29: v2xbridge.cosim.Progress.samples:type_name -> v2xbridge.cosim.Sample
+	2,  // 30: v2xbridge.cosim.Outcome.fates:type_name -> v2xbridge.cosim.Fate
+	24, // 31: v2xbridge.cosim.Observations.nodes:type_name -> v2xbridge.cosim.Observation
+	16, // 32: v2xbridge.cosim.Observations.joined:type_name -> v2xbridge.cosim.Arrival
+	26, // 33: v2xbridge.cosim.Decisions.nodes:type_name -> v2xbridge.cosim.Decision
+	30, // 34: v2xbridge.cosim.App.Setup.apps:type_name -> v2xbridge.cosim.App.Spec
+	32, // 35: v2xbridge.cosim.App.Ready.apps:type_name -> v2xbridge.cosim.App.Needs
+	34, // 36: v2xbridge.cosim.App.Events.joined:type_name -> v2xbridge.cosim.App.Member
+	16, // 37: v2xbridge.cosim.App.Events.senders:type_name -> v2xbridge.cosim.Arrival
+	35, // 38: v2xbridge.cosim.App.Events.payloads:type_name -> v2xbridge.cosim.App.Payload
+	37, // 39: v2xbridge.cosim.App.Actions.actions:type_name -> v2xbridge.cosim.App.Action
+	44, // 40: v2xbridge.cosim.App.Actions.query:type_name -> v2xbridge.cosim.App.Query
+	38, // 41: v2xbridge.cosim.App.Action.send:type_name -> v2xbridge.cosim.App.Send
+	39, // 42: v2xbridge.cosim.App.Action.timer:type_name -> v2xbridge.cosim.App.Timer
+	40, // 43: v2xbridge.cosim.App.Action.drive:type_name -> v2xbridge.cosim.App.Drive
+	41, // 44: v2xbridge.cosim.App.Action.set_signals:type_name -> v2xbridge.cosim.App.SetSignals
+	22, // 45: v2xbridge.cosim.App.Action.count:type_name -> v2xbridge.cosim.Sample
+	22, // 46: v2xbridge.cosim.App.Action.observe:type_name -> v2xbridge.cosim.Sample
+	42, // 47: v2xbridge.cosim.App.Action.record:type_name -> v2xbridge.cosim.App.Row
+	43, // 48: v2xbridge.cosim.App.Action.draw:type_name -> v2xbridge.cosim.App.Shape
+	35, // 49: v2xbridge.cosim.App.Send.payload:type_name -> v2xbridge.cosim.App.Payload
+	1,  // 50: v2xbridge.cosim.App.Send.category:type_name -> v2xbridge.cosim.Category
+	55, // 51: v2xbridge.cosim.App.Row.cells:type_name -> v2xbridge.cosim.App.Value
+	45, // 52: v2xbridge.cosim.App.Query.sense:type_name -> v2xbridge.cosim.App.Sensor
+	46, // 53: v2xbridge.cosim.App.Query.traci:type_name -> v2xbridge.cosim.App.TraCI
+	55, // 54: v2xbridge.cosim.App.TraCI.value:type_name -> v2xbridge.cosim.App.Value
+	48, // 55: v2xbridge.cosim.App.Answer.road:type_name -> v2xbridge.cosim.App.Road
+	51, // 56: v2xbridge.cosim.App.Answer.signals:type_name -> v2xbridge.cosim.App.Signals
+	54, // 57: v2xbridge.cosim.App.Answer.objects:type_name -> v2xbridge.cosim.App.Object
+	55, // 58: v2xbridge.cosim.App.Answer.value:type_name -> v2xbridge.cosim.App.Value
+	49, // 59: v2xbridge.cosim.App.Road.leader:type_name -> v2xbridge.cosim.App.Leader
+	50, // 60: v2xbridge.cosim.App.Road.light:type_name -> v2xbridge.cosim.App.Light
+	52, // 61: v2xbridge.cosim.App.Signals.phases:type_name -> v2xbridge.cosim.App.Phase
+	53, // 62: v2xbridge.cosim.App.Signals.links:type_name -> v2xbridge.cosim.App.Link
+	56, // 63: v2xbridge.cosim.App.Value.texts:type_name -> v2xbridge.cosim.App.Values
+	56, // 64: v2xbridge.cosim.App.Value.compound:type_name -> v2xbridge.cosim.App.Values
+	56, // 65: v2xbridge.cosim.App.Value.point:type_name -> v2xbridge.cosim.App.Values
+	56, // 66: v2xbridge.cosim.App.Value.shape:type_name -> v2xbridge.cosim.App.Values
+	55, // 67: v2xbridge.cosim.App.Values.items:type_name -> v2xbridge.cosim.App.Value
+	68, // [68:68] is the sub-list for method output_type
+	68, // [68:68] is the sub-list for method input_type
+	68, // [68:68] is the sub-list for extension type_name
+	68, // [68:68] is the sub-list for extension extendee
+	0,  // [0:68] is the sub-list for field type_name
 }
 
 func init() { file_cosim_proto_init() }
@@ -2415,6 +5458,9 @@ func file_cosim_proto_init() {
 		(*ToPeer_Setup)(nil),
 		(*ToPeer_Grant)(nil),
 		(*ToPeer_Observations)(nil),
+		(*ToPeer_AppSetup)(nil),
+		(*ToPeer_Events)(nil),
+		(*ToPeer_Answer)(nil),
 	}
 	file_cosim_proto_msgTypes[1].OneofWrappers = []any{
 		(*FromPeer_Failure)(nil),
@@ -2423,17 +5469,68 @@ func file_cosim_proto_init() {
 		(*FromPeer_Ready)(nil),
 		(*FromPeer_Progress)(nil),
 		(*FromPeer_Decisions)(nil),
+		(*FromPeer_AppReady)(nil),
+		(*FromPeer_Actions)(nil),
 	}
 	file_cosim_proto_msgTypes[6].OneofWrappers = []any{}
 	file_cosim_proto_msgTypes[21].OneofWrappers = []any{}
 	file_cosim_proto_msgTypes[23].OneofWrappers = []any{}
+	file_cosim_proto_msgTypes[34].OneofWrappers = []any{
+		(*App_Action_Send)(nil),
+		(*App_Action_Timer)(nil),
+		(*App_Action_Drive)(nil),
+		(*App_Action_SetSignals)(nil),
+		(*App_Action_Count)(nil),
+		(*App_Action_Observe)(nil),
+		(*App_Action_Record)(nil),
+		(*App_Action_Draw)(nil),
+	}
+	file_cosim_proto_msgTypes[35].OneofWrappers = []any{}
+	file_cosim_proto_msgTypes[36].OneofWrappers = []any{
+		(*App_Timer_AfterNs)(nil),
+		(*App_Timer_EveryNs)(nil),
+		(*App_Timer_Stop)(nil),
+	}
+	file_cosim_proto_msgTypes[37].OneofWrappers = []any{
+		(*App_Drive_SetSpeedMps)(nil),
+		(*App_Drive_SlowDownMps)(nil),
+		(*App_Drive_ChangeLane)(nil),
+		(*App_Drive_Release)(nil),
+		(*App_Drive_Reroute)(nil),
+	}
+	file_cosim_proto_msgTypes[38].OneofWrappers = []any{
+		(*App_SetSignals_State)(nil),
+		(*App_SetSignals_Phase)(nil),
+		(*App_SetSignals_ExtendNs)(nil),
+		(*App_SetSignals_Program)(nil),
+	}
+	file_cosim_proto_msgTypes[41].OneofWrappers = []any{
+		(*App_Query_State)(nil),
+		(*App_Query_Road)(nil),
+		(*App_Query_Edges)(nil),
+		(*App_Query_Route)(nil),
+		(*App_Query_Signals)(nil),
+		(*App_Query_Sense)(nil),
+		(*App_Query_Traci)(nil),
+	}
+	file_cosim_proto_msgTypes[52].OneofWrappers = []any{
+		(*App_Value_Number)(nil),
+		(*App_Value_Text)(nil),
+		(*App_Value_Integer)(nil),
+		(*App_Value_SignedByte)(nil),
+		(*App_Value_UnsignedByte)(nil),
+		(*App_Value_Texts)(nil),
+		(*App_Value_Compound)(nil),
+		(*App_Value_Point)(nil),
+		(*App_Value_Shape)(nil),
+	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_cosim_proto_rawDesc), len(file_cosim_proto_rawDesc)),
 			NumEnums:      3,
-			NumMessages:   25,
+			NumMessages:   54,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

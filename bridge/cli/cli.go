@@ -40,6 +40,7 @@ func rootCommand() *cobra.Command {
 		sweepCommand(),
 		reproduceCommand(),
 		workerCommand(),
+		embeddedCommand(),
 		mirrorCommand(),
 		watchCommand(),
 		importCommand(),

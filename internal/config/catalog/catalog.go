@@ -10,6 +10,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/config/settings"
 	"github.com/v2xbridge/v2xbridge/internal/cosim/lockstep"
 	"github.com/v2xbridge/v2xbridge/internal/radio/native"
+	"github.com/v2xbridge/v2xbridge/internal/run/apps/python"
 	"github.com/v2xbridge/v2xbridge/mac/busycoll"
 	"github.com/v2xbridge/v2xbridge/mac/control"
 	"github.com/v2xbridge/v2xbridge/mac/csma"
@@ -39,7 +40,7 @@ func builtIn() *settings.Table {
 	settings.AddKind(t, "beacon.period", control.Periods()...)
 	settings.AddKind(t, "beacon.power", control.Powers()...)
 
-	settings.AddKind(t, "apps", append(dissemination.Models(), braking.Models()...)...)
+	settings.AddKind(t, "apps", append(append(dissemination.Models(), braking.Models()...), python.Model)...)
 	settings.AddKind(t, "apps.repair", dissemination.Repairs()...)
 	return t
 }

@@ -102,6 +102,7 @@ func (s *Session) connect() error {
 	}
 	defer listener.Close()
 	address = kind + ":" + listener.Addr().String()
+	s.inviteCaller(address)
 
 	var exited <-chan struct{}
 	if command := s.launch.Command; len(command) > 0 {

@@ -2,12 +2,14 @@
 package apps
 
 import (
+	"cmp"
 	"fmt"
 	"sync"
 
 	"github.com/v2xbridge/v2xbridge/app"
 	"github.com/v2xbridge/v2xbridge/internal/radio/geometry"
 	"github.com/v2xbridge/v2xbridge/internal/run/apps/output"
+	"github.com/v2xbridge/v2xbridge/internal/run/apps/remote"
 	"github.com/v2xbridge/v2xbridge/internal/run/apps/sensor"
 	"github.com/v2xbridge/v2xbridge/internal/run/apps/sumoview"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
@@ -28,6 +30,9 @@ func Open(env *engine.Env) (_ engine.Service, err error) {
 			return nil, err
 		}
 	}
+	if v.python, err = remote.Open(env, wholeRun{v}); err != nil {
+		return nil, err
+	}
 	return v, nil
 }
 
@@ -35,7 +40,8 @@ type service struct {
 	*engine.Env
 	ids       []string               // of every node so far, by address
 	addresses map[string]mac.Address // the latest of each id
-	reception app.Reception          // the one being delivered
+	python    *remote.Programs
+	reception app.Reception // the one being delivered
 
 	readsRoad    bool
 	sumo         *sumoview.View // nil unless an application reads the road of live SUMO
@@ -79,7 +85,7 @@ func (v *service) Move(from, to *mobility.Snapshot) {
 }
 
 func (v *service) loadMap() *mobility.Map {
-	load := v.Mobility.Info().Map
+	load := v.Env.Map
 	if load == nil {
 		return nil
 	}
@@ -103,8 +109,9 @@ func (v *service) fail(err error) {
 func (*service) Advanced() error { return nil }
 
 func (v *service) Close(run *results.Run) error {
+	closed := v.python.Close(run != nil)
 	if run == nil {
-		return nil
+		return closed
 	}
 	for _, r := range v.recorders {
 		r.Report(run)
@@ -113,5 +120,5 @@ func (v *service) Close(run *results.Run) error {
 	if step := v.Mobility.Info().Step; v.driven {
 		v.Note(fmt.Sprintf("driving commands took effect %v to %v after they were given: one to two steps of SUMO", step, 2*step))
 	}
-	return v.fault
+	return cmp.Or(v.fault, closed)
 }

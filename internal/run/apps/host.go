@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/internal/run/apps/python"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/control"
@@ -30,6 +31,10 @@ var _ app.Node = (*host)(nil)
 
 func (h *host) start() {
 	for _, model := range h.station.Group().Apps {
+		if class, ok := model.(python.App); ok {
+			h.service.python.Start(class, h)
+			continue
+		}
 		a := model.Start(h)
 		if a != nil {
 			h.apps = append(h.apps, a)

@@ -26,6 +26,8 @@ func (h *host) Route() []sim.Point {
 	return nil
 }
 
+var errNoSUMO = errors.New("TraCI needs live SUMO as the mobility, and an application that says that it reads the road")
+
 // sumo returns nil if there is no road to read.
 func (h *host) sumo() *sumoview.View {
 	if !h.service.readsRoad {
@@ -78,5 +80,5 @@ func (h *host) TraCI(commands ...traci.Command) ([]traci.Reply, error) {
 	if sumo := h.sumo(); sumo != nil {
 		return sumo.TraCI(commands...)
 	}
-	return nil, errors.New("TraCI needs live SUMO as the mobility")
+	return nil, errNoSUMO
 }

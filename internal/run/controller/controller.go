@@ -2,23 +2,23 @@
 package controller
 
 import (
+	"cmp"
+	"encoding/binary"
 	"errors"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
-	"strings"
 	"time"
 
 	"google.golang.org/protobuf/encoding/protowire"
 
 	"github.com/v2xbridge/v2xbridge/adapters/cosim"
 	"github.com/v2xbridge/v2xbridge/internal/cosim/peer"
+	"github.com/v2xbridge/v2xbridge/internal/cosim/table"
 	"github.com/v2xbridge/v2xbridge/internal/run/beacon"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/control"
-	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/results"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -28,6 +28,9 @@ const (
 	shortestPeriod, longestPeriod = time.Millisecond, time.Hour
 	lowestPower, highestPower     = -100, 100 // dBm
 )
+
+// decisionBytes is the size of a row of Decisions.table.
+const decisionBytes = 4 + 8 + 8
 
 // Open implements engine.OpenService. It must come after the beacons.
 func Open(env *engine.Env) (engine.Service, error) {
@@ -46,88 +49,100 @@ func Open(env *engine.Env) (engine.Service, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &service{clock: env.Clock, peer: session}, nil
+	return &service{Env: env, peer: session, meter: meter{reach: float32(env.Scenario.Results.Range)}}, nil
 }
 
 type service struct {
-	clock *sim.Clock
-	peer  *peer.Session
-	nodes []*node // in order of joining
+	*engine.Env
+	meter
+	peer *peer.Session
+
+	nodes      []node      // that send beacons, in order of joining and so of address
+	introduced mac.Address // the last node whose id the program has
+	next       sim.Time    // the earliest time of the next Observations
+	table      []byte
 }
 
-// node is a station that sends beacons.
-type node struct {
-	*engine.Station
-	heard map[mac.Address]sim.Time // when it last received each neighbour's beacon
-}
+type node struct{ *engine.Station }
 
 func (v *service) Equip(s *engine.Station) {
-	if !s.Group().SendsBeacons() {
-		return
+	sends := s.Group().SendsBeacons()
+	if v.join(s.Address(), sends); sends {
+		v.nodes = append(v.nodes, node{s})
+		s.Attach(engine.Hooks{Stop: func() { v.senders[s.Address()] = nil }})
 	}
-	n := &node{s, map[mac.Address]sim.Time{}}
-	v.nodes = append(v.nodes, n)
-	s.Attach(engine.Hooks{Receive: func(m *mac.Message, _ phy.Signal) {
-		if _, ok := beacon.In(m); ok {
-			n.heard[m.From] = n.Now()
-		}
-	}})
 }
 
 func (v *service) Close(*results.Run) error { return v.peer.Close() }
 
-// Advanced tells the program what each node observes, whenever there are new busy ratios, and applies its decisions.
+// Advanced measures whenever there are new busy ratios. If it is time, it tells the
+// program what each node observes, and applies its decisions.
 func (v *service) Advanced() error {
-	now := v.clock.Now()
-	if now%control.SampleEvery != 0 {
+	now := v.Clock.Now()
+	last := v.Ended() && v.peer.Can(cosim.Capability_TABLES)
+	if now%control.SampleEvery != 0 && !last {
 		return nil
 	}
-	v.nodes = slices.DeleteFunc(v.nodes, (*node).Stopped)
-	observations := &cosim.Observations{TimeNs: int64(now)}
-	byNumber := map[uint32]*node{}
+	v.nodes = slices.DeleteFunc(v.nodes, node.Stopped)
+	v.sampleAges(v.World.View(), now)
 	for _, n := range v.nodes {
-		byNumber[uint32(n.Address())] = n
-		observations.Nodes = append(observations.Nodes, n.observation())
+		v.tallies[n.Address()].busy.add(n.BusyRatio())
 	}
-	answer, err := v.peer.Ask(&cosim.ToPeer{Kind: &cosim.ToPeer_Observations{Observations: observations}})
+	if now < v.next && !last {
+		return nil
+	}
+	answer, err := v.peer.Ask(&cosim.ToPeer{Kind: &cosim.ToPeer_Observations{Observations: v.observations(last)}})
 	if err != nil {
 		return err
 	}
-	if answer.GetDecisions() == nil {
-		return v.peer.Fail(errors.New("it did not answer Observations with Decisions"))
+	if err := v.apply(answer.GetDecisions()); err != nil {
+		return v.peer.Fail(err)
 	}
-	for _, d := range answer.GetDecisions().Nodes {
+	return nil
+}
+
+func (v *service) apply(decisions *cosim.Decisions) error {
+	if decisions == nil {
+		return errors.New("it did not answer Observations with Decisions")
+	}
+	if len(decisions.Table)%decisionBytes != 0 {
+		return fmt.Errorf("its table of %d bytes is not rows of %d", len(decisions.Table), decisionBytes)
+	}
+	now := v.Clock.Now()
+	if v.next = now + min(sim.Time(decisions.WaitNs), math.MaxInt64-now); decisions.End {
+		v.End()
+	}
+	for _, d := range decisions.Nodes {
 		if unknown := d.ProtoReflect().GetUnknown(); len(unknown) > 0 { // the binary form has numbers for names
 			number, _, _ := protowire.ConsumeTag(unknown)
 			v.peer.UnknownField(d.ProtoReflect().Descriptor(), fmt.Sprint("number ", number))
 		}
-		n := byNumber[d.Node]
-		if n == nil {
-			return v.peer.Fail(fmt.Errorf("it decided for node %d, which was not in the observations at %v", d.Node, now))
+		if err := v.decide(d); err != nil {
+			return err
 		}
-		if err := n.obey(d); err != nil {
-			return v.peer.Fail(fmt.Errorf("node %q at %v: %w", n.ID(), now, err))
+	}
+	for row := range slices.Chunk(decisions.Table, decisionBytes) {
+		d := cosim.Decision{Node: binary.LittleEndian.Uint32(row), PeriodS: table.Optional(table.Double(row[4:])), PowerDbm: table.Optional(table.Double(row[12:]))}
+		if err := v.decide(&d); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-func (n *node) observation() *cosim.Observation {
-	since, m := n.Now()-time.Second, n.Motion()
-	maps.DeleteFunc(n.heard, func(_ mac.Address, at sim.Time) bool { return at < since })
-	o := &cosim.Observation{
-		Node: uint32(n.Address()), Id: strings.ToValidUTF8(n.ID(), "?"), Group: n.Group().Name,
-		X: m.Pos.X, Y: m.Pos.Y, SpeedMps: m.Speed, HeadingDeg: m.Heading, AccelerationMps2: m.Acceleration,
-		BusyRatio: n.BusyRatio(), Neighbours: uint32(len(n.heard)), PeriodS: n.Beaconer.Period().Seconds(),
+func (v *service) decide(d *cosim.Decision) error {
+	i, found := slices.BinarySearchFunc(v.nodes, mac.Address(d.Node), func(n node, a mac.Address) int { return cmp.Compare(n.Address(), a) })
+	if !found {
+		return fmt.Errorf("it decided for node %d, which was not in the observations at %v", d.Node, v.Clock.Now())
 	}
-	if dbm := float64(n.Beaconer.LastPower()); !math.IsNaN(dbm) {
-		o.PowerDbm = &dbm
+	if err := v.nodes[i].obey(d); err != nil {
+		return fmt.Errorf("node %q at %v: %w", v.nodes[i].ID(), v.Clock.Now(), err)
 	}
-	return o
+	return nil
 }
 
 // obey puts a decision in the place of the scenario's controllers.
-func (n *node) obey(d *cosim.Decision) error {
+func (n node) obey(d *cosim.Decision) error {
 	if d.PowerDbm != nil {
 		if dbm := *d.PowerDbm; dbm < lowestPower || dbm > highestPower || math.IsNaN(dbm) {
 			return fmt.Errorf("power_dbm is %v, outside %d to %d", dbm, lowestPower, highestPower)

@@ -57,6 +57,8 @@ type Env struct {
 	Fail func(error)
 	// End ends the run as complete. It may be called only from Service.Advanced.
 	End func()
+	// Ended reports whether the clock has reached the end of the run.
+	Ended func() bool
 }
 
 // Hooks are a service's part in one node. Any of them may be nil.
@@ -90,7 +92,7 @@ func (r *run) openServices(services []OpenService) error {
 	env := &Env{
 		Context: r.ctx, Scenario: r.scenario, Clock: &r.clock, World: r.world, Mobility: r.source, Map: r.info.Map,
 		Note: r.note, Warn: r.options.Warn, Fail: func(err error) { r.fault = cmp.Or(r.fault, err) },
-		End: func() { r.end = r.clock.Now() },
+		End: func() { r.end = r.clock.Now() }, Ended: func() bool { return r.clock.Now() >= r.end },
 	}
 	for _, open := range services {
 		s, err := open(env)

@@ -1,0 +1,98 @@
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/cosim/peer"
+	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/run/job"
+	"github.com/v2xbridge/v2xbridge/internal/run/stack"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// embeddedCommand is run as the Python package uses it. Its caller plays the applications
+// that have no file, or the controller, and reads lines of JSON from standard output:
+// the address to connect to, and at the end the summary.
+func embeddedCommand() *cobra.Command {
+	var (
+		sets     []string
+		options  job.Options
+		control  bool
+		watchers audience
+	)
+	cmd := &cobra.Command{
+		Use:    "embedded SCENARIO",
+		Short:  "Run a scenario for another program, until standard input ends",
+		Hidden: true,
+		Args:   cobra.ExactArgs(1),
+	}
+	setFlag(cmd, &sets)
+	f := cmd.Flags()
+	f.StringVar(&options.Out, "out", "", "`folder` for the results (default: none)")
+	f.BoolVar(&options.Overwrite, "overwrite", false, "replace earlier results in that folder")
+	f.BoolVar(&options.NoReport, "no-report", false, "leave out the report")
+	f.IntVar(&options.Threads, "threads", 0, "threads to use")
+	f.BoolVar(&options.Realtime, "realtime", false, "run no faster than the clock on the wall")
+	f.BoolVar(&control, "control", false, "the caller is the controller")
+	watchers.runFlags(cmd)
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		s, err := scenario.Load(args[0], sets...)
+		if err != nil {
+			return err
+		}
+		if control && s.Controller != nil {
+			return sim.BadInput("controller: the environment is the controller, so the scenario must have none")
+		} else if control {
+			s.Controller = &peer.Program{Timeout: new(peer.CallerTimeout)}
+		}
+		if err := watchers.open(cmd, s.Name, false); err != nil {
+			return err
+		}
+		for _, feed := range watchers.feeds {
+			options.Observers = append(options.Observers, feed)
+		}
+		options.Warn = warn
+		err = runEmbedded(cmd.Context(), s, options)
+		watchers.finish(cmd, err)
+		return err
+	}
+	return cmd
+}
+
+func runEmbedded(ctx context.Context, s *scenario.Scenario, options job.Options) (err error) {
+	// If the caller dies, a write to its pipes must not end the run before the results are saved.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	go func() {
+		_, _ = io.Copy(io.Discard, os.Stdin) // an error is an end too
+		cancel()
+	}()
+	tell := func(key string, value any) {
+		_ = json.NewEncoder(os.Stdout).Encode(map[string]any{"v2xbridge_" + key: value}) // only a caller that has gone misses it
+	}
+	ctx = peer.WithCaller(ctx, func(address string) { tell("connect", address) })
+
+	var outcome *engine.Outcome
+	if options.Out == "" {
+		outcome, err = stack.Run(ctx, s, options.Options)
+	} else {
+		var result *job.Result
+		if result, err = job.Run(ctx, s, options); result != nil {
+			outcome = result.Outcome
+		}
+	}
+	if outcome != nil {
+		tell("summary", outcome.Summary)
+	}
+	return err
+}

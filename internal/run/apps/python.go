@@ -1,0 +1,42 @@
+package apps
+
+import (
+	"github.com/v2xbridge/v2xbridge/internal/run/apps/output"
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/sim"
+	"github.com/v2xbridge/v2xbridge/traci"
+)
+
+// wholeRun implements remote.Run.
+type wholeRun struct{ service *service }
+
+func (w wholeRun) Fail(err error) { w.service.fail(err) }
+
+func (w wholeRun) refuse(err error) {
+	if err != nil {
+		w.Fail(sim.BadInput("apps: at %v: %w", w.service.Clock.Now(), err))
+	}
+}
+
+func (w wholeRun) Count(metric string, amount float64) {
+	w.refuse(w.service.book.Add(metric, output.Sum, amount))
+}
+
+func (w wholeRun) Observe(metric string, value float64) {
+	w.refuse(w.service.book.Add(metric, output.Mean, value))
+}
+
+func (w wholeRun) Record(table string, now sim.Time, cells ...any) {
+	w.refuse(w.service.book.Record(table, now, "", cells))
+}
+
+func (w wholeRun) TraCI(commands ...traci.Command) ([]traci.Reply, error) {
+	if w.service.sumo == nil {
+		return nil, errNoSUMO
+	}
+	return w.service.sumo.TraCI(commands...)
+}
+
+func (w wholeRun) AddressOf(id string) (mac.Address, bool) {
+	return (&host{service: w.service}).addressOf(id)
+}

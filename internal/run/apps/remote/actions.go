@@ -1,0 +1,182 @@
+package remote
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/v2xbridge/v2xbridge/adapters/cosim"
+	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/internal/run/apps/values"
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// mostPower bounds a message's power on either side, in dBm.
+const mostPower = 100
+
+var classes = map[cosim.Category]mac.Class{
+	cosim.Category_BEST_EFFORT: mac.BestEffort, cosim.Category_BACKGROUND: mac.Background,
+	cosim.Category_VIDEO: mac.Video, cosim.Category_VOICE: mac.Voice,
+}
+
+// recorder is a node, or the run for results that are no node's.
+type recorder interface {
+	Count(metric string, amount float64)
+	Observe(metric string, value float64)
+}
+
+func (a *application) act(action *cosim.App_Action) error {
+	n := a.byNode[action.Node]
+	var results recorder = a.run
+	if n != nil {
+		results = n
+	}
+	switch k := action.Kind.(type) {
+	case *cosim.App_Action_Count:
+		results.Count(k.Count.Metric, k.Count.Value)
+	case *cosim.App_Action_Observe:
+		results.Observe(k.Observe.Metric, k.Observe.Value)
+	case *cosim.App_Action_Record:
+		return a.record(n, k.Record)
+	default:
+		if n != nil { // a node that has left does nothing
+			return a.actOn(n, action)
+		}
+	}
+	return nil
+}
+
+func (a *application) actOn(n *node, action *cosim.App_Action) error {
+	switch k := action.Kind.(type) {
+	case *cosim.App_Action_Send:
+		return a.send(n, k.Send)
+	case *cosim.App_Action_Timer:
+		a.setTimer(n, k.Timer)
+	case *cosim.App_Action_Drive:
+		n.Drive(driveCommand(k.Drive))
+	case *cosim.App_Action_SetSignals:
+		n.SetSignals(n.light(k.SetSignals.Light), signalCommand(k.SetSignals))
+	case *cosim.App_Action_Draw:
+		d := k.Draw
+		shape := app.Shape{Radius: d.RadiusM, Filled: d.Filled, Text: d.Text, Colour: d.Colour, For: sim.Time(d.DurationNs)}
+		for p := range slices.Chunk(d.Points[:len(d.Points)&^1], 2) {
+			shape.Points = append(shape.Points, sim.Point{X: p[0], Y: p[1]})
+		}
+		n.Draw(d.Name, shape)
+	default:
+		return errors.New("it sent an action that this release does not know")
+	}
+	return nil
+}
+
+// light returns an id, or that of the nearest light for "".
+func (n *node) light(id string) string {
+	if id == "" {
+		return n.NearestLight()
+	}
+	return id
+}
+
+func (a *application) record(n *node, row *cosim.App_Row) error {
+	if len(row.Columns) != len(row.Cells) {
+		return fmt.Errorf("a row of table %s has %d columns and %d cells", row.Table, len(row.Columns), len(row.Cells))
+	}
+	var cells []any
+	for i, column := range row.Columns {
+		cells = append(cells, column, fromValue(row.Cells[i]))
+	}
+	if n != nil {
+		n.Record(row.Table, cells...)
+	} else {
+		a.run.Record(row.Table, sim.Time(a.events.TimeNs), cells...)
+	}
+	return nil
+}
+
+func (a *application) send(n *node, s *cosim.App_Send) error {
+	if s.Port == uint32(app.Beacons) || s.Port > math.MaxUint16 {
+		return fmt.Errorf("node %q sent on port %d, and applications have 1 to %d", n.ID(), s.Port, math.MaxUint16)
+	}
+	if !(math.Abs(s.GetPowerDbm()) <= mostPower) {
+		return fmt.Errorf("node %q sent at %v dBm, outside %d to %d", n.ID(), s.GetPowerDbm(), -mostPower, mostPower)
+	}
+	payload, err := values.Decode(s.Payload.GetKind(), s.Payload.GetData())
+	if err != nil {
+		return fmt.Errorf("node %q: %w", n.ID(), err)
+	}
+	send := func() {
+		m, known := n.Message(int(s.Bytes), payload), true
+		if m.Port, m.Class = uint16(s.Port), cmp.Or(classes[s.Category], m.Class); s.PowerDbm != nil {
+			m.Power = sim.DBm(*s.PowerDbm)
+		}
+		if s.To != nil {
+			m.To, known = a.run.AddressOf(*s.To)
+		}
+		if known {
+			n.Send(m)
+		}
+	}
+	if s.WaitNs > 0 {
+		n.After(sim.Time(s.WaitNs), send)
+	} else {
+		send()
+	}
+	return nil
+}
+
+func (a *application) setTimer(n *node, t *cosim.App_Timer) {
+	forget := func() {
+		delete(a.timers, t.Id)
+		delete(n.timers, t.Id)
+	}
+	fire := func() {
+		a.events.Timers = append(a.events.Timers, t.Id)
+		a.tellAbout(n)
+	}
+	if old := a.timers[t.Id]; old != nil {
+		old.Stop()
+		forget()
+	}
+	if t.GetStop() || a.window > 0 {
+		return
+	}
+	if n.timers == nil {
+		n.timers = map[uint64]bool{}
+	}
+	n.timers[t.Id] = true
+	if every, ok := t.Kind.(*cosim.App_Timer_EveryNs); ok {
+		a.timers[t.Id] = n.Every(sim.Time(every.EveryNs), fire)
+	} else {
+		a.timers[t.Id] = n.After(sim.Time(t.GetAfterNs()), func() { forget(); fire() })
+	}
+}
+
+func driveCommand(d *cosim.App_Drive) mobility.Command {
+	switch k := d.Kind.(type) {
+	case *cosim.App_Drive_SetSpeedMps:
+		return mobility.SetSpeed{Speed: k.SetSpeedMps}
+	case *cosim.App_Drive_SlowDownMps:
+		return mobility.SlowDown{Speed: k.SlowDownMps, Over: sim.Time(d.DurationNs)}
+	case *cosim.App_Drive_ChangeLane:
+		return mobility.ChangeLane{Lane: int(k.ChangeLane), For: sim.Time(d.DurationNs)}
+	case *cosim.App_Drive_Reroute:
+		return mobility.Reroute{}
+	}
+	return mobility.Release{}
+}
+
+func signalCommand(s *cosim.App_SetSignals) app.SignalCommand {
+	switch k := s.Kind.(type) {
+	case *cosim.App_SetSignals_Phase:
+		return app.SetPhase{Phase: int(k.Phase)}
+	case *cosim.App_SetSignals_ExtendNs:
+		return app.ExtendPhase{For: sim.Time(k.ExtendNs)}
+	case *cosim.App_SetSignals_Program:
+		return app.SetProgram{ID: k.Program}
+	}
+	return app.SetState{State: s.GetState()}
+}

@@ -1,0 +1,107 @@
+package remote
+
+import (
+	"errors"
+
+	"github.com/v2xbridge/v2xbridge/adapters/cosim"
+	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/traci"
+)
+
+func (a *application) answer(q *cosim.App_Query) (*cosim.App_Answer, error) {
+	answer, n := new(cosim.App_Answer), a.byNode[q.Node]
+	if n == nil { // it has left
+		return answer, nil
+	}
+	switch k := q.Kind.(type) {
+	case *cosim.App_Query_State:
+		answer.State = n.appendRow(nil, 0)
+	case *cosim.App_Query_Road:
+		if road, ok := n.Road(); ok {
+			answer.Road = roadAnswer(road)
+		}
+	case *cosim.App_Query_Edges:
+		answer.Edges = n.Edges()
+	case *cosim.App_Query_Route:
+		for _, p := range n.Route() {
+			answer.Route = append(answer.Route, p.X, p.Y)
+		}
+	case *cosim.App_Query_Signals:
+		if signals, ok := n.Signals(n.light(k.Signals)); ok {
+			answer.Signals = signalsAnswer(signals)
+		}
+	case *cosim.App_Query_Sense:
+		s := k.Sense
+		for _, o := range n.Sense(app.Sensor{Range: s.RangeM, FieldOfView: s.FieldOfViewDeg, Facing: s.FacingDeg, Elevated: s.Elevated}) {
+			answer.Objects = append(answer.Objects, &cosim.App_Object{
+				Id: text(o.ID), Type: text(o.Type), Person: o.Person, X: o.Pos.X, Y: o.Pos.Y, SpeedMps: o.Speed, HeadingDeg: o.Heading,
+				LengthM: o.Length, WidthM: o.Width, DistanceM: o.Distance,
+			})
+		}
+	default:
+		return nil, errors.New("it sent a query that this release does not know")
+	}
+	return answer, nil
+}
+
+func roadAnswer(r app.Road) *cosim.App_Road {
+	road := &cosim.App_Road{Edge: r.Edge, Lane: r.Lane, LaneIndex: int32(r.LaneIndex), PositionM: r.Position, SpeedLimitMps: r.SpeedLimit}
+	if l := r.Leader; l != nil {
+		road.Leader = &cosim.App_Leader{Id: l.ID, GapM: l.Gap, SpeedMps: l.Speed}
+	}
+	if l := r.Light; l != nil {
+		road.Light = &cosim.App_Light{Id: l.ID, Link: int32(l.Link), DistanceM: l.Distance, State: string(rune(l.State))}
+	}
+	return road
+}
+
+func signalsAnswer(s app.Signals) *cosim.App_Signals {
+	signals := &cosim.App_Signals{
+		Id: s.ID, X: s.Pos.X, Y: s.Pos.Y, State: s.State, Program: s.Program, Phase: int32(s.Phase), NextSwitchNs: int64(s.NextSwitch),
+	}
+	for _, p := range s.Phases {
+		signals.Phases = append(signals.Phases, &cosim.App_Phase{State: p.State, DurationNs: int64(p.Duration), MinNs: int64(p.Min), MaxNs: int64(p.Max)})
+	}
+	for _, l := range s.Links {
+		signals.Links = append(signals.Links, &cosim.App_Link{Index: int32(l.Index), FromLane: l.From, ToLane: l.To})
+	}
+	return signals
+}
+
+// fromValue returns a value of a type that traci.Set takes, or nil.
+func fromValue(v *cosim.App_Value) any {
+	switch k := v.GetKind().(type) {
+	case *cosim.App_Value_Number:
+		return k.Number
+	case *cosim.App_Value_Text:
+		return k.Text
+	case *cosim.App_Value_Integer:
+		return int(k.Integer)
+	case *cosim.App_Value_SignedByte:
+		return int8(k.SignedByte)
+	case *cosim.App_Value_UnsignedByte:
+		return uint8(k.UnsignedByte)
+	case *cosim.App_Value_Texts:
+		return each(k.Texts.Items, (*cosim.App_Value).GetText)
+	case *cosim.App_Value_Compound:
+		return each(k.Compound.Items, fromValue)
+	case *cosim.App_Value_Point:
+		return pointOf(v)
+	case *cosim.App_Value_Shape:
+		return each(k.Shape.Items, pointOf)
+	}
+	return nil
+}
+
+func pointOf(v *cosim.App_Value) traci.Point {
+	xy := append(each(v.GetPoint().GetItems(), (*cosim.App_Value).GetNumber), 0, 0)
+	return traci.Point{X: xy[0], Y: xy[1]}
+}
+
+func each[From, To any](items []From, convert func(From) To) []To {
+	converted := make([]To, len(items))
+	for i, item := range items {
+		converted[i] = convert(item)
+	}
+	return converted
+}

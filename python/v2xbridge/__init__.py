@@ -1,0 +1,46 @@
+"""Run v2xbridge from Python, and write its applications as classes.
+
+import v2xbridge as v2x
+
+result = v2x.run("highway", set={"duration": "5s"})
+result.summary["pdr"], result.table("pdr")
+"""
+
+from ._app import App, Timer
+from ._base import Application, Configured
+from ._batch import Batch, BatchApp, Nodes, Receptions
+from ._messages import BEACONS, Beacon, Message
+from ._results import InputError, Result, RunError
+from ._run import run, sweep
+from ._traci import Byte, Point, TraCIError, UnsignedByte
+from ._world import Leader, Light, Link, Object, Phase, Road, Signals
+
+__all__ = [
+    "BEACONS",
+    "App",
+    "Application",
+    "Batch",
+    "BatchApp",
+    "Beacon",
+    "Byte",
+    "Configured",
+    "InputError",
+    "Leader",
+    "Light",
+    "Link",
+    "Message",
+    "Nodes",
+    "Object",
+    "Phase",
+    "Point",
+    "Receptions",
+    "Result",
+    "Road",
+    "RunError",
+    "Signals",
+    "Timer",
+    "TraCIError",
+    "UnsignedByte",
+    "run",
+    "sweep",
+]

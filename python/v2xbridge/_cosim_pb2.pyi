@@ -1,0 +1,771 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
+
+APPLICATIONS: Capability
+BACKGROUND: Category
+BEST_EFFORT: Category
+BROADCAST: Capability
+BUSY_TIME: Capability
+CAPABILITY_UNSPECIFIED: Capability
+CONTROL: Capability
+DESCRIPTOR: _descriptor.FileDescriptor
+GARBLED: Fate
+LOCKED: Fate
+LOSS_CAUSES: Capability
+MOBILITY: Capability
+RECEIVED: Fate
+SENDING: Fate
+SIGNAL_LEVEL: Capability
+TABLES: Capability
+UNICAST: Capability
+VIDEO: Category
+VOICE: Category
+
+class Access(_message.Message):
+    __slots__ = ["attempts", "cw_max", "cw_min", "qos", "queue_frames", "queue_lifetime_ns", "slot_ns"]
+    ATTEMPTS_FIELD_NUMBER: _ClassVar[int]
+    CW_MAX_FIELD_NUMBER: _ClassVar[int]
+    CW_MIN_FIELD_NUMBER: _ClassVar[int]
+    QOS_FIELD_NUMBER: _ClassVar[int]
+    QUEUE_FRAMES_FIELD_NUMBER: _ClassVar[int]
+    QUEUE_LIFETIME_NS_FIELD_NUMBER: _ClassVar[int]
+    SLOT_NS_FIELD_NUMBER: _ClassVar[int]
+    attempts: int
+    cw_max: int
+    cw_min: int
+    qos: bool
+    queue_frames: int
+    queue_lifetime_ns: int
+    slot_ns: int
+    def __init__(self, qos: bool = ..., cw_min: _Optional[int] = ..., cw_max: _Optional[int] = ..., slot_ns: _Optional[int] = ..., attempts: _Optional[int] = ..., queue_frames: _Optional[int] = ..., queue_lifetime_ns: _Optional[int] = ...) -> None: ...
+
+class App(_message.Message):
+    __slots__ = []
+    class Action(_message.Message):
+        __slots__ = ["count", "draw", "drive", "node", "observe", "record", "send", "set_signals", "timer"]
+        COUNT_FIELD_NUMBER: _ClassVar[int]
+        DRAW_FIELD_NUMBER: _ClassVar[int]
+        DRIVE_FIELD_NUMBER: _ClassVar[int]
+        NODE_FIELD_NUMBER: _ClassVar[int]
+        OBSERVE_FIELD_NUMBER: _ClassVar[int]
+        RECORD_FIELD_NUMBER: _ClassVar[int]
+        SEND_FIELD_NUMBER: _ClassVar[int]
+        SET_SIGNALS_FIELD_NUMBER: _ClassVar[int]
+        TIMER_FIELD_NUMBER: _ClassVar[int]
+        count: Sample
+        draw: App.Shape
+        drive: App.Drive
+        node: int
+        observe: Sample
+        record: App.Row
+        send: App.Send
+        set_signals: App.SetSignals
+        timer: App.Timer
+        def __init__(self, node: _Optional[int] = ..., send: _Optional[_Union[App.Send, _Mapping]] = ..., timer: _Optional[_Union[App.Timer, _Mapping]] = ..., drive: _Optional[_Union[App.Drive, _Mapping]] = ..., set_signals: _Optional[_Union[App.SetSignals, _Mapping]] = ..., count: _Optional[_Union[Sample, _Mapping]] = ..., observe: _Optional[_Union[Sample, _Mapping]] = ..., record: _Optional[_Union[App.Row, _Mapping]] = ..., draw: _Optional[_Union[App.Shape, _Mapping]] = ...) -> None: ...
+    class Actions(_message.Message):
+        __slots__ = ["actions", "query"]
+        ACTIONS_FIELD_NUMBER: _ClassVar[int]
+        QUERY_FIELD_NUMBER: _ClassVar[int]
+        actions: _containers.RepeatedCompositeFieldContainer[App.Action]
+        query: App.Query
+        def __init__(self, actions: _Optional[_Iterable[_Union[App.Action, _Mapping]]] = ..., query: _Optional[_Union[App.Query, _Mapping]] = ...) -> None: ...
+    class Answer(_message.Message):
+        __slots__ = ["edges", "objects", "refusal", "road", "route", "signals", "state", "value"]
+        EDGES_FIELD_NUMBER: _ClassVar[int]
+        OBJECTS_FIELD_NUMBER: _ClassVar[int]
+        REFUSAL_FIELD_NUMBER: _ClassVar[int]
+        ROAD_FIELD_NUMBER: _ClassVar[int]
+        ROUTE_FIELD_NUMBER: _ClassVar[int]
+        SIGNALS_FIELD_NUMBER: _ClassVar[int]
+        STATE_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        edges: _containers.RepeatedScalarFieldContainer[str]
+        objects: _containers.RepeatedCompositeFieldContainer[App.Object]
+        refusal: str
+        road: App.Road
+        route: _containers.RepeatedScalarFieldContainer[float]
+        signals: App.Signals
+        state: bytes
+        value: App.Value
+        def __init__(self, state: _Optional[bytes] = ..., road: _Optional[_Union[App.Road, _Mapping]] = ..., edges: _Optional[_Iterable[str]] = ..., route: _Optional[_Iterable[float]] = ..., signals: _Optional[_Union[App.Signals, _Mapping]] = ..., objects: _Optional[_Iterable[_Union[App.Object, _Mapping]]] = ..., value: _Optional[_Union[App.Value, _Mapping]] = ..., refusal: _Optional[str] = ...) -> None: ...
+    class Drive(_message.Message):
+        __slots__ = ["change_lane", "duration_ns", "release", "reroute", "set_speed_mps", "slow_down_mps"]
+        CHANGE_LANE_FIELD_NUMBER: _ClassVar[int]
+        DURATION_NS_FIELD_NUMBER: _ClassVar[int]
+        RELEASE_FIELD_NUMBER: _ClassVar[int]
+        REROUTE_FIELD_NUMBER: _ClassVar[int]
+        SET_SPEED_MPS_FIELD_NUMBER: _ClassVar[int]
+        SLOW_DOWN_MPS_FIELD_NUMBER: _ClassVar[int]
+        change_lane: int
+        duration_ns: int
+        release: bool
+        reroute: bool
+        set_speed_mps: float
+        slow_down_mps: float
+        def __init__(self, set_speed_mps: _Optional[float] = ..., slow_down_mps: _Optional[float] = ..., change_lane: _Optional[int] = ..., release: bool = ..., reroute: bool = ..., duration_ns: _Optional[int] = ...) -> None: ...
+    class Events(_message.Message):
+        __slots__ = ["app", "joined", "last", "left", "messages", "nodes", "payloads", "receptions", "senders", "time_ns", "timers"]
+        APP_FIELD_NUMBER: _ClassVar[int]
+        JOINED_FIELD_NUMBER: _ClassVar[int]
+        LAST_FIELD_NUMBER: _ClassVar[int]
+        LEFT_FIELD_NUMBER: _ClassVar[int]
+        MESSAGES_FIELD_NUMBER: _ClassVar[int]
+        NODES_FIELD_NUMBER: _ClassVar[int]
+        PAYLOADS_FIELD_NUMBER: _ClassVar[int]
+        RECEPTIONS_FIELD_NUMBER: _ClassVar[int]
+        SENDERS_FIELD_NUMBER: _ClassVar[int]
+        TIMERS_FIELD_NUMBER: _ClassVar[int]
+        TIME_NS_FIELD_NUMBER: _ClassVar[int]
+        app: int
+        joined: _containers.RepeatedCompositeFieldContainer[App.Member]
+        last: bool
+        left: _containers.RepeatedScalarFieldContainer[int]
+        messages: bytes
+        nodes: bytes
+        payloads: _containers.RepeatedCompositeFieldContainer[App.Payload]
+        receptions: bytes
+        senders: _containers.RepeatedCompositeFieldContainer[Arrival]
+        time_ns: int
+        timers: _containers.RepeatedScalarFieldContainer[int]
+        def __init__(self, time_ns: _Optional[int] = ..., app: _Optional[int] = ..., joined: _Optional[_Iterable[_Union[App.Member, _Mapping]]] = ..., senders: _Optional[_Iterable[_Union[Arrival, _Mapping]]] = ..., nodes: _Optional[bytes] = ..., messages: _Optional[bytes] = ..., payloads: _Optional[_Iterable[_Union[App.Payload, _Mapping]]] = ..., receptions: _Optional[bytes] = ..., timers: _Optional[_Iterable[int]] = ..., left: _Optional[_Iterable[int]] = ..., last: bool = ...) -> None: ...
+    class Leader(_message.Message):
+        __slots__ = ["gap_m", "id", "speed_mps"]
+        GAP_M_FIELD_NUMBER: _ClassVar[int]
+        ID_FIELD_NUMBER: _ClassVar[int]
+        SPEED_MPS_FIELD_NUMBER: _ClassVar[int]
+        gap_m: float
+        id: str
+        speed_mps: float
+        def __init__(self, id: _Optional[str] = ..., gap_m: _Optional[float] = ..., speed_mps: _Optional[float] = ...) -> None: ...
+    class Light(_message.Message):
+        __slots__ = ["distance_m", "id", "link", "state"]
+        DISTANCE_M_FIELD_NUMBER: _ClassVar[int]
+        ID_FIELD_NUMBER: _ClassVar[int]
+        LINK_FIELD_NUMBER: _ClassVar[int]
+        STATE_FIELD_NUMBER: _ClassVar[int]
+        distance_m: float
+        id: str
+        link: int
+        state: str
+        def __init__(self, id: _Optional[str] = ..., link: _Optional[int] = ..., distance_m: _Optional[float] = ..., state: _Optional[str] = ...) -> None: ...
+    class Link(_message.Message):
+        __slots__ = ["from_lane", "index", "to_lane"]
+        FROM_LANE_FIELD_NUMBER: _ClassVar[int]
+        INDEX_FIELD_NUMBER: _ClassVar[int]
+        TO_LANE_FIELD_NUMBER: _ClassVar[int]
+        from_lane: str
+        index: int
+        to_lane: str
+        def __init__(self, index: _Optional[int] = ..., from_lane: _Optional[str] = ..., to_lane: _Optional[str] = ...) -> None: ...
+    class Member(_message.Message):
+        __slots__ = ["id", "key", "node", "type"]
+        ID_FIELD_NUMBER: _ClassVar[int]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        NODE_FIELD_NUMBER: _ClassVar[int]
+        TYPE_FIELD_NUMBER: _ClassVar[int]
+        id: str
+        key: int
+        node: int
+        type: str
+        def __init__(self, node: _Optional[int] = ..., id: _Optional[str] = ..., type: _Optional[str] = ..., key: _Optional[int] = ...) -> None: ...
+    class Needs(_message.Message):
+        __slots__ = ["ports", "window_ns"]
+        PORTS_FIELD_NUMBER: _ClassVar[int]
+        WINDOW_NS_FIELD_NUMBER: _ClassVar[int]
+        ports: _containers.RepeatedScalarFieldContainer[int]
+        window_ns: int
+        def __init__(self, ports: _Optional[_Iterable[int]] = ..., window_ns: _Optional[int] = ...) -> None: ...
+    class Object(_message.Message):
+        __slots__ = ["distance_m", "heading_deg", "id", "length_m", "person", "speed_mps", "type", "width_m", "x", "y"]
+        DISTANCE_M_FIELD_NUMBER: _ClassVar[int]
+        HEADING_DEG_FIELD_NUMBER: _ClassVar[int]
+        ID_FIELD_NUMBER: _ClassVar[int]
+        LENGTH_M_FIELD_NUMBER: _ClassVar[int]
+        PERSON_FIELD_NUMBER: _ClassVar[int]
+        SPEED_MPS_FIELD_NUMBER: _ClassVar[int]
+        TYPE_FIELD_NUMBER: _ClassVar[int]
+        WIDTH_M_FIELD_NUMBER: _ClassVar[int]
+        X_FIELD_NUMBER: _ClassVar[int]
+        Y_FIELD_NUMBER: _ClassVar[int]
+        distance_m: float
+        heading_deg: float
+        id: str
+        length_m: float
+        person: bool
+        speed_mps: float
+        type: str
+        width_m: float
+        x: float
+        y: float
+        def __init__(self, id: _Optional[str] = ..., type: _Optional[str] = ..., person: bool = ..., x: _Optional[float] = ..., y: _Optional[float] = ..., speed_mps: _Optional[float] = ..., heading_deg: _Optional[float] = ..., length_m: _Optional[float] = ..., width_m: _Optional[float] = ..., distance_m: _Optional[float] = ...) -> None: ...
+    class Payload(_message.Message):
+        __slots__ = ["data", "kind"]
+        DATA_FIELD_NUMBER: _ClassVar[int]
+        KIND_FIELD_NUMBER: _ClassVar[int]
+        data: bytes
+        kind: str
+        def __init__(self, data: _Optional[bytes] = ..., kind: _Optional[str] = ...) -> None: ...
+    class Phase(_message.Message):
+        __slots__ = ["duration_ns", "max_ns", "min_ns", "state"]
+        DURATION_NS_FIELD_NUMBER: _ClassVar[int]
+        MAX_NS_FIELD_NUMBER: _ClassVar[int]
+        MIN_NS_FIELD_NUMBER: _ClassVar[int]
+        STATE_FIELD_NUMBER: _ClassVar[int]
+        duration_ns: int
+        max_ns: int
+        min_ns: int
+        state: str
+        def __init__(self, state: _Optional[str] = ..., duration_ns: _Optional[int] = ..., min_ns: _Optional[int] = ..., max_ns: _Optional[int] = ...) -> None: ...
+    class Query(_message.Message):
+        __slots__ = ["edges", "node", "road", "route", "sense", "signals", "state", "traci"]
+        EDGES_FIELD_NUMBER: _ClassVar[int]
+        NODE_FIELD_NUMBER: _ClassVar[int]
+        ROAD_FIELD_NUMBER: _ClassVar[int]
+        ROUTE_FIELD_NUMBER: _ClassVar[int]
+        SENSE_FIELD_NUMBER: _ClassVar[int]
+        SIGNALS_FIELD_NUMBER: _ClassVar[int]
+        STATE_FIELD_NUMBER: _ClassVar[int]
+        TRACI_FIELD_NUMBER: _ClassVar[int]
+        edges: bool
+        node: int
+        road: bool
+        route: bool
+        sense: App.Sensor
+        signals: str
+        state: bool
+        traci: App.TraCI
+        def __init__(self, node: _Optional[int] = ..., state: bool = ..., road: bool = ..., edges: bool = ..., route: bool = ..., signals: _Optional[str] = ..., sense: _Optional[_Union[App.Sensor, _Mapping]] = ..., traci: _Optional[_Union[App.TraCI, _Mapping]] = ...) -> None: ...
+    class Ready(_message.Message):
+        __slots__ = ["apps"]
+        APPS_FIELD_NUMBER: _ClassVar[int]
+        apps: _containers.RepeatedCompositeFieldContainer[App.Needs]
+        def __init__(self, apps: _Optional[_Iterable[_Union[App.Needs, _Mapping]]] = ...) -> None: ...
+    class Road(_message.Message):
+        __slots__ = ["edge", "lane", "lane_index", "leader", "light", "position_m", "speed_limit_mps"]
+        EDGE_FIELD_NUMBER: _ClassVar[int]
+        LANE_FIELD_NUMBER: _ClassVar[int]
+        LANE_INDEX_FIELD_NUMBER: _ClassVar[int]
+        LEADER_FIELD_NUMBER: _ClassVar[int]
+        LIGHT_FIELD_NUMBER: _ClassVar[int]
+        POSITION_M_FIELD_NUMBER: _ClassVar[int]
+        SPEED_LIMIT_MPS_FIELD_NUMBER: _ClassVar[int]
+        edge: str
+        lane: str
+        lane_index: int
+        leader: App.Leader
+        light: App.Light
+        position_m: float
+        speed_limit_mps: float
+        def __init__(self, edge: _Optional[str] = ..., lane: _Optional[str] = ..., lane_index: _Optional[int] = ..., position_m: _Optional[float] = ..., speed_limit_mps: _Optional[float] = ..., leader: _Optional[_Union[App.Leader, _Mapping]] = ..., light: _Optional[_Union[App.Light, _Mapping]] = ...) -> None: ...
+    class Row(_message.Message):
+        __slots__ = ["cells", "columns", "table"]
+        CELLS_FIELD_NUMBER: _ClassVar[int]
+        COLUMNS_FIELD_NUMBER: _ClassVar[int]
+        TABLE_FIELD_NUMBER: _ClassVar[int]
+        cells: _containers.RepeatedCompositeFieldContainer[App.Value]
+        columns: _containers.RepeatedScalarFieldContainer[str]
+        table: str
+        def __init__(self, table: _Optional[str] = ..., columns: _Optional[_Iterable[str]] = ..., cells: _Optional[_Iterable[_Union[App.Value, _Mapping]]] = ...) -> None: ...
+    class Send(_message.Message):
+        __slots__ = ["bytes", "category", "payload", "port", "power_dbm", "to", "wait_ns"]
+        BYTES_FIELD_NUMBER: _ClassVar[int]
+        CATEGORY_FIELD_NUMBER: _ClassVar[int]
+        PAYLOAD_FIELD_NUMBER: _ClassVar[int]
+        PORT_FIELD_NUMBER: _ClassVar[int]
+        POWER_DBM_FIELD_NUMBER: _ClassVar[int]
+        TO_FIELD_NUMBER: _ClassVar[int]
+        WAIT_NS_FIELD_NUMBER: _ClassVar[int]
+        bytes: int
+        category: Category
+        payload: App.Payload
+        port: int
+        power_dbm: float
+        to: str
+        wait_ns: int
+        def __init__(self, port: _Optional[int] = ..., bytes: _Optional[int] = ..., payload: _Optional[_Union[App.Payload, _Mapping]] = ..., to: _Optional[str] = ..., power_dbm: _Optional[float] = ..., category: _Optional[_Union[Category, str]] = ..., wait_ns: _Optional[int] = ...) -> None: ...
+    class Sensor(_message.Message):
+        __slots__ = ["elevated", "facing_deg", "field_of_view_deg", "range_m"]
+        ELEVATED_FIELD_NUMBER: _ClassVar[int]
+        FACING_DEG_FIELD_NUMBER: _ClassVar[int]
+        FIELD_OF_VIEW_DEG_FIELD_NUMBER: _ClassVar[int]
+        RANGE_M_FIELD_NUMBER: _ClassVar[int]
+        elevated: bool
+        facing_deg: float
+        field_of_view_deg: float
+        range_m: float
+        def __init__(self, range_m: _Optional[float] = ..., field_of_view_deg: _Optional[float] = ..., facing_deg: _Optional[float] = ..., elevated: bool = ...) -> None: ...
+    class SetSignals(_message.Message):
+        __slots__ = ["extend_ns", "light", "phase", "program", "state"]
+        EXTEND_NS_FIELD_NUMBER: _ClassVar[int]
+        LIGHT_FIELD_NUMBER: _ClassVar[int]
+        PHASE_FIELD_NUMBER: _ClassVar[int]
+        PROGRAM_FIELD_NUMBER: _ClassVar[int]
+        STATE_FIELD_NUMBER: _ClassVar[int]
+        extend_ns: int
+        light: str
+        phase: int
+        program: str
+        state: str
+        def __init__(self, light: _Optional[str] = ..., state: _Optional[str] = ..., phase: _Optional[int] = ..., extend_ns: _Optional[int] = ..., program: _Optional[str] = ...) -> None: ...
+    class Setup(_message.Message):
+        __slots__ = ["apps", "seed"]
+        APPS_FIELD_NUMBER: _ClassVar[int]
+        SEED_FIELD_NUMBER: _ClassVar[int]
+        apps: _containers.RepeatedCompositeFieldContainer[App.Spec]
+        seed: int
+        def __init__(self, apps: _Optional[_Iterable[_Union[App.Spec, _Mapping]]] = ..., seed: _Optional[int] = ...) -> None: ...
+    class Shape(_message.Message):
+        __slots__ = ["colour", "duration_ns", "filled", "name", "points", "radius_m", "text"]
+        COLOUR_FIELD_NUMBER: _ClassVar[int]
+        DURATION_NS_FIELD_NUMBER: _ClassVar[int]
+        FILLED_FIELD_NUMBER: _ClassVar[int]
+        NAME_FIELD_NUMBER: _ClassVar[int]
+        POINTS_FIELD_NUMBER: _ClassVar[int]
+        RADIUS_M_FIELD_NUMBER: _ClassVar[int]
+        TEXT_FIELD_NUMBER: _ClassVar[int]
+        colour: str
+        duration_ns: int
+        filled: bool
+        name: str
+        points: _containers.RepeatedScalarFieldContainer[float]
+        radius_m: float
+        text: str
+        def __init__(self, name: _Optional[str] = ..., points: _Optional[_Iterable[float]] = ..., radius_m: _Optional[float] = ..., filled: bool = ..., text: _Optional[str] = ..., colour: _Optional[str] = ..., duration_ns: _Optional[int] = ...) -> None: ...
+    class Signals(_message.Message):
+        __slots__ = ["id", "links", "next_switch_ns", "phase", "phases", "program", "state", "x", "y"]
+        ID_FIELD_NUMBER: _ClassVar[int]
+        LINKS_FIELD_NUMBER: _ClassVar[int]
+        NEXT_SWITCH_NS_FIELD_NUMBER: _ClassVar[int]
+        PHASES_FIELD_NUMBER: _ClassVar[int]
+        PHASE_FIELD_NUMBER: _ClassVar[int]
+        PROGRAM_FIELD_NUMBER: _ClassVar[int]
+        STATE_FIELD_NUMBER: _ClassVar[int]
+        X_FIELD_NUMBER: _ClassVar[int]
+        Y_FIELD_NUMBER: _ClassVar[int]
+        id: str
+        links: _containers.RepeatedCompositeFieldContainer[App.Link]
+        next_switch_ns: int
+        phase: int
+        phases: _containers.RepeatedCompositeFieldContainer[App.Phase]
+        program: str
+        state: str
+        x: float
+        y: float
+        def __init__(self, id: _Optional[str] = ..., x: _Optional[float] = ..., y: _Optional[float] = ..., state: _Optional[str] = ..., program: _Optional[str] = ..., phase: _Optional[int] = ..., next_switch_ns: _Optional[int] = ..., phases: _Optional[_Iterable[_Union[App.Phase, _Mapping]]] = ..., links: _Optional[_Iterable[_Union[App.Link, _Mapping]]] = ...) -> None: ...
+    class Spec(_message.Message):
+        __slots__ = ["name", "settings"]
+        NAME_FIELD_NUMBER: _ClassVar[int]
+        SETTINGS_FIELD_NUMBER: _ClassVar[int]
+        name: str
+        settings: str
+        def __init__(self, name: _Optional[str] = ..., settings: _Optional[str] = ...) -> None: ...
+    class Timer(_message.Message):
+        __slots__ = ["after_ns", "every_ns", "id", "stop"]
+        AFTER_NS_FIELD_NUMBER: _ClassVar[int]
+        EVERY_NS_FIELD_NUMBER: _ClassVar[int]
+        ID_FIELD_NUMBER: _ClassVar[int]
+        STOP_FIELD_NUMBER: _ClassVar[int]
+        after_ns: int
+        every_ns: int
+        id: int
+        stop: bool
+        def __init__(self, id: _Optional[int] = ..., after_ns: _Optional[int] = ..., every_ns: _Optional[int] = ..., stop: bool = ...) -> None: ...
+    class TraCI(_message.Message):
+        __slots__ = ["domain", "id", "set", "value", "variable"]
+        DOMAIN_FIELD_NUMBER: _ClassVar[int]
+        ID_FIELD_NUMBER: _ClassVar[int]
+        SET_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        VARIABLE_FIELD_NUMBER: _ClassVar[int]
+        domain: int
+        id: str
+        set: bool
+        value: App.Value
+        variable: int
+        def __init__(self, domain: _Optional[int] = ..., variable: _Optional[int] = ..., id: _Optional[str] = ..., set: bool = ..., value: _Optional[_Union[App.Value, _Mapping]] = ...) -> None: ...
+    class Value(_message.Message):
+        __slots__ = ["compound", "integer", "number", "point", "shape", "signed_byte", "text", "texts", "unsigned_byte"]
+        COMPOUND_FIELD_NUMBER: _ClassVar[int]
+        INTEGER_FIELD_NUMBER: _ClassVar[int]
+        NUMBER_FIELD_NUMBER: _ClassVar[int]
+        POINT_FIELD_NUMBER: _ClassVar[int]
+        SHAPE_FIELD_NUMBER: _ClassVar[int]
+        SIGNED_BYTE_FIELD_NUMBER: _ClassVar[int]
+        TEXTS_FIELD_NUMBER: _ClassVar[int]
+        TEXT_FIELD_NUMBER: _ClassVar[int]
+        UNSIGNED_BYTE_FIELD_NUMBER: _ClassVar[int]
+        compound: App.Values
+        integer: int
+        number: float
+        point: App.Values
+        shape: App.Values
+        signed_byte: int
+        text: str
+        texts: App.Values
+        unsigned_byte: int
+        def __init__(self, number: _Optional[float] = ..., text: _Optional[str] = ..., integer: _Optional[int] = ..., signed_byte: _Optional[int] = ..., unsigned_byte: _Optional[int] = ..., texts: _Optional[_Union[App.Values, _Mapping]] = ..., compound: _Optional[_Union[App.Values, _Mapping]] = ..., point: _Optional[_Union[App.Values, _Mapping]] = ..., shape: _Optional[_Union[App.Values, _Mapping]] = ...) -> None: ...
+    class Values(_message.Message):
+        __slots__ = ["items"]
+        ITEMS_FIELD_NUMBER: _ClassVar[int]
+        items: _containers.RepeatedCompositeFieldContainer[App.Value]
+        def __init__(self, items: _Optional[_Iterable[_Union[App.Value, _Mapping]]] = ...) -> None: ...
+    def __init__(self) -> None: ...
+
+class Arrival(_message.Message):
+    __slots__ = ["group", "id", "node"]
+    GROUP_FIELD_NUMBER: _ClassVar[int]
+    ID_FIELD_NUMBER: _ClassVar[int]
+    NODE_FIELD_NUMBER: _ClassVar[int]
+    group: int
+    id: str
+    node: int
+    def __init__(self, node: _Optional[int] = ..., group: _Optional[int] = ..., id: _Optional[str] = ...) -> None: ...
+
+class Decision(_message.Message):
+    __slots__ = ["node", "period_s", "power_dbm"]
+    NODE_FIELD_NUMBER: _ClassVar[int]
+    PERIOD_S_FIELD_NUMBER: _ClassVar[int]
+    POWER_DBM_FIELD_NUMBER: _ClassVar[int]
+    node: int
+    period_s: float
+    power_dbm: float
+    def __init__(self, node: _Optional[int] = ..., period_s: _Optional[float] = ..., power_dbm: _Optional[float] = ...) -> None: ...
+
+class Decisions(_message.Message):
+    __slots__ = ["end", "nodes", "table", "wait_ns"]
+    END_FIELD_NUMBER: _ClassVar[int]
+    NODES_FIELD_NUMBER: _ClassVar[int]
+    TABLE_FIELD_NUMBER: _ClassVar[int]
+    WAIT_NS_FIELD_NUMBER: _ClassVar[int]
+    end: bool
+    nodes: _containers.RepeatedCompositeFieldContainer[Decision]
+    table: bytes
+    wait_ns: int
+    def __init__(self, nodes: _Optional[_Iterable[_Union[Decision, _Mapping]]] = ..., table: _Optional[bytes] = ..., wait_ns: _Optional[int] = ..., end: bool = ...) -> None: ...
+
+class ErrorTable(_message.Message):
+    __slots__ = ["first_db", "loss", "rate_mbps", "step_db"]
+    FIRST_DB_FIELD_NUMBER: _ClassVar[int]
+    LOSS_FIELD_NUMBER: _ClassVar[int]
+    RATE_MBPS_FIELD_NUMBER: _ClassVar[int]
+    STEP_DB_FIELD_NUMBER: _ClassVar[int]
+    first_db: float
+    loss: _containers.RepeatedScalarFieldContainer[float]
+    rate_mbps: float
+    step_db: float
+    def __init__(self, rate_mbps: _Optional[float] = ..., first_db: _Optional[float] = ..., step_db: _Optional[float] = ..., loss: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class Failure(_message.Message):
+    __slots__ = ["cause"]
+    CAUSE_FIELD_NUMBER: _ClassVar[int]
+    cause: str
+    def __init__(self, cause: _Optional[str] = ...) -> None: ...
+
+class Finish(_message.Message):
+    __slots__ = []
+    def __init__(self) -> None: ...
+
+class Frame(_message.Message):
+    __slots__ = ["bytes", "end_ns", "id", "message", "power_dbm", "rate_mbps", "sender", "start_ns"]
+    BYTES_FIELD_NUMBER: _ClassVar[int]
+    END_NS_FIELD_NUMBER: _ClassVar[int]
+    ID_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_FIELD_NUMBER: _ClassVar[int]
+    POWER_DBM_FIELD_NUMBER: _ClassVar[int]
+    RATE_MBPS_FIELD_NUMBER: _ClassVar[int]
+    SENDER_FIELD_NUMBER: _ClassVar[int]
+    START_NS_FIELD_NUMBER: _ClassVar[int]
+    bytes: int
+    end_ns: int
+    id: int
+    message: int
+    power_dbm: float
+    rate_mbps: float
+    sender: int
+    start_ns: int
+    def __init__(self, id: _Optional[int] = ..., message: _Optional[int] = ..., sender: _Optional[int] = ..., start_ns: _Optional[int] = ..., end_ns: _Optional[int] = ..., bytes: _Optional[int] = ..., rate_mbps: _Optional[float] = ..., power_dbm: _Optional[float] = ...) -> None: ...
+
+class FromPeer(_message.Message):
+    __slots__ = ["actions", "app_ready", "decisions", "failure", "hello", "progress", "ready", "working"]
+    ACTIONS_FIELD_NUMBER: _ClassVar[int]
+    APP_READY_FIELD_NUMBER: _ClassVar[int]
+    DECISIONS_FIELD_NUMBER: _ClassVar[int]
+    FAILURE_FIELD_NUMBER: _ClassVar[int]
+    HELLO_FIELD_NUMBER: _ClassVar[int]
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    READY_FIELD_NUMBER: _ClassVar[int]
+    WORKING_FIELD_NUMBER: _ClassVar[int]
+    actions: App.Actions
+    app_ready: App.Ready
+    decisions: Decisions
+    failure: Failure
+    hello: Hello
+    progress: Progress
+    ready: Ready
+    working: Working
+    def __init__(self, failure: _Optional[_Union[Failure, _Mapping]] = ..., hello: _Optional[_Union[Hello, _Mapping]] = ..., working: _Optional[_Union[Working, _Mapping]] = ..., ready: _Optional[_Union[Ready, _Mapping]] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ..., decisions: _Optional[_Union[Decisions, _Mapping]] = ..., app_ready: _Optional[_Union[App.Ready, _Mapping]] = ..., actions: _Optional[_Union[App.Actions, _Mapping]] = ...) -> None: ...
+
+class Grant(_message.Message):
+    __slots__ = ["joined", "left", "locate", "messages", "moved", "until_ns"]
+    JOINED_FIELD_NUMBER: _ClassVar[int]
+    LEFT_FIELD_NUMBER: _ClassVar[int]
+    LOCATE_FIELD_NUMBER: _ClassVar[int]
+    MESSAGES_FIELD_NUMBER: _ClassVar[int]
+    MOVED_FIELD_NUMBER: _ClassVar[int]
+    UNTIL_NS_FIELD_NUMBER: _ClassVar[int]
+    joined: _containers.RepeatedCompositeFieldContainer[Arrival]
+    left: _containers.RepeatedScalarFieldContainer[int]
+    locate: bool
+    messages: _containers.RepeatedCompositeFieldContainer[Message]
+    moved: _containers.RepeatedCompositeFieldContainer[Motion]
+    until_ns: int
+    def __init__(self, until_ns: _Optional[int] = ..., left: _Optional[_Iterable[int]] = ..., joined: _Optional[_Iterable[_Union[Arrival, _Mapping]]] = ..., moved: _Optional[_Iterable[_Union[Motion, _Mapping]]] = ..., messages: _Optional[_Iterable[_Union[Message, _Mapping]]] = ..., locate: bool = ...) -> None: ...
+
+class Group(_message.Message):
+    __slots__ = ["antenna", "carrier_sense_dbm", "gain_dbi", "height_m", "rate_mbps", "sensitivity_dbm"]
+    ANTENNA_FIELD_NUMBER: _ClassVar[int]
+    CARRIER_SENSE_DBM_FIELD_NUMBER: _ClassVar[int]
+    GAIN_DBI_FIELD_NUMBER: _ClassVar[int]
+    HEIGHT_M_FIELD_NUMBER: _ClassVar[int]
+    RATE_MBPS_FIELD_NUMBER: _ClassVar[int]
+    SENSITIVITY_DBM_FIELD_NUMBER: _ClassVar[int]
+    antenna: int
+    carrier_sense_dbm: float
+    gain_dbi: float
+    height_m: float
+    rate_mbps: float
+    sensitivity_dbm: float
+    def __init__(self, antenna: _Optional[int] = ..., height_m: _Optional[float] = ..., gain_dbi: _Optional[float] = ..., sensitivity_dbm: _Optional[float] = ..., carrier_sense_dbm: _Optional[float] = ..., rate_mbps: _Optional[float] = ...) -> None: ...
+
+class Hello(_message.Message):
+    __slots__ = ["capabilities", "name", "version"]
+    CAPABILITIES_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    VERSION_FIELD_NUMBER: _ClassVar[int]
+    capabilities: _containers.RepeatedScalarFieldContainer[Capability]
+    name: str
+    version: int
+    def __init__(self, version: _Optional[int] = ..., name: _Optional[str] = ..., capabilities: _Optional[_Iterable[_Union[Capability, str]]] = ...) -> None: ...
+
+class LossTable(_message.Message):
+    __slots__ = ["db", "first_m", "per_octave", "reach_m"]
+    DB_FIELD_NUMBER: _ClassVar[int]
+    FIRST_M_FIELD_NUMBER: _ClassVar[int]
+    PER_OCTAVE_FIELD_NUMBER: _ClassVar[int]
+    REACH_M_FIELD_NUMBER: _ClassVar[int]
+    db: _containers.RepeatedScalarFieldContainer[float]
+    first_m: float
+    per_octave: int
+    reach_m: float
+    def __init__(self, first_m: _Optional[float] = ..., per_octave: _Optional[int] = ..., db: _Optional[_Iterable[float]] = ..., reach_m: _Optional[float] = ...) -> None: ...
+
+class Message(_message.Message):
+    __slots__ = ["bytes", "category", "id", "power_dbm", "rate_mbps", "receiver", "sender", "time_ns"]
+    BYTES_FIELD_NUMBER: _ClassVar[int]
+    CATEGORY_FIELD_NUMBER: _ClassVar[int]
+    ID_FIELD_NUMBER: _ClassVar[int]
+    POWER_DBM_FIELD_NUMBER: _ClassVar[int]
+    RATE_MBPS_FIELD_NUMBER: _ClassVar[int]
+    RECEIVER_FIELD_NUMBER: _ClassVar[int]
+    SENDER_FIELD_NUMBER: _ClassVar[int]
+    TIME_NS_FIELD_NUMBER: _ClassVar[int]
+    bytes: int
+    category: Category
+    id: int
+    power_dbm: float
+    rate_mbps: float
+    receiver: int
+    sender: int
+    time_ns: int
+    def __init__(self, id: _Optional[int] = ..., time_ns: _Optional[int] = ..., sender: _Optional[int] = ..., receiver: _Optional[int] = ..., bytes: _Optional[int] = ..., rate_mbps: _Optional[float] = ..., power_dbm: _Optional[float] = ..., category: _Optional[_Union[Category, str]] = ...) -> None: ...
+
+class Motion(_message.Message):
+    __slots__ = ["node", "vx", "vy", "x", "y"]
+    NODE_FIELD_NUMBER: _ClassVar[int]
+    VX_FIELD_NUMBER: _ClassVar[int]
+    VY_FIELD_NUMBER: _ClassVar[int]
+    X_FIELD_NUMBER: _ClassVar[int]
+    Y_FIELD_NUMBER: _ClassVar[int]
+    node: int
+    vx: float
+    vy: float
+    x: float
+    y: float
+    def __init__(self, node: _Optional[int] = ..., x: _Optional[float] = ..., y: _Optional[float] = ..., vx: _Optional[float] = ..., vy: _Optional[float] = ...) -> None: ...
+
+class Observation(_message.Message):
+    __slots__ = ["acceleration_mps2", "age_s", "busy_ratio", "delivered", "expected", "group", "heading_deg", "id", "neighbour_age_s", "neighbours", "node", "period_s", "power_dbm", "signal_dbm", "speed_mps", "x", "y"]
+    ACCELERATION_MPS2_FIELD_NUMBER: _ClassVar[int]
+    AGE_S_FIELD_NUMBER: _ClassVar[int]
+    BUSY_RATIO_FIELD_NUMBER: _ClassVar[int]
+    DELIVERED_FIELD_NUMBER: _ClassVar[int]
+    EXPECTED_FIELD_NUMBER: _ClassVar[int]
+    GROUP_FIELD_NUMBER: _ClassVar[int]
+    HEADING_DEG_FIELD_NUMBER: _ClassVar[int]
+    ID_FIELD_NUMBER: _ClassVar[int]
+    NEIGHBOURS_FIELD_NUMBER: _ClassVar[int]
+    NEIGHBOUR_AGE_S_FIELD_NUMBER: _ClassVar[int]
+    NODE_FIELD_NUMBER: _ClassVar[int]
+    PERIOD_S_FIELD_NUMBER: _ClassVar[int]
+    POWER_DBM_FIELD_NUMBER: _ClassVar[int]
+    SIGNAL_DBM_FIELD_NUMBER: _ClassVar[int]
+    SPEED_MPS_FIELD_NUMBER: _ClassVar[int]
+    X_FIELD_NUMBER: _ClassVar[int]
+    Y_FIELD_NUMBER: _ClassVar[int]
+    acceleration_mps2: float
+    age_s: float
+    busy_ratio: float
+    delivered: int
+    expected: int
+    group: str
+    heading_deg: float
+    id: str
+    neighbour_age_s: float
+    neighbours: int
+    node: int
+    period_s: float
+    power_dbm: float
+    signal_dbm: float
+    speed_mps: float
+    x: float
+    y: float
+    def __init__(self, node: _Optional[int] = ..., id: _Optional[str] = ..., x: _Optional[float] = ..., y: _Optional[float] = ..., speed_mps: _Optional[float] = ..., heading_deg: _Optional[float] = ..., acceleration_mps2: _Optional[float] = ..., busy_ratio: _Optional[float] = ..., neighbours: _Optional[int] = ..., period_s: _Optional[float] = ..., power_dbm: _Optional[float] = ..., group: _Optional[str] = ..., expected: _Optional[int] = ..., delivered: _Optional[int] = ..., age_s: _Optional[float] = ..., neighbour_age_s: _Optional[float] = ..., signal_dbm: _Optional[float] = ...) -> None: ...
+
+class Observations(_message.Message):
+    __slots__ = ["joined", "last", "nodes", "table", "time_ns"]
+    JOINED_FIELD_NUMBER: _ClassVar[int]
+    LAST_FIELD_NUMBER: _ClassVar[int]
+    NODES_FIELD_NUMBER: _ClassVar[int]
+    TABLE_FIELD_NUMBER: _ClassVar[int]
+    TIME_NS_FIELD_NUMBER: _ClassVar[int]
+    joined: _containers.RepeatedCompositeFieldContainer[Arrival]
+    last: bool
+    nodes: _containers.RepeatedCompositeFieldContainer[Observation]
+    table: bytes
+    time_ns: int
+    def __init__(self, time_ns: _Optional[int] = ..., nodes: _Optional[_Iterable[_Union[Observation, _Mapping]]] = ..., table: _Optional[bytes] = ..., joined: _Optional[_Iterable[_Union[Arrival, _Mapping]]] = ..., last: bool = ...) -> None: ...
+
+class Outcome(_message.Message):
+    __slots__ = ["dbm", "fates", "frame", "nodes", "sinr"]
+    DBM_FIELD_NUMBER: _ClassVar[int]
+    FATES_FIELD_NUMBER: _ClassVar[int]
+    FRAME_FIELD_NUMBER: _ClassVar[int]
+    NODES_FIELD_NUMBER: _ClassVar[int]
+    SINR_FIELD_NUMBER: _ClassVar[int]
+    dbm: _containers.RepeatedScalarFieldContainer[float]
+    fates: _containers.RepeatedScalarFieldContainer[Fate]
+    frame: int
+    nodes: _containers.RepeatedScalarFieldContainer[int]
+    sinr: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, frame: _Optional[int] = ..., nodes: _Optional[_Iterable[int]] = ..., fates: _Optional[_Iterable[_Union[Fate, str]]] = ..., dbm: _Optional[_Iterable[float]] = ..., sinr: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class Progress(_message.Message):
+    __slots__ = ["busy_nodes", "busy_ns", "done", "ended", "positions", "samples", "started", "time_ns"]
+    BUSY_NODES_FIELD_NUMBER: _ClassVar[int]
+    BUSY_NS_FIELD_NUMBER: _ClassVar[int]
+    DONE_FIELD_NUMBER: _ClassVar[int]
+    ENDED_FIELD_NUMBER: _ClassVar[int]
+    POSITIONS_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    STARTED_FIELD_NUMBER: _ClassVar[int]
+    TIME_NS_FIELD_NUMBER: _ClassVar[int]
+    busy_nodes: _containers.RepeatedScalarFieldContainer[int]
+    busy_ns: _containers.RepeatedScalarFieldContainer[int]
+    done: _containers.RepeatedScalarFieldContainer[int]
+    ended: _containers.RepeatedCompositeFieldContainer[Outcome]
+    positions: _containers.RepeatedCompositeFieldContainer[Motion]
+    samples: _containers.RepeatedCompositeFieldContainer[Sample]
+    started: _containers.RepeatedCompositeFieldContainer[Frame]
+    time_ns: int
+    def __init__(self, time_ns: _Optional[int] = ..., started: _Optional[_Iterable[_Union[Frame, _Mapping]]] = ..., ended: _Optional[_Iterable[_Union[Outcome, _Mapping]]] = ..., done: _Optional[_Iterable[int]] = ..., busy_nodes: _Optional[_Iterable[int]] = ..., busy_ns: _Optional[_Iterable[int]] = ..., positions: _Optional[_Iterable[_Union[Motion, _Mapping]]] = ..., samples: _Optional[_Iterable[_Union[Sample, _Mapping]]] = ...) -> None: ...
+
+class Ready(_message.Message):
+    __slots__ = ["notes"]
+    NOTES_FIELD_NUMBER: _ClassVar[int]
+    notes: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, notes: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Sample(_message.Message):
+    __slots__ = ["metric", "value"]
+    METRIC_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    metric: str
+    value: float
+    def __init__(self, metric: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+
+class Setup(_message.Message):
+    __slots__ = ["access", "antennas", "capture_db", "cutoff_dbm", "errors", "fading_sigma_db", "frequency_mhz", "groups", "lookahead_ns", "losses", "nakagami_m", "noise_dbm", "options", "preamble_sinr_db", "seed"]
+    class OptionsEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    ACCESS_FIELD_NUMBER: _ClassVar[int]
+    ANTENNAS_FIELD_NUMBER: _ClassVar[int]
+    CAPTURE_DB_FIELD_NUMBER: _ClassVar[int]
+    CUTOFF_DBM_FIELD_NUMBER: _ClassVar[int]
+    ERRORS_FIELD_NUMBER: _ClassVar[int]
+    FADING_SIGMA_DB_FIELD_NUMBER: _ClassVar[int]
+    FREQUENCY_MHZ_FIELD_NUMBER: _ClassVar[int]
+    GROUPS_FIELD_NUMBER: _ClassVar[int]
+    LOOKAHEAD_NS_FIELD_NUMBER: _ClassVar[int]
+    LOSSES_FIELD_NUMBER: _ClassVar[int]
+    NAKAGAMI_M_FIELD_NUMBER: _ClassVar[int]
+    NOISE_DBM_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    PREAMBLE_SINR_DB_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    access: Access
+    antennas: int
+    capture_db: float
+    cutoff_dbm: float
+    errors: _containers.RepeatedCompositeFieldContainer[ErrorTable]
+    fading_sigma_db: float
+    frequency_mhz: float
+    groups: _containers.RepeatedCompositeFieldContainer[Group]
+    lookahead_ns: int
+    losses: _containers.RepeatedCompositeFieldContainer[LossTable]
+    nakagami_m: float
+    noise_dbm: float
+    options: _containers.ScalarMap[str, float]
+    preamble_sinr_db: float
+    seed: int
+    def __init__(self, seed: _Optional[int] = ..., lookahead_ns: _Optional[int] = ..., frequency_mhz: _Optional[float] = ..., groups: _Optional[_Iterable[_Union[Group, _Mapping]]] = ..., losses: _Optional[_Iterable[_Union[LossTable, _Mapping]]] = ..., antennas: _Optional[int] = ..., nakagami_m: _Optional[float] = ..., fading_sigma_db: _Optional[float] = ..., noise_dbm: _Optional[float] = ..., cutoff_dbm: _Optional[float] = ..., preamble_sinr_db: _Optional[float] = ..., capture_db: _Optional[float] = ..., errors: _Optional[_Iterable[_Union[ErrorTable, _Mapping]]] = ..., access: _Optional[_Union[Access, _Mapping]] = ..., options: _Optional[_Mapping[str, float]] = ...) -> None: ...
+
+class ToPeer(_message.Message):
+    __slots__ = ["answer", "app_setup", "events", "failure", "finish", "grant", "observations", "setup"]
+    ANSWER_FIELD_NUMBER: _ClassVar[int]
+    APP_SETUP_FIELD_NUMBER: _ClassVar[int]
+    EVENTS_FIELD_NUMBER: _ClassVar[int]
+    FAILURE_FIELD_NUMBER: _ClassVar[int]
+    FINISH_FIELD_NUMBER: _ClassVar[int]
+    GRANT_FIELD_NUMBER: _ClassVar[int]
+    OBSERVATIONS_FIELD_NUMBER: _ClassVar[int]
+    SETUP_FIELD_NUMBER: _ClassVar[int]
+    answer: App.Answer
+    app_setup: App.Setup
+    events: App.Events
+    failure: Failure
+    finish: Finish
+    grant: Grant
+    observations: Observations
+    setup: Setup
+    def __init__(self, failure: _Optional[_Union[Failure, _Mapping]] = ..., finish: _Optional[_Union[Finish, _Mapping]] = ..., setup: _Optional[_Union[Setup, _Mapping]] = ..., grant: _Optional[_Union[Grant, _Mapping]] = ..., observations: _Optional[_Union[Observations, _Mapping]] = ..., app_setup: _Optional[_Union[App.Setup, _Mapping]] = ..., events: _Optional[_Union[App.Events, _Mapping]] = ..., answer: _Optional[_Union[App.Answer, _Mapping]] = ...) -> None: ...
+
+class Working(_message.Message):
+    __slots__ = []
+    def __init__(self) -> None: ...
+
+class Capability(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Category(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Fate(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []

@@ -1,0 +1,93 @@
+"""Messages, and their payloads on the way through the run."""
+
+from __future__ import annotations
+
+import json
+import pickle
+from typing import Any, Literal, NamedTuple
+
+from . import _cosim_pb2 as pb
+
+BEACONS = 0
+"""The port on which a node hears beacons. Their payload is a Beacon."""
+
+Priority = Literal["voice", "video", "best-effort", "background"]
+
+NO_PAYLOAD = 2**32 - 1
+_PRIORITIES = {"voice": pb.VOICE, "video": pb.VIDEO, "best-effort": pb.BEST_EFFORT, "background": pb.BACKGROUND}
+_PICKLE_PROTOCOL = 4  # fixed, since a payload's length is its size on the air
+
+
+class Beacon(NamedTuple):
+    """What a beacon says about its sender, in metres, seconds and degrees from north."""
+
+    sequence: int
+    x: float
+    y: float
+    speed: float
+    heading: float
+    acceleration: float
+
+
+class Message(NamedTuple):
+    """A message as it arrived at one node. All its receivers share the payload: do not change it."""
+
+    sender: str
+    payload: Any
+    port: int
+    size: int
+    """Bytes above LLC."""
+    sent: float
+    """When the sender handed it to its MAC, in seconds."""
+    time: float
+    """When its frame ended."""
+    kind: str
+    """The registered name of a Go type, or else "", "json" or "pickle"."""
+    signal_dbm: float
+    sinr_db: float
+    """The lowest during the frame; NaN if the network does not tell."""
+
+
+def _survives_json(value: object) -> bool:
+    if type(value) is list:
+        return all(map(_survives_json, value))
+    if type(value) is dict:
+        return all(type(key) is str and _survives_json(item) for key, item in value.items())
+    return value is None or isinstance(value, float) or type(value) in (str, int, bool)
+
+
+def encode(payload: object, kind: str | None) -> pb.App.Payload:
+    if isinstance(payload, bytes | bytearray | memoryview) and kind is None:
+        return pb.App.Payload(data=bytes(payload))
+    if kind is not None or _survives_json(payload):
+        return pb.App.Payload(kind=kind or "json", data=json.dumps(payload, separators=(",", ":")).encode())
+    return pb.App.Payload(kind="pickle", data=pickle.dumps(payload, _PICKLE_PROTOCOL))
+
+
+def decode(payload: pb.App.Payload) -> Any:
+    if not payload.kind:
+        return payload.data
+    # Only this run's own applications can make a payload of the kind "pickle".
+    return pickle.loads(payload.data) if payload.kind == "pickle" else json.loads(payload.data)
+
+
+def fill_send(
+    send: pb.App.Send,
+    payload: pb.App.Payload,
+    port: int,
+    size: int | None,
+    to: str | None,
+    power_dbm: float | None,
+    priority: Priority,
+) -> None:
+    if not 1 <= port <= 65535:
+        raise ValueError(f"applications send on the ports 1 to 65535, not {port}")
+    if priority not in _PRIORITIES:
+        raise ValueError(f"priority is one of {', '.join(_PRIORITIES)}, not {priority!r}")
+    send.port, send.category = port, _PRIORITIES[priority]
+    send.bytes = len(payload.data) if size is None else size
+    send.payload.CopyFrom(payload)
+    if to is not None:
+        send.to = to
+    if power_dbm is not None:
+        send.power_dbm = power_dbm

@@ -1,0 +1,139 @@
+"""What can be asked of one node, and done with it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from . import _cosim_pb2 as pb
+from ._base import Application
+from ._messages import Priority, encode, fill_send
+from ._traci import Point
+from ._wire import nanoseconds
+from ._world import Object, Road, Signals, read_object, read_road, read_signals
+
+
+class Node(Application):
+    """One node. Units are metres, seconds and degrees clockwise from north."""
+
+    id: str
+    """Its id in the mobility or the scenario."""
+
+    def send(
+        self,
+        payload: object,
+        *,
+        to: str | None = None,
+        port: int | None = None,
+        size: int | None = None,
+        power_dbm: float | None = None,
+        priority: Priority = "best-effort",
+        kind: str | None = None,
+    ) -> None:
+        """Sends bytes or any value, to all in reach or to the node of one id.
+
+        size: the bytes on the air, above LLC; by default the length of the payload's encoding.
+        power_dbm: by default that of the node's beacons.
+        kind: the registered name of a Go type whose JSON the payload is.
+        """
+        send = pb.App.Send()
+        fill_send(send, encode(payload, kind), self._port(port), size, to, power_dbm, priority)
+        self._channel.actions.add(node=self._number, send=send)
+
+    def road(self) -> Road | None:
+        """Returns the vehicle's lane, leader and next light; None unless it is on a road of live SUMO."""
+        answer = self._channel.ask(pb.App.Query(node=self._number, road=True))
+        return read_road(answer.road) if answer.HasField("road") else None
+
+    def edges(self) -> list[str]:
+        """Returns the ids of the edges of the vehicle's whole route."""
+        return list(self._channel.ask(pb.App.Query(node=self._number, edges=True)).edges)
+
+    def route(self) -> list[Point]:
+        """Returns the vehicle's whole route as a line."""
+        numbers = self._channel.ask(pb.App.Query(node=self._number, route=True)).route
+        return list(map(Point, numbers[::2], numbers[1::2]))
+
+    def signals(self, light: str = "") -> Signals | None:
+        """Returns the state and the program of a traffic light, by default the nearest."""
+        answer = self._channel.ask(pb.App.Query(node=self._number, signals=light))
+        return read_signals(answer.signals) if answer.HasField("signals") else None
+
+    def set_signals(
+        self,
+        state: str | None = None,
+        *,
+        phase: int | None = None,
+        extend: float | None = None,
+        program: str | None = None,
+        light: str = "",
+    ) -> None:
+        """Commands a traffic light, by default the nearest, in one of four ways.
+
+        state: a letter for each signal, to show until another command.
+        phase: the phase to jump to.
+        extend: the seconds for which the present phase is to go on.
+        program: the id of the program to change to.
+        """
+        if sum(choice is not None for choice in (state, phase, extend, program)) != 1:
+            raise ValueError("give one of state, phase, extend and program")
+        extend_ns = None if extend is None else nanoseconds(extend)
+        command = pb.App.SetSignals(light=light, state=state, phase=phase, extend_ns=extend_ns, program=program)
+        self._channel.actions.add(node=self._number, set_signals=command)
+
+    def sense(self, range: float, field_of_view: float = 360, *, facing: float = 0, elevated: bool = False) -> list[Object]:
+        """Returns the vehicles and pedestrians in sight, nearest first. An elevated sensor looks over vehicles."""
+        if not (range > 0 and field_of_view > 0):
+            raise ValueError(f"a sensor needs a positive range and field of view, not {range} m and {field_of_view}°")
+        sensor = pb.App.Sensor(range_m=range, field_of_view_deg=field_of_view, facing_deg=facing, elevated=elevated)
+        return list(map(read_object, self._channel.ask(pb.App.Query(node=self._number, sense=sensor)).objects))
+
+    def set_speed(self, speed: float) -> None:
+        """Holds a speed until `release`. SUMO's safety rules still apply."""
+        self._drive(pb.App.Drive(set_speed_mps=_speed(speed)))
+
+    def slow_down(self, speed: float, over: float) -> None:
+        """Changes speed evenly in some seconds."""
+        self._drive(pb.App.Drive(slow_down_mps=_speed(speed), duration_ns=nanoseconds(over)))
+
+    def release(self) -> None:
+        """Gives the choice of speed back to the driver."""
+        self._drive(pb.App.Drive(release=True))
+
+    def change_lane(self, lane: int, stay: float) -> None:
+        """Moves to a lane, 0 being the kerb side, and stays there for some seconds."""
+        self._drive(pb.App.Drive(change_lane=lane, duration_ns=nanoseconds(stay)))
+
+    def reroute(self) -> None:
+        """Takes the fastest route by present travel times."""
+        self._drive(pb.App.Drive(reroute=True))
+
+    def _drive(self, command: pb.App.Drive) -> None:
+        self._channel.actions.add(node=self._number, drive=command)
+
+    def draw(
+        self,
+        name: str,
+        points: Iterable[tuple[float, float]] = (),
+        *,
+        radius: float = 0,
+        filled: bool = False,
+        text: str = "",
+        colour: str = "",
+        duration: float = 0,
+    ) -> None:
+        """Shows a line, a circle or a label on the live view, in place of the node's last one of that name.
+
+        Without points it moves with the node. It stays for `duration`, if that is not 0.
+        `draw(name)` alone erases it.
+        """
+        flat = [number for x, y in points for number in (x, y)]
+        shape = pb.App.Shape(
+            name=name, points=flat, radius_m=radius, filled=filled, text=text, colour=colour, duration_ns=nanoseconds(duration)
+        )
+        self._channel.actions.add(node=self._number, draw=shape)
+
+
+def _speed(speed: float) -> float:
+    if not speed >= 0:
+        raise ValueError(f"a speed must be 0 m/s or more, not {speed}")
+    return speed

@@ -1,0 +1,302 @@
+"""Environments for learning when, and how strongly, to send beacons.
+
+BeaconEnv is for Gymnasium, with one action for all vehicles. ParallelBeaconEnv is for
+PettingZoo, with one agent a vehicle. Both need `pip install 'v2xbridge[gym]'`.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import gymnasium
+import numpy as np
+import pettingzoo
+from gymnasium.spaces import Box
+from gymnasium.utils.seeding import np_random
+from numpy.typing import ArrayLike, NDArray
+
+from ._episode import Episode
+from ._process import PathLike
+from ._wire import nanoseconds
+
+__all__ = ["BeaconEnv", "Observation", "ParallelBeaconEnv", "fresh_and_quiet"]
+
+Vector = NDArray[np.float32]
+Info = dict[str, Any]
+
+
+class Observation(NamedTuple):
+    """One step, at one vehicle or as the mean of all. An observation's vector has these in order.
+
+    In range means nearer than the scenario's results.range_m.
+    """
+
+    delivery: float
+    """The share of its beacons that nodes in range received. It holds over a step with none, and starts at 0."""
+    age_s: float
+    """The mean age of what nodes in range know of it, each at most 2 s; 0 with none in range."""
+    busy_ratio: float
+    """The share of the time for which its channel was busy."""
+    neighbours: float
+    """How many nodes it has heard in the last second."""
+    neighbour_age_s: float
+    """The mean age of what it knows of the nodes in range."""
+    signal_dbm: float
+    """The mean level of the beacons that it received; -120 with none."""
+    speed_mps: float
+    period_s: float
+    power_dbm: float
+    """Of its last beacon; -100 before the first."""
+
+
+_LOW = np.array(Observation(0, 0, 0, 0, 0, -120, 0, 0, -100))
+_HIGH = np.array(Observation(1, 2, 1, 100_000, 2, 100, 1000, 3600, 100))
+
+
+def fresh_and_quiet(seen: Observation) -> float:
+    """The default reward: fresh information, at little load."""
+    return -seen.age_s - seen.busy_ratio
+
+
+class _Beacons:
+    """What the two environments share."""
+
+    def __init__(
+        self,
+        scenario: PathLike = "highway",
+        set: Mapping[str, object] | None = None,
+        *,
+        reward: Callable[[Observation], float] = fresh_and_quiet,
+        terminate: Callable[[Observation], bool] | None = None,
+        step_s: float = 0.1,
+        period_s: tuple[float, float] = (0.02, 1.0),
+        power_dbm: tuple[float, float] = (0.0, 23.0),
+        binary: PathLike | None = None,
+        render_mode: None = None,
+    ) -> None:
+        """An episode is one run of a scenario. `scenario`, `set` and `binary` are as for v2xbridge.run.
+
+        reward: of a step, from the observation that ends it.
+        terminate: says, from the mean of all vehicles, whether the episode ends early.
+        step_s: the simulated time of a step, a multiple of 0.1.
+        period_s, power_dbm: what the two numbers of an action span from -1 to 1, the period on a log scale.
+        """
+        self._step_ns = nanoseconds(step_s)
+        if self._step_ns == 0 or self._step_ns % 100_000_000:
+            raise ValueError(f"step_s must be a multiple of 0.1, not {step_s}")
+        if not (0.001 <= period_s[0] <= period_s[1] <= 3600 and -100 <= power_dbm[0] <= power_dbm[1] <= 100):
+            raise ValueError("period_s must rise within 0.001 to 3600, and power_dbm within -100 to 100")
+        if render_mode is not None:
+            raise ValueError("there is nothing to render")
+        self._scenario, self._settings, self._binary = scenario, dict(set or {}), binary
+        self._reward, self._terminate, self._periods = reward, terminate, period_s
+        low, high = (np.array([math.log(period), power]) for period, power in zip(period_s, power_dbm, strict=True))
+        self._middle, self._half = (low + high) / 2, (high - low) / 2
+        self._episode: Episode | None = None
+        self._delivery = 0.0
+
+    def action(self, period_s: float, power_dbm: float) -> Vector:
+        """Returns the action that sets a period and a power, or the nearest that can be."""
+        offset = np.array([math.log(period_s), power_dbm]) - self._middle
+        action: Vector = np.clip(offset / np.where(self._half > 0, self._half, np.inf), -1, 1).astype(np.float32)
+        return action
+
+    def close(self) -> None:
+        """Ends the episode, if one is under way."""
+        self._end()
+
+    def _begin(self, seed: int | None, random: np.random.Generator) -> Episode:
+        self._end()
+        if seed is None:
+            seed = int(random.integers(2**31))
+        self._episode, self._delivery = Episode(self._scenario, {**self._settings, "seed": seed}, self._binary), 0.0
+        if self._episode.last:
+            self._end()
+            raise ValueError("the scenario ends before the first step, at 0.1 s")
+        return self._episode
+
+    def _running(self) -> Episode:
+        if self._episode is None:
+            raise gymnasium.error.ResetNeeded("no episode is under way; call reset")
+        return self._episode
+
+    def _end(self) -> Info:
+        episode, self._episode = self._episode, None
+        return episode.end() if episode else {}
+
+    def _advance(self, actions: ArrayLike) -> None:
+        """Takes one action, or one for each row. NaN leaves a node as it is."""
+        chosen = self._middle + self._half * np.clip(actions, -1, 1)
+        # Rounding lets action(0.1, 20) mean just that, although it is a float32.
+        periods = np.clip(np.exp(chosen[..., 0]).round(6), *self._periods)
+        self._running().advance(periods, chosen[..., 1].round(4), self._step_ns)
+
+    def _mean(self) -> Observation:
+        rows = self._running().rows
+        if expected := rows["expected"].sum():
+            self._delivery = rows["delivered"].sum() / expected
+        columns = _columns(rows)
+        known = ~np.isnan(columns)
+        means = np.where(known, columns, 0).sum(axis=0) / np.maximum(known.sum(axis=0), 1)
+        means[~known.any(axis=0)], means[0] = np.nan, self._delivery
+        return Observation(*_bounded(means).tolist())
+
+    def _ends_early(self) -> bool:
+        return self._terminate is not None and bool(self._terminate(self._mean()))
+
+
+def _columns(rows: NDArray[np.void]) -> NDArray[np.float64]:
+    """Returns a row of Observation's fields for each node, with NaN for what was not measured."""
+    columns = np.full((len(rows), len(Observation._fields)), np.nan)
+    np.divide(rows["delivered"], rows["expected"], out=columns[:, 0], where=rows["expected"] > 0)
+    for i, name in enumerate(Observation._fields[1:], start=1):
+        columns[:, i] = rows[name]
+    return columns
+
+
+def _bounded(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    bounded: NDArray[np.float64] = np.minimum(np.fmax(values, _LOW), _HIGH)  # fmax turns NaN into the lower bound
+    return bounded
+
+
+def _checked(actions: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.float64]:
+    array = np.asarray(actions, float)
+    if array.shape != shape or np.isnan(array).any():
+        raise ValueError("an action is two numbers from -1 to 1, for the period and the power")
+    return array
+
+
+def _spaces() -> tuple[Box, Box]:
+    return Box(_LOW.astype(np.float32), _HIGH.astype(np.float32)), Box(-1, 1, (2,), np.float32)
+
+
+class BeaconEnv(_Beacons, gymnasium.Env[Vector, Vector]):
+    """One action sets the beacons of all vehicles, and the observation is their mean.
+
+    An episode is truncated where the scenario ends. Its last step's info has the run's "summary".
+    """
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.observation_space, self.action_space = _spaces()
+
+    def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Vector, Info]:
+        """Starts a run with a seed. Its first 100 ms follow the scenario's own controllers."""
+        gymnasium.Env.reset(self, seed=seed)
+        episode = self._begin(seed, self.np_random)
+        return np.array(self._mean(), np.float32), {"time_s": episode.time}
+
+    def step(self, action: ArrayLike) -> tuple[Vector, float, bool, bool, Info]:
+        episode = self._running()
+        self._advance(_checked(action, (2,)))
+        seen, terminated = self._mean(), self._ends_early()
+        info: Info = {"time_s": episode.time}
+        if terminated or episode.last:
+            info["summary"] = self._end()
+        return np.array(seen, np.float32), float(self._reward(seen)), terminated, episode.last, info
+
+
+class ParallelBeaconEnv(_Beacons, pettingzoo.ParallelEnv[str, Vector, Vector]):
+    """Each node that sends beacons is an agent, under its own id, with its own observation and reward.
+
+    Agents come and go with the traffic, and possible_agents lists those seen so far. An agent
+    that is given no action keeps its beacons as they are. Steps with no agent at all are skipped.
+    """
+
+    metadata = {"name": "v2xbridge_beacons_v0", "render_modes": []}  # noqa: RUF012 (PettingZoo's own form)
+    render_mode = None
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self._random, _ = np_random()
+        self._spaces: dict[str, tuple[Box, Box]] = {}
+        self._known: set[str] = set()
+        self.possible_agents: list[str] = []
+        self._start(1)  # to learn the first agents
+        self._end()
+        self.agents: list[str] = []
+
+    def _spaces_of(self, agent: str) -> tuple[Box, Box]:
+        if agent not in self._spaces:
+            self._spaces[agent] = _spaces()
+        return self._spaces[agent]
+
+    def observation_space(self, agent: str) -> Box:
+        return self._spaces_of(agent)[0]
+
+    def action_space(self, agent: str) -> Box:
+        return self._spaces_of(agent)[1]
+
+    def reset(self, seed: int | None = None, options: Info | None = None) -> tuple[dict[str, Vector], dict[str, Info]]:
+        """Starts a run with a seed. Its first 100 ms follow the scenario's own controllers."""
+        if seed is not None:
+            self._random, _ = np_random(seed)
+        self._start(seed)
+        time = self._running().time
+        return dict(zip(self.agents, self._seen.astype(np.float32), strict=True)), {agent: {"time_s": time} for agent in self.agents}
+
+    def _start(self, seed: int | None) -> None:
+        self._names: dict[int, str] = {}
+        self._taken: set[str] = set()
+        self._numbers = np.empty(0, np.uint32)
+        self._seen = np.empty((0, len(Observation._fields)))
+        self.agents = []
+        episode = self._begin(seed, self._random)
+        self._observe(episode)
+        if episode.last:
+            self._end()
+            raise ValueError("no node of the scenario sends beacons")
+
+    def _observe(self, episode: Episode) -> None:
+        """Brings the agents and what they see up to date."""
+        while len(episode.rows) == 0 and not episode.last:
+            episode.advance(np.nan, np.nan, self._step_ns)
+        for number, name in episode.joined.items():
+            while name in self._taken:  # an agent cannot come back, but a vehicle of a trace can
+                name += "'"
+            self._taken.add(name)
+            self._names[number] = name
+            if name not in self._known:
+                self._known.add(name)
+                self.possible_agents.append(name)
+        numbers, columns = episode.rows["node"], _columns(episode.rows)
+        stayed = slice(None)
+        if not np.array_equal(numbers, self._numbers):
+            stayed = np.isin(self._numbers, numbers)  # type: ignore[assignment]
+            self.agents = [self._names[number] for number in numbers.tolist()]
+        before = self._seen[stayed, 0]  # the rows keep their order, and new ones come last
+        np.copyto(columns[: len(before), 0], before, where=np.isnan(columns[: len(before), 0]))
+        self._numbers, self._seen = numbers, _bounded(columns)
+
+    def step(
+        self, actions: Mapping[str, ArrayLike]
+    ) -> tuple[dict[str, Vector], dict[str, float], dict[str, bool], dict[str, bool], dict[str, Info]]:
+        episode, before, seen_before = self._running(), self.agents, self._seen
+        self._advance(self._table(actions))
+        self._observe(episode)
+        agents, early = self.agents, self._ends_early()
+        observations = dict(zip(agents, self._seen.astype(np.float32), strict=True))
+        rewards = dict(zip(agents, map(float, map(self._reward, map(Observation._make, self._seen.tolist()))), strict=True))
+        terminations, truncations = dict.fromkeys(agents, early), dict.fromkeys(agents, episode.last)
+        if agents is not before:
+            for agent, last_seen in zip(before, seen_before, strict=True):
+                if agent not in observations:
+                    observations[agent], rewards[agent] = last_seen.astype(np.float32), 0.0
+                    terminations[agent], truncations[agent] = True, False
+        info: Info = {"time_s": episode.time}
+        if early or episode.last:
+            self.agents, info["summary"] = [], self._end()
+        return observations, rewards, terminations, truncations, {agent: info.copy() for agent in observations}
+
+    def _table(self, actions: Mapping[str, ArrayLike]) -> NDArray[np.float64]:
+        if not self._taken.issuperset(actions):
+            raise ValueError(f"there is no agent {min(actions.keys() - self._taken)!r}")
+        table = np.full((len(self.agents), 2), np.nan)
+        if rows := [i for i, agent in enumerate(self.agents) if agent in actions]:
+            table[rows] = _checked([actions[self.agents[i]] for i in rows], (len(rows), 2))  # type: ignore[arg-type]
+        return table
+
+
+gymnasium.register("v2xbridge/Beacon-v0", f"{__name__}:BeaconEnv")
