@@ -345,11 +345,14 @@ func TestSumoReroutesRoundAJam(t *testing.T) {
 func TestSumoBadInput(t *testing.T) {
 	t.Setenv("TMPDIR", t.TempDir())
 	m := town(t, "calm")
+	m.write(t, "bare.sumocfg", "<configuration/>")
 	for _, c := range []struct{ file, option, want string }{
 		{"town.sumocfg", "--no-such-option", "no-such-option"},
 		{"town.sumocfg", "--route-files=$(touch made).xml", "$(touch made).xml"},
 		{"town.sumocfg", "--route-files=" + filepath.Join(m.dir(), "town.edg.xml") + ",none", "none"},
 		{"town.sumocfg", "--fcd-output=/no/such/folder/fcd.xml", "'/no/such/folder/fcd.xml'"},
+		{"town.edg.xml", "-v", "town.edg.xml"},
+		{"bare.sumocfg", "-v", "names no network"},
 		{"town.net.xml", "-v", "not a SUMO configuration"},
 	} {
 		m.File, m.Session.Options = sim.Path(filepath.Join(m.dir(), c.file)), []string{c.option}

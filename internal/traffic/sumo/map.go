@@ -48,7 +48,7 @@ func (c *Config) LoadMap(ctx context.Context, buildingTypes []string) (_ *Map, e
 		if err := os.WriteFile(net, []byte(emptyNet), 0o666); err != nil {
 			return nil, err
 		}
-		empty.options = append(empty.options, "--net-file", net)
+		empty.options, empty.given = append(empty.options, "--net-file", net), map[string]string{"net-file": net}
 	}
 	client, _, err := empty.Start(ctx, Settings{Seed: 1, Scratch: scratch, Trial: true, Warn: func(string) {}})
 	if err != nil {

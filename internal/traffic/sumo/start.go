@@ -40,6 +40,9 @@ func (c *Config) Start(ctx context.Context, s Settings) (*traci.Client, *Outputs
 	if err != nil {
 		return nil, nil, err
 	}
+	if c.inFile != nil && c.value("net-file") == "" { // under TraCI, SUMO would quit without saying so
+		return nil, nil, sim.BadInput("%s: it names no network (net-file)", c.path)
+	}
 	path, err := c.safePath(s)
 	if err != nil {
 		return nil, nil, err
