@@ -176,3 +176,10 @@ func difference(dirs [2]string) error {
 		return err
 	})
 }
+
+func TestAReceiverThatLeavesDuringAFrameHasOneOutcome(t *testing.T) {
+	// With a beacon every 2 ms, frames are on the air whenever a vehicle leaves.
+	if err := fault(t, []string{"mobility={model: passers, vehicles: 6, lifetime_steps: 2}", "beacon.period.every=2ms"}, false); err != nil {
+		t.Error(err)
+	}
+}

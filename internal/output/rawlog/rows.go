@@ -132,14 +132,14 @@ func (l *Logs) addReceptions(f engine.Frame) {
 			// Rounding down keeps a distance in its bin.
 			row := receptionRow{Frame: l.count, Time: *seconds(f.End), Sender: f.Sender.ID, Receiver: node.ID, Distance: math.Floor(100*float64(distances[lane])) / 100}
 			if row.Outcome = "lost_queue"; !f.Dropped {
-				row.Outcome, row.Signal = l.outcome(node.Index)
+				row.Outcome, row.Signal = l.outcome(view.Layout.Follow(i*simd.Lanes+lane, f.Present.Layout))
 			}
 			l.receptions.add(row)
 		}
 	}
 }
 
-// outcome returns what became of the present frame at a index, which is −1 if its node has left.
+// outcome returns what became of the present frame at an index of the present layout, which is −1 if that lacks the node.
 func (l *Logs) outcome(index int) (string, *float64) {
 	if i, lane := simd.Split(index); index >= 0 && l.byBlock[i] != nil {
 		for fate, set := range l.byBlock[i].Fates {
