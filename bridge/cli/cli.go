@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -70,6 +71,8 @@ func execute(ctx context.Context) int {
 	case ctx.Err() != nil:
 		log.Error().Msg("interrupted")
 		return exitInterrupted
+	case outputClosed(err):
+		return exitFailed
 	case !understood:
 		startLog(root.PersistentFlags())
 		log.Error().Msgf("%v\nSee '%s --help'.", err, cmd.CommandPath())
@@ -80,6 +83,12 @@ func execute(ctx context.Context) int {
 		return exitBadInput
 	}
 	return exitFailed
+}
+
+// outputClosed reports whether the reader of standard output has gone, which needs no message.
+func outputClosed(err error) bool {
+	e, ok := errors.AsType[*os.PathError](err)
+	return ok && e.Path == os.Stdout.Name() && errors.Is(e, syscall.EPIPE)
 }
 
 func versionCommand() *cobra.Command {
