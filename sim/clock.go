@@ -14,17 +14,13 @@ type Time = time.Duration
 // Seconds converts seconds to the nearest Time.
 func Seconds(s float64) Time { return Time(math.Round(s * 1e9)) }
 
-// soon divides the timers between two heaps. Most events are a MAC's, due
-// within a frame or two, and are cheap to order while the far more numerous
-// beacon timers wait elsewhere.
-const soon = 2 * time.Millisecond
-
 // Clock runs timers in order of time, and of setting among equal times.
 // The zero Clock stands at time 0. It belongs to one goroutine.
 type Clock struct {
-	now       Time
-	sequence  uint64
-	near, far timerHeap
+	now      Time
+	sequence uint64
+	heap     timerHeap // the timers that are due before the wheel's buckets, or after them
+	wheel    wheel
 }
 
 // Now returns the simulated time.
@@ -36,16 +32,23 @@ func (c *Clock) NewTimer(fire func()) *Timer { return &Timer{clock: c, fire: fir
 // RunUntil fires every timer that is due before end, then sets the clock to end.
 func (c *Clock) RunUntil(end Time) {
 	for {
-		h := &c.near
-		if len(c.near) == 0 || len(c.far) > 0 && c.far[0].before(&c.near[0]) {
-			h = &c.far
+		next := end
+		if len(c.heap) > 0 {
+			next = min(end, c.heap[0].at)
 		}
-		if len(*h) == 0 || (*h)[0].at >= end {
+		if w := &c.wheel; w.next <= bucketOf(next) {
+			if w.count > 0 {
+				w.turn(&c.heap)
+				continue
+			}
+			w.next = bucketOf(next) + 1
+		}
+		if next == end {
 			break
 		}
-		t := (*h)[0].timer
-		c.now = t.at
-		t.Stop()
+		t := c.heap[0].timer
+		c.now, t.place = t.at, stopped
+		c.heap.remove(0)
 		t.fire()
 	}
 	c.now = max(c.now, end)
@@ -55,22 +58,33 @@ func (c *Clock) RunUntil(end Time) {
 type Timer struct {
 	clock *Clock
 	fire  func()
-	heap  *timerHeap // nil while stopped
-	index int
 	at    Time
+	index int // in its heap or bucket
+	place place
 }
+
+type place uint8
+
+const (
+	stopped place = iota
+	inHeap
+	inWheel
+)
 
 // Set makes the timer fire once at the given instant, in place of any earlier
 // setting. An instant in the past means now.
 func (t *Timer) Set(at Time) {
 	t.Stop()
 	c := t.clock
-	t.at, t.heap = max(at, c.now), &c.near
-	if at-c.now > soon {
-		t.heap = &c.far
-	}
 	c.sequence++
-	t.heap.push(entry{t.at, c.sequence, t})
+	t.at = max(at, c.now)
+	if e := (entry{t.at, c.sequence, t}); c.wheel.holds(t.at) {
+		t.place = inWheel
+		c.wheel.add(e)
+	} else {
+		t.place = inHeap
+		c.heap.push(e)
+	}
 }
 
 // After makes the timer fire once, d from now.
@@ -78,11 +92,14 @@ func (t *Timer) After(d Time) { t.Set(t.clock.now + d) }
 
 // Stop cancels the timer if it is set.
 func (t *Timer) Stop() {
-	if t.heap != nil {
-		t.heap.remove(t.index)
-		t.heap = nil
+	switch t.place {
+	case inHeap:
+		t.clock.heap.remove(t.index)
+	case inWheel:
+		t.clock.wheel.remove(t)
 	}
+	t.place = stopped
 }
 
 // Due returns when the timer fires, and whether it is set.
-func (t *Timer) Due() (Time, bool) { return t.at, t.heap != nil }
+func (t *Timer) Due() (Time, bool) { return t.at, t.place != stopped }

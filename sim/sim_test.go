@@ -29,7 +29,11 @@ func TestTimersFireInOrderOfTimeThenOfSetting(t *testing.T) {
 			pending = slices.DeleteFunc(pending, func(s setting) bool { return s.timer == i })
 			return i
 		}
-		ahead := func(t *rapid.T) Time { return clock.Now() + Time(rapid.IntRange(0, 12).Draw(t, "ahead"))*soon/4 }
+		ahead := func(t *rapid.T) Time {
+			const bucket = 1 << bucketShift
+			unit := rapid.SampledFrom([]Time{bucket / 4, bucket / 4, bucket + 1, bucket * buckets / 4}).Draw(t, "unit")
+			return clock.Now() + Time(rapid.IntRange(0, 6).Draw(t, "ahead"))*unit
+		}
 		set := func(t *rapid.T) {
 			s := setting{pick(t), ahead(t)}
 			timers[s.timer].Set(s.at)

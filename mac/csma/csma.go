@@ -3,6 +3,7 @@ package csma
 import (
 	"math/rand/v2"
 
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/internal/access"
 	"github.com/v2xbridge/v2xbridge/phy"
@@ -17,7 +18,8 @@ type node struct {
 	overhead   int
 	random     *rand.Rand
 	contenders []contender
-	owner      *contender // whose frame is on the air or awaits its acknowledgement
+	owner      *contender        // whose frame is on the air or awaits its acknowledgement
+	countdown  network.Countdown // unless nil, the radio does what CarrierChanged would, for the only contender
 	unicast
 }
 
@@ -48,6 +50,10 @@ func (s settings) New(station mac.Station) mac.MAC {
 		c.queue = access.NewQueue(&n.QueueSettings, &n.Station)
 		c.backoff = access.NewBackoff(n.Clock, s.Slot, func() { n.granted(c) })
 	}
+	if radio, ok := n.Radio.(network.CountdownRadio); ok && !s.QoS {
+		c := &n.contenders[0]
+		n.countdown = radio.NewCountdown(network.DCF{Slot: s.Slot, DIFS: c.aifs, AfterError: eifsExtra, Expire: func() { n.granted(c) }})
+	}
 	n.listen()
 	return n
 }
@@ -73,11 +79,8 @@ func (n *node) Send(m *mac.Message) {
 	if c.backoff.Slots == 0 && (busy || now < n.nav) {
 		c.backoff.Slots = n.draw(c)
 	}
-	if busy {
-		return
-	}
 	from := n.countFrom(c, since)
-	if from+sim.Time(c.backoff.Slots)*n.Slot <= now { // idle, with no backoff pending
+	if !busy && from+sim.Time(c.backoff.Slots)*n.Slot <= now { // idle, with no backoff pending
 		c.backoff.Slots = 0
 		if n.QoS {
 			from += (now - from + n.Slot - 1).Truncate(n.Slot) // the next slot boundary
@@ -85,7 +88,11 @@ func (n *node) Send(m *mac.Message) {
 			from = now + c.aifs
 		}
 	}
-	c.backoff.Resume(from)
+	if n.countdown != nil {
+		n.countdown.Start(c.backoff.Slots, from)
+	} else if !busy {
+		c.backoff.Resume(from)
+	}
 }
 
 // backoffLeft returns what remained, when the carrier last changed, of the backoff
@@ -185,7 +192,9 @@ func (n *node) conclude(done bool) {
 	n.owner = nil
 	n.settle(c, done)
 	n.listen()
-	if busy, _ := n.Radio.Carrier(); !busy {
+	if n.countdown != nil && c.contending {
+		n.countdown.Start(c.backoff.Slots, n.countFrom(c, n.Clock.Now()))
+	} else if busy, _ := n.Radio.Carrier(); !busy {
 		n.CarrierChanged(false)
 	}
 }
@@ -211,7 +220,7 @@ func (n *node) listen() {
 		events = phy.Receptions
 	}
 	for i := range n.contenders {
-		if n.contenders[i].contending {
+		if n.contenders[i].contending && n.countdown == nil {
 			events |= phy.CarrierChanges
 		}
 	}

@@ -54,7 +54,9 @@ func (n *node) Received(f *phy.Frame, s phy.Signal) {
 	case m.To == mac.Broadcast:
 		n.Deliver(m, s)
 	case m.To != n.Address:
-		n.nav = n.Clock.Now() + ackTime(f.Rate)
+		if n.nav = n.Clock.Now() + ackTime(f.Rate); n.countdown != nil {
+			n.countdown.SetNAV(n.nav)
+		}
 	default:
 		n.acknowledge(m)
 		if h := f.Header.(*dataHeader); !h.delivered {

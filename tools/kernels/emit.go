@@ -25,11 +25,12 @@ type assembly struct {
 	constants map[uint32]int // places in the pool
 }
 
+// constant returns the address of eight copies of a constant.
 func (a *assembly) constant(bits uint32) string {
 	if _, ok := a.constants[bits]; !ok {
 		a.constants[bits] = len(a.constants)
 	}
-	return fmt.Sprintf("pool<>+%d(SB)", 4*a.constants[bits])
+	return fmt.Sprintf("pool<>+%d(SB)", 32*a.constants[bits])
 }
 
 func (a *assembly) String() string {
@@ -38,10 +39,11 @@ func (a *assembly) String() string {
 		fmt.Fprintf(&data, "DATA laneBits<>+%d(SB)/4, $%d\n", 4*lane, 1<<lane)
 	}
 	data.WriteString("GLOBL laneBits<>(SB), RODATA|NOPTR, $32\n\n")
+	data.WriteString("#define EIGHT(at, two) DATA pool<>+(at)(SB)/8, two; DATA pool<>+(at+8)(SB)/8, two; DATA pool<>+(at+16)(SB)/8, two; DATA pool<>+(at+24)(SB)/8, two\n")
 	for _, bits := range slices.SortedFunc(maps.Keys(a.constants), func(x, y uint32) int { return a.constants[x] - a.constants[y] }) {
-		fmt.Fprintf(&data, "DATA %s/4, $0x%08x\n", a.constant(bits), bits)
+		fmt.Fprintf(&data, "EIGHT(%d, $0x%08x%08[2]x)\n", 32*a.constants[bits], bits)
 	}
-	return fmt.Sprintf("#include \"textflag.h\"\n\n%sGLOBL pool<>(SB), RODATA|NOPTR, $%d\n%s", &data, 4*len(a.constants)+4, &a.text)
+	return fmt.Sprintf("#include \"textflag.h\"\n\n%sGLOBL pool<>(SB), RODATA|NOPTR, $%d\n%s", &data, 32*len(a.constants)+32, &a.text)
 }
 
 func (a *assembly) add(name, plain string, k *kernel) {
@@ -185,8 +187,12 @@ var instructions = map[string][3]string{
 }
 
 func (e *emitter) operation(n *node) {
-	if n.op == opConstant || n.op == opUniform || n.op == "cast" {
+	if n.op == opConstant || n.op == opUniform || n.op == "cast" || e.foldable(n) {
 		return // they are loaded where they are used
+	}
+	if n.op != opGather && n.op != opStore && n.args[1] != nil && n.args[0].kind != boolean {
+		e.binary(n)
+		return
 	}
 	var args []string // last first, as the assembler has them
 	for _, arg := range n.args {
@@ -196,7 +202,7 @@ func (e *emitter) operation(n *node) {
 	}
 	switch n.op {
 	case opStore:
-		e.line("VMOVUPS", args[0], e.memory(n.at)+"(CX*4)")
+		e.store(n, args)
 	case opSum:
 		sum := e.held[n.at.variable]
 		e.line("VPADDD", args[0], sum, sum)
@@ -222,6 +228,8 @@ func (e *emitter) compute(n *node, args []string, result string) {
 	switch n.op {
 	case opLoad:
 		e.line("VMOVUPS", e.memory(n.at)+"(CX*4)", result)
+	case opPermute:
+		e.permute(n, args[0], result)
 	case opHas:
 		e.has(n, result)
 	case opSelect:
@@ -236,15 +244,19 @@ func (e *emitter) compute(n *node, args []string, result string) {
 		e.line(e.either("VORPS", "KORW"), args[0], args[1], result)
 	case "!":
 		e.not(args[0], result)
-	case "<", "<=", "==":
-		e.compare(n, args, result)
+	case "&&!":
+		e.line(e.either("VANDNPS", "KANDNW"), args[1], args[0], result)
 	default:
-		instruction := instructions[n.op][n.kind%boolean]
-		if instruction == "" {
-			log.Fatalf("a kernel has no operation %s for this type", n.op)
-		}
-		e.line(instruction, append(args, result)...)
+		e.line(e.instruction(n), append(args, result)...)
 	}
+}
+
+func (e *emitter) instruction(n *node) string {
+	instruction := instructions[n.op][n.kind%boolean]
+	if instruction == "" {
+		log.Fatalf("a kernel has no operation %s for this type", n.op)
+	}
+	return instruction
 }
 
 func (e *emitter) not(x, result string) {
@@ -254,27 +266,6 @@ func (e *emitter) not(x, result string) {
 	}
 	e.line("VPCMPEQD", e.scratch(0), e.scratch(0), e.scratch(0))
 	e.line("VXORPS", e.scratch(0), x, result)
-}
-
-func (e *emitter) compare(n *node, args []string, result string) {
-	of, y, x := n.args[0].kind, args[0], args[1]
-	predicate := map[string]string{"==": "$0", "<": "$1", "<=": "$2"}[n.op]
-	switch {
-	case of == boolean:
-		log.Fatal("a kernel cannot compare conditions")
-	case of == float:
-		e.line("VCMPPS", predicate, y, x, result)
-	case e.wide():
-		e.line(map[kind]string{signed: "VPCMPD", unsigned: "VPCMPUD"}[of], predicate, y, x, result)
-	case n.op == "==":
-		e.line("VPCMPEQD", y, x, result)
-	default: // x ≤ y where x is the minimum, and x < y where y is not
-		e.line(instructions["min"][of], y, x, e.scratch(1))
-		e.line("VPCMPEQD", map[string]string{"<=": x, "<": y}[n.op], e.scratch(1), result)
-		if n.op == "<" {
-			e.not(result, result)
-		}
-	}
 }
 
 func (e *emitter) has(n *node, result string) {
@@ -288,6 +279,31 @@ func (e *emitter) has(n *node, result string) {
 	e.line("VPBROADCASTD", "X"+result[1:], result)
 	e.line("VPAND", "laneBits<>(SB)", result, result)
 	e.line("VPCMPEQD", "laneBits<>(SB)", result, result)
+}
+
+// store writes a value in the lanes where the condition holds, if it has one.
+func (e *emitter) store(n *node, args []string) {
+	switch to := e.memory(n.at) + "(CX*4)"; {
+	case len(args) == 1:
+		e.line("VMOVUPS", args[0], to)
+	case e.wide():
+		e.line("VMOVUPS", args[1], args[0], to)
+	default: // its masked store is slow on some processors
+		e.line("VMOVUPS", to, e.scratch(0))
+		e.line("VBLENDVPS", args[0], args[1], e.scratch(0), e.scratch(0))
+		e.line("VMOVUPS", e.scratch(0), to)
+	}
+}
+
+func (e *emitter) permute(n *node, index, result string) {
+	if e.wide() {
+		e.line("VPERMPS", e.memory(n.at), index, result)
+		return
+	}
+	e.line("VPERMPS", e.memory(n.at), index, e.scratch(0))
+	e.line("VPERMPS", e.memory(n.at.plus(32)), index, e.scratch(1))
+	e.line("VPSLLD", "$28", index, result)
+	e.line("VBLENDVPS", result, e.scratch(1), e.scratch(0), result)
 }
 
 // gather reads a table in the lanes where the condition holds, if it has one.

@@ -29,8 +29,9 @@ const (
 	opConstant = "constant"
 	opUniform  = "uniform" // a scalar in memory, the same in every lane
 	opLoad     = "load"
-	opGather   = "gather" // args are the index, and the condition or nil
-	opStore    = "store"
+	opGather   = "gather"  // args are the index, and the condition or nil
+	opPermute  = "permute" // a gather from an array of 16
+	opStore    = "store"   // args are the value, and the condition or nil
 	opHas      = "has"
 	opSelect   = "select"  // args are the condition, and the values for true and false
 	opCollect  = "collect" // into a set among the results
@@ -78,6 +79,17 @@ func (k *kernel) add(n node) *node {
 }
 
 func (k *kernel) apply(op string, of kind, args ...*node) *node {
+	negated := func(i int) bool { return args[i].op == "!" }
+	switch {
+	case op == "!" && negated(0):
+		return args[0].args[0]
+	case op == opSelect && negated(0):
+		return k.apply(op, of, args[0].args[0], args[2], args[1])
+	case op == "&&" && negated(1):
+		return k.apply("&&!", of, args[0], args[1].args[0])
+	case op == "&&" && negated(0):
+		return k.apply("&&!", of, args[1], args[0].args[0])
+	}
 	n := node{op: op, kind: of}
 	copy(n.args[:], args)
 	return k.add(n)

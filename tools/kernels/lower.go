@@ -153,10 +153,7 @@ func (l *lowering) assign(to ast.Expr, v value) {
 		if !l.expression(element.Index).isLane {
 			l.fail(to, "a kernel stores only to the loop's index")
 		}
-		if l.condition != nil {
-			v.node = l.apply(opSelect, v.kind, l.condition, v.node, l.number(to))
-		}
-		l.add(node{op: opStore, args: [3]*node{v.node}, at: l.elements(element.X)})
+		l.add(node{op: opStore, args: [3]*node{v.node, l.condition}, at: l.elements(element.X)})
 		return
 	}
 	old := l.variables[l.object(to)]
@@ -277,6 +274,8 @@ func (l *lowering) expression(e ast.Expr) value {
 		k, ok := kindOf(l.pkg.TypesInfo.TypeOf(e))
 		if index := l.expression(e.Index); ok && index.isLane {
 			return value{node: l.add(node{op: opLoad, kind: k, at: l.elements(e.X)})}
+		} else if array, short := l.dereference(l.expression(e.X)).of.Underlying().(*types.Array); ok && short && array.Len() == 16 {
+			return value{node: l.add(node{op: opPermute, kind: k, at: l.elements(e.X), args: [3]*node{index.node}})}
 		} else if ok {
 			return value{node: l.add(node{op: opGather, kind: k, at: l.elements(e.X), args: [3]*node{index.node, l.condition}})}
 		}

@@ -9,7 +9,8 @@
 // over an array whose length is a multiple of 16, and then a bare return. The loop may hold:
 //
 //   - arithmetic, comparisons and conversions of float32, int32, uint32 and bool;
-//   - x[i], table[expression], and fields, all reached through the parameters;
+//   - x[i], table[expression], and fields, all reached through the parameters. A table
+//     that is an array of 16 is far faster than any other;
 //   - local variables, if and else, and stores to x[i];
 //   - set |= simd.Bit(condition) << i and sum += word, into named results;
 //   - min and max of integers, math.Float32bits and math.Float32frombits;

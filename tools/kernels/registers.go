@@ -88,6 +88,10 @@ func (e *emitter) use(n *node) string {
 	case opUniform:
 		e.uniform(n, register)
 	default:
+		if e.spilled[n] == "" { // a load that was put off
+			e.line("VMOVUPS", e.memory(n.at)+"(CX*4)", register)
+			break
+		}
 		e.line(b.move, e.spilled[n], register)
 	}
 	return register

@@ -24,18 +24,17 @@ type audienceBlock struct {
 	distance           simd.Floats
 	bin                simd.Words
 	listed             bool
-	close              bool           // some requirement on the update distance reaches into it
 	fates              *network.Fates // nil if the frame could not be detected there
 	expected, received uint64
-	followed           uint64   // as pairs, since an earlier beacon
-	_                  [24]byte // makes each block start on a cache line
+	pairs              *pairBlock // nil unless some are followed there
+	_                  [24]byte   // makes each block start on a cache line
 }
 
 // reset empties the audience, for a view with so many blocks in common with the present layout.
 func (a *audience) reset(shared int) {
 	for _, i := range a.listed {
 		b := &a.blocks[i]
-		b.listed, b.close, b.fates, b.expected, b.received, b.followed = false, false, nil, 0, 0, 0
+		b.listed, b.fates, b.expected, b.received, b.pairs = false, nil, 0, 0, nil
 	}
 	a.listed, a.reached, a.shared = a.listed[:0], a.reached[:0], shared
 }
@@ -87,7 +86,11 @@ func (c *collector) gather(r *record, view reindexed, measured bool) (expected, 
 			expected, received = expected+bits.OnesCount64(set), received+bits.OnesCount64(b.received)
 			if measured {
 				c.tally(b, uint32(simd.Max(distances[lane]-spatial.Slack, 0)/around.Bin))
-				c.countNeighbours(r, b, distances[lane]-spatial.Slack)
+			}
+			for k := range c.updateChecks {
+				if u := &c.updateChecks[k]; distances[lane]-spatial.Slack < u.reach && c.following != nil && u.role == r.role() {
+					u.count(b)
+				}
 			}
 		}
 	}

@@ -3,6 +3,7 @@ package metrics
 import (
 	"math"
 	"math/bits"
+	"unsafe"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/limits"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
@@ -122,8 +123,9 @@ func (c *collector) message(r *record, b *batch, view reindexed) {
 	if c.following = nil; measured && r.Stream >= 0 && r.senderIndex >= 0 {
 		if s := c.pairs.stream(r); r.Time >= s.last.created { // else a newer beacon has been dealt with first
 			c.following, c.moving = s, c.moving || r.Travel > 0
+			simd.PrefetchBytes(unsafe.Pointer(unsafe.SliceData(s.blocks)), uintptr(len(s.blocks))*unsafe.Sizeof(pairBlock{}))
 			for i := range s.blocks {
-				a.block(s.blocks[i].index)
+				a.block(s.blocks[i].index).pairs = &s.blocks[i]
 			}
 		}
 	}
@@ -136,11 +138,6 @@ func (c *collector) message(r *record, b *batch, view reindexed) {
 	c.addLatency(r, b, received)
 	c.addOutcomes(r)
 	if s := c.following; s != nil {
-		for i := range c.updateChecks {
-			if u := &c.updateChecks[i]; u.role == r.role() {
-				u.correct(s, a)
-			}
-		}
 		c.pairs.add(s, r, a, c.counts[:len(c.bins)], c.fateCounts[network.Received])
 	}
 	clear(c.counts)

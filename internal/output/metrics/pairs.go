@@ -3,7 +3,6 @@ package metrics
 import (
 	"math"
 	"math/bits"
-	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
@@ -80,28 +79,16 @@ func (p *pairs) add(s *stream, r *record, a *audience, counts, steady []int32) {
 	if s.last.created >= 0 {
 		now.step = now.travel - s.last.travel
 	}
-	first := 0 // of the block's pairs
+	for _, block := range a.reached {
+		if a.blocks[block].pairs == nil {
+			s.block(block)
+		}
+	}
 	for i := 0; i < len(s.blocks); i++ {
 		pb := &s.blocks[i]
-		b := a.block(pb.index)
-		for lane := range simd.Each(pb.followed &^ b.expected) {
-			p.retire(s.remove(pb, first, lane))
-		}
-		if pb.followed == 0 {
-			s.blocks, i = slices.Delete(s.blocks, i, i+1), i-1
-			continue
-		}
-		p.follow(s, pb, first, b, &now)
-		b.followed, first = pb.followed, first+bits.OnesCount64(pb.followed)
-	}
-	for _, block := range a.reached {
-		b := a.block(block)
-		if newcomers := b.received &^ b.followed; newcomers != 0 {
-			s.insert(block, newcomers, &b.distance)
-			for lane := range simd.Each(newcomers) {
-				now.bins[b.bin[lane]].cover(0, now.step, 1)
-				steady[b.bin[lane]]--
-			}
+		if p.follow(pb, &a.blocks[pb.index], &s.last, &now); pb.followed == 0 {
+			s.drop(i)
+			i--
 		}
 	}
 
@@ -119,29 +106,50 @@ func (p *pairs) add(s *stream, r *record, a *audience, counts, steady []int32) {
 	s.last = now.reception
 }
 
-// follow updates the pairs of one block, which begin at first among the stream's.
-func (p *pairs) follow(s *stream, pb *pairBlock, first int, b *audienceBlock, now *beacon) {
-	followed, received := pb.followed, b.received&pb.followed
-	own := s.pairs[first:]
-	for set := received; set != 0; set &= set - 1 {
-		own[bits.OnesCount64(followed&(set&-set-1))].update(b.distance[simd.First(set)])
+// follow updates the pairs of one block. before is the stream's last beacon.
+func (p *pairs) follow(pb *pairBlock, b *audienceBlock, before *reception, now *beacon) {
+	lapsed, gone := pb.followed&^pb.fresh, pb.followed&^b.expected
+	for lane := range simd.Each(gone) {
+		p.retire(pb.updates[lane])
 	}
-	// Few pairs do anything but stay fresh or stay stale.
-	for lane := range simd.Each(followed &^ (pb.fresh & received) &^ (pb.stale &^ received)) {
-		last, bin := &s.lapses[first+pb.rank(lane)], &now.bins[b.bin[lane]]
-		if simd.Has(pb.fresh, lane) {
-			*last = s.last
+	followed := pb.followed &^ gone
+	again, first := b.received&followed, b.received&^followed
+	if b.received != 0 {
+		updatePairs(&pb.updates, &b.distance, again, first)
+	}
+	for lane := range simd.Each(first) {
+		now.bins[b.bin[lane]].cover(0, now.step, 1)
+		now.steady[b.bin[lane]]--
+	}
+
+	// Pairs that stay fresh or stay stale need nothing more.
+	lapse := func(lane int) *reception { return &pb.lapses[bits.OnesCount64(lapsed&(1<<(lane&63)-1))] }
+	for lane := range simd.Each(followed &^ (pb.fresh & again) &^ pb.stale) {
+		last := before
+		if simd.Has(lapsed, lane) {
+			last = lapse(lane)
 		}
-		bin.cover(s.last.travel-last.travel, now.step, 1)
+		now.bins[b.bin[lane]].cover(before.travel-last.travel, now.step, 1)
 		pb.stale |= simd.Bit(now.travel-last.travel >= windows[len(windows)-1]) << lane
 	}
-	for lane := range simd.Each(received &^ pb.fresh) {
-		last := &s.lapses[first+pb.rank(lane)]
+	for lane := range simd.Each(again & lapsed) {
+		last := lapse(lane)
 		p.gap.add(now.end-last.end, 1)
 		now.bins[b.bin[lane]].refresh(last, &now.reception, 1)
 		now.steady[b.bin[lane]]--
 	}
-	pb.fresh, pb.stale = received, pb.stale&^received
+	missing := followed &^ again
+	for set := lapsed &^ missing; set != 0; set &= set - 1 {
+		i := bits.OnesCount64(lapsed & (set&-set - 1))
+		pb.lapses, lapsed = append(pb.lapses[:i], pb.lapses[i+1:]...), lapsed&^(set&-set)
+	}
+	for set := missing &^ lapsed; set != 0; set &= set - 1 {
+		i := bits.OnesCount64(missing & (set&-set - 1))
+		pb.lapses = append(pb.lapses, reception{})
+		copy(pb.lapses[i+1:], pb.lapses[i:])
+		pb.lapses[i] = *before
+	}
+	pb.followed, pb.fresh, pb.stale = followed|first, b.received, pb.stale&missing
 }
 
 // cover adds to the arrival rates of n pairs. Their sender has driven a further step metres, and
@@ -173,10 +181,10 @@ func (b *pairBin) join(o pairBin) {
 func (b *pairBin) arrival(window int) float64 { return min(1, b.covered[window]/b.travel) }
 
 // retire counts a pair that is no longer followed.
-func (p *pairs) retire(old pair) {
-	if worst := float64(math.Float32frombits(uint32(old.worst))); old.worst >= 0 {
-		p.updates[min(max(int(math.Ceil(worst/updateStep))-1, 0), updateSteps-1)]++
-		p.moved = p.moved || worst > 0
+func (p *pairs) retire(update uint32) {
+	if worst := int(update & stepBits); worst > 0 {
+		p.updates[max(worst-2, 0)]++
+		p.moved = p.moved || worst > 1
 	}
 }
 
@@ -201,8 +209,10 @@ func (p *pairs) reindex(old, layout *spatial.Layout) {
 
 func (p *pairs) retireAll(streams []stream) {
 	for _, s := range streams {
-		for _, pair := range s.pairs {
-			p.retire(pair)
+		for i := range s.blocks {
+			for lane := range simd.Each(s.blocks[i].followed) {
+				p.retire(s.blocks[i].updates[lane])
+			}
 		}
 	}
 }

@@ -79,41 +79,20 @@ type updateCheck struct {
 func newUpdateChecks(requirements []Requirement) (checks []updateCheck) {
 	for _, q := range requirements {
 		if q.Measure == updateDistance {
-			checks = append(checks, updateCheck{role: q.role(), within: float32(q.Within), reach: float32(q.Range)})
+			checks = append(checks, updateCheck{role: q.role(), within: float32(q.Within), reach: math.Nextafter32(float32(q.Range), 0)})
 		}
 	}
 	return checks
 }
 
-// countNeighbours counts a block's cases as if no pair in it were followed: only a reception is good.
-func (c *collector) countNeighbours(r *record, b *audienceBlock, nearest float32) {
-	for i := range c.updateChecks {
-		if u := &c.updateChecks[i]; nearest < u.reach && c.following != nil && u.role == r.role() {
-			near := u.inReach(b)
-			u.cases, u.good = u.cases+int64(bits.OnesCount64(near)), u.good+int64(bits.OnesCount64(near&b.received))
-			b.close = true
-		}
+// count takes the cases of a block, before its pairs are updated.
+func (u *updateCheck) count(b *audienceBlock) {
+	near := b.expected &^ simd.Exceeding(&b.distance, u.reach)
+	good := b.received
+	if pairs := b.pairs; pairs != nil && near&pairs.followed != 0 {
+		good = good&^pairs.followed | pairs.followed&unchanged(&pairs.updates, &b.distance, u.within)
 	}
-}
-
-func (u *updateCheck) inReach(b *audienceBlock) uint64 {
-	return b.expected &^ simd.Exceeding(&b.distance, math.Nextafter32(u.reach, 0))
-}
-
-// correct judges the pairs that are followed by their distance at the last reception, before the present beacon is added.
-func (u *updateCheck) correct(s *stream, a *audience) {
-	first := 0
-	for i := range s.blocks {
-		pb := &s.blocks[i]
-		if b := a.block(pb.index); b.close {
-			near := pb.followed & u.inReach(b)
-			u.good -= int64(bits.OnesCount64(near & b.received))
-			for lane := range simd.Each(near) {
-				u.good += int64(simd.Bit(simd.Abs(b.distance[lane]-s.pairs[first+pb.rank(lane)].distance) <= u.within))
-			}
-		}
-		first += bits.OnesCount64(pb.followed)
-	}
+	u.cases, u.good = u.cases+int64(bits.OnesCount64(near)), u.good+int64(bits.OnesCount64(near&good))
 }
 
 // reportRequirements judges the requirements that apply: some sender of their kind had a receiver in their range.

@@ -2,124 +2,149 @@ package metrics
 
 import (
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 )
 
+//go:generate go run ../../../tools/kernels
+
 // stream is one sender's beacons, or one of the packets of each, and the pairs that are followed for it.
 type stream struct {
-	blocks []pairBlock // in rising order
-	pairs  []pair      // in the order of blocks and lanes
-	lapses []reception // beside pairs: the last message that one received, unless it is fresh
+	blocks []pairBlock // in any order
 	last   reception
 }
 
-// pairBlock is the receivers of a stream in one block.
+// pairBlock is the pairs of a stream whose receivers are in one block.
 type pairBlock struct {
+	// For each pair: its distance at the last reception, as the upper 24 bits of a float32.
+	// The lower 8 are its worst update distance in updateSteps, rounded up, plus 1; 0 before the second reception.
+	updates simd.Words
+
 	index    int
 	followed uint64
-	fresh    uint64 // they received the stream's last message
-	stale    uint64 // they have received none within the longest window
+	fresh    uint64      // they received the stream's last message
+	stale    uint64      // they have received none within the longest window
+	lapses   []reception // for each lane of followed that is not fresh, in order: the last message that it received
+	_        [8]byte     // makes each block start on a cache line
 }
 
-type pair struct {
-	distance float32 // at its last reception
-	worst    int32   // the bits of the greatest change of distance between two receptions; −1 before the second
-}
+const (
+	stepBits     = 1<<8 - 1
+	distanceBits = math.MaxUint32 - stepBits
+)
 
-// rank returns how many of the block's pairs come before a lane's.
-func (b *pairBlock) rank(lane int) int { return bits.OnesCount64(b.followed & (1<<(lane&63) - 1)) }
+func distanceIn(update uint32) float32 { return math.Float32frombits(update & distanceBits) }
 
-// update takes the distance at a reception.
-func (p *pair) update(distance float32) {
-	// Floats without a sign order like their bits, and integers need no branch.
-	change := int32(math.Float32bits(distance-p.distance) &^ (1 << 31))
-	p.distance, p.worst = distance, max(p.worst, change)
-}
-
-// remove takes out the pair in a lane of a block whose pairs begin at first.
-func (s *stream) remove(b *pairBlock, first, lane int) pair {
-	i := first + b.rank(lane)
-	old := s.pairs[i]
-	s.pairs, s.lapses = slices.Delete(s.pairs, i, i+1), slices.Delete(s.lapses, i, i+1)
-	b.followed, b.fresh, b.stale = b.followed&^(1<<lane), b.fresh&^(1<<lane), b.stale&^(1<<lane)
-	return old
-}
-
-// insert adds fresh pairs in some lanes of a block.
-func (s *stream) insert(block int, lanes uint64, distance *simd.Floats) {
-	at, first := 0, 0
-	for ; at < len(s.blocks) && s.blocks[at].index < block; at++ {
-		first += bits.OnesCount64(s.blocks[at].followed)
+// noteReceptions updates the pairs that received a beacon: some again, and some for the first time.
+//
+//simd:kernel updatePairs
+func noteReceptions(updates *simd.Words, distance *simd.Floats, again, first uint64) {
+	for i := range updates {
+		now := math.Float32bits(distance[i]) & distanceBits
+		steps := simd.Min(simd.Abs(distanceIn(now)-distanceIn(updates[i]))*(1/updateStep), updateSteps)
+		worst := uint32(int32(steps)) + 1
+		if float32(int32(steps)) < steps {
+			worst = uint32(int32(steps)) + 2
+		}
+		if simd.Has(again, i) {
+			updates[i] = now | max(updates[i]&stepBits, worst)
+		}
+		if simd.Has(first, i) {
+			updates[i] = now
+		}
 	}
-	if at == len(s.blocks) || s.blocks[at].index != block {
-		s.blocks = slices.Insert(s.blocks, at, pairBlock{index: block})
+}
+
+// pairsWithin returns the pairs whose distance has changed by at most so much since their last reception.
+//
+//simd:kernel unchanged
+func pairsWithin(updates *simd.Words, distance *simd.Floats, within float32) (set uint64) {
+	for i := range updates {
+		set |= simd.Bit(simd.Abs(distanceIn(math.Float32bits(distance[i]))-distanceIn(updates[i])) <= within) << i
 	}
-	b := &s.blocks[at]
-	b.followed, b.fresh = b.followed|lanes, b.fresh|lanes
-	// Going from the last new pair to the first, each old one moves only once.
-	end, gap := len(s.pairs), bits.OnesCount64(lanes)
-	s.pairs, s.lapses = slices.Grow(s.pairs, gap)[:end+gap], slices.Grow(s.lapses, gap)[:end+gap]
-	for ; gap > 0; gap-- {
-		lane := bits.Len64(lanes) - 1
-		i := first + b.rank(lane)
-		copy(s.pairs[i+1:], s.pairs[i+1-gap:end])
-		copy(s.lapses[i+1:], s.lapses[i+1-gap:end])
-		s.pairs[i], end, lanes = pair{distance[lane], -1}, i+1-gap, lanes&^(1<<lane)
+	return set
+}
+
+// block returns the stream's pairs in a block, and adds the block if there are none.
+func (s *stream) block(index int) *pairBlock {
+	for i := range s.blocks {
+		if s.blocks[i].index == index {
+			return &s.blocks[i]
+		}
 	}
+	if len(s.blocks) == cap(s.blocks) { // append would double them
+		s.blocks = append(make([]pairBlock, 0, len(s.blocks)+1+len(s.blocks)/4), s.blocks...)
+	}
+	s.blocks = s.blocks[:len(s.blocks)+1]
+	b := &s.blocks[len(s.blocks)-1]
+	b.index, b.followed, b.fresh, b.stale, b.lapses = index, 0, 0, 0, b.lapses[:0]
+	return b
+}
+
+// drop removes a block that has no pairs left, and keeps its memory for the next.
+func (s *stream) drop(i int) {
+	last := len(s.blocks) - 1
+	s.blocks[i], s.blocks[last] = s.blocks[last], s.blocks[i]
+	s.blocks = s.blocks[:last]
 }
 
 // reindexing is the memory with which streams are carried to a new layout.
 type reindexing struct {
-	old     stream
-	indexes []int       // of old's pairs in the new layout, or −1
-	blocks  []pairBlock // by index
-	firsts  []int       // where each block's pairs begin
+	blocks []movedBlock
+	places []int // by block of the new layout: 1 + its place in blocks, or 0
 }
 
-// move puts a stream's pairs into the order of a new layout, and gives up those whose receivers have left.
-func (r *reindexing) move(s *stream, from, to *spatial.Layout, retire func(pair)) {
-	r.old = stream{blocks: append(r.old.blocks[:0], s.blocks...), pairs: append(r.old.pairs[:0], s.pairs...), lapses: append(r.old.lapses[:0], s.lapses...)}
-	r.indexes, s.blocks = r.indexes[:0], s.blocks[:0]
-	for _, old := range r.old.blocks {
+type movedBlock struct {
+	pairBlock
+	byLane [simd.Lanes]reception
+}
+
+// move puts a stream's pairs into the blocks of a new layout, and gives up those whose receivers have left.
+func (r *reindexing) move(s *stream, from, to *spatial.Layout, retire func(update uint32)) {
+	r.blocks = r.blocks[:0]
+	for i := range s.blocks {
+		old := &s.blocks[i]
+		lapses := old.lapses
 		for lane := range simd.Each(old.followed) {
+			var lapse reception
+			if !simd.Has(old.fresh, lane) {
+				lapse, lapses = lapses[0], lapses[1:]
+			}
 			index := from.Follow(old.index*simd.Lanes+lane, to)
-			if r.indexes = append(r.indexes, index); index < 0 {
+			if index < 0 {
+				retire(old.updates[lane])
 				continue
 			}
 			block, toLane := simd.Split(index)
-			for len(r.blocks) <= block {
-				r.blocks, r.firsts = append(r.blocks, pairBlock{index: len(r.blocks)}), append(r.firsts, 0)
-			}
-			b := &r.blocks[block]
-			if b.followed == 0 {
-				s.blocks = append(s.blocks, *b)
-			}
+			b := r.block(block)
 			b.followed |= 1 << toLane
+			b.updates[toLane], b.byLane[toLane] = old.updates[lane], lapse
 			simd.CopyBit(&b.fresh, toLane, old.fresh, lane)
 			simd.CopyBit(&b.stale, toLane, old.stale, lane)
 		}
 	}
-	slices.SortFunc(s.blocks, func(a, b pairBlock) int { return a.index - b.index })
-	count := 0
-	for i, b := range s.blocks {
-		s.blocks[i], r.firsts[b.index] = r.blocks[b.index], count
-		count += bits.OnesCount64(s.blocks[i].followed)
-	}
-	s.pairs, s.lapses = s.pairs[:count], s.lapses[:count]
-	for i, index := range r.indexes {
-		if index < 0 {
-			retire(r.old.pairs[i])
-			continue
+	s.blocks = s.blocks[:0]
+	for i := range r.blocks {
+		moved := &r.blocks[i]
+		b := s.block(moved.index)
+		b.updates, b.followed, b.fresh, b.stale = moved.updates, moved.followed, moved.fresh, moved.stale
+		for lane := range simd.Each(b.followed &^ b.fresh) {
+			b.lapses = append(b.lapses, moved.byLane[lane])
 		}
-		block, lane := simd.Split(index)
-		at := r.firsts[block] + r.blocks[block].rank(lane)
-		s.pairs[at], s.lapses[at] = r.old.pairs[i], r.old.lapses[i]
+		r.places[moved.index] = 0
 	}
-	for _, b := range s.blocks {
-		r.blocks[b.index] = pairBlock{index: b.index}
+}
+
+func (r *reindexing) block(index int) *movedBlock {
+	if index >= len(r.places) {
+		r.places = append(r.places, make([]int, index+1-len(r.places))...)
 	}
+	if r.places[index] == 0 {
+		r.blocks = slices.Grow(r.blocks, 1)[:len(r.blocks)+1]
+		b := &r.blocks[len(r.blocks)-1]
+		b.index, b.followed, b.fresh, b.stale, r.places[index] = index, 0, 0, 0, len(r.blocks)
+	}
+	return &r.blocks[r.places[index]-1]
 }

@@ -131,6 +131,9 @@ func (d *decoder) decide(rx *reception, keys *simd.Words) {
 	for lane := range simd.Each(faded | collided) {
 		rx.block.lastErrors[lane] = t.end
 	}
+	if c := rx.block.countdowns; c != nil {
+		c.noteErrors(faded|collided, t.end)
+	}
 	rx.fates[network.Received] = rx.locked &^ (faded | collided)
 	rx.fates[network.Faded] |= faded
 	rx.countCollision(collided)

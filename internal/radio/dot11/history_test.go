@@ -61,7 +61,7 @@ func TestTheHistoryHoldsWhatListenersWereToldWhileTheLayoutChanges(t *testing.T)
 	for now := sim.Time(0); now < 400*ms; now += 5 * ms {
 		if now%(100*ms) < 30*ms { // layouts that last a step, then layouts that outlast the span
 			for _, r := range b.radios {
-				r.node.State.Pos, r.node.Since, r.node.Velocity = anywhere(), now, sim.Point{X: 20000}
+				r.node.State.Pos, r.node.Since, r.node.Velocity = anywhere(), now, sim.Point{X: 50000}
 			}
 			b.arrange(now + 5*ms)
 		}

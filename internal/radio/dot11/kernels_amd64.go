@@ -53,3 +53,25 @@ func othersAboveAVX2(power, level *simd.Floats, t *thresholds) (set uint64)
 
 //go:noescape
 func othersAboveAVX512(power, level *simd.Floats, t *thresholds) (set uint64)
+
+// rank takes one more signal into account.
+//
+//go:noescape
+func rank(r *ranking, power *simd.Floats, id uint32)
+
+//go:noescape
+func addToRankingAVX2(r *ranking, power *simd.Floats, id uint32)
+
+//go:noescape
+func addToRankingAVX512(r *ranking, power *simd.Floats, id uint32)
+
+// strongestOthers sets ids to the strongest signal at each radio other than one, and returns the radios that have any.
+//
+//go:noescape
+func strongestOthers(ids *simd.Words, r *ranking, own uint32) (set uint64)
+
+//go:noescape
+func strongestButAVX2(ids *simd.Words, r *ranking, own uint32) (set uint64)
+
+//go:noescape
+func strongestButAVX512(ids *simd.Words, r *ranking, own uint32) (set uint64)

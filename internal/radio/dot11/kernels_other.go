@@ -31,3 +31,11 @@ func startReceiving(r *receivers, power, level *simd.Floats, set uint64, errorFr
 func overlapping(power, level *simd.Floats, t *thresholds) (set uint64) {
 	return othersAbove(power, level, t)
 }
+
+// rank takes one more signal into account.
+func rank(r *ranking, power *simd.Floats, id uint32) { addToRanking(r, power, id) }
+
+// strongestOthers sets ids to the strongest signal at each radio other than one, and returns the radios that have any.
+func strongestOthers(ids *simd.Words, r *ranking, own uint32) (set uint64) {
+	return strongestBut(ids, r, own)
+}

@@ -14,5 +14,7 @@ func TestEveryFormOfTheKernelsGivesTheSameBits(t *testing.T) {
 		"comparePreambles": comparePreambles,
 		"startReceiving":   startReceiving,
 		"overlapping":      overlapping,
+		"rank":             rank,
+		"strongestOthers":  strongestOthers,
 	})
 }

@@ -31,7 +31,8 @@ type PHY struct {
 	groups  []group
 	common  *thresholds // of every block; nil if groups differ
 	weakest float32     // of all groups' thresholds
-	mixed   bool        // groups have different kinds of MAC
+	exact   bool
+	mixed   bool // groups have different kinds of MAC
 
 	layout *spatial.Layout
 	blocks []*block
@@ -42,6 +43,8 @@ type PHY struct {
 	undetected    int             // frames on the air that are too new to sense
 	changes       []carrierChange // that the MACs have yet to be told of
 	report        network.Report
+	interferers   simd.Words // for findInterferer
+	settles       *sim.Timer // after the frames that end at one instant
 	rewinds       *sim.Timer
 	tones
 
@@ -71,6 +74,9 @@ type block struct {
 	wants                       [eventKinds]uint64
 	keepsBursts, keepsFrames    uint64
 	receptions                  []*reception // of the frames on the air that some radio locked on
+	countdowns                  *countdowns  // nil if no MAC uses them
+	ranking                     *ranking     // nil until a cause of loss needs it
+	ranked                      int          // how many of the first arrivals the ranking holds
 	index                       int
 	tones                       *toneCache // nil until a radio sends a tone
 	rxHistory
@@ -82,7 +88,7 @@ type block struct {
 
 // New returns a PHY without radios.
 func New(s network.Setup, links *link.Calculator, band *spectrum.Band) *PHY {
-	p := &PHY{clock: s.Clock, world: s.World, links: links, band: band, ended: s.Ended, decoder: newDecoder(s.Channel), common: new(thresholds), weakest: math.MaxFloat32}
+	p := &PHY{clock: s.Clock, world: s.World, links: links, band: band, ended: s.Ended, decoder: newDecoder(s.Channel), common: new(thresholds), exact: s.Exact, weakest: math.MaxFloat32}
 	for _, g := range s.Groups {
 		own := group{float32(g.CarrierSense.Milliwatts()), float32(g.Sensitivity.Milliwatts()), reflect.TypeOf(g.MAC)}
 		p.groups = append(p.groups, own)
@@ -94,6 +100,7 @@ func New(s network.Setup, links *link.Calculator, band *spectrum.Band) *PHY {
 	}
 	band.Listen(p)
 	band.Noise = p.decoder.noise
+	p.settles = p.clock.NewTimer(band.Settle)
 	p.rewinds = p.clock.NewTimer(p.rewind)
 	p.rewinds.After(carrierMemory)
 	return p
@@ -148,6 +155,12 @@ func (p *PHY) reindex(old []*block) {
 			simd.CopyBit(&to.keepsBursts, i, b.keepsBursts, lane)
 			simd.CopyBit(&to.keepsFrames, i, b.keepsFrames, lane)
 			r.Want(r.wants)
+			if r.expire != nil {
+				p.countdownsOf(to).copyLane(i, b.countdowns, lane)
+			}
+		}
+		if b.countdowns != nil {
+			b.countdowns.timer.Stop()
 		}
 	}
 	for _, t := range p.transmissions {
@@ -172,7 +185,7 @@ func (p *PHY) place(r *Radio) (*block, int) {
 // EnergyChanging implements spectrum.Receiver.
 func (p *PHY) EnergyChanging(s *spectrum.Signal) {
 	now := p.clock.Now()
-	for _, block := range s.Affected {
+	for _, block := range s.Blocks {
 		if b := p.blocks[block]; b.locked&(b.risky&^b.lost|b.wants[wantReceptions]) != 0 {
 			p.account(b)
 		} else {
@@ -181,10 +194,10 @@ func (p *PHY) EnergyChanging(s *spectrum.Signal) {
 	}
 }
 
-// EnergyChanged implements spectrum.Receiver. The radios sense another technology's energy at once.
+// EnergyChanged implements spectrum.Receiver. The radios sense another technology's energy, and the far field, at once.
 func (p *PHY) EnergyChanged(s *spectrum.Signal) {
 	p.measure(s)
-	for _, block := range s.Affected {
+	for _, block := range s.Blocks {
 		b := p.blocks[block]
 		p.setBusy(b, b.sending|b.locked|b.sensing)
 	}
@@ -193,17 +206,18 @@ func (p *PHY) EnergyChanged(s *spectrum.Signal) {
 
 // measure follows the energy that a signal has just added or taken away.
 func (p *PHY) measure(s *spectrum.Signal) {
-	for _, block := range s.Affected {
-		p.blocks[block].measure()
-	}
-	if !s.OnAir() {
-		return
-	}
+	added := s.OnAir()
 	for row, block := range s.Blocks {
 		b := p.blocks[block]
+		if b.measure(); !added {
+			if len(s.Power) > 0 {
+				b.ranked = 0
+			}
+			continue
+		}
 		for lane := range simd.Each(b.sending) {
 			if r := b.radios[lane]; r.frame != nil && r.senses(&s.Power[row]) {
-				r.frame.sensed = append(r.frame.sensed, s.ID)
+				r.frame.sensed = append(r.frame.sensed, uint32(s.ID))
 			}
 		}
 	}

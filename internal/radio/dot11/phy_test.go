@@ -222,7 +222,7 @@ func TestTheSweepAgreesWithPlainRulesWhileTheLayoutChanges(t *testing.T) {
 	layouts := map[*spatial.Layout]bool{}
 	for step := sim.Time(0); step < 45*ms; step += ms + 1 {
 		for _, r := range b.radios {
-			r.node.State.Pos, r.node.Since, r.node.Velocity = anywhere(), step, sim.Point{X: 20000}
+			r.node.State.Pos, r.node.Since, r.node.Velocity = anywhere(), step, sim.Point{X: 50000}
 		}
 		b.arrange(step + ms)
 		layouts[b.phy.layout] = true

@@ -29,6 +29,7 @@ type Radio struct {
 	group     *group
 	listener  phy.Listener
 	upper     mac.Upper
+	expire    func() // of its countdown; nil if it has none
 
 	wants    phy.Events
 	frame    *transmission // that it is sending; nil if there is none
@@ -73,6 +74,9 @@ func (r *Radio) Leave() {
 	b := r.block
 	for _, set := range []*uint64{&b.live, &b.keepsBursts, &b.keepsFrames, &b.sending, &b.locked, &b.busy} {
 		*set &^= 1 << r.lane
+	}
+	if c := b.countdowns; c != nil {
+		c.waiting, c.counting = c.waiting&^(1<<r.lane), c.counting&^(1<<r.lane)
 	}
 	for _, rx := range b.receptions {
 		rx.locked &^= 1 << r.lane
@@ -126,7 +130,7 @@ func (r *Radio) Send(f phy.Frame) {
 	p.links.Frame(&t.Budget, &r.transmitter, f.Power, t.key)
 	for _, other := range r.block.air.Arrivals {
 		if r.senses(other.Power) {
-			t.sensed = append(t.sensed, other.ID)
+			t.sensed = append(t.sensed, uint32(other.ID))
 		}
 	}
 	t.radiate()
@@ -183,6 +187,9 @@ func (p *PHY) toggleCarriers(b *block, changed uint64) {
 // tellCarriers reports the changes so far to the MACs that want them.
 func (p *PHY) tellCarriers() {
 	for _, c := range p.changes {
+		if counts := c.block.countdowns; counts != nil && c.set&counts.waiting != 0 {
+			counts.follow(c.set, c.block.busy, p.clock.Now())
+		}
 		for lane := range simd.Each(c.set & c.block.wants[wantCarrier]) {
 			c.block.listeners[lane].CarrierChanged(simd.Has(c.block.busy, lane))
 		}

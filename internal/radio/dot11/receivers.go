@@ -67,3 +67,40 @@ func othersAbove(power, level *simd.Floats, t *thresholds) (set uint64) {
 	}
 	return set
 }
+
+// ranking is the two strongest signals at each radio of a block, with the low bits of their IDs.
+type ranking struct {
+	first, second     simd.Floats
+	firstID, secondID simd.Words
+}
+
+// addToRanking takes one more signal into account.
+//
+//simd:kernel rank
+func addToRanking(r *ranking, power *simd.Floats, id uint32) {
+	for i := range power {
+		p, first, second, firstID, secondID := power[i], r.first[i], r.second[i], r.firstID[i], r.secondID[i]
+		if p > second {
+			second, secondID = p, id
+		}
+		if p > first {
+			second, secondID, first, firstID = first, firstID, p, id
+		}
+		r.first[i], r.second[i], r.firstID[i], r.secondID[i] = first, second, firstID, secondID
+	}
+}
+
+// strongestBut sets ids to the strongest signal at each radio other than one, and returns the radios that have any.
+//
+//simd:kernel strongestOthers
+func strongestBut(ids *simd.Words, r *ranking, own uint32) (set uint64) {
+	for i := range ids {
+		power, id := r.first[i], r.firstID[i]
+		if id == own {
+			power, id = r.second[i], r.secondID[i]
+		}
+		ids[i] = id
+		set |= simd.Bit(power > 0) << i
+	}
+	return set
+}

@@ -5,7 +5,6 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
-	"github.com/v2xbridge/v2xbridge/internal/radio/spectrum"
 )
 
 // reception is a frame at the radios of one block. Each uint64 is a set of them.
@@ -93,17 +92,26 @@ func (rx *reception) findInterferer(set uint64) {
 	if len(t.sensed) == 0 {
 		return
 	}
-	isSensed := func(a spectrum.Arrival) bool { return slices.Contains(t.sensed, a.ID) }
-	if !slices.ContainsFunc(b.air.Arrivals, isSensed) {
-		return
-	}
-	var hidden, sensed simd.Floats // the strongest of each kind
-	for _, other := range b.air.Arrivals {
-		if isSensed(other) {
-			simd.Raise(&sensed, other.Power)
-		} else if other.ID != t.ID {
-			simd.Raise(&hidden, other.Power)
+	ids := &t.phy.interferers
+	for set &= strongestOthers(ids, b.rankArrivals(), uint32(t.ID)); set != 0; {
+		id := ids[simd.First(set)]
+		alike := set & simd.Within(ids, id, 0)
+		if set &^= alike; slices.Contains(t.sensed, id) {
+			rx.hidden &^= alike
 		}
 	}
-	rx.hidden &^= set & simd.AtLeast(&sensed, &hidden) & simd.Positive(&sensed)
+}
+
+// rankArrivals brings the block's ranking up to date. Frames that collide start together, so it often needs only the newest.
+func (b *block) rankArrivals() *ranking {
+	if b.ranking == nil {
+		b.ranking = new(ranking)
+	} else if b.ranked == 0 {
+		b.ranking.first, b.ranking.second = simd.Floats{}, simd.Floats{}
+	}
+	for _, a := range b.air.Arrivals[b.ranked:] {
+		rank(b.ranking, a.Power, uint32(a.ID))
+	}
+	b.ranked = len(b.air.Arrivals)
+	return b.ranking
 }

@@ -29,7 +29,7 @@ type transmission struct {
 	curve      *curve // nil for tones
 	key        sim.Key
 	receptions []reception // in the blocks where it could be detected
-	sensed     []uint64    // the IDs of the other signals that its sender can sense
+	sensed     []uint32    // the low bits of the IDs of the other signals that its sender can sense
 }
 
 func (p *PHY) newTransmission(start, length sim.Time) *transmission {
@@ -75,6 +75,9 @@ func (t *transmission) detect() {
 	p := t.phy
 	t.detected, t.Unsensed = true, false
 	t.timer.Set(t.end)
+	if len(t.FarGroups) > 0 {
+		p.band.Settle()
+	}
 	if t.curve != nil {
 		p.undetected--
 		t.receptions = slices.Grow(t.receptions, len(t.Blocks)) // blocks point into it
@@ -92,10 +95,6 @@ func (t *transmission) detect() {
 		}
 		p.setBusy(b, b.busy|b.locked|sensing)
 	}
-	for _, block := range t.Affected[len(t.Blocks):] {
-		b := p.blocks[block]
-		p.setBusy(b, b.busy|b.sensing)
-	}
 	p.tellCarriers()
 }
 
@@ -109,12 +108,16 @@ func (t *transmission) finish() {
 		}
 	}
 	p.band.Remove(t.Signal)
+	if _, set := p.settles.Due(); !set && len(t.FarGroups) > 0 {
+		p.settles.After(0)
+	}
 	for i := range t.receptions {
 		t.receptions[i].end()
 	}
-	for _, block := range t.Affected {
+	for _, block := range t.Blocks {
 		b := p.blocks[block]
 		b.measure()
+		b.ranked = 0
 		p.setBusy(b, b.sending|b.locked|b.busy&b.sensing)
 	}
 	if t.curve != nil {

@@ -26,14 +26,15 @@ func blocksBeyond(b *spatial.Bounds, x, y, distance float32) (set uint64) {
 }
 
 // addFar gives those of a group's blocks in reach that are far one power each, and returns the rest.
-func (c *Calculator) addFar(b *Budget, s *source, group int, inReach uint64) uint64 {
-	bounds, antennas := &s.view.Bounds[group], c.blockGroups[group]
+func (w *worker) addFar(b *Budget, s *source, group int, inReach uint64) uint64 {
+	bounds, antennas := &s.view.Bounds[group], w.blockGroups[group]
 	far := inReach &^ antennas.mixed & farBlocks(bounds, s.X, s.Y, s.farFrom)
 	if far != 0 {
 		b.FarGroups, b.FarPower = append(b.FarGroups, group), grow(b.FarPower)
-		mean := s.Source
-		mean.Power, mean.Floor = mean.Power*c.meanFade, c.floor
-		simd.Powers(&b.FarPower[len(b.FarPower)-1], &bounds.X, &bounds.Y, &antennas.table, &mean, far)
+		mean := &w.mean
+		*mean = s.Source
+		mean.Power, mean.Floor = mean.Power*w.meanFade, w.floor
+		s.group.law.powers(&b.FarPower[len(b.FarPower)-1], &bounds.X, &bounds.Y, &antennas.table, mean, far)
 	}
 	return inReach &^ far
 }

@@ -15,6 +15,7 @@ import (
 type law struct {
 	gains []float32 // a table of simd.GainCells for each kind of receiver
 	best  []float32 // the highest gain in each cell or beyond it
+	fit   *fit      // nil if the law is not smooth, or exact results are wanted
 	edge2 float32   // the squared distance beyond which the loss is infinite
 }
 
@@ -22,6 +23,11 @@ type law struct {
 type mast struct {
 	height float64
 	gain   sim.DB
+}
+
+// loss returns the path loss to another antenna at a squared distance.
+func (m mast) loss(c *network.Channel, to mast, d2 float64) sim.DB {
+	return c.Propagation.Loss(propagation.Link{FrequencyMHz: c.FrequencyMHz, Distance: math.Sqrt(d2), TxHeight: m.height, RxHeight: to.height})
 }
 
 func tabulateGroups(s *network.Settings) []group {
@@ -37,6 +43,10 @@ func tabulateGroups(s *network.Settings) []group {
 	laws := make([]*law, len(masts))
 	for i, from := range masts {
 		laws[i] = tabulateLaw(&s.Channel, from, masts)
+		if rest := groups[len(groups)-1].table; !s.Exact { // the group of all other nodes
+			to := masts[rest/simd.GainCells]
+			laws[i].fit = newFit(func(d2 float64) float64 { return (from.gain + to.gain - from.loss(&s.Channel, to, d2)).Linear() }, rest)
+		}
 	}
 	for i := range groups {
 		groups[i].law = laws[groups[i].table/simd.GainCells]
@@ -47,9 +57,7 @@ func tabulateGroups(s *network.Settings) []group {
 func tabulateLaw(c *network.Channel, from mast, masts []mast) *law {
 	l := &law{gains: make([]float32, 0, len(masts)*simd.GainCells), best: make([]float32, simd.GainCells+1)}
 	for _, to := range masts {
-		loss := func(d2 float64) sim.DB {
-			return c.Propagation.Loss(propagation.Link{FrequencyMHz: c.FrequencyMHz, Distance: math.Sqrt(d2), TxHeight: from.height, RxHeight: to.height})
-		}
+		loss := func(d2 float64) sim.DB { return from.loss(c, to, d2) }
 		// A law with a sharp edge keeps it exactly, wherever it falls in its cell.
 		inside, outside := 0.0, float64(simd.CellEdge(simd.GainCells-1))
 		for range 80 {

@@ -154,7 +154,7 @@ func TestAFarFieldHoldsOnlyWeakSignalsAndKeepsTheirSum(t *testing.T) {
 	for _, from := range p.nodes[:40] {
 		got, want := p.levels(fast, from), p.levels(exact, from)
 		for i := range got {
-			if got[i] == want[i] {
+			if math.Abs(got[i]-want[i]) < 0.05 { // the table and the fit differ that much
 				continue
 			}
 			far, gotSum, wantSum = far+1, gotSum+sim.DBm(got[i]).Milliwatts(), wantSum+sim.DBm(want[i]).Milliwatts()

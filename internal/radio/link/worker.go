@@ -17,6 +17,7 @@ type worker struct {
 	block     shadow.Block
 	fan       propagation.Fan
 	distances simd.Floats
+	mean      simd.Source // of a far field
 }
 
 func (c *Calculator) newWorker() *worker {
@@ -79,7 +80,7 @@ func (w *worker) addRow(b *Budget, s *source, block int) {
 	own, lane := simd.Split(s.index)
 	b.Power = grow(b.Power)
 	power := &b.Power[len(b.Blocks)]
-	simd.Powers(power, &at.X, &at.Y, &r.table, &s.Source, at.Live&^(simd.Bit(block == own)<<lane))
+	s.group.law.powers(power, &at.X, &at.Y, &r.table, &s.Source, at.Live&^(simd.Bit(block == own)<<lane))
 	if r.beamed != 0 || s.group.antenna.Directional() {
 		w.applyBeams(power, s, block)
 	}

@@ -59,7 +59,8 @@ func (v *View) extend(block int, x, y float32) {
 	v.Bounds[group].Extend(lane, x, y)
 }
 
-func (v *View) findCentres() {
+// findCentres completes the bounds, and returns the blocks' mean radius.
+func (v *View) findCentres() (radius float64) {
 	for i := range v.Blocks {
 		at := &v.Blocks[i]
 		if at.Live == 0 {
@@ -75,7 +76,9 @@ func (v *View) findCentres() {
 		b := &v.Bounds[group]
 		b.X[lane], b.Y[lane] = x, y
 		b.Radius[lane] = simd.Sqrt(simd.Norm2(max(x-b.MinX[lane], b.MaxX[lane]-x), max(y-b.MinY[lane], b.MaxY[lane]-y)))
+		radius += float64(b.Radius[lane]) / float64(len(v.Blocks))
 	}
+	return radius
 }
 
 // Local returns the position of the node at an index, relative to the origin.

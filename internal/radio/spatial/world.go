@@ -21,8 +21,12 @@ import (
 // mobility steps. A vehicle at 100 km/h moves 14 cm in it.
 const Tick = 5 * time.Millisecond
 
-// mixingDistance is the mean travel, in metres, after which the nodes are numbered again.
-const mixingDistance = 30
+// The nodes are numbered again when their mean travel exceeds both mixingDistance,
+// in metres, and mixingRadii times the mean radius of a block at the last numbering.
+const (
+	mixingDistance = 30
+	mixingRadii    = 0.5
+)
 
 // Node is a live node. The first group of fields never changes, so other
 // goroutines may read it.
@@ -71,6 +75,7 @@ type World struct {
 	live   int
 	sorted int     // nodes that the layout began with
 	travel float64 // mean distance moved since then
+	radius float64 // the mean of the blocks then
 
 	step     step
 	view     *View
@@ -111,7 +116,7 @@ func (w *World) Remove(n *Node) {
 // Arrange starts a mobility step that lasts until end. After end the nodes stand.
 func (w *World) Arrange(end sim.Time) {
 	arrived, left := len(w.nodes)-w.sorted, len(w.nodes)-w.live
-	if len(w.nodes) > simd.Lanes && (w.travel > mixingDistance || arrived+left > 32+w.live/16) {
+	if len(w.nodes) > simd.Lanes && (w.travel > max(mixingDistance, mixingRadii*w.radius) || arrived+left > 32+w.live/16) {
 		w.renumber()
 	}
 	now := w.clock.Now()
@@ -128,7 +133,9 @@ func (w *World) Arrange(end sim.Time) {
 		velocity[b].X[lane], velocity[b].Y[lane] = float32(n.Velocity.X), float32(n.Velocity.Y)
 		travel, fastest = travel+at.Distance(ahead), max(fastest, n.Velocity.Dot(n.Velocity))
 	}
-	from.findCentres()
+	if radius := from.findCentres(); w.view == nil || from.Layout != w.view.Layout {
+		w.radius = radius
+	}
 	w.step = step{start: now, end: end, from: from, fastest: math.Sqrt(fastest)}
 	w.view, w.viewEnds = from, math.MaxInt64
 	if travel > 0 {

@@ -14,7 +14,9 @@ type Band struct {
 	Noise float32
 
 	far       []*farField // for each 64 blocks
-	added     uint64      // signals so far
+	unsettled []int       // those whose far field has changed
+	settling  Signal
+	added     uint64 // signals so far
 	layout    *spatial.Layout
 	signals   []*Signal // on the air or not
 	receivers []Receiver
@@ -48,9 +50,8 @@ type Signal struct {
 	// Unsensed is true while the signal is too new for carrier sense to notice.
 	Unsensed bool
 
-	// Add and Remove set these.
-	ID       uint64 // differs each time that the signal is added
-	Affected []int  // the blocks whose levels change: those of the budget, and then some of its far field
+	// ID is set by Add, and differs each time.
+	ID uint64
 
 	owner Receiver
 	onAir bool
@@ -81,7 +82,6 @@ func (b *Band) Add(s *Signal) {
 	b.changeFar(s, simd.Add)
 	b.beforeChange(s)
 	b.addRows(s)
-	b.refreshFar(s)
 	b.afterChange(s)
 }
 
@@ -109,7 +109,6 @@ func (b *Band) Remove(s *Signal) {
 			simd.Subtract(&at.sum, &at.Level, &s.Power[i], b.applyFar(block))
 		}
 	}
-	b.refreshFar(s)
 	b.afterChange(s)
 }
 

@@ -11,6 +11,8 @@ type farField struct {
 	sum     simd.Sums
 	level   simd.Floats // sum, rounded
 	applied simd.Floats // what the blocks' levels hold of it
+	changed bool        // since the band last settled
+	_       [63]byte    // makes each start on a cache line
 }
 
 // farDrifted returns the blocks whose levels no longer hold their far field closely enough.
@@ -23,14 +25,12 @@ func farDrifted(f *farField, noise float32) (set uint64) {
 	return set
 }
 
-// changeFar adds or subtracts a signal's far field, and lists the blocks that the signal affects.
+// changeFar adds or subtracts a signal's far field.
 func (b *Band) changeFar(s *Signal, change func(sum *simd.Sums, level, power *simd.Floats, base float32)) {
-	s.Affected = append(s.Affected[:0], s.Blocks...)
 	for i, group := range s.FarGroups {
 		f := b.far[group]
-		change(&f.sum, &f.level, &s.FarPower[i], 0)
-		for lane := range simd.Each(drifted(f, b.Noise)) {
-			s.Affected = append(s.Affected, group*simd.Lanes+lane)
+		if change(&f.sum, &f.level, &s.FarPower[i], 0); !f.changed {
+			f.changed, b.unsettled = true, append(b.unsettled, group)
 		}
 	}
 }
@@ -43,10 +43,26 @@ func (b *Band) applyFar(block int) float32 {
 	return f.level[lane]
 }
 
-// refreshFar updates the blocks that a signal affects only by its far field.
-func (b *Band) refreshFar(s *Signal) {
-	for _, block := range s.Affected[len(s.Blocks):] {
+// Settle brings the far field into the levels of the blocks where it has drifted. Add and Remove do so only for the
+// blocks of the signal's budget. Whoever adds or removes signals with a far field calls it, once for all of one instant.
+// The receivers are told of it as of a signal without powers.
+func (b *Band) Settle() {
+	s := &b.settling
+	s.Blocks = s.Blocks[:0]
+	for _, group := range b.unsettled {
+		f := b.far[group]
+		f.changed = false
+		for lane := range simd.Each(drifted(f, b.Noise)) {
+			s.Blocks = append(s.Blocks, group*simd.Lanes+lane)
+		}
+	}
+	if b.unsettled = b.unsettled[:0]; len(s.Blocks) == 0 {
+		return
+	}
+	b.beforeChange(s)
+	for _, block := range s.Blocks {
 		at := b.Blocks[block]
 		simd.Round(&at.sum, &at.Level, b.applyFar(block))
 	}
+	b.afterChange(s)
 }

@@ -12,9 +12,10 @@ DATA laneBits<>+24(SB)/4, $64
 DATA laneBits<>+28(SB)/4, $128
 GLOBL laneBits<>(SB), RODATA|NOPTR, $32
 
-DATA pool<>+0(SB)/4, $0x7fffffff
-DATA pool<>+4(SB)/4, $0x3d4ccccd
-GLOBL pool<>(SB), RODATA|NOPTR, $12
+#define EIGHT(at, two) DATA pool<>+(at)(SB)/8, two; DATA pool<>+(at+8)(SB)/8, two; DATA pool<>+(at+16)(SB)/8, two; DATA pool<>+(at+24)(SB)/8, two
+EIGHT(0, $0x7fffffff7fffffff)
+EIGHT(32, $0x3d4ccccd3d4ccccd)
+GLOBL pool<>(SB), RODATA|NOPTR, $96
 
 TEXT ·drifted(SB), NOSPLIT, $0-24
 	CMPB ·vectorLevel(SB), $2
@@ -31,16 +32,14 @@ TEXT ·farDriftedAVX2(SB), $0-24
 	MOVL $56, CX
 
 next:
-	VMOVUPS 512(BX)(CX*4), Y0
-	VMOVUPS 768(BX)(CX*4), Y1
-	VSUBPS Y1, Y0, Y0
-	VBROADCASTSS pool<>+0(SB), Y2
-	VANDPS Y2, Y0, Y0
+	VMOVUPS 768(BX)(CX*4), Y0
+	VMOVUPS 512(BX)(CX*4), Y1
+	VSUBPS Y0, Y1, Y1
+	VANDPS pool<>+0(SB), Y1, Y1
 	VBROADCASTSS noise+8(FP), Y2
-	VADDPS Y2, Y1, Y1
-	VBROADCASTSS pool<>+4(SB), Y2
-	VMULPS Y1, Y2, Y1
-	VCMPPS $1, Y0, Y1, Y0
+	VADDPS Y2, Y0, Y0
+	VMULPS pool<>+32(SB), Y0, Y0
+	VCMPPS $1, Y1, Y0, Y0
 	VMOVMSKPS Y0, AX
 	SHLQ $8, DX
 	ORQ AX, DX
@@ -56,16 +55,13 @@ TEXT ·farDriftedAVX512(SB), $0-24
 	MOVL $48, CX
 
 next:
-	VMOVUPS 512(BX)(CX*4), Z0
-	VMOVUPS 768(BX)(CX*4), Z1
-	VSUBPS Z1, Z0, Z0
-	VBROADCASTSS pool<>+0(SB), Z2
-	VANDPS Z2, Z0, Z0
-	VBROADCASTSS noise+8(FP), Z2
-	VADDPS Z2, Z1, Z1
-	VBROADCASTSS pool<>+4(SB), Z2
-	VMULPS Z1, Z2, Z1
-	VCMPPS $1, Z0, Z1, K1
+	VMOVUPS 768(BX)(CX*4), Z0
+	VMOVUPS 512(BX)(CX*4), Z1
+	VSUBPS Z0, Z1, Z1
+	VANDPS.BCST pool<>+0(SB), Z1, Z1
+	VADDPS.BCST noise+8(FP), Z0, Z0
+	VMULPS.BCST pool<>+32(SB), Z0, Z0
+	VCMPPS $1, Z1, Z0, K1
 	KMOVW K1, AX
 	SHLQ $16, DX
 	ORQ AX, DX

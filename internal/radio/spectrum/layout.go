@@ -10,7 +10,7 @@ import (
 func (b *Band) follow(view *spatial.View) {
 	former := b.layout
 	if view.Layout != former {
-		b.Blocks, b.far, b.layout = nil, nil, view.Layout
+		b.Blocks, b.far, b.unsettled, b.layout = nil, nil, nil, view.Layout
 	}
 	for len(b.Blocks) < len(view.Blocks) {
 		b.Blocks = append(b.Blocks, &Block{Energy: new(Energy)})
@@ -24,7 +24,6 @@ func (b *Band) follow(view *spatial.View) {
 	for _, s := range b.signals {
 		if s.onAir {
 			s.Budget = b.reindex(s, former)
-			s.Affected = append(s.Affected[:0], s.Blocks...)
 			b.addRows(s)
 		}
 	}

@@ -56,16 +56,19 @@ type Frame struct {
 
 func (f Frame) String() string { return fmt.Sprintf("%v %s>%s", f.Start, f.From, f.Decoded) }
 
-// New returns an empty world.
+// New returns an empty world, after any changes to its settings.
 func New(t interface {
 	Fatal(...any)
 	Cleanup(func())
-}, seed uint64) *World {
+}, seed uint64, changes ...func(*network.Settings)) *World {
 	w := &World{seed: seed}
 	w.nodes = spatial.New(&w.Clock)
 	settings := &network.Settings{
 		Channel: network.Channel{Propagation: channel{}, Fading: channel{}, Reception: channel{}, Cutoff: -104},
 		Groups:  []network.Group{{Transceiver: network.Transceiver{Sensitivity: -82, CarrierSense: -85, Antenna: network.Antenna{Beam: 360}}}},
+	}
+	for _, change := range changes {
+		change(settings)
 	}
 	setup := network.Setup{Settings: settings, Threads: 1, Clock: &w.Clock, World: w.nodes, Ended: w.ended}
 	var err error

@@ -91,11 +91,11 @@ func fill(v reflect.Value, r *rand.Rand) {
 		v.SetFloat([]float64{0, 1, -size, size, size, size, size, size}[r.IntN(8)])
 	case reflect.Uint32:
 		v.SetUint(r.Uint64N(1 << r.IntN(9)))
-	case reflect.Int32:
+	case reflect.Int32, reflect.Int:
 		v.SetInt(r.Int64N(512) - 256)
 	case reflect.Uint64:
 		v.SetUint(r.Uint64() | 1<<r.IntN(64))
-	case reflect.Struct, reflect.Array:
+	case reflect.Struct, reflect.Array, reflect.Bool, reflect.Uint8: // kernels read no bools or bytes
 	default:
 		panic(fmt.Sprint("simdtest: a kernel cannot take ", v.Type()))
 	}
