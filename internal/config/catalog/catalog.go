@@ -10,6 +10,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/config/settings"
 	"github.com/v2xbridge/v2xbridge/internal/cosim/lockstep"
 	"github.com/v2xbridge/v2xbridge/internal/radio/native"
+	"github.com/v2xbridge/v2xbridge/internal/radio/sidelink"
 	"github.com/v2xbridge/v2xbridge/internal/run/apps/python"
 	"github.com/v2xbridge/v2xbridge/mac/busycoll"
 	"github.com/v2xbridge/v2xbridge/mac/control"
@@ -35,7 +36,7 @@ func builtIn() *settings.Table {
 	settings.AddKind(t, "radio.obstacles", propagation.Obstacles()...)
 	settings.AddKind(t, "radio.reception", phy.ReceptionModels()...)
 
-	settings.AddKind(t, "mac", csma.Model(), dtdma.Model(), busycoll.Model(), t109.Model())
+	settings.AddKind(t, "mac", csma.Model(), dtdma.Model(), busycoll.Model(), t109.Model(), sidelink.LTE, sidelink.NR)
 
 	settings.AddKind(t, "beacon.period", control.Periods()...)
 	settings.AddKind(t, "beacon.power", control.Powers()...)

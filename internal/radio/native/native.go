@@ -22,7 +22,7 @@ var Model = sim.Model[network.Model]{
 }
 
 // Technology is a kind of radio that the native network can simulate. Equal values
-// share one Access, so it must be comparable.
+// on one channel share an Access, so it must be comparable.
 type Technology interface {
 	network.Technology
 	// Open returns the technology's radios in a band, still without nodes.
@@ -44,7 +44,7 @@ func TechnologyOf(p mac.Protocol) Technology {
 
 type model struct{}
 
-func (model) Admit(*network.Settings) error { return nil }
+func (model) Admit(s *network.Settings) error { return admitChannels(s) }
 
 func (model) Open(_ context.Context, s network.Setup) (network.Network, error) {
 	links, err := link.New(s)
@@ -52,14 +52,18 @@ func (model) Open(_ context.Context, s network.Setup) (network.Network, error) {
 		return nil, err
 	}
 	n := &native{links: links, spectrum: spectrum.New(s.World)}
-	opened := map[Technology]network.Access{}
+	type radios struct {
+		Technology
+		channel int
+	}
+	opened := map[radios]network.Access{}
 	for _, g := range s.Groups {
-		t := TechnologyOf(g.MAC)
-		if opened[t] == nil {
-			opened[t] = t.Open(s, links, n.spectrum.Band(0))
-			n.accesses = append(n.accesses, opened[t])
+		r := radios{TechnologyOf(g.MAC), g.ChannelNumber}
+		if opened[r] == nil {
+			opened[r] = r.Open(setupFor(s, &g), links, n.spectrum.Band(r.channel))
+			n.accesses = append(n.accesses, opened[r])
 		}
-		n.byGroup = append(n.byGroup, opened[t])
+		n.byGroup = append(n.byGroup, opened[r])
 	}
 	return n, nil
 }
@@ -67,7 +71,7 @@ func (model) Open(_ context.Context, s network.Setup) (network.Network, error) {
 type native struct {
 	links    *link.Calculator
 	spectrum *spectrum.Spectrum
-	accesses []network.Access // one for each technology
+	accesses []network.Access // one for each technology on each channel
 	byGroup  []network.Access
 }
 

@@ -29,6 +29,8 @@ type Setup struct {
 	Clock   *sim.Clock // the applications' clock
 	World   *spatial.World
 	Map     func() (*mobility.Map, error) // may be nil
+	// Shared tells a technology of the native network that another uses its channel.
+	Shared bool
 	// Ended takes the report of every frame, which is valid during the call.
 	Ended func(*Report)
 	// Note adds an approximation to the run's summary.
@@ -82,9 +84,10 @@ type Paced interface {
 
 // Report says what became of one frame.
 type Report struct {
-	Sender     *spatial.Node
-	Frame      phy.Frame // Payload is the *mac.Message, if it carries one
-	Start, End sim.Time
+	Sender      *spatial.Node
+	Frame       phy.Frame // Payload is the *mac.Message, if it carries one
+	Start, End  sim.Time
+	Subchannels Subchannels
 	// Heard lists blocks of the world's present layout, each at most once. At a
 	// node in none of the sets the frame was too weak.
 	Heard []Heard

@@ -50,6 +50,7 @@ type Channel struct {
 	Exact        bool                   `key:"exact" doc:"compute every link by itself, with exact geometry; a city is then tens of times slower"`
 	PreambleSINR sim.DB                 `key:"preamble_sinr_db" min:"-10" max:"40" doc:"least SINR at which a receiver locks on a preamble"`
 	Capture      *sim.DB                `key:"capture_db" min:"0" max:"40" doc:"SINR at which a new frame takes over a locked receiver; by default never"`
+	TimeSplit    *TimeSplit             `key:"time_split" doc:"where a sidelink and 802.11 share a channel, each keeps to its part of the time: method A of ETSI TR 103 766"`
 }
 
 // Exclusive reports whether any overlap loses a frame, and nothing else does.
@@ -57,10 +58,11 @@ func (c *Channel) Exclusive() bool { return c.Reception.Curve(phy.Rates()[0]).Ex
 
 // Transceiver holds the radio settings that a group of nodes can override.
 type Transceiver struct {
-	Rate         phy.Rate `key:"rate_mbps" oneof:"3,4.5,6,9,12,18,24,27" doc:"data rate"`
-	Sensitivity  sim.DBm  `key:"sensitivity_dbm" min:"-150" max:"0" doc:"least power at which a receiver locks on a preamble"`
-	CarrierSense sim.DBm  `key:"carrier_sense_dbm" min:"-150" max:"0" doc:"sum of signals from which the carrier is busy"`
-	Antenna      Antenna  `key:"antenna" doc:"used for sending and receiving"`
+	ChannelNumber int      `key:"channel" min:"0" max:"255" doc:"nodes with different numbers neither hear nor disturb each other; the frequency stays the same"`
+	Rate          phy.Rate `key:"rate_mbps" oneof:"3,4.5,6,9,12,18,24,27" doc:"data rate"`
+	Sensitivity   sim.DBm  `key:"sensitivity_dbm" min:"-150" max:"0" doc:"least power at which a receiver locks on a preamble"`
+	CarrierSense  sim.DBm  `key:"carrier_sense_dbm" min:"-150" max:"0" doc:"sum of signals from which the carrier is busy"`
+	Antenna       Antenna  `key:"antenna" doc:"used for sending and receiving"`
 }
 
 // Antenna is omnidirectional, or has one horizontal beam.

@@ -1,0 +1,138 @@
+package sidelink
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"sort"
+
+	"gonum.org/v1/gonum/interp"
+
+	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// errorsKeys choose an error curve in place of the default one, or shift it.
+type errorsKeys struct {
+	SINR   *sim.DB   `key:"sinr_db" min:"-20" max:"50" doc:"a threshold: decoded from this SINR up"`
+	Levels []float64 `key:"levels_db" min:"-20" max:"50" doc:"a table: rising SINRs; the first and last error rates hold beyond them"`
+	Errors []float64 `key:"error_rates" min:"0" max:"1" doc:"the error rate at each level, interpolated linearly in dB"`
+	Offset sim.DB    `key:"offset_db" min:"-10" max:"10" doc:"so much more SINR is needed than the curve says"`
+}
+
+func (e errorsKeys) Check() error {
+	switch {
+	case len(e.Levels)+len(e.Errors) == 0:
+		return nil
+	case e.SINR != nil:
+		return errors.New("sinr_db: give a threshold or a table, not both")
+	case len(e.Levels) < 2 || len(e.Levels) != len(e.Errors):
+		return errors.New("levels_db: a table has two or more, each with one of error_rates")
+	case !slices.IsSorted(e.Levels) || len(slices.Compact(slices.Clone(e.Levels))) < len(e.Levels):
+		return errors.New("levels_db: each must be above the one before")
+	case !sort.IsSorted(sort.Reverse(sort.Float64Slice(e.Errors))):
+		return errors.New("error_rates: none may be above the one before")
+	}
+	return nil
+}
+
+// errorRate is the chance of losing a block, from the SINR in dB.
+type errorRate func(db float64) float64
+
+// own returns the threshold or the table, or nil if there is neither.
+func (e errorsKeys) own() errorRate {
+	if e.SINR != nil {
+		return func(db float64) float64 { return oneIf(db < float64(*e.SINR)-slack) }
+	}
+	if len(e.Levels) == 0 {
+		return nil
+	}
+	line := new(interp.PiecewiseLinear)
+	_ = line.Fit(e.Levels, e.Errors) // always nil; Check has ruled out its panics
+	return line.Predict
+}
+
+// whiteNoise returns a curve that loses a tenth at a level. It falls from 90 % to 10 % within
+// half a decibel, as the LTE-V2X curves for white noise that come with WiLabV2Xsim do.
+func whiteNoise(level sim.DB) errorRate {
+	const ninetieth = 1.2815516 // percentile of the standard normal distribution
+	const sigma = 0.5 / (2 * ninetieth)
+	return func(db float64) float64 { return math.Erfc(((db-float64(level))/sigma+ninetieth)/math.Sqrt2) / 2 }
+}
+
+// curveSource says where the levels below come from.
+const curveSource = "the link simulations of Anwar et al. for white noise"
+
+// lteLevels is the SINR in dB at which LTE-V2X loses a tenth of its blocks, by MCS.
+var lteLevels = []float64{-4.6, -3.5, -2.5, -1.5, -0.7, 0.4, 1.5, 2.6, 3.7, 4.8, 5.7, 6.0, 6.9, 7.8, 9.1, 9.9, 10.8}
+
+// lteLevel continues the table at its mean slope.
+func lteLevel(mcs int) (level sim.DB, estimated bool) {
+	last := len(lteLevels) - 1
+	if mcs <= last {
+		return sim.DB(lteLevels[mcs]), false
+	}
+	return sim.DB(lteLevels[0] + (lteLevels[last]-lteLevels[0])*float64(mcs)/float64(last)), true
+}
+
+// nrLevels is the same for NR-V2X, for those MCSs of table 1 that the source has.
+var nrLevels = []struct {
+	mcs   int
+	level float64
+}{
+	{0, -5.2}, {1, -4.2}, {2, -3.3}, {3, -2.0}, {4, -0.9}, {5, 0.2}, {6, 1.3}, {7, 2.2}, {8, 2.9}, {9, 3.8}, {10, 4.3}, {11, 4.8},
+	{12, 5.8}, {13, 6.7}, {14, 7.7}, {15, 8.7}, {16, 9.3}, {17, 10.5}, {19, 12.6}, {21, 13.5}, {22, 15.1}, {24, 17.8}, {26, 19.1}, {27, 20.0},
+}
+
+func (s nrScheme) efficiency() float64 { return float64(s.modulation) * s.rate / 1024 }
+
+// nrLevel interpolates by the bits in a symbol. Beyond the table, one more bit costs 3 dB, as in Shannon's bound.
+func nrLevel(s nrScheme) (level sim.DB, estimated bool) {
+	var below, lower float64
+	for _, known := range nrLevels {
+		scheme := nrSchemes[0][known.mcs]
+		if scheme == s {
+			return sim.DB(known.level), false
+		}
+	}
+	for _, known := range nrLevels {
+		above := nrSchemes[0][known.mcs].efficiency()
+		if above > s.efficiency() {
+			return sim.DB(lower + (known.level-lower)*(s.efficiency()-below)/(above-below)), true
+		}
+		below, lower = above, known.level
+	}
+	return sim.DB(lower + 3*(s.efficiency()-below)), true
+}
+
+const curveBits = 13
+
+// curve is an error curve turned round: equally likely SINRs that a block needs, in rising order.
+// A receiver draws one. Copies that are combined, and the same packet without interference, meet the same draw.
+type curve [1 << curveBits]float32
+
+// tabulate resolves an error rate to 0.01 dB.
+func tabulate(rate errorRate, offset sim.DB) *curve {
+	c, filled := new(curve), 0
+	for step := -3000; step <= 7000 && filled < len(c); step++ {
+		db := float64(step) / 100
+		if decoded := int(math.Round((1 - rate(db)) * float64(len(c)))); decoded > filled {
+			for needed := float32(linear(db + float64(offset))); filled < decoded; filled++ {
+				c[filled] = needed
+			}
+		}
+	}
+	for ; filled < len(c); filled++ {
+		c[filled] = 1e30 // an error floor
+	}
+	return c
+}
+
+func (c *curve) least() float32  { return c[0] }
+func (c *curve) median() float32 { return c[len(c)/2] }
+func (c *curve) most() float32   { return c[len(c)-1] }
+
+// needs returns the SINR that one receiver needs for one packet.
+func (c *curve) needs(packet, receiver uint32) float32 {
+	return c[simd.Mix(packet^receiver)>>(32-curveBits)]
+}
