@@ -58,6 +58,7 @@ func TestRoadIsThatOfSUMOsOwnOutputAtTheLastStep(t *testing.T) {
 				ID     string  `xml:"id,attr"`
 				Lane   string  `xml:"lane,attr"`
 				Pos    float64 `xml:"pos,attr"`
+				Angle  float64 `xml:"angle,attr"`
 				Leader string  `xml:"leaderID,attr"`
 				Gap    float64 `xml:"leaderGap,attr"`
 			} `xml:"vehicle"`
@@ -72,12 +73,17 @@ func TestRoadIsThatOfSUMOsOwnOutputAtTheLastStep(t *testing.T) {
 	}
 	leaders := 0
 	for _, step := range fcd.Steps[:120] {
+		angles := map[string]float64{}
+		for _, v := range step.Vehicles {
+			angles[v.ID] = v.Angle
+		}
 		for _, v := range step.Vehicles {
 			road := roads[fmt.Sprint(v.ID, " ", sim.Seconds(step.Time))]
 			if road.Lane != v.Lane || math.Abs(road.Position-v.Pos) > 0.01 {
 				t.Fatalf("at %v s: %+v, and SUMO wrote %+v", step.Time, road, v)
 			}
-			if v.Leader != "" && v.Gap > minGap { // in a junction, TraCI reports no less
+			// FCD counts a vehicle that crosses the way in a junction as a leader. Newer SUMOs' TraCI does not.
+			if v.Leader != "" && angles[v.Leader] == v.Angle && v.Gap > minGap { // in a junction, TraCI reports no less
 				if leaders++; road.Leader == nil || road.Leader.ID != v.Leader || math.Abs(road.Leader.Gap-v.Gap) > 0.01 {
 					t.Fatalf("at %v s: leader %+v, and SUMO wrote %+v", step.Time, road.Leader, v)
 				}
