@@ -14,6 +14,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/config/settings"
+	"github.com/v2xbridge/v2xbridge/internal/run/identity"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -46,10 +47,10 @@ func load(sets []string) (*scenario.Scenario, error) {
 	return empty.Scenario(overrides...)
 }
 
-// try keeps some settings if the scenario's own checks accept them.
+// try keeps some settings if the scenario's own checks accept them, and it needs no other program.
 func (d *draft) try(sets ...string) bool {
 	s, err := load(slices.Concat(d.sets, sets))
-	if err != nil || strings.HasPrefix(catalog.Models.Name(s.Mobility), "sumo") {
+	if err != nil || strings.HasPrefix(catalog.Models.Name(s.Mobility), "sumo") || identity.Awaits(s) {
 		return false
 	}
 	d.sets, d.scenario = append(d.sets, sets...), s

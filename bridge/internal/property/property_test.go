@@ -105,11 +105,12 @@ func fault(t *testing.T, sets []string, report bool) (err error) {
 	defer os.RemoveAll(dirs[1])
 	checked := job.Check(t.Context(), s, engine.Options{Threads: 1})
 	one, err := job.Run(t.Context(), s, job.Options{Options: engine.Options{Threads: 1}, Out: dirs[0], NoReport: !report})
-	if fmt.Sprint(checked) != fmt.Sprint(err) {
+	switch {
+	case fmt.Sprint(checked) != fmt.Sprint(err):
 		return fmt.Errorf("check says %w, and run says %w", checked, err)
-	} else if errors.Is(err, sim.ErrInput) {
+	case errors.Is(err, sim.ErrInput):
 		return errRefused
-	} else if err != nil {
+	case err != nil:
 		return err
 	}
 	if s, err = scenario.Load(filepath.Join(dirs[0], "scenario.yaml")); err != nil {

@@ -1,9 +1,12 @@
 package scenario
 
 import (
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/v2xbridge/v2xbridge/internal/config/settings"
 )
 
 func TestAnIDKeepsItsSpelling(t *testing.T) {
@@ -35,6 +38,16 @@ func TestSetAddsAnItem(t *testing.T) {
 	s := mustLoad(t, "s.yaml", "groups: {name: a}", "groups.+={name: b}", "groups.+.name=c")
 	if got := s.GroupNames(); !slices.Equal(got, []string{"a", "b", "c", "default"}) {
 		t.Error(got)
+	}
+}
+
+func TestASettingOfAnyTypeGetsPlainNumbers(t *testing.T) {
+	var got struct {
+		Free any `key:"free"`
+	}
+	tree, _ := settings.ParseYAML([]byte("free: {gain: 0.50, steps: [010]}"))
+	if err := new(settings.Decoder).Decode(&got, tree); err != nil || !reflect.DeepEqual(got.Free, map[string]any{"gain": 0.5, "steps": []any{10}}) {
+		t.Errorf("%#v, %v", got.Free, err)
 	}
 }
 

@@ -51,6 +51,8 @@ type Decoder struct {
 	Dir func(key string) string
 	// Paths collects the files that the settings name.
 	Paths []string
+	// Deferring says that the settings of type any will be decoded later, so their numbers keep their spelling.
+	Deferring bool
 }
 
 // Decode sets the keys of tree in the struct that dst points to, and checks it.
@@ -72,6 +74,9 @@ func (d *Decoder) value(v reflect.Value, tree any, key string, tag reflect.Struc
 		return d.value(v.Elem(), tree, key, tag, nil)
 	case reflect.Interface:
 		if v.NumMethod() == 0 { // any: kept as it is
+			if !d.Deferring {
+				tree = Value(tree)
+			}
 			v.Set(reflect.ValueOf(&tree).Elem())
 			return nil
 		}

@@ -25,10 +25,23 @@ func (l literal) String() string { return l.text }
 // MarshalYAML implements yaml.Marshaler.
 func (l literal) MarshalYAML() (any, error) { return l.value, nil }
 
-// Value returns a scalar of a tree without its spelling.
+// Value returns a tree with plain numbers, without their spelling.
 func Value(tree any) any {
-	if l, ok := tree.(literal); ok {
-		return l.value
+	switch t := tree.(type) {
+	case literal:
+		return t.value
+	case []any:
+		list := make([]any, len(t))
+		for i, item := range t {
+			list[i] = Value(item)
+		}
+		return list
+	case map[string]any:
+		m := make(map[string]any, len(t))
+		for key, item := range t {
+			m[key] = Value(item)
+		}
+		return m
 	}
 	return tree
 }

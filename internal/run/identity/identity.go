@@ -4,6 +4,7 @@ package identity
 import (
 	"context"
 	"fmt"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -25,17 +26,14 @@ import (
 func Files(s *scenario.Scenario) []string {
 	files := slices.Clone(s.Inputs)
 	var working []string
-	for _, l := range launches(s) {
-		dir, _ := filepath.Abs(l.Dir) // "" names no file
+	for _, p := range programsOf(s) {
+		dir, _ := filepath.Abs(p.Dir) // it fails only if our own folder is gone
 		working, files = append(working, dir), slices.DeleteFunc(files, func(path string) bool { return path == dir })
-		for _, path := range script.InCommand(l.Command, dir) {
+		for _, path := range script.InCommand(p.words(), dir) {
 			if !slices.Contains(files, path) {
 				files = append(files, path)
 			}
 		}
-	}
-	if dir, err := os.Getwd(); err == nil && s.HasApps() {
-		working = append(working, dir)
 	}
 	for _, dir := range filepath.SplitList(os.Getenv("PYTHONPATH")) {
 		if dir, err := filepath.Abs(dir); err == nil {
@@ -45,11 +43,16 @@ func Files(s *scenario.Scenario) []string {
 	return script.Follow(files, working...)
 }
 
-// launches returns how a scenario starts the user's programs.
-func launches(s *scenario.Scenario) (all []peer.Launch) {
+// program is a program of the user's that a scenario starts or waits for.
+type program struct {
+	peer.Launch
+	model any
+}
+
+func programsOf(s *scenario.Scenario) (all []program) {
 	models := []any{s.Network}
 	if s.Controller != nil {
-		models = append(models, s.Controller)
+		models = append(models, *s.Controller)
 	}
 	for _, g := range s.AllGroups() {
 		for _, a := range g.Apps {
@@ -60,18 +63,36 @@ func launches(s *scenario.Scenario) (all []peer.Launch) {
 		if p, ok := m.(interface {
 			Launch(role string) (peer.Launch, error)
 		}); ok {
-			if l, _ := p.Launch(""); len(l.Command) > 0 { // the run reports what is wrong with it
-				all = append(all, l)
-			}
+			l, _ := p.Launch("") // the run reports what is wrong with it
+			all = append(all, program{l, m})
 		}
 	}
 	return all
 }
 
+// words returns the program's command, and any text among the settings that it is handed.
+func (p program) words() []string {
+	_, described := catalog.Models.Describe(p.model)
+	return append(slices.Clone(p.Command), textsIn(described["settings"])...)
+}
+
+func textsIn(tree any) (texts []string) {
+	switch t := tree.(type) {
+	case string:
+		return []string{t}
+	case map[string]any:
+		return textsIn(slices.Collect(maps.Values(t)))
+	case []any:
+		for _, item := range t {
+			texts = append(texts, textsIn(item)...)
+		}
+	}
+	return texts
+}
+
 // Awaits reports whether a scenario waits for a program that the user starts. Nothing identifies such a run.
 func Awaits(s *scenario.Scenario) bool {
-	network, ok := s.Network.(interface{ Awaited() bool })
-	return ok && network.Awaited() || s.Controller != nil && s.Controller.Awaited()
+	return slices.ContainsFunc(programsOf(s), func(p program) bool { return len(p.Command) == 0 })
 }
 
 // Versioned is a network that another simulator provides.
@@ -87,11 +108,10 @@ func Programs(ctx context.Context, s *scenario.Scenario) map[string]string {
 	if v, ok := s.Network.(Versioned); ok {
 		all[catalog.Models.Name(s.Network)], _ = v.Version(ctx)
 	}
-	for _, l := range launches(s) {
-		all[l.Command[0]] = programSum(l.Command[0])
-	}
-	if slices.ContainsFunc(s.Inputs, func(path string) bool { return filepath.Ext(path) == ".py" }) {
-		all["python3"] = programSum("python3")
+	for _, p := range programsOf(s) {
+		if len(p.Command) > 0 {
+			all[p.Command[0]] = programSum(p.Command[0])
+		}
 	}
 	return all
 }

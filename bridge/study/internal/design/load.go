@@ -69,7 +69,7 @@ func Load(doc *scenario.Document, sets ...string) (*Study, error) {
 
 // decode is settings.Decoder.Decode for a tree that stands at a key.
 func decode(dst, tree any, key string) error {
-	err := (&settings.Decoder{Table: catalog.Models}).Decode(dst, tree)
+	err := (&settings.Decoder{Table: catalog.Models, Deferring: true}).Decode(dst, tree)
 	if e, ok := errors.AsType[*settings.Error](err); ok {
 		return settings.Errorf(strings.TrimSuffix(settings.Join(key, e.Key), "."), "%s", e.Cause)
 	}
