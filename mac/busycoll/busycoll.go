@@ -17,6 +17,7 @@ type node struct {
 	power        sim.DBm  // of its tones
 	ownPower     bool     // power no longer follows the frames that it answers
 	owesColl     bool     // it saw a collision, and the last DATA has not ended
+	waiting      bool     // its contender is
 	delivers     bool
 	busy, period sim.Time
 
@@ -61,10 +62,10 @@ const defaultTonePower = 20
 
 func (n *node) listen() {
 	events := phy.Receptions | phy.Misses
-	if n.contender.Waiting() || n.owesColl {
+	if n.waiting || n.owesColl {
 		events |= phy.CarrierChanges
 	}
-	n.Radio.Want(events)
+	n.radio.Want(events)
 }
 
 // Sending.
@@ -83,13 +84,15 @@ func (n *node) Send(m *mac.Message) {
 }
 
 func (n *node) contend() {
-	if n.sending == nil && !n.collecting && !n.contender.Waiting() && n.queue.Len() > 0 {
+	if n.sending == nil && !n.collecting && !n.waiting && n.queue.Len() > 0 {
 		n.contender.Start(n.random.IntN(n.CW+1), n.ownNAV)
+		n.waiting = true
 		n.listen()
 	}
 }
 
 func (n *node) transmit() {
+	n.waiting = false
 	n.listen()
 	if n.sending = n.queue.Pop(); n.sending != nil {
 		m := n.sending
@@ -147,7 +150,9 @@ func (n *node) CarrierChanged(isBusy bool) {
 		n.radio.Tone(phy.SIFS, n.Coll, n.power)
 		n.listen()
 	}
-	n.contender.CarrierChanged(isBusy)
+	if n.waiting {
+		n.contender.CarrierChanged(isBusy)
+	}
 }
 
 func (n *node) Stop() {

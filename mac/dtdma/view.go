@@ -1,6 +1,8 @@
 package dtdma
 
 import (
+	"slices"
+
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -165,10 +167,15 @@ func (v *view) reported() slotSet {
 	if !v.joined {
 		v.joined = true
 		clear(v.neighbours)
-		for i := range v.heard {
-			if fi, decoded := v.heard[i].Header.(*information); decoded {
-				v.neighbours.join(fi.used)
+		// The sets lie all over the memory. Listing some first lets the processor fetch them at once.
+		for heard := range slices.Chunk(v.heard, 64) {
+			used := make([]slotSet, 0, 64)
+			for i := range heard {
+				if fi, decoded := heard[i].Header.(*information); decoded {
+					used = append(used, fi.used)
+				}
 			}
+			v.neighbours.joinAll(used)
 		}
 	}
 	return v.neighbours

@@ -55,7 +55,9 @@ func (w *cornerWorker) Aim(f *shadow.Frame, prepared any) bool {
 
 // Reached rules no block out: a node just round a corner gets as much as one in sight.
 func (w *cornerWorker) Reached(group int, blocks uint64) uint64 {
-	w.streets.sighted(group, blocks)
+	if town, ok := w.streets.(*townWorker); ok {
+		town.sighted(group, blocks) // which spares the test of each node in the others
+	}
 	return blocks
 }
 

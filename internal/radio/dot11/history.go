@@ -3,6 +3,7 @@ package dot11
 import (
 	"slices"
 	"sort"
+	"unsafe"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/phy"
@@ -119,19 +120,18 @@ func (r *Radio) Frames(t sim.Time) []phy.Detection {
 }
 
 func (h *rxHistory) appendFrames(found []phy.Detection, t sim.Time, lane int) []phy.Detection {
-	for part := range slices.Chunk(h.frames.since(t), 64) {
-		var reached uint64 // found without a branch, which the processor could not predict
-		for i := range part {
-			reached |= part[i].lanes >> (lane & 63) & 1 << (i & 63)
-		}
-		for i := range simd.Each(reached) {
-			e := &part[i]
-			d := phy.Detection{End: e.end, Collision: simd.Has(e.about.overlapped, lane)}
-			if simd.Has(e.about.decoded, lane) {
-				d.Decoded, d.Header, d.Tag = true, e.about.header, e.about.tag
-			}
-			found = append(found, d)
-		}
+	entries := h.frames.since(t)
+	simd.PrefetchBytes(unsafe.Pointer(unsafe.SliceData(entries)), uintptr(min(len(entries), 32))*unsafe.Sizeof(entries[0]))
+	// Whether the radio heard a frame cannot be predicted, so each is written, and kept or not without a branch.
+	n := len(found)
+	found = slices.Grow(found, len(entries))[:n+len(entries)]
+	lane &= simd.Lanes - 1
+	for i := range entries {
+		e, d := &entries[i], &found[n]
+		decoded := e.about.decoded >> lane & 1
+		d.End, d.Tag, d.Header = e.end, e.about.tag&-uint32(decoded), [2]any{nil, e.about.header}[decoded]
+		d.Decoded, d.Collision = decoded != 0, simd.Has(e.about.overlapped, lane)
+		n += int(e.lanes >> lane & 1)
 	}
-	return found
+	return found[:n]
 }

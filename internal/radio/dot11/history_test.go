@@ -1,11 +1,14 @@
 package dot11
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/phy/propagation"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -116,5 +119,41 @@ func TestARadioThatLeavesLetsGoOfItsHistory(t *testing.T) {
 	r.keepHistory()
 	if r.Leave(); len(r.former) > 0 {
 		t.Error("it still holds a former block's history")
+	}
+}
+
+func TestStandInsForTonesChangeNoOutcome(t *testing.T) {
+	var outcomes [2]string
+	for i, exact := range []bool{true, false} {
+		random := rand.New(rand.NewPCG(5, 6))
+		at := make([]sim.Point, 300)
+		for i := range at {
+			at[i] = sim.Point{X: random.Float64() * 3000, Y: random.Float64() * 20}
+		}
+		b := newBench(t, func(s *network.Settings) { s.Cutoff = -85 }, at...)
+		b.phy.exact = exact
+		standIns := 0
+		for n := range sim.Time(600) {
+			b.RunUntil(n * 500 * µs)
+			for _, sender := range random.Perm(len(at))[:40] {
+				b.radios[sender].Tone(10*µs, 32*µs, 20)
+			}
+			b.send(b.Now()+sim.Time(random.IntN(40))*µs, random.IntN(len(at)), 20)
+			b.RunUntil(b.Now() + 11*µs)
+			standIns += len(b.phy.standIns)
+		}
+		b.RunUntil(time.Second)
+		if (standIns > 300) == exact {
+			t.Errorf("exact is %v, and %d transmissions had stand-ins", exact, standIns)
+		}
+		for _, f := range b.frames {
+			outcomes[i] += fmt.Sprintln(f.fate)
+		}
+		for _, r := range b.radios {
+			outcomes[i] += fmt.Sprintln(r.BusyTime())
+		}
+	}
+	if outcomes[0] != outcomes[1] {
+		t.Error("the fates or the busy times differ")
 	}
 }

@@ -128,6 +128,7 @@ func (r *Radio) Send(f phy.Frame) {
 	r.frames++
 	t.frame, t.curve, t.key, t.senders = f, p.decoder.curve(f.Rate), r.key.At(r.frames), append(t.senders, r)
 	p.links.Frame(&t.Budget, &r.transmitter, f.Power, t.key)
+	p.replaceStandIns(&t.Budget)
 	for _, other := range r.block.air.Arrivals {
 		if r.senses(other.Power) {
 			t.sensed = append(t.sensed, uint32(other.ID))

@@ -18,6 +18,11 @@ type tones struct {
 	sources []*block        // that send in the transmission being started
 	rows    []int           // by block: 1 + its row in that transmission's budget, or 0
 	budget  link.Budget     // of one tone
+
+	// Where no frame is on the air, tones matter only by being sensed. If each is strong enough for that by itself,
+	// the threshold stands in for their sum, until a frame comes.
+	standIns []*transmission // those on the air that have such powers
+	sensed   []uint64        // by row of the transmission being started: the radios that get the threshold
 }
 
 // toneCache holds the link budgets of a block's tones. Neighbours answer the same
@@ -36,7 +41,14 @@ type toneCache struct {
 type toneTarget struct {
 	block   int
 	reached uint64 // by the tones of these radios
-	rows    *[simd.Lanes]simd.Halves
+	weak    uint64 // of those, the ones that get to some radio below its threshold of carrier sense
+	*toneRows
+}
+
+// toneRows has an entry for each radio that sends.
+type toneRows struct {
+	rows   [simd.Lanes]simd.Halves
+	sensed [simd.Lanes]uint64 // the radios that it gets to
 }
 
 // Tone implements phy.Radio. Tones of one instant and length go on the air as one transmission.
@@ -56,35 +68,87 @@ func (r *Radio) Tone(delay, length sim.Time, power sim.DBm) {
 func (t *transmission) startTones() {
 	p := t.phy
 	p.waiting = slices.DeleteFunc(p.waiting, func(o *transmission) bool { return o == t })
-	senders, sources := t.senders[:0], p.sources[:0]
+	senders := t.senders[:0]
 	for _, r := range t.senders {
-		b := r.block
-		if b == nil || simd.Has(b.sending, r.lane) {
-			continue
+		if b := r.block; b != nil && !simd.Has(b.sending, r.lane) {
+			b.sending |= 1 << r.lane
+			senders = append(senders, r)
+			p.include(r)
 		}
-		if b.tones == nil {
-			b.tones = new(toneCache)
-		}
-		if b.tones.starting == 0 {
-			sources = append(sources, b)
-			b.tones.expire(p)
-		}
-		b.sending |= 1 << r.lane
-		b.tones.include(r)
-		senders = append(senders, r)
 	}
-	t.senders, p.sources = senders, sources
-	p.rows = append(p.rows, make([]int, max(0, len(p.blocks)-len(p.rows)))...)
-	t.Reset()
-	for _, b := range sources {
-		b.tones.addTo(t, b)
-	}
+	t.senders = senders
+	t.addTones(!p.exact && !p.links.Fades() && !p.band.Shared())
 	t.radiate()
 	for _, block := range t.Blocks {
-		p.rows[block] = 0
 		p.startSending(p.blocks[block], p.blocks[block].sending)
 	}
 	p.tellCarriers()
+}
+
+// include marks a radio's tone as starting.
+func (p *PHY) include(r *Radio) {
+	b := r.block
+	if b.tones == nil {
+		b.tones = new(toneCache)
+	}
+	if b.tones.starting == 0 {
+		p.sources = append(p.sources, b)
+		b.tones.expire(p)
+	}
+	b.tones.starting |= 1 << r.lane
+	if !simd.Has(b.tones.known, r.lane) || b.tones.powers[r.lane] != r.tonePower {
+		b.tones.compute(r)
+	}
+}
+
+// addTones sets the transmission's budget to the sum of the tones that are starting.
+func (t *transmission) addTones(standIn bool) {
+	p := t.phy
+	p.rows, p.sensed = append(p.rows, make([]int, max(0, len(p.blocks)-len(p.rows)))...), p.sensed[:0]
+	t.Reset()
+	for _, b := range p.sources {
+		b.tones.addTo(t, b, standIn)
+	}
+	p.sources = p.sources[:0]
+	var used uint64
+	for row, block := range t.Blocks {
+		p.rows[block], used = 0, used|p.sensed[row]
+		for lane := range simd.Each(p.sensed[row]) {
+			t.Power[row][lane] += p.blocks[block].sense[lane]
+		}
+	}
+	if p.standIns = slices.DeleteFunc(p.standIns, func(o *transmission) bool { return o == t || !o.OnAir() }); used != 0 {
+		p.standIns = append(p.standIns, t)
+	}
+}
+
+// replaceStandIns gives their true powers to the tones on the air in the blocks that a frame is about to reach.
+func (p *PHY) replaceStandIns(frame *link.Budget) {
+	for i := len(p.standIns) - 1; i >= 0; i = min(i, len(p.standIns)) - 1 {
+		t := p.standIns[i]
+		if !t.OnAir() || t.curve != nil {
+			p.standIns = slices.Delete(p.standIns, i, i+1)
+		} else if slices.ContainsFunc(t.Blocks, func(block int) bool { return slices.Contains(frame.Blocks, block) }) {
+			t.recomputeTones()
+		}
+	}
+}
+
+func (t *transmission) recomputeTones() {
+	p, before := t.phy, slices.Clone(t.Blocks)
+	p.band.Remove(t.Signal)
+	p.measure(t.Signal)
+	for _, r := range t.senders {
+		if r.block != nil {
+			p.include(r)
+		}
+	}
+	t.addTones(false)
+	for _, block := range before {
+		t.Row(block) // its end must reach every carrier that its start did
+	}
+	p.band.Add(t.Signal)
+	p.measure(t.Signal)
 }
 
 // expire forgets the budgets after a mobility step, or when nodes have drifted.
@@ -100,12 +164,8 @@ func (c *toneCache) expire(p *PHY) {
 	}
 }
 
-// include marks a radio's tone as starting, and computes its budget unless the cache has it.
-func (c *toneCache) include(r *Radio) {
-	c.starting |= 1 << r.lane
-	if simd.Has(c.known, r.lane) && c.powers[r.lane] == r.tonePower {
-		return
-	}
+// compute stores the budget of a radio's tone.
+func (c *toneCache) compute(r *Radio) {
 	c.known |= 1 << r.lane
 	c.powers[r.lane] = r.tonePower
 	for i := range c.targets {
@@ -119,15 +179,18 @@ func (c *toneCache) include(r *Radio) {
 		}
 		i := slices.IndexFunc(c.targets, func(t toneTarget) bool { return t.block == block })
 		if i < 0 {
-			i, c.targets = len(c.targets), append(c.targets, toneTarget{block: block, rows: new([simd.Lanes]simd.Halves)})
+			i, c.targets = len(c.targets), append(c.targets, toneTarget{block: block, toneRows: new(toneRows)})
 		}
-		c.targets[i].reached |= 1 << r.lane
-		simd.Halve(&c.targets[i].rows[r.lane], &budget.Power[row])
+		target, power := &c.targets[i], &budget.Power[row]
+		target.reached, target.sensed[r.lane] = target.reached|1<<r.lane, simd.Positive(power)
+		weak := target.sensed[r.lane]&^simd.AtLeast(power, &r.phy.blocks[block].sense) != 0
+		target.weak = target.weak&^(1<<r.lane) | simd.Bit(weak)<<r.lane
+		simd.Halve(&target.rows[r.lane], power)
 	}
 }
 
 // addTo adds the starting tones of the block from to a transmission's budget.
-func (c *toneCache) addTo(t *transmission, from *block) {
+func (c *toneCache) addTo(t *transmission, from *block, standIn bool) {
 	p := t.phy
 	for _, target := range c.targets {
 		set := target.reached & c.starting
@@ -136,16 +199,24 @@ func (c *toneCache) addTo(t *transmission, from *block) {
 		}
 		if p.rows[target.block] == 0 {
 			t.Blocks, t.Power = append(t.Blocks, target.block), append(t.Power, simd.Floats{})
-			p.rows[target.block] = len(t.Blocks)
+			p.rows[target.block], p.sensed = len(t.Blocks), append(p.sensed, 0)
+		}
+		if standIn && set&target.weak == 0 && len(p.blocks[target.block].air.Arrivals) == 0 {
+			sensed := p.sensed[p.rows[target.block]-1]
+			for lane := range simd.Each(set) {
+				sensed |= target.sensed[lane]
+			}
+			p.sensed[p.rows[target.block]-1] = sensed
+			continue
 		}
 		sum := &t.Power[p.rows[target.block]-1]
 		if !p.links.Fades() {
-			simd.AddHalves(sum, target.rows, set)
+			simd.AddHalves(sum, &target.rows, set)
 			continue
 		}
 		for lane := range simd.Each(set) {
 			var faded simd.Floats
-			simd.AddHalves(&faded, target.rows, 1<<lane)
+			simd.AddHalves(&faded, &target.rows, 1<<lane)
 			p.links.Fade(&faded, target.block, sim.Key(p.links.Keys(from.index)[lane]).At(uint64(t.start)))
 			simd.Accumulate(sum, &faded)
 		}

@@ -68,6 +68,9 @@ type Receiver interface {
 // Listen adds a receiver to the band.
 func (b *Band) Listen(r Receiver) { b.receivers = append(b.receivers, r) }
 
+// Shared reports whether the band has more than one receiver.
+func (b *Band) Shared() bool { return len(b.receivers) > 1 }
+
 // NewSignal returns a signal for the transmissions of one of the band's receivers.
 func (b *Band) NewSignal(owner Receiver) *Signal {
 	s := &Signal{owner: owner}
