@@ -2,7 +2,8 @@
 
 // Command bench measures a v2xbridge binary against its speed targets and prints
 // the table of docs/performance.md. Run it from the top of the repository, with
-// nothing else running. Further arguments choose cases by name.
+// nothing else running. Further arguments choose cases by name; town and
+// accuracy run only then.
 package main
 
 import (
@@ -14,16 +15,19 @@ import (
 )
 
 var cases = []struct {
-	name    string
-	measure func(*bench)
+	name      string
+	measure   func(*bench)
+	onRequest bool
 }{
-	{"peers", (*bench).peers},
-	{"moving", (*bench).moving},
-	{"macs", (*bench).macs},
-	{"city", (*bench).city},
-	{"grid", (*bench).grid},
-	{"scale", (*bench).scale},
-	{"threads", (*bench).threads},
+	{"peers", (*bench).peers, false},
+	{"road", (*bench).road, false},
+	{"cities", (*bench).cities, false},
+	{"macs", (*bench).macs, false},
+	{"scale", (*bench).scale, false},
+	{"threads", (*bench).threads, false},
+	{"live", (*bench).live, false},
+	{"town", (*bench).houses, true},
+	{"accuracy", (*bench).accuracy, true},
 }
 
 func main() {
@@ -35,7 +39,7 @@ func main() {
 	defer os.RemoveAll(b.dir)
 	fmt.Print("| case | measured | target | met |\n|---|---|---|---|\n")
 	for _, c := range cases {
-		if len(os.Args) == 2 || slices.Contains(os.Args[2:], c.name) {
+		if len(os.Args) == 2 && !c.onRequest || slices.Contains(os.Args[2:], c.name) {
 			c.measure(b)
 		}
 	}

@@ -47,13 +47,30 @@ type cost struct {
 
 // run runs a scenario. threads is 0 for one a core.
 func (b *bench) run(threads int, scenario string, sets ...string) cost {
+	return b.runWith(b.binary, threads, scenario, sets...)
+}
+
+// release builds the last release from the git history, once, and returns its binary.
+func (b *bench) release() string {
+	const commit = "f58ea42"
+	binary := b.path("release/v2xbridge")
+	if _, err := os.Stat(binary); err != nil {
+		execute("git", "archive", "--prefix=release/", "-o", b.path("release.tar"), commit)
+		execute("tar", "-C", b.dir, "-xf", b.path("release.tar"))
+		execute("go", "build", "-C", b.path("release"), "./cmd/v2xbridge")
+	}
+	return binary
+}
+
+func (b *bench) runWith(binary string, threads int, scenario string, sets ...string) cost {
 	out := b.path("results")
-	args := []string{"run", scenario, "--quiet", "--out", out, "--overwrite", "--threads", fmt.Sprint(threads)}
+	must(0, os.RemoveAll(out))
+	args := []string{"run", scenario, "--quiet", "--out", out, "--threads", fmt.Sprint(threads)}
 	for _, set := range sets {
 		args = append(args, "--set", set)
 	}
 	var c cost
-	c.wall, c.megabytes = execute(b.binary, args...)
+	c.wall, c.megabytes = execute(binary, args...)
 	c.Run = must(results.Open(out))
 	var timed struct {
 		Seconds float64 `json:"simulating_s"`
@@ -84,6 +101,20 @@ func medians(runs ...func() cost) []cost {
 // of returns a run to be made later.
 func (b *bench) of(threads int, scenario string, sets ...string) func() cost {
 	return func() cost { return b.run(threads, scenario, sets...) }
+}
+
+// ofRelease is of for the release, on all cores.
+func (b *bench) ofRelease(scenario string, sets ...string) func() cost {
+	return func() cost { return b.runWith(b.release(), 0, scenario, sets...) }
+}
+
+// faster prints how many times as fast as the release a case is. A target of 0 is none.
+func faster(name string, target float64, old, now cost) {
+	ratio, wanted := old.perSecond/now.perSecond, ""
+	if target > 0 {
+		wanted = fmt.Sprintf("%g times", target)
+	}
+	row(name, wanted, ratio >= target, "%.1f times the release: %.3g s against %.3g s for a simulated second; %.0f MB", ratio, now.perSecond, old.perSecond, now.megabytes)
 }
 
 func sameText(a, b *results.Table) bool { return fmt.Sprint(*a) == fmt.Sprint(*b) }
