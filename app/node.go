@@ -14,6 +14,7 @@ type Node interface {
 	Traffic
 	Sensors
 	Output
+	ITS
 	// Fail ends the run with an error, and keeps the results so far.
 	Fail(error)
 }

@@ -40,7 +40,8 @@ var shortForms = map[string]struct {
 		edits: []string{"duration: 60s", "duration: 3s", "length_m: 3000", "length_m: 500", "warm_up: 5m", "warm_up: 20s", "[1, 0.1]", "[1]"},
 		sumo:  true,
 	},
-	"dcc-measurement": {edits: []string{"duration: 20s", "duration: 2s", "warm_up: 10s", "warm_up: 1s"}},
+	"dcc-measurement":       {edits: []string{"duration: 20s", "duration: 2s", "warm_up: 10s", "warm_up: 1s"}},
+	"collective-perception": {edits: []string{"duration: 6s", "duration: 3s", "[0.05, 0.1, 0.3, 0.6, 1]", "[0.1]"}},
 	"which-mac": {
 		edits: []string{"duration: 8s", "duration: 4s", "warm_up: 20s", "warm_up: 1s", "[200, 800, 1600]", "[150]"},
 		sumo:  true,

@@ -3,9 +3,12 @@
 package catalog
 
 import (
+	"slices"
+
 	"github.com/v2xbridge/v2xbridge/adapters/ns2"
 	"github.com/v2xbridge/v2xbridge/adapters/ns3"
 	"github.com/v2xbridge/v2xbridge/app/braking"
+	"github.com/v2xbridge/v2xbridge/app/cits"
 	"github.com/v2xbridge/v2xbridge/app/dissemination"
 	"github.com/v2xbridge/v2xbridge/internal/config/settings"
 	"github.com/v2xbridge/v2xbridge/internal/cosim/lockstep"
@@ -41,7 +44,7 @@ func builtIn() *settings.Table {
 	settings.AddKind(t, "beacon.period", control.Periods()...)
 	settings.AddKind(t, "beacon.power", control.Powers()...)
 
-	settings.AddKind(t, "apps", append(append(dissemination.Models(), braking.Models()...), python.Model)...)
+	settings.AddKind(t, "apps", append(slices.Concat(dissemination.Models(), braking.Models(), cits.Models()), python.Model)...)
 	settings.AddKind(t, "apps.repair", dissemination.Repairs()...)
 	return t
 }

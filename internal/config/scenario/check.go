@@ -18,6 +18,7 @@ import (
 
 // fit fills in the defaults that beacons take from their MAC, and each MAC from the beacons that it carries.
 func (s *Scenario) fit() {
+	s.fitITS()
 	s.Beacon.fit(s.MAC)
 	for i := range s.Groups {
 		g := &s.Groups[i]
@@ -58,7 +59,7 @@ func (s *Scenario) check() error {
 	if s.Duration != nil && s.Results.WarmUp >= *s.Duration {
 		return settings.Errorf("results.warm_up", "%v leaves nothing of a run of %v", s.Results.WarmUp, *s.Duration)
 	}
-	for _, check := range []func() error{s.checkGroups, s.checkResults} {
+	for _, check := range []func() error{s.checkGroups, s.checkITS, s.checkResults} {
 		if err := check(); err != nil {
 			return err
 		}

@@ -23,23 +23,26 @@ const (
 
 // Group is some nodes with settings of their own. In Scenario.Groups, a MAC that is the scenario's is nil.
 type Group struct {
-	Name    string              `key:"name" doc:"by which results and --set refer to it"`
-	Role    string              `key:"role" oneof:"vehicle,roadside,listener,unequipped" doc:"a roadside unit follows the MAC's roadside rules, a listener sends no beacons, an unequipped node has no radio"`
-	At      []Place             `key:"at" doc:"adds standing nodes; the group then takes none from the mobility"`
-	IDs     []string            `key:"ids" doc:"takes only nodes with these ids; a final * stands for any ending"`
-	Types   []string            `key:"types" doc:"takes only nodes of these SUMO types; a final * stands for any ending"`
-	Persons *bool               `key:"persons" doc:"takes only pedestrians, or only vehicles"`
-	Share   float64             `key:"share" min:"0" max:"1" doc:"takes this share of the nodes that match, at random"`
-	Radio   network.Transceiver `key:"radio" doc:"starts from the scenario's radio"`
-	MAC     mac.Protocol        `key:"mac" doc:"starts from the scenario's mac"`
-	Beacon  Beacon              `key:"beacon" doc:"starts from the scenario's beacon"`
-	Apps    []app.Model         `key:"apps" doc:"in place of the scenario's applications"`
+	Name     string              `key:"name" doc:"by which results and --set refer to it"`
+	Role     string              `key:"role" oneof:"vehicle,roadside,listener,unequipped" doc:"a roadside unit follows the MAC's roadside rules, a listener sends no beacons, an unequipped node has no radio"`
+	At       []Place             `key:"at" doc:"adds standing nodes; the group then takes none from the mobility"`
+	AtLights bool                `key:"at_lights" doc:"adds a standing node at each traffic light of live SUMO"`
+	IDs      []string            `key:"ids" doc:"takes only nodes with these ids; a final * stands for any ending"`
+	Types    []string            `key:"types" doc:"takes only nodes of these SUMO types; a final * stands for any ending"`
+	Persons  *bool               `key:"persons" doc:"takes only pedestrians, or only vehicles"`
+	Share    float64             `key:"share" min:"0" max:"1" doc:"takes this share of the nodes that match, at random"`
+	Radio    network.Transceiver `key:"radio" doc:"starts from the scenario's radio"`
+	MAC      mac.Protocol        `key:"mac" doc:"starts from the scenario's mac"`
+	Beacon   Beacon              `key:"beacon" doc:"starts from the scenario's beacon"`
+	ITS      ITS                 `key:"its" doc:"starts from the scenario's its"`
+	Emulate  *Emulation          `key:"emulate" doc:"an outside program or device plays the group's one node; needs --realtime"`
+	Apps     []app.Model         `key:"apps" doc:"in place of the scenario's applications"`
 }
 
 // Blank lets groups inherit from the scenario.
 func (s *Scenario) Blank(key string) any {
 	if key == "groups" {
-		return Group{Role: Vehicle, Share: 1, Radio: s.Radio.Transceiver, MAC: s.MAC, Beacon: s.Beacon, Apps: s.Apps}
+		return Group{Role: Vehicle, Share: 1, Radio: s.Radio.Transceiver, MAC: s.MAC, Beacon: s.Beacon, ITS: s.ITS, Apps: s.Apps}
 	}
 	return nil
 }
@@ -91,7 +94,7 @@ func (g *Group) SendsBeacons() bool {
 
 // Takes reports whether the group wants a node of the mobility. key is the node's.
 func (g *Group) Takes(n *mobility.Node, key sim.Key) bool {
-	return len(g.At) == 0 && matches(g.IDs, n.ID) && matches(g.Types, n.Type) &&
+	return len(g.At) == 0 && !g.AtLights && matches(g.IDs, n.ID) && matches(g.Types, n.Type) &&
 		(g.Persons == nil || *g.Persons == n.Person) &&
 		key.With("share").With(g.Name).Uniform() < g.Share
 }

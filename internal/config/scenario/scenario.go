@@ -33,6 +33,7 @@ type Scenario struct {
 	Radio      Radio          `key:"radio" doc:"the channel and the transceivers"`
 	MAC        mac.Protocol   `key:"mac" doc:"medium access"`
 	Beacon     Beacon         `key:"beacon" doc:"the periodic safety message"`
+	ITS        ITS            `key:"its" doc:"signatures, GeoNetworking and the gatekeeper"`
 	Controller *peer.Program  `key:"controller" doc:"an outside program that sets each node's beacon period and power"`
 	Apps       []app.Model    `key:"apps" doc:"applications that run beside the beacons"`
 	Equipped   float64        `key:"equipped" min:"0" max:"1" doc:"share of the nodes in no group that have a radio"`
@@ -54,7 +55,8 @@ type Radio struct {
 // Beacon is a node's periodic message.
 type Beacon struct {
 	Enabled     bool                `key:"enabled" doc:"whether beacons are sent"`
-	Bytes       int                 `key:"bytes" min:"1" max:"65535" doc:"size above LLC; the MAC adds its own overhead. Under t109 the default is 100"`
+	Message     string              `key:"message" oneof:"none,cam,bsm,vam" doc:"what a beacon is: only a count of bytes, or a message of its true size. With cam, pedestrians and cyclists send VAMs"`
+	Bytes       int                 `key:"bytes" min:"1" max:"65535" doc:"size above LLC; the MAC adds its own overhead. Under t109 the default is 100. With a message, it is set to the largest that the message gets"`
 	PacketBytes *int                `key:"packet_bytes" min:"1" max:"4095" doc:"a larger beacon is sent as several packets of this size"`
 	Class       mac.Class           `key:"class" oneof:"voice,video,best-effort,background" doc:"EDCA class, where the MAC has classes"`
 	Period      control.PeriodModel `key:"period" doc:"when to send"`
@@ -135,10 +137,11 @@ func Defaults() *Scenario {
 		},
 		MAC: settings.Default[mac.Protocol](models, "csma"),
 		Beacon: Beacon{
-			Enabled: true, Bytes: 200, Class: mac.BestEffort,
+			Enabled: true, Message: NoMessage, Bytes: 200, Class: mac.BestEffort,
 			Period: settings.Default[control.PeriodModel](models, "fixed"),
 			Power:  settings.Default[control.PowerModel](models, "fixed"),
 		},
+		ITS:     defaultITS,
 		Results: Results{Settings: metrics.Defaults(), Raw: Raw{Frames: NoLog, Receptions: NoLog}},
 	}
 }

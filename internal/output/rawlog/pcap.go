@@ -13,6 +13,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/run/geonet"
 	"github.com/v2xbridge/v2xbridge/mac"
 )
 
@@ -32,15 +33,22 @@ const (
 
 // The first byte of IEEE 802.11's frame control, and a flag of the second.
 const (
-	typeData  = 0x08
-	typeAck   = 0xd4
-	flagRetry = 0x08
+	typeData    = 0x08
+	typeQoSData = 0x88
+	typeAck     = 0xd4
+	flagRetry   = 0x08
 )
 
-const checksumBytes = 4
+const (
+	checksumBytes   = 4
+	qosOverhead     = 38     // the header with its QoS field, LLC and the checksum
+	localExperiment = 0x88b5 // an EtherType that IEEE 802 keeps for that
+)
 
-// snap is an LLC header with the EtherType that IEEE 802 keeps for local experiments.
-var snap = []byte{0xaa, 0xaa, 0x03, 0, 0, 0, 0x88, 0xb5}
+// snap is an LLC header, up to its EtherType.
+var snap = []byte{0xaa, 0xaa, 0x03, 0, 0, 0}
+
+var userPriority = map[mac.Class]byte{mac.Voice: 6, mac.Video: 5, mac.Background: 1}
 
 // capture is a pcap file of every frame that was sent, or of what one node sent and received.
 type capture struct {
@@ -50,6 +58,9 @@ type capture struct {
 	frequency uint16 // MHz
 	packets   int
 	packet    []byte
+
+	sent    map[mac.Address]uint16  // messages so far
+	numbers map[*mac.Message]uint16 // the run recycles its messages, so this stays small
 }
 
 func newCapture(l *Logs, node string) (*capture, error) {
@@ -58,26 +69,28 @@ func newCapture(l *Logs, node string) (*capture, error) {
 		return nil, err
 	}
 	c := &capture{file: f, w: pcapgo.NewWriterNanos(f.File), node: node, frequency: uint16(min(math.Round(l.frequency), math.MaxUint16))}
+	c.sent, c.numbers = map[mac.Address]uint16{}, map[*mac.Message]uint16{}
 	return c, c.w.WriteFileHeader(math.MaxUint16, layers.LinkTypeIEEE80211Radio)
 }
 
-func (c *capture) add(f engine.Frame, number int64) {
+func (c *capture) add(f engine.Frame) {
+	c.number(f)
 	if c.node == "" || c.node == f.Sender.ID {
-		c.write(f, number, fieldTxPower, new(float64(f.Frame.Power)))
+		c.write(f, fieldTxPower, new(float64(f.Frame.Power)))
 		return
 	}
 	for i := range f.Heard {
 		h := &f.Heard[i]
 		for lane := range simd.Each(h.Fates[network.Received]) {
 			if f.Present.Nodes[h.Block*simd.Lanes+lane].ID == c.node {
-				c.write(f, number, fieldSignal, signal(h, lane))
+				c.write(f, fieldSignal, signal(h, lane))
 			}
 		}
 	}
 }
 
 // write adds a packet at the time of the frame's end. dBm, unless nil, goes into the field named by level.
-func (c *capture) write(f engine.Frame, number int64, level uint32, dBm *float64) {
+func (c *capture) write(f engine.Frame, level uint32, dBm *float64) {
 	if c.ended {
 		return
 	}
@@ -97,16 +110,24 @@ func (c *capture) write(f engine.Frame, number int64, level uint32, dBm *float64
 	}
 	header := len(p)
 	little.PutUint16(p[2:], uint16(header))
-	p = appendFrame(p, f, number)
+	p = c.appendFrame(p, f)
 	c.packet = little.AppendUint32(p, crc32.ChecksumIEEE(p[header:]))
 	c.packets++
 	size := len(c.packet)
 	c.check(c.w.WritePacket(gopacket.CaptureInfo{Timestamp: time.Unix(0, int64(f.End)), CaptureLength: size, Length: size}, c.packet))
 }
 
-// appendFrame adds an 802.11 frame as long as the simulated one, but for its checksum.
-// Messages have no bytes of their own, so the body is the sender's id and then zeros.
-func appendFrame(p []byte, f engine.Frame, number int64) []byte {
+// number gives a message its sender's next sequence number, unless the frame is a retry.
+func (c *capture) number(f engine.Frame) {
+	if m, ok := f.Frame.Payload.(*mac.Message); ok && f.Birth != nil {
+		c.numbers[m] = c.sent[m.From]
+		c.sent[m.From]++
+	}
+}
+
+// appendFrame adds an 802.11 frame, but for its checksum. A standard message has its true bytes. Any
+// other has none of its own, so its body is the sender's id and then zeros, up to the simulated length.
+func (c *capture) appendFrame(p []byte, f engine.Frame) []byte {
 	m, ok := f.Frame.Payload.(*mac.Message)
 	if !ok {
 		to := mac.Broadcast
@@ -115,24 +136,28 @@ func appendFrame(p []byte, f engine.Frame, number int64) []byte {
 		}
 		return appendAddress(append(p, typeAck, 0, 0, 0), to)
 	}
-	end, flags := len(p)+f.Frame.Bytes-checksumBytes, byte(0)
+	start, flags := len(p), byte(0)
 	if f.Birth == nil {
 		flags = flagRetry
 	}
 	p = append(p, typeData, flags, 0, 0)
 	p = appendAddress(appendAddress(appendAddress(p, m.To), m.From), mac.Broadcast) // outside a BSS, its id is the wildcard
-	p = binary.LittleEndian.AppendUint16(p, uint16(number)<<4)
-	p = append(p, snap...)
-	body := max(0, end-len(p))
+	p = binary.LittleEndian.AppendUint16(p, c.numbers[m]<<4)
+	if packet := geonet.In(m); packet != nil {
+		if f.Frame.Bytes-m.Bytes == qosOverhead {
+			p[start] = typeQoSData
+			p = append(p, userPriority[m.Class], 0)
+		}
+		return append(binary.BigEndian.AppendUint16(append(p, snap...), packet.EtherType()), packet.Bytes()...)
+	}
+	p = binary.BigEndian.AppendUint16(append(p, snap...), localExperiment)
+	body := max(0, start+f.Frame.Bytes-checksumBytes-len(p))
 	p = append(p, make([]byte, body)...)
 	copy(p[len(p)-body:], f.Sender.ID)
 	return p
 }
 
-// appendAddress adds a locally administered address.
 func appendAddress(p []byte, a mac.Address) []byte {
-	if a == mac.Broadcast {
-		return append(p, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff)
-	}
-	return binary.BigEndian.AppendUint32(append(p, 0x02, 0), uint32(a))
+	address := geonet.LinkAddress(a)
+	return append(p, address[:]...)
 }

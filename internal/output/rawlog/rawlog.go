@@ -123,6 +123,6 @@ func (l *Logs) Frame(f engine.Frame) {
 		l.addReceptions(f)
 	}
 	if l.capture != nil && !f.Dropped {
-		l.capture.add(f, l.count)
+		l.capture.add(f)
 	}
 }

@@ -42,6 +42,7 @@ type service struct {
 	addresses map[string]mac.Address // the latest of each id
 	python    *remote.Programs
 	reception app.Reception // the one being delivered
+	decoded   mac.Message   // and its message, if that is a standard one
 
 	readsRoad    bool
 	sumo         *sumoview.View // nil unless an application reads the road of live SUMO
@@ -66,6 +67,7 @@ func (v *service) Equip(s *engine.Station) {
 	}
 	v.ids[s.Address()], v.addresses[s.ID()] = s.ID(), s.Address()
 	h := &host{station: s, Node: s, service: v}
+	h.router().Deliver = h.receivePacket
 	s.Attach(engine.Hooks{Start: h.start, Receive: h.receive, Stop: h.stop, Shapes: h.shapes})
 }
 

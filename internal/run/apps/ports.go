@@ -25,12 +25,17 @@ func (l listener) wants(m *mac.Message) bool {
 
 func (h *host) Listen(port uint16, receive func(*app.Reception)) {
 	h.listeners = append(h.listeners, listener{port, receive})
+	h.router().Listening(port)
 }
 
 func (h *host) receive(m *mac.Message, signal phy.Signal) {
 	for _, a := range h.apps {
 		a.Receive(m)
 	}
+	h.notify(m, signal)
+}
+
+func (h *host) notify(m *mac.Message, signal phy.Signal) {
 	for _, l := range h.listeners {
 		if !l.wants(m) {
 			continue
@@ -71,7 +76,7 @@ func (h *host) addressOf(id string) (mac.Address, bool) {
 }
 
 func (h *host) sendOn(port uint16, to mac.Address, m mac.Message) {
-	if port == app.Beacons {
+	if port == app.Beacons && standardIn(m.Payload) == nil {
 		h.Fail(sim.BadInput("port %d is for beacons; send on another", port))
 		return
 	}
@@ -85,6 +90,10 @@ func (h *host) Message(bytes int, payload any) mac.Message {
 
 func (h *host) Send(m mac.Message) {
 	if h.station.Stopped() {
+		return
+	}
+	if value := standardIn(m.Payload); value != nil {
+		h.sendStandard(m, value, nil)
 		return
 	}
 	if err := h.station.Admit(&m); err != nil {

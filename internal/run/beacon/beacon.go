@@ -37,6 +37,9 @@ func (v *service) newPayload() *control.Beacon {
 
 // Sender is one node's beacons and their controllers.
 type Sender struct {
+	// Wrap, unless nil, sends each beacon as a standard message.
+	Wrap func(mac.Message)
+
 	service *service
 	station *engine.Station
 
@@ -149,10 +152,15 @@ func (s *Sender) send() {
 	*payload = control.Beacon{Sequence: s.sequence, Motion: s.station.Motion()}
 	bytes, packets := g.Beacon.Packets()
 	for part := range packets {
-		s.station.Send(&mac.Message{
+		m := mac.Message{
 			Bytes: min(bytes, g.Beacon.Bytes-part*bytes), Rate: g.Radio.Rate, Power: s.lastPower, Class: g.Beacon.Class,
 			Payload: payload, Beacon: true, Part: part,
-		})
+		}
+		if s.Wrap != nil {
+			s.Wrap(m)
+		} else {
+			s.station.Send(&m)
+		}
 	}
 }
 

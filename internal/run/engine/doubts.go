@@ -29,7 +29,7 @@ func (r *run) doubtNodes() {
 		return
 	}
 	for i := range r.scenario.Groups {
-		if g := &r.groups[i]; !r.usedGroups[i] && len(g.At) == 0 && g.Share > 0 {
+		if g := &r.groups[i]; !r.usedGroups[i] && len(g.At) == 0 && !g.AtLights && g.Share > 0 {
 			r.doubt("group "+g.Name+" took no node", r.whyIdle(g))
 			c.unmatched = slices.DeleteFunc(c.unmatched, func(w wanted) bool { return w.group == g })
 		}

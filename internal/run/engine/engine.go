@@ -28,7 +28,9 @@ const (
 	// longestWindow bounds how long the clock runs without a look at the context.
 	// It is shorter where there are several times crowd nodes, whose events take long.
 	longestWindow = 10 * time.Millisecond
-	crowd         = 10_000
+	// emulationWindow bounds how late an outside device gets a packet from a run that keeps up.
+	emulationWindow = time.Millisecond
+	crowd           = 10_000
 )
 
 // Options say how a run is carried out. None changes its results.
@@ -220,6 +222,9 @@ func (r *run) advance(limit sim.Time) error {
 	if window == 0 {
 		window = longestWindow / sim.Time(max(1, len(r.stations)/crowd))
 	}
+	if r.options.Realtime && r.scenario.Emulates() {
+		window = min(window, emulationWindow)
+	}
 	if err := context.Cause(r.ctx); err != nil {
 		return err
 	}
@@ -245,6 +250,11 @@ func (r *run) pace(to sim.Time) {
 	select {
 	case <-time.After(time.Until(r.wallZero.Add(to))):
 	case <-r.ctx.Done():
+	}
+	for _, s := range r.services {
+		if live, ok := s.(Live); ok {
+			live.Pacing(r.wallZero)
+		}
 	}
 }
 

@@ -17,7 +17,8 @@ type messageRecord struct {
 	birth   metrics.Birth
 	repeats metrics.Repeats
 	sender  *Station
-	sent    bool // a frame has carried it
+	packet  Packet // may be nil
+	sent    bool   // a frame has carried it
 	counted bool
 }
 
@@ -45,23 +46,30 @@ func (p *messages) take() *messageRecord {
 	return m
 }
 
-// Send hands a copy of a message to the MAC. Admit must hold for it; the scenario's check has seen to that for beacons.
-func (s *Station) Send(message *mac.Message) {
+// SendPacket hands a copy of a message to the Gate or the MAC. Admit must hold for it; the scenario's check has seen to that for beacons.
+func (s *Station) SendPacket(message *mac.Message, packet Packet) {
 	r := s.run
 	m := r.messages.take()
 	m.Message = *message
 	m.From, m.Created, m.Ticket = s.Address(), s.Now(), m
-	m.sender, m.sent, m.counted = s, false, false
+	m.sender, m.packet, m.sent, m.counted = s, packet, false, false
 	m.birth = metrics.Birth{
 		View: r.world.View(), Index: int32(s.node.Index), Bytes: int32(m.Bytes), Time: m.Created,
 		Stream: -1, Roadside: s.radio.Traffic.Roadside, Fixed: s.fixed, Travel: s.odometer(), Heading: float32(s.node.State.Heading),
 	}
 	if m.Beacon {
 		m.birth.Stream = int32(m.Part)
+		if packet != nil {
+			s.beaconBytes = m.Bytes
+		}
 	}
 	r.messages.sent++
 	r.messages.open++
-	s.port.Send(&m.Message)
+	if s.Gate != nil {
+		s.Gate.Push(&m.Message)
+	} else {
+		s.port.Send(&m.Message)
+	}
 }
 
 func (r *run) frameEnded(report *network.Report) {
@@ -113,7 +121,10 @@ func (r *run) settle(m *messageRecord) {
 		r.markCounted(m)
 		r.drop(m)
 	}
-	m.birth.View, m.sender, m.Payload = nil, nil, nil
+	if m.packet != nil {
+		m.packet.Settled()
+	}
+	m.birth.View, m.sender, m.Payload, m.packet = nil, nil, nil, nil
 	r.messages.spare = append(r.messages.spare, m)
 }
 

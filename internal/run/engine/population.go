@@ -80,7 +80,7 @@ func (p *population) member(s *mobility.Snapshot, i int) *member {
 func (r *run) placeStations() {
 	r.members, r.everJoined, r.usedGroups = map[string]*member{}, map[sim.Key]struct{}{}, make([]bool, len(r.groups))
 	for i, g := range r.groups {
-		for _, p := range g.At {
+		for _, p := range r.places(&g) {
 			if g.Role == scenario.Unequipped {
 				continue
 			}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"time"
 
 	"github.com/v2xbridge/v2xbridge/app"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
@@ -17,7 +18,7 @@ import (
 
 // Service is something that runs above the MAC, on all nodes of a run: the beacons, an
 // outside controller, the applications. The engine calls services in the order of opening.
-// A service may also be a Follower or a FrameObserver.
+// A service may also be a Follower, a FrameObserver, a LightFinder or Live.
 type Service interface {
 	// Equip is called for each node before it joins the network. It may Attach hooks.
 	Equip(*Station)
@@ -37,6 +38,12 @@ type Follower interface {
 	Move(from, to *mobility.Snapshot)
 }
 
+// Live is a Service that keeps time with the outside world.
+type Live interface {
+	// Pacing is called before each window of a run in real time, with the instant at which the run's clock read 0.
+	Pacing(zero time.Time)
+}
+
 // OpenService starts a service. It returns nil if the scenario has no use for it.
 type OpenService func(*Env) (Service, error)
 
@@ -47,6 +54,8 @@ type Env struct {
 	Clock    *sim.Clock
 	World    *spatial.World
 	Mobility mobility.Source
+	// Realtime and Trial are those of the Options.
+	Realtime, Trial bool
 	// Map loads the mobility's map, with the scenario's origin applied. It may be nil.
 	Map func() (*mobility.Map, error)
 	// Note adds a line to the summary's notes, once.
@@ -91,6 +100,7 @@ type Beaconer interface {
 func (r *run) openServices(services []OpenService) error {
 	env := &Env{
 		Context: r.ctx, Scenario: r.scenario, Clock: &r.clock, World: r.world, Mobility: r.source, Map: r.info.Map,
+		Realtime: r.options.Realtime, Trial: r.options.Trial,
 		Note: r.note, Warn: r.options.Warn, Fail: func(err error) { r.fault = cmp.Or(r.fault, err) },
 		End: func() { r.end = r.clock.Now() }, Ended: func() bool { return r.clock.Now() >= r.end },
 	}

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
@@ -17,6 +18,9 @@ import (
 type Station struct {
 	// Beaconer must be set by the time that every service has equipped the station.
 	Beaconer Beaconer
+	// Router and Gate are set by their services, in the runs that have them.
+	Router any
+	Gate   Gate
 
 	run   *run
 	node  *spatial.Node
@@ -32,6 +36,7 @@ type Station struct {
 
 	travel, stepSpeed, acceleration float64 // the odometer at node.Since, and its rate in this step
 
+	beaconBytes       int // of the last beacon, if their size varies
 	busyRatio         float64
 	sampled, busyTime sim.Time
 }
@@ -98,7 +103,9 @@ func call(hook func()) {
 }
 
 func (s *Station) leave() {
-	s.left = true
+	if s.left = true; s.Gate != nil {
+		s.Gate.Clear()
+	}
 	if s.port != nil {
 		s.port.Leave()
 	}
@@ -143,7 +150,7 @@ func (s *Station) Motion() control.Motion {
 // Airtime implements control.Node.
 func (s *Station) Airtime() sim.Time {
 	bytes, packets := s.group.Beacon.Packets()
-	return sim.Time(packets) * s.radio.Technology.Airtime(s.radio, bytes)
+	return sim.Time(packets) * s.AirtimeOf(cmp.Or(s.beaconBytes, bytes))
 }
 
 // Pacer returns the node's MAC if that picks the instants of its beacons, or nil. It is known from Hooks.Start on.

@@ -8,10 +8,13 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/run/apps"
 	"github.com/v2xbridge/v2xbridge/internal/run/beacon"
 	"github.com/v2xbridge/v2xbridge/internal/run/controller"
+	"github.com/v2xbridge/v2xbridge/internal/run/emulation"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/run/gatekeeper"
+	"github.com/v2xbridge/v2xbridge/internal/run/geonet"
 )
 
-// Run is engine.Run with the beacons, the outside controller and the applications.
+// Run is engine.Run with the beacons, the standard messages, emulation, the outside controller and the applications.
 func Run(ctx context.Context, s *scenario.Scenario, o engine.Options) (*engine.Outcome, error) {
-	return engine.Run(ctx, s, o, beacon.Open, controller.Open, apps.Open)
+	return engine.Run(ctx, s, o, beacon.Open, gatekeeper.Open, geonet.Open, emulation.Open, controller.Open, apps.Open)
 }

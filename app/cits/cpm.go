@@ -1,0 +1,159 @@
+package cits
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/internal/traffic/roaduser"
+	"github.com/v2xbridge/v2xbridge/its"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+type cpm struct {
+	Range       float64  `key:"range_m" min:"1" max:"400" doc:"of the node's sensor, which on a roadside unit looks over vehicles"`
+	FieldOfView float64  `key:"field_of_view_deg" min:"1" max:"360" doc:"the sensor's whole angle, around the heading"`
+	CheckEvery  sim.Time `key:"check_every" min:"100ms" max:"1s" doc:"T_GenCpm: time between looks; the gatekeeper's interval lengthens it, up to 1 s"`
+	Include     string   `key:"include" oneof:"changed,all" doc:"objects that meet the rules below, or all that are seen"`
+	Distance    float64  `key:"distance_m" min:"0" max:"10000" doc:"an object that has moved farther since it was last sent is included"`
+	Speed       float64  `key:"speed_mps" min:"0" max:"1000" doc:"so is one whose speed has changed by more"`
+	Heading     float64  `key:"heading_deg" min:"0" max:"180" doc:"so is one that has turned as far"`
+	Within      float64  `key:"measure_within_m" min:"1" max:"2000" doc:"results count the objects up to this far from each vehicle"`
+	Memory      sim.Time `key:"known_for" min:"100ms" max:"1m" doc:"results count an object as known while the newest news of it is no older"`
+}
+
+var defaultCPM = cpm{
+	Range: 150, FieldOfView: 360, CheckEvery: 100 * time.Millisecond, Include: "changed", Distance: 4, Speed: 0.5, Heading: 4,
+	Within: 300, Memory: 1500 * time.Millisecond,
+}
+
+const (
+	longestSilence    = time.Second // about an object, or the sensor
+	vulnerableSilence = 500 * time.Millisecond
+	mostSegments      = 8
+	fusedSensors      = 12 // the type of sensor
+	longestAge        = 1.5
+	// The most that a CPM with its sensor takes, and that each object adds.
+	cpmBytes, objectBytes = 50, 29
+)
+
+func (cpm) OncePerNode() {}
+
+// perceiver is the application on one node.
+type perceiver struct {
+	cpm
+	station
+	sensor     app.Sensor
+	timer      *sim.Timer
+	tracks     map[string]*track
+	lastID     uint16
+	perMessage int // how many objects fit
+	sensorDue  sim.Time
+	knowledge  *knowledge
+}
+
+// track is an object that the sensor has seen lately.
+type track struct {
+	id            uint16
+	kind          its.StationType
+	first, latest sim.Time
+	object        app.Object // at latest
+	sent          app.Object
+	sentAt        sim.Time
+	everSent      bool
+}
+
+func (s cpm) Start(h app.Host) app.Application {
+	p := &perceiver{cpm: s, station: h.(station), tracks: map[string]*track{}}
+	p.sensor = app.Sensor{Range: s.Range, FieldOfView: s.FieldOfView, Elevated: p.StationType() == its.RoadsideUnit}
+	p.perMessage = max(1, (p.LargestPayload()-cpmBytes)/objectBytes)
+	p.knowledge = newKnowledge(p.station, s)
+	p.timer = p.Every(s.CheckEvery, p.check)
+	return nil
+}
+
+func (p *perceiver) check() {
+	p.timer.After(min(max(p.CheckEvery, p.GateInterval()), longestSilence))
+	seen := p.look()
+	due := p.choose(seen)
+	if len(due) == 0 && p.Now() < p.sensorDue {
+		return
+	}
+	own := p.Motion()
+	m := its.CPM{
+		Position: p.Locate(own.Pos), Altitude: math.NaN(), Roadside: p.sensor.Elevated,
+		Heading: p.TrueHeading(own.Pos, own.Heading), Perceived: uint8(min(len(seen), math.MaxUint8)),
+	}
+	if p.Now() >= p.sensorDue {
+		m.Sensors = []its.Sensor{{Type: fusedSensors, Range: p.Range, Facing: m.Heading, FieldOfView: p.FieldOfView}}
+		p.sensorDue = p.Now() + longestSilence
+	}
+	due = due[:min(len(due), mostSegments*p.perMessage)] // the farthest wait for the next check
+	segments := max(1, (len(due)+p.perMessage-1)/p.perMessage)
+	for i := range segments {
+		if segments > 1 {
+			m.Segment, m.Segments = uint8(i+1), uint8(segments)
+		}
+		for _, t := range due[i*p.perMessage : min((i+1)*p.perMessage, len(due))] {
+			m.Objects = append(m.Objects, p.describe(t, m.Position, m.Heading-own.Heading))
+			t.sent, t.sentAt, t.everSent = t.object, p.Now(), true
+		}
+		p.Broadcast(its.PortCPM, 0, m)
+		p.knowledge.sent(len(m.Objects))
+		m.Sensors, m.Objects = nil, nil
+	}
+}
+
+// look returns the tracks of what the sensor sees, nearest first. One that is hidden for a second is forgotten.
+func (p *perceiver) look() (seen []*track) {
+	now := p.Now()
+	maps.DeleteFunc(p.tracks, func(_ string, t *track) bool { return now-t.latest > longestSilence })
+	for _, o := range p.Sense(p.sensor) {
+		t := p.tracks[o.ID]
+		if t == nil {
+			p.lastID++
+			t = &track{id: p.lastID, kind: roaduser.TypeOf(&o.Node), first: now}
+			p.tracks[o.ID] = t
+			p.knowledge.named(t.id, o.ID)
+		}
+		t.object, t.latest = o, now
+		p.knowledge.sensed(o.ID)
+		seen = append(seen, t)
+	}
+	return seen
+}
+
+// choose applies the inclusion rules. Pedestrians and cyclists go all together.
+func (p *perceiver) choose(seen []*track) []*track {
+	if p.Include == "all" {
+		return seen
+	}
+	vulnerableDue := slices.ContainsFunc(seen, func(t *track) bool {
+		return roaduser.Vulnerable(t.kind) && (!t.everSent || p.Now()-t.sentAt >= vulnerableSilence)
+	})
+	return slices.DeleteFunc(slices.Clone(seen), func(t *track) bool {
+		if roaduser.Vulnerable(t.kind) {
+			return !vulnerableDue
+		}
+		return !p.changed(t)
+	})
+}
+
+func (p *perceiver) changed(t *track) bool {
+	now, then := &t.object, &t.sent
+	return !t.everSent || p.Now()-t.sentAt >= longestSilence || now.Pos.Distance(then.Pos) > p.Distance ||
+		math.Abs(now.Speed-then.Speed) > p.Speed || math.Abs(math.Remainder(now.Heading-then.Heading, 360)) >= p.Heading
+}
+
+// describe gives an object as seen from a position, where true north is turned so far from the map's.
+func (p *perceiver) describe(t *track, from its.Position, turned float64) its.Object {
+	o := &t.object
+	middle := o.Pos.Sub(sim.Direction(o.Heading).Scale(o.Length / 2))
+	velocity := sim.Direction(o.Heading + turned).Scale(o.Speed)
+	return its.Object{
+		ID: t.id, Offset: from.To(p.Locate(middle)), Velocity: its.Offset{East: velocity.X, North: velocity.Y}, Heading: o.Heading + turned,
+		Width: o.Width, Length: o.Length, Age: min((p.Now() - t.first).Seconds(), longestAge), Type: t.kind,
+	}
+}

@@ -1,0 +1,162 @@
+package cits
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/its"
+	"github.com/v2xbridge/v2xbridge/results"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+type denm struct {
+	Braking  float64   `key:"braking_mps2" min:"0" max:"100" doc:"a vehicle that begins to brake this hard reports it; 0 for never"`
+	Random   *sim.Time `key:"random_every" min:"0s" max:"8784h" doc:"mean time between the hazards that each node reports at random; 0 for none. By default 5m, or none if there are events"`
+	Events   []event   `key:"events" doc:"hazards that given nodes report at given times"`
+	Radius   float64   `key:"radius_m" min:"1" max:"65535" doc:"of the circle that is warned"`
+	Validity sim.Time  `key:"validity" min:"1s" max:"24h" doc:"a DENM expires this long after it was made, rounded up to seconds"`
+	Repeat   sim.Time  `key:"repeat_every" min:"0s" max:"1h" doc:"time between repetitions of one DENM; 0 for none"`
+	Update   sim.Time  `key:"update_every" min:"0s" max:"1h" doc:"time between new versions, with the sender's present position; 0 for none"`
+	Lasts    sim.Time  `key:"lasts" min:"0s" max:"24h" doc:"time after which an event is cancelled; 0 to send only its first version, and let that expire"`
+}
+
+type event struct {
+	Node  string   `key:"node" doc:"id of the node that reports it"`
+	At    sim.Time `key:"at" min:"0s" max:"8784h" doc:"when"`
+	Cause *int     `key:"cause" min:"0" max:"255" doc:"ETSI's cause code; by default 10, an obstacle on the road"`
+}
+
+var defaultDENM = denm{Braking: 4, Radius: 500, Validity: 3 * time.Second, Repeat: time.Second, Update: 2 * time.Second, Lasts: 5 * time.Second}
+
+// Codes of ETSI's data dictionary.
+const (
+	causeObstacle   = 10
+	causeDanger     = 99
+	subCauseBraking = 1
+)
+
+const (
+	brakeCheckEvery = 100 * time.Millisecond
+	defaultRandom   = 5 * time.Minute
+)
+
+func (denm) OncePerNode() {}
+
+func (s denm) Check() error {
+	for i, e := range s.Events {
+		if e.Node == "" {
+			return fmt.Errorf("events: event %d lacks the key node", i+1)
+		}
+	}
+	for i, d := range []sim.Time{s.Repeat, s.Update, s.randomEvery()} {
+		if d > 0 && d < 10*time.Millisecond {
+			return fmt.Errorf("%s: %v is neither 0 nor at least 10ms", []string{"repeat_every", "update_every", "random_every"}[i], d)
+		}
+	}
+	return nil
+}
+
+func (s denm) randomEvery() sim.Time {
+	if s.Random != nil {
+		return *s.Random
+	} else if len(s.Events) > 0 {
+		return 0
+	}
+	return defaultRandom
+}
+
+// reporter is the application on one node.
+type reporter struct {
+	denm
+	app.Node
+	sequence uint16
+	braking  bool
+}
+
+func (s denm) Start(h app.Host) app.Application {
+	r := &reporter{denm: s, Node: app.NodeOf(h)}
+	r.Listen(its.PortDENM, func(*app.Reception) { r.Count("denm_delivered", 1) })
+	if s.Braking > 0 {
+		r.Every(brakeCheckEvery, r.checkBrakes)
+	}
+	if mean := s.randomEvery(); mean > 0 {
+		random := h.Key().With("denm").Stream()
+		gap := func() sim.Time { return sim.Time(random.ExpFloat64() * float64(mean)) }
+		var timer *sim.Timer
+		timer = r.After(gap(), func() {
+			r.report(causeObstacle, 0)
+			timer.After(gap())
+		})
+	}
+	r.planEvents()
+	return nil
+}
+
+func (r *reporter) planEvents() {
+	happened := r.Recorder("denm", func() app.Recorder { return &agenda{} }).(*agenda)
+	for _, e := range r.Events {
+		name, cause := fmt.Sprintf("node %q at %v", e.Node, e.At), causeObstacle
+		if _, listed := (*happened)[name]; !listed {
+			(*happened)[name] = false
+		}
+		if e.Cause != nil {
+			cause = *e.Cause
+		}
+		if e.Node == r.ID() && e.At >= r.Now() {
+			r.After(e.At-r.Now(), func() {
+				(*happened)[name] = true
+				r.report(uint8(cause), 0)
+			})
+		}
+	}
+}
+
+// agenda says which of a scenario's events have happened.
+type agenda map[string]bool
+
+func (a *agenda) Report(run *results.Run) {
+	var notes []string
+	for name, happened := range *a {
+		if !happened {
+			notes = append(notes, "the DENM of "+name+" was not sent: no such node ran denm at that time")
+		}
+	}
+	slices.Sort(notes)
+	run.Summary.Notes = append(run.Summary.Notes, notes...)
+}
+
+func (r *reporter) checkBrakes() {
+	was := r.braking
+	if r.braking = -r.Motion().Acceleration >= r.Braking; r.braking && !was {
+		r.report(causeDanger, subCauseBraking)
+	}
+}
+
+// report sends an event's first DENM, its updates and its cancellation. The node's router repeats each.
+func (r *reporter) report(cause, subCause uint8) {
+	r.sequence++
+	m := its.DENM{
+		Sequence: r.sequence, Altitude: math.NaN(), Radius: r.Radius, Validity: r.Validity.Seconds(), Interval: r.Repeat.Seconds(),
+		Quality: 1, Cause: cause, SubCause: subCause,
+	}
+	end := r.Now() + r.Lasts
+	var timer *sim.Timer
+	send := func() {
+		motion := r.Motion()
+		m.Speed, m.Heading = motion.Speed, r.TrueHeading(motion.Pos, motion.Heading)
+		if r.Lasts > 0 && r.Now() >= end {
+			m.Termination = its.Cancellation
+		} else if r.Lasts > 0 && r.Update > 0 {
+			timer.Set(min(r.Now()+r.Update, end))
+		} else if r.Lasts > 0 {
+			timer.Set(end)
+		}
+		r.Broadcast(its.PortDENM, 0, m)
+	}
+	timer = r.NewTimer(send)
+	send()
+	r.Draw("denm", app.Shape{Radius: r.Radius, Colour: "orangered", For: max(r.Lasts, r.Validity)})
+}

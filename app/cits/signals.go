@@ -1,0 +1,175 @@
+package cits
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/its"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+type signals struct {
+	TimingEvery sim.Time `key:"every" min:"10ms" max:"1m" doc:"time between SPATEMs"`
+	MapEvery    sim.Time `key:"map_every" min:"10ms" max:"1h" doc:"time between MAPEMs"`
+	Phases      int      `key:"phases" min:"1" max:"16" doc:"how many phases of each signal group are sent, the present one included"`
+	Approach    float64  `key:"approach_m" min:"1" max:"5000" doc:"the most of an incoming lane that a MAPEM describes"`
+	Radius      float64  `key:"radius_m" min:"0" max:"65535" doc:"the messages are GeoBroadcasts to a circle this large; 0 for a single hop"`
+}
+
+var defaultSignals = signals{TimingEvery: 500 * time.Millisecond, MapEvery: time.Second, Phases: 6, Approach: 300}
+
+func (signals) OncePerNode()    {}
+func (signals) ReadsRoad() bool { return true }
+
+// unit is the application on a roadside unit.
+type unit struct {
+	signals
+	station
+	light    string
+	groups   []uint8 // the signal group of each of SUMO's signals
+	revision uint8
+	layout   []*its.MAPEM
+}
+
+func (s signals) Start(h app.Host) app.Application {
+	u := &unit{signals: s, station: h.(station)}
+	if u.StationType() != its.RoadsideUnit {
+		return nil
+	}
+	u.light = u.NearestLight()
+	u.Every(s.TimingEvery, func() {
+		if now, ok := u.read(); ok {
+			u.sendTiming(now)
+		}
+	})
+	u.Every(s.MapEvery, func() {
+		if now, ok := u.read(); ok {
+			for _, m := range u.layout {
+				u.send(m, now)
+			}
+		}
+	})
+	return nil
+}
+
+// read returns the light's state, and makes a new revision of the map if its signals are grouped anew.
+func (u *unit) read() (app.Signals, bool) {
+	now, ok := u.Signals(u.light)
+	if !ok || now.State == "" {
+		return now, false
+	}
+	if groups := groupsOf(now); !slices.Equal(groups, u.groups) {
+		u.groups, u.revision = groups, (u.revision+1)%128
+		u.layout = u.describe(now)
+	}
+	return now, true
+}
+
+// groupsOf gives one number, from 1, to the signals that show the same in every phase. Beyond 254 groups it gives 0.
+func groupsOf(s app.Signals) []uint8 {
+	groups, numbers := make([]uint8, len(s.State)), map[string]uint8{}
+	for i := range groups {
+		letters := []byte{s.State[i]}
+		for _, p := range s.Phases {
+			letters = append(letters, letterAt(p.State, i))
+		}
+		if numbers[string(letters)] == 0 && len(numbers) < 254 {
+			numbers[string(letters)] = uint8(len(numbers) + 1)
+		}
+		groups[i] = numbers[string(letters)]
+	}
+	return groups
+}
+
+func letterAt(state string, i int) byte {
+	if i < len(state) {
+		return state[i]
+	}
+	return 0
+}
+
+func (u *unit) send(m its.Message, now app.Signals) {
+	if u.Radius > 0 {
+		u.GeoBroadcast(its.Area{Position: u.Locate(now.Pos), A: u.Radius}, m)
+	} else {
+		u.Broadcast(m.Port(), 0, m)
+	}
+}
+
+func (u *unit) sendTiming(now app.Signals) {
+	var groups []its.SignalGroup
+	for signal, id := range u.groups {
+		if int(id) > len(groups) {
+			groups = append(groups, its.SignalGroup{ID: id, Phases: u.phasesOf(now, signal)})
+		}
+	}
+	utc := u.ITSTime().UTC()
+	state := its.Signals{
+		ID: uint16(u.StationID()), Revision: u.revision,
+		Minute: float64((utc.YearDay()-1)*24*60 + utc.Hour()*60 + utc.Minute()), Second: math.Mod(secondInHour(u), 60),
+	}
+	for _, m := range split(groups, u.LargestPayload(), func(some []its.SignalGroup) *its.SPATEM {
+		state.Groups = some
+		return &its.SPATEM{Intersections: []its.Signals{state}}
+	}) {
+		u.send(m, now)
+	}
+}
+
+func secondInHour(n app.Node) float64 {
+	return float64(n.ITSTime().UTC().UnixMilli()%time.Hour.Milliseconds()) / 1000
+}
+
+// split shares items among the fewest messages of equal counts that each fit into a size, or hold one item.
+func split[T any, M its.Message](items []T, bytes int, build func([]T) M) (messages []M) {
+	for parts := 1; parts <= len(items); parts++ {
+		messages = messages[:0]
+		for some := range slices.Chunk(items, (len(items)+parts-1)/parts) {
+			messages = append(messages, build(some))
+		}
+		if !slices.ContainsFunc(messages, func(m M) bool { data, _ := its.Encode(m); return len(data) > bytes }) {
+			break
+		}
+	}
+	return messages
+}
+
+// lights are the meanings of SUMO's letters.
+var lights = map[byte]its.Light{
+	'r': its.Red, 'u': its.RedAmber, 'g': its.PermissiveGreen, 'G': its.ProtectedGreen, 'y': its.PermissiveAmber, 'Y': its.ProtectedAmber,
+	's': its.StopThenGo, 'o': its.FlashingAmber, 'O': its.Dark,
+}
+
+// phasesOf returns what one signal shows now and next, if the program's phases follow in order.
+func (u *unit) phasesOf(s app.Signals, signal int) []its.Phase {
+	letter := s.State[signal]
+	if s.Phase < 0 || s.Phase >= len(s.Phases) || !slices.ContainsFunc(s.Phases, func(p app.Phase) bool { return letterAt(p.State, signal) != letter }) {
+		return []its.Phase{{Light: lights[letter], MinEnd: math.NaN(), MaxEnd: math.NaN(), LikelyEnd: math.NaN()}}
+	}
+	present := s.Phases[s.Phase]
+	likely := max(s.NextSwitch, u.Now())
+	earliest, latest := likely, likely+max(0, present.Max-present.Min)
+	var phases []its.Phase
+	for i := s.Phase + 1; len(phases) < u.Phases && i <= s.Phase+u.Phases*len(s.Phases); i++ {
+		next := s.Phases[i%len(s.Phases)]
+		if letterAt(next.State, signal) != letter {
+			p := its.Phase{Light: lights[letter], MinEnd: u.timeMark(earliest), MaxEnd: u.timeMark(latest), LikelyEnd: math.NaN()}
+			if earliest != latest {
+				p.LikelyEnd = u.timeMark(likely)
+			}
+			phases, letter = append(phases, p), letterAt(next.State, signal)
+		}
+		earliest, likely, latest = earliest+min(next.Min, next.Duration), likely+next.Duration, latest+max(next.Max, next.Duration)
+	}
+	return phases
+}
+
+// timeMark returns a time as seconds into its hour. One that is over half an hour away could be taken for the past.
+func (u *unit) timeMark(t sim.Time) float64 {
+	if t-u.Now() > 30*time.Minute {
+		return math.NaN()
+	}
+	return math.Mod(math.Round(10*(secondInHour(u)+(t-u.Now()).Seconds())), 36000) / 10
+}

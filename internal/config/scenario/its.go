@@ -1,0 +1,144 @@
+package scenario
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
+	"github.com/v2xbridge/v2xbridge/internal/config/settings"
+	"github.com/v2xbridge/v2xbridge/its"
+	"github.com/v2xbridge/v2xbridge/mac/control"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// NoMessage is the Message of a beacon that is only a count of bytes.
+const NoMessage = "none"
+
+// ITS is how a node sends standard messages.
+type ITS struct {
+	Signed      bool                `key:"signed" doc:"packets have room for a signature and its certificate or digest; nothing is really signed"`
+	StationType string              `key:"station_type" oneof:"auto,pedestrian,cyclist,moped,motorcycle,car,bus,truck,special,tram" doc:"what messages say the node is; auto goes by its role and the name of its SUMO type"`
+	PathPoints  int                 `key:"path_points" min:"0" max:"40" doc:"the most points in a CAM's path history"`
+	Hops        int                 `key:"hops" min:"1" max:"255" doc:"hop limit of a GeoBroadcast"`
+	Forwarding  string              `key:"forwarding" oneof:"robust,standard" doc:"under standard, any copy of a GeoBroadcast ends a node's contention, and forwarded packets have the lowest class"`
+	Gatekeeper  control.PeriodModel `key:"gatekeeper" doc:"sets the least time between any two of a node's packets: fixed, dcc-reactive or dcc-adaptive; by default there is none"`
+	GateQueue   int                 `key:"gate_queue" min:"1" max:"10000" doc:"packets of one class that can wait at the gatekeeper; the oldest makes way"`
+	GateWait    sim.Time            `key:"gate_wait" min:"1ms" max:"1h" doc:"a packet that has waited longer at the gatekeeper is dropped"`
+}
+
+var defaultITS = ITS{StationType: "auto", PathPoints: 23, Hops: 10, Forwarding: "robust", GateQueue: 16, GateWait: time.Second}
+
+// Check implements sim.Checker.
+func (i ITS) Check() error {
+	if i.Gatekeeper != nil && !slices.Contains([]string{"fixed", "dcc-reactive", "dcc-adaptive"}, catalog.Models.Name(i.Gatekeeper)) {
+		return errors.New("gatekeeper: use fixed, dcc-reactive or dcc-adaptive")
+	}
+	return nil
+}
+
+// Emulation is the connection to an outside program or device that plays a node.
+type Emulation struct {
+	Protocol string `key:"protocol" oneof:"udp,tcp" doc:"udp, the default, has a packet in each datagram; tcp has two bytes of length before each"`
+	Framing  string `key:"framing" oneof:"ethernet,bare" doc:"ethernet, the default, has a header of 14 bytes before each packet; bare has GeoNetworking alone"`
+	Listen   string `key:"listen" doc:"host:port to listen at; a port alone is on 127.0.0.1"`
+	Peer     string `key:"peer" doc:"host:port to send to or connect to; by default whoever is connected or sent last"`
+}
+
+// fitITS adds a roadside unit at each traffic light if the scenario runs signals and has none to run it on,
+// silences emulated nodes, and gives beacons the size of their largest message.
+func (s *Scenario) fitITS() {
+	isSignals := func(m app.Model) bool { return catalog.Models.Name(m) == "signals" }
+	hasUnits := slices.ContainsFunc(s.Groups, func(g Group) bool { return g.Role == Roadside && slices.ContainsFunc(g.Apps, isSignals) })
+	if at := slices.IndexFunc(s.Apps, isSignals); at >= 0 && !hasUnits {
+		g := s.Blank("groups").(Group)
+		g.Name, g.Role, g.AtLights, g.Beacon.Enabled, g.Apps = "signals", Roadside, true, false, []app.Model{s.Apps[at]}
+		s.Groups = append(s.Groups, g)
+	}
+	s.Beacon.fitMessage(&s.ITS)
+	for i := range s.Groups {
+		g := &s.Groups[i]
+		if g.Beacon.fitMessage(&g.ITS); g.Emulate != nil {
+			e := g.Emulate
+			e.Protocol, e.Framing, e.Listen, e.Peer = cmp.Or(e.Protocol, "udp"), cmp.Or(e.Framing, "ethernet"), onLoopback(e.Listen), onLoopback(e.Peer)
+			g.Beacon.Enabled, g.Apps, g.ITS.Gatekeeper = false, nil, nil
+		}
+	}
+}
+
+// onLoopback gives a host to an address that has none.
+func onLoopback(address string) string {
+	if _, err := strconv.Atoi(strings.TrimPrefix(address, ":")); err == nil {
+		return "127.0.0.1:" + strings.TrimPrefix(address, ":")
+	}
+	return address
+}
+
+// fitMessage sets the size that slots and reservations must have room for.
+func (b *Beacon) fitMessage(i *ITS) {
+	signature := its.Unsigned
+	if i.Signed {
+		signature = its.Certificate
+	}
+	// Nothing here can be out of range, so encoding cannot fail.
+	encode := func(m its.Message) []byte { payload, _ := its.Encode(m); return payload }
+	var largest []byte
+	switch b.Message {
+	case "cam":
+		cam := &its.CAM{LowFrequency: &its.LowFrequency{Path: make([]its.PathPoint, i.PathPoints)}}
+		largest, _ = (&its.Packet{Port: its.PortCAM, Signature: signature, Payload: encode(cam)}).Encode()
+	case "vam":
+		largest, _ = (&its.Packet{Port: its.PortVAM, Signature: signature, Payload: encode(&its.VAM{LowFrequency: true})}).Encode()
+	case "bsm":
+		largest, _ = (&its.WSM{PSID: its.PortBSM, Signature: signature, Payload: encode(&its.BSM{})}).Encode()
+	default:
+		return
+	}
+	b.Bytes, b.PacketBytes = len(largest), nil
+}
+
+func (s *Scenario) checkITS() error {
+	for i := range s.Groups {
+		g, key := &s.Groups[i], fmt.Sprintf("groups.%d", i)
+		if g.AtLights && (len(g.At)+len(g.IDs)+len(g.Types) > 0 || g.Persons != nil || g.Share != 1) {
+			return settings.Errorf(key+".at_lights", "it cannot go with at, ids, types, persons or share")
+		}
+		if g.Emulate == nil {
+			continue
+		}
+		if oneID := len(g.IDs) == 1 && !strings.HasSuffix(g.IDs[0], "*"); len(g.At) != 1 && !oneID || g.Role == Unequipped {
+			return settings.Errorf(key+".emulate", "an outside program plays one equipped node: give the group one place in at, or one id in ids")
+		}
+		if err := g.Emulate.check(key + ".emulate"); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (e *Emulation) check(key string) error {
+	switch {
+	case e.Listen == "" && e.Peer == "":
+		return settings.Errorf(key, "give listen or peer")
+	case e.Protocol == "tcp" && e.Listen != "" && e.Peer != "":
+		return settings.Errorf(key, "with tcp, give either listen or peer")
+	}
+	for _, a := range [][2]string{{"listen", e.Listen}, {"peer", e.Peer}} {
+		host, port, _ := net.SplitHostPort(a[1])
+		if n, err := strconv.ParseUint(port, 10, 16); a[1] != "" && (err != nil || n == 0 || host == "") {
+			return settings.Errorf(key+"."+a[0], "%q is neither host:port nor a port from 1 to 65535", a[1])
+		}
+	}
+	return nil
+}
+
+// Emulates reports whether an outside program plays any node.
+func (s *Scenario) Emulates() bool {
+	return slices.ContainsFunc(s.Groups, func(g Group) bool { return g.Emulate != nil })
+}

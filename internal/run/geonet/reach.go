@@ -1,0 +1,135 @@
+package geonet
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/v2xbridge/v2xbridge/its"
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/results"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// reach measures how much of its area each DENM event reached, and how soon.
+type reach struct {
+	events []*event
+	open   map[action]*event
+}
+
+// event follows the nodes that were in the area when its first DENM was sent.
+type event struct {
+	began   sim.Time
+	expires its.Time
+	node    string
+	cause   uint8
+	packets int // of all versions, repetitions and forwarders
+	targets []target
+	waiting map[mac.Address]int // indexes of targets
+}
+
+type target struct {
+	metres float32 // from the sender
+	delay  float32 // ms; NaN unless it was reached
+}
+
+// sent returns the event of a DENM that a node sends, or nil for the end of an unknown one.
+func (h *reach) sent(from *Router, denm *its.DENM, area *its.Area) *event {
+	key := action{denm.Origin, denm.Sequence}
+	e := h.open[key]
+	if e == nil && denm.Termination != 0 {
+		return nil
+	}
+	if e == nil {
+		e = &event{began: from.station.Now(), node: from.station.ID(), cause: denm.Cause, waiting: map[mac.Address]int{}}
+		for _, r := range from.service.routers {
+			if s := r.station; r != from && !s.Stopped() && s.Group().Emulate == nil && area.Contains(r.position()) {
+				e.waiting[s.Address()] = len(e.targets)
+				e.targets = append(e.targets, target{float32(s.Motion().Pos.Distance(from.station.Motion().Pos)), float32(math.NaN())})
+			}
+		}
+		h.events = append(h.events, e)
+		put(&h.open, key, e)
+	}
+	e.expires = versionOf(denm).expires
+	e.packets++
+	return e
+}
+
+func (e *event) reached(node mac.Address, now sim.Time) {
+	if i, ok := e.waiting[node]; ok {
+		e.targets[i].delay = float32(1000 * (now - e.began).Seconds())
+		delete(e.waiting, node)
+	}
+}
+
+func (h *reach) forget(now its.Time) {
+	maps.DeleteFunc(h.open, func(_ action, e *event) bool {
+		if now > e.expires {
+			e.waiting = nil
+		}
+		return now > e.expires
+	})
+}
+
+// spreadTime is what ten hops can take. An event in the run's last moments has had no fair chance.
+const spreadTime = time.Second
+
+func (h *reach) report(run *results.Run, warmUp, end sim.Time) {
+	if len(h.events) == 0 {
+		return
+	}
+	var all []target
+	counted, packets, farthest := 0, 0, float32(0)
+	list := run.AddTable("denm_events", "time_s", "node", "cause", "packets", "in_area", "reached", "reach", "delay_median_ms", "delay_p95_ms")
+	for _, e := range h.events {
+		list.Add(append([]any{e.began.Seconds(), e.node, int(e.cause), e.packets}, outcomeOf(e.targets).cells()...)...)
+		if e.began >= warmUp && e.began+spreadTime <= end {
+			all, counted, packets = append(all, e.targets...), counted+1, packets+e.packets
+		}
+	}
+	total := outcomeOf(all)
+	run.Summary.Set("denm_events", float64(counted))
+	run.Summary.Set("denm_reach", total.share)
+	run.Summary.Set("denm_delay_median_ms", total.median)
+	run.Summary.Set("denm_delay_p95_ms", total.p95)
+	run.Summary.Set("denm_packets_per_event", float64(packets)/float64(counted))
+	if len(all) == 0 {
+		return
+	}
+	for _, t := range all {
+		farthest = max(farthest, t.metres)
+	}
+	width := 50 * math.Floor(float64(farthest)/2000+1) // 40 rows at most
+	bins := make([][]target, int(float64(farthest)/width)+1)
+	for _, t := range all {
+		i := int(float64(t.metres) / width)
+		bins[i] = append(bins[i], t)
+	}
+	table := run.AddTable("denm", "from_m", "to_m", "in_area", "reached", "reach", "delay_median_ms", "delay_p95_ms")
+	for i, bin := range bins {
+		table.Add(append([]any{float64(i) * width, float64(i+1) * width}, outcomeOf(bin).cells()...)...)
+	}
+}
+
+type outcome struct {
+	targets, reached   int
+	share, median, p95 float64
+}
+
+func outcomeOf(targets []target) outcome {
+	var delays []float64
+	for _, t := range targets {
+		if d := float64(t.delay); !math.IsNaN(d) {
+			delays = append(delays, d)
+		}
+	}
+	o := outcome{len(targets), len(delays), float64(len(delays)) / float64(len(targets)), math.NaN(), math.NaN()}
+	if slices.Sort(delays); len(delays) > 0 {
+		o.median, o.p95 = delays[(len(delays)-1)/2], delays[(95*len(delays)+99)/100-1]
+	}
+	return o
+}
+
+func (o outcome) cells() []any { return []any{o.targets, o.reached, o.share, o.median, o.p95} }
