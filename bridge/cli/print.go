@@ -52,6 +52,7 @@ func printResult(w io.Writer, s *scenario.Scenario, r *job.Result) {
 	fmt.Fprint(w, "\n\n")
 	printDelivery(w, r.Table("pdr"))
 	printMetrics(w, m)
+	printOwnTables(w, r.Run)
 	for _, note := range r.Summary.Notes {
 		fmt.Fprintln(w, "Note:", note)
 	}

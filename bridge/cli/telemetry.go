@@ -16,12 +16,8 @@ import (
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-const (
-	// leastNodesEvery is a step of a run with --realtime.
-	leastNodesEvery = 100 * time.Millisecond
-	// viewNodesEvery is enough for the live view, where vehicles glide in between.
-	viewNodesEvery = 200 * time.Millisecond
-)
+// leastNodesEvery is a step of a run with --realtime.
+const leastNodesEvery = 100 * time.Millisecond
 
 func brokerFlags(cmd *cobra.Command, b *mqtt.Broker) {
 	f := cmd.Flags()
@@ -102,7 +98,7 @@ func (a *audience) open(cmd *cobra.Command, name string, quiet bool) (err error)
 		if a.view, err = listen(a.address); err != nil {
 			return err
 		}
-		a.feeds = append(a.feeds, telemetry.NewFeed(func(e telemetry.Event) { a.view.Send(name, e) }, viewNodesEvery, warn))
+		a.feeds = append(a.feeds, telemetry.NewFeed(func(e telemetry.Event) { a.view.Send(name, e) }, telemetry.ViewEvery, warn))
 	}
 	if cmd.Flags().Changed("mqtt") && a.broker.URL != "off" {
 		if !cmd.Flags().Changed("mqtt-run") {

@@ -18,6 +18,7 @@ function pack(rows) {
   for (const [name, [key, scale]] of Object.entries(COLUMNS)) {
     nodes[name] = new Float64Array(rows.map((row) => row[key] * scale));
   }
+  nodes.drawings = rows.flatMap((row, node) => (row.drawings ?? []).map((drawing) => ({ ...drawing, node })));
   nodes.before = new Int32Array(nodes.ids.map((id) => indexOf.get(id) ?? -1));
   indexOf = new Map(nodes.ids.map((id, i) => [id, i]));
   return nodes;

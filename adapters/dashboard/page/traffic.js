@@ -1,4 +1,5 @@
 import { blank, roundUp, show } from "./canvas.js";
+import { paintDrawings } from "./drawings.js";
 
 // RAMP is the lighter part of viridis, which rises evenly under colour blindness too.
 export const RAMP = ["#5b6fd6", "#2c9fb3", "#5ec962", "#fde725"];
@@ -127,6 +128,7 @@ export class Traffic {
       }
       c.fill();
     });
+    paintDrawings(c, this.nodes.drawings, (i) => this.#place(i, along), { scale, left, top });
     return along < 1;
   }
 

@@ -1,8 +1,10 @@
 package report
 
 import (
+	"fmt"
 	"slices"
 
+	"github.com/v2xbridge/v2xbridge/internal/run/apps/output"
 	"github.com/v2xbridge/v2xbridge/results"
 )
 
@@ -29,5 +31,25 @@ func timeToReach(t *results.Table) *Plot {
 		Title: "Time to reach", X: Axis{Label: sourceDistanceLabel, Max: slices.Max(c[1])}, Y: Axis{Label: "delay (s)"},
 		Series:  []Series{{Name: "median", X: x, Y: c[2]}, {Name: "95th percentile", X: x, Y: c[3]}},
 		Caption: "From the making of a message to the arrival of its last fragment.",
+	}
+}
+
+// ownResults shows the metrics that applications recorded, and the start of each of their tables.
+func (p *Page) ownResults(run *results.Run) {
+	const mostRows = 10
+	var lines []headline
+	for _, name := range output.Metrics(run) {
+		lines = append(lines, headline{label: name, metric: name, scale: 1})
+	}
+	tables := output.Tables(run)
+	if len(lines)+len(tables) > 0 {
+		p.Heading("Applications")
+	}
+	if len(lines) > 0 {
+		p.headlines(run.Summary.Metrics, lines)
+	}
+	for _, t := range tables {
+		shown := min(mostRows, len(t.Rows))
+		p.Table(fmt.Sprintf("%s.csv, %d of %d rows", t.Name, shown, len(t.Rows)), &results.Table{Columns: t.Columns, Rows: t.Rows[:shown]})
 	}
 }

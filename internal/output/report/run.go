@@ -58,6 +58,7 @@ func Run(run *results.Run) *Page {
 	p.headlines(m, runHeadlines)
 	p.requirements(run)
 	p.notes(run.Summary)
+	p.ownResults(run)
 	p.section("Dissemination", routeDelivery(run.Table("dissemination")), timeToReach(run.Table("dissemination")))
 	p.section("Delivery", delivery(run.Table("pdr")), arrival(run.Table("arrival")))
 	p.section("Channel load", loadOverTime(run.Table("timeline")), loadMap(run.Table("load_map")))

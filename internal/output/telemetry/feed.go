@@ -189,6 +189,7 @@ func (f *Feed) sendNodes(s engine.Step) {
 			lon, lat := f.lonLat(state.Pos)
 			n.Lon, n.Lat = rounded(lon, 1e7), rounded(lat, 1e7)
 		}
+		n.Drawings = drawings(state.Shapes)
 		e.Nodes[i] = n
 	}
 	f.send(e)

@@ -410,10 +410,11 @@ type Node struct {
 	Lon      *float64 `protobuf:"fixed64,6,opt,name=lon" json:"lon,omitempty"`
 	SpeedMps *float64 `protobuf:"fixed64,7,opt,name=speed_mps,json=speedMps" json:"speed_mps,omitempty"`
 	// Clockwise from north.
-	HeadingDeg       *float64 `protobuf:"fixed64,8,opt,name=heading_deg,json=headingDeg" json:"heading_deg,omitempty"`
-	PowerDbm         *float64 `protobuf:"fixed64,9,opt,name=power_dbm,json=powerDbm" json:"power_dbm,omitempty"`
-	PeriodMs         *float64 `protobuf:"fixed64,10,opt,name=period_ms,json=periodMs" json:"period_ms,omitempty"`
-	ChannelBusyRatio *float64 `protobuf:"fixed64,11,opt,name=channel_busy_ratio,json=channelBusyRatio" json:"channel_busy_ratio,omitempty"`
+	HeadingDeg       *float64   `protobuf:"fixed64,8,opt,name=heading_deg,json=headingDeg" json:"heading_deg,omitempty"`
+	PowerDbm         *float64   `protobuf:"fixed64,9,opt,name=power_dbm,json=powerDbm" json:"power_dbm,omitempty"`
+	PeriodMs         *float64   `protobuf:"fixed64,10,opt,name=period_ms,json=periodMs" json:"period_ms,omitempty"`
+	ChannelBusyRatio *float64   `protobuf:"fixed64,11,opt,name=channel_busy_ratio,json=channelBusyRatio" json:"channel_busy_ratio,omitempty"`
+	Drawings         []*Drawing `protobuf:"bytes,12,rep,name=drawings" json:"drawings,omitempty"`
 	unknownFields    protoimpl.UnknownFields
 	sizeCache        protoimpl.SizeCache
 }
@@ -525,6 +526,93 @@ func (x *Node) GetChannelBusyRatio() float64 {
 	return 0
 }
 
+func (x *Node) GetDrawings() []*Drawing {
+	if x != nil {
+		return x.Drawings
+	}
+	return nil
+}
+
+// Drawing is what an application on a node shows on the map.
+type Drawing struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// x and y in turn. Without any, it is at the node.
+	PointsM []float64 `protobuf:"fixed64,1,rep,packed,name=points_m,json=pointsM" json:"points_m,omitempty"`
+	// Of a circle around the first point.
+	RadiusM *float64 `protobuf:"fixed64,2,opt,name=radius_m,json=radiusM" json:"radius_m,omitempty"`
+	Filled  *bool    `protobuf:"varint,3,opt,name=filled" json:"filled,omitempty"`
+	Text    *string  `protobuf:"bytes,4,opt,name=text" json:"text,omitempty"`
+	// As in CSS.
+	Colour        *string `protobuf:"bytes,5,opt,name=colour" json:"colour,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Drawing) Reset() {
+	*x = Drawing{}
+	mi := &file_telemetry_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Drawing) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Drawing) ProtoMessage() {}
+
+func (x *Drawing) ProtoReflect() protoreflect.Message {
+	mi := &file_telemetry_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Drawing.ProtoReflect.Descriptor instead.
+func (*Drawing) Descriptor() ([]byte, []int) {
+	return file_telemetry_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *Drawing) GetPointsM() []float64 {
+	if x != nil {
+		return x.PointsM
+	}
+	return nil
+}
+
+func (x *Drawing) GetRadiusM() float64 {
+	if x != nil && x.RadiusM != nil {
+		return *x.RadiusM
+	}
+	return 0
+}
+
+func (x *Drawing) GetFilled() bool {
+	if x != nil && x.Filled != nil {
+		return *x.Filled
+	}
+	return false
+}
+
+func (x *Drawing) GetText() string {
+	if x != nil && x.Text != nil {
+		return *x.Text
+	}
+	return ""
+}
+
+func (x *Drawing) GetColour() string {
+	if x != nil && x.Colour != nil {
+		return *x.Colour
+	}
+	return ""
+}
+
 type Map struct {
 	state     protoimpl.MessageState `protogen:"open.v1"`
 	Seq       *uint64                `protobuf:"varint,1,opt,name=seq" json:"seq,omitempty"`
@@ -538,7 +626,7 @@ type Map struct {
 
 func (x *Map) Reset() {
 	*x = Map{}
-	mi := &file_telemetry_proto_msgTypes[6]
+	mi := &file_telemetry_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -550,7 +638,7 @@ func (x *Map) String() string {
 func (*Map) ProtoMessage() {}
 
 func (x *Map) ProtoReflect() protoreflect.Message {
-	mi := &file_telemetry_proto_msgTypes[6]
+	mi := &file_telemetry_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -563,7 +651,7 @@ func (x *Map) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Map.ProtoReflect.Descriptor instead.
 func (*Map) Descriptor() ([]byte, []int) {
-	return file_telemetry_proto_rawDescGZIP(), []int{6}
+	return file_telemetry_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Map) GetSeq() uint64 {
@@ -606,7 +694,7 @@ type Shape struct {
 
 func (x *Shape) Reset() {
 	*x = Shape{}
-	mi := &file_telemetry_proto_msgTypes[7]
+	mi := &file_telemetry_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -618,7 +706,7 @@ func (x *Shape) String() string {
 func (*Shape) ProtoMessage() {}
 
 func (x *Shape) ProtoReflect() protoreflect.Message {
-	mi := &file_telemetry_proto_msgTypes[7]
+	mi := &file_telemetry_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -631,7 +719,7 @@ func (x *Shape) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Shape.ProtoReflect.Descriptor instead.
 func (*Shape) Descriptor() ([]byte, []int) {
-	return file_telemetry_proto_rawDescGZIP(), []int{7}
+	return file_telemetry_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Shape) GetPointsM() []float64 {
@@ -664,7 +752,7 @@ type Summary struct {
 
 func (x *Summary) Reset() {
 	*x = Summary{}
-	mi := &file_telemetry_proto_msgTypes[8]
+	mi := &file_telemetry_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -676,7 +764,7 @@ func (x *Summary) String() string {
 func (*Summary) ProtoMessage() {}
 
 func (x *Summary) ProtoReflect() protoreflect.Message {
-	mi := &file_telemetry_proto_msgTypes[8]
+	mi := &file_telemetry_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -689,7 +777,7 @@ func (x *Summary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Summary.ProtoReflect.Descriptor instead.
 func (*Summary) Descriptor() ([]byte, []int) {
-	return file_telemetry_proto_rawDescGZIP(), []int{8}
+	return file_telemetry_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Summary) GetSeq() uint64 {
@@ -747,7 +835,7 @@ type Progress struct {
 
 func (x *Progress) Reset() {
 	*x = Progress{}
-	mi := &file_telemetry_proto_msgTypes[9]
+	mi := &file_telemetry_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -759,7 +847,7 @@ func (x *Progress) String() string {
 func (*Progress) ProtoMessage() {}
 
 func (x *Progress) ProtoReflect() protoreflect.Message {
-	mi := &file_telemetry_proto_msgTypes[9]
+	mi := &file_telemetry_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -772,7 +860,7 @@ func (x *Progress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Progress.ProtoReflect.Descriptor instead.
 func (*Progress) Descriptor() ([]byte, []int) {
-	return file_telemetry_proto_rawDescGZIP(), []int{9}
+	return file_telemetry_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Progress) GetSeq() uint64 {
@@ -837,7 +925,7 @@ const file_telemetry_proto_rawDesc = "" +
 	"\x05Nodes\x12\x10\n" +
 	"\x03seq\x18\x01 \x01(\x04R\x03seq\x12\x15\n" +
 	"\x06time_s\x18\x02 \x01(\x01R\x05timeS\x122\n" +
-	"\x05nodes\x18\x03 \x03(\v2\x1c.v2xbridge.telemetry.v1.NodeR\x05nodes\"\x98\x02\n" +
+	"\x05nodes\x18\x03 \x03(\v2\x1c.v2xbridge.telemetry.v1.NodeR\x05nodes\"\xd5\x02\n" +
 	"\x04Node\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x14\n" +
 	"\x05group\x18\x02 \x01(\tR\x05group\x12\x0f\n" +
@@ -851,7 +939,14 @@ const file_telemetry_proto_rawDesc = "" +
 	"\tpower_dbm\x18\t \x01(\x01R\bpowerDbm\x12\x1b\n" +
 	"\tperiod_ms\x18\n" +
 	" \x01(\x01R\bperiodMs\x12,\n" +
-	"\x12channel_busy_ratio\x18\v \x01(\x01R\x10channelBusyRatio\"\x9f\x01\n" +
+	"\x12channel_busy_ratio\x18\v \x01(\x01R\x10channelBusyRatio\x12;\n" +
+	"\bdrawings\x18\f \x03(\v2\x1f.v2xbridge.telemetry.v1.DrawingR\bdrawings\"\x87\x01\n" +
+	"\aDrawing\x12\x1d\n" +
+	"\bpoints_m\x18\x01 \x03(\x01B\x02\x10\x01R\apointsM\x12\x19\n" +
+	"\bradius_m\x18\x02 \x01(\x01R\aradiusM\x12\x16\n" +
+	"\x06filled\x18\x03 \x01(\bR\x06filled\x12\x12\n" +
+	"\x04text\x18\x04 \x01(\tR\x04text\x12\x16\n" +
+	"\x06colour\x18\x05 \x01(\tR\x06colour\"\x9f\x01\n" +
 	"\x03Map\x12\x10\n" +
 	"\x03seq\x18\x01 \x01(\x04R\x03seq\x123\n" +
 	"\x05roads\x18\x02 \x03(\v2\x1d.v2xbridge.telemetry.v1.ShapeR\x05roads\x12;\n" +
@@ -888,7 +983,7 @@ func file_telemetry_proto_rawDescGZIP() []byte {
 	return file_telemetry_proto_rawDescData
 }
 
-var file_telemetry_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
+var file_telemetry_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
 var file_telemetry_proto_goTypes = []any{
 	(*Status)(nil),   // 0: v2xbridge.telemetry.v1.Status
 	(*Step)(nil),     // 1: v2xbridge.telemetry.v1.Step
@@ -896,23 +991,25 @@ var file_telemetry_proto_goTypes = []any{
 	(*Bin)(nil),      // 3: v2xbridge.telemetry.v1.Bin
 	(*Nodes)(nil),    // 4: v2xbridge.telemetry.v1.Nodes
 	(*Node)(nil),     // 5: v2xbridge.telemetry.v1.Node
-	(*Map)(nil),      // 6: v2xbridge.telemetry.v1.Map
-	(*Shape)(nil),    // 7: v2xbridge.telemetry.v1.Shape
-	(*Summary)(nil),  // 8: v2xbridge.telemetry.v1.Summary
-	(*Progress)(nil), // 9: v2xbridge.telemetry.v1.Progress
-	nil,              // 10: v2xbridge.telemetry.v1.Summary.MetricsEntry
+	(*Drawing)(nil),  // 6: v2xbridge.telemetry.v1.Drawing
+	(*Map)(nil),      // 7: v2xbridge.telemetry.v1.Map
+	(*Shape)(nil),    // 8: v2xbridge.telemetry.v1.Shape
+	(*Summary)(nil),  // 9: v2xbridge.telemetry.v1.Summary
+	(*Progress)(nil), // 10: v2xbridge.telemetry.v1.Progress
+	nil,              // 11: v2xbridge.telemetry.v1.Summary.MetricsEntry
 }
 var file_telemetry_proto_depIdxs = []int32{
 	3,  // 0: v2xbridge.telemetry.v1.Delivery.bins:type_name -> v2xbridge.telemetry.v1.Bin
 	5,  // 1: v2xbridge.telemetry.v1.Nodes.nodes:type_name -> v2xbridge.telemetry.v1.Node
-	7,  // 2: v2xbridge.telemetry.v1.Map.roads:type_name -> v2xbridge.telemetry.v1.Shape
-	7,  // 3: v2xbridge.telemetry.v1.Map.buildings:type_name -> v2xbridge.telemetry.v1.Shape
-	10, // 4: v2xbridge.telemetry.v1.Summary.metrics:type_name -> v2xbridge.telemetry.v1.Summary.MetricsEntry
-	5,  // [5:5] is the sub-list for method output_type
-	5,  // [5:5] is the sub-list for method input_type
-	5,  // [5:5] is the sub-list for extension type_name
-	5,  // [5:5] is the sub-list for extension extendee
-	0,  // [0:5] is the sub-list for field type_name
+	6,  // 2: v2xbridge.telemetry.v1.Node.drawings:type_name -> v2xbridge.telemetry.v1.Drawing
+	8,  // 3: v2xbridge.telemetry.v1.Map.roads:type_name -> v2xbridge.telemetry.v1.Shape
+	8,  // 4: v2xbridge.telemetry.v1.Map.buildings:type_name -> v2xbridge.telemetry.v1.Shape
+	11, // 5: v2xbridge.telemetry.v1.Summary.metrics:type_name -> v2xbridge.telemetry.v1.Summary.MetricsEntry
+	6,  // [6:6] is the sub-list for method output_type
+	6,  // [6:6] is the sub-list for method input_type
+	6,  // [6:6] is the sub-list for extension type_name
+	6,  // [6:6] is the sub-list for extension extendee
+	0,  // [0:6] is the sub-list for field type_name
 }
 
 func init() { file_telemetry_proto_init() }
@@ -926,7 +1023,7 @@ func file_telemetry_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_telemetry_proto_rawDesc), len(file_telemetry_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   11,
+			NumMessages:   12,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
