@@ -90,9 +90,19 @@ def main() -> None:
     cases: list[tuple[str, Callable[[], float], str, Callable[[float], bool]]] = [
         ("100 ms without Python, ms", lambda: 1e3 * plain_step(), "", lambda _: True),
         ("added by a step of BeaconEnv, ms", lambda: 1e3 * (env_step() - plain_step()), "at most 2", lambda x: x <= 2),
-        ("added by a step of ParallelBeaconEnv, ms", lambda: 1e3 * (parallel_step() - plain_step()), "at most 2", lambda x: x <= 2),
+        (
+            "added by a step of ParallelBeaconEnv, ms",
+            lambda: 1e3 * (parallel_step() - plain_step()),
+            "at most 2",
+            lambda x: x <= 2,
+        ),
         ("reset, ms", lambda: 1e3 * reset(), "at most 50", lambda x: x <= 50),
-        ("every reception to a BatchApp, times real time", lambda: times_real_time(MeanSignal, 30), "at least 10", lambda x: x >= 10),
+        (
+            "every reception to a BatchApp, times real time",
+            lambda: times_real_time(MeanSignal, 30),
+            "at least 10",
+            lambda x: x >= 10,
+        ),
         ("every reception to an App, times real time", lambda: times_real_time(EachReception, 2), "", lambda _: True),
     ]
     print("| | measured | target |\n|---|---|---|")

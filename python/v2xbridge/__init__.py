@@ -10,6 +10,7 @@ from ._app import App, Timer
 from ._base import Application, Configured
 from ._batch import Batch, BatchApp, Nodes, Receptions
 from ._messages import BEACONS, Beacon, Message
+from ._node import Node
 from ._results import InputError, Result, RunError
 from ._run import run, sweep
 from ._traci import Byte, Point, TraCIError, UnsignedByte
@@ -29,6 +30,7 @@ __all__ = [
     "Light",
     "Link",
     "Message",
+    "Node",
     "Nodes",
     "Object",
     "Phase",

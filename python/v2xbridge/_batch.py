@@ -102,12 +102,16 @@ class Receptions:
     @cached_property
     def sent(self) -> Floats:
         """When the sender handed the message to its MAC, in seconds."""
-        return (self._messages["sent"] / 1e9)[self.message]
+        return self._seconds("sent")
 
     @cached_property
     def time(self) -> Floats:
         """When the frame ended."""
-        return (self._messages["time"] / 1e9)[self.message]
+        return self._seconds("time")
+
+    def _seconds(self, field: str) -> Floats:
+        seconds: Floats = (self._messages[field] / 1e9)[self.message]
+        return seconds
 
     @cached_property
     def payload(self) -> Objects:
@@ -174,7 +178,9 @@ class BatchApp(Application):
             chosen = np.atleast_1d(chosen[np.asarray(rows)]) if np.size(rows) else chosen[:0]
         waits = self.random.uniform(0, self.window, len(chosen)) if wait is None else np.broadcast_to(wait, len(chosen))
         shared = None if callable(payload) else encode(payload, kind)
-        for row, number, seconds in zip(chosen.tolist(), self._nodes.number[chosen].tolist(), waits.tolist(), strict=True):
+        for row, number, seconds in zip(
+            chosen.tolist(), self._nodes.number[chosen].tolist(), waits.tolist(), strict=True
+        ):
             send = pb.App.Send(wait_ns=nanoseconds(seconds))
             content = encode(payload(row), kind) if callable(payload) else shared
             assert content is not None

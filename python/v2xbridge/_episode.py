@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import weakref
 from collections.abc import Mapping
@@ -68,10 +69,8 @@ class Episode:
     def end(self) -> dict[str, Any]:
         """Ends the run, which counts as complete, and returns its summary."""
         if self._abandon.alive and self._connection is not None:
-            try:
+            with contextlib.suppress(Disconnected):  # _wait raises the cause
                 self._connection.write(pb.FromPeer(decisions=pb.Decisions(end=True)))
-            except Disconnected:
-                pass  # _wait raises the cause
             self._wait()
         return self._process.summary or {}
 

@@ -26,7 +26,9 @@ def load(file: Path) -> dict[str, type[Application]]:
     return {
         name: value
         for name, value in vars(module).items()
-        if isinstance(value, type) and issubclass(value, Application) and not value.__module__.startswith(f"{__package__}.")
+        if isinstance(value, type)
+        and issubclass(value, Application)
+        and not value.__module__.startswith(f"{__package__}.")
     }
 
 

@@ -25,7 +25,9 @@ class ApplicationError(Exception):
 def refuse_while_loading() -> None:
     """Keeps a script that defines an application and sweeps it from starting itself without end."""
     if loading is not None:
-        raise InputError(f'{loading.name} starts a run when it is imported; put that under `if __name__ == "__main__":`')
+        raise InputError(
+            f'{loading.name} starts a run when it is imported; put that under `if __name__ == "__main__":`'
+        )
 
 
 def describe(error: BaseException) -> str:
@@ -51,14 +53,26 @@ def _configure(app: type[Application], settings: Mapping[str, object]) -> type[A
     if not settings:
         return app
     attributes = [name for name in dir(app) if not name.startswith("_") and not hasattr(getattr(app, name), "__get__")]
-    attributes += [name for base in app.__mro__ if base.__module__.partition(".")[0] != __package__ for name in _annotated(base)]
+    attributes += [
+        name for base in app.__mro__ if base.__module__.partition(".")[0] != __package__ for name in _annotated(base)
+    ]
     by_lower_case = {name.lower(): name for name in attributes if name != "traffic"}
     values = {}
     for key, value in settings.items():
         if key.lower() not in by_lower_case:
-            raise InputError(f"settings: {app.__name__} has no attribute {key!r}, only {', '.join(by_lower_case.values())}")
-        values[key if key in attributes else by_lower_case[key.lower()]] = value
+            raise InputError(
+                f"settings: {app.__name__} has no attribute {key!r}, only {', '.join(by_lower_case.values())}"
+            )
+        name = key if key in attributes else by_lower_case[key.lower()]
+        values[name] = _like(getattr(app, name, None), value, key)
     return type(app.__name__, (app,), {"__module__": app.__module__, **values})
+
+
+def _like(default: object, value: object, key: str) -> object:
+    """Keeps a number a number: JSON drops the point of 2.0, and "100ms" would fail much later."""
+    if type(default) in (int, float) and isinstance(value, str):
+        raise InputError(f"settings: {key} must be a number, not {value!r}")
+    return float(value) if type(default) is float and type(value) is int else value
 
 
 def _annotated(cls: type) -> list[str]:

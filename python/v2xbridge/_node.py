@@ -80,7 +80,9 @@ class Node(Application):
         command = pb.App.SetSignals(light=light, state=state, phase=phase, extend_ns=extend_ns, program=program)
         self._channel.actions.add(node=self._number, set_signals=command)
 
-    def sense(self, range: float, field_of_view: float = 360, *, facing: float = 0, elevated: bool = False) -> list[Object]:
+    def sense(
+        self, range: float, field_of_view: float = 360, *, facing: float = 0, elevated: bool = False
+    ) -> list[Object]:
         """Returns the vehicles and pedestrians in sight, nearest first. An elevated sensor looks over vehicles."""
         if not (range > 0 and field_of_view > 0):
             raise ValueError(f"a sensor needs a positive range and field of view, not {range} m and {field_of_view}°")
@@ -128,7 +130,13 @@ class Node(Application):
         """
         flat = [number for x, y in points for number in (x, y)]
         shape = pb.App.Shape(
-            name=name, points=flat, radius_m=radius, filled=filled, text=text, colour=colour, duration_ns=nanoseconds(duration)
+            name=name,
+            points=flat,
+            radius_m=radius,
+            filled=filled,
+            text=text,
+            colour=colour,
+            duration_ns=nanoseconds(duration),
         )
         self._channel.actions.add(node=self._number, draw=shape)
 

@@ -33,7 +33,9 @@ class _Classes:
         if isinstance(value, type) and issubclass(value, Application):
             value = value.with_settings()
         if isinstance(value, Application):
-            raise InputError(f"pass the class {type(value).__name__}, not an instance; with_settings changes its attributes")
+            raise InputError(
+                f"pass the class {type(value).__name__}, not an instance; with_settings changes its attributes"
+            )
         if not isinstance(value, Configured):
             return plain(value)
         model: dict[str, object] = {"model": "python", "class": self._name(value.app), "traffic": value.app.traffic}
@@ -160,7 +162,7 @@ def sweep(
     folder = Path(Path("out", name) if out is None else out)
     summary = folder / "summary.json"
     before = summary.stat().st_mtime_ns if summary.exists() else None
-    with _study_file(study, classes) as file:
+    with _study_file(study, folder, classes) as file:
         process = Process(binary, "sweep", "--quiet", f"--out={folder}", f"--threads={threads}", *flags, "--", file)
         _attend(process, {})
     written = summary.exists() and summary.stat().st_mtime_ns != before
@@ -169,14 +171,15 @@ def sweep(
 
 
 @contextlib.contextmanager
-def _study_file(study: PathLike | Mapping[str, Any], classes: _Classes) -> Iterator[str]:
+def _study_file(study: PathLike | Mapping[str, Any], folder: Path, classes: _Classes) -> Iterator[str]:
     if not isinstance(study, Mapping):
         yield os.fspath(study)
         return
     # A study's paths are relative to its file, so that has to be in the working folder.
-    file = Path(f".study-{os.getpid()}-{id(study):x}.json")
+    # Its name is the study's, which must stay the same for the sweep to resume.
+    file = Path(f".{folder.resolve().name}-sweep.json")
     try:
-        file.write_text(json.dumps({"title": "study", **study}, default=classes.convert, ensure_ascii=False), encoding="utf-8")
+        file.write_text(json.dumps(dict(study), default=classes.convert, ensure_ascii=False), encoding="utf-8")
         yield str(file)
     finally:
         file.unlink(missing_ok=True)

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import gymnasium
 import numpy as np
 import pettingzoo
-from gymnasium.spaces import Box
+from gymnasium.spaces import Box, Space
 from gymnasium.utils.seeding import np_random
 from numpy.typing import ArrayLike, NDArray
 
@@ -168,7 +168,7 @@ def _checked(actions: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.float64]:
     return array
 
 
-def _spaces() -> tuple[Box, Box]:
+def _spaces() -> tuple[Space[Any], Space[Any]]:
     return Box(_LOW.astype(np.float32), _HIGH.astype(np.float32)), Box(-1, 1, (2,), np.float32)
 
 
@@ -211,22 +211,22 @@ class ParallelBeaconEnv(_Beacons, pettingzoo.ParallelEnv[str, Vector, Vector]):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self._random, _ = np_random()
-        self._spaces: dict[str, tuple[Box, Box]] = {}
+        self._spaces: dict[str, tuple[Space[Any], Space[Any]]] = {}
         self._known: set[str] = set()
         self.possible_agents: list[str] = []
         self._start(1)  # to learn the first agents
         self._end()
         self.agents: list[str] = []
 
-    def _spaces_of(self, agent: str) -> tuple[Box, Box]:
+    def _spaces_of(self, agent: str) -> tuple[Space[Any], Space[Any]]:
         if agent not in self._spaces:
             self._spaces[agent] = _spaces()
         return self._spaces[agent]
 
-    def observation_space(self, agent: str) -> Box:
+    def observation_space(self, agent: str) -> Space[Any]:
         return self._spaces_of(agent)[0]
 
-    def action_space(self, agent: str) -> Box:
+    def action_space(self, agent: str) -> Space[Any]:
         return self._spaces_of(agent)[1]
 
     def reset(self, seed: int | None = None, options: Info | None = None) -> tuple[dict[str, Vector], dict[str, Info]]:
@@ -235,7 +235,9 @@ class ParallelBeaconEnv(_Beacons, pettingzoo.ParallelEnv[str, Vector, Vector]):
             self._random, _ = np_random(seed)
         self._start(seed)
         time = self._running().time
-        return dict(zip(self.agents, self._seen.astype(np.float32), strict=True)), {agent: {"time_s": time} for agent in self.agents}
+        return dict(zip(self.agents, self._seen.astype(np.float32), strict=True)), {
+            agent: {"time_s": time} for agent in self.agents
+        }
 
     def _start(self, seed: int | None) -> None:
         self._names: dict[int, str] = {}
@@ -278,7 +280,9 @@ class ParallelBeaconEnv(_Beacons, pettingzoo.ParallelEnv[str, Vector, Vector]):
         self._observe(episode)
         agents, early = self.agents, self._ends_early()
         observations = dict(zip(agents, self._seen.astype(np.float32), strict=True))
-        rewards = dict(zip(agents, map(float, map(self._reward, map(Observation._make, self._seen.tolist()))), strict=True))
+        rewards = dict(
+            zip(agents, map(float, map(self._reward, map(Observation._make, self._seen.tolist()))), strict=True)
+        )
         terminations, truncations = dict.fromkeys(agents, early), dict.fromkeys(agents, episode.last)
         if agents is not before:
             for agent, last_seen in zip(before, seen_before, strict=True):

@@ -7,9 +7,11 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/internal/config/settings"
 	"github.com/v2xbridge/v2xbridge/internal/cosim/peer"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -34,6 +36,7 @@ type App struct {
 	Settings    any       `key:"settings" doc:"new values for the class's attributes, by name"`
 	Traffic     bool      `key:"traffic" doc:"whether it reads the road or drives; false is faster with SUMO, and lets a study replay the mobility"`
 	Interpreter string    `key:"interpreter" doc:"a Python that has the package; by default $V2XBRIDGE_PYTHON, or python3"`
+	Dir         sim.Path  `key:"dir" doc:"its working folder; by default yours"`
 	Timeout     *sim.Time `key:"timeout" min:"10ms" max:"24h" doc:"wall time for which a file's application may be silent; by default 1 min"`
 }
 
@@ -45,10 +48,43 @@ func (a App) Check() error {
 	if _, named := a.Settings.(map[string]any); !named && a.Settings != nil {
 		return errors.New("settings: expected names with values")
 	}
-	if _, err := json.Marshal(a.Settings); err != nil {
+	if _, err := a.SettingsJSON(); err != nil {
 		return fmt.Errorf("settings: %w", err)
 	}
 	return nil
+}
+
+// SettingsJSON returns the settings as Python gets them.
+func (a App) SettingsJSON() ([]byte, error) { return json.Marshal(plain(a.Settings)) }
+
+// plain returns a tree of settings without the spelling of its numbers.
+func plain(tree any) any {
+	switch t := tree.(type) {
+	case map[string]any:
+		m := map[string]any{}
+		for key, value := range t {
+			m[key] = plain(value)
+		}
+		return m
+	case []any:
+		list := make([]any, len(t))
+		for i, item := range t {
+			list[i] = plain(item)
+		}
+		return list
+	}
+	return settings.Value(tree)
+}
+
+// Locate implements settings.Locating.
+func (a *App) Locate(dir string) ([]string, error) {
+	p := peer.Program{File: a.File, Dir: a.Dir}
+	if a.File != "" && (a.Settings != nil || a.Interpreter != "" && filepath.Base(a.Interpreter) != a.Interpreter) {
+		p.Command = []string{a.Interpreter} // either may hold a relative path
+	}
+	files, err := p.Locate(dir)
+	a.Dir = p.Dir
+	return files, err
 }
 
 // Launch returns how to start the program of a.File.
@@ -57,7 +93,7 @@ func (a App) Launch(role string) (peer.Launch, error) {
 		return peer.Launch{Name: role, Timeout: peer.CallerTimeout}, nil
 	}
 	command := []string{cmp.Or(a.Interpreter, os.Getenv(interpreterVariable), "python3"), "-m", "v2xbridge._file"}
-	return peer.Program{File: a.File, Command: command, Timeout: cmp.Or(a.Timeout, new(defaultTimeout))}.Launch(role)
+	return peer.Program{File: a.File, Command: command, Dir: a.Dir, Timeout: cmp.Or(a.Timeout, new(defaultTimeout))}.Launch(role)
 }
 
 // Drives implements app.Driving.

@@ -9,6 +9,9 @@ import (
 )
 
 func (a *application) answer(q *cosim.App_Query) (*cosim.App_Answer, error) {
+	if command := q.GetTraci(); command != nil {
+		return a.askSUMO(command), nil
+	}
 	answer, n := new(cosim.App_Answer), a.byNode[q.Node]
 	if n == nil { // it has left
 		return answer, nil
@@ -68,6 +71,31 @@ func signalsAnswer(s app.Signals) *cosim.App_Signals {
 	return signals
 }
 
+// The codes of the commands that get a variable lie in two ranges. Any other code
+// could be a command that steps or ends SUMO.
+func isDomain(code uint32) bool { return code&^0x80 >= 0x20 && code&^0x80 <= 0x2f }
+
+func (a *application) askSUMO(c *cosim.App_TraCI) *cosim.App_Answer {
+	if !isDomain(c.Domain) || c.Variable > 0xff {
+		return &cosim.App_Answer{Refusal: "TraCI has no such domain or variable"}
+	}
+	domain, variable := traci.Domain(c.Domain), traci.Variable(c.Variable)
+	command := traci.Get(domain, c.Id, variable)
+	if c.Set {
+		command = traci.Set(domain, c.Id, variable, fromValue(c.Value))
+	} else if c.Value != nil {
+		command = traci.Get(domain, c.Id, variable, fromValue(c.Value))
+	}
+	replies, err := a.run.TraCI(command)
+	if err == nil {
+		err = replies[0].Err
+	}
+	if err != nil {
+		return &cosim.App_Answer{Refusal: text(err.Error())}
+	}
+	return &cosim.App_Answer{Value: toValue(replies[0].Value.Any())}
+}
+
 // fromValue returns a value of a type that traci.Set takes, or nil.
 func fromValue(v *cosim.App_Value) any {
 	switch k := v.GetKind().(type) {
@@ -96,6 +124,32 @@ func fromValue(v *cosim.App_Value) any {
 func pointOf(v *cosim.App_Value) traci.Point {
 	xy := append(each(v.GetPoint().GetItems(), (*cosim.App_Value).GetNumber), 0, 0)
 	return traci.Point{X: xy[0], Y: xy[1]}
+}
+
+// toValue takes what traci.Value's Any returns.
+func toValue(value any) *cosim.App_Value {
+	v := new(cosim.App_Value)
+	switch x := value.(type) {
+	case float64:
+		v.Kind = &cosim.App_Value_Number{Number: x}
+	case string:
+		v.Kind = &cosim.App_Value_Text{Text: text(x)}
+	case int:
+		v.Kind = &cosim.App_Value_Integer{Integer: int32(x)}
+	case []string:
+		v.Kind = &cosim.App_Value_Texts{Texts: toValues(x)}
+	case []any:
+		v.Kind = &cosim.App_Value_Compound{Compound: toValues(x)}
+	case traci.Point:
+		v.Kind = &cosim.App_Value_Point{Point: toValues([]float64{x.X, x.Y})}
+	case []traci.Point:
+		v.Kind = &cosim.App_Value_Shape{Shape: toValues(x)}
+	}
+	return v
+}
+
+func toValues[T any](items []T) *cosim.App_Values {
+	return &cosim.App_Values{Items: each(items, func(item T) *cosim.App_Value { return toValue(item) })}
 }
 
 func each[From, To any](items []From, convert func(From) To) []To {

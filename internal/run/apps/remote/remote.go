@@ -2,7 +2,6 @@
 package remote
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -49,7 +48,7 @@ type identity struct {
 }
 
 func identify(a python.App) identity {
-	settings, _ := json.Marshal(a.Settings) // its Check has done so
+	settings, _ := a.SettingsJSON() // its Check has done so
 	return identity{a.File, a.Class, string(settings)}
 }
 

@@ -1,0 +1,98 @@
+import gc
+import runpy
+
+import gymnasium
+import numpy as np
+import pytest
+from conftest import EXAMPLES, TRIO, need
+from gymnasium.utils.env_checker import check_env
+from pettingzoo.test.parallel_test import parallel_api_test
+from pettingzoo.test.seed_test import parallel_seed_test
+
+import v2xbridge as v2x
+from v2xbridge.gym import BeaconEnv, Observation, ParallelBeaconEnv
+
+SMALL = {"duration": "1s", "mobility.vehicles": 30}
+SHORT_ROAD = {"model": "sumo-road", "length_m": 200, "vehicles_per_lane_hour": 200, "warm_up": "0s"}
+
+
+def episode(env, seed, action):
+    steps = [env.reset(seed=seed)]
+    while "summary" not in steps[-1][-1]:
+        steps.append(env.step(action))
+    return steps
+
+
+def test_gymnasiums_checker():
+    with gymnasium.make("v2xbridge/Beacon-v0", set=SMALL) as env:
+        check_env(env.unwrapped)
+
+
+@pytest.mark.parametrize("settings", [SMALL, {"duration": "60s", "mobility": SHORT_ROAD}], ids=["fixed", "changing"])
+def test_pettingzoos_checkers(settings):
+    need("sumo")
+    env = ParallelBeaconEnv("highway", settings, step_s=0.2)
+    parallel_api_test(env)
+    env.close()
+    parallel_seed_test(lambda: ParallelBeaconEnv("highway", settings), 5)
+    gc.collect()  # an environment that is dropped ends its run
+
+
+def test_a_seed_repeats_an_episode():
+    env = BeaconEnv("highway", SMALL)
+    first, again, other = ([step[0].tolist() for step in episode(env, seed, [0.2, 0.5])] for seed in (5, 5, 6))
+    assert first == again != other
+    assert len(first) == 10
+
+
+def test_the_scenarios_own_settings_give_its_own_results():
+    settings = {"duration": "1s", "drain": "0s"}
+    env = BeaconEnv("highway", settings)
+    steps = episode(env, 3, env.action(0.1, 20))
+    summary = steps[-1][-1]["summary"]
+    assert summary.items() >= v2x.run("highway", {**settings, "seed": 3}).summary.items()
+    mean = Observation(*np.mean([step[0] for step in steps], axis=0))
+    assert (mean.delivery, mean.busy_ratio) == pytest.approx((summary["pdr"], summary["channel_busy_ratio"]), abs=0.001)
+
+
+def test_observations_of_three_nodes():
+    settings = {**TRIO, "duration": "9s", "results.range_m": 150}
+    env = ParallelBeaconEnv("highway", settings, step_s=4, power_dbm=(-40, 20), reward=lambda seen: seen.delivery)
+    env.reset(seed=1)
+    for _ in range(2):  # b is too weak for anyone, and a keeps its 20 dBm at 10 Hz
+        observations, rewards, *_ = env.step({"b": env.action(0.1, -20), "c": env.action(0.02, 20)})
+    env.close()
+    a, b, c = (Observation(*observations[agent]) for agent in "abc")
+    assert rewards == pytest.approx({"a": 1, "b": 0, "c": 1}, abs=0.03)
+    assert (a.neighbours, b.neighbours, c.neighbours) == (1, 2, 1)
+    assert (a.signal_dbm, c.signal_dbm) == pytest.approx((-50, -50), abs=0.01)
+    assert b.signal_dbm == pytest.approx((-70 + 5 * (-30 - 20 * np.log10(90))) / 6, abs=0.02)
+    assert b.age_s == 2
+    assert 0 < c.age_s < 0.021
+    assert a.neighbour_age_s == pytest.approx((2 + c.age_s) / 2, abs=0.001)
+    assert (c.period_s, b.power_dbm) == pytest.approx((0.02, -20))
+
+
+def test_an_early_end_is_no_failure():
+    env = BeaconEnv("highway", SMALL, terminate=lambda seen: seen.period_s > 0.5)
+    *_, (_, _, terminated, truncated, info) = episode(env, 1, [1, 1])
+    assert (terminated, truncated) == (True, False)
+    assert (info["summary"]["status"], info["summary"]["simulated_s"]) == ("complete", 0.2)
+    with pytest.raises(gymnasium.error.ResetNeeded):
+        env.step([0, 0])
+
+
+def test_bad_input_is_refused():
+    with pytest.raises(v2x.InputError, match="vehicles"):
+        BeaconEnv("highway", {"mobility.vehicles": -1}).reset()
+    with BeaconEnv("highway", SMALL) as env:
+        env.reset()
+        for action in ([np.nan, 0], [0], 0):
+            with pytest.raises(ValueError, match="two numbers"):
+                env.step(action)
+
+
+def test_the_example_learns_to_beat_10_hz(capsys):
+    runpy.run_path(str(EXAMPLES / "learning/learn.py"), run_name="__main__")
+    learned, fixed = (float(line.rpartition(" ")[2]) for line in capsys.readouterr().out.splitlines()[-2:])
+    assert learned > fixed

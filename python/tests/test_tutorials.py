@@ -1,0 +1,38 @@
+import subprocess
+
+import pytest
+from conftest import EXAMPLES, need
+
+import v2xbridge as v2x
+
+SHORT = {"duration": "150s"}
+
+
+@pytest.mark.parametrize("file", ["advisory/main.go", "advisory/advisory.py", "crossing/crossing.py"])
+def test_a_tutorial_is_short(file):
+    assert len((EXAMPLES / file).read_text().splitlines()) < 60
+
+
+def test_the_advisory_cuts_stops():
+    need("sumo")
+    advised, unadvised = (v2x.run(EXAMPLES / "advisory/python.yaml", SHORT | more) for more in ({}, {"groups": []}))
+    assert 0 < advised.summary["stops"] < 0.6 * unadvised.summary["stops"]
+
+
+def test_the_advisory_is_the_same_in_go(tmp_path):
+    need("sumo")
+    need("go")
+    subprocess.run(["go", "build", "-o", tmp_path / "advisory", "."], cwd=EXAMPLES / "advisory", check=True)
+    go = v2x.run(EXAMPLES / "advisory/go.yaml", SHORT, binary=tmp_path / "advisory")
+    python = v2x.run(EXAMPLES / "advisory/python.yaml", SHORT)
+    assert go.summary == python.summary
+    assert go.table("pdr").equals(python.table("pdr"))
+
+
+def test_the_warning_prevents_collisions():
+    need("sumo")
+    scenario = EXAMPLES / "crossing/crossing.yaml"
+    warned, unwarned = (v2x.run(scenario, SHORT | {"equipped": share}).summary for share in (1, 0))
+    assert unwarned["traffic_collisions"] > 0
+    assert warned["traffic_collisions"] == 0
+    assert warned["traffic_arrived"] > 0.8 * unwarned["traffic_arrived"]  # it does not just stop the traffic
