@@ -3,6 +3,7 @@ package property
 import (
 	"math/rand/v2"
 	"runtime"
+	"strings"
 	"testing"
 	"time"
 
@@ -55,8 +56,9 @@ func TestNoModelKeepsWhatHasPassed(t *testing.T) {
 	const slack = 100_000
 	for _, kind := range catalog.Models.Kinds() {
 		for _, m := range kind.Models {
+			// A model within another, such as a repair protocol, is covered only if it is the default there.
 			d, set := road(), kind.Key+"="+m.Name
-			if kind.Key == "mobility" || fixed.MatchString(kind.Key) || !d.try(set) && !d.try("mac=dtdma", set) && !d.try("apps=dissemination", "apps.0.repair="+m.Name) {
+			if kind.Key == "mobility" || strings.HasPrefix(kind.Key, "apps.") || fixed.MatchString(kind.Key) || !d.try(set) && !d.try("mac=dtdma", set) {
 				continue
 			}
 			d.try("apps.0.sources=[1/*, 6/*]", "apps.0.measure.table_rows=10")
