@@ -56,7 +56,8 @@ func TestNoModelKeepsWhatHasPassed(t *testing.T) {
 	const slack = 100_000
 	for _, kind := range catalog.Models.Kinds() {
 		for _, m := range kind.Models {
-			// A model within another, such as a repair protocol, is covered only if it is the default there.
+			// Of the repair protocols only the default is covered. Under rmtp the heap swings by more than
+			// the slack, and under srm some stations that have left stay reachable.
 			d, set := road(), kind.Key+"="+m.Name
 			if kind.Key == "mobility" || strings.HasPrefix(kind.Key, "apps.") || fixed.MatchString(kind.Key) || !d.try(set) && !d.try("mac=dtdma", set) {
 				continue
