@@ -103,6 +103,7 @@ func TestMirrorAgrees(t *testing.T) {
 		{name: "two slopes and noise", scenario: "highway", sets: crowd("radio.propagation.model=p1411", "radio.noise_dbm=-78", "radio.reception.model=threshold", "beacon.bytes=100")},
 		{name: "full queue", scenario: "highway", sets: crowd("beacon.period.every=10ms", "mac.queue_frames=3", "mac.cw_min=63", "radio.rate_mbps=3")},
 		{name: "old queue", scenario: "highway", sets: crowd("beacon.period.every=10ms", "mac.queue_lifetime=30ms", "mac.slot=20us")},
+		{name: "expiry during the backoff", scenario: "highway", sets: crowd("mac.queue_lifetime=500us", "duration=200ms")},
 		{name: "capture", scenario: "highway", sets: hidden("radio.capture_db=5")},
 		{name: "two-ray", scenario: "highway", sets: hidden("radio.propagation=two-ray", "duration=1s"), only: "ns3"},
 		{name: "3 Mb per second", scenario: "highway", sets: hidden("radio.rate_mbps=3"), only: "ns2"},

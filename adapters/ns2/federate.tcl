@@ -189,9 +189,11 @@ proc enqueue {r message} {
 
 proc giveUp {message} {append ::progress [wire::integer 4 [wire::one $message 1]]}
 
+proc expired {message} {expr {[nowNs] - [wire::one $message 2] > [wire::one $::access 7]}}
+
 proc expire {r} {
     global queue
-    while {[llength $queue($r)] && [nowNs] - [wire::one [lindex $queue($r) 0] 2] > [wire::one $::access 7]} {
+    while {[llength $queue($r)] && [expired [lindex $queue($r) 0]]} {
         set queue($r) [lassign $queue($r) message]
         giveUp $message
     }
@@ -215,9 +217,26 @@ proc feed {r} {
     $agent singleBroadcast
 }
 
+# Gives up a loaded message, and returns the next if that has the same size and rate.
+proc replace {r message} {
+    global queue
+    giveUp $message
+    expire $r
+    set next [lindex $queue($r) 0]
+    if {$next eq "" || [wire::one $next 5] != [wire::one $message 5] || [wire::one $next 6] != [wire::one $message 6]} return
+    set queue($r) [lrange $queue($r) 1 end]
+    return $next
+}
+
+# ns-2 cannot take a frame back. If its message has expired, it carries the next, or goes out without power.
 proc transmit {r} {
     lassign $::loaded($r) packet message airtime
     unset ::loaded($r)
+    if {[expired $message] && [set message [replace $r $message]] eq ""} {
+        $::part($r,phy) set Pt_ 0
+        feed $r
+        return
+    }
     set dbm [expr {$::option(scale) * ([wire::one $message 7] - $::option(sender offset))}]
     $::part($r,phy) set Pt_ [expr {10 ** ($dbm / 10.0) / 1000}]
     if {![info exists ::owner($r)]} return
