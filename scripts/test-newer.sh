@@ -6,7 +6,7 @@
 set -euo pipefail
 
 roots=${XDG_CACHE_HOME:-$HOME/.cache}/v2xbridge/roots
-programs=(sumo sumo-tools ns2 libns3-dev libgsl-dev g++ protobuf-compiler libprotobuf-dev python3 mosquitto mosquitto-clients)
+programs=(sumo sumo-tools ns2 libns3-dev libgsl-dev g++ protobuf-compiler libprotobuf-dev python3 libatomic1 mosquitto mosquitto-clients)
 tests=(./adapters ./adapters/ns2 ./adapters/ns3 ./adapters/mqtt ./app ./bridge ./mobility ./traci ./internal/cosim/... ./internal/traffic/...)
 script=$(realpath "$0")
 repository=$(dirname "$(dirname "$script")")
@@ -24,6 +24,8 @@ enter() {
     [[ ! -d $folder ]] || { mkdir -p "$root$folder" && mount --bind -o ro "$folder" "$root$folder"; }
   done
   if [[ $1 == *.test ]]; then
+    folder=$root/root/.cache/v2xbridge/sumo-wheel # some tests use the newest SUMO beside the root's own
+    mkdir -p "$folder" && mount --bind -o ro "$root/../../sumo-wheel" "$folder"
     mkdir -p "$root/opt/test" && mount --bind -o ro "$(dirname "$1")" "$root/opt/test"
     set -- "/opt/test/$(basename "$1")" "${@:2}"
   fi
@@ -58,6 +60,7 @@ esac
 cd "$repository"
 [[ $# -gt 0 ]] || set -- trixie sid
 mkdir -p "$roots"
+scripts/sumo-wheel.sh >/dev/null
 isolated=("${sudo[@]}" unshare --mount "$script")
 status=0
 for suite in "$@"; do
