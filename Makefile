@@ -3,7 +3,7 @@ export CGO_ENABLED ?= 0
 GOLANGCI_VERSION := 2.15.0
 GOLANGCI := $(shell golangci-lint version --short 2>/dev/null | grep -qx $(GOLANGCI_VERSION) && echo golangci-lint || echo bin/golangci-lint)
 
-.PHONY: build run test test-sumo-wheel race lint compat bench generate dist
+.PHONY: build run test test-sumo-wheel test-newer race lint compat bench generate dist
 
 build:
 	go build -o bin/v2xbridge ./cmd/v2xbridge
@@ -24,6 +24,11 @@ test:
 test-sumo-wheel:
 	home=$$(scripts/sumo-wheel.sh) && SUMO_HOME="$$home" PROJ_LIB="$$home/data/proj" PATH="$$home/bin:$$PATH" \
 		go test ./traci ./mobility ./internal/traffic/sumo ./app
+
+# The simulator tests again, in roots of Debian 13 and unstable. SUITES=sid runs one. It needs root or sudo.
+test-newer:
+	@scripts/need.sh newer
+	scripts/test-newer.sh $(SUITES)
 
 # The tests that -short keeps, under the race detector.
 race:

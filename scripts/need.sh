@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that a job needs and the machine lacks.
-# usage: scripts/need.sh run|test|lint|bench|dist...
+# usage: scripts/need.sh run|test|newer|lint|bench|dist...
 set -euo pipefail
 
 # The city needs only SUMO, which pip can install where apt cannot.
@@ -17,6 +17,7 @@ for job in "$@"; do
   case $job in
     run) packages+=(sumo) ;;
     bench) packages+=("${simulators[@]}") ;;
+    newer) packages+=(debootstrap debian-archive-keyring python3-pip libatomic1) ;;
     dist) command -v zip >/dev/null || packages+=(zip) ;;
     test)
       packages+=("${simulators[@]}" sumo-tools python3 python3-pip libatomic1 mosquitto mosquitto-clients tshark

@@ -45,6 +45,9 @@ func Translate(peer string, s *network.Settings) (*Translation, error) {
 		FrequencyMhz: s.FrequencyMHz, NoiseDbm: float64(s.Noise), CutoffDbm: float64(s.Cutoff),
 		PreambleSinrDb: float64(s.PreambleSINR), CaptureDb: (*float64)(s.Capture),
 	}}
+	if key, what := s.NativeOnly(); key != "" {
+		return nil, t.Refuse(key, what)
+	}
 	for _, step := range []func() error{t.access, t.obstacles, t.groups, t.fading, t.reception} {
 		if err := step(); err != nil {
 			return nil, err
