@@ -24,7 +24,6 @@ results:
   bin_m: 25
   range_m: 600
   warm_up: 2s
-  senders: [sidelink]
-  receivers: [sidelink]
   views:
+    - {name: lte-v2x, senders: [sidelink], receivers: [sidelink]}
     - {name: 802-11p, senders: [default], receivers: [default]}

@@ -125,12 +125,13 @@ func Defaults() *Scenario {
 		Network:  settings.Default[network.Model](models, "native"),
 		Radio: Radio{
 			network.Channel{
-				FrequencyMHz: 5900, Noise: -96.98, Cutoff: -104, PreambleSINR: 4,
+				FrequencyMHz: 5900, Noise: -96.98, Cutoff: -104, PreambleSINR: 4, EnergyDetect: -65,
 				Propagation: settings.Default[propagation.Model](models, "log-distance"),
 				Fading:      settings.Default[propagation.Fading](models, "none"),
 				Reception:   settings.Default[phy.Reception](models, "nist"),
 			},
 			network.Transceiver{
+				Standard: "802.11p", BD: network.BD{MidamblePeriod: 8},
 				Rate: 6, Sensitivity: -82, CarrierSense: -85,
 				Antenna: network.Antenna{Height: 1.5, Beam: 360, Sidelobes: 25},
 			},

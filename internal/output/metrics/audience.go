@@ -61,6 +61,7 @@ func (c *collector) gather(r *record, view reindexed, measured bool) (expected, 
 	}
 	selfBlock, selfLane := simd.Split(self)
 	a, receivers := &c.audience, c.receivers(view.View)
+	understanding := c.radios.understanding(view.View, r.sender.Group)
 	var distances simd.Floats
 	for group := range view.Bounds {
 		for lane := range simd.Each(simd.BoxDistances(&distances, &view.Bounds[group].Boxes, around.X, around.Y, around.Range+spatial.Slack)) {
@@ -80,12 +81,18 @@ func (c *collector) gather(r *record, view reindexed, measured bool) (expected, 
 			if c.Approaching != nil {
 				set = c.approached(set, at, &around, sim.Direction(float64(r.Heading)))
 			}
+			if understanding != nil {
+				if measured {
+					simd.Histogram(c.radios.counts, &b.bin, set&^understanding[i], firstBin(distances[lane], &around))
+				}
+				set &= understanding[i]
+			}
 			if b.expected = set; b.fates != nil && set&b.fates[network.Received] != 0 {
 				b.received, a.reached = set&b.fates[network.Received], append(a.reached, i)
 			}
 			expected, received = expected+bits.OnesCount64(set), received+bits.OnesCount64(b.received)
 			if measured {
-				c.tally(b, uint32(simd.Max(distances[lane]-spatial.Slack, 0)/around.Bin))
+				c.tally(b, firstBin(distances[lane], &around))
 			}
 			for k := range c.updateChecks {
 				if u := &c.updateChecks[k]; distances[lane]-spatial.Slack < u.reach && c.following != nil && u.role == r.role() {
@@ -95,6 +102,11 @@ func (c *collector) gather(r *record, view reindexed, measured bool) (expected, 
 		}
 	}
 	return expected, received
+}
+
+// firstBin returns the lowest bin that a node can be in, from the distance of its block.
+func firstBin(distance float32, around *simd.Bins) uint32 {
+	return uint32(simd.Max(distance-spatial.Slack, 0) / around.Bin)
 }
 
 // tally adds a block to the counts of the present message. None of its nodes is in a bin below first.

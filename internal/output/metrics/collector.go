@@ -14,6 +14,8 @@ import (
 type collector struct {
 	Selection
 	filter
+	groups []string
+	radios *radios // nil if all can decode all
 
 	bins       []bin
 	counts     []int32                    // expected receptions of the present message, by bin
@@ -31,19 +33,21 @@ type collector struct {
 	load                                       load
 	timeline                                   timeline
 	sendTimes                                  sendTimes
+	grid                                       resourceGrid
 	observed                                   map[string]*mean
 }
 
 // bin counts messages at the receivers in one range of distance.
 type bin struct {
 	expected, queue int64
+	incompatible    int64
 	fates           [network.FateCount]int64
 }
 
 func newCollector(s Selection, groups []string) *collector {
 	// Rounding can put a receiver just inside the range into one bin more.
 	n := s.bins() + 1
-	c := &collector{Selection: s, bins: make([]bin, n), observed: map[string]*mean{}, updateChecks: newUpdateChecks(s.Requirements)}
+	c := &collector{Selection: s, groups: groups, bins: make([]bin, n), observed: map[string]*mean{}, updateChecks: newUpdateChecks(s.Requirements)}
 	c.counts = make([]int32, n+simd.HistogramSlack)
 	for fate := range c.fateCounts {
 		c.fateCounts[fate] = make([]int32, len(c.counts))
@@ -100,6 +104,7 @@ func (c *collector) frame(r *record, heard []heard) {
 	row.received += int64(received)
 	c.addThroughput(r, received)
 	c.sendTimes.add(&c.Settings, r)
+	c.grid.add(r)
 
 	at := r.start
 	if r.View != nil {
@@ -171,6 +176,12 @@ func (c *collector) addLosses() {
 			c.bins[i].fates[fate] += int64(c.fateCounts[fate][i])
 		}
 		clear(c.fateCounts[fate])
+	}
+	if c.radios != nil {
+		for i := range c.bins {
+			c.bins[i].incompatible += int64(c.radios.counts[i])
+		}
+		clear(c.radios.counts)
 	}
 }
 

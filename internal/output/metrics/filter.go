@@ -48,15 +48,9 @@ func (f *filter) receivers(v *spatial.View) []uint64 {
 	if ok {
 		return sets
 	}
-	sets = make([]uint64, len(v.Blocks))
-	for i := range v.Blocks {
-		for lane := range simd.Each(v.Blocks[i].Live) {
-			index := i*simd.Lanes + lane
-			if (f.receiverGroups == nil || f.receiverGroups[v.Nodes[index].Group]) && (f.receiverArea == nil || f.receiverArea.contains(v.Pos(index))) {
-				sets[i] |= 1 << lane
-			}
-		}
-	}
+	sets = lanesWhere(v, func(index int) bool {
+		return (f.receiverGroups == nil || f.receiverGroups[v.Nodes[index].Group]) && (f.receiverArea == nil || f.receiverArea.contains(v.Pos(index)))
+	})
 	f.chosen[v] = sets
 	return sets
 }

@@ -99,7 +99,10 @@ func (c *collector) sample(l Load) Progress {
 		Curve: func() *results.Table { return c.reportDelivery(report{Run: new(results.Run)}) },
 	}
 	c.timeline.close()
-	clear(c.chosen)
+	c.grid.close(l.To - l.From)
+	if clear(c.chosen); c.radios != nil {
+		clear(c.radios.sets)
+	}
 	return p
 }
 

@@ -28,6 +28,7 @@ type pairs struct {
 	streams [][]stream // by the sender's index, then by packet
 
 	gap     histogram
+	runs    lossRuns
 	bins    [roles][]pairBin // by the sender's role
 	updates [updateSteps]int64
 	moved   bool // some pair's distance has changed
@@ -43,6 +44,7 @@ type pairBin struct {
 type reception struct {
 	created, end sim.Time
 	travel       float64
+	number       int // in the stream
 }
 
 func newPairs(s *Settings, bins int) pairs {
@@ -72,7 +74,7 @@ type beacon struct {
 // actual receptions by bin. Pairs that also received the beacon before all have the same gap and age,
 // so add takes the other receptions out of steady, and then adds up the rest bin by bin.
 func (p *pairs) add(s *stream, r *record, a *audience, counts, steady []int32) {
-	now := beacon{reception: reception{r.Time, r.end, r.Travel}, bins: p.bins[r.role()], steady: steady}
+	now := beacon{reception: reception{r.Time, r.end, r.Travel, s.last.number + 1}, bins: p.bins[r.role()], steady: steady}
 	if r.Fixed {
 		now.travel = p.speed * r.Time.Seconds()
 	}
@@ -135,6 +137,7 @@ func (p *pairs) follow(pb *pairBlock, b *audienceBlock, before *reception, now *
 	for lane := range simd.Each(again & lapsed) {
 		last := lapse(lane)
 		p.gap.add(now.end-last.end, 1)
+		p.runs.add(now.number - last.number - 1)
 		now.bins[b.bin[lane]].refresh(last, &now.reception, 1)
 		now.steady[b.bin[lane]]--
 	}

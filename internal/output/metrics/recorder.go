@@ -38,6 +38,7 @@ type Birth struct {
 type record struct {
 	Birth       // of the message that counts with this record; View is nil if none does
 	kind        recordKind
+	subchannels network.Subchannels
 	present     *spatial.View
 	sender      *spatial.Node
 	senderIndex int32 // in present; −1 if it has left
@@ -137,7 +138,7 @@ func (r *Recorder) Frame(present *spatial.View, report *network.Report, born *Bi
 	}
 	b.records = append(b.records, record{
 		present: present, sender: report.Sender, senderIndex: int32(report.Sender.Index),
-		start: report.Start, end: report.End, heard: span{int32(first), int32(len(b.heard))},
+		start: report.Start, end: report.End, subchannels: report.Subchannels, heard: span{int32(first), int32(len(b.heard))},
 	})
 	if born != nil {
 		b.records[len(b.records)-1].Birth = *born

@@ -49,6 +49,8 @@ func (c *collector) report(run *results.Run) {
 	c.reportLoad(r)
 	r.times("latency", c.latency)
 	r.times("gap", c.pairs.gap)
+	c.pairs.runs.report(r)
+	c.reportGrid(r)
 	c.reportFreshness(r)
 	c.reportUpdates(r)
 	c.reportRequirements(r)
@@ -69,28 +71,41 @@ func kilobits(bytes int64, nodeSeconds float64) float64 {
 func (c *collector) reportDelivery(r report) *results.Table {
 	t := r.table("pdr", "from_m", "to_m", "expected", "received", "pdr", "lost_too_weak", "lost_receiver_sending",
 		"lost_receiver_locked", "lost_interference_hidden", "lost_interference_sensed", "lost_queue")
+	if c.radios != nil {
+		t.Columns = append(t.Columns, "incompatible")
+	}
 	c.addLosses()
 	last := c.Settings.bins() - 1
-	var expected, received int64
+	var expected, received, incompatible, sending, collided int64
 	for i, b := range c.bins[:last+1] {
 		if i == last {
 			over := c.bins[last+1]
-			b.expected, b.queue = b.expected+over.expected, b.queue+over.queue
+			b.expected, b.queue, b.incompatible = b.expected+over.expected, b.queue+over.queue, b.incompatible+over.incompatible
 			for fate, n := range over.fates {
 				b.fates[fate] += n
 			}
 		}
-		if b.expected == 0 {
+		if incompatible += b.incompatible; b.expected == 0 {
 			continue
 		}
 		f := b.fates
 		weak := b.expected - b.queue - f[network.Received] - f[network.Sending] - f[network.Locked] - f[network.Hidden] - f[network.Sensed]
 		from, to := c.edges(i)
-		t.Add(from, to, b.expected, f[network.Received], float64(f[network.Received])/float64(b.expected),
-			weak, f[network.Sending], f[network.Locked], f[network.Hidden], f[network.Sensed], b.queue)
+		row := []any{from, to, b.expected, f[network.Received], float64(f[network.Received]) / float64(b.expected),
+			weak, f[network.Sending], f[network.Locked], f[network.Hidden], f[network.Sensed], b.queue, b.incompatible}
+		t.Add(row[:len(t.Columns)]...)
 		expected, received = expected+b.expected, received+f[network.Received]
+		sending, collided = sending+f[network.Sending], collided+f[network.Hidden]+f[network.Sensed]
 	}
 	r.set("pdr", float64(received)/float64(expected))
+	if c.radios != nil {
+		r.set("compatible_share", float64(expected)/float64(expected+incompatible))
+		r.set("all_pairs_pdr", float64(received)/float64(expected+incompatible))
+	}
+	if len(c.grid.last) > 0 {
+		r.set("lost_half_duplex_share", float64(sending)/float64(expected))
+		r.set("lost_collision_share", float64(collided)/float64(expected))
+	}
 	return t
 }
 

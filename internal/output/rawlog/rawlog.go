@@ -14,10 +14,11 @@ import (
 
 // Logs is the engine.FrameObserver that writes the logs which a scenario asks for.
 type Logs struct {
-	settings  scenario.Raw
-	reach     float32
-	frequency float64
-	folder    *folder.Folder
+	settings   scenario.Raw
+	reach      float32
+	frequency  float64
+	compatible [][]bool // by the groups of sender and receiver; nil if all are
+	folder     *folder.Folder
 
 	frames     *table[frameRow]
 	receptions *table[receptionRow]
@@ -35,7 +36,7 @@ func New(s *scenario.Scenario, f *folder.Folder) *Logs {
 	if raw := s.Results.Raw; raw.Frames == scenario.NoLog && raw.Receptions == scenario.NoLog && !raw.Captures() {
 		return nil
 	}
-	return &Logs{settings: s.Results.Raw, reach: float32(s.Results.Range), frequency: s.Radio.FrequencyMHz, folder: f}
+	return &Logs{settings: s.Results.Raw, reach: float32(s.Results.Range), frequency: s.Radio.FrequencyMHz, folder: f, compatible: s.NetworkSettings().Compatibility()}
 }
 
 // file is one log. After a fault it is removed at once, which leaves the disk to the results.

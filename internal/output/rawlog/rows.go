@@ -134,6 +134,9 @@ func (l *Logs) addReceptions(f engine.Frame) {
 			if row.Outcome = "lost_queue"; !f.Dropped {
 				row.Outcome, row.Signal = l.outcome(view.Layout.Follow(i*simd.Lanes+lane, f.Present.Layout))
 			}
+			if l.compatible != nil && !l.compatible[f.Sender.Group][node.Group] {
+				row.Outcome = "incompatible"
+			}
 			l.receptions.add(row)
 		}
 	}

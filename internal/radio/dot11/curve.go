@@ -22,33 +22,37 @@ const negligible = 1e-9
 
 // curve is a phy.Curve as a table of hazards: −ln of the chance of no error.
 type curve struct {
-	rate        phy.Rate
+	scheme
 	errorFree   float32 // from this SINR up, nothing is lost
 	sensitivity float32
 	header      *curve              // the SIGNAL field's curve, when errors are per bit
 	hazards     [curveCells]float32 // per nanosecond if header is set, else per frame
 }
 
-func (d *decoder) curve(rate phy.Rate) *curve {
+// curve returns that of a rate of 802.11p.
+func (d *decoder) curve(rate phy.Rate) *curve { return d.shifted(scheme{int(8 * rate), rate, 0}) }
+
+// shifted returns the curve of a scheme: that of a rate of 802.11p, moved by a gain.
+func (d *decoder) shifted(s scheme) *curve {
 	for _, c := range d.curves {
-		if c.rate == rate {
+		if c.scheme == s {
 			return c
 		}
 	}
-	model := d.model.Curve(rate)
-	c := &curve{rate: rate}
+	model, gain := d.model.Curve(s.like), s.gain.Linear()
+	c := &curve{scheme: s}
 	d.curves = append(d.curves, c)
 	if model.Sensitivity != nil {
-		c.sensitivity = float32(model.Sensitivity.Milliwatts())
+		c.sensitivity = float32(model.Sensitivity.Milliwatts() / gain)
 	}
 	switch {
 	case model.Exclusive:
 		c.fill(func(float64) float64 { return 1 }, 1)
 	case model.BitError != nil:
-		c.fill(model.BitError, float64(rate)/1000)
+		c.fill(func(sinr float64) float64 { return model.BitError(sinr * gain) }, float64(s.rate())/1000)
 		c.header = d.curve(phy.Rates()[0])
 	default:
-		c.fill(model.FrameError, 1)
+		c.fill(func(sinr float64) float64 { return model.FrameError(sinr * gain) }, 1)
 	}
 	return c
 }

@@ -128,6 +128,13 @@ func (d *decoder) decide(rx *reception, keys *simd.Words) {
 			collided |= 1 << lane
 		}
 	}
+	if t.ngv {
+		faded, collided = faded|rx.locked&^rx.block.bd, collided&rx.block.bd
+	}
+	if t.burst != nil {
+		lost := d.combine(rx, faded|collided, keys)
+		faded, collided = faded&lost, collided&lost
+	}
 	for lane := range simd.Each(faded | collided) {
 		rx.block.lastErrors[lane] = t.end
 	}

@@ -9,6 +9,17 @@ import (
 // vectorLevel chooses the form of the kernels.
 var vectorLevel = simd.Detect()
 
+// compareForeign returns the radios whose carrier the energy on the air makes busy.
+//
+//go:noescape
+func compareForeign(level, sense *simd.Floats, f *foreignEnergy) (set uint64)
+
+//go:noescape
+func sensedAmongForeignAVX2(level, sense *simd.Floats, f *foreignEnergy) (set uint64)
+
+//go:noescape
+func sensedAmongForeignAVX512(level, sense *simd.Floats, f *foreignEnergy) (set uint64)
+
 // compareLevels returns the radios that sense the energy on the air, and those where it could cause errors.
 //
 //go:noescape

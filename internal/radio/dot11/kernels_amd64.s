@@ -16,6 +16,60 @@ GLOBL laneBits<>(SB), RODATA|NOPTR, $32
 EIGHT(0, $0x0000000000000000)
 GLOBL pool<>(SB), RODATA|NOPTR, $64
 
+TEXT ·compareForeign(SB), NOSPLIT, $0-32
+	CMPB ·vectorLevel(SB), $2
+	JNE 2(PC)
+	JMP ·sensedAmongForeignAVX512(SB)
+	CMPB ·vectorLevel(SB), $1
+	JNE 2(PC)
+	JMP ·sensedAmongForeignAVX2(SB)
+	JMP ·sensedAmongForeign(SB)
+
+TEXT ·sensedAmongForeignAVX2(SB), $0-32
+	MOVQ level+0(FP), BX
+	MOVQ sense+8(FP), DX
+	MOVQ f+16(FP), SI
+	XORL DI, DI
+	MOVL $56, CX
+
+next:
+	VMOVUPS 0(BX)(CX*4), Y0
+	VSUBPS 512(SI)(CX*4), Y0, Y1
+	VCMPPS $13, 0(DX)(CX*4), Y1, Y1
+	VBROADCASTSS 776(SI), Y2
+	VCMPPS $2, Y0, Y2, Y0
+	VORPS Y0, Y1, Y0
+	VMOVMSKPS Y0, AX
+	SHLQ $8, DI
+	ORQ AX, DI
+	SUBQ $8, CX
+	JGE next
+	MOVQ DI, set+24(FP)
+	VZEROUPPER
+	RET
+
+TEXT ·sensedAmongForeignAVX512(SB), $0-32
+	MOVQ level+0(FP), BX
+	MOVQ sense+8(FP), DX
+	MOVQ f+16(FP), SI
+	XORL DI, DI
+	MOVL $48, CX
+
+next:
+	VMOVUPS 0(BX)(CX*4), Z0
+	VSUBPS 512(SI)(CX*4), Z0, Z1
+	VCMPPS $13, 0(DX)(CX*4), Z1, K1
+	VCMPPS.BCST $13, 776(SI), Z0, K2
+	KORW K2, K1, K1
+	KMOVW K1, AX
+	SHLQ $16, DI
+	ORQ AX, DI
+	SUBQ $16, CX
+	JGE next
+	MOVQ DI, set+24(FP)
+	VZEROUPPER
+	RET
+
 TEXT ·compareLevels(SB), NOSPLIT, $0-40
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)

@@ -11,6 +11,11 @@ import (
 // vectorLevel chooses the form of the kernels.
 var vectorLevel = simd.Detect()
 
+// compareForeign returns the radios whose carrier the energy on the air makes busy.
+func compareForeign(level, sense *simd.Floats, f *foreignEnergy) (set uint64) {
+	return sensedAmongForeign(level, sense, f)
+}
+
 // compareLevels returns the radios that sense the energy on the air, and those where it could cause errors.
 func compareLevels(level, sense, errorLevel *simd.Floats) (sensing, risky uint64) {
 	return levelsAbove(level, sense, errorLevel)

@@ -27,12 +27,13 @@ type PHY struct {
 	band  *spectrum.Band
 	ended func(*network.Report)
 
-	decoder *decoder
-	groups  []group
-	common  *thresholds // of every block; nil if groups differ
-	weakest float32     // of all groups' thresholds
-	exact   bool
-	mixed   bool // groups have different kinds of MAC
+	decoder      *decoder
+	groups       []group
+	common       *thresholds // of every block; nil if groups differ
+	weakest      float32     // of all groups' thresholds
+	energyDetect float32     // in mW; 0 if no other technology uses the band
+	exact        bool
+	mixed        bool // groups have different kinds of MAC
 
 	layout *spatial.Layout
 	blocks []*block
@@ -56,6 +57,8 @@ type PHY struct {
 type group struct {
 	sense, detect float32      // thresholds of carrier sense and of preamble detection, in mW
 	mac           reflect.Type // of its protocol
+	bd            *network.BD  // nil for 802.11p
+	foreign       bool         // it has another technology
 }
 
 // thresholds are the groups' thresholds at the nodes of a block.
@@ -73,10 +76,12 @@ type block struct {
 	accounted                   sim.Time // errors are added up to this time
 	wants                       [eventKinds]uint64
 	keepsBursts, keepsFrames    uint64
-	receptions                  []*reception // of the frames on the air that some radio locked on
-	countdowns                  *countdowns  // nil if no MAC uses them
-	ranking                     *ranking     // nil until a cause of loss needs it
-	ranked                      int          // how many of the first arrivals the ranking holds
+	receptions                  []*reception   // of the frames on the air that some radio locked on
+	countdowns                  *countdowns    // nil if no MAC uses them
+	ranking                     *ranking       // nil until a cause of loss needs it
+	ranked                      int            // how many of the first arrivals the ranking holds
+	foreign                     *foreignEnergy // nil if no other technology uses the band
+	bd                          uint64         // they have 802.11bd
 	index                       int
 	tones                       *toneCache // nil until a radio sends a tone
 	rxHistory
@@ -90,13 +95,19 @@ type block struct {
 func New(s network.Setup, links *link.Calculator, band *spectrum.Band) *PHY {
 	p := &PHY{clock: s.Clock, world: s.World, links: links, band: band, ended: s.Ended, decoder: newDecoder(s.Channel), common: new(thresholds), exact: s.Exact, weakest: math.MaxFloat32}
 	for _, g := range s.Groups {
-		own := group{float32(g.CarrierSense.Milliwatts()), float32(g.Sensitivity.Milliwatts()), reflect.TypeOf(g.MAC)}
+		own := group{sense: float32(g.CarrierSense.Milliwatts()), detect: float32(g.Sensitivity.Milliwatts()), mac: reflect.TypeOf(g.MAC)}
+		if _, own.foreign = g.Technology.(network.Sidelink); g.IsBD() {
+			own.bd = &g.BD
+		}
 		p.groups = append(p.groups, own)
 		if first := p.groups[0]; own.sense != first.sense || own.detect != first.detect {
 			p.common = nil
 		}
 		p.weakest = min(p.weakest, own.sense, own.detect)
 		p.mixed = p.mixed || own.mac != p.groups[0].mac
+	}
+	if s.Shared {
+		p.energyDetect = float32(s.EnergyDetect.Milliwatts())
 	}
 	band.Listen(p)
 	band.Noise = p.decoder.noise
@@ -132,6 +143,7 @@ func (p *PHY) Move() {
 			t = new(thresholds)
 		}
 		p.blocks = append(p.blocks, &block{air: p.band.Blocks[i], receivers: new(receivers), thresholds: t, index: i, accounted: p.clock.Now()})
+		p.blocks[i].foreign = p.newForeignEnergy(p.band.Blocks[i])
 	}
 	if changed {
 		p.reindex(old)
@@ -178,6 +190,7 @@ func (p *PHY) place(r *Radio) (*block, int) {
 	r.block, r.lane, b.radios[lane] = b, lane, r
 	r.Listen(r.listener)
 	b.live |= 1 << lane
+	b.bd |= simd.Bit(r.group.bd != nil) << lane
 	b.sense[lane], b.detect[lane] = r.group.sense, r.group.detect
 	return b, lane
 }
@@ -196,6 +209,9 @@ func (p *PHY) EnergyChanging(s *spectrum.Signal) {
 
 // EnergyChanged implements spectrum.Receiver. The radios sense another technology's energy, and the far field, at once.
 func (p *PHY) EnergyChanged(s *spectrum.Signal) {
+	if p.energyDetect > 0 {
+		p.followForeign(s)
+	}
 	p.measure(s)
 	for _, block := range s.Blocks {
 		b := p.blocks[block]
@@ -223,4 +239,8 @@ func (p *PHY) measure(s *spectrum.Signal) {
 	}
 }
 
-func (b *block) measure() { b.sensing, b.risky = compareLevels(&b.air.Level, &b.sense, &b.errorLevel) }
+func (b *block) measure() {
+	if b.sensing, b.risky = compareLevels(&b.air.Level, &b.sense, &b.errorLevel); b.foreign != nil {
+		b.sensing = compareForeign(&b.air.Level, &b.sense, b.foreign)
+	}
+}

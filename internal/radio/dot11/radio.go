@@ -39,6 +39,7 @@ type Radio struct {
 
 	transmitter link.Transmitter
 	former      []formerHistory
+	burst       *burst // nil until it repeats a frame
 }
 
 // NewRadio gives a node a radio. The caller then calls Listen.
@@ -49,7 +50,9 @@ func (p *PHY) NewRadio(n *spatial.Node, upper mac.Upper) *Radio {
 	}
 	b, lane := p.place(r)
 	b.since[lane], b.lastErrors[lane] = uint32(p.clock.Now()-carrierMemory), -carrierMemory
-	r.transmitter.FarBelow = p.weakest
+	if b.foreign == nil { // other technologies read no far field
+		r.transmitter.FarBelow = p.weakest
+	}
 	return r
 }
 
@@ -120,13 +123,26 @@ func (r *Radio) LastError() sim.Time { return r.block.lastErrors[r.lane] }
 
 // Send implements phy.Radio.
 func (r *Radio) Send(f phy.Frame) {
+	if m, ok := f.Payload.(*mac.Message); ok && r.group.bd != nil {
+		r.sendBD(f, m)
+	} else {
+		r.sendOld(f)
+	}
+}
+
+// sendOld starts a frame in the format of 802.11p.
+func (r *Radio) sendOld(f phy.Frame) *transmission {
+	return r.send(f, f.Rate.Airtime(f.Bytes), r.phy.decoder.curve(f.Rate))
+}
+
+func (r *Radio) send(f phy.Frame, airtime sim.Time, c *curve) *transmission {
 	if simd.Has(r.block.sending, r.lane) {
 		panic("phy: Send on a radio that is sending")
 	}
 	p := r.phy
-	t := p.newTransmission(p.clock.Now(), f.Rate.Airtime(f.Bytes))
+	t := p.newTransmission(p.clock.Now(), airtime)
 	r.frames++
-	t.frame, t.curve, t.key, t.senders = f, p.decoder.curve(f.Rate), r.key.At(r.frames), append(t.senders, r)
+	t.frame, t.curve, t.key, t.senders = f, c, r.key.At(r.frames), append(t.senders, r)
 	p.links.Frame(&t.Budget, &r.transmitter, f.Power, t.key)
 	p.replaceStandIns(&t.Budget)
 	for _, other := range r.block.air.Arrivals {
@@ -140,6 +156,7 @@ func (r *Radio) Send(f phy.Frame) {
 	t.timer.After(detectionDelay)
 	p.startSending(r.block, 1<<r.lane)
 	p.tellCarriers()
+	return t
 }
 
 // startSending turns radios to sending, which ends what they were receiving.

@@ -17,6 +17,7 @@ type reception struct {
 	atRisk     uint64 // locked, and its SINR has been low enough for errors
 	hidden     uint64 // its worst interferer was hidden from its sender
 	overlapped uint64 // other energy, enough to sense, overlapped it
+	repeated   uint64 // it decoded an earlier copy
 	fates      network.Fates
 }
 

@@ -17,7 +17,14 @@ type Technology struct{}
 
 // Airtime implements network.Technology.
 func (Technology) Airtime(g *network.Group, bytes int) sim.Time {
-	return g.Rate.Airtime(bytes + g.MAC.Overhead())
+	bytes += g.MAC.Overhead()
+	switch {
+	case !g.IsBD():
+		return g.Rate.Airtime(bytes)
+	case g.BD.Repetitions > 0:
+		return sim.Time(g.BD.Repetitions+1)*(g.Rate.Airtime(bytes)+phy.SIFS) - phy.SIFS
+	}
+	return newFormat(&g.BD, g.Rate).airtime(bytes)
 }
 
 // CheckFrame implements network.Technology.
@@ -27,6 +34,12 @@ func (Technology) CheckFrame(g *network.Group, bytes int, rate phy.Rate) error {
 	}
 	if rates := phy.Rates(); !slices.Contains(rates[:], rate) {
 		return fmt.Errorf("%v Mb/s is not one of %v", rate, rates)
+	}
+	if g.IsBD() && g.BD.Repetitions == 0 {
+		// The SIGNAL field announces the length as that of a frame at the lowest rate.
+		if airtime, longest := newFormat(&g.BD, rate).airtime(bytes+g.MAC.Overhead()), phy.Rates()[0].Airtime(phy.MaxFrameBytes); airtime > longest {
+			return fmt.Errorf("a frame would last %v, and the limit is %v", airtime, longest)
+		}
 	}
 	return nil
 }

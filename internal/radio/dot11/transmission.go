@@ -27,6 +27,8 @@ type transmission struct {
 
 	frame      phy.Frame
 	curve      *curve // nil for tones
+	ngv        bool   // in the new format of 802.11bd
+	burst      *burst // nil unless it is one of several copies
 	key        sim.Key
 	receptions []reception // in the blocks where it could be detected
 	sensed     []uint32    // the low bits of the IDs of the other signals that its sender can sense
@@ -40,6 +42,7 @@ func (p *PHY) newTransmission(start, length sim.Time) *transmission {
 	}
 	t := pop(&p.spare)
 	t.start, t.end, t.detected, t.curve = start, start+length, false, nil
+	t.ngv, t.burst = false, nil
 	return t
 }
 
@@ -124,7 +127,9 @@ func (t *transmission) finish() {
 		t.deliver()
 	}
 	p.tellCarriers()
-	if t.curve != nil && t.senders[0].block != nil {
+	if t.burst != nil && t.burst.left > 0 {
+		t.burst.timer.After(phy.SIFS)
+	} else if t.curve != nil && t.senders[0].block != nil {
 		t.senders[0].listener.Sent()
 	}
 	t.receptions, t.senders, t.sensed = t.receptions[:0], t.senders[:0], t.sensed[:0]
@@ -151,6 +156,7 @@ func (t *transmission) deliver() {
 		}
 	}
 	p.report = network.Report{Sender: t.senders[0].node, Frame: t.frame, Start: t.start, End: t.end, Heard: heard}
+	p.report.Frame.Rate = t.curve.rate()
 	p.ended(&p.report)
 }
 
@@ -161,7 +167,7 @@ func (t *transmission) tellMACs(rx *reception) {
 	if detected&b.keepsFrames != 0 {
 		b.frames.add(entry[detection]{t.end, detected, detection{t.frame.Header, decoded, overlapped, t.frame.Tag}}, t.phy.frameSpan)
 	}
-	for lane := range simd.Each(decoded & b.wants[wantReceptions]) {
+	for lane := range simd.Each(decoded &^ rx.repeated & b.wants[wantReceptions]) {
 		power := rx.power[lane]
 		signal := phy.Signal{Start: t.start, End: t.end, Milliwatts: power, SINR: power / (max(b.peakLevel[lane]-power, 0) + t.phy.decoder.noise)}
 		if t.phy.mixed && b.radios[lane].group.mac != t.senders[0].group.mac {

@@ -33,6 +33,9 @@ func admitChannels(s *network.Settings) error {
 	split := false
 	for i := range s.Groups {
 		g := &s.Groups[i]
+		if _, csma := g.MAC.(network.Contending); g.IsBD() && !csma && !isSidelink(*g) {
+			return fmt.Errorf("mac %s times its frames for 802.11p; radio.standard 802.11bd needs csma", s.Name(g.MAC))
+		}
 		for k := range i {
 			if err := admitPair(s, &s.Groups[k], g); err != nil {
 				return err

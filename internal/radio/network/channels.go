@@ -53,6 +53,24 @@ func (s *Settings) LongestWait() (wait sim.Time) {
 	return wait
 }
 
+// Compatibility returns, for each group of senders, the groups that can decode it. It is nil if all can decode all.
+func (s *Settings) Compatibility() (compatible [][]bool) {
+	all := true
+	for i, from := range s.Groups {
+		compatible = append(compatible, make([]bool, len(s.Groups)))
+		_, sidelink := from.Technology.(Sidelink)
+		newFormat := !sidelink && from.IsBD() && from.BD.Repetitions == 0
+		for k, to := range s.Groups {
+			compatible[i][k] = to.ChannelNumber == from.ChannelNumber && to.Technology == from.Technology && (!newFormat || to.IsBD())
+			all = all && compatible[i][k]
+		}
+	}
+	if all {
+		return nil
+	}
+	return compatible
+}
+
 // NativeOnly names a setting that only the native network models. key is "" if there is none.
 func (s *Settings) NativeOnly() (key, what string) {
 	last := len(s.Groups) - 1
@@ -63,6 +81,9 @@ func (s *Settings) NativeOnly() (key, what string) {
 		}
 		if _, ok := g.Technology.(Sidelink); ok {
 			return prefix + "mac", s.Name(g.MAC) + "; it has only csma on 802.11p"
+		}
+		if g.IsBD() {
+			return prefix + "radio.standard", "802.11bd"
 		}
 		if g.ChannelNumber != s.Groups[last].ChannelNumber {
 			return prefix + "radio.channel", "more than one channel"

@@ -1,6 +1,7 @@
 package sidelink
 
 import (
+	"github.com/v2xbridge/v2xbridge/internal/radio/combining"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 )
@@ -117,7 +118,7 @@ func (p *pool) decode(b *block, a arrival, scis *slotSCIs) {
 	}
 	first := received
 	if control != 0 && len(a.packet.resources) > 1 {
-		received, first = a.combine(b.index, control, received, keys)
+		received, first = a.combine(a.packet.copies.In(p.layout, b.index), control, received, keys)
 	}
 	for lane := range simd.Each(first & b.receives) {
 		a.deliveries = append(a.deliveries, delivery{b.stations[lane], power[lane], a.dataSINR(lane)})
@@ -133,4 +134,20 @@ func (p *pool) decode(b *block, a arrival, scis *slotSCIs) {
 func (a arrival) dataSINR(lane int) float32 {
 	data := &a.footprint.data
 	return a.power[lane] / (data.level[lane] - a.power[lane] + data.noise)
+}
+
+// combine takes the lanes that decoded a copy's SCI, and those that decoded its data from this copy alone.
+// It returns those that decode it with the help of earlier copies too, and those of them that had not yet.
+func (a arrival) combine(kept *combining.Block, control, alone uint64, keys *simd.Words) (received, first uint64) {
+	received = alone
+	if a.station.rules.Combining {
+		received |= control & kept.Decoded
+		for lane := range simd.Each(control &^ received) {
+			kept.SINR[lane] += a.dataSINR(lane)
+			received |= simd.Bit(kept.SINR[lane] >= a.packet.format.data.needs(a.dataKey, keys[lane])) << lane
+		}
+	}
+	first = received &^ kept.Decoded
+	kept.Decoded |= received
+	return received, first
 }

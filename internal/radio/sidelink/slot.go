@@ -86,7 +86,6 @@ func (p *pool) endSlot() {
 		}
 		t.station.block.sending |= 1 << t.station.lane
 		t.station.busy += t.footprint.width
-		t.packet.follow(p.layout)
 	}
 	for _, t := range p.air {
 		t.collision = t.kindOfCollision()

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/v2xbridge/v2xbridge/internal/radio/combining"
 	"github.com/v2xbridge/v2xbridge/internal/radio/link"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 	"github.com/v2xbridge/v2xbridge/mac"
@@ -54,7 +55,7 @@ type packet struct {
 	reservation *reservation
 	unannounced bool   // its resources are newly selected, and await re-evaluation
 	dataKey     uint32 // see transmission
-	combiner
+	copies      combining.Copies
 }
 
 // Priorities run from 1, the highest, to lowestPriority.
@@ -76,7 +77,7 @@ func (st *station) newPacket(m *mac.Message) *packet {
 	p := take(&st.pool.sparePackets)
 	*p = packet{
 		message: m, format: st.rules.formatOf(m.Bytes), priority: priorityOf(m.Class),
-		deadline: st.pool.now() + st.pool.slots(st.rules.Latency), resources: p.resources[:0], combiner: combiner{blocks: p.blocks[:0]},
+		deadline: st.pool.now() + st.pool.slots(st.rules.Latency), resources: p.resources[:0], copies: p.copies,
 	}
 	return p
 }
@@ -165,7 +166,8 @@ func (st *station) release(p *packet) {
 		r.latest = nil
 	}
 	st.upper.Done(p.message)
-	p.message, p.reservation, p.layout = nil, nil, nil
+	p.message, p.reservation = nil, nil
+	p.copies.Reset()
 	st.pool.sparePackets = append(st.pool.sparePackets, p)
 }
 

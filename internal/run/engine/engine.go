@@ -100,6 +100,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options, services ...OpenS
 	}
 	began := time.Now()
 	r.recorder = metrics.NewRecorder(s.Results.Selections(), s.GroupNames(), o.Threads > 1)
+	r.recorder.Distinguish(r.radios.Compatibility())
 	err := r.simulate()
 	err = r.finish(err)
 	return &Outcome{Run: &r.result, Mobility: r.info, Elapsed: time.Since(began)}, err
