@@ -43,10 +43,11 @@ type Sender struct {
 	service *service
 	station *engine.Station
 
-	period   control.Period // nil if the node sends no beacons
-	power    control.Power
-	samplers []control.Sampler
-	hearers  []control.Hearer
+	period        control.Period // nil if the node sends no beacons
+	power         control.Power
+	samplers      []control.Sampler
+	hearers       []control.Hearer
+	signalHearers []control.SignalHearer
 
 	timer     *sim.Timer // nil if there is a pacer
 	pacer     mac.Pacer
@@ -69,7 +70,7 @@ func (v *service) Equip(station *engine.Station) {
 	if len(s.samplers) > 0 {
 		hooks.Sample = s.sample
 	}
-	if len(s.hearers) > 0 {
+	if len(s.hearers)+len(s.signalHearers) > 0 {
 		hooks.Receive = s.receive
 	}
 	station.Beaconer = s
@@ -78,13 +79,16 @@ func (v *service) Equip(station *engine.Station) {
 
 // connect finds out what the present controllers want to be told.
 func (s *Sender) connect() {
-	s.samplers, s.hearers = nil, nil
+	s.samplers, s.hearers, s.signalHearers = nil, nil, nil
 	for _, c := range []any{s.period, s.power} {
 		if sampler, ok := c.(control.Sampler); ok {
 			s.samplers = append(s.samplers, sampler)
 		}
 		if hearer, ok := c.(control.Hearer); ok {
 			s.hearers = append(s.hearers, hearer)
+		}
+		if hearer, ok := c.(control.SignalHearer); ok {
+			s.signalHearers = append(s.signalHearers, hearer)
 		}
 	}
 }
@@ -114,10 +118,13 @@ func (s *Sender) sample() {
 	}
 }
 
-func (s *Sender) receive(m *mac.Message, _ phy.Signal) {
+func (s *Sender) receive(m *mac.Message, signal phy.Signal) {
 	if b, ok := In(m); ok {
 		for _, h := range s.hearers {
 			h.Heard(m.From, b)
+		}
+		for _, h := range s.signalHearers {
+			h.HeardAt(m.From, b, signal)
 		}
 	}
 }
