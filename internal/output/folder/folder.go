@@ -55,7 +55,12 @@ type File struct {
 
 // MayWrite says why Create would refuse a name, or returns nil.
 func (f *Folder) MayWrite(name string) error {
-	return f.mayReplace([]string{name, name + Partial}, nil)
+	names := []string{name + Partial}
+	// A folder of that name cannot be replaced. It fails the one file, and the other results are kept.
+	if info, err := os.Lstat(filepath.Join(f.Dir, name)); err == nil && !info.IsDir() {
+		names = append(names, name)
+	}
+	return f.mayReplace(names, nil)
 }
 
 // Create starts a file, whose name may begin with a subfolder and a slash.
