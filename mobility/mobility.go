@@ -34,7 +34,10 @@ type Env struct {
 	Duration sim.Time         // how much of the mobility the run needs; 0 for all of it
 	Warn     func(msg string) // may be nil
 	Passive  bool             // the run will not use the source as a Driver or Navigator
-	Trial    bool             // only the start is tried: show no window, and write none of the user's output files
+	// Survey, unless nil, is called after each step of live SUMO, with the time of that step's snapshot.
+	// It may ask SUMO questions, also in a passive run. It is called from another goroutine, ahead of Next.
+	Survey func(at sim.Time, sumo Asker)
+	Trial  bool // only the start is tried: show no window, and write none of the user's output files
 }
 
 // Source is a running stream of snapshots in rising time.

@@ -39,10 +39,11 @@ func (e *ending) after(expected, teleports int) bool {
 // every lane, or a subscription each, which takes time quadratic in their number.
 type fleet struct {
 	client      *traci.Client
-	now, length sim.Time        // the last step's time as FCD labels it, and a step's length
-	goOnUntil   sim.Time        // before then no orders come, so a step need not wait for the last to be read
-	digits      int             // after the point, in FCD
-	news        []traci.Command // asked after each step
+	now, length sim.Time              // the last step's time as FCD labels it, and a step's length
+	goOnUntil   sim.Time              // before then no orders come, so a step need not wait for the last to be read
+	survey      func(sim.Time, Asker) // may be nil
+	digits      int                   // after the point, in FCD
+	news        []traci.Command       // asked after each step
 	ending      ending
 	bySumoID    map[sumoID]*member
 	byName      map[string]*member
@@ -125,7 +126,15 @@ func (f *fleet) advance(s *step, orders []order) error {
 	s.counts.Teleports = len(vanished)
 	s.counts.Collisions = (len(colliding) + 1) / 2 // SUMO lists both parties
 	s.final = f.ending.after(replies[5].Value.Int(), len(vanished))
+	if f.survey != nil {
+		f.survey(f.now, f)
+	}
 	return f.locate(s, !s.final && f.now < f.goOnUntil)
+}
+
+// Ask implements Asker for a survey.
+func (f *fleet) Ask(commands ...traci.Command) ([]traci.Reply, error) {
+	return f.client.Do(commands...)
 }
 
 // admit makes members of those of the ids that are new.

@@ -124,6 +124,7 @@ func (l *live) begin(m sumoModel, env Env) error {
 			return sim.BadInput("mobility.warm_up: SUMO's traffic ends after %v", s.Time+warmUp)
 		}
 	}
+	l.fleet.survey = env.Survey
 	l.setOff()
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/v2xbridge/v2xbridge/internal/output/inspect"
 	"github.com/v2xbridge/v2xbridge/internal/output/telemetry"
 )
 
@@ -94,6 +95,8 @@ type state struct {
 	Fresh   bool                       `json:"fresh"` // the page must forget what it has
 	Events  map[string]telemetry.Event `json:"events"`
 	History []*telemetry.Step          `json:"history,omitempty"`
+
+	Inspection *inspect.State `json:"inspection,omitempty"`
 }
 
 type listed struct {

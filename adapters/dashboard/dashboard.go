@@ -12,8 +12,10 @@ import (
 	"path"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
+	"github.com/v2xbridge/v2xbridge/internal/output/inspect"
 	"github.com/v2xbridge/v2xbridge/internal/output/telemetry"
 )
 
@@ -25,9 +27,10 @@ const usualAddress = "127.0.0.1:8642"
 
 // Server is a live view that is being served.
 type Server struct {
-	board    board
-	listener net.Listener
-	http     http.Server
+	board     board
+	inspector atomic.Pointer[inspect.Inspector] // nil for the runs on a broker
+	listener  net.Listener
+	http      http.Server
 }
 
 // Listen starts a live view at host:port. For "" it takes the usual port on loopback, or else a free one.
@@ -49,6 +52,8 @@ func Listen(address string) (*Server, error) {
 	routes := http.NewServeMux()
 	routes.Handle("GET /", http.FileServerFS(page))
 	routes.HandleFunc("GET /state", s.serveState)
+	routes.HandleFunc("GET /signals", s.serveSignals)
+	routes.HandleFunc("POST /command", s.serveCommand)
 	s.http.Handler, s.http.ReadHeaderTimeout = s.guard(routes), 10*time.Second
 	go s.http.Serve(s.listener) //nolint:errcheck // it ends with Close
 	return &s, nil
@@ -86,11 +91,7 @@ func (s *Server) Close() {
 // reading a loopback server by pointing its own name at it.
 func (s *Server) guard(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		host, _, err := net.SplitHostPort(r.Host)
-		if err != nil {
-			host = strings.Trim(r.Host, "[]")
-		}
-		if _, err := netip.ParseAddr(host); err != nil && host != "localhost" && s.address().IP.IsLoopback() {
+		if !isAddress(r.Host) && s.address().IP.IsLoopback() {
 			http.Error(w, "Open this page as "+s.URL(), http.StatusForbidden)
 			return
 		}
@@ -103,12 +104,30 @@ func (s *Server) guard(next http.Handler) http.Handler {
 	})
 }
 
+// isAddress reports whether a request's host is localhost or an IP address, which no site can own.
+func isAddress(hostPort string) bool {
+	host, _, err := net.SplitHostPort(hostPort)
+	if err != nil {
+		host = strings.Trim(hostPort, "[]")
+	}
+	_, err = netip.ParseAddr(host)
+	return err == nil || host == "localhost"
+}
+
 // serveState answers with what has changed in one run since a version. The page asks
 // again when it has drawn that, so a slow page only sees fewer states.
 func (s *Server) serveState(w http.ResponseWriter, r *http.Request) {
 	query := r.URL.Query()
 	since, _ := strconv.ParseUint(query.Get("since"), 10, 64) // 0 asks for everything
-	text, err := json.Marshal(s.board.state(query.Get("run"), since))
+	state := s.board.state(query.Get("run"), since)
+	if n := s.inspector.Load(); n != nil {
+		state.Inspection = n.State()
+	}
+	answer(w, state)
+}
+
+func answer(w http.ResponseWriter, value any) {
+	text, err := json.Marshal(value)
 	if err != nil {
 		http.Error(w, err.Error(), http.StatusInternalServerError)
 		return

@@ -57,9 +57,7 @@ SUMO configuration or a trace, with defaults for the rest.`,
 		if err := watchers.open(cmd, s.Name, quiet); err != nil {
 			return err
 		}
-		for _, feed := range watchers.feeds {
-			options.Observers = append(options.Observers, feed)
-		}
+		watchers.attach(&options.Options, s.Mobility)
 		log.Debug().Str("scenario", s.Name).Uint64("seed", s.Seed).Strs("inputs", s.Inputs).Msg("the run starts")
 		result, err := job.Run(cmd.Context(), s, options)
 		if result != nil {

@@ -12,7 +12,10 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/adapters/dashboard"
 	"github.com/v2xbridge/v2xbridge/adapters/mqtt"
+	"github.com/v2xbridge/v2xbridge/internal/output/inspect"
 	"github.com/v2xbridge/v2xbridge/internal/output/telemetry"
+	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -48,11 +51,13 @@ type audience struct {
 	format      string
 	nodesEvery  time.Duration
 	watch       bool
+	paused      bool
 	address     string
 
 	feeds     []*telemetry.Feed
 	publisher *mqtt.Publisher
 	view      *dashboard.Server
+	inspector *inspect.Inspector
 }
 
 func (a *audience) publishFlags(cmd *cobra.Command) {
@@ -67,6 +72,7 @@ func (a *audience) runFlags(cmd *cobra.Command) {
 	a.publishFlags(cmd)
 	cmd.Flags().DurationVar(&a.nodesEvery, "mqtt-nodes", 0, "also publish the map, and every node once in this much wall `time`, such as 1s")
 	cmd.Flags().BoolVar(&a.watch, "watch", false, "serve a live view of the run")
+	cmd.Flags().BoolVar(&a.paused, "paused", false, "with --watch, pause after the first 100 ms until the page resumes the run")
 	listenFlag(cmd, &a.address)
 }
 
@@ -81,6 +87,8 @@ func (a *audience) check(flags *pflag.FlagSet) (err error) {
 		return err
 	case a.address != "" && !a.watch:
 		return sim.BadInput("--listen needs --watch")
+	case a.paused && !a.watch:
+		return sim.BadInput("--paused needs --watch")
 	case a.format != "json" && a.format != "protobuf":
 		return sim.BadInput("--mqtt-format: %q is neither json nor protobuf", a.format)
 	case a.nodesEvery != 0 && a.nodesEvery < leastNodesEvery:
@@ -98,7 +106,10 @@ func (a *audience) open(cmd *cobra.Command, name string, quiet bool) (err error)
 		if a.view, err = listen(a.address); err != nil {
 			return err
 		}
-		a.feeds = append(a.feeds, telemetry.NewFeed(func(e telemetry.Event) { a.view.Send(name, e) }, telemetry.ViewEvery, warn))
+		a.inspector = inspect.New(a.paused)
+		a.view.Inspect(a.inspector)
+		feed := telemetry.NewFeed(func(e telemetry.Event) { a.view.Send(name, e) }, telemetry.ViewEvery, warn)
+		feed.StopsAt, a.feeds = a.inspector.StopsAt, append(a.feeds, feed)
 	}
 	if cmd.Flags().Changed("mqtt") && a.broker.URL != "off" {
 		if !cmd.Flags().Changed("mqtt-run") {
@@ -117,7 +128,20 @@ func (a *audience) open(cmd *cobra.Command, name string, quiet bool) (err error)
 	if a.watch {
 		log.Info().Msg("live view at " + a.view.URL())
 	}
+	if a.paused {
+		log.Info().Msg("the run will wait there for Resume or Step")
+	}
 	return nil
+}
+
+// attach lets the audience follow a run.
+func (a *audience) attach(o *engine.Options, traffic mobility.Model) {
+	for _, feed := range a.feeds {
+		o.Observers = append(o.Observers, feed)
+	}
+	if a.inspector != nil {
+		a.inspector.Attach(o, traffic)
+	}
 }
 
 // finish sends the last events of work that ended with err. On a terminal, the live

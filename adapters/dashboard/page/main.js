@@ -1,9 +1,11 @@
 import { show } from "./canvas.js";
 import { Chart } from "./chart.js";
+import { Inspector } from "./inspector.js";
 import { MapView } from "./map.js";
 
 const $ = (id) => document.getElementById(id);
 const map = new MapView();
+const inspector = new Inspector(map);
 const delivery = new Chart($("delivery"), "distance (m)");
 const load = new Chart($("load"), "simulated time (s)");
 
@@ -30,14 +32,15 @@ function showStatus(text) {
   $("status").className = text;
 }
 
-function showNumbers() {
+function showNumbers(inspection) {
   const { status, step, progress, nodes } = latest;
   const over = status && status.status !== "running";
   const summary = over && latest.summary?.started === status.started ? latest.summary : null;
   const totals = summary ?? step ?? {};
   const time = summary?.simulated_s ?? step?.time_s;
   const [done, total] = progress ? [progress.done, progress.total] : [time, status?.duration_s];
-  showStatus(status?.status ?? "waiting for a run");
+  const paused = inspection?.paused_s === time && time !== undefined; // the events of that instant have come
+  showStatus(paused ? "paused" : (status?.status ?? "waiting for a run"));
   $("progress").value = status?.status === "complete" ? 1 : (total > 0 && done / total) || 0;
   $("clock").textContent = progress
     ? `${show(done)} of ${show(total)} runs`
@@ -62,13 +65,15 @@ function showState(state) {
   if (fresh) {
     [latest, history] = [{}, []];
     map.clear();
+    inspector.clear();
   }
   Object.assign(latest, events);
   history = state.history ?? history;
   if (events.map) map.setMap(events.map);
   if (events.nodes) map.setNodes(events.nodes);
   showRuns(state);
-  showNumbers();
+  showNumbers(state.inspection);
+  inspector.show(state.inspection, latest.status?.status === "running");
   if (fresh || events.step || events.delivery) showCharts();
 }
 
@@ -76,7 +81,10 @@ const poller = new Worker("poll.js", { type: "module" });
 poller.onmessage = ({ data: state }) => {
   requestAnimationFrame(() => poller.postMessage(wanted)); // a hidden tab asks for nothing
   if (state) showState(state);
-  else if ((latest.status?.status ?? "running") === "running") showStatus("disconnected");
+  else if ((latest.status?.status ?? "running") === "running") {
+    showStatus("disconnected");
+    $("controls").hidden = true;
+  }
 };
 $("runs").onchange = () => {
   chosen = wanted = $("runs").value;

@@ -1,13 +1,17 @@
 import { Bounds, Camera } from "./camera.js";
 import { roundUp, show } from "./canvas.js";
 import { Ground } from "./ground.js";
+import { Overlay } from "./overlay.js";
 import { RAMP, Traffic } from "./traffic.js";
 
 const $ = (id) => document.getElementById(id);
+const LONGEST_CLICK = 5; // pixels that the pointer may move; more is a drag
 
 // MapView joins the layers of the map with its controls.
 export class MapView {
+  onchoose = () => {}; // takes the id of the node that was clicked, or "" for none
   #ground = new Ground($("ground"));
+  #overlay = new Overlay($("overlay"));
   #traffic = new Traffic($("traffic"));
   #camera = new Camera($("traffic"), () => this.#moved());
   #bounds = new Bounds();
@@ -22,6 +26,15 @@ export class MapView {
     $("colouring").onchange = () => this.#recolour();
     $("traffic").onpointermove = (e) => this.#point(e.buttons ? null : [e.offsetX, e.offsetY]);
     $("traffic").onpointerleave = () => this.#point(null);
+    let pressed = [0, 0];
+    $("traffic").onpointerdown = (e) => (pressed = [e.offsetX, e.offsetY]);
+    $("traffic").onclick = ({ offsetX: x, offsetY: y }) => {
+      if (Math.hypot(x - pressed[0], y - pressed[1]) <= LONGEST_CLICK) this.onchoose(this.#traffic.idAt(x, y, this.#camera.projection()));
+    };
+    $("traffic").onkeydown = (e) => {
+      const projection = this.#camera.projection();
+      if (e.key === "Enter") this.onchoose(this.#traffic.idAt(projection.width / 2, projection.height / 2, projection, Infinity));
+    };
     new ResizeObserver(() => this.#reframe()).observe($("map"));
     this.#recolour();
   }
@@ -30,6 +43,7 @@ export class MapView {
     this.#bounds = new Bounds();
     this.#camera.steered = false;
     this.#traffic.clear();
+    this.setSignals([]);
     this.setMap({});
   }
 
@@ -42,6 +56,26 @@ export class MapView {
     this.#traffic.update(nodes);
     if (nodes.x.reduce((grew, x, i) => this.#bounds.cover(x, nodes.y[i]) || grew, false)) this.#reframe();
     this.#redraw();
+  }
+
+  setSignals(signals) {
+    this.#overlay.signals = signals;
+    this.#redraw();
+  }
+
+  setColours(colours) {
+    if (colours !== this.#overlay.colours) this.#redraw();
+    this.#overlay.colours = colours;
+  }
+
+  setHearing(chosen, hearing) {
+    Object.assign(this.#overlay, { chosen, hearing });
+    this.#traffic.colourByHearing(chosen, this.has(chosen) ? hearing : null);
+    this.#redraw();
+  }
+
+  has(id) {
+    return Boolean(this.#traffic.placeOf(id));
   }
 
   #recolour() {
@@ -75,6 +109,7 @@ export class MapView {
       this.#scheduled = false;
       const projection = this.#camera.projection();
       if (this.#traffic.draw(projection)) this.#redraw();
+      this.#overlay.draw(projection, (id) => this.#traffic.placeOf(id));
       this.#label(projection);
     });
   }
@@ -85,6 +120,7 @@ export class MapView {
     };
     const [least, most] = this.#traffic.legend() ?? ["", ""];
     $("legend").hidden = !most;
+    $("colouring").hidden = this.#traffic.showsHearing();
     write("least", least);
     write("most", most);
     const tip = this.#pointer ? this.#traffic.describe(...this.#pointer, projection) : "";

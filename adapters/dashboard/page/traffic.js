@@ -1,11 +1,13 @@
 import { blank, roundUp, show } from "./canvas.js";
 import { paintDrawings } from "./drawings.js";
+import { OUTCOMES, UNCOUNTED } from "./outcomes.js";
 
 // RAMP is the lighter part of viridis, which rises evenly under colour blindness too.
 export const RAMP = ["#5b6fd6", "#2c9fb3", "#5ec962", "#fde725"];
 const SHADES = 24;
 const UNKNOWN = "#9aa7b8";
-const COLOURS = [...Array.from({ length: SHADES }, (_, n) => blend(n / (SHADES - 1))), UNKNOWN];
+const CHOSEN = "#ffffff";
+const SHADE_COLOURS = Array.from({ length: SHADES }, (_, n) => blend(n / (SHADES - 1)));
 const UNITS = { busy: "% busy", power: "dBm", period: "ms" };
 const LONGEST_GLIDE_S = 3; // of simulated time; across a longer gap a straight line would leave the road
 const MOST_ARROWS = 2000; // more vehicles in view are drawn as squares, which is faster
@@ -24,7 +26,10 @@ export class Traffic {
   #canvas;
   #metric = "busy";
   #range = null; // of the colours; it only widens, so that they keep their meaning
-  #byShade = [];
+  #byColour = new Map(); // the indexes of the nodes that have each
+  #chosen = "";
+  #receivers = null; // of the chosen node's frame, by id
+  #indexOf = null; // by id, once it is needed
   #from = null; // where the glide starts
   #began = 0;
   #lasts = 1;
@@ -34,8 +39,8 @@ export class Traffic {
   }
 
   clear() {
-    this.nodes = this.#range = null;
-    this.#byShade = [];
+    this.nodes = this.#range = this.#indexOf = null;
+    this.#byColour = new Map();
   }
 
   update(nodes) {
@@ -53,6 +58,7 @@ export class Traffic {
     this.#began = now;
     this.#from = from;
     this.nodes = nodes;
+    this.#indexOf = null;
     this.#shade();
   }
 
@@ -62,9 +68,20 @@ export class Traffic {
     if (this.nodes) this.#shade();
   }
 
+  // colourByHearing colours the nodes by what became of a frame of the chosen one, until hearing is null.
+  colourByHearing(chosen, hearing) {
+    this.#chosen = chosen;
+    this.#receivers = hearing && new Map(hearing.receivers.map((receiver) => [receiver.id, receiver]));
+    if (this.nodes) this.#shade();
+  }
+
+  showsHearing() {
+    return Boolean(this.#receivers);
+  }
+
   // legend returns the labels of the ramp's ends, or null.
   legend() {
-    return this.#range && [show(this.#range.least, 1), show(this.#range.most, 1, UNITS[this.#metric])];
+    return this.showsHearing() || !this.#range ? null : [show(this.#range.least, 1), show(this.#range.most, 1, UNITS[this.#metric])];
   }
 
   #shade() {
@@ -80,10 +97,13 @@ export class Traffic {
       this.#range = { least, most: Math.max(least + step, Math.ceil(most / step) * step) };
     }
     ({ least, most } = this.#range ?? {});
-    this.#byShade = COLOURS.map(() => []);
-    values.forEach((value, i) => {
-      const shade = Math.round(((SHADES - 1) * (value - least)) / (most - least));
-      (this.#byShade[shade] ?? this.#byShade[SHADES]).push(i);
+    const byValue = (i) => SHADE_COLOURS[Math.round(((SHADES - 1) * (values[i] - least)) / (most - least))] ?? UNKNOWN;
+    const byOutcome = (id) => (id === this.#chosen ? CHOSEN : (OUTCOMES[this.#receivers.get(id)?.outcome]?.[0] ?? UNCOUNTED));
+    this.#byColour = new Map(SHADE_COLOURS.map((colour) => [colour, []])); // the highest values are drawn last
+    this.nodes.ids.forEach((id, i) => {
+      const colour = this.#receivers ? byOutcome(id) : byValue(i);
+      if (!this.#byColour.has(colour)) this.#byColour.set(colour, []);
+      this.#byColour.get(colour).push(i);
     });
   }
 
@@ -109,8 +129,8 @@ export class Traffic {
     const side = Math.min(5, Math.max(2.5, 3 * scale));
     const arrows = shown <= (scale > 0.7 ? MOST_ARROWS : MOST_ARROWS / 10); // from afar, many would hide one another
 
-    this.#byShade.forEach((members, shade) => {
-      c.fillStyle = COLOURS[shade];
+    this.#byColour.forEach((members, colour) => {
+      c.fillStyle = colour;
       c.beginPath();
       for (const i of members) {
         const x = left + scale * (fromX[i] + along * (toX[i] - fromX[i]));
@@ -132,20 +152,40 @@ export class Traffic {
     return along < 1;
   }
 
-  // describe returns some lines on the vehicle nearest to a pixel, or "" if none is near.
-  describe(atX, atY, { scale, left, top }) {
-    const n = this.nodes;
+  // placeOf returns where a node is drawn, or null if there is none of that id.
+  placeOf(id) {
+    if (!id || !this.nodes) return null;
+    this.#indexOf ??= new Map(this.nodes.ids.map((each, i) => [each, i]));
+    return this.#indexOf.has(id) ? this.#place(this.#indexOf.get(id), this.#along(performance.now())) : null;
+  }
+
+  // nearest returns the index of the node nearest to a pixel, or -1 if none is within so many pixels.
+  #nearest(atX, atY, { scale, left, top }, within = Math.max(12, (CAR_M * scale) / 2)) {
     const along = this.#along(performance.now());
-    let [best, reach] = [-1, Math.max(12, (CAR_M * scale) / 2)];
-    n?.ids.forEach((_, i) => {
+    let [best, reach] = [-1, within];
+    this.nodes?.ids.forEach((_, i) => {
       const [x, y] = this.#place(i, along);
       const away = Math.hypot(left + scale * x - atX, top - scale * y - atY);
       if (away < reach) [best, reach] = [i, away];
     });
+    return best;
+  }
+
+  // idAt returns the id of the node nearest to a pixel, or "" if none is near.
+  idAt(atX, atY, projection, within) {
+    return this.nodes?.ids[this.#nearest(atX, atY, projection, within)] ?? "";
+  }
+
+  // describe returns some lines on the vehicle nearest to a pixel, or "" if none is near.
+  describe(atX, atY, projection) {
+    const [n, best] = [this.nodes, this.#nearest(atX, atY, projection)];
     if (best < 0) return "";
+    const receiver = this.#receivers?.get(n.ids[best]);
+    const level = receiver?.signal_dbm === undefined ? "" : `, ${show(receiver.signal_dbm, 1, "dBm")}`;
+    const hearing = receiver ? [`${show(receiver.distance_m, 0, "m")} from ${this.#chosen}${level}`, OUTCOMES[receiver.outcome]?.[1]] : [];
     return [
       n.ids[best], `${show(n.speed[best], 0, "km/h")}, ${show(n.busy[best], 1, "% busy")}`,
-      `${show(n.power[best], 1, "dBm")} every ${show(n.period[best], 0, "ms")}`,
+      `${show(n.power[best], 1, "dBm")} every ${show(n.period[best], 0, "ms")}`, ...hearing,
     ].join("\n");
   }
 }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/output/folder"
-	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
 	"github.com/v2xbridge/v2xbridge/results"
 )
@@ -26,9 +25,7 @@ type Logs struct {
 	files      []*file
 	err        error
 
-	count   int64            // frames so far
-	byBlock []*network.Heard // of the present frame
-	near    []int
+	count int64 // frames so far
 }
 
 // New returns the logs of a scenario, or nil if it asks for none.

@@ -5,8 +5,6 @@ import (
 	"math/bits"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
-	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
-	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -59,7 +57,7 @@ func (l *Logs) frameRow(f engine.Frame) frameRow {
 		Frame: l.count, Sender: f.Sender.ID, Kind: kind(f, m),
 		Bytes: int64(f.Frame.Bytes), Rate: float64(f.Frame.Rate), Power: hundredths(float64(f.Frame.Power)),
 	}
-	if view, index := place(f); index >= 0 {
+	if view, index := f.Place(); index >= 0 {
 		at := view.Pos(index)
 		row.X, row.Y = new(hundredths(at.X)), new(hundredths(at.Y))
 	}
@@ -73,15 +71,6 @@ func (l *Logs) frameRow(f engine.Frame) frameRow {
 		row.Received += int64(bits.OnesCount64(f.Heard[i].Fates[network.Received]))
 	}
 	return row
-}
-
-// place returns the instant and the index that distances are measured from: those of
-// the message's birth, as in the metrics, or else the present ones. The index may be −1.
-func place(f engine.Frame) (*spatial.View, int) {
-	if f.Birth != nil {
-		return f.Birth.View, int(f.Birth.Index)
-	}
-	return f.Present, f.Sender.Index
 }
 
 // receptionRow is what became of a frame at one node.
@@ -99,65 +88,26 @@ func (r receptionRow) cells(c *cells) {
 	c.whole(r.Frame).optional(&r.Time).text(r.Sender).text(r.Receiver).optional(&r.Distance, r.Signal).text(r.Outcome)
 }
 
-// outcomes are the columns of pdr.csv, by fate.
-var outcomes = [network.FateCount]string{
-	network.Received: "received", network.Faded: "lost_too_weak",
-	network.Sending: "lost_receiver_sending", network.Locked: "lost_receiver_locked",
-	network.Hidden: "lost_interference_hidden", network.Sensed: "lost_interference_sensed",
-}
-
 func (l *Logs) addReceptions(f engine.Frame) {
-	view, index := place(f)
-	if index < 0 {
-		return
+	for r := range f.Receptions(l.reach, l.compatible) {
+		l.receptions.add(receptionRow{
+			Frame: l.count, Time: *seconds(f.End), Sender: f.Sender.ID, Receiver: r.Node.ID,
+			Distance: r.Distance, Signal: level(r.Milliwatts), Outcome: r.Outcome,
+		})
 	}
-	l.byBlock = append(l.byBlock[:0], make([]*network.Heard, len(f.Present.Blocks))...)
-	for i := range f.Heard {
-		l.byBlock[f.Heard[i].Block] = &f.Heard[i]
-	}
-	var (
-		distances simd.Floats
-		bins      simd.Words
-	)
-	around := simd.Bins{Bin: l.reach, Range: l.reach}
-	around.X, around.Y = view.Local(index)
-	l.near = view.Near(l.near[:0], around.X, around.Y, around.Range)
-	for _, i := range l.near {
-		block := &view.Blocks[i]
-		for lane := range simd.Each(block.Live & simd.Measure(&distances, &bins, &block.X, &block.Y, &around)) {
-			node := view.Nodes[i*simd.Lanes+lane]
-			if node == f.Sender {
-				continue
-			}
-			// Rounding down keeps a distance in its bin.
-			row := receptionRow{Frame: l.count, Time: *seconds(f.End), Sender: f.Sender.ID, Receiver: node.ID, Distance: math.Floor(100*float64(distances[lane])) / 100}
-			if row.Outcome = "lost_queue"; !f.Dropped {
-				row.Outcome, row.Signal = l.outcome(view.Layout.Follow(i*simd.Lanes+lane, f.Present.Layout))
-			}
-			if l.compatible != nil && !l.compatible[f.Sender.Group][node.Group] {
-				row.Outcome = "incompatible"
-			}
-			l.receptions.add(row)
-		}
-	}
-}
-
-// outcome returns what became of the present frame at an index of the present layout, which is −1 if that lacks the node.
-func (l *Logs) outcome(index int) (string, *float64) {
-	if i, lane := simd.Split(index); index >= 0 && l.byBlock[i] != nil {
-		for fate, set := range l.byBlock[i].Fates {
-			if simd.Has(set, lane) {
-				return outcomes[fate], signal(l.byBlock[i], lane)
-			}
-		}
-	}
-	return outcomes[network.Faded], nil
 }
 
 // signal returns a lane's level in dBm, or nil if the network does not tell.
 func signal(h *network.Heard, lane int) *float64 {
-	if h.Power == nil || !(h.Power[lane] > 0) {
+	if h.Power == nil {
 		return nil
 	}
-	return new(hundredths(10 * math.Log10(float64(h.Power[lane]))))
+	return level(h.Power[lane])
+}
+
+func level(milliwatts float32) *float64 {
+	if !(milliwatts > 0) {
+		return nil
+	}
+	return new(hundredths(10 * math.Log10(float64(milliwatts))))
 }

@@ -26,6 +26,9 @@ const refreshEvery = 500 * time.Millisecond
 
 // Feed is an engine.Observer that sends a run's events.
 type Feed struct {
+	// StopsAt, unless nil, tells the times at which the run will pause. Their nodes are always sent.
+	StopsAt func(sim.Time) bool
+
 	send func(Event)
 	warn func(string)
 
@@ -115,8 +118,10 @@ func (f *Feed) Start(s engine.Start) error {
 
 // WantsNodes implements engine.NodeObserver. The last step is always wanted.
 func (f *Feed) WantsNodes(now sim.Time) bool {
-	return f.due(&f.nodes) || f.nodes.every > 0 && now == f.duration
+	return f.due(&f.nodes) || f.nodes.every > 0 && now == f.duration || f.pausesAt(now)
 }
+
+func (f *Feed) pausesAt(now sim.Time) bool { return f.StopsAt != nil && f.StopsAt(now) }
 
 // Step implements engine.Observer.
 func (f *Feed) Step(s engine.Step) {
@@ -126,7 +131,7 @@ func (f *Feed) Step(s engine.Step) {
 		FramesSent: new(uint64(s.FramesSent)), FramesReceived: new(uint64(s.FramesReceived)),
 		ChannelBusyRatio: rounded(s.BusyRatio, 1e6), Pdr: rounded(s.PDR, 1e6),
 	})
-	if f.due(&f.delivery) {
+	if f.due(&f.delivery) || f.pausesAt(s.Time) {
 		f.sendDelivery(s.Curve())
 	}
 	if s.States != nil && f.WantsNodes(s.Time) {

@@ -39,7 +39,8 @@ type Options struct {
 	Realtime  bool // run no faster than the wall clock
 	Trial     bool // stop with ErrTrialOver after the first moments
 	Observers []Observer
-	Warn      func(string) // may be nil
+	Services  []OpenService // that only watch; they come after the run's own
+	Warn      func(string)  // may be nil
 	// Mobility, unless nil, stands in for the scenario's: a recording of it, say.
 	Mobility mobility.Model
 }
@@ -48,7 +49,7 @@ type Options struct {
 type Outcome struct {
 	*results.Run
 	Mobility mobility.Info
-	Elapsed  time.Duration // from the first event to the last metric, without start-up
+	Elapsed  time.Duration // from the first event to the last metric, without start-up and pauses
 }
 
 type run struct {
@@ -71,7 +72,8 @@ type run struct {
 
 	followers      []Follower
 	frameObservers []FrameObserver
-	wallZero       time.Time // when a paced run's clock read 0
+	wallZero       time.Time     // when a paced run's clock read 0
+	paused         time.Duration // of wall time
 
 	end, sampled sim.Time
 	population
@@ -95,7 +97,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options, services ...OpenS
 	r := &run{ctx: ctx, scenario: s, options: o, groups: s.AllGroups(), radios: s.NetworkSettings(), key: sim.Key(s.Seed), end: math.MaxInt64}
 	r.census = newCensus(s, r.groups)
 	r.world = spatial.New(&r.clock)
-	if err := r.open(services); err != nil {
+	if err := r.open(slices.Concat(services, o.Services)); err != nil {
 		return nil, err
 	}
 	began := time.Now()
@@ -103,7 +105,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options, services ...OpenS
 	r.recorder.Distinguish(r.radios.Compatibility())
 	err := r.simulate()
 	err = r.finish(err)
-	return &Outcome{Run: &r.result, Mobility: r.info, Elapsed: time.Since(began)}, err
+	return &Outcome{Run: &r.result, Mobility: r.info, Elapsed: time.Since(began) - r.paused}, err
 }
 
 func (r *run) open(services []OpenService) (err error) {
@@ -256,6 +258,13 @@ func (r *run) pace(to sim.Time) {
 		if live, ok := s.(Live); ok {
 			live.Pacing(r.wallZero)
 		}
+	}
+}
+
+// discountPause keeps a pause out of the run's time, so that a paced run does not hurry afterwards.
+func (r *run) discountPause(lasted time.Duration) {
+	if r.paused += lasted; !r.wallZero.IsZero() {
+		r.wallZero = r.wallZero.Add(lasted)
 	}
 }
 

@@ -68,6 +68,8 @@ type Env struct {
 	End func()
 	// Ended reports whether the clock has reached the end of the run.
 	Ended func() bool
+	// Paused tells for how long Service.Advanced has held the run up on purpose.
+	Paused func(time.Duration)
 }
 
 // Hooks are a service's part in one node. Any of them may be nil.
@@ -102,7 +104,7 @@ func (r *run) openServices(services []OpenService) error {
 		Context: r.ctx, Scenario: r.scenario, Clock: &r.clock, World: r.world, Mobility: r.source, Map: r.info.Map,
 		Realtime: r.options.Realtime, Trial: r.options.Trial,
 		Note: r.note, Warn: r.options.Warn, Fail: func(err error) { r.fault = cmp.Or(r.fault, err) },
-		End: func() { r.end = r.clock.Now() }, Ended: func() bool { return r.clock.Now() >= r.end },
+		End: func() { r.end = r.clock.Now() }, Ended: func() bool { return r.clock.Now() >= r.end }, Paused: r.discountPause,
 	}
 	for _, open := range services {
 		s, err := open(env)

@@ -1,0 +1,62 @@
+import { blank, colour } from "./canvas.js";
+import { OUTCOMES } from "./outcomes.js";
+
+// The colours of SUMO's letters. Red also has the thickest line, for those who cannot tell it from green.
+const SIGNALS = [["Ggs", "#2fd671", 0.6], ["yYu", "#ffc933", 1], ["r", "#ff4545", 1], ["oO", "#77839a", 0.6]];
+const BAR_M = 1.4;
+const MOST_LINKS = 600; // more lines would hide the map
+
+// Overlay draws the traffic lights, and lines from the chosen node to those that heard it.
+export class Overlay {
+  signals = []; // the ends of each one's part of a stop line
+  colours = ""; // a letter for each signal
+  chosen = "";
+  hearing = null;
+  #canvas;
+
+  constructor(canvas) {
+    this.#canvas = canvas;
+  }
+
+  // draw takes a function that gives a node's place by its id, or nothing if the node has left.
+  draw({ scale, left, top }, placeOf) {
+    const c = blank(this.#canvas);
+    const pixel = (x, y) => [left + scale * x, top - scale * y];
+    const from = placeOf(this.chosen);
+    if (from) this.#drawHearing(c, pixel(...from), scale, (id) => placeOf(id) && pixel(...placeOf(id)));
+
+    c.lineCap = scale < 2 ? "square" : "butt"; // from afar, a bar would be too short to see
+    for (const [letters, paint, thickness] of SIGNALS) {
+      Object.assign(c, { strokeStyle: paint, lineWidth: thickness * Math.max(3.5, BAR_M * scale) });
+      c.beginPath();
+      this.signals.forEach(([x0, y0, x1, y1], i) => {
+        if (!letters.includes(this.colours[i])) return;
+        c.moveTo(...pixel(x0, y0));
+        c.lineTo(...pixel(x1, y1));
+      });
+      c.stroke();
+    }
+  }
+
+  #drawHearing(c, from, scale, pixelOf) {
+    const circle = (radius, style) => {
+      c.save();
+      Object.assign(c, style);
+      c.beginPath();
+      c.arc(...from, radius, 0, 2 * Math.PI);
+      c.stroke();
+      c.restore();
+    };
+    const heard = this.hearing?.receivers.filter(({ outcome }) => outcome === "received") ?? [];
+    Object.assign(c, { strokeStyle: OUTCOMES.received[0], lineWidth: 1, globalAlpha: 0.3 });
+    c.beginPath();
+    for (const to of heard.length > MOST_LINKS ? [] : heard.map(({ id }) => pixelOf(id)).filter(Boolean)) {
+      c.moveTo(...from);
+      c.lineTo(...to);
+    }
+    c.stroke();
+    c.globalAlpha = 1;
+    if (this.hearing) circle(this.hearing.range_m * scale, { strokeStyle: colour("quiet"), globalAlpha: 0.5 });
+    circle(Math.max(10, 4 * scale), { strokeStyle: colour("text"), lineWidth: 2 });
+  }
+}

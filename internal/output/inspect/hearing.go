@@ -1,0 +1,92 @@
+package inspect
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
+	"github.com/v2xbridge/v2xbridge/internal/radio/geometry"
+	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/phy"
+	"github.com/v2xbridge/v2xbridge/phy/propagation"
+)
+
+// behindBuilding is a case of what the metrics count as too weak.
+const behindBuilding = "lost_behind_building"
+
+// Hearing is what became of one frame at the nodes within results.range_m.
+type Hearing struct {
+	TimeS     float64    `json:"time_s"` // of the frame's end
+	RangeM    float64    `json:"range_m"`
+	Receivers []Receiver `json:"receivers"`
+}
+
+// Receiver is one node of a Hearing.
+type Receiver struct {
+	ID        string   `json:"id"`
+	DistanceM float64  `json:"distance_m"`
+	SignalDBm *float64 `json:"signal_dbm,omitempty"`
+	Outcome   string   `json:"outcome"` // as in receptions.csv, or behindBuilding
+}
+
+// keptFrame is explained only if a page asks, and then on that page's goroutine.
+type keptFrame struct{ hearing func() *Hearing }
+
+// explainer says why nodes did not hear a frame.
+type explainer struct {
+	reach      float64
+	compatible [][]bool
+	buildings  func() *geometry.Buildings // nil unless the map has some, and they weaken signals
+}
+
+func newExplainer(env *engine.Env) *explainer {
+	radios := env.Scenario.NetworkSettings()
+	blocks := slices.ContainsFunc(radios.Obstacles, func(o propagation.Obstacle) bool { return radios.Name(o) == "buildings" })
+	outlines := func() *geometry.Buildings { return nil }
+	if blocks && env.Map != nil {
+		if m, err := env.Map(); err == nil && m != nil { // the network has loaded it already
+			outlines = sync.OnceValue(func() *geometry.Buildings { return geometry.NewBuildings(m.Buildings) })
+		}
+	}
+	return &explainer{reach: env.Scenario.Results.Range, compatible: radios.Compatibility(), buildings: outlines}
+}
+
+// keep copies what the network will reuse. It returns nil for a MAC's control frame.
+func (e *explainer) keep(f engine.Frame) *keptFrame {
+	if _, carries := f.Frame.Payload.(*mac.Message); !carries {
+		return nil
+	}
+	view, index := f.Place()
+	report := *f.Report
+	report.Frame, report.Heard = phy.Frame{}, nil
+	for _, h := range f.Heard {
+		if h.Any() == 0 {
+			continue
+		}
+		if h.Power != nil {
+			h.Power = new(*h.Power)
+		}
+		report.Heard = append(report.Heard, h)
+	}
+	f.Report, f.Birth = &report, &metrics.Birth{View: view, Index: int32(index)}
+	return &keptFrame{sync.OnceValue(func() *Hearing { return e.explain(f) })}
+}
+
+func (e *explainer) explain(f engine.Frame) *Hearing {
+	h := &Hearing{TimeS: f.End.Seconds(), RangeM: e.reach, Receivers: []Receiver{}}
+	view, index := f.Place()
+	buildings := e.buildings()
+	for r := range f.Receptions(float32(e.reach), e.compatible) {
+		receiver := Receiver{ID: r.Node.ID, DistanceM: r.Distance, Outcome: r.Outcome}
+		if level := 10 * math.Log10(float64(r.Milliwatts)); r.Milliwatts > 0 && !math.IsInf(level, 0) {
+			receiver.SignalDBm = new(math.Round(100*level) / 100)
+		}
+		if r.Outcome == engine.TooWeak && buildings != nil && buildings.Block(view.Pos(index), view.Pos(r.Index)) {
+			receiver.Outcome = behindBuilding
+		}
+		h.Receivers = append(h.Receivers, receiver)
+	}
+	return h
+}
