@@ -73,6 +73,32 @@ def test_observations_of_three_nodes():
     assert (c.period_s, b.power_dbm) == pytest.approx((0.02, -20))
 
 
+def test_ages_and_neighbours_are_those_of_the_receptions():
+    """The traffic mixes, so that the run numbers its nodes anew several times."""
+    settings = {"duration": "5s", "mobility.vehicles": 100, "results.range_m": 200}
+    made, places = np.full((100, 100), -np.inf), []
+
+    class Logger(v2x.BatchApp):
+        ports = (v2x.BEACONS,)
+
+        def step(self, batch):
+            made[batch.receptions.sender, batch.receptions.receiver] = batch.receptions.sent
+            places.append(batch.nodes.x + 1j * batch.nodes.y)
+
+    v2x.run("highway", settings, apps=[Logger])
+    near = (abs(places[-1] - places[-1][:, None]) < 200) & ~np.eye(100, dtype=bool)
+    ages = np.minimum(5 - made, 2) * near
+    env = ParallelBeaconEnv("highway", settings)
+    env.reset(seed=1)
+    while env.agents:
+        observations = env.step({})[0]
+    seen = Observation(*np.array(list(observations.values())).T)
+    assert list(seen.neighbours) == list((made >= 4).sum(axis=0))
+    # The radio's positions may be some centimetres old, which moves a rare pair across the edge of the range.
+    assert np.isclose(seen.age_s, ages.sum(axis=1) / near.sum(axis=1)).mean() > 0.9
+    assert np.isclose(seen.neighbour_age_s, ages.sum(axis=0) / near.sum(axis=0)).mean() > 0.9
+
+
 def test_an_early_end_is_no_failure():
     env = BeaconEnv("highway", SMALL, terminate=lambda seen: seen.period_s > 0.5)
     *_, (_, _, terminated, truncated, info) = episode(env, 1, [1, 1])

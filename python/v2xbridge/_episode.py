@@ -33,11 +33,16 @@ class Episode:
     time: float
     last: bool
 
-    def __init__(self, scenario: PathLike, settings: Mapping[str, object], binary: PathLike | None) -> None:
+    def __init__(
+        self, scenario: PathLike, settings: Mapping[str, object], binary: PathLike | None, *, quiet: bool
+    ) -> None:
         flags = [set_flag(key, value) for key, value in settings.items()]
+        if quiet:
+            flags.append("--log-level=error")
         self._process = Process(binary, "embedded", "--control", "--threads=1", *flags, "--", os.fspath(scenario))
         self._abandon = weakref.finalize(self, self._process.interrupt)
         self._connection: Connection | None = None
+        self._stopped = False
         self._exchange(None)
 
     def advance(self, period_s: ArrayLike, power_dbm: ArrayLike, wait_ns: int) -> None:
@@ -66,11 +71,17 @@ class Episode:
         self.joined = {arrival.node: arrival.id for arrival in observations.joined}
         self.time, self.last = observations.time_ns / 1e9, observations.last
 
-    def end(self) -> dict[str, Any]:
-        """Ends the run, which counts as complete, and returns its summary."""
-        if self._abandon.alive and self._connection is not None:
-            with contextlib.suppress(Disconnected):  # _wait raises the cause
+    def stop(self) -> None:
+        """Tells the run to end, which counts as complete."""
+        if self._abandon.alive and self._connection is not None and not self._stopped:
+            self._stopped = True
+            with contextlib.suppress(Disconnected):  # end raises the cause
                 self._connection.write(pb.FromPeer(decisions=pb.Decisions(end=True)))
+
+    def end(self) -> dict[str, Any]:
+        """Stops the run, waits for it, and returns its summary."""
+        self.stop()
+        if self._abandon.alive:
             self._wait()
         return self._process.summary or {}
 

@@ -107,11 +107,16 @@ class _Beacons:
         """Ends the episode, if one is under way."""
         self._end()
 
-    def _begin(self, seed: int | None, random: np.random.Generator) -> Episode:
-        self._end()
+    def _begin(self, seed: int | None, random: np.random.Generator, *, quiet: bool = False) -> Episode:
         if seed is None:
             seed = int(random.integers(2**31))
-        self._episode, self._delivery = Episode(self._scenario, {**self._settings, "seed": seed}, self._binary), 0.0
+        if self._episode is not None:
+            self._episode.stop()  # it finishes while the next one starts
+        try:
+            episode = Episode(self._scenario, {**self._settings, "seed": seed}, self._binary, quiet=quiet)
+        finally:
+            self._end()
+        self._episode, self._delivery = episode, 0.0
         if self._episode.last:
             self._end()
             raise ValueError("the scenario ends before the first step, at 0.1 s")
@@ -201,7 +206,7 @@ class BeaconEnv(_Beacons, gymnasium.Env[Vector, Vector]):
 class ParallelBeaconEnv(_Beacons, pettingzoo.ParallelEnv[str, Vector, Vector]):
     """Each node that sends beacons is an agent, under its own id, with its own observation and reward.
 
-    Agents come and go with the traffic, and possible_agents lists those seen so far. An agent
+    Agents come and go with the traffic, and possible_agents lists the episode's so far. An agent
     that is given no action keeps its beacons as they are. Steps with no agent at all are skipped.
     """
 
@@ -212,9 +217,7 @@ class ParallelBeaconEnv(_Beacons, pettingzoo.ParallelEnv[str, Vector, Vector]):
         super().__init__(*arguments, **options)
         self._random, _ = np_random()
         self._spaces: dict[str, tuple[Space[Any], Space[Any]]] = {}
-        self._known: set[str] = set()
-        self.possible_agents: list[str] = []
-        self._start(1)  # to learn the first agents
+        self._start(1, quiet=True)  # to learn the first agents
         self._end()
         self.agents: list[str] = []
 
@@ -239,13 +242,14 @@ class ParallelBeaconEnv(_Beacons, pettingzoo.ParallelEnv[str, Vector, Vector]):
             agent: {"time_s": time} for agent in self.agents
         }
 
-    def _start(self, seed: int | None) -> None:
+    def _start(self, seed: int | None, *, quiet: bool = False) -> None:
+        self.possible_agents: list[str] = []
         self._names: dict[int, str] = {}
         self._taken: set[str] = set()
         self._numbers = np.empty(0, np.uint32)
         self._seen = np.empty((0, len(Observation._fields)))
         self.agents = []
-        episode = self._begin(seed, self._random)
+        episode = self._begin(seed, self._random, quiet=quiet)
         self._observe(episode)
         if episode.last:
             self._end()
@@ -260,9 +264,7 @@ class ParallelBeaconEnv(_Beacons, pettingzoo.ParallelEnv[str, Vector, Vector]):
                 name += "'"
             self._taken.add(name)
             self._names[number] = name
-            if name not in self._known:
-                self._known.add(name)
-                self.possible_agents.append(name)
+            self.possible_agents.append(name)
         numbers, columns = episode.rows["node"], _columns(episode.rows)
         stayed = slice(None)
         if not np.array_equal(numbers, self._numbers):

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"regexp"
 	"slices"
+	"sync"
 
 	"github.com/v2xbridge/v2xbridge/app"
 	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
@@ -171,8 +172,8 @@ func checkSharedMAC(groups []Group, at int) error {
 	return nil
 }
 
-// viewName keeps a view's name safe as part of a file's name.
-var viewName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_-]{0,63}$`)
+// viewName keeps a view's name safe as part of a file's name. It is slow to compile, and few runs need it.
+var viewName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[\pL\pN_][\pL\pN_-]{0,63}$`) })
 
 func (s *Scenario) checkResults() error {
 	if len(s.Results.Views) > limits.Groups {
@@ -183,7 +184,7 @@ func (s *Scenario) checkResults() error {
 	}
 	for i, v := range s.Results.Views {
 		key := fmt.Sprintf("results.views.%d", i)
-		if !viewName.MatchString(v.Name) || slices.ContainsFunc(s.Results.Views[:i], func(o View) bool { return o.Name == v.Name }) {
+		if !viewName().MatchString(v.Name) || slices.ContainsFunc(s.Results.Views[:i], func(o View) bool { return o.Name == v.Name }) {
 			return settings.Errorf(key+".name", "a view needs a name of its own, made of letters, digits, _ and -")
 		}
 		if err := s.checkSelection(&v.Settings, key); err != nil {

@@ -1,8 +1,6 @@
 package apps
 
 import (
-	"math"
-
 	"github.com/v2xbridge/v2xbridge/app"
 	"github.com/v2xbridge/v2xbridge/internal/run/beacon"
 	"github.com/v2xbridge/v2xbridge/mac"
@@ -47,14 +45,6 @@ func (h *host) notify(m *mac.Message, signal phy.Signal) {
 		}
 		l.receive(r)
 	}
-}
-
-// decibels returns NaN for 0, which stands for a ratio that is not known.
-func decibels(ratio float32) float64 {
-	if ratio == 0 {
-		return math.NaN()
-	}
-	return 10 * math.Log10(float64(ratio))
 }
 
 func (h *host) Broadcast(port uint16, bytes int, payload any) {

@@ -49,7 +49,7 @@ func Open(env *engine.Env) (engine.Service, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &service{Env: env, peer: session, meter: meter{reach: float32(env.Scenario.Results.Range)}}, nil
+	return &service{Env: env, peer: session, meter: meter{reach: float32(env.Scenario.Results.Range), sends: map[mac.Address]int{}}}, nil
 }
 
 type service struct {
@@ -66,10 +66,9 @@ type service struct {
 type node struct{ *engine.Station }
 
 func (v *service) Equip(s *engine.Station) {
-	sends := s.Group().SendsBeacons()
-	if v.join(s.Address(), sends); sends {
-		v.nodes = append(v.nodes, node{s})
-		s.Attach(engine.Hooks{Stop: func() { v.senders[s.Address()] = nil }})
+	if s.Group().SendsBeacons() {
+		v.nodes, v.sends[s.Address()] = append(v.nodes, node{s}), 0
+		s.Attach(engine.Hooks{Stop: func() { delete(v.sends, s.Address()) }})
 	}
 }
 
@@ -84,9 +83,9 @@ func (v *service) Advanced() error {
 		return nil
 	}
 	v.nodes = slices.DeleteFunc(v.nodes, node.Stopped)
-	v.sampleAges(v.World.View(), now)
+	v.sample(v.World.View(), now)
 	for _, n := range v.nodes {
-		v.tallies[n.Address()].busy.add(n.BusyRatio())
+		v.tallyOf(n.Address()).busy.add(n.BusyRatio())
 	}
 	if now < v.next && !last {
 		return nil

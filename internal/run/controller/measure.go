@@ -1,7 +1,6 @@
 package controller
 
 import (
-	"math"
 	"math/bits"
 	"time"
 
@@ -16,50 +15,15 @@ import (
 // oldestAge is the age of information about a node that has not been heard for longer, or ever.
 const oldestAge = 2 * time.Second
 
-// tally is what has happened at one node since it was last observed.
-type tally struct {
-	expected, delivered uint32 // of its own beacons
-	neighbours          uint32
-	busy                mean
-	age, neighbourAge   mean // in nanoseconds
-	signal              signalMean
-}
-
-type mean struct{ sum, count float64 }
-
-func (m *mean) add(x float64) { m.sum, m.count = m.sum+x, m.count+1 }
-
-// value is NaN for no samples.
-func (m mean) value() float64 { return m.sum / m.count }
-
-// signalMean is a mean in dBm. It multiplies the powers, to spare a logarithm for each.
-type signalMean struct {
-	product, logarithms, count float64
-}
-
-func (s *signalMean) add(milliwatts float32) {
-	if s.count == 0 {
-		s.product = 1
-	}
-	s.count++
-	if s.product *= float64(milliwatts); s.product < 1e-250 || s.product > 1e250 {
-		s.product, s.logarithms = 1, s.logarithms+math.Log10(s.product)
-	}
-}
-
-func (s signalMean) dbm() float64 {
-	if s.count == 0 {
-		return math.NaN()
-	}
-	return 10 * (s.logarithms + math.Log10(s.product)) / s.count
-}
-
 // meter measures the beacons of each node from the reports of frames, which costs far
-// less than having every MAC hand its receptions up.
+// less than having every MAC hand its receptions up. Its lists go by the world's indexes.
 type meter struct {
-	reach   float32
-	senders []*links // by address; nil for a node that has left or sends no beacons
-	tallies []tally  // by address
+	reach  float32
+	sends  map[mac.Address]int // the index, at the last sample, of each node that sends beacons
+	layout *spatial.Layout
+
+	tallies []tally
+	known   [][]*stamps // by sender and by block of receivers; nil where none has heard it
 
 	blocks   []int
 	inRange  []uint64 // by block, for the node last looked around
@@ -67,14 +31,55 @@ type meter struct {
 	bin      simd.Words
 }
 
-func (m *meter) join(address mac.Address, sends bool) {
-	for len(m.senders) <= int(address) {
-		m.senders, m.tallies = append(m.senders, nil), append(m.tallies, tally{})
+// stamps says when the latest beacon of one sender that each node of a block has was made.
+type stamps [simd.Lanes]stamp
+
+// stamp is a time, shifted so that 0 is older than the oldestAge.
+type stamp sim.Time
+
+func stampOf(t sim.Time) stamp { return stamp(t + oldestAge + 1) }
+
+// follow makes the lists fit a view. When the nodes have new indexes, it forgets what is too old to count.
+func (m *meter) follow(view *spatial.View, now sim.Time) {
+	size := len(view.Blocks) * simd.Lanes
+	if m.layout == view.Layout {
+		if more := size - len(m.tallies); more > 0 {
+			m.tallies, m.known = append(m.tallies, make([]tally, more)...), append(m.known, make([][]*stamps, more)...)
+		}
+		return
 	}
-	if sends {
-		m.senders[address] = new(links)
-		m.senders[address].rebuild(0)
+	tallies, known, moved := m.tallies, m.known, make([]int, len(m.tallies))
+	for old := range moved {
+		moved[old] = m.layout.Follow(old, view.Layout)
 	}
+	m.layout, m.tallies, m.known = view.Layout, make([]tally, size), make([][]*stamps, size)
+	for old, sender := range moved {
+		if sender < 0 {
+			continue
+		}
+		m.tallies[sender] = tallies[old]
+		for block, made := range known[old] {
+			for lane := 0; made != nil && lane < simd.Lanes; lane++ {
+				if receiver := moved[block*simd.Lanes+lane]; receiver >= 0 && made[lane] >= stampOf(now-oldestAge) {
+					m.stampsOf(sender, receiver/simd.Lanes)[receiver%simd.Lanes] = made[lane]
+				}
+			}
+		}
+	}
+}
+
+func (m *meter) stampsOf(sender, block int) *stamps {
+	if more := block + 1 - len(m.known[sender]); more > 0 {
+		m.known[sender] = append(m.known[sender], make([]*stamps, more)...)
+	}
+	if m.known[sender][block] == nil {
+		m.known[sender][block] = new(stamps)
+	}
+	return m.known[sender][block]
+}
+
+func (m *meter) talliesOf(block int) *[simd.Lanes]tally {
+	return (*[simd.Lanes]tally)(m.tallies[block*simd.Lanes:])
 }
 
 // lookAround fills in m.inRange and m.blocks with the other nodes in range of the one at an index.
@@ -94,11 +99,12 @@ func (m *meter) lookAround(view *spatial.View, index int) {
 // Frame implements engine.FrameObserver. A beacon of several packets counts by its first.
 func (m *meter) Frame(f engine.Frame) {
 	message, ok := f.Frame.Payload.(*mac.Message)
-	if !ok || !message.Beacon || message.Part != 0 || f.Sender.Index < 0 || m.senders[f.Sender.Address] == nil {
+	if !ok || !message.Beacon || message.Part != 0 || f.Sender.Index < 0 {
 		return
 	}
-	links, sender := m.senders[f.Sender.Address], &m.tallies[f.Sender.Address]
+	m.follow(f.Present, f.End)
 	m.lookAround(f.Present, f.Sender.Index)
+	sender, made := &m.tallies[f.Sender.Index], stampOf(message.Created)
 	if f.Birth != nil {
 		for _, i := range m.blocks {
 			sender.expected += uint32(bits.OnesCount64(m.inRange[i]))
@@ -106,56 +112,73 @@ func (m *meter) Frame(f engine.Frame) {
 	}
 	for i := range f.Heard {
 		h := &f.Heard[i]
-		if h.Fates[network.Received] == 0 {
+		received := h.Fates[network.Received]
+		if received == 0 {
 			continue
 		}
-		nodes, inRange := f.Present.Nodes[h.Block*simd.Lanes:], m.inRange[h.Block]
-		for lane := range simd.Each(h.Fates[network.Received] & f.Present.Blocks[h.Block].Live) {
-			receiver := nodes[lane].Address
-			if !links.hear(uint32(receiver), message.Created) {
-				continue
-			}
-			sender.delivered += uint32(inRange >> lane & 1)
-			if h.Power != nil && h.Power[lane] > 0 {
-				m.tallies[receiver].signal.add(h.Power[lane])
+		known, receivers := m.stampsOf(f.Sender.Index, h.Block), m.talliesOf(h.Block)
+		for lane := range simd.Each(received) {
+			if known[lane] >= made { // an earlier frame has brought it
+				received &^= 1 << lane
+			} else if known[lane] = made; h.Power != nil && h.Power[lane] > 0 {
+				receivers[lane].signal.add(h.Power[lane])
 			}
 		}
+		sender.delivered += uint32(bits.OnesCount64(received & m.inRange[h.Block]))
 	}
 }
 
-// sampleAges adds the present age of every pair in range.
-func (m *meter) sampleAges(view *spatial.View, now sim.Time) {
+// sample adds the present age of every pair in range, and notes each sender's index.
+func (m *meter) sample(view *spatial.View, now sim.Time) {
+	m.follow(view, now)
 	for block := range view.Blocks {
 		for lane := range simd.Each(view.Blocks[block].Live) {
 			index := block*simd.Lanes + lane
-			if n := view.Nodes[index]; m.senders[n.Address] != nil {
+			address := view.Nodes[index].Address
+			if _, sends := m.sends[address]; sends {
+				m.sends[address] = index
 				m.lookAround(view, index)
-				m.sampleSender(view, n.Address, now)
+				m.sampleAges(index, stampOf(now))
 			}
 		}
 	}
 }
 
-func (m *meter) sampleSender(view *spatial.View, sender mac.Address, now sim.Time) {
-	links, ages := m.senders[sender], m.tallies[sender].age
+func (m *meter) sampleAges(sender int, now stamp) {
+	var sum sim.Time
 	for _, block := range m.blocks {
-		for lane := range simd.Each(m.inRange[block]) {
-			receiver, age := view.Nodes[block*simd.Lanes+lane].Address, oldestAge
-			if l := links.find(uint32(receiver)); l.receiver != 0 {
-				age = min(age, now-l.made)
-			}
-			ages.add(float64(age))
-			m.tallies[receiver].neighbourAge.add(float64(age))
+		if m.inRange[block] == 0 {
+			continue
 		}
+		known, receivers := m.stampsOf(sender, block), m.talliesOf(block)
+		for lane := range simd.Each(m.inRange[block]) {
+			age := min(oldestAge, sim.Time(now-known[lane]))
+			sum += age
+			receivers[lane].neighbourAge.add(float64(age))
+		}
+		m.tallies[sender].age.count += float64(bits.OnesCount64(m.inRange[block]))
 	}
-	m.tallies[sender].age = ages
+	m.tallies[sender].age.sum += float64(sum)
 }
 
 // countNeighbours counts at each receiver the senders of which it has a beacon from the last second.
-func (m *meter) countNeighbours(sender mac.Address, now sim.Time) {
-	for _, l := range m.senders[sender].slots {
-		if l.made >= now-time.Second {
-			m.tallies[l.receiver].neighbours++ // a free slot counts at address 0, which no node has
+func (m *meter) countNeighbours(now sim.Time) {
+	since, counts := stampOf(now-time.Second), make([][simd.Lanes]uint32, len(m.tallies)/simd.Lanes)
+	for _, sender := range m.sends {
+		for block, made := range m.known[sender] {
+			if made == nil {
+				continue
+			}
+			count := &counts[block]
+			for lane := range made {
+				count[lane] += uint32(uint64(since-1-made[lane]) >> 63) // 1 if it is recent, with no branch to mispredict
+			}
 		}
 	}
+	for i := range m.tallies {
+		m.tallies[i].neighbours = counts[i/simd.Lanes][i%simd.Lanes]
+	}
 }
+
+// tallyOf returns the tally of a node that sends beacons, after a sample.
+func (m *meter) tallyOf(address mac.Address) *tally { return &m.tallies[m.sends[address]] }

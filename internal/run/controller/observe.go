@@ -10,14 +10,12 @@ import (
 // observations returns what has been measured since the last call.
 func (v *service) observations(last bool) *cosim.Observations {
 	now := v.Clock.Now()
-	for _, n := range v.nodes {
-		v.countNeighbours(n.Address(), now)
-	}
+	v.countNeighbours(now)
 	all := &cosim.Observations{TimeNs: int64(now), Last: last}
 	tables := v.peer.Can(cosim.Capability_TABLES)
 	v.table = v.table[:0]
 	for _, n := range v.nodes {
-		t := &v.tallies[n.Address()]
+		t := v.tallyOf(n.Address())
 		if !tables {
 			all.Nodes = append(all.Nodes, n.observation(t))
 		} else if v.table = n.appendRow(v.table, t); n.Address() > v.introduced {

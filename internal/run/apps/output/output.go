@@ -25,7 +25,7 @@ const (
 )
 
 var (
-	validName = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]{0,63}$`)
+	validName = regexp.MustCompile(`^[A-Za-z]\w*$`)
 	// reserved are the names that summary.json, a sweep's table or a result folder takes after the applications have reported.
 	reserved = regexp.MustCompile(`(?i)^(format|status|cause|notes|tables|files|seed|simulated_s|nodes|trips|frames|receptions|` + Index +
 		`|traffic_(arrived|collisions|teleports|hard_brakes|emergency_brakes)|travel_time_(.*_)?s)$`)
@@ -44,7 +44,7 @@ type metric struct {
 }
 
 func checkName(name string) error {
-	if !validName.MatchString(name) {
+	if !validName.MatchString(name) || len(name) > 64 {
 		return fmt.Errorf("%q is not a name: use a letter, then up to 63 letters, digits and underscores", name)
 	}
 	return nil
