@@ -35,7 +35,7 @@ type Publication struct {
 	Run      string
 	QoS      int // the least that a message has
 	Protobuf bool
-	Warn     func(string) // is told of a lost connection, and of what never arrived
+	Warn     func(string) // is told of a lost connection, and of what never arrived; may be nil
 }
 
 // Publisher sends one run's events on a goroutine of its own.
@@ -62,6 +62,9 @@ func (b Broker) Publish(ctx context.Context, how Publication) (*Publisher, error
 		return nil, sim.BadInput("--mqtt-qos: %d is none of 0, 1 and 2", how.QoS)
 	case how.Run == "" || len(how.Run) > longestName:
 		return nil, sim.BadInput("--mqtt-run: a name takes 1 to %d bytes", longestName)
+	}
+	if how.Warn == nil {
+		how.Warn = func(string) {}
 	}
 	p := &Publisher{
 		how: how, broker: e, root: b.Prefix + "/" + level(how.Run) + "/",
@@ -254,6 +257,9 @@ func (p *Publisher) retry(events []telemetry.Event) {
 
 // retain reports whether the broker keeps an event for those who subscribe later.
 func retain(e telemetry.Event) bool {
-	_, nodes := e.(*telemetry.Nodes)
-	return !nodes && !isStep(e)
+	switch e.(type) {
+	case *telemetry.Step, *telemetry.Nodes, *telemetry.Messages:
+		return false
+	}
+	return true
 }

@@ -1,6 +1,7 @@
 package cits
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -147,12 +148,12 @@ func (r *reporter) report(cause, subCause uint8) {
 	send := func() {
 		motion := r.Motion()
 		m.Speed, m.Heading = motion.Speed, r.TrueHeading(motion.Pos, motion.Heading)
-		if r.Lasts > 0 && r.Now() >= end {
+		switch {
+		case r.Lasts == 0:
+		case r.Now() >= end:
 			m.Termination = its.Cancellation
-		} else if r.Lasts > 0 && r.Update > 0 {
-			timer.Set(min(r.Now()+r.Update, end))
-		} else if r.Lasts > 0 {
-			timer.Set(end)
+		default:
+			timer.Set(min(r.Now()+cmp.Or(r.Update, r.Lasts), end))
 		}
 		r.Broadcast(its.PortDENM, 0, m)
 	}

@@ -22,6 +22,9 @@ import (
 // leastNodesEvery is a step of a run with --realtime.
 const leastNodesEvery = 100 * time.Millisecond
 
+// mostMessages of a kind in a second keep a list of them within what brokers take.
+const mostMessages = 1000
+
 func brokerFlags(cmd *cobra.Command, b *mqtt.Broker) {
 	f := cmd.Flags()
 	f.StringVar(&b.URL, "mqtt", "", "`URL` of an MQTT broker: mqtt://, mqtts://, ws://, wss:// or off; an account goes in V2XBRIDGE_MQTT_USER and V2XBRIDGE_MQTT_PASSWORD")
@@ -50,6 +53,7 @@ type audience struct {
 	publication mqtt.Publication
 	format      string
 	nodesEvery  time.Duration
+	messageRate float64
 	watch       bool
 	paused      bool
 	address     string
@@ -71,6 +75,7 @@ func (a *audience) publishFlags(cmd *cobra.Command) {
 func (a *audience) runFlags(cmd *cobra.Command) {
 	a.publishFlags(cmd)
 	cmd.Flags().DurationVar(&a.nodesEvery, "mqtt-nodes", 0, "also publish the map, and every node once in this much wall `time`, such as 1s")
+	cmd.Flags().Float64Var(&a.messageRate, "mqtt-messages", 0, "also publish CAMs, DENMs and the like, decoded: this `many` of each kind in a second of wall time")
 	cmd.Flags().BoolVar(&a.watch, "watch", false, "serve a live view of the run")
 	cmd.Flags().BoolVar(&a.paused, "paused", false, "with --watch, pause after the first 100 ms until the page resumes the run")
 	listenFlag(cmd, &a.address)
@@ -91,6 +96,8 @@ func (a *audience) check(flags *pflag.FlagSet) (err error) {
 		return sim.BadInput("--paused needs --watch")
 	case a.format != "json" && a.format != "protobuf":
 		return sim.BadInput("--mqtt-format: %q is neither json nor protobuf", a.format)
+	case !(a.messageRate >= 0 && a.messageRate <= mostMessages):
+		return sim.BadInput("--mqtt-messages: %v is not from 0 to %d", a.messageRate, mostMessages)
 	case a.nodesEvery != 0 && a.nodesEvery < leastNodesEvery:
 		return sim.BadInput("--mqtt-nodes: %v is less than %v", a.nodesEvery, leastNodesEvery)
 	}
@@ -136,6 +143,9 @@ func (a *audience) open(cmd *cobra.Command, name string, quiet bool) (err error)
 
 // attach lets the audience follow a run.
 func (a *audience) attach(o *engine.Options, traffic mobility.Model) {
+	if a.publisher != nil && a.messageRate > 0 {
+		o.Observers = append(o.Observers, telemetry.NewMessageFeed(a.publisher.Send, a.messageRate))
+	}
 	for _, feed := range a.feeds {
 		o.Observers = append(o.Observers, feed)
 	}

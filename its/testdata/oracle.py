@@ -142,10 +142,11 @@ def phase(event):
 def spatem(v):
     def signals(x):
         minutes = [m for m in (x.get("moy"), v["spat"].get("timeStamp")) if m not in (None, 527040)]
+        groups = [{"id": g["signalGroup"], "phases": list(map(phase, g["state-time-speed"]))} for g in x["states"]]
         return intersection(x) | {
             "minute": minutes[0] if minutes else None,
             "second": scaled(x.get("timeStamp"), 1000, 65535),
-            "groups": [{"id": g["signalGroup"], "phases": list(map(phase, g["state-time-speed"]))} for g in x["states"]],
+            "groups": groups,
         }
 
     return {"intersections": [signals(x) for x in v["spat"]["intersections"]]}

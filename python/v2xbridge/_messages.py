@@ -7,6 +7,7 @@ import pickle
 from typing import Any, Literal, NamedTuple
 
 from . import _cosim_pb2 as pb
+from . import its
 
 BEACONS = 0
 """The port on which a node hears beacons. Their payload is a Beacon."""
@@ -59,6 +60,8 @@ def _survives_json(value: object) -> bool:
 def encode(payload: object, kind: str | None) -> pb.App.Payload:
     if isinstance(payload, bytes | bytearray | memoryview) and kind is None:
         return pb.App.Payload(data=bytes(payload))
+    if isinstance(payload, its.Message):
+        return pb.App.Payload(kind=its.kind_of(payload), data=its.to_json(payload).encode())
     if kind is not None or _survives_json(payload):
         return pb.App.Payload(kind=kind or "json", data=json.dumps(payload, separators=(",", ":")).encode())
     return pb.App.Payload(kind="pickle", data=pickle.dumps(payload, _PICKLE_PROTOCOL))
@@ -67,6 +70,8 @@ def encode(payload: object, kind: str | None) -> pb.App.Payload:
 def decode(payload: pb.App.Payload) -> Any:
     if not payload.kind:
         return payload.data
+    if payload.kind in its.KINDS:
+        return its.from_json(payload.kind, json.loads(payload.data))
     # Only this run's own applications can make a payload of the kind "pickle".
     return pickle.loads(payload.data) if payload.kind == "pickle" else json.loads(payload.data)
 

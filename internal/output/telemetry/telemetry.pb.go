@@ -822,6 +822,140 @@ func (x *Summary) GetMetrics() map[string]float64 {
 	return nil
 }
 
+// Messages lists some of the standard messages that were sent. In JSON it is an
+// array of them, each with seq, and with an object "message" in place of json.
+type Messages struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Seq           *uint64                `protobuf:"varint,1,opt,name=seq" json:"seq,omitempty"`
+	Messages      []*Message             `protobuf:"bytes,2,rep,name=messages" json:"messages,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Messages) Reset() {
+	*x = Messages{}
+	mi := &file_telemetry_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Messages) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Messages) ProtoMessage() {}
+
+func (x *Messages) ProtoReflect() protoreflect.Message {
+	mi := &file_telemetry_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Messages.ProtoReflect.Descriptor instead.
+func (*Messages) Descriptor() ([]byte, []int) {
+	return file_telemetry_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *Messages) GetSeq() uint64 {
+	if x != nil && x.Seq != nil {
+		return *x.Seq
+	}
+	return 0
+}
+
+func (x *Messages) GetMessages() []*Message {
+	if x != nil {
+		return x.Messages
+	}
+	return nil
+}
+
+type Message struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// When its frame ended.
+	TimeS  *float64 `protobuf:"fixed64,1,opt,name=time_s,json=timeS" json:"time_s,omitempty"`
+	Sender *string  `protobuf:"bytes,2,opt,name=sender" json:"sender,omitempty"`
+	// cam, denm, cpm, vam, spatem, mapem or bsm.
+	Kind *string `protobuf:"bytes,3,opt,name=kind" json:"kind,omitempty"`
+	// Above LLC.
+	Bytes *uint32 `protobuf:"varint,4,opt,name=bytes" json:"bytes,omitempty"`
+	// The decoded fields.
+	Json          *string `protobuf:"bytes,5,opt,name=json" json:"json,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Message) Reset() {
+	*x = Message{}
+	mi := &file_telemetry_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Message) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Message) ProtoMessage() {}
+
+func (x *Message) ProtoReflect() protoreflect.Message {
+	mi := &file_telemetry_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Message.ProtoReflect.Descriptor instead.
+func (*Message) Descriptor() ([]byte, []int) {
+	return file_telemetry_proto_rawDescGZIP(), []int{11}
+}
+
+func (x *Message) GetTimeS() float64 {
+	if x != nil && x.TimeS != nil {
+		return *x.TimeS
+	}
+	return 0
+}
+
+func (x *Message) GetSender() string {
+	if x != nil && x.Sender != nil {
+		return *x.Sender
+	}
+	return ""
+}
+
+func (x *Message) GetKind() string {
+	if x != nil && x.Kind != nil {
+		return *x.Kind
+	}
+	return ""
+}
+
+func (x *Message) GetBytes() uint32 {
+	if x != nil && x.Bytes != nil {
+		return *x.Bytes
+	}
+	return 0
+}
+
+func (x *Message) GetJson() string {
+	if x != nil && x.Json != nil {
+		return *x.Json
+	}
+	return ""
+}
+
 // Progress counts the runs of a sweep. done includes the failed ones.
 type Progress struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -835,7 +969,7 @@ type Progress struct {
 
 func (x *Progress) Reset() {
 	*x = Progress{}
-	mi := &file_telemetry_proto_msgTypes[10]
+	mi := &file_telemetry_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -847,7 +981,7 @@ func (x *Progress) String() string {
 func (*Progress) ProtoMessage() {}
 
 func (x *Progress) ProtoReflect() protoreflect.Message {
-	mi := &file_telemetry_proto_msgTypes[10]
+	mi := &file_telemetry_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -860,7 +994,7 @@ func (x *Progress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Progress.ProtoReflect.Descriptor instead.
 func (*Progress) Descriptor() ([]byte, []int) {
-	return file_telemetry_proto_rawDescGZIP(), []int{10}
+	return file_telemetry_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Progress) GetSeq() uint64 {
@@ -964,7 +1098,16 @@ const file_telemetry_proto_rawDesc = "" +
 	"\ametrics\x18\x06 \x03(\v2,.v2xbridge.telemetry.v1.Summary.MetricsEntryR\ametrics\x1a:\n" +
 	"\fMetricsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"^\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"Y\n" +
+	"\bMessages\x12\x10\n" +
+	"\x03seq\x18\x01 \x01(\x04R\x03seq\x12;\n" +
+	"\bmessages\x18\x02 \x03(\v2\x1f.v2xbridge.telemetry.v1.MessageR\bmessages\"v\n" +
+	"\aMessage\x12\x15\n" +
+	"\x06time_s\x18\x01 \x01(\x01R\x05timeS\x12\x16\n" +
+	"\x06sender\x18\x02 \x01(\tR\x06sender\x12\x12\n" +
+	"\x04kind\x18\x03 \x01(\tR\x04kind\x12\x14\n" +
+	"\x05bytes\x18\x04 \x01(\rR\x05bytes\x12\x12\n" +
+	"\x04json\x18\x05 \x01(\tR\x04json\"^\n" +
 	"\bProgress\x12\x10\n" +
 	"\x03seq\x18\x01 \x01(\x04R\x03seq\x12\x14\n" +
 	"\x05total\x18\x02 \x01(\rR\x05total\x12\x12\n" +
@@ -983,7 +1126,7 @@ func file_telemetry_proto_rawDescGZIP() []byte {
 	return file_telemetry_proto_rawDescData
 }
 
-var file_telemetry_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
+var file_telemetry_proto_msgTypes = make([]protoimpl.MessageInfo, 14)
 var file_telemetry_proto_goTypes = []any{
 	(*Status)(nil),   // 0: v2xbridge.telemetry.v1.Status
 	(*Step)(nil),     // 1: v2xbridge.telemetry.v1.Step
@@ -995,8 +1138,10 @@ var file_telemetry_proto_goTypes = []any{
 	(*Map)(nil),      // 7: v2xbridge.telemetry.v1.Map
 	(*Shape)(nil),    // 8: v2xbridge.telemetry.v1.Shape
 	(*Summary)(nil),  // 9: v2xbridge.telemetry.v1.Summary
-	(*Progress)(nil), // 10: v2xbridge.telemetry.v1.Progress
-	nil,              // 11: v2xbridge.telemetry.v1.Summary.MetricsEntry
+	(*Messages)(nil), // 10: v2xbridge.telemetry.v1.Messages
+	(*Message)(nil),  // 11: v2xbridge.telemetry.v1.Message
+	(*Progress)(nil), // 12: v2xbridge.telemetry.v1.Progress
+	nil,              // 13: v2xbridge.telemetry.v1.Summary.MetricsEntry
 }
 var file_telemetry_proto_depIdxs = []int32{
 	3,  // 0: v2xbridge.telemetry.v1.Delivery.bins:type_name -> v2xbridge.telemetry.v1.Bin
@@ -1004,12 +1149,13 @@ var file_telemetry_proto_depIdxs = []int32{
 	6,  // 2: v2xbridge.telemetry.v1.Node.drawings:type_name -> v2xbridge.telemetry.v1.Drawing
 	8,  // 3: v2xbridge.telemetry.v1.Map.roads:type_name -> v2xbridge.telemetry.v1.Shape
 	8,  // 4: v2xbridge.telemetry.v1.Map.buildings:type_name -> v2xbridge.telemetry.v1.Shape
-	11, // 5: v2xbridge.telemetry.v1.Summary.metrics:type_name -> v2xbridge.telemetry.v1.Summary.MetricsEntry
-	6,  // [6:6] is the sub-list for method output_type
-	6,  // [6:6] is the sub-list for method input_type
-	6,  // [6:6] is the sub-list for extension type_name
-	6,  // [6:6] is the sub-list for extension extendee
-	0,  // [0:6] is the sub-list for field type_name
+	13, // 5: v2xbridge.telemetry.v1.Summary.metrics:type_name -> v2xbridge.telemetry.v1.Summary.MetricsEntry
+	11, // 6: v2xbridge.telemetry.v1.Messages.messages:type_name -> v2xbridge.telemetry.v1.Message
+	7,  // [7:7] is the sub-list for method output_type
+	7,  // [7:7] is the sub-list for method input_type
+	7,  // [7:7] is the sub-list for extension type_name
+	7,  // [7:7] is the sub-list for extension extendee
+	0,  // [0:7] is the sub-list for field type_name
 }
 
 func init() { file_telemetry_proto_init() }
@@ -1023,7 +1169,7 @@ func file_telemetry_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_telemetry_proto_rawDesc), len(file_telemetry_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   12,
+			NumMessages:   14,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

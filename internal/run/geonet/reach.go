@@ -43,18 +43,22 @@ func (h *reach) sent(from *Router, denm *its.DENM, area *its.Area) *event {
 	}
 	if e == nil {
 		e = &event{began: from.station.Now(), node: from.station.ID(), cause: denm.Cause, waiting: map[mac.Address]int{}}
-		for _, r := range from.service.routers {
-			if s := r.station; r != from && !s.Stopped() && s.Group().Emulate == nil && area.Contains(r.position()) {
-				e.waiting[s.Address()] = len(e.targets)
-				e.targets = append(e.targets, target{float32(s.Motion().Pos.Distance(from.station.Motion().Pos)), float32(math.NaN())})
-			}
-		}
+		from.service.Clock.NewTimer(func() { e.findTargets(from, area) }).After(0) // when all nodes of this instant have joined
 		h.events = append(h.events, e)
 		put(&h.open, key, e)
 	}
 	e.expires = versionOf(denm).expires
 	e.packets++
 	return e
+}
+
+func (e *event) findTargets(from *Router, area *its.Area) {
+	for _, r := range from.service.routers {
+		if s := r.station; r != from && !s.Stopped() && s.Group().Emulate == nil && area.Contains(r.position()) {
+			e.waiting[s.Address()] = len(e.targets)
+			e.targets = append(e.targets, target{float32(s.Motion().Pos.Distance(from.station.Motion().Pos)), float32(math.NaN())})
+		}
+	}
 }
 
 func (e *event) reached(node mac.Address, now sim.Time) {

@@ -5,7 +5,7 @@ It prints its port, learns the simulator's from the first datagram, and then pri
 
 import json
 import socket
-from datetime import UTC, datetime
+from datetime import datetime, timezone
 
 from flexstack.btp.router import Router as BTPRouter
 from flexstack.facilities.ca_basic_service.ca_basic_service import CooperativeAwarenessBasicService
@@ -33,7 +33,7 @@ print(link.getsockname()[1], flush=True)
 
 packet, simulator = link.recvfrom(4096)
 link.connect(simulator)
-now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S.%fZ")
+now = datetime.now(timezone.utc).strftime("%Y-%m-%dT%H:%M:%S.%fZ")
 fix = {"time": now, "lat": 60.0, "lon": 25.001, "speed": 12.5, "track": 90.0}
 router.refresh_ego_position_vector(fix)
 service.cam_transmission_management.location_service_callback(fix)
