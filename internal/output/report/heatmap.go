@@ -56,7 +56,12 @@ func (p *Plot) squares(s sheet) {
 	for i, value := range d.High {
 		if finite(d.X[i], d.Y[i], value) {
 			n := min(shades-1, int((value-scale.min)/(scale.max-scale.min)*shades))
-			paths[n] = append(paths[n], square(s.at(d.X[i], d.Y[i]), half)...)
+			x, y := d.X[i], d.Y[i]
+			cell := square(s.at(x, y), half)
+			if p.cellHeight > 0 { // with seams, which tell one cell from the next
+				cell = box(s.at(x-0.45*p.cell, y-0.48*p.cellHeight), s.at(x+0.45*p.cell, y+0.48*p.cellHeight))
+			}
+			paths[n] = append(paths[n], cell...)
 		}
 	}
 	for n, path := range paths {

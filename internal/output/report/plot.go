@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	"html"
 	"image/color"
 	"math"
@@ -25,7 +26,8 @@ type Plot struct {
 	Series         []Series
 	Wide           bool // across the page, in place of half of it
 
-	cell float64 // the side of a map's squares
+	cell       float64 // the side of a map's squares
+	cellHeight float64 // of a grid whose axes have different units; its cells are cell wide
 }
 
 // Kind says how a plot's series are drawn.
@@ -131,7 +133,7 @@ func (p *Plot) svg() ([]byte, error) {
 	whole.SetColor(color.White)
 	whole.Fill(whole.Path())
 	area := draw.Crop(whole, 2, -8, 3, -legend.height-4)
-	if p.Kind == heatMap {
+	if p.Kind == heatMap && p.cellHeight == 0 {
 		fitMap(frame, area, x, y)
 	}
 	frame.Draw(area)
@@ -161,7 +163,8 @@ func (p *Plot) extent() (x, y span) {
 				x.cover(s.Low[i], s.High[i])
 			case p.Kind == heatMap:
 				x.cover(s.X[i]-p.cell/2, s.X[i]+p.cell/2)
-				y.cover(s.Y[i]-p.cell/2, s.Y[i]+p.cell/2)
+				height := cmp.Or(p.cellHeight, p.cell)
+				y.cover(s.Y[i]-height/2, s.Y[i]+height/2)
 			default:
 				x.cover(s.X[i])
 				if y.cover(s.Y[i]); s.Low != nil {

@@ -13,7 +13,7 @@ import (
 )
 
 // plotted are the tables that a run's report shows only as figures.
-var plotted = []string{"timeline", "latency", "gap", "update_distance", "arrival", "age", "load_map", "send_times"}
+var plotted = []string{"timeline", "latency", "gap", "update_distance", "arrival", "age", "load_map", "send_times", "loss_runs", "resource_grid"}
 
 // setup is what the report reads from a run's settings.
 type setup struct {
@@ -62,7 +62,8 @@ func Run(run *results.Run) *Page {
 	p.section("Dissemination", routeDelivery(run.Table("dissemination")), timeToReach(run.Table("dissemination")))
 	p.section("Delivery", delivery(run.Table("pdr")), arrival(run.Table("arrival")))
 	p.section("Channel load", loadOverTime(run.Table("timeline")), loadMap(run.Table("load_map")))
-	p.section("Freshness", updateDistance(run.Table("update_distance")), age(run.Table("age")))
+	p.section("Sidelink", resourceGrids(run.Table("resource_grid"))...)
+	p.section("Freshness", updateDistance(run.Table("update_distance")), age(run.Table("age")), lossRuns(run.Table("loss_runs")))
 	p.section("Timing", latency(run),
 		times(run.Table("gap"), "Gap between receptions", "time between two receptions from one sender (ms)"), sendTimes(run.Table("send_times")))
 	p.section("Views", views(run))
@@ -170,6 +171,7 @@ type headline struct {
 
 var runHeadlines = []headline{
 	{"delivered", "pdr", 100, "%", "over all distances", nil},
+	{"pairs with compatible radios", "compatible_share", 100, "%", "only they count as expected", nil},
 	{"channel busy", "channel_busy_ratio", 100, "%", "mean of all nodes", nil},
 	{"frames sent", "frames_sent", 1, "", "%s received", []string{"frames_received"}},
 	{"mean latency", "latency_mean_ms", 1, "ms", "99 %% within %s ms", []string{"latency_p99_ms"}},
