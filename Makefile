@@ -8,10 +8,10 @@ GOLANGCI := $(shell golangci-lint version --short 2>/dev/null | grep -qx $(GOLAN
 build:
 	go build -o bin/v2xbridge ./cmd/v2xbridge
 
-# Installs SUMO if it is missing, and runs the built-in city.
+# Installs SUMO if it is missing, and runs the built-in downtown.
 run: build
 	@scripts/need.sh run
-	bin/v2xbridge run city
+	bin/v2xbridge run downtown
 
 # Installs the simulators and servers that the tests run against.
 test:

@@ -4,13 +4,10 @@ duration: 20s
 seed: 1
 mobility: {model: sumo-grid, size_m: 600, vehicles: 600}
 radio:
-  frequency_mhz: 5900
   rate_mbps: 6
-  propagation: {model: log-distance, exponent: 2.3, loss_at_1m_db: 47.86}
   reception: {model: nist}
 mac: {model: csma}
 beacon:
   bytes: 100
   period: {model: fixed, every: 100ms}
-  power: {model: fixed, dbm: 20}
 results: {bin_m: 25, range_m: 250, map_cell_m: 50}

@@ -5,14 +5,11 @@ seed: 1
 mobility: {model: highway, length_m: 2000, lanes: 3, vehicles: 400, speed_kmh: 100}
 network: {model: native}
 radio:
-  frequency_mhz: 5900
   rate_mbps: 6
-  propagation: {model: log-distance, exponent: 2.3, loss_at_1m_db: 47.86}
   fading: {model: nakagami, m: 3}
   reception: {model: nist}
 mac: {model: csma}
 beacon:
   bytes: 100
   period: {model: fixed, every: 100ms}
-  power: {model: fixed, dbm: 20}
 results: {bin_m: 25, range_m: 300}

@@ -132,6 +132,9 @@ func (d *Document) Scenario(overrides ...Override) (*Scenario, error) {
 	}}
 	err := CheckFormat(tree.(map[string]any), Format)
 	if err == nil {
+		err = s.applyPreset(tree)
+	}
+	if err == nil {
 		s.Beacon.Bytes = 0 // until fit
 		err = decoder.Decode(s, tree)
 	}
@@ -148,6 +151,9 @@ func (d *Document) Scenario(overrides ...Override) (*Scenario, error) {
 		return nil, d.Locate(err)
 	}
 	s.Name, s.Inputs = d.Name, decoder.Paths
+	if warning := s.presetWarning(d, &w); warning != "" {
+		s.Warnings = append(s.Warnings, warning)
+	}
 	if d.Path != "" {
 		s.Inputs = slices.Insert(s.Inputs, 0, d.Path)
 	}

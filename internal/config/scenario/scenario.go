@@ -44,10 +44,14 @@ type Scenario struct {
 	Name string
 	// Inputs are the files that the scenario was read from or names.
 	Inputs []string
+	// Warnings are about settings that may not do what the user meant.
+	Warnings []string
 }
 
 // Radio is the channel, and the transceiver of nodes in no group.
 type Radio struct {
+	Preset string `key:"preset" oneof:"ns3,veins,highway,urban" doc:"a set of defaults for the other radio keys and for beacon.power"`
+
 	network.Channel     `key:",inline"`
 	network.Transceiver `key:",inline"`
 }
@@ -124,13 +128,14 @@ func Defaults() *Scenario {
 		Mobility: settings.Default[mobility.Model](models, "highway"),
 		Network:  settings.Default[network.Model](models, "native"),
 		Radio: Radio{
-			network.Channel{
+			Preset: "ns3",
+			Channel: network.Channel{
 				FrequencyMHz: 5900, Noise: -96.98, Cutoff: -104, PreambleSINR: 4, EnergyDetect: -65,
 				Propagation: settings.Default[propagation.Model](models, "log-distance"),
 				Fading:      settings.Default[propagation.Fading](models, "none"),
 				Reception:   settings.Default[phy.Reception](models, "nist"),
 			},
-			network.Transceiver{
+			Transceiver: network.Transceiver{
 				Standard: "802.11p", BD: network.BD{MidamblePeriod: 8},
 				Rate: 6, Sensitivity: -82, CarrierSense: -85,
 				Antenna: network.Antenna{Height: 1.5, Beam: 360, Sidelobes: 25},

@@ -91,6 +91,9 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options, services ...OpenS
 	if o.Warn == nil {
 		o.Warn = func(string) {}
 	}
+	for _, warning := range s.Warnings {
+		o.Warn(warning)
+	}
 	if o.Mobility == nil {
 		o.Mobility = s.Mobility
 	}
@@ -120,6 +123,9 @@ func (r *run) open(services []OpenService) (err error) {
 	}
 	if r.info = r.source.Info(); s.Duration == nil && (r.info.Endless || r.info.Standing) {
 		r.end = endlessDuration
+	}
+	if err := r.meetMap(); err != nil {
+		return errors.Join(err, r.source.Close())
 	}
 	r.network, err = s.Network.Open(r.ctx, network.Setup{
 		Settings: r.radios, Seed: s.Seed, Threads: r.options.Threads,

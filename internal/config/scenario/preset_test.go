@@ -1,0 +1,67 @@
+package scenario
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/v2xbridge/v2xbridge/phy/propagation"
+)
+
+func parsed(t *testing.T, text string, sets ...string) *Scenario {
+	t.Helper()
+	d, err := ParseDocument("a.yaml", []byte(text))
+	if err != nil {
+		t.Fatal(err)
+	}
+	overrides, _ := ParseOverrides(sets)
+	s, err := d.Scenario(overrides...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+func TestPresetsHaveTheirSourcesLossAndSurviveStorage(t *testing.T) {
+	// At 100 m: Friis at 5.89 GHz, and table 6.2.1-1 of TR 37.885 at 5.9 GHz.
+	for name, want := range map[string]float64{"ns3": 93.86, "veins": 87.85, "highway": 87.82, "urban": 86.20} {
+		s := parsed(t, "radio: {preset: "+name+"}")
+		got := s.Radio.Propagation.Loss(propagation.Link{FrequencyMHz: s.Radio.FrequencyMHz, Distance: 100, TxHeight: 1.5, RxHeight: 1.5})
+		if math.Abs(float64(got)-want) > 0.01 {
+			t.Errorf("%s loses %.2f dB, want %v", name, got, want)
+		}
+		if stored := string(s.YAML()); string(parsed(t, stored).YAML()) != stored {
+			t.Errorf("%s changes when it is stored", name)
+		}
+	}
+	if string(parsed(t, "radio: {preset: ns3}").YAML()) != string(Defaults().YAML()) {
+		t.Error("ns3 is not the default")
+	}
+}
+
+func TestKeysOverrideAPresetAndGroupsInheritIt(t *testing.T) {
+	s := parsed(t, "radio: {noise_dbm: -90, antenna: {height_m: 2}, propagation: {shadowing: false}, preset: urban}\ngroups: [{name: a}]")
+	if a := s.Groups[0].Radio.Antenna; s.Radio.Noise != -90 || a.Height != 2 || a.Gain != 3 || len(s.Warnings) > 0 {
+		t.Errorf("%+v, %q", s.Radio, s.Warnings)
+	}
+	for _, want := range []string{"environment: urban", "shadowing: false", "dbm: 23"} {
+		if !strings.Contains(string(s.YAML()), want) {
+			t.Errorf("%q is missing", want)
+		}
+	}
+	s = parsed(t, "radio: {propagation: two-ray}", "radio.preset=urban")
+	if len(s.Warnings) != 1 || !strings.Contains(s.Warnings[0], "a.yaml sets radio.propagation") {
+		t.Errorf("warnings: %q", s.Warnings)
+	}
+}
+
+func TestWhichRadiosIgnoreBuildings(t *testing.T) {
+	for radio, want := range map[string]bool{
+		"preset: ns3": true, "preset: highway": true, "obstacles: vehicles": true, "propagation: p1411": true, "preset: veins, obstacles: []": true,
+		"preset: urban": false, "preset: veins": false, "propagation: star": false, "obstacles: [vehicles, buildings]": false,
+	} {
+		if got := parsed(t, "radio: {"+radio+"}").Radio.IgnoresBuildings(); got != want {
+			t.Errorf("%s: got %v", radio, got)
+		}
+	}
+}
