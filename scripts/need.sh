@@ -23,6 +23,7 @@ for job in "$@"; do
       packages+=("${simulators[@]}" sumo-tools python3 python3-pip libatomic1 mosquitto mosquitto-clients tshark
         slurmctld slurmd slurm-client munge)
       command -v chromium >/dev/null || packages+=(chromium)
+      command -v pdftotext >/dev/null || packages+=(poppler-utils)
       ;;
     lint)
       packages+=(shellcheck cppcheck mypy flake8 protobuf-compiler)

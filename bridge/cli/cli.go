@@ -40,6 +40,8 @@ func rootCommand() *cobra.Command {
 		runCommand(),
 		sweepCommand(),
 		reproduceCommand(),
+		compareCommand(),
+		reportCommand(),
 		workerCommand(),
 		embeddedCommand(),
 		mirrorCommand(),

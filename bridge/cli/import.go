@@ -101,7 +101,7 @@ func printImport(run *results.Run, dir string) {
 	} else if ratio, ok := m["pdr"]; ok {
 		fmt.Printf("A broadcast reached %.1f %% of the other nodes.\n\n", 100*ratio)
 	}
-	printMetrics(os.Stdout, m)
+	printMetrics(os.Stdout, run)
 	for _, note := range run.Summary.Notes {
 		fmt.Println("Note:", note)
 	}

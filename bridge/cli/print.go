@@ -5,6 +5,7 @@ import (
 	"io"
 	"maps"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -14,6 +15,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/output/report"
 	"github.com/v2xbridge/v2xbridge/internal/run/job"
 	"github.com/v2xbridge/v2xbridge/results"
 )
@@ -27,14 +29,22 @@ var summaryLines = []struct {
 	scale         float64
 	metrics       []string
 }{
-	{"frames", "%.0f sent, %.0f received", 1, []string{"frames_sent", "frames_received"}},
-	{"channel busy", "%.1f %%", 100, []string{"channel_busy_ratio"}},
-	{"slot use", "%.1f %%", 100, []string{"slot_use"}},
-	{"latency", "mean %.2f ms, 99th percentile %.2f ms", 1, []string{"latency_mean_ms", "latency_p99_ms"}},
-	{"reception gap", "mean %.0f ms, 99th percentile %.0f ms", 1, []string{"gap_mean_ms", "gap_p99_ms"}},
-	{"information age", "mean %.0f ms", 1, []string{"age_mean_ms"}},
-	{"update distance", "at most 5 m for %.1f %% of pairs", 100, []string{"update_distance_within_5m"}},
-	{"arrival rate", "95 %% in 10 m of travel up to %.0f m, 99 %% in 5 m up to %.0f m", 1, []string{"arrival_95_range_m", "arrival_99_range_m"}},
+	{"frames", "%s sent, %s received", 1, []string{"frames_sent", "frames_received"}},
+	{"channel busy", "%s %%", 100, []string{"channel_busy_ratio"}},
+	{"slot use", "%s %%", 100, []string{"slot_use"}},
+	{"compatible pairs", "%s %%; of all pairs, %s %% received", 100, []string{"compatible_share", "all_pairs_pdr"}},
+	{"lost", "%s %% to half duplex, %s %% to collisions", 100, []string{"lost_half_duplex_share", "lost_collision_share"}},
+	{"channel occupancy", "%s %%", 100, []string{"channel_occupancy_ratio"}},
+	{"reselections", "%s %% of beacons; by counter %s %%, size %s %%, latency %s %%, unused turns %s %%, idleness %s %%", 100, []string{
+		"reselections_per_beacon", "reselection_share_counter", "reselection_share_size", "reselection_share_latency", "reselection_share_unused", "reselection_share_idle",
+	}},
+	{"re-evaluation", "moved %s %% of new selections", 100, []string{"reevaluation_share"}},
+	{"latency", "mean %s ms, 99th percentile %s ms", 1, []string{"latency_mean_ms", "latency_p99_ms"}},
+	{"reception gap", "mean %s ms, 99th percentile %s ms", 1, []string{"gap_mean_ms", "gap_p99_ms"}},
+	{"losses in a row", "mean %s, 99th percentile %s", 1, []string{"loss_run_mean", "loss_run_p99"}},
+	{"information age", "mean %s ms", 1, []string{"age_mean_ms"}},
+	{"update distance", "at most 5 m for %s %% of pairs", 100, []string{"update_distance_within_5m"}},
+	{"arrival rate", "95 %% in 10 m of travel up to %s m, 99 %% in 5 m up to %s m", 1, []string{"arrival_95_range_m", "arrival_99_range_m"}},
 }
 
 // unprinted are the common metrics that the terminal shows elsewhere, or leaves to the files.
@@ -43,15 +53,17 @@ var unprinted = []string{
 	"frames_observed_per_period", "latency_p50_ms", "gap_p50_ms", "send_time_kept", "send_time_shift_p50_ms",
 }
 
+var deliveryMetric = regexp.MustCompile(`^pdr_(\d+|90_range_)m$`)
+
 func printResult(w io.Writer, s *scenario.Scenario, r *job.Result) {
 	m := r.Summary.Metrics
-	english.Fprintf(w, "%s: %.0f nodes on %s, %v s simulated in %.3g s", s.Name, m["nodes"], catalog.Models.Name(s.MAC), m["simulated_s"], r.Elapsed.Seconds())
+	english.Fprintf(w, "%s: %.0f nodes on %s, %v s simulated in %.3g s", s.Name, m["nodes"], macNames(s), m["simulated_s"], r.Elapsed.Seconds())
 	if r.Summary.Status != results.Complete {
 		fmt.Fprintf(w, " (%s)", r.Summary.Status)
 	}
 	fmt.Fprint(w, "\n\n")
 	printDelivery(w, r.Table("pdr"))
-	printMetrics(w, m)
+	printMetrics(w, r.Run)
 	printOwnTables(w, r.Run)
 	for _, note := range r.Summary.Notes {
 		fmt.Fprintln(w, "Note:", note)
@@ -59,23 +71,39 @@ func printResult(w io.Writer, s *scenario.Scenario, r *job.Result) {
 	fmt.Fprintf(w, "\nResults are in %s\n", r.Dir)
 }
 
+// macNames names the MACs of all groups.
+func macNames(s *scenario.Scenario) string {
+	var names []string
+	for _, g := range s.AllGroups() {
+		names = append(names, catalog.Models.Name(g.MAC))
+	}
+	return strings.Join(slices.Compact(slices.Sorted(slices.Values(names))), " and ")
+}
+
 // printMetrics prints the common metrics in words, and those of applications by name.
-func printMetrics(w io.Writer, m map[string]float64) {
+func printMetrics(w io.Writer, run *results.Run) {
+	m := run.Summary.Metrics
 	rest := maps.Clone(m)
 	t := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for _, n := range report.Delivery(run) {
+		if n.Remark != "" {
+			n.Unit += ", " + n.Remark
+		}
+		fmt.Fprintf(t, "%s\t%s %s\n", n.Label, n.Value, n.Unit)
+	}
 	for _, line := range summaryLines {
 		var values []any
 		for _, name := range line.metrics {
-			values = append(values, m[name]*line.scale)
+			values = append(values, report.Rounded(m[name], line.scale))
 			delete(rest, name)
 		}
 		if _, ok := m[line.metrics[0]]; ok {
-			english.Fprintf(t, line.label+"\t"+line.format+"\n", values...)
+			fmt.Fprintf(t, line.label+"\t"+line.format+"\n", values...)
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(rest)) {
-		if !slices.Contains(unprinted, name) && !strings.Contains(name, ".") {
-			english.Fprintf(t, "%s\t%.6g\n", name, rest[name])
+		if !slices.Contains(unprinted, name) && !strings.Contains(name, ".") && !deliveryMetric.MatchString(name) {
+			fmt.Fprintf(t, "%s\t%s\n", name, report.Rounded(rest[name], 1))
 		}
 	}
 	_ = t.Flush() // as with Printf, there is nowhere to report it

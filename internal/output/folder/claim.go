@@ -20,7 +20,7 @@ const unfinished = "the run is still going, or was killed"
 // usualFiles are checked before a run, so that it does not find them in its way when it ends.
 var usualFiles = []string{
 	summaryName, provenanceName, scenarioName, "report.html", "pdr.csv", "timeline.csv", "latency.csv", "gap.csv",
-	"age.csv", "arrival.csv", "update_distance.csv", "load_map.csv", "send_times.csv", "requirements.csv",
+	"age.csv", "arrival.csv", "update_distance.csv", "load_map.csv", "send_times.csv", "requirements.csv", "map.json.gz",
 }
 
 // Root holds the folders of results for which the user names none. A program may set it before its first run.

@@ -111,7 +111,7 @@ var (
 	// summaryStart is how we begin a summary.
 	summaryStart = regexp.MustCompile(`^\{\s*"format": \d+,\s*"status": "(complete|interrupted|failed)",\s*"(cause|simulated_s|nodes|runs|seeds|\w+_(points|ratio))"`)
 	// otherFile matches the files besides tables that a summary is believed about.
-	otherFile = regexp.MustCompile(`^(report\.html|run\.json|scenario\.yaml|plots/[^/]+\.svg|results\.parquet|(frames|receptions)\.(csv|parquet|pcap))$`)
+	otherFile = regexp.MustCompile(`^(report\.(html|json)|run\.json|map\.json\.gz|scenario\.yaml|plots/[^/]+\.(svg|pdf)|results\.parquet|(frames|receptions)\.(csv|parquet|pcap))$`)
 	rawLogs   = []string{"frames.csv", "frames.parquet", "frames.pcap", "receptions.csv", "receptions.parquet"}
 )
 

@@ -94,6 +94,9 @@ func (c *collector) gather(r *record, view reindexed, measured bool) (expected, 
 			if measured {
 				c.tally(b, firstBin(distances[lane], &around))
 			}
+			if measured && r.Roadside {
+				c.addCoverage(r, view.View, i, b)
+			}
 			for k := range c.updateChecks {
 				if u := &c.updateChecks[k]; distances[lane]-spatial.Slack < u.reach && c.following != nil && u.role == r.role() {
 					u.count(b)

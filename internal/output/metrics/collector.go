@@ -32,6 +32,7 @@ type collector struct {
 	pairs                                      pairs
 	load                                       load
 	timeline                                   timeline
+	coverage                                   coverage
 	sendTimes                                  sendTimes
 	grid                                       resourceGrid
 	observed                                   map[string]*mean

@@ -68,7 +68,7 @@ func (h histogram) fill(t *results.Table) {
 	for cell, c := range h {
 		if c.weight > 0 {
 			sum += c.weight
-			t.Add(edge(cell), edge(cell+1), c.weight, sum/total)
+			t.Add(edge(cell), edge(cell+1), c.weight, sum/total, c.value())
 		}
 	}
 }

@@ -27,7 +27,7 @@ func (r report) times(name string, h histogram) {
 	r.set(name+"_mean_ms", h.total().value())
 	r.set(name+"_p50_ms", h.quantile(0.5))
 	r.set(name+"_p99_ms", h.quantile(0.99))
-	h.fill(r.table(name, "from_ms", "to_ms", "count", "cumulative_share"))
+	h.fill(r.table(name, "from_ms", "to_ms", "count", "cumulative_share", "mean_ms"))
 }
 
 func (c *collector) report(run *results.Run) {
@@ -45,7 +45,8 @@ func (c *collector) report(run *results.Run) {
 	for name, m := range c.observed {
 		r.set(name, m.value())
 	}
-	c.reportDelivery(r)
+	CurveOf(c.reportDelivery(r)).Summarise(r.set)
+	c.reportCoverage(r)
 	c.reportLoad(r)
 	r.times("latency", c.latency)
 	r.times("gap", c.pairs.gap)

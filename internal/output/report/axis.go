@@ -22,6 +22,13 @@ func (s *span) cover(values ...float64) {
 	}
 }
 
+// resized returns a span of some length with the same middle.
+func (s span) resized(length float64) span {
+	return span{(s.min + s.max - length) / 2, (s.min + s.max + length) / 2}
+}
+
+func (s span) meets(o span) bool { return s.min <= o.max && o.min <= s.max }
+
 // widened returns a span that can be divided into ticks.
 func (s span) widened() span {
 	switch size := max(math.Abs(s.min), math.Abs(s.max)); {
@@ -62,19 +69,21 @@ func (s span) ticks(step float64) (ticks plot.ConstantTicks) {
 	return ticks
 }
 
-func setAxis(to *plot.Axis, a Axis, data span, horizontal bool) {
+// setAxis takes the width of the plot for a horizontal axis, and 0 for a vertical one.
+func setAxis(to *plot.Axis, a Axis, data span, width vg.Length) {
+	horizontal := width > 0
 	to.Label.Text, to.Label.Padding, to.Padding = printable(a.Label, 70), 5, 0
 	to.Label.TextStyle.Font, to.Label.TextStyle.Color = lettering(typeSize).Font, ink
 	to.Tick.Label.Font, to.Tick.Label.Color = lettering(typeSize-1).Font, ink
 	to.Color, to.Tick.Color, to.Tick.Length = grey, grey, 3
 	if len(a.Names) > 0 {
-		nameTicks(to, a.Names, horizontal)
+		nameTicks(to, a.Names, width)
 		return
 	}
 	for _, m := range a.Marks {
 		data.cover(m.At)
 	}
-	if a.fromZero {
+	if a.FromZero {
 		data.cover(0)
 	}
 	if a.Max > a.Min {
@@ -93,7 +102,8 @@ func setAxis(to *plot.Axis, a Axis, data span, horizontal bool) {
 }
 
 // nameTicks labels as many places as there is room for, aslant if need be.
-func nameTicks(to *plot.Axis, names []string, horizontal bool) {
+func nameTicks(to *plot.Axis, names []string, width vg.Length) {
+	horizontal := width > 0
 	const most = 20
 	var ticks plot.ConstantTicks
 	for i := 0; i < len(names); i += (len(names) + most - 1) / most {
@@ -104,7 +114,7 @@ func nameTicks(to *plot.Axis, names []string, horizontal bool) {
 	if !horizontal && len(ticks) > most*3/4 {
 		style.Font.Size -= 2
 	}
-	room := (plotWidth-60)/vg.Length(len(ticks)) - 4
+	room := (width-60)/vg.Length(len(ticks)) - 4
 	if horizontal && slices.ContainsFunc(ticks, func(t plot.Tick) bool { return style.Width(t.Label) > room }) {
 		style.Rotation, style.XAlign, style.YAlign = math.Pi/5, text.XRight, text.YTop
 	}

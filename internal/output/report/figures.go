@@ -1,9 +1,7 @@
 package report
 
 import (
-	"fmt"
 	"image/color"
-	"math"
 	"slices"
 	"strings"
 
@@ -94,6 +92,20 @@ func byDistance(t *results.Table, p Plot, namesAndColumns ...string) *Plot {
 	return &p
 }
 
+func deliveryCurve(run *results.Run) *Plot {
+	return byDistance(run.Table("pdr"), Plot{
+		Title: "Delivery by distance", Y: percentAxis("delivered", Mark{90, "90 %"}),
+		Caption: "The share of messages received, at the middle of each bin of distance.",
+	}, "", "pdr")
+}
+
+func arrivalIn10m(t *results.Table) *Plot {
+	return byDistance(t, Plot{
+		Title: "Arrival within 10 m of travel", Y: percentAxis("arrival rate", Mark{95, "95 %"}),
+		Caption: "The chance that at least one beacon arrives while its sender travels 10 m.",
+	}, "", "arrival_10m")
+}
+
 func arrival(t *results.Table) *Plot {
 	return byDistance(t, Plot{
 		Title: "Cumulative arrival rate", Y: percentAxis("arrival rate", Mark{95, "95 %"}),
@@ -107,7 +119,7 @@ func age(t *results.Table) *Plot {
 		return nil
 	}
 	return &Plot{
-		Title: "Information age", X: Axis{Label: distanceLabel, Max: slices.Max(c[1])}, Y: Axis{Label: "mean age (ms)", fromZero: true},
+		Title: "Information age", X: Axis{Label: distanceLabel, Max: slices.Max(c[1])}, Y: Axis{Label: "mean age (ms)", FromZero: true},
 		Series:  []Series{{X: middles(c[0], c[1]), Y: c[2]}},
 		Caption: "How old a receiver's newest beacon from a sender is, on average over time.",
 	}
@@ -148,40 +160,6 @@ func loadOverTime(t *results.Table) *Plot {
 	return p
 }
 
-func loadMap(t *results.Table) *Plot {
-	c := columns(t, "x_m", "y_m", "cell_m", "channel_busy_ratio")
-	if c == nil || !(c[2][0] > 0) {
-		return nil
-	}
-	s, cell := Series{X: c[0], Y: c[1], High: percent(c[3])}, c[2][0]
-	for len(s.X) > 10000 && finite(cell) {
-		cell *= 2
-		s = coarsened(s, cell)
-	}
-	s.Name = "channel busy (%)"
-	return &Plot{
-		Title: "Map of load", Kind: heatMap, X: Axis{Label: "x, east (m)"}, Y: Axis{Label: "y, north (m)"}, Series: []Series{s}, cell: cell,
-		Caption: fmt.Sprintf("The mean busy ratio of the nodes in each square of %g m.", cell),
-	}
-}
-
-// coarsened merges a map's squares into larger ones.
-func coarsened(fine Series, cell float64) (s Series) {
-	var counts []float64
-	index := map[[2]float64]int{}
-	for i, value := range fine.High {
-		at := [2]float64{(math.Floor(fine.X[i]/cell) + 0.5) * cell, (math.Floor(fine.Y[i]/cell) + 0.5) * cell}
-		n, ok := index[at]
-		if !ok {
-			n, index[at] = len(counts), len(counts)
-			s.X, s.Y, s.High, counts = append(s.X, at[0]), append(s.Y, at[1]), append(s.High, 0), append(counts, 0)
-		}
-		counts[n]++
-		s.High[n] += (value - s.High[n]) / counts[n]
-	}
-	return s
-}
-
 // cumulative draws a distribution up to the bin in which it reaches a share: a long tail would squeeze the rest.
 func cumulative(t *results.Table, unit string, upTo float64) []Series {
 	c := columns(t, "from_"+unit, "to_"+unit, "cumulative_share")
@@ -199,19 +177,47 @@ func cumulative(t *results.Table, unit string, upTo float64) []Series {
 	return []Series{s}
 }
 
+// steps draws a distribution of times, with each bin's step at the mean of its times, where the
+// summary's percentiles are too. Earlier releases kept no mean, so their steps are at the bins' starts.
+func steps(t *results.Table, upTo float64) []Series {
+	c := columns(t, "from_ms", "cumulative_share")
+	if c == nil {
+		return nil
+	}
+	at := c[0]
+	if means := t.Numbers("mean_ms"); means != nil {
+		at = means
+	}
+	s, below, i := Series{plain: true}, 0.0, 0
+	for ; i < len(at) && below < upTo; i++ {
+		s.X, s.Y = append(s.X, at[i], at[i]), append(s.Y, 100*below, 100*c[1][i])
+		below = c[1][i]
+	}
+	end := 1.1 * at[i-1] // so that the last step stands clear of the edge
+	if i < len(at) {
+		end = min(end, at[i])
+	}
+	s.X, s.Y = append(s.X, end), append(s.Y, 100*below)
+	return []Series{s}
+}
+
 func times(t *results.Table, title, label string) *Plot {
-	series := cumulative(t, "ms", 0.99)
+	series := steps(t, 0.99)
 	if series == nil {
 		return nil
 	}
 	return &Plot{
-		Title: title, X: Axis{Label: label, fromZero: true}, Y: percentAxis("cumulative share"), Series: series,
+		Title: title, X: Axis{Label: label, FromZero: true}, Y: percentAxis("cumulative share"), Series: series,
 		Caption: "The distribution, up to its 99th percentile.",
 	}
 }
 
 func latency(run *results.Run) *Plot {
 	return times(run.Table("latency"), "Latency", "time from handing down to reception (ms)")
+}
+
+func gap(run *results.Run) *Plot {
+	return times(run.Table("gap"), "Gap between receptions", "time between two receptions from one sender (ms)")
 }
 
 func updateDistance(t *results.Table) *Plot {
@@ -221,7 +227,7 @@ func updateDistance(t *results.Table) *Plot {
 	}
 	return &Plot{
 		Title: "Update distance", Y: percentAxis("cumulative share of pairs"), Series: series,
-		X:       Axis{Label: "maximum update distance (m)", Marks: []Mark{{updateLimit, "5 m limit"}}, fromZero: true},
+		X:       Axis{Label: "maximum update distance (m)", Marks: []Mark{{updateLimit, "5 m limit"}}, FromZero: true},
 		Caption: "For each sender and receiver, the largest change in their distance between two receptions.",
 	}
 }

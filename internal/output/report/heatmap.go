@@ -4,10 +4,8 @@ import (
 	"image/color"
 	"math"
 
-	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
 )
 
 // shades is how many colours a map has.
@@ -25,28 +23,11 @@ func shade(n int) color.Color {
 
 // scale returns the values that the colours span: from 0 to a round number.
 func (p *Plot) scale() span {
-	s := span{}
+	s := span{0, p.Y.Max}
 	s.cover(p.Series[0].High...)
 	s = s.widened()
 	s.max = math.Ceil(s.max/s.step()-slack) * s.step()
 	return s
-}
-
-// fitMap widens one axis, so that a metre is as long on both.
-func fitMap(frame *plot.Plot, area draw.Canvas, x, y span) {
-	x, y = x.widened(), y.widened()
-	for range 2 { // the first pass settles the width of the labels
-		inside := frame.DataCanvas(area)
-		width, height := float64(inside.Size().X), float64(inside.Size().Y)
-		metres := 1.04 * max((x.max-x.min)/width, (y.max-y.min)/height) // in one point
-		step := span{0, 0.8 * metres * width}.step()
-		around := func(axis *plot.Axis, s span, length float64) {
-			s = span{(s.min + s.max - metres*length) / 2, (s.min + s.max + metres*length) / 2}
-			axis.Min, axis.Max, axis.Tick.Marker = s.min, s.max, s.ticks(step)
-		}
-		around(&frame.X, x, width)
-		around(&frame.Y, y, height)
-	}
 }
 
 func (p *Plot) squares(s sheet) {
@@ -55,7 +36,7 @@ func (p *Plot) squares(s sheet) {
 	var paths [shades]vg.Path
 	for i, value := range d.High {
 		if finite(d.X[i], d.Y[i], value) {
-			n := min(shades-1, int((value-scale.min)/(scale.max-scale.min)*shades))
+			n := max(0, min(shades-1, int((value-scale.min)/(scale.max-scale.min)*shades)))
 			x, y := d.X[i], d.Y[i]
 			cell := square(s.at(x, y), half)
 			if p.cellHeight > 0 { // with seams, which tell one cell from the next
@@ -70,7 +51,9 @@ func (p *Plot) squares(s sheet) {
 }
 
 func (p *Plot) colourBar(s sheet) {
-	const left, length, thickness = 170, 210, 8
+	const thickness = 8
+	length := min(210, s.Size().X/2)
+	left := s.Max.X - length - 20
 	top, scale, style := s.Max.Y-3, p.scale(), lettering(typeSize-1)
 	for n := range shades {
 		x := left + vg.Length(n)*length/shades

@@ -34,7 +34,7 @@ func (p *Plot) legend() (l legend) {
 		}
 		label := printable(s.Name, 70)
 		width := swatchWidth + 4 + lettering(typeSize-1).Width(label)*1.1 // in case the reader's font is wider
-		if at.X > legendIndent && at.X+width > p.width() {
+		if at.X > legendIndent && at.X+width > p.size.X {
 			at = vg.Point{X: legendIndent, Y: at.Y + lineHeight}
 		}
 		l.entries, l.height = append(l.entries, entry{i, label, at}), at.Y+lineHeight/2

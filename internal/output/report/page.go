@@ -6,12 +6,11 @@ import (
 	"bytes"
 	"cmp"
 	_ "embed" // the page's template
+	"encoding/json"
 	"fmt"
 	"html/template"
 	"io"
-	"math"
 	"regexp"
-	"strconv"
 	"strings"
 
 	"github.com/v2xbridge/v2xbridge/results"
@@ -28,17 +27,22 @@ var layout = template.Must(template.New("").Parse(layoutText))
 // Page is a report in the making. Its parts appear in the order of the calls,
 // and all that they are given is shown as plain text.
 type Page struct {
+	// ColumnMM, unless 0, also saves each plot as PDF for a column of this width.
+	ColumnMM float64
+
 	title, lead string
 	blocks      []block
+	keep        bool // the page is stored in pageFile
 }
 
-// block is one part of a page. Title goes with Table or Code.
+// block is one part of a page. Title goes with Table, Code or Quote. Its fields are those of pageFile.
 type block struct {
-	Heading, Text, Warning, Title, Code string
-	Numbers                             []Number
-	Figures                             []*figure
-	Table                               *table
-	Folded                              bool
+	Heading, Text, Warning, Title, Code, Quote string    `json:",omitempty"`
+	Facts                                      []fact    `json:",omitempty"`
+	Numbers                                    []Number  `json:",omitempty"`
+	Figures                                    []*figure `json:",omitempty"`
+	Table                                      *table    `json:",omitempty"`
+	Folded                                     bool      `json:",omitempty"`
 }
 
 // Number is a headline: a value with its unit, what it is, and a remark in small print.
@@ -46,8 +50,8 @@ type Number struct{ Value, Unit, Label, Remark string }
 
 type figure struct {
 	Plot
-	File string
-	SVG  template.HTML
+	File, PDF string        `json:"-"`
+	SVG       template.HTML `json:"-"`
 }
 
 type table struct {
@@ -59,7 +63,13 @@ type table struct {
 type cell struct{ Text, Class string }
 
 // NewPage starts a page with a title and one line under it.
-func NewPage(title, lead string) *Page { return &Page{title: title, lead: lead} }
+func NewPage(title, lead string) *Page { return &Page{title: title, lead: lead, keep: true} }
+
+// Redrawn returns a page that came from a folder, and so need not be stored there again.
+func (p *Page) Redrawn() *Page {
+	p.keep = false
+	return p
+}
 
 // Heading starts a section.
 func (p *Page) Heading(text string) { p.blocks = append(p.blocks, block{Heading: text}) }
@@ -116,45 +126,24 @@ func (p *Page) Table(title string, t *results.Table) {
 	p.blocks = append(p.blocks, block{Title: title, Table: shown, Folded: title != "" && len(rows) >= foldFrom})
 }
 
-// format prints a number to four digits, or all those before the point, in groups of three.
-func format(n float64) string {
-	switch size := math.Abs(n); {
-	case math.IsNaN(n) || math.IsInf(n, 0):
-		return ""
-	case size >= 1e15 || size < 1e-6 && size > 0:
-		return strconv.FormatFloat(n, 'g', 4, 64)
-	case size < 1000:
-		n, _ = strconv.ParseFloat(strconv.FormatFloat(n, 'e', 3, 64), 64)
-		return strconv.FormatFloat(n, 'f', -1, 64)
-	}
-	text := strconv.FormatFloat(n, 'f', 0, 64)
-	for i := len(text) - 3; i > 0 && text[i-1] != '-'; i -= 3 {
-		text = text[:i] + "," + text[i:]
-	}
-	return text
-}
-
 // Folder takes a report's files. *folder.Folder is one.
 type Folder interface {
 	Write(name string, content func(io.Writer) error) error
 }
 
-// Write writes report.html, and each plot as plots/TITLE.svg.
+// Write writes report.html, and each plot as plots/TITLE.svg and perhaps .pdf.
 func (p *Page) Write(f Folder) error {
 	taken := map[string]bool{}
 	for _, b := range p.blocks {
 		for _, fig := range b.Figures {
-			svg, err := fig.svg()
-			if err != nil {
+			if err := p.writeFigure(f, fig, fileStem(fig.Title, taken)); err != nil {
 				return err
 			}
-			fig.File, fig.SVG = fileName(fig.Title, taken), template.HTML(svg) // its text is escaped
-			if err := f.Write(fig.File, func(w io.Writer) error {
-				_, err := bytes.NewReader(svg).WriteTo(w)
-				return err
-			}); err != nil {
-				return err
-			}
+		}
+	}
+	if p.keep {
+		if err := f.Write(pageFile, func(w io.Writer) error { return json.NewEncoder(w).Encode(keptPage{1, p.title, p.lead, p.blocks}) }); err != nil {
+			return err
 		}
 	}
 	return f.Write("report.html", func(w io.Writer) error {
@@ -162,9 +151,26 @@ func (p *Page) Write(f Folder) error {
 	})
 }
 
+func (p *Page) writeFigure(f Folder, fig *figure, stem string) error {
+	svg, err := fig.svg()
+	if err != nil {
+		return err
+	}
+	fig.File, fig.SVG = stem+".svg", template.HTML(svg) // its text is escaped
+	err = f.Write(fig.File, func(w io.Writer) error {
+		_, err := bytes.NewReader(svg).WriteTo(w)
+		return err
+	})
+	if err != nil || p.ColumnMM == 0 {
+		return err
+	}
+	fig.PDF = stem + ".pdf"
+	return f.Write(fig.PDF, func(w io.Writer) error { return fig.pdf(w, p.ColumnMM) })
+}
+
 var unfitForName = regexp.MustCompile(`[^a-z0-9]+`)
 
-func fileName(title string, taken map[string]bool) string {
+func fileStem(title string, taken map[string]bool) string {
 	stem := unfitForName.ReplaceAllString(strings.ToLower(title), "-")
 	stem = cmp.Or(strings.Trim(stem[:min(len(stem), 60)], "-"), "plot")
 	name := stem
@@ -172,5 +178,5 @@ func fileName(title string, taken map[string]bool) string {
 		name = fmt.Sprint(stem, "-", n)
 	}
 	taken[name] = true
-	return "plots/" + name + ".svg"
+	return "plots/" + name
 }

@@ -26,8 +26,11 @@ type Plot struct {
 	Series         []Series
 	Wide           bool // across the page, in place of half of it
 
-	cell       float64 // the side of a map's squares
-	cellHeight float64 // of a grid whose axes have different units; its cells are cell wide
+	cell       float64   // the side of a map's squares
+	cellHeight float64   // of a grid whose axes have different units; its cells are cell wide
+	backdrop   *Backdrop // of a map; may be nil
+	units      Series    // roadside units on a map
+	size       vg.Point  // without the legend
 }
 
 // Kind says how a plot's series are drawn.
@@ -39,7 +42,7 @@ const (
 	Bars                // side by side, with a whisker for the interval
 	Scatter             // dots; with Y.Names, a raster
 	stacked             // each series on the last, from Low to High along x
-	heatMap             // one series of squares at X and Y, coloured by High
+	heatMap             // one series of squares at X and Y, coloured by High up to Y.Max, if that is set
 )
 
 // Axis describes one direction of a plot.
@@ -48,8 +51,7 @@ type Axis struct {
 	Names    []string // of the places 0, 1, 2 and so on, in place of numbers
 	Min, Max float64  // equal to let the data decide
 	Marks    []Mark
-
-	fromZero bool
+	FromZero bool // whatever the data
 }
 
 // Mark is a labelled line across the plot, such as a limit.
@@ -68,10 +70,10 @@ type Series struct {
 	plain  bool        // no markers
 }
 
-// The size of a plot without its legend. Its type stays legible in one column of a paper.
+// The sizes of a plot on a page.
 const (
 	plotWidth  vg.Length = 400
-	plotHeight vg.Length = 240
+	plotGap    vg.Length = 28
 	typeSize   vg.Length = 10
 	lineHeight vg.Length = 14
 )
@@ -110,34 +112,42 @@ func finite(values ...float64) bool {
 	return !slices.ContainsFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
 }
 
-func (p *Plot) width() vg.Length {
-	if p.Wide {
-		return 2*plotWidth + 28
+// resize fits the plot to one column, or to two and the gap between them.
+func (p *Plot) resize(column, gap vg.Length) {
+	if p.size = (vg.Point{X: column, Y: max(0.6*column, 190)}); p.Wide {
+		p.size.X = 2*column + gap
 	}
-	return plotWidth
+	if p.isMap() {
+		p.size.Y = p.mapHeight()
+	}
 }
 
-// svg draws the plot.
-func (p *Plot) svg() ([]byte, error) {
-	frame := plot.New()
-	frame.BackgroundColor = nil
-	x, y := p.extent()
-	setAxis(&frame.X, p.X, x, true)
-	setAxis(&frame.Y, p.Y, y, false)
-	frame.Add((*painter)(p))
+func (p *Plot) fullSize() vg.Point { return p.size.Add(vg.Point{Y: p.legend().height}) }
 
-	legend := p.legend()
-	height := plotHeight + legend.height
-	canvas := vgsvg.New(p.width(), height)
-	whole := draw.New(canvas)
+func (p *Plot) draw(whole draw.Canvas) {
 	whole.SetColor(color.White)
 	whole.Fill(whole.Path())
-	area := draw.Crop(whole, 2, -8, 3, -legend.height-4)
-	if p.Kind == heatMap && p.cellHeight == 0 {
-		fitMap(frame, area, x, y)
+	legend := p.legend()
+	if area := draw.Crop(whole, 2, -8, 3, -legend.height-4); p.isMap() {
+		p.drawMap(area)
+	} else {
+		frame := plot.New()
+		frame.BackgroundColor = nil
+		x, y := p.extent()
+		setAxis(&frame.X, p.X, x, p.size.X)
+		setAxis(&frame.Y, p.Y, y, 0)
+		frame.Add((*painter)(p))
+		frame.Draw(area)
 	}
-	frame.Draw(area)
 	legend.draw(whole, p)
+}
+
+// svg draws the plot for the page.
+func (p Plot) svg() ([]byte, error) {
+	p.resize(plotWidth, plotGap)
+	size := p.fullSize()
+	canvas := vgsvg.New(size.X, size.Y)
+	p.draw(draw.New(canvas))
 
 	var b bytes.Buffer
 	if _, err := canvas.WriteTo(&b); err != nil {

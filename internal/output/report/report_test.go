@@ -47,7 +47,7 @@ func render(t failer, p *Page) files {
 		t.Fatal(err)
 	}
 	for name, text := range f {
-		for d := xml.NewDecoder(strings.NewReader(text)); name != "report.html"; {
+		for d := xml.NewDecoder(strings.NewReader(text)); strings.HasSuffix(name, ".svg"); {
 			token, err := d.Token()
 			if errors.Is(err, io.EOF) {
 				break
@@ -77,7 +77,7 @@ func TestARunHasEveryFigureAndTheSameBytes(t *testing.T) {
 	f := render(t, Run(simulate(t)))
 	for name, label := range map[string]string{
 		"delivery-and-losses-by-distance": distanceLabel, "cumulative-arrival-rate": "arrival rate (%)", "load-over-time": "simulated time (s)",
-		"map-of-load": "x, east (m)", "update-distance": "5 m limit", "information-age": "mean age (ms)",
+		"map-of-load": "500 m", "update-distance": "5 m limit", "information-age": "mean age (ms)",
 		"latency": "(ms)", "gap-between-receptions": "(ms)", "send-times": "within the period (ms)",
 	} {
 		if svg := f["plots/"+name+".svg"]; !strings.Contains(svg, label+"</text>") || !strings.Contains(f["report.html"], svg) {
@@ -171,7 +171,7 @@ func TestALargeMapKeepsItsMeanInFewerSquares(t *testing.T) {
 	for i := range 200 * 200 {
 		table.Add(float64(i%200)+0.5, float64(i/200)+0.5, 1, i%2)
 	}
-	if p := loadMap(table); p.cell != 2 || len(p.Series[0].X) != 100*100 || math.Abs(p.Series[0].High[77]-50) > 1e-9 {
+	if p := loadMap(table, nil); p.cell != 2 || len(p.Series[0].X) != 100*100 || math.Abs(p.Series[0].High[77]-50) > 1e-9 {
 		t.Errorf("%d squares of %v m", len(p.Series[0].X), p.cell)
 	}
 }
@@ -193,7 +193,7 @@ func TestThePageInChromium(t *testing.T) {
 	tab := browser.Open(t, "file://"+filepath.ToSlash(path))
 	tab.Await("document.querySelectorAll('script, img').length", "0")
 	tab.Await("[...document.querySelectorAll('td')].some((cell) => cell.textContent == '"+text+"')", "true")
-	tab.Await("[...document.querySelectorAll('svg')].filter((svg) => svg.clientWidth > 400 && svg.clientHeight > 200).length", "10")
+	tab.Await("[...document.querySelectorAll('svg')].filter((svg) => svg.clientWidth > 400 && svg.clientHeight > 200).length >= 10", "true")
 	tab.Await("document.documentElement.scrollWidth <= innerWidth", "true")
 }
 

@@ -3,70 +3,46 @@ package report
 import (
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strings"
-
-	"go.yaml.in/yaml/v3"
 
 	"github.com/v2xbridge/v2xbridge/results"
 )
 
 // plotted are the tables that a run's report shows only as figures.
-var plotted = []string{"timeline", "latency", "gap", "update_distance", "arrival", "age", "load_map", "send_times", "loss_runs", "resource_grid"}
+var plotted = []string{"timeline", "latency", "gap", "update_distance", "arrival", "age", "load_map", "send_times", "loss_runs", "resource_grid", "coverage"}
 
-// setup is what the report reads from a run's settings.
-type setup struct {
-	Seed                   uint64
-	Mobility, Network, MAC model
-	Radio                  struct{ Propagation model }
-	Beacon                 struct{ Period, Power model }
-}
+// Run returns the report of a run that has no map.
+func Run(run *results.Run) *Page { return (&Stored{Run: run}).RunPage() }
 
-type model struct{ Model string }
-
-func readSetup(run *results.Run) (s setup) {
-	_ = yaml.Unmarshal(run.Scenario, &s) // what cannot be read goes unmentioned
-	return s
-}
-
-func (s setup) String() string {
-	var parts []string
-	for _, part := range [][2]string{
-		{"mobility", s.Mobility.Model}, {"network", s.Network.Model}, {"propagation", s.Radio.Propagation.Model},
-		{"period", s.Beacon.Period.Model}, {"power", s.Beacon.Power.Model},
-	} {
-		if part[1] != "" {
-			parts = append(parts, part[0]+" "+part[1])
-		}
+// RunPage returns the report of one run. Any of its tables and metrics may be absent.
+func (r *Stored) RunPage() *Page {
+	run, s, m := r.Run, readSetup(r.Run), r.Summary.Metrics
+	p := &Page{title: "A run"}
+	if nodes, ok := m["nodes"]; ok && s.macs() != "" {
+		p.title = fmt.Sprintf("%s nodes on %s for %s s", format(nodes), s.macs(), format(m["simulated_s"]))
 	}
-	if len(parts) > 0 {
-		parts = append(parts, fmt.Sprint("seed ", s.Seed))
-	}
-	return strings.Join(parts, " · ")
-}
-
-// Run returns the report of one run. Any of its tables and metrics may be absent.
-func Run(run *results.Run) *Page {
-	s, m := readSetup(run), metrics(run.Summary.Metrics)
-	title := "A run"
-	if nodes, ok := m["nodes"]; ok && s.MAC.Model != "" {
-		title = fmt.Sprintf("%s nodes on %s for %s s", format(nodes), s.MAC.Model, format(m["simulated_s"]))
-	}
-	p := NewPage(title, s.String())
+	p.blocks = append(p.blocks, block{Facts: s.facts()})
 	p.status(run.Summary)
+	p.Numbers(Delivery(run)...)
 	p.headlines(m, runHeadlines)
-	p.requirements(run)
 	p.notes(run.Summary)
 	p.ownResults(run)
 	p.section("Dissemination", routeDelivery(run.Table("dissemination")), timeToReach(run.Table("dissemination")))
-	p.section("Delivery", delivery(run.Table("pdr")), arrival(run.Table("arrival")))
-	p.section("Channel load", loadOverTime(run.Table("timeline")), loadMap(run.Table("load_map")))
+	p.section("Warnings", denmReach(run.Table("denm")), denmDelay(run.Table("denm")))
+	p.section("Collective perception", objectsKnown(run.Table("perception")), objectAge(run.Table("perception")))
+	p.section("Delivery", append([]*Plot{deliveryCurve(run), delivery(run.Table("pdr")), arrival(run.Table("arrival"))}, coverageMaps(run, r.Backdrop)...)...)
+	p.requirements(run)
+	p.section("Channel load", loadOverTime(run.Table("timeline")), loadMap(run.Table("load_map"), r.Backdrop))
 	p.section("Sidelink", resourceGrids(run.Table("resource_grid"))...)
 	p.section("Freshness", updateDistance(run.Table("update_distance")), age(run.Table("age")), lossRuns(run.Table("loss_runs")))
-	p.section("Timing", latency(run),
-		times(run.Table("gap"), "Gap between receptions", "time between two receptions from one sender (ms)"), sendTimes(run.Table("send_times")))
+	p.section("Timing", latency(run), gap(run), sendTimes(run.Table("send_times")))
 	p.section("Views", views(run))
+	if methods := r.methods(); methods != "" {
+		p.Heading("Methods")
+		p.Text("For a paper. One click selects it. Mention the approximations above too, if there are any.")
+		p.blocks = append(p.blocks, block{Quote: methods})
+	}
 
 	p.Heading("Data and settings")
 	for _, t := range run.Tables {
@@ -82,8 +58,8 @@ func Run(run *results.Run) *Page {
 // Mirror returns the report of a comparison, whose table "mirror" sets the native
 // network against another. sides are the two runs of its first seed, or nil.
 func Mirror(comparison *results.Run, against string, sides [2]*results.Run) *Page {
-	s := readSetup(comparison)
-	p := NewPage("The native network against "+against, s.String())
+	p := NewPage("The native network against "+against, "")
+	p.blocks = append(p.blocks, block{Facts: readSetup(comparison).facts()})
 	p.status(comparison.Summary)
 	p.headlines(comparison.Summary.Metrics, []headline{
 		{"largest gap", "largest_gap_points", 1, "points", "at %s to %s m", []string{"largest_gap_from_m", "largest_gap_to_m"}},
@@ -101,13 +77,13 @@ func Mirror(comparison *results.Run, against string, sides [2]*results.Run) *Pag
 			return overlay(names[:], []*Plot{draw(sides[0]), draw(sides[1])})
 		}
 		p.section("The first seed", both(func(r *results.Run) *Plot { return busyOverTime(r.Table("timeline")) }), both(latency))
-		metrics := &results.Table{Columns: []string{"metric", names[0], names[1]}}
+		shared := &results.Table{Columns: []string{"metric", names[0], names[1]}}
 		for _, name := range slices.Sorted(maps.Keys(sides[0].Summary.Metrics)) {
 			if other, ok := sides[1].Summary.Metrics[name]; ok {
-				metrics.Add(name, sides[0].Summary.Metrics[name], other)
+				shared.Add(name, sides[0].Summary.Metrics[name], other)
 			}
 		}
-		p.foldedTable("Metrics of both sides", metrics)
+		p.foldedTable("Metrics of both sides", shared)
 	}
 	p.Heading("Data and settings")
 	p.appendix(comparison)
@@ -159,8 +135,6 @@ func (p *Page) appendix(run *results.Run) {
 	}
 }
 
-type metrics map[string]float64
-
 // headline is a Number, if the run has its metric. The remark is a format for further metrics.
 type headline struct {
 	label, metric string
@@ -170,7 +144,6 @@ type headline struct {
 }
 
 var runHeadlines = []headline{
-	{"delivered", "pdr", 100, "%", "over all distances", nil},
 	{"pairs with compatible radios", "compatible_share", 100, "%", "only they count as expected", nil},
 	{"channel busy", "channel_busy_ratio", 100, "%", "mean of all nodes", nil},
 	{"frames sent", "frames_sent", 1, "", "%s received", []string{"frames_received"}},
@@ -179,11 +152,18 @@ var runHeadlines = []headline{
 	{"mean information age", "age_mean_ms", 1, "ms", "", nil},
 	{"reached by the route", "dissemination_reached_ratio", 100, "%", "of the vehicles in its area", nil},
 	{"emergency vehicle's trip", "travel_time_emergency_s", 1, "s", "all vehicles: %s s", []string{"travel_time_s"}},
+	{"reached by DENMs", "denm_reach", 100, "%", "of the nodes in their areas; median delay %s ms", []string{"denm_delay_median_ms"}},
+	{"nearby objects known", "perception_known", 100, "%", "mean age %s ms", []string{"perception_age_ms"}},
+	{"stops a kilometre", "glosa_stops_per_km", 1, "", "%s s of travel a kilometre", []string{"glosa_travel_s_per_km"}},
+	{"emulation late", "emulation_late_mean_ms", 1, "ms", "99 %% within %s ms", []string{"emulation_late_p99_ms"}},
 	{"hard brakes", "traffic_hard_brakes", 1, "", "%s collisions", []string{"traffic_collisions"}},
 }
 
-func (p *Page) headlines(m metrics, lines []headline) {
-	var numbers []Number
+func (p *Page) headlines(m map[string]float64, lines []headline) {
+	p.Numbers(headlineNumbers(m, lines)...)
+}
+
+func headlineNumbers(m map[string]float64, lines []headline) (numbers []Number) {
 	for _, h := range lines {
 		value, ok := m[h.metric]
 		if !ok {
@@ -191,18 +171,13 @@ func (p *Page) headlines(m metrics, lines []headline) {
 		}
 		var values []any
 		for _, name := range h.remarked {
-			values = append(values, brief(m[name]))
+			values = append(values, Rounded(m[name], 1))
 		}
-		numbers = append(numbers, Number{brief(value * h.scale), h.unit, h.label, fmt.Sprintf(h.remark, values...)})
+		text := Rounded(value, h.scale)
+		if h.unit == "points" { // of a percentage, and so rounded like one
+			text = Rounded(value/100, 100)
+		}
+		numbers = append(numbers, Number{text, h.unit, h.label, fmt.Sprintf(h.remark, values...)})
 	}
-	p.Numbers(numbers...)
-}
-
-// brief prints a number to three digits, or all those before the point.
-func brief(n float64) string {
-	scale := 1.0
-	for size := math.Abs(n); size > 0 && size*scale < 100; {
-		scale *= 10
-	}
-	return format(math.Round(n*scale) / scale)
+	return numbers
 }

@@ -52,7 +52,7 @@ func lossRuns(t *results.Table) *Plot {
 		return nil
 	}
 	return &Plot{
-		Title: "Runs of losses", X: Axis{Label: "beacons lost in a row", fromZero: true}, Y: percentAxis("cumulative share of runs"),
+		Title: "Runs of losses", X: Axis{Label: "beacons lost in a row", FromZero: true}, Y: percentAxis("cumulative share of runs"),
 		Series:  []Series{{X: c[0][:shown], Y: percent(c[1][:shown])}},
 		Caption: "How many beacons of one sender a receiver lost between two that it received, up to the 99th percentile.",
 	}

@@ -44,8 +44,8 @@ func (g *grid) usualPlots() []Plot {
 	last := len(axes) - 1
 	return []Plot{
 		{Title: "Delivery by distance", X: "from_m", Y: "pdr.pdr", Lines: axes[:1]},
-		{Title: "Delivery", X: axes[last], Y: "pdr"},
-		{Title: "Channel load", X: axes[last], Y: "channel_busy_ratio"},
+		{X: axes[last], Y: "pdr_90_range_m"},
+		{X: axes[last], Y: "channel_busy_ratio"},
 	}
 }
 
@@ -96,7 +96,7 @@ func (r *reader) plot(p *Plot, key string) {
 	r.variables(key+".each", p.Each...)
 	r.require(p.X != "", key+".x", "missing; name an axis, or a table's first column such as from_m")
 	p.Scope = r.scope(p.Where, key, slices.Concat(p.Lines, p.Each, []string{p.X})...)
-	if p.Title = cmp.Or(p.Title, p.Y+" by "+p.X); p.Lines == nil {
+	if p.Lines == nil {
 		p.Lines = slices.DeleteFunc(slices.Clone(r.part.Axes), func(name string) bool {
 			return name == p.X || name == Assumption || slices.Contains(p.Each, name)
 		})

@@ -31,7 +31,7 @@ type Runs struct {
 // Findings is what a study's runs show.
 type Findings struct {
 	Runs
-	// Tables are results and runs; then claims, uncounted, sensitivity and the study's own, if it has them.
+	// Tables are results and runs; then claims, uncounted, sensitivity and the study's own, if it has them; and last seeds.
 	Tables []*results.Table
 
 	parts  []*part
@@ -66,6 +66,7 @@ func Gather(r Runs, threads int) (*Findings, error) {
 	for _, p := range f.parts {
 		p.tabulate()
 	}
+	f.Tables = append(f.Tables, f.eachSeed())
 	return f, nil
 }
 

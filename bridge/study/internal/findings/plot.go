@@ -6,6 +6,9 @@ import (
 	"regexp"
 	"slices"
 	"time"
+	"unicode"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/v2xbridge/v2xbridge/bridge/study/internal/design"
 	"github.com/v2xbridge/v2xbridge/bridge/study/internal/formula"
@@ -24,7 +27,8 @@ func (p *part) draw(page *report.Page, spec *design.Plot) error {
 	named := cmp.Or(spec.Height, new(formula.Formula))
 	cases := p.data.Cases(spec.Each, spec.Scope, named)
 	for _, c := range cases[:min(len(cases), mostPlots)] {
-		plot := report.Plot{Title: spec.Title, X: report.Axis{Label: cmp.Or(spec.XLabel, spec.XValue, spec.X)}, Y: report.Axis{Label: cmp.Or(spec.YLabel, spec.Y)}}
+		x, y := quantity(spec.XLabel, cmp.Or(spec.XValue, spec.X)), quantity(spec.YLabel, spec.Y)
+		plot := report.Plot{Title: cmp.Or(spec.Title, usualTitle(spec)), X: report.Axis{Label: x.Label()}, Y: report.Axis{Label: y.Label()}}
 		if len(c.Labels) > 0 {
 			plot.Title += " (" + name(spec.Each, c.Labels) + ")"
 		}
@@ -38,6 +42,11 @@ func (p *part) draw(page *report.Page, spec *design.Plot) error {
 		} else if err := p.scatter(&plot, spec, lines); err != nil {
 			return err
 		}
+		if plot.X.Names == nil {
+			rescale(plot.Series, x.Scale, y.Scale)
+		} else {
+			rescale(plot.Series, 1, y.Scale)
+		}
 		varying := varying(lines)
 		for i, line := range lines {
 			plot.Series[i].Name = name(pick(spec.Lines, varying), pick(line.Labels, varying))
@@ -45,6 +54,29 @@ func (p *part) draw(page *report.Page, spec *design.Plot) error {
 		page.Plot(plot)
 	}
 	return nil
+}
+
+// quantity names an axis. Under a label of the user's, the values stay as they are.
+func quantity(label, formula string) report.Quantity {
+	if label != "" {
+		return report.Quantity{Name: label, Scale: 1}
+	}
+	return report.Describe(formula)
+}
+
+func usualTitle(spec *design.Plot) string {
+	title := []rune(report.Describe(spec.Y).Name + " by " + report.Describe(cmp.Or(spec.XValue, spec.X)).Name)
+	title[0] = unicode.ToUpper(title[0])
+	return string(title)
+}
+
+func rescale(series []report.Series, x, y float64) {
+	for _, s := range series {
+		floats.Scale(x, s.X)
+		for _, values := range [][]float64{s.Y, s.Low, s.High} {
+			floats.Scale(y, values)
+		}
+	}
 }
 
 // varying returns the indices of the labels that differ between cases.
@@ -64,19 +96,22 @@ func pick[T any](from []T, indices []int) (picked []T) {
 	return picked
 }
 
-// name joins labels, with its variable before each bare number.
+// name joins labels, with its variable and its unit around each bare number.
 func name(variables []string, labels []formula.Label) string {
 	words := slices.Clone(labels)
 	for i, l := range labels {
 		if _, bare := l.(float64); bare {
-			words[i] = formula.Join([]formula.Label{variables[i], l}, " ")
+			q := report.Describe(variables[i])
+			if words[i] = formula.Join([]formula.Label{q.Name, l}, " "); q.Unit != "" && q.Scale == 1 {
+				words[i] = formula.Join([]formula.Label{words[i], q.Unit}, " ")
+			}
 		}
 	}
 	return formula.Join(words, ", ")
 }
 
 // share matches a formula that only names a share, whose band is drawn no further than 0 and 1.
-var share = regexp.MustCompile(`^[\w.]*(pdr|ratio|share|arrival_\d+m|within_\d+m)(\[[^\]]*\])?$`)
+var share = regexp.MustCompile(`^[\w.]*(pdr|ratio|share|(pdr|arrival)_\d+m|within_\d+m)(\[[^\]]*\])?$`)
 
 func (p *part) curvesOf(plot *report.Plot, spec *design.Plot, scope formula.Scope, lines []formula.Case) {
 	xs := p.data.Values(spec.X, scope, spec.Height)

@@ -76,6 +76,27 @@ func (f *Findings) tidy() *results.Table {
 	return t
 }
 
+// eachSeed has a row for every point, seed and metric.
+func (f *Findings) eachSeed() *results.Table {
+	t, keys := f.keyed("seeds", "seed", "metric", "value")
+	if last := len(t.Columns) - 1; slices.Contains(t.Columns[:last], "value") { // an axis has that name
+		t.Columns[last] = "metric_value"
+	}
+	for _, p := range f.parts {
+		for i, point := range p.data.Points {
+			key, names := keys(p, point.Labels), slices.Sorted(maps.Keys(point.Metrics))
+			for seed, task := range p.tasks[i] {
+				for _, name := range names {
+					if value := point.Metrics[name][seed]; !math.IsNaN(value) {
+						t.Add(append(key, float64(task.Seed), name, value)...)
+					}
+				}
+			}
+		}
+	}
+	return t
+}
+
 // listRuns says where each run is, and how it ended.
 func (f *Findings) listRuns() *results.Table {
 	t, keys := f.keyed("runs", "seed", "status", "folder", "cause")

@@ -1,0 +1,64 @@
+package metrics
+
+import (
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// coverage is the delivery of each roadside unit's messages, by where the receivers were.
+type coverage map[string]*unitCoverage // by id
+
+type unitCoverage struct {
+	id    string
+	at    sim.Point
+	cells map[[2]int]*mean
+}
+
+// addCoverage counts a roadside unit's message at the receivers in one block of a view.
+func (c *collector) addCoverage(r *record, view *spatial.View, block int, b *audienceBlock) {
+	if c.coverage == nil {
+		c.coverage = coverage{}
+	}
+	u := c.coverage[r.sender.ID]
+	if u == nil {
+		u = &unitCoverage{r.sender.ID, r.View.Pos(int(r.Index)), map[[2]int]*mean{}}
+		c.coverage[u.id] = u
+	}
+	for lane := range simd.Each(b.expected) {
+		p := view.Pos(block*simd.Lanes + lane)
+		key := [2]int{int(math.Floor(p.X / c.CoverageCell)), int(math.Floor(p.Y / c.CoverageCell))}
+		cell := u.cells[key]
+		if cell == nil {
+			cell = new(mean)
+			u.cells[key] = cell
+		}
+		cell.add(float64(b.received>>lane&1), 1)
+	}
+}
+
+// reportCoverage gives each square the unit that serves it best.
+func (c *collector) reportCoverage(r report) {
+	if len(c.coverage) == 0 {
+		return
+	}
+	units, best := r.table("roadside_units", "unit", "x_m", "y_m"), map[[2]int]*unitCoverage{}
+	for _, id := range slices.Sorted(maps.Keys(c.coverage)) {
+		u := c.coverage[id]
+		units.Add(id, u.at.X, u.at.Y)
+		for key, cell := range u.cells {
+			if other := best[key]; other == nil || cell.value() > other.cells[key].value() {
+				best[key] = u
+			}
+		}
+	}
+	t, side := r.table("coverage", "x_m", "y_m", "cell_m", "unit", "expected", "received", "pdr"), c.CoverageCell
+	for _, key := range slices.SortedFunc(maps.Keys(best), func(a, b [2]int) int { return slices.Compare(a[:], b[:]) }) {
+		cell := best[key].cells[key]
+		t.Add((float64(key[0])+0.5)*side, (float64(key[1])+0.5)*side, side, best[key].id, cell.weight, cell.sum, cell.value())
+	}
+}

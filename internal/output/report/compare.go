@@ -1,0 +1,179 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
+	"github.com/v2xbridge/v2xbridge/results"
+)
+
+// Comparison sets runs side by side.
+type Comparison struct {
+	// Run holds the tables settings, metrics and delivery.
+	*results.Run
+	Headlines *results.Table // rounded, for people
+	Page      *Page
+}
+
+// Compare compares runs, each under a name of its own.
+func Compare(names []string, runs []*Stored) *Comparison {
+	c := &Comparison{Run: &results.Run{Summary: results.Summary{Status: results.Complete}}, Headlines: comparedHeadlines(names, runs)}
+	c.Summary.Set("runs", float64(len(runs)))
+	c.Tables = []*results.Table{differingSettings(names, runs), comparedMetrics(names, runs), comparedDelivery(names, runs)}
+	for i, r := range runs {
+		if r.Summary.Status != results.Complete {
+			c.Summary.Notes = append(c.Summary.Notes, fmt.Sprintf("%s is not complete (%s), and has the results up to that point", names[i], r.Summary.Status))
+		}
+	}
+	if slices.ContainsFunc(c.Table("settings").Rows, func(row []any) bool { return row[0] == "results.range_m" }) {
+		c.Summary.Notes = append(c.Summary.Notes, "the runs differ in results.range_m, so compare them by distance: their means cover different pairs")
+	}
+
+	all := func(draw func(*results.Run) *Plot) *Plot {
+		var shown []string
+		var plots []*Plot
+		for i, r := range runs {
+			if plot := draw(r.Run); plot != nil {
+				shown, plots = append(shown, names[i]), append(plots, plot)
+			}
+		}
+		return overlay(shown, plots)
+	}
+	p := NewPage(strings.Join(names, " against "), "")
+	if len(names) > 3 {
+		p.title = fmt.Sprint(len(names), " runs compared")
+	}
+	for _, note := range c.Summary.Notes {
+		p.Warning(note)
+	}
+	p.Table("", c.Headlines)
+	p.Heading("Settings that differ")
+	if p.Table("", c.Table("settings")); len(c.Table("settings").Rows) == 0 {
+		p.Text("None.")
+	}
+	p.section("Delivery", all(deliveryCurve), all(func(r *results.Run) *Plot { return arrivalIn10m(r.Table("arrival")) }))
+	p.section("Load and freshness",
+		all(func(r *results.Run) *Plot { return busyOverTime(r.Table("timeline")) }),
+		all(func(r *results.Run) *Plot { return age(r.Table("age")) }),
+		all(func(r *results.Run) *Plot { return updateDistance(r.Table("update_distance")) }))
+	p.section("Timing", all(latency), all(gap))
+	p.Heading("Methods and data")
+	for i, r := range runs {
+		if methods := r.methods(); methods != "" {
+			p.blocks = append(p.blocks, block{Title: "Methods of " + names[i], Quote: list(" Note: ", append([]string{methods}, r.Summary.Notes...)...), Folded: true})
+		}
+	}
+	p.foldedTable("metrics.csv", c.Table("metrics"))
+	c.Page = p
+	return c
+}
+
+func sideBySide(name, first string, names []string) *results.Table {
+	return &results.Table{Name: name, Columns: append([]string{first}, names...)}
+}
+
+// comparedHeadlines has a row for each headline that some run's own report has.
+func comparedHeadlines(names []string, runs []*Stored) *results.Table {
+	t := sideBySide("", "metric", names)
+	var labels []string
+	for _, distance := range metrics.StatedDistances {
+		labels = append(labels, deliveredAt(distance))
+	}
+	labels = append(labels, rangeLabel)
+	for _, h := range runHeadlines {
+		labels = append(labels, h.label)
+	}
+	for _, label := range labels {
+		row, shown := []any{label}, false
+		for _, r := range runs {
+			numbers, text := append(Delivery(r.Run), headlineNumbers(r.Summary.Metrics, runHeadlines)...), absent
+			if i := slices.IndexFunc(numbers, func(n Number) bool { return n.Label == label }); i >= 0 {
+				text, shown = list(" ", numbers[i].Value, numbers[i].Unit), true
+			}
+			row = append(row, text)
+		}
+		if shown {
+			t.Add(row...)
+		}
+	}
+	return t
+}
+
+// differingSettings also lists the programs, and the input files whose content has changed.
+func differingSettings(names []string, runs []*Stored) *results.Table {
+	t := sideBySide("settings", "setting", names)
+	var trees []any
+	inputs := map[string]string{}
+	for _, r := range runs {
+		trees = append(trees, map[string]any(readSetup(r.Run)))
+		maps.Copy(inputs, r.Origin.Inputs)
+	}
+	found := differences("", trees, scenarioDefaults())
+	if i := slices.IndexFunc(runs, func(r *Stored) bool { return len(readSetup(r.Run)) == 0 }); i >= 0 {
+		found = []difference{{"scenario.yaml", slices.Repeat([]string{""}, len(runs))}} // defaults must not stand in for all of it
+		found[0].values[i] = "missing or unreadable, so no settings are compared"
+	}
+	also := func(key string, value func(Origin) string) {
+		d, known := difference{key: key}, map[string]bool{}
+		for _, r := range runs {
+			d.values = append(d.values, cmp.Or(value(r.Origin), absent))
+			known[value(r.Origin)] = true
+		}
+		if delete(known, ""); len(known) > 1 {
+			found = append(found, d)
+		}
+	}
+	also("v2xbridge release", func(o Origin) string { return o.Version })
+	also("mobility program", func(o Origin) string { return o.Mobility })
+	for _, file := range slices.Sorted(maps.Keys(inputs)) {
+		also("checksum of "+file, func(o Origin) string { return o.Inputs[file][:min(8, len(o.Inputs[file]))] })
+	}
+	for _, d := range found {
+		row := []any{d.key}
+		for _, value := range d.values {
+			row = append(row, value)
+		}
+		t.Add(row...)
+	}
+	return t
+}
+
+func comparedMetrics(names []string, runs []*Stored) *results.Table {
+	t, all := sideBySide("metrics", "metric", names), map[string]float64{}
+	summaries := make([]results.Summary, len(runs))
+	for i, r := range runs {
+		metrics.CurveOf(r.Table("pdr")).Summarise(summaries[i].Set) // an earlier release lacks these
+		for name, value := range r.Summary.Metrics {
+			summaries[i].Set(name, value)
+		}
+		maps.Copy(all, summaries[i].Metrics)
+	}
+	for _, name := range slices.Sorted(maps.Keys(all)) {
+		row := []any{name}
+		for _, s := range summaries {
+			value, ok := s.Metrics[name]
+			if !ok {
+				value = missing
+			}
+			row = append(row, value)
+		}
+		t.Add(row...)
+	}
+	return t
+}
+
+func comparedDelivery(names []string, runs []*Stored) *results.Table {
+	t := &results.Table{Name: "delivery", Columns: []string{"run", "from_m", "to_m", "expected", "received", "pdr"}}
+	for n, r := range runs {
+		if c := columns(r.Table("pdr"), t.Columns[1:]...); c != nil {
+			for i := range c[0] {
+				t.Add(names[n], c[0][i], c[1][i], c[2][i], c[3][i], c[4][i])
+			}
+		}
+	}
+	return t
+}

@@ -1,0 +1,68 @@
+package report
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/testenv"
+	"github.com/v2xbridge/v2xbridge/results"
+)
+
+func settingsOnly(t *testing.T, file string, sets ...string) *Stored {
+	t.Helper()
+	s, err := scenario.Load(file, sets...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return &Stored{Run: &results.Run{Scenario: s.YAML()}}
+}
+
+func TestOnlyChangedSettingsAreListedAcrossReleases(t *testing.T) {
+	old, err := Open(testenv.Root("testdata/format1/results"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for set, want := range map[string]string{
+		"seed=7":                               "[]",
+		"radio.fading.m=1":                     "[[radio.fading.m 3 1]]",
+		"radio.fading=log-normal":              "[[radio.fading nakagami log-normal]]",
+		"radio.exact=true":                     "[[radio.exact false true]]",
+		"radio.capture_db=5":                   "[[radio.capture_db – 5]]",
+		"groups.unit.radio.antenna.height_m=4": "[[groups.0.radio.antenna.height_m 6 4]]",
+		"groups.+={name: more, share: 0.5}":    "[[groups unit unit, more]]",
+		"results.views.unit.bin_m=50":          "[[results.views.0.bin_m 100 50]]",
+
+		"radio.obstacles=[{model: buildings, wall_db: 5}]": "[[radio.obstacles none buildings (wall_db 5)]]",
+	} {
+		now := settingsOnly(t, testenv.Root("testdata/format1/scenario.yaml"), set)
+		if got := fmt.Sprint(differingSettings([]string{"a", "b"}, []*Stored{old, now}).Rows); got != want {
+			t.Errorf("%s: got %s, want %s", set, got, want)
+		}
+	}
+}
+
+func TestHeaderAndMethodsNameTheModelsAndTheirSources(t *testing.T) {
+	page := render(t, settingsOnly(t, "downtown", "radio.obstacles=[{model: buildings, wall_db: 5}]").RunPage())["report.html"]
+	for _, want := range []string{
+		"a 600 m square of streets", "preset urban", "buildings, 5 dB a wall", "3GPP TR 37.885, clause 6.2; environment urban", "WONS 2011",
+		"at 23 dBm", "2 fixed nodes, with radio.antenna.height_m 5",
+	} {
+		if !strings.Contains(page, want) {
+			t.Errorf("the page lacks %q", want)
+		}
+	}
+}
+
+func TestQuantitiesAreNamedInWords(t *testing.T) {
+	for name, want := range map[string]string{
+		"pdr.pdr": "delivery (%)", "from_m": "distance (m)", "pdr_100m": "delivery at 100 m (%)", "pdr_90_range_m": "range of 90 % delivery (m)",
+		"centre.gap_p99_ms": "centre 99th percentile of reception gap (ms)", "beacon.power.dbm": "transmit power (dBm)",
+		"radio.noise_dbm": "noise (dBm)", "channel_busy_ratio": "channel busy ratio (%)", "100 * pdr": "100 * pdr", "pdr-slot_use": "pdr-slot_use",
+	} {
+		if got := Describe(name).Label(); got != want {
+			t.Errorf("%s is %q, want %q", name, got, want)
+		}
+	}
+}

@@ -1,0 +1,153 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/config/settings"
+)
+
+// absent stands for a setting that has no value in a run.
+const absent = "–"
+
+// difference is a setting with its value in each run.
+type difference struct {
+	key    string
+	values []string
+}
+
+// inline prints a value of a scenario on one line.
+func inline(value any) string {
+	var parts []string
+	switch v := value.(type) {
+	case nil:
+		return absent
+	case []any:
+		for _, item := range v {
+			parts = append(parts, inline(item))
+		}
+		return cmp.Or(strings.Join(parts, ", "), "none")
+	case map[string]any:
+		for _, key := range slices.Sorted(maps.Keys(v)) {
+			if text := inline(v[key]); text != absent {
+				parts = append(parts, key+": "+text)
+			}
+		}
+		return "{" + strings.Join(parts, ", ") + "}"
+	}
+	return cmp.Or(fmt.Sprint(value), absent)
+}
+
+// outline prints a model by its name and its changed settings, and a group or the like by its name.
+func outline(key string, value any) string {
+	switch v := value.(type) {
+	case []any:
+		var parts []string
+		for _, item := range v {
+			parts = append(parts, outline(key, item))
+		}
+		return cmp.Or(strings.Join(parts, ", "), "none")
+	case map[string]any:
+		if model := setup(v).text("model"); model != "" {
+			if changed := changes(key, v); changed != nil {
+				return model + " (" + strings.Join(changed, ", ") + ")"
+			}
+			return model
+		}
+		return cmp.Or(setup(v).text("name"), inline(v))
+	}
+	return inline(value)
+}
+
+// scenarioDefaults returns the tree of default settings, with one item in the lists whose items inherit.
+func scenarioDefaults() map[string]any {
+	s := scenario.Defaults()
+	group := s.Blank("groups").(scenario.Group)
+	group.MAC = nil
+	s.Groups, s.Results.Views = []scenario.Group{group}, []scenario.View{{Settings: s.Results.Settings}}
+	_, tree := catalog.Models.Describe(s)
+	for _, parent := range []map[string]any{tree, tree["results"].(map[string]any)} {
+		for _, key := range []string{"groups", "views"} {
+			if items, ok := parent[key].([]any); ok {
+				parent[key] = itemDefaults{items[0]}
+			}
+		}
+	}
+	return tree
+}
+
+// itemDefaults stands in a tree of defaults for an empty list whose items have these defaults.
+type itemDefaults struct{ item any }
+
+// differences walks the runs' values at a key. A key that a run lacks came with a later release,
+// and counts as its default.
+func differences(key string, values []any, defaults any) []difference {
+	var mappings []map[string]any
+	var lists [][]any
+	var models, texts []string
+	for _, value := range values {
+		switch v := value.(type) {
+		case map[string]any:
+			mappings, models = append(mappings, v), append(models, setup(v).text("model"))
+		case []any:
+			lists = append(lists, v)
+		}
+		texts = append(texts, outline(kindKey(key), value))
+	}
+	if len(mappings) == len(values) && len(slices.Compact(models)) == 1 {
+		usual, _ := defaults.(map[string]any)
+		if models[0] != "" {
+			_, usual = lookUp(kindKey(key), models[0])
+		}
+		return keyDifferences(key, mappings, usual)
+	}
+	var found []difference
+	if len(slices.Compact(slices.Clone(texts))) > 1 {
+		found = []difference{{key, texts}}
+	}
+	// The outline of a named item leaves its settings out.
+	blank, _ := defaults.(itemDefaults)
+	for i := 0; len(lists) == len(values); i++ {
+		var items []any
+		for _, l := range lists {
+			if i >= len(l) {
+				return found
+			}
+			if item, _ := l[i].(map[string]any); item["name"] == nil {
+				return found
+			}
+			items = append(items, l[i])
+		}
+		found = append(found, differences(settings.Join(key, fmt.Sprint(i)), items, blank.item)...)
+	}
+	return found
+}
+
+func keyDifferences(key string, mappings []map[string]any, defaults map[string]any) (found []difference) {
+	all := map[string]any{}
+	for _, m := range mappings {
+		maps.Copy(all, m)
+	}
+	for _, name := range slices.Sorted(maps.Keys(all)) {
+		var values []any
+		for _, m := range mappings {
+			value, given := m[name]
+			if _, isList := defaults[name].(itemDefaults); !given && !isList {
+				value = defaults[name]
+			}
+			values = append(values, value)
+		}
+		found = append(found, differences(settings.Join(key, name), values, defaults[name])...)
+	}
+	return found
+}
+
+// kindKey drops the indices of lists from a key.
+func kindKey(key string) string {
+	return strings.Join(slices.DeleteFunc(strings.Split(key, "."), func(name string) bool { return strings.Trim(name, "0123456789") == "" }), ".")
+}

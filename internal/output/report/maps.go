@@ -1,0 +1,198 @@
+package report
+
+import (
+	"fmt"
+	"image/color"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/v2xbridge/v2xbridge/results"
+)
+
+// mapAspect is a map's width over its least height.
+const mapAspect = 1.4
+
+var (
+	roadColour     = rgb(0xe3e6eb)
+	buildingColour = rgb(0xb9b2a7)
+)
+
+// squareMap returns a map of a table's column of shares, or nil.
+func squareMap(t *results.Table, column, label string, b *Backdrop) *Plot {
+	c := columns(t, "x_m", "y_m", "cell_m", column)
+	if c == nil || !(c[2][0] > 0) {
+		return nil
+	}
+	s, cell := Series{X: c[0], Y: c[1], High: percent(c[3])}, c[2][0]
+	for len(s.X) > 10000 && finite(cell) {
+		cell *= 2
+		s = coarsened(s, cell)
+	}
+	s.Name = label
+	return &Plot{Kind: heatMap, Series: []Series{s}, cell: cell, backdrop: b}
+}
+
+func loadMap(t *results.Table, b *Backdrop) *Plot {
+	p := squareMap(t, "channel_busy_ratio", "channel busy (%)", b)
+	if p != nil {
+		p.Title, p.Caption = "Map of load", fmt.Sprintf("The mean busy ratio of the nodes in each square of %g m. North is up.", p.cell)
+	}
+	return p
+}
+
+// coverageMaps draws the coverage of the main selection, or else that of each view.
+func coverageMaps(run *results.Run, b *Backdrop) (plots []*Plot) {
+	for _, t := range run.Tables {
+		prefix, ok := strings.CutSuffix(t.Name, "coverage")
+		if !ok || prefix != "" && run.Table("coverage") != nil {
+			continue
+		}
+		p, units := squareMap(t, "pdr", "delivered (%)", b), columns(run.Table(prefix+"roadside_units"), "x_m", "y_m")
+		if p == nil || units == nil {
+			continue
+		}
+		if p.Title = "Coverage of roadside units"; prefix != "" {
+			p.Title += " in view " + strings.TrimSuffix(prefix, ".")
+		}
+		p.Caption = fmt.Sprintf("Delivery in each square of %g m, from the unit (▲) that serves it best. A square without colour had no receiver within range_m.", p.cell)
+		p.Y.Max, p.units = 100, Series{X: units[0], Y: units[1]}
+		plots = append(plots, p)
+	}
+	return plots
+}
+
+// coarsened merges a map's squares into larger ones.
+func coarsened(fine Series, cell float64) (s Series) {
+	var counts []float64
+	index := map[[2]float64]int{}
+	for i, value := range fine.High {
+		at := [2]float64{(math.Floor(fine.X[i]/cell) + 0.5) * cell, (math.Floor(fine.Y[i]/cell) + 0.5) * cell}
+		n, ok := index[at]
+		if !ok {
+			n, index[at] = len(counts), len(counts)
+			s.X, s.Y, s.High, counts = append(s.X, at[0]), append(s.Y, at[1]), append(s.High, 0), append(counts, 0)
+		}
+		counts[n]++
+		s.High[n] += (value - s.High[n]) / counts[n]
+	}
+	return s
+}
+
+// isMap tells a map from a grid whose axes have different units.
+func (p *Plot) isMap() bool { return p.Kind == heatMap && p.cellHeight == 0 }
+
+// mapExtent returns what a map must show.
+func (p *Plot) mapExtent() (x, y span) {
+	x, y = p.extent()
+	x.cover(p.units.X...)
+	y.cover(p.units.Y...)
+	return x.widened(), y.widened()
+}
+
+// mapHeight fits a map's height to its data, so that a straight road gets a strip.
+func (p *Plot) mapHeight() vg.Length {
+	x, y := p.mapExtent()
+	return min(p.size.X/mapAspect*1.1, p.size.X*vg.Length((y.max-y.min)/(x.max-x.min))+70)
+}
+
+// drawMap draws without axes, at one scale in both directions.
+func (p *Plot) drawMap(c draw.Canvas) {
+	const scaleRoom = 18
+	area := draw.Crop(c, 0, 0, scaleRoom, 0)
+	x, y := p.mapExtent()
+	metres := 1.04 * max((x.max-x.min)/float64(area.Size().X), (y.max-y.min)/float64(area.Size().Y)) // in one point
+	along := func(s span, centre vg.Length) func(float64) vg.Length {
+		return func(v float64) vg.Length { return centre + vg.Length((v-(s.min+s.max)/2)/metres) }
+	}
+	s := sheet{area, along(x, area.Center().X), along(y, area.Center().Y)}
+	p.backdrop.drawRoads(s, metres, roadColour, 0.5)
+	p.squares(s)
+	p.backdrop.drawRoads(s, 4*metres, color.NRGBA{255, 255, 255, 110}, 0.3) // so that they show through the squares
+	p.backdrop.drawBuildings(s)
+	for i := range p.units.X {
+		if at := s.at(p.units.X[i], p.units.Y[i]); finite(p.units.X[i], p.units.Y[i]) {
+			s.marker(draw.GlyphStyle{Color: color.White, Radius: 7, Shape: draw.PyramidGlyph{}}, at)
+			s.marker(draw.GlyphStyle{Color: palette[1], Radius: 5, Shape: draw.PyramidGlyph{}}, at)
+		}
+	}
+	area.SetLineStyle(draw.LineStyle{Color: grey, Width: 0.5})
+	area.Stroke(area.Path())
+	scaleBar(c, metres)
+}
+
+// scaleBar draws a round length in the bottom left corner.
+func scaleBar(c draw.Canvas, metresInPoint float64) {
+	metres := span{0, float64(c.Size().X) * metresInPoint}.step()
+	label := format(metres) + " m"
+	if metres >= 1000 {
+		label = format(metres/1000) + " km"
+	}
+	left := c.Min.Add(vg.Point{X: 1, Y: 5})
+	right, arm := left.Add(vg.Point{X: vg.Length(metres / metresInPoint)}), vg.Point{Y: 4}
+	c.StrokeLines(draw.LineStyle{Color: ink, Width: 1}, []vg.Point{left.Add(arm), left, right, right.Add(arm)})
+	style := lettering(typeSize - 1)
+	style.YAlign = text.YCenter
+	c.FillText(style, right.Add(vg.Point{X: 5, Y: 3}), label)
+}
+
+func (s sheet) points(of shape) (points []vg.Point) {
+	for _, c := range of.Corners {
+		points = append(points, s.at(c[0], c[1]))
+	}
+	return points
+}
+
+// extend adds a line to a path, to a tenth of a point, which keeps the SVG short.
+func extend(path *vg.Path, line []vg.Point) {
+	for i, p := range line {
+		if p = (vg.Point{X: vg.Length(math.Round(10*float64(p.X)) / 10), Y: vg.Length(math.Round(10*float64(p.Y)) / 10)}); i == 0 {
+			path.Move(p)
+		} else {
+			path.Line(p)
+		}
+	}
+}
+
+func (b *Backdrop) drawRoads(s sheet, metresInPoint float64, colour color.Color, thinnest float64) {
+	if b == nil {
+		return
+	}
+	byWidth := map[float64]vg.Path{}
+	for _, road := range b.Roads {
+		width := max(thinnest, math.Ceil(10*road.Width/metresInPoint)/10)
+		path := byWidth[width]
+		for _, line := range s.ClipLinesXY(s.points(road)) {
+			extend(&path, line)
+		}
+		byWidth[width] = path
+	}
+	for _, width := range slices.Sorted(maps.Keys(byWidth)) {
+		if path := byWidth[width]; len(path) > 0 {
+			s.SetLineStyle(draw.LineStyle{Color: colour, Width: vg.Length(width)})
+			s.Stroke(path)
+		}
+	}
+}
+
+func (b *Backdrop) drawBuildings(s sheet) {
+	if b == nil {
+		return
+	}
+	var path vg.Path
+	for _, building := range b.Buildings {
+		if len(building.Corners) < 3 {
+			continue
+		}
+		if outline := s.ClipPolygonXY(s.points(building)); len(outline) > 2 {
+			extend(&path, outline)
+			path.Close()
+		}
+	}
+	s.fill(buildingColour, path)
+}

@@ -1,0 +1,58 @@
+package report
+
+import (
+	"slices"
+
+	"github.com/v2xbridge/v2xbridge/results"
+)
+
+func denmReach(t *results.Table) *Plot {
+	p := byDistance(t, Plot{
+		Title: "Reach of DENMs", Y: percentAxis("nodes reached"),
+		Caption: "Of the nodes that were in an event's area when it began, those that ever got one of its DENMs.",
+	}, "reached", "reach")
+	if p != nil {
+		p.X.Label = sourceDistanceLabel
+	}
+	return p
+}
+
+// millisecondsByDistance adds a series for each pair of a name and a column, or returns nil.
+func millisecondsByDistance(t *results.Table, p Plot, namesAndColumns ...string) *Plot {
+	for pair := range slices.Chunk(namesAndColumns, 2) {
+		c := columns(t, "from_m", "to_m", pair[1])
+		if c == nil {
+			return nil
+		}
+		p.X.Max, p.Y.FromZero = slices.Max(c[1]), true
+		p.Series = append(p.Series, Series{Name: pair[0], X: middles(c[0], c[1]), Y: c[2]})
+	}
+	return &p
+}
+
+func denmDelay(t *results.Table) *Plot {
+	return millisecondsByDistance(t, Plot{
+		Title: "Delay of DENMs", X: Axis{Label: sourceDistanceLabel}, Y: Axis{Label: "delay (ms)"},
+		Caption: "From the start of an event to the first of its DENMs that a node gets.",
+	}, "median", "delay_median_ms", "95th percentile", "delay_p95_ms")
+}
+
+const objectDistanceLabel = "distance to the object (m)"
+
+func objectsKnown(t *results.Table) *Plot {
+	p := byDistance(t, Plot{
+		Title: "Objects that a vehicle knows of", Y: percentAxis("objects known"),
+		Caption: "Of all vehicles and pedestrians, with or without a radio.",
+	}, "own sensor", "known_by_sensor", "with beacons", "known_with_beacons", "with CPMs too", "known")
+	if p != nil {
+		p.X.Label = objectDistanceLabel
+	}
+	return p
+}
+
+func objectAge(t *results.Table) *Plot {
+	return millisecondsByDistance(t, Plot{
+		Title: "Age of that knowledge", X: Axis{Label: objectDistanceLabel}, Y: Axis{Label: "mean age (ms)"},
+		Caption: "How old the newest news of a known object is, from any source.",
+	}, "", "mean_age_ms")
+}

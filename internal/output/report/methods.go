@@ -1,0 +1,149 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+)
+
+// lookUp returns the source and the default settings of the model that stands at a key, if this program has it.
+func lookUp(key, name string) (source string, defaults map[string]any) {
+	for _, kind := range catalog.Models.Kinds() {
+		for _, m := range kind.Models {
+			if m.Name == name && (key == kind.Key || strings.HasSuffix(key, "."+kind.Key)) {
+				_, defaults = catalog.Models.Describe(m.Defaults)
+				return m.Source, defaults
+			}
+		}
+	}
+	return "", nil
+}
+
+// changes lists the settings of a model that are not its defaults.
+func changes(key string, model setup) (changed []string) {
+	_, defaults := lookUp(key, model.text("model"))
+	for _, name := range slices.Sorted(maps.Keys(model)) {
+		if value := inline(model[name]); name != "model" && value != inline(defaults[name]) {
+			changed = append(changed, name+" "+value)
+		}
+	}
+	return changed
+}
+
+// cited returns a model's name, and in brackets its source and the settings that were changed.
+func cited(key string, model setup) string {
+	name := model.text("model")
+	source, _ := lookUp(key, name)
+	settings := list(", ", changes(key, model)...)
+	if name == "log-distance" || name == "nakagami" || name == "log-normal" { // these mean nothing without their numbers
+		settings = list(", ", model.fill("exponent {exponent}, {loss_at_1m_db} dB at 1 m"), model.fill("m = {m}"), model.fill("σ = {sigma_db} dB"))
+	}
+	if details := list("; ", source, settings); details != "" {
+		return name + " (" + details + ")"
+	}
+	return name
+}
+
+func (s setup) cite(key string) string {
+	model, _ := s.at(key).(map[string]any)
+	return cited(key, model)
+}
+
+// methods returns a paragraph for a paper, or "" if the run has no settings.
+func (r *Stored) methods() string {
+	s, m := readSetup(r.Run), r.Summary.Metrics
+	if s.text("mobility.model") == "" {
+		return ""
+	}
+	var sentences []string
+	say := func(parts ...string) {
+		if sentence := list("", parts...); sentence != "" {
+			sentences = append(sentences, sentence+".")
+		}
+	}
+	tool := list(" ", "v2xbridge", r.Origin.Version)
+	if s.text("network.model") != "native" {
+		tool += ", coupled to " + s.cite("network")
+	}
+	say(fmt.Sprintf("We simulated %s nodes for %s s with %s", format(m["nodes"]), format(m["simulated_s"]), list(" and ", tool, r.Origin.Mobility)), s.fill(", using seed {seed}"))
+	say("The setting was ", s.place())
+	say("Nodes sent ", s.beacons(), s.fill(" in the {radio.frequency_mhz} MHz band"), ", at ", s.power(),
+		s.fill(", from antennas of {radio.antenna.gain_dbi} dBi at a height of {radio.antenna.height_m} m"))
+	for _, control := range []string{"period", "power"} {
+		if s.text("beacon."+control+".model") != "fixed" {
+			say("The ", control, " followed ", s.cite("beacon."+control))
+		}
+	}
+	say("The radio was ", s.technologies(), "; medium access followed ", s.cite("mac"))
+	say(s.channel())
+	if strings.Contains(s.technologies(), "802.11") {
+		say("802.11 frames were decoded by the model ", s.cite("radio.reception"),
+			s.fill(", with a sensitivity of {radio.sensitivity_dbm} dBm and carrier sense from {radio.carrier_sense_dbm} dBm"))
+	}
+	if preset, ok := scenario.Presets[s.text("radio.preset")]; ok {
+		say("The radio's defaults came from ", preset.Source)
+	}
+	for _, g := range s.items("groups") {
+		say(s.group(g))
+	}
+	for _, app := range s.apps() {
+		say("An application ran the model ", cited("apps", app))
+	}
+	say(s.measurement())
+	return strings.Join(sentences, " ")
+}
+
+func (s setup) channel() string {
+	text := "Path loss followed " + s.cite("radio.propagation")
+	for _, o := range s.items("radio.obstacles") {
+		text += ", with obstruction by " + cited("radio.obstacles", o)
+	}
+	if s.obstacles() == "none" {
+		text += ", without obstacles"
+	}
+	if s.fading() != "" {
+		text += ", and fading followed " + s.cite("radio.fading")
+	}
+	return text + s.fill(". The noise was {radio.noise_dbm} dBm in 10 MHz, and signals below {radio.cutoff_dbm} dBm were ignored")
+}
+
+// group says how a group differs from the rest of the scenario.
+func (s setup) group(g setup) string {
+	var own []string
+	for _, key := range []string{"radio", "mac", "beacon"} {
+		if theirs, ok := g[key].(map[string]any); ok {
+			usual, _ := s[key].(map[string]any)
+			for _, d := range differences(key, []any{theirs, usual}, nil) {
+				if d.values[0] != absent {
+					own = append(own, d.key+" "+d.values[0])
+				}
+			}
+		}
+	}
+	text := g.fill("Group {name} had the role {role}")
+	if n := len(g.items("at")); n > 0 {
+		text += fmt.Sprintf(" and %d fixed %s", n, cmp.Or(map[int]string{1: "node"}[n], "nodes"))
+	}
+	if own != nil {
+		text += ", with " + strings.Join(own, ", ")
+	}
+	return text
+}
+
+func (s setup) measurement() string {
+	text := s.fill("Delivery is the share of messages received, among all receivers within {results.range_m} m, in bins of {results.bin_m} m")
+	if s.text("results.warm_up") != "0s" {
+		text += s.fill(", after a warm-up of {results.warm_up}")
+	}
+	for _, key := range []string{"senders", "receivers", "area", "approaching_within_m"} {
+		if value := inline(s.at("results." + key)); value != absent && value != "none" {
+			text += ", limited to " + key + " " + value
+		}
+	}
+	return text
+}
