@@ -50,8 +50,7 @@ func (w *buildingWorker) Aim(f *shadow.Frame, prepared any) bool {
 	}
 	w.frame, w.horizon.Inside = f, 0
 	w.layers = min(max(w.stopping(castDistance), 1), geometry.MaxLayers)
-	w.horizon.Cast(sorted, f.X, f.Y, f.Reach, w.layers, w.stopping)
-	return true
+	return w.horizon.Cast(sorted, f.X, f.Y, f.Reach, w.layers, w.stopping)
 }
 
 // stopping returns how many buildings stop a signal to a distance by their walls alone.
@@ -94,7 +93,7 @@ func spareOf(spare, power *simd.Floats, floor float32) {
 	}
 }
 
-// powerOf undoes toSpare for a set of lanes, and never raises a power.
+// powerOf turns what a set of lanes have to spare into their powers, and never raises a power.
 //
 //simd:kernel fromSpare
 func powerOf(power, spare *simd.Floats, set uint64, floor float32) {

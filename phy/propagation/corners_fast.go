@@ -35,7 +35,7 @@ type cornerWorker struct {
 	routes  routes
 }
 
-// cornerLaw is P.1411 for one sender. The fields from margin on are binary logarithms of gains or of squared distances.
+// cornerLaw is P.1411 for one sender. The fields from margin on are binary logarithms of ratios of power, or of squared distances.
 type cornerLaw struct {
 	x, y, height     float32
 	perWavelength    float32

@@ -20,7 +20,7 @@ func spareOfAVX2(spare, power *simd.Floats, floor float32)
 //go:noescape
 func spareOfAVX512(spare, power *simd.Floats, floor float32)
 
-// fromSpare undoes toSpare for a set of lanes, and never raises a power.
+// fromSpare turns what a set of lanes have to spare into their powers, and never raises a power.
 //
 //go:noescape
 func fromSpare(power, spare *simd.Floats, set uint64, floor float32)

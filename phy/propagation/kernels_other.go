@@ -14,7 +14,7 @@ var vectorLevel = simd.Detect()
 // toSpare sets spare to the dB by which each power exceeds the floor.
 func toSpare(spare, power *simd.Floats, floor float32) { spareOf(spare, power, floor) }
 
-// fromSpare undoes toSpare for a set of lanes, and never raises a power.
+// fromSpare turns what a set of lanes have to spare into their powers, and never raises a power.
 func fromSpare(power, spare *simd.Floats, set uint64, floor float32) {
 	powerOf(power, spare, set, floor)
 }

@@ -61,8 +61,8 @@ func (w *townWorker) aim(f *shadow.Frame, prepared any) bool {
 		own := &w.view.axes[block]
 		w.from = townSender{f.X, f.Y, own.x[lane], own.y[lane], float32(w.width), float32(w.widest)}
 	}
-	if w.view.walls != nil {
-		w.horizon.CastSight(w.view.walls, f.X, f.Y, f.Reach)
+	if w.view.walls != nil && !w.horizon.CastSight(w.view.walls, f.X, f.Y, f.Reach) {
+		return false
 	}
 	w.exposed = w.exposed[:0]
 	for range f.View.Bounds {

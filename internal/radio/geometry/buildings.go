@@ -2,6 +2,7 @@ package geometry
 
 import (
 	"math"
+	"slices"
 
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -21,10 +22,13 @@ type outline struct {
 func NewBuildings(shapes [][]sim.Point) *Buildings {
 	var o Buildings
 	var boxes []sim.Box
+	var loops [][]sim.Point
 	for _, corners := range shapes {
-		if len(corners) < 3 {
-			continue
+		if len(corners) >= 3 {
+			loops = append(loops, untangled(corners)...)
 		}
+	}
+	for _, corners := range loops {
 		box := BoxAround(corners...)
 		half := box.Max.Sub(box.Min).Scale(0.5)
 		o.all, boxes = append(o.all, outline{box.Min.Add(half), half, corners}), append(boxes, box)
@@ -93,14 +97,40 @@ func (o *Buildings) Loss(a, b sim.Point, perWall, perMetre, enough float64) (los
 	return loss
 }
 
-// around returns the number of buildings that a point lies in.
-func (o *Buildings) around(p sim.Point) (count int) {
+// containing returns the number of buildings that a point lies in, and whether it is so close to a wall that rounding could change that.
+func (o *Buildings) containing(p sim.Point) (count int, onWall bool) {
+	const margin = 0.008 // metres; within the index's margin
 	for n := range o.index.Along(p, p) {
 		b := &o.all[n]
-		if from := p.Sub(b.middle); math.Abs(from.X) < b.half.X && math.Abs(from.Y) < b.half.Y {
-			walls, _ := b.cut(p, sim.Point{X: 2*b.half.X + 1})
-			count += walls % 2
+		if from := p.Sub(b.middle); math.Abs(from.X) > b.half.X+margin || math.Abs(from.Y) > b.half.Y+margin {
+			continue
+		}
+		walls, _ := b.cut(p, sim.Point{X: 2*b.half.X + 1})
+		count += walls % 2
+		for i, corner := range b.corners {
+			wall, to := b.corners[(i+1)%len(b.corners)].Sub(corner), p.Sub(corner)
+			if math.Abs(wall.Cross(to)) <= margin*(math.Abs(wall.X)+math.Abs(wall.Y)) {
+				onWall = onWall || to.Distance(wall.Scale(min(max(to.Dot(wall)/wall.Dot(wall), 0), 1))) < margin
+			}
 		}
 	}
-	return count
+	return count, onWall
+}
+
+// untangled cuts an outline that crosses itself into loops that do not. The search takes the
+// square of its corners, so an outline with more than any real building's is left as it is.
+func untangled(corners []sim.Point) [][]sim.Point {
+	const mostCorners = 1000
+	for i := 0; i+2 < len(corners) && len(corners) <= mostCorners; i++ {
+		a, wall := corners[i], corners[i+1].Sub(corners[i])
+		for j := i + 2; j < len(corners) && (i > 0 || j+1 < len(corners)); j++ {
+			b, other := corners[j].Sub(a), corners[(j+1)%len(corners)].Sub(corners[j])
+			const end = 1e-9 // walls that only touch do not cross
+			if t, u := b.Cross(other)/wall.Cross(other), b.Cross(wall)/wall.Cross(other); min(t, u) > end && max(t, u) < 1-end {
+				crossing := []sim.Point{a.Add(wall.Scale(t))}
+				return append(untangled(slices.Concat(crossing, corners[i+1:j+1])), untangled(slices.Concat(corners[:i+1], crossing, corners[j+1:]))...)
+			}
+		}
+	}
+	return [][]sim.Point{corners}
 }

@@ -51,21 +51,23 @@ func ringStart(ring int) float32 {
 func ringOf(distance float32) int { return max(0, int(math.Float32bits(distance)>>22)-2*(127+4)+1) }
 
 // CastSight finds the first wall on each ray from a point, for InSight.
-func (h *Horizon) CastSight(w *Walls, x, y, reach float32) {
-	h.start(w, x, y, reach, 1, true)
-	h.cast(func(float32) int { return 1 })
+// It returns false for a point on a wall, whose links must be tested one by one.
+func (h *Horizon) CastSight(w *Walls, x, y, reach float32) bool {
+	return h.cast(w, x, y, reach, 1, true, func(float32) int { return 1 })
 }
 
 // Cast finds where each ray from a point enters and leaves its first few buildings, for Cross.
-// stopping returns how many buildings it takes to stop a signal to that distance or beyond.
-func (h *Horizon) Cast(w *Walls, x, y, reach float32, layers int, stopping func(distance float32) int) {
-	h.start(w, x, y, reach, layers, false)
-	h.cast(stopping)
+// stopping returns how many buildings it takes to stop a signal to that distance or beyond. It too returns false for a point on a wall.
+func (h *Horizon) Cast(w *Walls, x, y, reach float32, layers int, stopping func(distance float32) int) bool {
+	return h.cast(w, x, y, reach, layers, false, stopping)
 }
 
-func (h *Horizon) start(w *Walls, x, y, reach float32, layers int, sightOnly bool) {
+func (h *Horizon) cast(w *Walls, x, y, reach float32, layers int, sightOnly bool, stopping func(distance float32) int) bool {
 	h.walls, h.x, h.y, h.reach, h.sightOnly = w, x, y, reach, sightOnly
-	h.Inside = w.around(w.origin.Add(sim.Point{X: float64(x), Y: float64(y)}))
+	var onWall bool
+	if h.Inside, onWall = w.containing(w.origin.Add(sim.Point{X: float64(x), Y: float64(y)})); onWall {
+		return false
+	}
 	h.leave = append(h.leave[:0], make([]depths, layers)...)
 	if !sightOnly {
 		h.enter = append(h.enter[:0], make([]depths, layers)...)
@@ -76,12 +78,14 @@ func (h *Horizon) start(w *Walls, x, y, reach float32, layers int, sightOnly boo
 			h.groups = slices.Grow(h.groups, 1)[:len(h.groups)+1]
 			g := &h.groups[len(h.groups)-1]
 			g.index, g.first, g.count, g.near = i*simd.Lanes+lane, h.spans.First[lane], h.spans.Count[lane], h.spans.Near[lane]
-			g.measured, g.left = false, 1
+			g.measured, g.left = false, math.MaxUint64
 		}
 	}
+	h.castRings(stopping)
+	return true
 }
 
-func (h *Horizon) cast(stopping func(distance float32) int) {
+func (h *Horizon) castRings(stopping func(distance float32) int) {
 	var open rayMask
 	for i := range open {
 		open[i] = math.MaxUint64

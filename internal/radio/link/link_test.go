@@ -167,3 +167,32 @@ func TestAFarFieldHoldsOnlyWeakSignalsAndKeepsTheirSum(t *testing.T) {
 		t.Errorf("%d links in the far field, with %.3f times their exact power", far, gotSum/wantSum)
 	}
 }
+
+func TestSendersOnWallsAndOutlinesThatCrossThemselves(t *testing.T) {
+	for _, radio := range []string{"propagation: free-space, obstacles: buildings", "propagation: {model: p1411, streets: map}"} {
+		p := newPlace(4, 300, 0, 300)
+		for i, n := range p.nodes[:30] {
+			n.Velocity = sim.Point{}
+			shape := [][]sim.Point{
+				{{Y: -10}, {X: 20, Y: -10}, {X: 20, Y: 10}, {Y: 10}},     // the node is on a wall
+				{{}, {X: 15, Y: 5}, {X: 5, Y: 15}},                       // on a corner
+				{{X: 3}, {X: 43, Y: 25}, {X: 43, Y: -10}, {X: 3, Y: 15}}, // beside a bow tie
+			}[i%3]
+			for k := range shape {
+				shape[k] = shape[k].Add(n.State.Pos)
+			}
+			p.Buildings = append(p.Buildings, shape)
+		}
+		p.world.Arrange(time.Second)
+		fast, exact := p.calculator(t, radio, 1.5, false), p.calculator(t, radio, 1.5, true)
+		for _, from := range p.nodes[:30] {
+			got, want, astray := p.levels(fast, from), p.levels(exact, from), 0
+			for i := range got {
+				astray += int(simd.Bit(math.Abs(got[i]-want[i]) > 3))
+			}
+			if astray > len(got)/25 {
+				t.Errorf("%s: %d links of node %s differ by more than 3 dB", radio, astray, from.ID)
+			}
+		}
+	}
+}

@@ -13,7 +13,7 @@ import (
 type obstacles struct {
 	shadows  []propagation.Shadow
 	fast     []shadow.Fast // beside shadows; nil where there is no fast form, or it is not wanted
-	headroom float32       // the most that they can raise a power, as a ratio
+	headroom float32       // the ratio by which they raise a power at most, but for rare draws
 	scene    *scene
 }
 
