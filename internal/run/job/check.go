@@ -18,7 +18,7 @@ func Check(ctx context.Context, s *scenario.Scenario, o engine.Options) error {
 	if s.Controller != nil && s.Controller.Awaited() {
 		tried.Controller = nil
 	}
-	if n, ok := s.Network.(interface{ Awaited() bool }); ok && n.Awaited() {
+	if n, ok := s.Network.(awaitable); ok && n.Awaited() {
 		tried.Network = native.Model.Defaults
 	}
 	o.Trial = true
@@ -27,3 +27,6 @@ func Check(ctx context.Context, s *scenario.Scenario, o engine.Options) error {
 	}
 	return nil
 }
+
+// awaitable is a network whose program the user may start, as with peer.Program.
+type awaitable interface{ Awaited() bool }
