@@ -58,7 +58,9 @@ func TestDrawingsShowOnALiveViewOfOnesOwn(t *testing.T) {
 	tab := browser.Open(t, view.URL())
 	tab.Await("document.getElementById('status').textContent", "complete")
 	tab.Await(`((shown) => {
-		const pixels = new Uint32Array(shown.getContext("2d").getImageData(0, 0, shown.width, shown.height).data.buffer);
+		const copy = new OffscreenCanvas(shown.width, shown.height).getContext("2d", { willReadFrequently: true });
+		copy.drawImage(shown, 0, 0);
+		const pixels = new Uint32Array(copy.getImageData(0, 0, shown.width, shown.height).data.buffer);
 		return [pixels.includes(0xffff00ff), pixels.includes(0xffffff00)].join();
 	})(document.getElementById("traffic"))`, "true,false")
 }
