@@ -3,7 +3,7 @@ import { OUTCOMES } from "./outcomes.js";
 
 // The colours of SUMO's letters. Red also has the thickest line, for those who cannot tell it from green.
 const SIGNALS = [["Ggs", "#2fd671", 0.6], ["yYu", "#ffc933", 1], ["r", "#ff4545", 1], ["oO", "#77839a", 0.6]];
-const BAR_M = 1.4;
+const BAR_M = 1;
 const MOST_LINKS = 600; // more lines would hide the map
 
 // Overlay draws the traffic lights, and lines from the chosen node to those that heard it.
@@ -26,8 +26,9 @@ export class Overlay {
     if (from) this.#drawHearing(c, pixel(...from), scale, (id) => placeOf(id) && pixel(...placeOf(id)));
 
     c.lineCap = scale < 2 ? "square" : "butt"; // from afar, a bar would be too short to see
+    c.globalAlpha = Math.min(1, 0.3 + scale / 4); // and a whole city of them would outshine the vehicles
     for (const [letters, paint, thickness] of SIGNALS) {
-      Object.assign(c, { strokeStyle: paint, lineWidth: thickness * Math.max(3.5, BAR_M * scale) });
+      Object.assign(c, { strokeStyle: paint, lineWidth: thickness * Math.max(2.5, BAR_M * scale) });
       c.beginPath();
       this.signals.forEach(([x0, y0, x1, y1], i) => {
         if (!letters.includes(this.colours[i])) return;

@@ -2,7 +2,6 @@ package inspect
 
 import (
 	"math"
-	"slices"
 	"sync"
 
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
@@ -10,7 +9,6 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/phy"
-	"github.com/v2xbridge/v2xbridge/phy/propagation"
 )
 
 // behindBuilding is a case of what the metrics count as too weak.
@@ -43,10 +41,9 @@ type explainer struct {
 
 func newExplainer(env *engine.Env) *explainer {
 	radios := env.Scenario.NetworkSettings()
-	blocks := slices.ContainsFunc(radios.Obstacles, func(o propagation.Obstacle) bool { return radios.Name(o) == "buildings" })
 	outlines := func() *geometry.Buildings { return nil }
-	if blocks && env.Map != nil {
-		if m, err := env.Map(); err == nil && m != nil { // the network has loaded it already
+	if !env.Scenario.Radio.IgnoresBuildings() && env.Map != nil {
+		if m, err := env.Map(); err == nil && m != nil { // a fault here only makes a reason less exact
 			outlines = sync.OnceValue(func() *geometry.Buildings { return geometry.NewBuildings(m.Buildings) })
 		}
 	}
