@@ -3,7 +3,7 @@ export CGO_ENABLED ?= 0
 GOLANGCI_VERSION := 2.15.0
 GOLANGCI := $(shell golangci-lint version --short 2>/dev/null | grep -qx $(GOLANGCI_VERSION) && echo golangci-lint || echo bin/golangci-lint)
 
-.PHONY: build run test test-sumo-wheel test-newer race lint compat bench generate dist
+.PHONY: build run test test-sumo-wheel test-newer test-dashboards race lint compat bench generate dist
 
 build:
 	go build -o bin/v2xbridge ./cmd/v2xbridge
@@ -26,9 +26,14 @@ test-sumo-wheel:
 		go test ./traci ./mobility ./internal/traffic/sumo ./app
 
 # The simulator tests again, in roots of Debian 13 and unstable. SUITES=sid runs one. It needs root or sudo.
-test-newer:
+test-newer: test-dashboards
 	@scripts/need.sh newer
 	scripts/test-newer.sh $(SUITES)
+
+# The Node-RED flow and the Telegraf configuration, in those programs. The first run builds Telegraf.
+test-dashboards:
+	@scripts/need.sh dashboards
+	programs=$$(scripts/dashboards.sh) && PATH="$$programs:$$PATH" V2XBRIDGE_TEST_DASHBOARDS=1 go test -count=1 -run TestDashboardOf ./cmd/v2xbridge
 
 # The tests that -short keeps, under the race detector.
 race:

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that a job needs and the machine lacks.
-# usage: scripts/need.sh run|test|newer|lint|bench|dist...
+# usage: scripts/need.sh run|test|newer|dashboards|lint|bench|dist...
 set -euo pipefail
 
 # The city needs only SUMO, which pip can install where apt cannot.
@@ -18,6 +18,10 @@ for job in "$@"; do
     run) packages+=(sumo) ;;
     bench) packages+=("${simulators[@]}") ;;
     newer) packages+=(debootstrap debian-archive-keyring python3-pip libatomic1) ;;
+    dashboards)
+      packages+=(mosquitto mosquitto-clients)
+      command -v npm >/dev/null || packages+=(npm)
+      ;;
     dist) command -v zip >/dev/null || packages+=(zip) ;;
     test)
       packages+=("${simulators[@]}" sumo-tools python3 python3-pip libatomic1 mosquitto mosquitto-clients tshark
