@@ -87,7 +87,7 @@ func (v *service) Move(from, to *mobility.Snapshot) {
 }
 
 func (v *service) loadMap() *mobility.Map {
-	load := v.Env.Map
+	load := v.Map
 	if load == nil {
 		return nil
 	}

@@ -138,7 +138,7 @@ func (s *Scene) gather(own mobility.Node, reach float64, now sim.Time) {
 		middle := n.Pos.Sub(own.Pos).Sub(ahead.Scale(n.Length / 2))
 		s.near = append(s.near, body{app.Object{Node: n, Distance: distance}, ahead, middle, math.Hypot(n.Length, n.Width) / 2})
 	}
-	if far := reach + s.slack; math.Pow(2*far/cellSide+1, 2) > float64(len(s.movers)) {
+	if far := reach + s.slack; 2*far/cellSide+1 > math.Sqrt(float64(len(s.movers))) { // more cells than bodies
 		for i := range s.movers {
 			add(i)
 		}
