@@ -29,7 +29,8 @@ enter() {
     mkdir -p "$root/opt/test" && mount --bind -o ro "$(dirname "$1")" "$root/opt/test"
     set -- "/opt/test/$(basename "$1")" "${@:2}"
   fi
-  exec chroot "$root" /usr/bin/env -i -C "$PWD" PATH=/usr/sbin:/usr/bin HOME=/root LANG=C.UTF-8 CI=true DEBIAN_FRONTEND=noninteractive "$@"
+  exec chroot "$root" /usr/bin/env -i -C "$PWD" PATH=/usr/sbin:/usr/bin HOME=/root LANG=C.UTF-8 CI=true DEBIAN_FRONTEND=noninteractive \
+    PYTHONPATH=/usr/share/sumo/tools "$@"
 }
 
 # prepare SUITE ROOT makes or updates a root, with this machine's Debian mirror and download settings.

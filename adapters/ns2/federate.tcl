@@ -237,7 +237,8 @@ proc transmit {r} {
         feed $r
         return
     }
-    set dbm [expr {$::option(scale) * ([wire::one $message 7] - $::option(sender offset))}]
+    set offset $::option(offset [format %g [wire::one $message 6]])
+    set dbm [expr {$::option(scale) * ([wire::one $message 7] - $offset)}]
     $::part($r,phy) set Pt_ [expr {10 ** ($dbm / 10.0) / 1000}]
     if {![info exists ::owner($r)]} return
     set start [expr {max([nowNs], [wire::one $message 2])}]

@@ -5,6 +5,7 @@ import (
 	"math"
 	"sort"
 
+	"github.com/v2xbridge/v2xbridge/adapters/cosim"
 	"github.com/v2xbridge/v2xbridge/internal/cosim/lockstep"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/phy"
@@ -41,7 +42,6 @@ func translate(s *network.Settings) (*lockstep.Translation, error) {
 		phyClass + "freq_":               s.FrequencyMHz * 1e6,
 		phyClass + "PowerMonitorThresh_": k.watts(t.Setup.CutoffDbm),
 		"scale":                          float64(k),
-		"sender offset":                  senderOffset,
 	}
 	if err := translateLaw(t, t.Name(s.Propagation), k); err != nil {
 		return nil, err
@@ -55,8 +55,9 @@ func translateReception(t *lockstep.Translation, r phy.Reception, k scale) {
 	setup, options := t.Setup, t.Setup.Options
 	t.Note("radio.reception: ns-2 has four fixed SINR thresholds; with all levels in dB times %.2f, one stands where %s loses half of the frames", k, t.Name(r))
 	for _, rate := range phy.Rates() {
-		scheme, _ := k.nearest(neededSINR(r.Curve(rate)))
-		options[fmt.Sprint("scheme ", rate)] = float64(scheme)
+		needed := neededSINR(r.Curve(rate))
+		scheme, threshold := k.nearest(needed)
+		options[fmt.Sprint("scheme ", rate)], options[fmt.Sprint("offset ", rate)] = float64(scheme), senderOffset+excessRange(setup, rate, needed, threshold)
 	}
 	scheme, preamble := k.nearest(setup.PreambleSinrDb)
 	options[phyClass+"BasicModulationScheme_"], options[phyClass+"SINR_PreambleCapture_"] = float64(scheme), k.ratio(preamble)
@@ -81,6 +82,19 @@ func translateReception(t *lockstep.Translation, r phy.Reception, k scale) {
 		options[fmt.Sprint("floor ", i)] = max(noise, k.watts(g.SensitivityDbm)+k.watts(g.SensitivityDbm-threshold))
 		options[fmt.Sprint("gain ", i)] = k.ratio(g.GainDbi)
 	}
+}
+
+// excessRange returns by how many dB a lone frame would reach too far under too low a threshold,
+// at a rate that only an application can choose. At a group's own rate the noise makes up for that.
+func excessRange(setup *cosim.Setup, rate phy.Rate, needed, threshold float64) float64 {
+	sensitivity := math.Inf(1)
+	for _, g := range setup.Groups {
+		if g.RateMbps == float64(rate) {
+			return 0
+		}
+		sensitivity = min(sensitivity, g.SensitivityDbm)
+	}
+	return max(0, setup.NoiseDbm+needed-max(sensitivity, setup.NoiseDbm+threshold))
 }
 
 // neededSINR returns the SINR in dB at which a curve loses half of the frames.
