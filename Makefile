@@ -3,7 +3,7 @@ export CGO_ENABLED ?= 0
 GOLANGCI_VERSION := 2.15.0
 GOLANGCI := $(shell golangci-lint version --short 2>/dev/null | grep -qx $(GOLANGCI_VERSION) && echo golangci-lint || echo bin/golangci-lint)
 
-.PHONY: build run test test-sumo-wheel test-newer test-dashboards race lint compat bench generate dist
+.PHONY: build run test wheel bench-python test-sumo-wheel test-newer test-dashboards race lint compat bench generate dist
 
 build:
 	go build -o bin/v2xbridge ./cmd/v2xbridge
@@ -19,6 +19,7 @@ test:
 	@scripts/sumo-wheel.sh >/dev/null || echo "The tests that need the newest SUMO will be skipped." >&2
 	@scripts/its-peers.sh || echo "The tests against other ITS stacks will be skipped." >&2
 	go test ./...
+	scripts/python.sh test
 
 # The tests of live SUMO again, with the newest wheel in place of Debian's SUMO.
 test-sumo-wheel:
@@ -45,10 +46,9 @@ lint: $(filter bin/%,$(GOLANGCI))
 	$(GOLANGCI) run ./...
 	shellcheck .ci/run $$(git ls-files '*.sh')
 	cppcheck --quiet --error-exitcode=1 --enable=warning,style,performance,portability --std=c++17 --language=c++ $$(git ls-files '*.cc')
-	mypy --strict examples/controller
-	flake8 --max-line-length 100 examples/controller
+	scripts/python.sh lint
 	npx --yes eslint@9.9.1 -c adapters/dashboard/eslint.config.mjs adapters/dashboard/page
-	go generate ./... && git diff --exit-code -- '*.pb.go'
+	go generate ./... && git diff --exit-code -- '*.pb.go' '*_pb2.py*'
 
 # Fails if the Go API, a scenario key, a command or a flag of a release no longer works.
 compat:
@@ -61,6 +61,14 @@ bin/golangci-lint:
 bench: build
 	@scripts/need.sh bench
 	go run ./tools/bench bin/v2xbridge
+
+# Prints the table of docs/python.md.
+bench-python:
+	scripts/python.sh bench
+
+# Writes the Python package's wheel to dist/.
+wheel:
+	scripts/python.sh wheel
 
 # Writes the archives and Debian packages to dist/. TARGETS=linux/amd64 builds one.
 dist:

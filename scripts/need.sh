@@ -24,13 +24,13 @@ for job in "$@"; do
       ;;
     dist) command -v zip >/dev/null || packages+=(zip) ;;
     test)
-      packages+=("${simulators[@]}" sumo-tools python3 python3-pip libatomic1 mosquitto mosquitto-clients tshark
+      packages+=("${simulators[@]}" sumo-tools python3 python3-pip python3-venv libatomic1 mosquitto mosquitto-clients tshark
         slurmctld slurmd slurm-client munge)
       command -v chromium >/dev/null || packages+=(chromium)
       command -v pdftotext >/dev/null || packages+=(poppler-utils)
       ;;
     lint)
-      packages+=(shellcheck cppcheck mypy flake8 protobuf-compiler)
+      packages+=(shellcheck cppcheck python3 python3-venv protobuf-compiler)
       command -v npx >/dev/null || packages+=(npm)
       ;;
     *) echo "unknown job $job" >&2 && exit 2 ;;
