@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/run/stack"
 	"github.com/v2xbridge/v2xbridge/its"
 	"github.com/v2xbridge/v2xbridge/mac/control"
 )
@@ -137,5 +139,19 @@ func TestCPMsTellOfWhatIsHiddenAndFitTheMAC(t *testing.T) {
 		if split := slices.ContainsFunc(carrying[*its.CPM](frames), func(s sent) bool { return s.value.(*its.CPM).Segments > 1 }); mac == "dtdma" && !split {
 			t.Error("no CPM was split to fit a slot")
 		}
+	}
+}
+
+// The CAMs of this road have 102 bytes on average.
+func BenchmarkCAMsAgainstPlainBeacons(b *testing.B) {
+	for _, beacon := range []string{"beacon.bytes=102", "beacon.message=cam"} {
+		b.Run(beacon, func(b *testing.B) {
+			s := load(b, "highway", "duration=20s", beacon)
+			for b.Loop() {
+				if _, err := stack.Run(b.Context(), s, engine.Options{Threads: 1}); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
 	}
 }

@@ -81,7 +81,7 @@ func carrying[M its.Message](frames []sent) (some []sent) {
 	return some
 }
 
-func load(t *testing.T, name string, set ...string) *scenario.Scenario {
+func load(t testing.TB, name string, set ...string) *scenario.Scenario {
 	t.Helper()
 	s, err := scenario.Load(name, set...)
 	if err != nil {
