@@ -102,6 +102,10 @@ func printMetrics(w io.Writer, run *results.Run) {
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(rest)) {
+		if requirement, ok := strings.CutPrefix(name, "requirement_"); ok {
+			fmt.Fprintf(t, "requirement %s\t%s %%\n", requirement, report.RoundedDown(rest[name]))
+			continue
+		}
 		if !slices.Contains(unprinted, name) && !strings.Contains(name, ".") && !deliveryMetric.MatchString(name) {
 			fmt.Fprintf(t, "%s\t%s\n", name, report.Rounded(rest[name], 1))
 		}

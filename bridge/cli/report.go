@@ -130,7 +130,11 @@ func (d *drawing) redraw(root, inner string) error {
 		return err
 	}
 	if d.out != "" {
+		source, _ := os.Stat(dir) // it has just been read
 		dir = filepath.Join(d.out, inner)
+		if target, err := os.Stat(dir); err == nil && !os.SameFile(source, target) && isFile(dir, "summary.json") {
+			return sim.BadInput("%s holds other results; choose another folder with --out", dir)
+		}
 	}
 	f, err := folder.Lock(dir)
 	if err != nil {

@@ -84,6 +84,12 @@ func (s *Scenario) presetWarning(d *Document, w *overrider) string {
 	return fmt.Sprintf("%s sets %s, and that overrides the preset %s", d.Label, strings.Join(kept, ", "), s.Radio.Preset)
 }
 
+// The notes of FitToMap. A report knows from them what a stored run did without.
+const (
+	NoBuildings = "the mobility has no buildings, so under the preset veins none blocks a link"
+	NoStreets   = "the mobility has no map of streets, so under the preset urban no building blocks a link"
+)
+
 // FitToMap leaves out the parts of a preset that need buildings or roads which the map lacks,
 // and says what it has left out. Without a preset, a model refuses such a map.
 func (r *Radio) FitToMap(m *mobility.Map) (c network.Channel, note string, err error) {
@@ -91,12 +97,12 @@ func (r *Radio) FitToMap(m *mobility.Map) (c network.Channel, note string, err e
 	isBuildings := func(o propagation.Obstacle) bool { return catalog.Models.Name(o) == "buildings" }
 	if r.Preset == "veins" && len(m.Buildings) == 0 && slices.ContainsFunc(c.Obstacles, isBuildings) {
 		c.Obstacles = slices.DeleteFunc(slices.Clone(c.Obstacles), isBuildings)
-		note = "the mobility has no buildings, so under the preset veins none blocks a link"
+		note = NoBuildings
 	}
 	if _, keys := catalog.Models.Describe(c.Propagation); r.Preset == "urban" && len(m.Roads) == 0 && keys["streets"] == "map" {
 		decoder := settings.Decoder{Table: catalog.Models}
 		err = decoder.Decode(&c, map[string]any{"propagation": map[string]any{"streets": "none"}})
-		note = "the mobility has no map of streets, so under the preset urban no building blocks a link"
+		note = NoStreets
 	}
 	return c, note, err
 }

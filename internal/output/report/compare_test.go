@@ -27,7 +27,7 @@ func TestOnlyChangedSettingsAreListedAcrossReleases(t *testing.T) {
 	for set, want := range map[string]string{
 		"seed=7":                               "[]",
 		"radio.fading.m=1":                     "[[radio.fading.m 3 1]]",
-		"radio.fading=log-normal":              "[[radio.fading nakagami log-normal]]",
+		"radio.fading=log-normal":              "[[radio.fading nakagami (m 3) log-normal (sigma_db 3)]]",
 		"radio.exact=true":                     "[[radio.exact false true]]",
 		"radio.capture_db=5":                   "[[radio.capture_db – 5]]",
 		"groups.unit.radio.antenna.height_m=4": "[[groups.0.radio.antenna.height_m 6 4]]",
@@ -47,11 +47,17 @@ func TestHeaderAndMethodsNameTheModelsAndTheirSources(t *testing.T) {
 	page := render(t, settingsOnly(t, "downtown", "radio.obstacles=[{model: buildings, wall_db: 5}]").RunPage())["report.html"]
 	for _, want := range []string{
 		"a 600 m square of streets", "preset urban", "buildings, 5 dB a wall", "3GPP TR 37.885, clause 6.2; environment urban", "WONS 2011",
-		"at 23 dBm", "2 fixed nodes, with radio.antenna.height_m 5",
+		"every 100 ms at 5900 MHz and 23 dBm", "2 roadside units, with antenna height 5 m",
 	} {
 		if !strings.Contains(page, want) {
 			t.Errorf("the page lacks %q", want)
 		}
+	}
+}
+
+func TestTheHeaderLeavesOutBuildingsThatTheMapLacked(t *testing.T) {
+	if got := readSetup(simulate(t, "duration=100ms", "radio.preset=veins")).obstacles(); got != "none" {
+		t.Errorf("obstacles: %s", got)
 	}
 }
 

@@ -54,6 +54,9 @@ func outline(key string, value any) string {
 		return cmp.Or(strings.Join(parts, ", "), "none")
 	case map[string]any:
 		if model := setup(v).text("model"); model != "" {
+			if len(v) == 2 { // its only setting is worth a look, changed or not
+				key = ""
+			}
 			if changed := changes(key, v); changed != nil {
 				return model + " (" + strings.Join(changed, ", ") + ")"
 			}

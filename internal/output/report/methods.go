@@ -44,9 +44,9 @@ func cited(key string, model setup) string {
 		settings = list(", ", model.fill("exponent {exponent}, {loss_at_1m_db} dB at 1 m"), model.fill("m = {m}"), model.fill("σ = {sigma_db} dB"))
 	}
 	if details := list("; ", source, settings); details != "" {
-		return name + " (" + details + ")"
+		return inProse(name) + " (" + details + ")"
 	}
-	return name
+	return inProse(name)
 }
 
 func (s setup) cite(key string) string {
@@ -72,17 +72,26 @@ func (r *Stored) methods() string {
 	}
 	say(fmt.Sprintf("We simulated %s nodes for %s s with %s", format(m["nodes"]), format(m["simulated_s"]), list(" and ", tool, r.Origin.Mobility)), s.fill(", using seed {seed}"))
 	say("The setting was ", s.place())
-	say("Nodes sent ", s.beacons(), s.fill(" in the {radio.frequency_mhz} MHz band"), ", at ", s.power(),
+	if s.text("equipped") != "1" {
+		say(s.fill("A share of {equipped} of the vehicles had a radio"))
+	}
+	say("Nodes sent ", s.beacons(), s.fill(" at {radio.frequency_mhz} MHz"), s.fill(" and {beacon.power.dbm} dBm"),
 		s.fill(", from antennas of {radio.antenna.gain_dbi} dBi at a height of {radio.antenna.height_m} m"))
 	for _, control := range []string{"period", "power"} {
 		if s.text("beacon."+control+".model") != "fixed" {
 			say("The ", control, " followed ", s.cite("beacon."+control))
 		}
 	}
-	say("The radio was ", s.technologies(), "; medium access followed ", s.cite("mac"))
+	say("The radio was ", s.technologies())
+	say("Medium access followed ", s.cite("mac"))
+	for _, g := range s.items("groups") {
+		if own := g.text("mac.model"); own != "" && own != s.text("mac.model") {
+			say(g.fill("In group {name} it followed "), g.cite("mac"))
+		}
+	}
 	say(s.channel())
 	if strings.Contains(s.technologies(), "802.11") {
-		say("802.11 frames were decoded by the model ", s.cite("radio.reception"),
+		say("Reception of 802.11 frames followed ", s.cite("radio.reception"),
 			s.fill(", with a sensitivity of {radio.sensitivity_dbm} dBm and carrier sense from {radio.carrier_sense_dbm} dBm"))
 	}
 	if preset, ok := scenario.Presets[s.text("radio.preset")]; ok {
@@ -116,19 +125,27 @@ func (s setup) channel() string {
 func (s setup) group(g setup) string {
 	var own []string
 	for _, key := range []string{"radio", "mac", "beacon"} {
-		if theirs, ok := g[key].(map[string]any); ok {
+		if theirs, ok := g[key].(map[string]any); ok && g.text(key+".model") == s.text(key+".model") {
 			usual, _ := s[key].(map[string]any)
 			for _, d := range differences(key, []any{theirs, usual}, nil) {
 				if d.values[0] != absent {
-					own = append(own, d.key+" "+d.values[0])
+					q := Describe(d.key)
+					own = append(own, list(" ", q.Name, d.values[0], q.Unit))
 				}
 			}
 		}
 	}
-	text := g.fill("Group {name} had the role {role}")
-	if n := len(g.items("at")); n > 0 {
-		text += fmt.Sprintf(" and %d fixed %s", n, cmp.Or(map[int]string{1: "node"}[n], "nodes"))
+	kind := cmp.Or(map[string]string{"roadside": "roadside unit", "unequipped": "unequipped node", "vehicle": "node"}[g.text("role")], g.text("role"))
+	members := kind + "s"
+	switch n := len(g.items("at")); {
+	case n == 1:
+		members = "one " + kind
+	case n > 1:
+		members = fmt.Sprint(n, " ", members)
+	case g.text("share") != "1":
+		members = g.fill("a share of {share} of the ") + members
 	}
+	text := g.fill("Group {name} held ") + members
 	if own != nil {
 		text += ", with " + strings.Join(own, ", ")
 	}

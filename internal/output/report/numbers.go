@@ -24,6 +24,9 @@ func Rounded(value, scale float64) string {
 	return format(math.Round(value*power) / power)
 }
 
+// RoundedDown prints the share of a requirement in per cent, so that a near miss does not read as met.
+func RoundedDown(share float64) string { return fmt.Sprint(math.Floor(1000*share+1e-6) / 10) }
+
 // format prints a number to four digits, or all those before the point, in groups of three.
 func format(n float64) string {
 	switch size := math.Abs(n); {

@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/v2xbridge/v2xbridge/results"
 )
@@ -16,10 +15,9 @@ func (p *Page) requirements(run *results.Run) {
 	if judged == nil {
 		return
 	}
-	// Rounding down keeps a near miss from reading as 100 %.
 	percent := func(share any) string {
 		n, _ := share.(float64)
-		return fmt.Sprintf("%g %%", math.Floor(1000*n+1e-6)/10)
+		return RoundedDown(n) + " %"
 	}
 	t := &results.Table{Columns: []string{"requirement", "measured", "verdict", "source"}}
 	for _, row := range judged.Rows {

@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/results"
 )
 
@@ -16,10 +18,22 @@ import (
 // another release, or name models and files that are not here.
 type setup map[string]any
 
+// readSetup leaves out the parts of a preset that the run did without.
 func readSetup(run *results.Run) setup {
 	var tree map[string]any
 	_ = yaml.Unmarshal(run.Scenario, &tree) // what cannot be read goes unmentioned
-	return tree
+	s := setup(tree)
+	if radio, ok := s["radio"].(map[string]any); ok && slices.Contains(run.Summary.Notes, scenario.NoBuildings) {
+		obstacles, _ := radio["obstacles"].([]any)
+		radio["obstacles"] = slices.DeleteFunc(obstacles, func(o any) bool {
+			model, _ := o.(map[string]any)
+			return model["model"] == "buildings"
+		})
+	}
+	if model, ok := s.at("radio.propagation").(map[string]any); ok && slices.Contains(run.Summary.Notes, scenario.NoStreets) {
+		model["streets"] = "none"
+	}
+	return s
 }
 
 // at returns the value of a dotted key, or nil.
@@ -51,7 +65,9 @@ func (s setup) items(key string) (items []setup) {
 	return items
 }
 
-// fill puts values in the place of {keys}. It returns "" if one is absent.
+var plainTime = regexp.MustCompile(`^([\d.]+)(m?s)$`)
+
+// fill puts values in the place of {keys}, with a space before the unit of a time. It returns "" if one is absent.
 func (s setup) fill(template string) string {
 	var b strings.Builder
 	for i, part := range strings.Split(strings.ReplaceAll(template, "}", "{"), "{") {
@@ -59,6 +75,7 @@ func (s setup) fill(template string) string {
 			if part = s.text(part); part == "" {
 				return ""
 			}
+			part = plainTime.ReplaceAllString(part, "$1 $2")
 		}
 		b.WriteString(part)
 	}
@@ -68,6 +85,14 @@ func (s setup) fill(template string) string {
 // list joins the parts that are not empty.
 func list(separator string, parts ...string) string {
 	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), separator)
+}
+
+// inProse spells a model's name as a paper would.
+func inProse(model string) string {
+	return cmp.Or(map[string]string{
+		"csma": "CSMA/CA", "dtdma": "D-TDMA", "busy-coll": "BUSY/COLL", "t109": "ARIB STD-T109", "lte-v2x": "LTE-V2X mode 4", "nr-v2x": "NR-V2X mode 2",
+		"tr37885": "TR 37.885", "p1411": "P.1411", "winner-b1": "WINNER+ B1", "nakagami": "Nakagami", "nist": "NIST", "ns3": "ns-3", "ns2": "ns-2",
+	}[model], model)
 }
 
 // fact is a line of a page's header.
@@ -123,9 +148,9 @@ func (s setup) technologies() string {
 	var all []string
 	for _, g := range append([]setup{s}, s.items("groups")...) {
 		mac := cmp.Or(g.text("mac.model"), s.text("mac.model"))
-		name := map[string]string{"lte-v2x": "LTE-V2X mode 4", "nr-v2x": "NR-V2X mode 2"}[mac]
-		if name == "" {
-			name = list(" ", cmp.Or(g.text("radio.standard"), "802.11p"), g.fill("at {radio.rate_mbps} Mb/s"), "with", mac)
+		name := inProse(mac)
+		if !strings.HasSuffix(mac, "-v2x") {
+			name = list(" ", cmp.Or(g.text("radio.standard"), "802.11p"), g.fill("at {radio.rate_mbps} Mb/s"), "with", inProse(mac))
 		}
 		if !slices.Contains(all, name) {
 			all = append(all, name)
@@ -142,14 +167,14 @@ func (s setup) power() string {
 }
 
 func (s setup) pathLoss() string {
-	return list(" ", s.text("radio.propagation.model"), s.text("radio.propagation.environment"), "path loss")
+	return list(" ", inProse(s.text("radio.propagation.model")), s.text("radio.propagation.environment"), "path loss")
 }
 
 func (s setup) fading() string {
-	if s.text("radio.fading.model") == "none" {
-		return ""
+	if model := s.text("radio.fading.model"); model != "none" && model != "" {
+		return inProse(model) + " fading"
 	}
-	return s.fill("{radio.fading.model} fading")
+	return ""
 }
 
 // obstacles says what blocks a link, whether as an obstacle or inside the path loss.

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -9,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/v2xbridge/v2xbridge/results"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -39,12 +41,17 @@ func Open(dir string) (*Stored, error) {
 	if err != nil {
 		return nil, err
 	}
+	for _, t := range run.Tables {
+		if fault := altered(t); fault != "" {
+			return nil, sim.BadInput("%s.csv is not as v2xbridge wrote it: %s. Was it saved from a spreadsheet? Run the folder's scenario.yaml again", filepath.Join(dir, t.Name), fault)
+		}
+	}
 	s := &Stored{Run: run}
 	optional := func(name string, read func([]byte) error) error {
 		path := filepath.Join(dir, name)
 		content, err := os.ReadFile(path)
 		if err == nil {
-			err = read(content)
+			err = read(bytes.TrimPrefix(content, []byte("\ufeff")))
 		}
 		if err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return sim.BadInput("%s is damaged (%v); delete it to do without", path, err)
@@ -57,6 +64,35 @@ func Open(dir string) (*Stored, error) {
 		optional(pageFile, func(b []byte) error { s.kept = new(keptPage); return s.kept.read(b) }),
 	)
 }
+
+// firstColumns are those of the tables of numbers that every run has.
+var firstColumns = map[string]string{
+	"pdr": "from_m", "age": "from_m", "arrival": "from_m", "update_distance": "from_m",
+	"latency": "from_ms", "gap": "from_ms", "timeline": "time_s", "load_map": "x_m",
+}
+
+// altered says why one of those tables would be drawn wrongly or not at all, or returns "".
+func altered(t *results.Table) string {
+	first, known := firstColumns[t.Name]
+	if !known {
+		return ""
+	}
+	if t.Columns[0] != first || slices.ContainsFunc(t.Columns, func(name string) bool { return strings.Trim(name, columnLetters) != "" }) {
+		return fmt.Sprintf("its header is %.60q", strings.Join(t.Columns, ","))
+	}
+	for i, row := range t.Rows {
+		for c, cell := range row {
+			if n, ok := cell.(float64); !ok {
+				return fmt.Sprintf("column %s holds text, or numbers in another form", t.Columns[c])
+			} else if c == 0 && (!finite(n) || i > 0 && n < t.Rows[i-1][0].(float64)) {
+				return fmt.Sprintf("row %d is empty or out of order", i+2)
+			}
+		}
+	}
+	return ""
+}
+
+const columnLetters = "abcdefghijklmnopqrstuvwxyz0123456789_"
 
 // IsStudy reports whether the folder is that of a sweep.
 func (s *Stored) IsStudy() bool { _, ok := s.Summary.Metrics["runs_failed"]; return ok }
