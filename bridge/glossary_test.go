@@ -26,7 +26,7 @@ func definedMetrics(t *testing.T) (names []string) {
 }
 
 func TestEveryMetricOfARunIsDefined(t *testing.T) {
-	defined := regexp.MustCompile(`^(\w+\.)?(` + strings.ReplaceAll(strings.Join(definedMetrics(t), "|"), "NAME", `\w+`) + `)$`)
+	defined := regexp.MustCompile(`^([^.]+\.)?(` + strings.ReplaceAll(strings.Join(definedMetrics(t), "|"), "NAME", `\w+`) + `)$`)
 	for _, scenario := range []string{"highway", "dtdma", "t109", "nr-v2x", "coexistence"} {
 		for name := range run(t, scenario, "duration=400ms", "results.warm_up=0s").Summary.Metrics {
 			if !defined.MatchString(name) {

@@ -46,7 +46,7 @@ func TestOnlyChangedSettingsAreListedAcrossReleases(t *testing.T) {
 func TestHeaderAndMethodsNameTheModelsAndTheirSources(t *testing.T) {
 	page := render(t, settingsOnly(t, "downtown", "radio.obstacles=[{model: buildings, wall_db: 5}]").RunPage())["report.html"]
 	for _, want := range []string{
-		"a 600 m square of streets", "preset urban", "buildings, 5 dB a wall", "3GPP TR 37.885, clause 6.2; environment urban", "WONS 2011",
+		"a 600 m square of streets", "preset urban", "buildings, 5 dB a wall", "3GPP TR 37.885, clause 6.2 (environment urban", "WONS 2011",
 		"every 100 ms at 5900 MHz and 23 dBm", "2 roadside units, with antenna height 5 m",
 	} {
 		if !strings.Contains(page, want) {

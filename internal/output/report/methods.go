@@ -43,6 +43,9 @@ func cited(key string, model setup) string {
 	if name == "log-distance" || name == "nakagami" || name == "log-normal" { // these mean nothing without their numbers
 		settings = list(", ", model.fill("exponent {exponent}, {loss_at_1m_db} dB at 1 m"), model.fill("m = {m}"), model.fill("σ = {sigma_db} dB"))
 	}
+	if strings.HasPrefix(source, "3GPP ") || strings.HasPrefix(source, "ITU-R ") || strings.HasPrefix(source, "ETSI ") { // a standard needs no other name
+		name, source = source, ""
+	}
 	if details := list("; ", source, settings); details != "" {
 		return inProse(name) + " (" + details + ")"
 	}
@@ -159,7 +162,7 @@ func (s setup) measurement() string {
 	}
 	for _, key := range []string{"senders", "receivers", "area", "approaching_within_m"} {
 		if value := inline(s.at("results." + key)); value != absent && value != "none" {
-			text += ", limited to " + key + " " + value
+			text += "; " + key + ": " + value
 		}
 	}
 	return text

@@ -42,7 +42,7 @@ func meanDelivery(t *results.Table) *Plot {
 		var labels []string
 		for k, label := range row[:metric] {
 			if text := fmt.Sprint(label); text != "" && text != "NaN" {
-				labels = append(labels, Describe(t.Columns[k]).Name+" "+text)
+				labels = append(labels, t.Columns[k]+" "+text)
 			}
 		}
 		if name := strings.Join(labels, ", "); len(p.Series) == 0 || p.Series[len(p.Series)-1].Name != name {

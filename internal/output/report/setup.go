@@ -150,7 +150,7 @@ func (s setup) technologies() string {
 		mac := cmp.Or(g.text("mac.model"), s.text("mac.model"))
 		name := inProse(mac)
 		if !strings.HasSuffix(mac, "-v2x") {
-			name = list(" ", cmp.Or(g.text("radio.standard"), "802.11p"), g.fill("at {radio.rate_mbps} Mb/s"), "with", inProse(mac))
+			name = list(" ", cmp.Or(g.text("radio.standard"), "802.11p"), s.fill("at {radio.rate_mbps} Mb/s"), "with", inProse(mac))
 		}
 		if !slices.Contains(all, name) {
 			all = append(all, name)

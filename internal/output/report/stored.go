@@ -84,8 +84,8 @@ func altered(t *results.Table) string {
 		for c, cell := range row {
 			if n, ok := cell.(float64); !ok {
 				return fmt.Sprintf("column %s holds text, or numbers in another form", t.Columns[c])
-			} else if c == 0 && (!finite(n) || i > 0 && n < t.Rows[i-1][0].(float64)) {
-				return fmt.Sprintf("row %d is empty or out of order", i+2)
+			} else if !finite(n) && (c == 0 || t.Name == "pdr") || c == 0 && i > 0 && n < t.Rows[i-1][0].(float64) {
+				return fmt.Sprintf("row %d has an empty cell, or is out of order", i+2)
 			}
 		}
 	}
