@@ -90,4 +90,12 @@ func TestPausingAndChoosingInChromium(t *testing.T) {
 
 	tab.Do(chromedp.Click("#pause"))
 	tab.Await(text("status")+" + ' ' + controls.hidden", "complete true")
+
+	// A lone node is in the middle of the map, where a click chooses it.
+	s.Send("lone", &telemetry.Status{Status: new("running"), Started: new("9999")})
+	s.Send("lone", &telemetry.Nodes{Nodes: []*telemetry.Node{{Id: new("<b>"), XM: new(0.0), YM: new(0.0)}}})
+	tab.Await("runs.value", "lone")
+	x, y := tab.Number("traffic.clientWidth / 2"), tab.Number("traffic.getBoundingClientRect().y + traffic.clientHeight / 2")
+	tab.Do(chromedp.MouseClickXY(x, y))
+	tab.Await(text("chosen"), "Who hears <b>")
 }
