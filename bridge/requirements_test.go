@@ -61,3 +61,12 @@ func TestOnlyRequirementsThatApplyAreJudged(t *testing.T) {
 		}
 	}
 }
+
+// Nobody moves 5 m in this run or reaches the end of the road, and a second holds ten beacons.
+func TestOneLostBeaconAfterTheWarmUpFailsNoRequirement(t *testing.T) {
+	r := withRange(t, 1000, "duration=3s", "results.warm_up=1s", "mobility.vehicles=30", "mobility.length_m=250", "mobility.speed_kmh=1",
+		"radio.reception={model: table, levels_db: [0, 1], error_rates: [0.01, 0.01]}")
+	if got := r.Summary.Metrics["requirement_update_distance"]; got != 1 {
+		t.Errorf("%v of the cases are good", got)
+	}
+}

@@ -99,7 +99,7 @@ func (c *collector) gather(r *record, view reindexed, measured bool) (expected, 
 			}
 			for k := range c.updateChecks {
 				if u := &c.updateChecks[k]; distances[lane]-spatial.Slack < u.reach && c.following != nil && u.role == r.role() {
-					u.count(b)
+					u.count(b, r, c.following)
 				}
 			}
 		}

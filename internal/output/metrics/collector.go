@@ -129,6 +129,9 @@ func (c *collector) message(r *record, b *batch, view reindexed) {
 	if c.following = nil; measured && r.Stream >= 0 && r.senderIndex >= 0 {
 		if s := c.pairs.stream(r); r.Time >= s.last.created { // else a newer beacon has been dealt with first
 			c.following, c.moving = s, c.moving || r.Travel > 0
+			if s.last.created < 0 {
+				s.first = reception{created: r.Time, travel: r.Travel}
+			}
 			simd.PrefetchBytes(unsafe.Pointer(unsafe.SliceData(s.blocks)), uintptr(len(s.blocks))*unsafe.Sizeof(pairBlock{}))
 			for i := range s.blocks {
 				a.block(s.blocks[i].index).pairs = &s.blocks[i]

@@ -7,6 +7,7 @@ import (
 	"math/bits"
 	"regexp"
 	"slices"
+	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/results"
@@ -86,11 +87,19 @@ func newUpdateChecks(requirements []Requirement) (checks []updateCheck) {
 }
 
 // count takes the cases of a block, before its pairs are updated.
-func (u *updateCheck) count(b *audienceBlock) {
+func (u *updateCheck) count(b *audienceBlock, r *record, s *stream) {
 	near := b.expected &^ simd.Exceeding(&b.distance, u.reach)
 	good := b.received
 	if pairs := b.pairs; pairs != nil && near&pairs.followed != 0 {
 		good = good&^pairs.followed | pairs.followed&unchanged(&pairs.updates, &b.distance, u.within)
+	}
+	// At first, a receiver may have heard the sender before it was measured, or have had only one chance.
+	if r.Time-s.first.created < time.Second && r.Travel-s.first.travel <= float64(u.within) {
+		known := b.received
+		if b.pairs != nil {
+			known |= b.pairs.followed
+		}
+		near &= known
 	}
 	u.cases, u.good = u.cases+int64(bits.OnesCount64(near)), u.good+int64(bits.OnesCount64(near&good))
 }

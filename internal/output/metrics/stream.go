@@ -12,8 +12,8 @@ import (
 
 // stream is one sender's beacons, or one of the packets of each, and the pairs that are followed for it.
 type stream struct {
-	blocks []pairBlock // in any order
-	last   reception
+	blocks      []pairBlock // in any order
+	first, last reception
 }
 
 // pairBlock is the pairs of a stream whose receivers are in one block.
