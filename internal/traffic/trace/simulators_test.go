@@ -40,7 +40,7 @@ func ns3Replayer(t *testing.T) replayer {
 		testenv.Missing(t, "libns3-dev")
 	}
 	program := filepath.Join(t.TempDir(), "replay")
-	run(t, testenv.Program(t, "g++"), "-std=c++17", "testdata/replay.cc", "-o", program, "-lns3-mobility", "-lns3-network", "-lns3-core")
+	run(t, testenv.Program(t, "g++"), "-std=c++20", "testdata/replay.cc", "-o", program, "-lns3-mobility", "-lns3-network", "-lns3-core")
 	return func(t *testing.T, path string, nodes int, _ sim.Point, times []string) string {
 		return run(t, program, append([]string{path, strconv.Itoa(nodes)}, times...)...)
 	}
