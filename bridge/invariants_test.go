@@ -227,7 +227,7 @@ func TestEveryModelRunsByItsNameAlone(t *testing.T) {
 			t.Run(kind+"="+name, func(t *testing.T) {
 				sets := []string{kind + "=" + name, "duration=1.5s"}
 				switch kind + "=" + name {
-				case "mobility=sumo", "mobility=trace", "mobility=fixed":
+				case "mobility=sumo", "mobility=trace", "mobility=fixed", "apps=python":
 					t.Skip("it needs a file")
 				case "beacon.period=trc":
 					sets = append(sets, "mac=dtdma")

@@ -52,7 +52,7 @@ with the metrics of a run.`,
 		inputs := append([]string{args[0]}, s.Inputs...)
 		if movement != "" {
 			// A trace has ns-2's node numbers and clock, whatever an activity file says.
-			if file, ok := s.Mobility.(interface{ AsInNS2() mobility.Model }); ok {
+			if file, ok := s.Mobility.(ns2Movements); ok {
 				s.Mobility = file.AsInNS2()
 			}
 			if options.Mobility, err = s.Mobility.Open(cmd.Context(), mobility.Env{Seed: s.Seed, Warn: warn, Passive: true}); err != nil {
@@ -107,3 +107,6 @@ func printImport(run *results.Run, dir string) {
 	}
 	fmt.Printf("\nResults are in %s\n", dir)
 }
+
+// ns2Movements is a mobility that can replay its file with the node numbers and the clock of ns-2.
+type ns2Movements interface{ AsInNS2() mobility.Model }
