@@ -77,12 +77,18 @@ func period(name string) control.PeriodModel {
 // maxFragments is what the header's fragment number can count.
 const maxFragments = 256
 
+// selfTimed is an interval rule, such as dcc-reactive, that can be set to measure the load on a
+// clock of its own. An application's host offers no such measurement.
+type selfTimed interface {
+	Unsynchronised() bool
+}
+
 func (s settings) Check() error {
 	for _, rule := range []control.PeriodModel{s.Interval, s.Switch.Sparse, s.Switch.Fast, s.Switch.Slow} {
 		if _, needs := rule.(control.SlotSteered); needs {
 			return errors.New("interval: trc follows the slot of a node's beacons, and cannot pace an application")
 		}
-		if r, ok := rule.(interface{ Unsynchronised() bool }); ok && r.Unsynchronised() {
+		if r, ok := rule.(selfTimed); ok && r.Unsynchronised() {
 			return errors.New("interval: only the controllers of beacons can measure the load unsynchronised")
 		}
 	}

@@ -123,9 +123,7 @@ func (s *stream) receiveAdvert(from mac.Address, a *advert) {
 func (s *stream) keepUp() {
 	s.expire(s.now())
 	if len(s.records) == 0 {
-		s.repairer.stop()
-		s.pacer.Stop()
-		s.tail.Stop()
+		s.stop()
 		delete(s.node.streams, s.newest.source)
 		return
 	}
@@ -140,6 +138,13 @@ func (s *stream) keepUp() {
 	if s.repairer.advertise(a) && useful {
 		s.node.send(mac.Broadcast, a, advertised)
 	}
+}
+
+func (s *stream) stop() {
+	s.repairer.stop()
+	s.pacer.Stop()
+	s.tail.Stop()
+	s.upkeep.Stop()
 }
 
 // wanted returns the lost packets that are still worth asking for.
