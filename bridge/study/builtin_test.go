@@ -18,26 +18,26 @@ var shortForms = map[string]struct {
 }{
 	"stepped-power": {
 		edits: []string{"duration: 100s", "duration: 5s", "duration: 10s", "duration: 200ms"},
-		hold:  []string{"Up to about 50 m", "From 50 to 150 m", "Delivery falls gradually", "Overall"},
+		hold:  []string{"Up to about 50 m", "From 50 to 150 m", "From 150 to 170 m", "Delivery falls gradually", "From the distant group"},
 	},
 	"dtdma-period-control": {
-		edits: []string{"duration: 20s", "duration: 3s", "size_m: 1500, vehicles: 8000", "size_m: 400, vehicles: 900", "warm_up: 10s", "warm_up: 1s", "_m: 600", "_m: 200", "_m: 800", "_m: 400"},
+		edits: []string{"duration: 20s", "duration: 3s", "size_m: 1000, vehicles_per_lane_km: 60", "size_m: 400, vehicles: 900", "warm_up: 10s", "warm_up: 1s", "min_x_m: 400, min_y_m: 400, max_x_m: 600, max_y_m: 600", "min_x_m: 200, min_y_m: 200, max_x_m: 400, max_y_m: 400", "_m: 600", "_m: 200"},
 		sumo:  true,
 	},
 	"busy-coll": {
-		edits: []string{"duration: 5s", "duration: 1200ms", "175, 245, ", "", "315", "245", "1500ms", "100ms"},
-		hold:  []string{"Delivery beats", "A larger CW costs", "With CW 0 each", "With a larger CW", "A period holds"},
+		edits: []string{"duration: 4s", "duration: 1200ms", "[5, 10, 15, 20, 30]", "[5, 10]"},
+		hold:  []string{"Delivery beats", "It solves", "A larger CW costs", "With CW 0 each", "With a larger CW", "A period holds"},
 	},
 	"roadside-sharing": {
-		edits: []string{"duration: 2s", "duration: 1s", "duration: 4s", "duration: 2s", "lane_km: 43", "lane_km: 10", "lane_km: 23", "lane_km: 1", "100, 150, 200, 250, 300, 350, ", ""},
-		hold:  []string{"Arrival rate from a unit under sharing", "Hidden vehicles", "Two unsynchronised"},
+		edits: []string{"duration: 2s", "duration: 1s", "duration: 4s", "duration: 2s", "1500ms", "1400ms", "lane_km: 43", "lane_km: 10", "lane_km: 30", "lane_km: 1", "lane_km: 23", "lane_km: 1", "lane_km: 16", "lane_km: 1", "100, 150, 200, 250, 300, 350, ", ""},
+		hold:  []string{"Under sharing a unit", "Hidden vehicles", "Two unsynchronised"},
 	},
 	"emergency-dissemination": {
-		edits: []string{"duration: 10s", "duration: 2s", "vehicles: 500", "vehicles: 40", "*sim2, *sim3, *sim4, *sim7, *sim10", ""},
+		edits: []string{"*sim1, *sim2, *sim3, *sim4, *sim7, *sim10", "*sim7"},
 		hold:  []string{"SDRP sends", "SDRP has the higher", "RMDP has the higher"},
 	},
 	"which-repair": {
-		edits: []string{"duration: 60s", "duration: 3s", "length_m: 3000", "length_m: 500", "warm_up: 5m", "warm_up: 20s", "[1, 0.1]", "[1]"},
+		edits: []string{"duration: 60s", "duration: 3s", "length_m: 3000", "length_m: 500", "warm_up: 5m", "warm_up: 20s", "[1, 0.1]", "[1]", "duration: 6s", "duration: 1s", "vehicles: 500", "vehicles: 30"},
 		sumo:  true,
 	},
 	"dcc-measurement":       {edits: []string{"duration: 20s", "duration: 2s", "warm_up: 10s", "warm_up: 1s"}},
@@ -70,6 +70,9 @@ func TestBuiltInStudies(t *testing.T) {
 				return
 			}
 			verdicts := r.Table("claims").Rows
+			if apart := r.Table("uncounted"); apart != nil {
+				verdicts = slices.Concat(verdicts, apart.Rows)
+			}
 			for _, row := range verdicts {
 				if strings.Contains(row[3].(string), "not measured") {
 					t.Errorf("%v", row)

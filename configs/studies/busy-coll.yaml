@@ -3,11 +3,11 @@ format: 1
 paper: Ito, Suzuki, Tadokoro, Makido and Hayashi, A Proposal of Broadcast MAC Protocol with Collision Avoidance for Inter-Vehicle Safety Communications
 title: Broadcast with NAV reservations
 about: >-
-  Vehicles stand on a 400 m grid, and those in its central 200 m square are judged.
-  Traffic is the mean number of DATA frames that one of them observes in a period of 25 ms.
-seeds: 5
+  From 5 to 30 vehicles per lane-km stand on a 400 m grid, and those in its central 200 m square are judged.
+  Traffic is the mean number of DATA frames that one of them observes in a period of 25 ms. The paper names 15 and 45, which CSMA has here at about 5 and 15 per lane-km.
+seeds: 6
 base:
-  duration: 5s # unknown: 200 periods, far more than the "first few" in which the paper's nodes settle
+  duration: 4s # unknown: 160 periods, far more than the "first few" in which the paper's nodes settle
   mobility: {model: grid, size_m: 400}
   radio:
     rate_mbps: 12
@@ -23,7 +23,7 @@ base:
     send_times_nodes: 8
     send_times_rows: 320
     views:
-      - {name: late, warm_up: 1s, send_times_nodes: 1000, send_times_rows: 2000}
+      - {name: late, warm_up: 1s, bin_m: 100, send_times_nodes: 1000, send_times_rows: 2000}
 parts:
   - name: load
     title: Delivery under load
@@ -35,50 +35,76 @@ parts:
           - {name: CW 7, set: {mac.cw: 7}}
           - {name: CW 15, set: {mac.cw: 15}}
           - {name: CSMA, set: {mac: {model: csma, cw_min: 15, slot: 16us, overhead_bytes: 28}}} # DIFS 64 µs, DATA 128 µs
-      # The paper's axis is traffic. These numbers give about 15, 25, 35 and 45.
-      - {name: vehicles, key: mobility.vehicles, values: [105, 175, 245, 315]}
+      - {name: density, key: mobility.vehicles_per_lane_km, values: [5, 10, 15, 20, 30]}
     alternatives:
-      - {name: runs of 1.5 s, set: {duration: 1500ms}}
-      - {name: no wide streets, set: {duration: 1500ms, mobility.wide_every_m: 0}}
+      - {name: no wide streets, set: {mobility.wide_every_m: 0}}
+      # The figures are lost. If their axis ends at the 45 that the text names, the paper's 30 per lane-km are our 15.
+      - {name: half the vehicles, set: {equipped: 0.5}}
     plots:
-      - {title: "Figure 8: delivery by contention window", x: vehicles, x_value: frames_observed_per_period, y: pdr, where: mac != "CSMA", x_label: traffic, y_label: delivery}
-      - {title: "Figure 10: delivery over time, at traffic 15", x: time_s, y: timeline.pdr, lines: mac, where: mac != "CSMA" && vehicles == 105, x_label: time (s), y_label: delivery}
-      - {title: "Figure 11: send times, at traffic 15", scatter: send_times, x: time_s, y: offset_ms, each: mac, where: (mac == "CW 0" || mac == "CW 15") && vehicles == 105, x_label: time (s), y_label: place in the period (ms)}
-      - {title: "Figure 12: against CSMA", x: vehicles, x_value: frames_observed_per_period, y: pdr, where: mac == "CW 0" || mac == "CSMA", x_label: traffic, y_label: delivery}
+      - {title: "Figure 8: delivery by contention window", x: density, y: pdr, where: mac != "CSMA", x_label: vehicles per lane-km, y_label: delivery}
+      - {title: "Figure 10: delivery over time, at traffic 15", x: time_s, y: timeline.pdr, lines: mac, where: mac != "CSMA" && density == 5, x_label: time (s), y_label: delivery}
+      - {title: "Figure 11: send times, at traffic 15", scatter: send_times, x: time_s, y: offset_ms, each: mac, where: (mac == "CW 0" || mac == "CW 15") && density == 5, x_label: time (s), y_label: place in the period (ms)}
+      - {title: "Figure 12: against CSMA", x: density, y: pdr, where: mac == "CW 0" || mac == "CSMA", x_label: vehicles per lane-km, y_label: delivery}
+    tables:
+      - title: Where the reservations stop settling
+        rows: [assumption, density]
+        columns:
+          - {name: traffic under CSMA, value: 'frames_observed_per_period[mac == "CSMA"]'}
+          - {name: delivery under CSMA, value: 'pdr[mac == "CSMA"]'}
+          - {name: with CW 0, value: 'pdr[mac == "CW 0"]'}
+          - {name: with CW 15, value: 'pdr[mac == "CW 15"]'}
+          - {name: lost with CW 0 to senders that sense each other, value: '(late.pdr.lost_interference_sensed / late.pdr.expected)[mac == "CW 0"]'}
     claims:
       - claim: Delivery beats CSMA (CW 15) at every load
-        published: higher at every load
+        published: higher from 5 to 30 vehicles per lane-km
         measure: pdr[mac == "CW 0"] - pdr[mac == "CSMA"]
-        each: vehicles
+        each: density
         above: 0
+        note: >-
+          The lead ends between 15 and 20 per lane-km. From there the free time is too short for the reservations to settle,
+          and with CW 0 all who wait for the end of one NAV start together.
+      - claim: It solves the hidden-terminal problem
+        published: solved
+        label: share lost to hidden senders after 1 s, at traffic 15
+        measure: (late.pdr.lost_interference_hidden + late.pdr.lost_receiver_locked) / late.pdr.expected
+        where: mac == "CW 0" && density == 5
+        rival: mac == "CSMA"
+        below: 0.001
       - claim: CW 0 is best, and a larger CW is worse
         published: CW 0 > larger CW
         checks:
-          - {label: CW 0 − CW 3, measure: 'pdr[mac == "CW 0"] - pdr[mac == "CW 3"]', each: vehicles, above: 0}
-          - {label: CW 3 − CW 7, measure: 'pdr[mac == "CW 3"] - pdr[mac == "CW 7"]', each: vehicles, above: 0}
-          - {label: CW 7 − CW 15, measure: 'pdr[mac == "CW 7"] - pdr[mac == "CW 15"]', each: vehicles, above: 0}
+          - {label: CW 0 − CW 3, measure: 'pdr[mac == "CW 0"] - pdr[mac == "CW 3"]', each: density, above: 0}
+          - {label: CW 3 − CW 7, measure: 'pdr[mac == "CW 3"] - pdr[mac == "CW 7"]', each: density, above: 0}
+          - {label: CW 7 − CW 15, measure: 'pdr[mac == "CW 7"] - pdr[mac == "CW 15"]', each: density, above: 0}
       - claim: A larger CW costs more under load
-        published: more at traffic 45 than at 15
-        measure: (pdr[mac == "CW 0"] - pdr[mac == "CW 15"])[vehicles == 315] - (pdr[mac == "CW 0"] - pdr[mac == "CW 15"])[vehicles == 105]
+        published: the more traffic, the more
+        label: cost of CW 15, less its cost at 5 per lane-km
+        measure: (pdr[mac == "CW 0"] - pdr[mac == "CW 15"]) - (pdr[mac == "CW 0"] - pdr[mac == "CW 15"])[density == 5]
+        each: density
+        where: density > 5
         above: 0
+        note: It holds as long as CW 0 settles. Beyond that CW 0 has little left to lose.
       - claim: With CW 0 delivery rises over time
         published: rises, at traffic 15
         label: gain from the first 0.1 s to after 1 s
         measure: timeline.pdr[time_s > 1] - timeline.pdr[time_s <= 0.1]
-        where: mac == "CW 0" && vehicles == 105
-        above: 0
+        where: mac == "CW 0" && density == 5
+        rival: mac == "CSMA"
+        above: 0.01
       - claim: With CW 0 each node settles on one send time
         published: always the same time, after the first periods
         label: share of frames exactly one period after the last
         measure: late.send_time_kept
-        where: mac == "CW 0" && vehicles == 105
-        above: 0.95
+        where: mac == "CW 0" && density == 5
+        rival: mac == "CSMA"
+        above: 0.99
       - claim: With a larger CW send times drift later
         published: later
         label: median shift a period in ms
         measure: late.send_time_shift_p50_ms
         each: mac
-        where: mac != "CW 0" && mac != "CSMA" && vehicles == 105
+        where: mac != "CW 0" && mac != "CSMA" && density == 5
+        rival: mac == "CSMA"
         above: 0
   - name: exchange
     title: The length of an exchange
@@ -90,6 +116,7 @@ parts:
     claims:
       - claim: A period holds 104 exchanges
         published: "104"
+        uncounted: it is arithmetic on the paper's times
         measure: 25000 / (64 + 32 + 4 + 25000 * channel_busy_ratio / frames_observed_per_period)
         above: 104
         below: 105

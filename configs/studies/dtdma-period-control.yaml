@@ -1,16 +1,16 @@
-# Paper: D-TDMA with transmission period control among 8,000 SUMO vehicles.
+# Paper: D-TDMA with transmission period control in a congested SUMO city.
 format: 1
 paper: Tadokoro, Ito, Imai, Suzuki and Itoh, Decentralized TDMA Protocol with Transmission Period Control in Driving Support Systems for Safety
 title: D-TDMA with transmission period control
 about: >-
-  Four listeners stand at crossings of a Ginza-like grid, and hear the vehicles that drive straight towards them.
+  Four listeners stand at crossings of a Ginza-like grid with 60 vehicles per lane-km, and hear those that drive straight towards them.
   The traffic comes from SUMO, where the paper's came from NETSTREAM, and the star-shaped propagation is a stand-in.
-seeds: 3 # few, for the sake of time: the intervals are wide. Add more with --set seeds=5.
+seeds: 4
 base:
   duration: 20s
-  # The paper's 60 vehicles per lane-km make 8,000 only if they are those of the wide roads, 120 lane-km: nine in ten
-  # start there. SUMO then moves them at 12 km/h. Spread evenly they reach the paper's 18 km/h, at half its density.
-  mobility: {model: sumo-grid, size_m: 1500, vehicles: 8000, wide_share: 0.9, warm_up: 10s}
+  # The paper's 1,500 m would hold 15,000 vehicles at its density, and it counts about 8,000. The density is what the
+  # radio feels, so the grid is cut to 1,000 m and 7,200 vehicles. That leaves about two hops round each listener.
+  mobility: {model: sumo-grid, size_m: 1000, vehicles_per_lane_km: 60, warm_up: 10s}
   radio:
     frequency_mhz: 800
     rate_mbps: 12 # both of the paper's packet lengths fit this rate
@@ -20,13 +20,13 @@ base:
     sensitivity_dbm: -77
     carrier_sense_dbm: -77
     # The paper ran on ns-2, in which a signal below the carrier-sense level does not interfere either.
-    # D-TDMA/TRC depends on that: see the last alternative.
+    # D-TDMA/TRC depends on that: see the alternatives.
     cutoff_dbm: -77
   beacon: {bytes: 100, power: {model: fixed, dbm: 20}}
   groups:
     - name: listeners # unknown: which crossings. These are the four of wide roads round the middle.
       role: listener
-      at: [{x_m: 600, y_m: 600}, {x_m: 600, y_m: 800}, {x_m: 800, y_m: 600}, {x_m: 800, y_m: 800}]
+      at: [{x_m: 400, y_m: 400}, {x_m: 400, y_m: 600}, {x_m: 600, y_m: 400}, {x_m: 600, y_m: 600}]
   results:
     receivers: [listeners]
     approaching_within_m: 12 # half of the widest road
@@ -36,77 +36,113 @@ base:
     send_times_nodes: 0
     views:
       - {name: near, range_m: 123} # what ITS Forum RC-006 asks for a right turn
-variants:
-  - {name: D-TDMA, set: {mac: dtdma}}
-  - {name: CSMA, set: {mac: {model: csma, overhead_bytes: 28}}} # packets of 128 µs
-  # Table 3 prints T_E = 4 T_F, but the speeds of table 1 follow only from T_E = T_F.
-  - {name: D-TDMA/TRC, set: {mac: dtdma, beacon.period: {model: trc, retry_frames: 1}}}
-  - {name: CSMA/TRC, set: {mac: {model: csma, overhead_bytes: 28}, beacon.period: asv3}}
-alternatives:
-  - {name: vehicles spread evenly (with TRC), where: variant != "D-TDMA" && variant != "CSMA", set: {mobility.wide_share: null}}
-  - {name: T_E = 4 T_F, where: variant == "D-TDMA/TRC", set: {beacon.period.retry_frames: 4}}
-  - {name: weaker signals interfere (D-TDMA/TRC), where: variant == "D-TDMA/TRC", set: {radio.cutoff_dbm: -85}}
-tables:
-  - title: "Table 4: packets a frame"
-    rows: variant
-    columns: [{name: packets, value: frames_observed_per_period, published: [673.9, 469.5, 85.9, 66.6]}]
-  - title: By what factor period control cuts them
-    columns:
-      - {name: D-TDMA, value: 'frames_observed_per_period[variant == "D-TDMA"] / frames_observed_per_period[variant == "D-TDMA/TRC"]', published: 7.85}
-      - {name: CSMA, value: 'frames_observed_per_period[variant == "CSMA"] / frames_observed_per_period[variant == "CSMA/TRC"]', published: 7.05}
-  - title: How far out senders count
-    rows: [assumption, variant]
-    columns:
-      - {name: delivery to 210 m, value: pdr}
-      - {name: delivery to 123 m, value: near.pdr}
-      - {name: update within 5 m to 210 m, value: update_distance_within_5m}
-      - {name: update within 5 m to 123 m, value: near.update_distance_within_5m}
-plots:
-  - {title: "Figure 11: packet success", x: from_m, y: pdr.pdr, x_label: distance (m), y_label: delivery}
-  - title: "Figure 12: maximum update distance"
-    x: from_m
-    y: update_distance.cumulative_share
-    where: (variant == "D-TDMA/TRC" || variant == "CSMA/TRC") && from_m < 20
-    x_label: maximum update distance (m)
-    y_label: share of vehicles
-claims: # counts within 20 %, since the traffic is not the paper's; shares that it gives as "about" within 10 points
-  - claim: Period control cuts D-TDMA's packets a frame
-    published: 673.9 to 85.9
-    measure: frames_observed_per_period
-    each: variant
-    where: variant == "D-TDMA" || variant == "D-TDMA/TRC"
-    about: [673.9, 85.9]
-    within_percent: 20
-    note: >-
-      The paper's listeners hear at least 674 vehicles, more than an even 8,000 put into a whole circle of 210 m; ours hear about 275.
-      With control, both counts lie between the limits that the controller steers for, 42 and 125.
-  - claim: Period control cuts CSMA's packets a frame
-    published: 469.5 to 66.6
-    measure: frames_observed_per_period
-    each: variant
-    where: variant == "CSMA" || variant == "CSMA/TRC"
-    about: [469.5, 66.6]
-    within_percent: 20
-    note: The listeners hear fewer vehicles than the paper's. The factor of the cut is close to the published one.
-  - claim: Without period control both deliver under 80 %
-    published: < 0.80
-    checks:
-      - {label: D-TDMA, measure: 'pdr[variant == "D-TDMA"]', below: 0.8}
-      - {label: CSMA, measure: 'pdr[variant == "CSMA"]', below: 0.8}
-    note: Both lie at the mark, with intervals that reach above it, so other seeds may give another verdict.
-  - claim: With period control D-TDMA improves greatly
-    published: a marked gain, to a good level
-    checks: # "greatly" is read as over 10 points, and "good" as the paper's own mark of 80 %
-      - {label: gain, measure: 'pdr[variant == "D-TDMA/TRC"] - pdr[variant == "D-TDMA"]', above: 0.1}
-      - {label: delivery, measure: 'pdr[variant == "D-TDMA/TRC"]', above: 0.8}
-  - claim: With D-TDMA and period control, about 80 % of vehicles have a maximum update distance of 5 m or less
-    published: "0.80"
-    measure: update_distance_within_5m[variant == "D-TDMA/TRC"]
-    about: 0.8
-    within: 0.1
-  - claim: With CSMA and ASV-3's periods, about 63 % do
-    published: "0.63"
-    measure: update_distance_within_5m[variant == "CSMA/TRC"]
-    about: 0.63
-    within: 0.1
-    note: CSMA loses only 4 % of its beacons in this traffic. The share falls in the faster, evenly spread traffic, but not that far.
+      - {name: senders, receivers: [default], range_m: 10, bin_m: 10, area: {min_x_m: 400, min_y_m: 400, max_x_m: 600, max_y_m: 600}} # what their MACs see
+parts:
+  - name: delivery
+    title: Load and delivery
+    about: A run that overloads the channel lasts 3 s, for the sake of time.
+    variants:
+      - {name: D-TDMA, set: {mac: dtdma, duration: 3s}}
+      - {name: CSMA, set: {mac: {model: csma, overhead_bytes: 28}, duration: 3s}} # packets of 128 µs
+      # Table 3 prints T_E = 4 T_F, but the speeds of table 1 follow only from T_E = T_F.
+      # Unknown: the first period. It is the longest that the speed allows.
+      - &dtdma {name: D-TDMA/TRC, set: {mac: dtdma, beacon.period: {model: trc, retry_frames: 1, start: longest}}}
+      - &csma {name: CSMA/TRC, set: {mac: {model: csma, overhead_bytes: 28}, beacon.period: asv3}}
+    alternatives:
+      - &retry {name: T_E = 4 T_F, where: variant == "D-TDMA/TRC", set: {beacon.period.retry_frames: 4}}
+      - {name: TRC starts from the shortest period, where: variant == "D-TDMA/TRC", set: {beacon.period.start: shortest, duration: 3s}}
+      - {name: signals down to -85 dBm interfere (with TRC), where: variant == "D-TDMA/TRC" || variant == "CSMA/TRC", set: {radio.cutoff_dbm: -85, duration: 3s}}
+    tables:
+      - title: "Table 4: packets a frame"
+        rows: variant
+        columns:
+          - {name: packets, value: frames_observed_per_period, published: [673.9, 469.5, 85.9, 66.6]}
+          - {name: delivery to 210 m, value: pdr}
+          - {name: delivery to 123 m, value: near.pdr}
+      - title: What D-TDMA/TRC's senders see
+        rows: assumption
+        where: variant == "D-TDMA/TRC"
+        columns:
+          - {name: slot use, value: senders.slot_use_two_hops}
+          - {name: packets reported as collided, value: senders.reported_collided}
+          - {name: as collided or lost, value: senders.reported_failed}
+          - {name: delivery, value: pdr}
+    plots:
+      - {title: "Figure 11: packet success", x: from_m, y: pdr.pdr, x_label: distance (m), y_label: delivery}
+    claims: # counts within 20 %, since the traffic is not the paper's
+      - claim: Period control cuts D-TDMA's packets a frame
+        published: 673.9 to 85.9
+        measure: frames_observed_per_period
+        each: variant
+        where: variant == "D-TDMA" || variant == "D-TDMA/TRC"
+        about: [673.9, 85.9]
+        within_percent: 20
+        note: >-
+          Without control the paper's D-TDMA sends more packets than its CSMA, although both send once a frame. Ours sends fewer:
+          a node that is told of a collision waits half a frame, on average, for its new slot.
+      - claim: Period control cuts CSMA's packets a frame
+        published: 469.5 to 66.6
+        measure: frames_observed_per_period
+        each: variant
+        where: variant == "CSMA" || variant == "CSMA/TRC"
+        about: [469.5, 66.6]
+        within_percent: 20
+      - claim: Without period control both deliver under 80 %
+        published: < 0.80
+        checks:
+          - {label: D-TDMA, measure: pdr, where: variant == "D-TDMA", rival: variant == "D-TDMA/TRC", below: 0.8}
+          - {label: CSMA, measure: pdr, where: variant == "CSMA", rival: variant == "CSMA/TRC", below: 0.8}
+      - claim: Under overload D-TDMA degrades more than CSMA
+        published: D-TDMA < CSMA
+        label: CSMA − D-TDMA
+        measure: pdr[variant == "CSMA"] - pdr[variant == "D-TDMA"]
+        above: 0
+      - claim: With period control D-TDMA improves greatly
+        published: a marked gain, to a good level
+        checks: # "greatly" is read as over 10 points, and "good" as the paper's own mark of 80 %
+          - {label: gain, measure: 'pdr[variant == "D-TDMA/TRC"] - pdr[variant == "D-TDMA"]', above: 0.1}
+          - {label: delivery, measure: 'pdr[variant == "D-TDMA/TRC"]', above: 0.8}
+      - claim: With period control D-TDMA loses fewer packets than CSMA
+        published: D-TDMA/TRC > CSMA/TRC
+        label: difference in delivery
+        measure: pdr[variant == "D-TDMA/TRC"] - pdr[variant == "CSMA/TRC"]
+        above: 0
+  - name: update
+    title: Maximum update distance
+    variants: [*dtdma, *csma]
+    alternatives:
+      - *retry
+      # This shows what the periods alone cost: hardly a packet is lost, and TRC is held at its longest period.
+      - {name: a tenth equipped (D-TDMA/TRC), where: variant == "D-TDMA/TRC", set: {equipped: 0.1, beacon.period: {slot_use_low: 0, slot_use_high: 0}}}
+      - {name: a tenth equipped (CSMA/TRC), where: variant == "CSMA/TRC", set: {equipped: 0.1}}
+    tables:
+      - title: Share of vehicles within 5 m
+        rows: [assumption, variant]
+        columns:
+          - {name: to 210 m, value: update_distance_within_5m}
+          - {name: to 123 m, value: near.update_distance_within_5m}
+          - {name: delivery, value: pdr}
+    plots:
+      - {title: "Figure 12: maximum update distance", x: from_m, y: update_distance.cumulative_share, where: from_m < 20, x_label: maximum update distance (m), y_label: share of vehicles}
+    claims: # The two shares are 17 points apart, so a tolerance of 8 tells them from each other.
+      - claim: With D-TDMA and period control, about 80 % of vehicles have a maximum update distance of 5 m or less
+        published: "0.80"
+        measure: update_distance_within_5m
+        where: variant == "D-TDMA/TRC"
+        rival: variant == "CSMA/TRC"
+        about: 0.8
+        within: 0.08
+      - claim: With CSMA and ASV-3's periods, about 63 % do
+        published: "0.63"
+        measure: update_distance_within_5m
+        where: variant == "CSMA/TRC"
+        rival: variant == "D-TDMA/TRC"
+        about: 0.63
+        within: 0.08
+      - claim: D-TDMA with period control leads CSMA on update distance
+        published: by 0.17
+        measure: update_distance_within_5m[variant == "D-TDMA/TRC"] - update_distance_within_5m[variant == "CSMA/TRC"]
+        above: 0
+        note: >-
+          Late in the run repeats crowd the few free slots, and delivery sinks. Besides, equation 1 takes the speed to stay as it is: SUMO's vehicles pull away from the lights within one period of 1.6 s,
+          and so pass 5 m without any loss. ASV-3's longest period is 1.2 s.

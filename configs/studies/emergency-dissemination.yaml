@@ -6,7 +6,7 @@ about: >-
   Two platoons of three pass each other, from 600 m apart to 600 m apart. The middle vehicle of one is the sender, and that of the other
   the receiver. The paper names neither message size nor range. Its throughputs imply 10,000 bytes, and its delivery of about a half
   300 m, so that share is no independent test here.
-seeds: 10
+seeds: 12
 base:
   mobility: {model: platoons, vehicles: 3, apart_m: 600}
   radio: {propagation: {model: disk, range_m: 300}}
@@ -47,6 +47,8 @@ parts:
     alternatives:
       - {name: relays pass messages on, set: {apps.0: {sources: [east2], hops: 8}}}
       - {name: range 250 m, set: {radio.propagation.range_m: 250}}
+      - {name: messages of one frame, set: {apps.0.bytes: 1000}}
+      - {name: "only sender and receiver send, and γ is a count", where: rule == "RMDP", set: {apps.0: {sources: [east2, west2], interval.gamma: count}}}
       - {name: γ is a count, where: rule == "RMDP", set: {apps.0.interval.gamma: count}}
       - {name: fast interval at 20 km/h, where: rule == "SDRP" && sim >= 10, set: {apps.0.interval.fast_from_kmh: 20}}
     tables:
@@ -60,6 +62,12 @@ parts:
           - name: throughput (kb/s)
             value: dissemination_throughput_kbps
             published: [54.5, 54.5, 77.9, 55.6, 55.6, 57.4, 48.9, 48.9, 51.1, 51.1, 51.1, 51.9, 150.6, 150.6, 119.5, 77.8, 90.7, 107.4, 61.1, 118.9, 74.4, 92.6, 92.6, 97.8]
+      - title: RMDP under each reading of the paper, which sends 121, 157, 298 and 485 and delivers 47.9, 26.8, 18.5 and 25.8 %
+        rows: [assumption, sim]
+        where: rule == "RMDP" && (sim == 1 || sim == 4 || sim == 7 || sim == 10) && assumption != "fast interval at 20 km/h"
+        columns:
+          - {name: sent, value: dissemination_messages_sent}
+          - {name: delivery (%), value: 100 * dissemination_delivery_ratio}
       - title: SDRP's messages at 20 km/h, where the paper counts 143
         rows: assumption
         where: rule == "SDRP" && sim == 10 && (assumption == "chosen" || assumption == "fast interval at 20 km/h")
@@ -70,6 +78,7 @@ parts:
     claims:
       - claim: SDRP sends 42, 58 and 95 messages at 70, 50 and 30 km/h
         published: 42, 58, 95
+        uncounted: it is the time over the mean interval
         measure: dissemination_messages_sent
         each: sim
         where: rule == "SDRP" && (sim == 1 || sim == 4 || sim == 7)
@@ -78,10 +87,39 @@ parts:
         note: At 20 km/h the paper counts 143, which fits the fast interval; its own rule for that speed gives half as many.
       - claim: SDRP delivers about half
         published: 0.46 to 0.53, and 0.71 once
+        uncounted: the range was fitted to it
         measure: dissemination_delivery_ratio[rule == "SDRP"]
         each: sim
         about: 0.5
         within: 0.1
+      - claim: SDRP's throughput hardly changes with the situation
+        published: 49 to 57 kb/s, and 78 once
+        label: lowest over highest
+        measure: lowest(dissemination_throughput_kbps, sim) / highest(dissemination_throughput_kbps, sim)
+        where: rule == "SDRP"
+        above: 0.6 # the paper's own is 0.63
+        note: At 20 km/h SDRP's own rule halves it. The paper's counts show that it used the fast interval there.
+      - claim: With SDRP a wider gap to the relays raises delivery and throughput
+        published: at each of the four speeds, by 0.7 to 21 points
+        checks: # the widest gap less the narrowest
+          - {label: 70 km/h, measure: 'dissemination_delivery_ratio[sim == 3] - dissemination_delivery_ratio[sim == 1]', where: rule == "SDRP", above: 0}
+          - {label: 50 km/h, measure: 'dissemination_delivery_ratio[sim == 6] - dissemination_delivery_ratio[sim == 4]', where: rule == "SDRP", above: 0}
+          - {label: 30 km/h, measure: 'dissemination_delivery_ratio[sim == 9] - dissemination_delivery_ratio[sim == 7]', where: rule == "SDRP", above: 0}
+          - {label: 20 km/h, measure: 'dissemination_delivery_ratio[sim == 12] - dissemination_delivery_ratio[sim == 10]', where: rule == "SDRP", above: 0}
+        note: The same messages are sent at each gap, so throughput follows delivery. It takes relays that pass messages on.
+      - claim: RMDP delivers more, and has more throughput, at 70 km/h than at lower speeds
+        published: by 21 points and 50 kb/s, on average
+        checks:
+          - {label: delivery, measure: 'dissemination_delivery_ratio[sim <= 3] - dissemination_delivery_ratio[sim > 3]', where: rule == "RMDP", above: 0}
+          - {label: kb/s, measure: 'dissemination_throughput_kbps[sim <= 3] - dissemination_throughput_kbps[sim > 3]', where: rule == "RMDP", above: 0}
+      - claim: RMDP delivers more than 39.3 % at 70 km/h and less at 50 km/h and below, which is the ground for switching
+        published: 0.48; 0.19 to 0.38
+        checks:
+          - {label: 70 km/h, measure: dissemination_delivery_ratio, where: rule == "RMDP" && sim <= 3, each: sim, above: 0.393}
+          - {label: slower, measure: dissemination_delivery_ratio, where: rule == "RMDP" && sim > 3, each: sim, rival: rule == "SDRP", below: 0.393}
+        note: >-
+          RMDP sends less while the other platoon is in reach, and its window of 30 s hides that on a fast pass. Both show here, but weakly,
+          and collisions of the ten fragments take as much at every speed. The paper worked its intervals out beforehand, and does not say how.
       - claim: SDRP has the higher delivery in all twelve
         published: SDRP > RMDP
         measure: dissemination_delivery_ratio[rule == "SDRP"] - dissemination_delivery_ratio[rule == "RMDP"]
@@ -120,14 +158,13 @@ parts:
         where: alpha_beta != "0.11 0.03"
         each: sim
         above: 0
-      - claim: Delivery is mostly highest at α = 0.17, β = 0.03
-        published: in three of six
+      - claim: Delivery is highest at α = 0.17, β = 0.03 in many scenarios
+        published: in two of six, at 30 and 20 km/h
         measure: dissemination_delivery_ratio[alpha_beta == "0.17 0.03"] - highest(dissemination_delivery_ratio, alpha_beta)
-        where: alpha_beta != "0.17 0.03"
+        where: alpha_beta != "0.17 0.03" && sim >= 7
         each: sim
         above: 0
-        most: true
-        note: Here delivery is mostly highest at α = 0.17, β = 0.09, which sends least and so collides least. The paper has one run of each setting, and leads of 0.1 to 3 points.
+        note: Here delivery is mostly highest at α = 0.17, β = 0.09, which sends least and so collides least. The paper has one run of each setting, and leads of 0.1 and 3 points.
   - name: tries
     title: Six tries
     about: A link loses 60.7 % of its frames at random. At 60 km/h, 10 m of travel hold six beacons.
@@ -140,36 +177,7 @@ parts:
     claims:
       - claim: 39.3 % a try gives 95 % in six tries
         published: 0.393; 0.95
+        uncounted: it is arithmetic
         checks:
           - {measure: pdr, about: 0.393, within: 0.01}
           - {measure: arrival.arrival_10m, about: 0.95, within: 0.01}
-  - name: requirement
-    title: The requirement
-    about: >-
-      The paper sets out to meet this requirement, and concludes that five retries would, with RMDP on fast roads.
-      It simulates neither repair nor 500 vehicles; this part does.
-    seeds: 3
-    set:
-      duration: 10s
-      mobility: {model: highway, length_m: 2000, vehicles: 500, speed_kmh: 70}
-      apps: [{model: dissemination, sources: [v0], bytes: 10000, area_m: 300}]
-    axes:
-      - {name: rule, key: apps.0.interval, values: [sdrp, rmdp]}
-      - {name: repair, key: apps.0.repair, values: [none, afdp, rmtp, srm]}
-    alternatives:
-      - {name: no relays, set: {apps.0.hops: 1}}
-      - {name: 2000-byte messages, set: {apps.0.bytes: 2000}}
-    tables:
-      - title: Up to 300 m, among 500 vehicles at 70 km/h
-        rows: [rule, repair]
-        columns:
-          - {name: messages that arrive within 10 m of travel, value: dissemination_within_10m_ratio}
-          - {name: stretches of 10 m in which one arrives, value: dissemination_every_10m_ratio}
-    claims:
-      - claim: RMDP with repair delivers 95 % within 10 m of travel, up to 300 m, among 500 vehicles at 70 km/h
-        published: 0.95 required; not simulated
-        measure: dissemination_every_10m_ratio
-        each: repair
-        where: rule == "rmdp" && repair != "none"
-        above: 0.95
-        note: RMDP alone meets it. Several messages of 10,000 bytes a second, with their relays, already crowd the channel near the sender, and repair adds to the loss. Without relays RMTP and SRM meet it too, while AFDP's NACKs still swamp the sender.

@@ -14,8 +14,10 @@ base:
   radio:
     frequency_mhz: 5800
     rate_mbps: 3
-    propagation: {model: p1411, bound: median} # unknown: which of the Recommendation's three curves
-    antenna: {height_m: 1.5}                   # unknown: the roof of a car, as in the other papers
+    # Unknown: which of the Recommendation's three curves, and the effective height of the road. With the lowest
+    # height of its tables, 8 dBm reaches 152 m and 10 dBm 170 m, which is the window that the paper describes.
+    propagation: {model: p1411, bound: median, road_height_m: 0.23}
+    antenna: {height_m: 1.5} # unknown: the roof of a car, as in the other papers
     sensitivity_dbm: -85
     carrier_sense_dbm: -65
   beacon: {bytes: 100, period: {model: fixed, every: 100ms}}
@@ -38,6 +40,7 @@ axes:
       - {name: 6 dBm, set: {beacon.power.dbm: 6}}
       - {name: 8 dBm, set: {beacon.power.dbm: 8}}
 alternatives: # ten cycles each
+  - {name: road height 0, set: {duration: 10s, radio.propagation.road_height_m: 0}}
   - {name: vehicles every 5 m, set: {duration: 10s, mobility: {vehicles: 20, spacing_m: 5}}}
   - {name: vehicles every 20 m, set: {duration: 10s, mobility: {vehicles: 5, spacing_m: 20}}}
   - {name: groups twice as long, set: {duration: 10s, mobility.vehicles: 20}}
@@ -46,7 +49,7 @@ alternatives: # ten cycles each
 plots:
   - {title: "Figure 4a: both groups, no gap", x: from_m, x_value: pdr.from_m, y: pdr.pdr, lines: power, where: gap == 0, x_label: distance (m), y_label: delivery}
   - {title: "Figure 4b: the listener's group, 100 m gap", x: from_m, x_value: pdr.from_m, y: pdr.pdr, lines: power, where: gap == 100 && from_m < 100, x_label: distance (m), y_label: delivery}
-  - {title: "Figure 4c: the other group, 100 m gap", x: from_m, x_value: pdr.from_m, y: pdr.pdr, lines: power, where: gap == 100 && from_m > 100, x_label: distance (m), y_label: delivery}
+  - {title: "Figure 4c: the other group, 100 m gap", x: from_m, x_value: pdr.from_m, y: pdr.pdr, lines: power, where: gap == 100 && from_m >= 100, x_label: distance (m), y_label: delivery}
 claims:
   - claim: Up to about 50 m the cycles deliver as well as fixed power
     published: about equal
@@ -60,26 +63,46 @@ claims:
       - {label: 5 dBm − case 1, measure: 'pdr.pdr[power == "5 dBm"] - pdr.pdr[power == "case 1"]', where: gap == 0 && from_m > 50 && from_m < 150, above: 0}
       - {label: 6 dBm − case 3, measure: 'pdr.pdr[power == "6 dBm"] - pdr.pdr[power == "case 3"]', where: gap == 0 && from_m > 50 && from_m < 150, above: 0}
       - {label: 8 dBm − case 2, measure: 'pdr.pdr[power == "8 dBm"] - pdr.pdr[power == "case 2"]', where: gap == 0 && from_m > 50 && from_m < 150, above: 0}
-  - claim: From 150 to 170 m a cycle beats the fixed power of like mean, for 5 and 6 dBm
+  - claim: From 150 to 170 m a cycle beats the fixed power of like mean
     published: cycle > fixed
+    uncounted: the road height was fitted to this window
     checks:
       - {label: case 1 − 5 dBm, measure: 'pdr.pdr[power == "case 1"] - pdr.pdr[power == "5 dBm"]', where: gap == 0 && from_m >= 150 && from_m <= 170, above: 0}
       - {label: case 3 − 6 dBm, measure: 'pdr.pdr[power == "case 3"] - pdr.pdr[power == "6 dBm"]', where: gap == 0 && from_m >= 150 && from_m <= 170, above: 0}
-  - claim: From 150 to 170 m a cycle beats the fixed power of like mean, for 8 dBm
-    published: cycle > fixed
-    label: case 2 − 8 dBm
-    measure: pdr.pdr[power == "case 2"] - pdr.pdr[power == "8 dBm"]
-    where: gap == 0 && from_m >= 150 && from_m <= 170
-    above: 0
-    note: 8 dBm reaches 179 m, so every fixed beacon is strong enough here, and only four to six in ten of case 2.
-  - claim: Delivery falls gradually with a cycle and abruptly with fixed power
+      - {label: case 2 − 8 dBm, measure: 'pdr.pdr[power == "case 2"] - pdr.pdr[power == "8 dBm"]', where: gap == 0 && from_m >= 150 && from_m <= 170, above: 0}
+  - claim: Delivery falls gradually with a cycle and abruptly with fixed power (figures 4b and 4c)
     published: steeper with fixed power
     checks: # the greatest fall from one vehicle to the next
-      - {label: 5 dBm − case 1, measure: 'steepest_fall(pdr.pdr[power == "5 dBm"], from_m) - steepest_fall(pdr.pdr[power == "case 1"], from_m)', where: gap == 0, above: 0}
-      - {label: 6 dBm − case 3, measure: 'steepest_fall(pdr.pdr[power == "6 dBm"], from_m) - steepest_fall(pdr.pdr[power == "case 3"], from_m)', where: gap == 0, above: 0}
-      - {label: 8 dBm − case 2, measure: 'steepest_fall(pdr.pdr[power == "8 dBm"], from_m) - steepest_fall(pdr.pdr[power == "case 2"], from_m)', where: gap == 0, above: 0}
-  - claim: Overall, case 2 delivers best, then case 3, then case 1
+      - {label: 5 dBm − case 1, measure: 'steepest_fall(pdr.pdr[power == "5 dBm"], from_m) - steepest_fall(pdr.pdr[power == "case 1"], from_m)', where: gap == 100, above: 0}
+      - {label: 6 dBm − case 3, measure: 'steepest_fall(pdr.pdr[power == "6 dBm"], from_m) - steepest_fall(pdr.pdr[power == "case 3"], from_m)', where: gap == 100, above: 0}
+      - {label: 8 dBm − case 2, measure: 'steepest_fall(pdr.pdr[power == "8 dBm"], from_m) - steepest_fall(pdr.pdr[power == "case 2"], from_m)', where: gap == 100, above: 0}
+  - claim: From the distant group fixed power delivers more, at the group's edge and as a whole (figure 4c)
+    published: fixed > cycle
+    checks:
+      - {label: "edge, 5 dBm − case 1", measure: 'pdr.pdr[power == "5 dBm"] - pdr.pdr[power == "case 1"]', where: gap == 100 && from_m >= 100 && from_m <= 110, above: 0}
+      - {label: 6 dBm − case 3, measure: 'pdr.pdr[power == "6 dBm"] - pdr.pdr[power == "case 3"]', where: gap == 100 && from_m >= 100 && from_m <= 110, above: 0}
+      - {label: 8 dBm − case 2, measure: 'pdr.pdr[power == "8 dBm"] - pdr.pdr[power == "case 2"]', where: gap == 100 && from_m >= 100 && from_m <= 110, above: 0}
+      - {label: "whole, 5 dBm − case 1", measure: 'pdr.pdr[power == "5 dBm"] - pdr.pdr[power == "case 1"]', where: gap == 100 && from_m >= 100, above: 0}
+      - {label: 6 dBm − case 3, measure: 'pdr.pdr[power == "6 dBm"] - pdr.pdr[power == "case 3"]', where: gap == 100 && from_m >= 100, above: 0}
+      - {label: 8 dBm − case 2, measure: 'pdr.pdr[power == "8 dBm"] - pdr.pdr[power == "case 2"]', where: gap == 100 && from_m >= 100, above: 0}
+  - claim: In each of the three figures case 2 delivers best, then case 3, then case 1
     published: case 2 > case 3 > case 1
     checks:
-      - {label: case 2 − case 3, measure: 'pdr[power == "case 2"] - pdr[power == "case 3"]', each: gap, above: 0}
-      - {label: case 3 − case 1, measure: 'pdr[power == "case 3"] - pdr[power == "case 1"]', each: gap, above: 0}
+      - {label: "4a, case 2 − case 3", measure: &first 'pdr.pdr[power == "case 2"] - pdr.pdr[power == "case 3"]', where: gap == 0, above: 0}
+      - {label: case 3 − case 1, measure: &second 'pdr.pdr[power == "case 3"] - pdr.pdr[power == "case 1"]', where: gap == 0, above: 0}
+      - {label: "4b, case 2 − case 3", measure: *first, where: gap == 100 && from_m < 100, above: 0}
+      - {label: case 3 − case 1, measure: *second, where: gap == 100 && from_m < 100, above: 0}
+      - {label: "4c, case 2 − case 3", measure: *first, where: gap == 100 && from_m >= 100, above: 0}
+      - {label: case 3 − case 1, measure: *second, where: gap == 100 && from_m >= 100, above: 0}
+    note: In the listener's own group only the weakest beacons fall short, and case 2 has two of 0 dBm where case 3 has one.
+  - claim: Case 1 falls less with distance than the other two
+    published: the smallest fall
+    checks: # from the nearest vehicle of a figure to its farthest, less the smaller fall of cases 2 and 3
+      - label: 4b
+        measure: &fall >-
+          (highest(pdr.pdr, from_m) - lowest(pdr.pdr, from_m))[power == "case 1"] -
+          lowest(highest(pdr.pdr, from_m) - lowest(pdr.pdr, from_m), power)
+        where: gap == 100 && from_m < 100 && (power == "case 2" || power == "case 3")
+        below: 0
+      - {label: 4c, measure: *fall, where: gap == 100 && from_m >= 100 && (power == "case 2" || power == "case 3"), below: 0}
+    note: The sentence names no figure. It holds in the distant group. In the listener's own, case 1 falls most, since four in ten of its beacons have 0 dBm and end at 73 m.

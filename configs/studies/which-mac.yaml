@@ -48,6 +48,7 @@ parts:
           - {name: delivery, value: pdr}
           - {name: update distance within 5 m, value: update_distance_within_5m}
           - {name: its gain over csma, value: 'update_distance_within_5m - update_distance_within_5m[variant == "csma"]'}
+          - {name: 'up to date, all pairs', value: requirement_update_distance}
           - {name: age (ms), value: age_mean_ms}
           - {name: busy ratio, value: channel_busy_ratio}
   - name: controllers

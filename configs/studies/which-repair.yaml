@@ -32,6 +32,9 @@ parts:
           - {name: crcp + rmtp, set: {apps.0: {interval: crcp, repair: rmtp}}}
           - {name: crcp + srm, set: {apps.0: {interval: crcp, repair: srm}}}
           - {name: switch, set: {apps.0.switch.enabled: true}}
+          # These two take one half of the switch's choice away.
+          - {name: switch with afdp only, set: {apps.0.switch: {enabled: true, many: afdp, near_sender: afdp}}}
+          - {name: switch with rmdp only, set: {apps.0.switch: {enabled: true, sparse_below: 0, slow: rmdp}}}
     tables:
       - title: By the share of vehicles that are equipped
         rows: [equipped, combination]
@@ -44,3 +47,34 @@ parts:
           - {name: overhead, value: dissemination_overhead}
           - {name: retries a message, value: dissemination_retries_per_message}
           - {name: throughput (kb/s), value: dissemination_throughput_kbps}
+  - name: large
+    title: Large messages in a crowd
+    about: >-
+      One of 500 vehicles at 70 km/h sends 10,000 bytes under RMDP to all within 300 m, which is the setting of the paper's requirement.
+      "Patient" is each protocol with its feedback five to ten times slower.
+    seeds: 5
+    base:
+      duration: 6s
+      mobility: {model: highway, length_m: 2000, vehicles: 500, speed_kmh: 70}
+      radio: {propagation: {model: disk, range_m: 300}}
+      beacon: {enabled: false}
+      apps: [{model: dissemination, sources: [v0], bytes: 10000, area_m: 300, interval: {model: rmdp}}]
+      results: {send_times_nodes: 0}
+    axes:
+      - {name: hops, key: apps.0.hops, values: [16, 1]}
+      - name: repair
+        variants:
+          - {name: none, set: {apps.0.repair: none}}
+          - {name: afdp, set: {apps.0.repair: afdp}}
+          - {name: patient afdp, set: {apps.0.repair: {model: afdp, nack_within: 1s, max_gap: 2ms}}}
+          - {name: rmtp, set: {apps.0.repair: rmtp}}
+          - {name: patient rmtp, set: {apps.0.repair: {model: rmtp, ack_every: 2s}}}
+          - {name: srm, set: {apps.0.repair: srm}}
+          - {name: patient srm, set: {apps.0.repair: {model: srm, hop_delay: 400ms}}}
+    tables:
+      - title: With relays and without
+        rows: [hops, repair]
+        columns:
+          - {name: delivery (%), value: 100 * dissemination_delivery_ratio}
+          - {name: every 10 m (%), value: 100 * dissemination_every_10m_ratio}
+          - {name: overhead, value: dissemination_overhead}
