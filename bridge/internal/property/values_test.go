@@ -132,7 +132,7 @@ func disagreement(run *results.Run, dir string) error {
 	err = errors.Join(err, eachRow(filepath.Join(dir, "receptions.csv"), func(cell func(string) string) {
 		b, receiver, received := batchOf[cell("frame")], cell("receiver"), cell("outcome") == "received"
 		switch kind := kinds[cell("frame")]; {
-		case kind == "control":
+		case kind == "control", cell("outcome") == "incompatible": // no message is expected there
 		case kind == "repeat" && received:
 			b.heardLater[receiver]++
 		case kind == "repeat":

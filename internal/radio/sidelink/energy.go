@@ -2,6 +2,7 @@ package sidelink
 
 import (
 	"math"
+	"unsafe"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 )
@@ -54,6 +55,11 @@ func (p *pool) endBatch() {
 			continue
 		}
 		for lane := range simd.Each(b.live) {
+			if log := &b.stations[lane].energy; log.rssi != nil {
+				prefetch(log.rssi[max(p.begun, 0)/energyBatch*energyBatch%energySlots*p.subchannels:][:energyBatch*p.subchannels])
+			}
+		}
+		for lane := range simd.Each(b.live) {
 			b.stations[lane].storeEnergy()
 		}
 		clear(b.batch)
@@ -66,3 +72,6 @@ func (l *energyLog) addTo(sums []float32, slot int) {
 		sums[i] += math.Float32frombits(uint32(upper) << 16)
 	}
 }
+
+// prefetch starts to load a part of a log, which has usually left the cache since it was last used.
+func prefetch(rssi []uint16) { simd.PrefetchBytes(unsafe.Pointer(&rssi[0]), 2*uintptr(len(rssi))) }

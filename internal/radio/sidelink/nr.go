@@ -54,6 +54,9 @@ func (n nr) sense(s *selection) {
 	s.excludeReserved(t2, n.Threshold, least)
 }
 
+// maxCopies is the most transmissions of one packet.
+const maxCopies = 32
+
 // recheck is the re-evaluation and the pre-emption of TS 38.321, clause 5.22.1.2a. It runs T3 before
 // a packet's next resource, repeats the selection, and replaces the resources that are no longer free.
 func (st *station) recheck(p *packet) {
@@ -63,8 +66,8 @@ func (st *station) recheck(p *packet) {
 	}
 	s, replaced := st.newSelection(p), 0.0
 	s.sense()
-	for i := len(p.resources) - 1; i >= p.sent; i-- {
-		r := p.resources[i]
+	var unsent [maxCopies]resource // a replacement reorders the packet's own list
+	for _, r := range unsent[:copy(unsent[:], p.resources[p.sent:])] {
 		lost := fresh && !s.offers(r)
 		if !lost && st.rules.yields {
 			lost = s.preempted(r, min(p.priority-1, st.rules.yieldsTo))
