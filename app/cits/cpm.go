@@ -1,6 +1,7 @@
 package cits
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -65,6 +66,13 @@ type track struct {
 	everSent      bool
 }
 
+func (t *track) waitingSince() sim.Time {
+	if !t.everSent {
+		return -1
+	}
+	return t.sentAt
+}
+
 func (s cpm) Start(h app.Host) app.Application {
 	p := &perceiver{cpm: s, station: h.(station), tracks: map[string]*track{}}
 	p.sensor = app.Sensor{Range: s.Range, FieldOfView: s.FieldOfView, Elevated: p.StationType() == its.RoadsideUnit}
@@ -90,7 +98,10 @@ func (p *perceiver) check() {
 		m.Sensors = []its.Sensor{{Type: fusedSensors, Range: p.Range, Facing: m.Heading, FieldOfView: p.FieldOfView}}
 		p.sensorDue = p.Now() + longestSilence
 	}
-	due = due[:min(len(due), mostSegments*p.perMessage)] // the farthest wait for the next check
+	if room := mostSegments * p.perMessage; len(due) > room { // those that have waited longest go first
+		slices.SortStableFunc(due, func(a, b *track) int { return cmp.Compare(a.waitingSince(), b.waitingSince()) })
+		due = due[:room]
+	}
 	segments := max(1, (len(due)+p.perMessage-1)/p.perMessage)
 	for i := range segments {
 		if segments > 1 {
@@ -125,17 +136,17 @@ func (p *perceiver) look() (seen []*track) {
 	return seen
 }
 
-// choose applies the inclusion rules. Pedestrians and cyclists go all together.
+// choose applies the inclusion rules. Pedestrians and cyclists go all together, unless they are new.
 func (p *perceiver) choose(seen []*track) []*track {
 	if p.Include == "all" {
 		return seen
 	}
 	vulnerableDue := slices.ContainsFunc(seen, func(t *track) bool {
-		return roaduser.Vulnerable(t.kind) && (!t.everSent || p.Now()-t.sentAt >= vulnerableSilence)
+		return roaduser.Vulnerable(t.kind) && t.everSent && p.Now()-t.sentAt >= vulnerableSilence
 	})
 	return slices.DeleteFunc(slices.Clone(seen), func(t *track) bool {
 		if roaduser.Vulnerable(t.kind) {
-			return !vulnerableDue
+			return t.everSent && !vulnerableDue
 		}
 		return !p.changed(t)
 	})

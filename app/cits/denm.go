@@ -57,6 +57,9 @@ func (s denm) Check() error {
 			return fmt.Errorf("%s: %v is neither 0 nor at least 10ms", []string{"repeat_every", "update_every", "random_every"}[i], d)
 		}
 	}
+	if next := min(cmp.Or(s.Update, s.Lasts), s.Lasts); next > s.Validity {
+		return fmt.Errorf("validity: a DENM would expire after %v, before its update or cancellation at %v; raise validity, or lower update_every", s.Validity, next)
+	}
 	return nil
 }
 

@@ -110,8 +110,11 @@ func (d *driver) step() {
 	speed := d.Motion().Speed
 	d.measure(speed)
 	if advice, ok := d.advice(road); ok && d.Advise {
-		// An order takes a second or so to act, which the step down allows for.
-		d.Drive(mobility.SetSpeed{Speed: max(advice, speed-d.Deceleration)})
+		if speed > advice { // SetSpeed would brake as hard as the vehicle can
+			d.Drive(mobility.SlowDown{Speed: max(advice, speed-d.Deceleration), Over: time.Second})
+		} else {
+			d.Drive(mobility.SetSpeed{Speed: advice})
+		}
 		d.advised = true
 		d.totals.advised++
 	} else if d.advised {

@@ -68,7 +68,7 @@ func (s *Station) SendPacket(message *mac.Message, packet Packet) {
 	if s.Gate != nil {
 		s.Gate.Push(&m.Message)
 	} else {
-		s.port.Send(&m.Message)
+		s.Release(&m.Message)
 	}
 }
 

@@ -17,6 +17,8 @@ type Gate interface {
 
 // Packet is what a standard stack would send for a message.
 type Packet interface {
+	// Released is called when the message goes to the MAC, which a Gate may prevent.
+	Released()
 	// Settled is called when the message will be in no further frame.
 	Settled()
 }
@@ -35,6 +37,9 @@ func PacketIn(m *mac.Message) Packet {
 // Release hands a message from the Gate to the MAC, whose limits on waiting count from now.
 func (s *Station) Release(m *mac.Message) {
 	m.Created = s.Now()
+	if p := PacketIn(m); p != nil {
+		p.Released()
+	}
 	s.port.Send(m)
 }
 

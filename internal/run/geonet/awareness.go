@@ -2,7 +2,6 @@ package geonet
 
 import (
 	"math"
-	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/traffic/roaduser"
 	"github.com/v2xbridge/v2xbridge/its"
@@ -86,10 +85,7 @@ func (r *Router) sendAwareness(m mac.Message) {
 		r.extendPath(here)
 	}
 	if r.last = here; here.time >= r.lowFrequency && r.port != its.PortBSM && !roadside {
-		b.lowFrequency, b.path, r.lowFrequency = true, r.path, here.time+500*time.Millisecond
-		if r.port == its.PortVAM {
-			r.lowFrequency = here.time + 2*time.Second
-		}
+		b.lowFrequency, b.path = true, r.path
 	}
 	m.Bytes = r.service.sizeOf(p, beaconForm{r.port, uint16(len(b.path)), p.signature, b.lowFrequency, roadside})
 	r.station.SendPacket(&m, p)

@@ -33,8 +33,8 @@ type forwarder struct {
 }
 
 type location struct {
-	pos   sim.Point
-	heard sim.Time
+	pos          sim.Point
+	taken, heard sim.Time
 }
 
 // held is a GeoBroadcast that a node has seen. It is remembered for as long as it lives,
@@ -43,6 +43,7 @@ type held struct {
 	until sim.Time
 	hops  uint8      // that the first copy had left
 	timer *sim.Timer // runs while the node contends to forward it
+	copy  *Packet    // the first, if an outside device got it
 }
 
 func (r *Router) start() {
@@ -75,9 +76,11 @@ func (r *Router) startBeacons() {
 // locate updates the location table. A beacon that is only a count of bytes stands in for a CAM.
 func (r *Router) locate(m *mac.Message, p *Packet) {
 	if p != nil {
-		put(&r.locations, p.Source(), location{p.motion.Pos, r.station.Now()})
+		if p.forwarder == nil || p.Created >= r.locations[p.Source()].taken { // a forwarded copy can be older than the last CAM
+			put(&r.locations, p.Source(), location{p.motion.Pos, p.Created, r.station.Now()})
+		}
 	} else if b, ok := beacon.In(m); ok {
-		put(&r.locations, m.From, location{b.Pos, r.station.Now()})
+		put(&r.locations, m.From, location{b.Pos, m.Created, r.station.Now()})
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
 	"github.com/v2xbridge/v2xbridge/its"
@@ -69,6 +70,19 @@ func (p *Packet) Source() mac.Address { return p.source.station.Address() }
 
 // LastHop returns the IEEE address of the node that sent this copy.
 func (p *Packet) LastHop() [6]byte { return cmp.Or(p.forwarder, p.source).link }
+
+// Released implements engine.Packet. Only now do a certificate and a low-frequency container count as sent.
+func (p *Packet) Released() {
+	r := p.source
+	if p.signature == its.Certificate && p.forwarder == nil {
+		put(&r.certified, p.Port, p.Created)
+	}
+	if p.state.lowFrequency {
+		if r.lowFrequency = p.Created + 500*time.Millisecond; p.Port == its.PortVAM {
+			r.lowFrequency = p.Created + 2*time.Second
+		}
+	}
+}
 
 // Settled implements engine.Packet. Only a GeoBroadcast is kept by its receivers, so any other packet can be used again.
 func (p *Packet) Settled() {
@@ -153,6 +167,10 @@ func (r *Router) Inject(etherType uint16, data []byte) error {
 	if err := p.adopt(etherType, data); err != nil {
 		return fmt.Errorf("%w: %w", ErrMalformed, err)
 	}
+	if b := p.broadcast; b != nil && r.seen[b.key] != nil && r.seen[b.key].copy != nil { // the device forwards it
+		first := r.seen[b.key].copy
+		p.source, p.forwarder, p.Created, p.motion, p.broadcast = first.source, r, first.Created, first.motion, first.broadcast
+	}
 	if m.Class = classes[min(int(p.class), len(classes)-1)]; p.Port == its.PortCAM || p.Port == its.PortVAM || p.wave && p.Port == its.PortBSM {
 		r.beacons++
 		m.Beacon, m.Payload = true, &control.Beacon{Sequence: r.beacons, Motion: p.motion}
@@ -160,10 +178,18 @@ func (r *Router) Inject(etherType uint16, data []byte) error {
 	return r.transmit(m, p)
 }
 
+// rememberForDevice keeps a GeoBroadcast that an outside device has got, to know it again if the device forwards it.
+func (r *Router) rememberForDevice(p *Packet) {
+	if p != nil && p.broadcast != nil && r.seen[p.broadcast.key] == nil {
+		put(&r.seen, p.broadcast.key, &held{until: p.Created + p.lifetime, copy: p})
+	}
+}
+
 // ErrMalformed marks a packet from outside that cannot be read.
 var ErrMalformed = errors.New("malformed packet")
 
 func (p *Packet) adopt(etherType uint16, data []byte) error {
+	link := p.source.link
 	switch p.data = data; etherType {
 	case its.EtherTypeWSMP:
 		w, err := its.DecodeWSM(data)
@@ -180,7 +206,7 @@ func (p *Packet) adopt(etherType uint16, data []byte) error {
 		if g.Area != nil {
 			p.broadcast = &broadcast{area: *g.Area, key: packetKey{g.Source.Address, g.Sequence}}
 		} else {
-			p.source.link = g.Source.Address
+			link = g.Source.Address
 		}
 	default:
 		return fmt.Errorf("EtherType %#04x", etherType)
@@ -189,6 +215,7 @@ func (p *Packet) adopt(etherType uint16, data []byte) error {
 	if _, err := its.Decode(p.payload); err != nil && !errors.Is(err, errors.ErrUnsupported) && slices.Contains(Ports, p.Port) {
 		return err
 	}
+	p.source.link = link
 	return nil
 }
 

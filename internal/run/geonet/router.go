@@ -117,7 +117,6 @@ func (r *Router) sign(port uint16) its.Signature {
 	if last, ever := r.certified[port]; ever && r.station.Now()-last < every {
 		return its.Digest
 	}
-	put(&r.certified, port, r.station.Now())
 	return its.Certificate
 }
 
@@ -238,7 +237,11 @@ func (r *Router) transmit(m mac.Message, p *Packet) error {
 		r.lastHeardOf = r.station.Now()
 	} else {
 		put(&r.seen, b.key, &held{until: r.station.Now() + p.lifetime})
-		if denm, ok := p.Value().(*its.DENM); ok {
+		if p.forwarder != nil {
+			if b.event != nil {
+				b.event.packets++
+			}
+		} else if denm, ok := p.Value().(*its.DENM); ok {
 			b.event = r.service.reach.sent(r, denm, &b.area)
 		}
 	}
@@ -247,10 +250,11 @@ func (r *Router) transmit(m mac.Message, p *Packet) error {
 }
 
 func (r *Router) receive(m *mac.Message, signal phy.Signal) {
+	p := In(m)
 	if r.station.Group().Emulate != nil { // the device does its own routing
+		r.rememberForDevice(p)
 		return
 	}
-	p := In(m)
 	if r.service.routing {
 		r.locate(m, p)
 	}

@@ -155,3 +155,18 @@ func BenchmarkCAMsAgainstPlainBeacons(b *testing.B) {
 		})
 	}
 }
+
+// The gate replaces nine beacons in ten, and the one that passes is due both.
+func TestCAMsThatPassASlowGateHaveTheirContainersAndCertificates(t *testing.T) {
+	trace := writeTrace(t, mover{"car", "vehicle", "passenger", 0, 0, 20})
+	_, frames := listenTo(t, trace, "duration=12s", "beacon.message=cam", "its={signed: true, gatekeeper: {model: fixed, every: 1050ms}}")
+	cams := from("car", frames)
+	if len(cams) < 10 {
+		t.Fatalf("only %d CAMs", len(cams))
+	}
+	for i, f := range cams {
+		if f.value.(*its.CAM).LowFrequency == nil || f.Signature != its.Certificate {
+			t.Errorf("CAM %d is %+v with signature %d", i, f.value, f.Signature)
+		}
+	}
+}
