@@ -20,6 +20,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/output/report"
 	"github.com/v2xbridge/v2xbridge/internal/radio/native"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/run/identity"
 	"github.com/v2xbridge/v2xbridge/internal/run/job"
 	"github.com/v2xbridge/v2xbridge/results"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -69,13 +70,26 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (*Comparison, err
 	if c.Against == native.Model.Name {
 		return nil, sim.BadInput("network: a mirror needs a network other than %s", c.Against)
 	}
-	f, err := folder.Claim(o.Out, s.Name+"-"+c.Against, o.Overwrite, s.Inputs...)
+	inputs := identity.Files(s)
+	f, err := folder.Reserve(o.Out, s.Name+"-"+c.Against, o.Overwrite, inputs...)
 	if err != nil {
 		return nil, err
 	}
-	c.Dir, err = f.Dir, discardRuns(f.Dir, s.Inputs)
+	c.Dir = f.Dir
+	begun := false
+	begin := job.AtStart(func() (err error) { // earlier results stay until the peer has started
+		if !begun {
+			if err = f.Begin(inputs...); err == nil {
+				begun, err = true, discardRuns(f.Dir, c.Against, inputs)
+			}
+		}
+		return err
+	})
 	for err == nil && c.Seeds < o.Seeds {
-		err = c.runSeed(ctx, *s, o)
+		err = c.runSeed(ctx, *s, o, begin)
+	}
+	if !begun {
+		return nil, errors.Join(err, f.Abandon())
 	}
 	if c.Bins = compare(c.tables); err == nil && len(c.Bins) == 0 {
 		err = errors.New("no message had a receiver in range, so there is nothing to compare")
@@ -97,10 +111,14 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (*Comparison, err
 }
 
 // discardRuns removes the runs of an earlier mirror, which may have had other seeds or another peer.
-func discardRuns(dir string, inputs []string) (err error) {
-	for _, pattern := range []string{"native", "ns[23]", "external", "seed-*/*"} {
+// The run that has started replaces its own folder.
+func discardRuns(dir, started string, inputs []string) (err error) {
+	for _, pattern := range []string{"native", "ns[23]", "external", "seed-*/native", "seed-*/ns[23]", "seed-*/external"} {
 		summaries, _ := fs.Glob(os.DirFS(dir), pattern+"/summary.json") // the patterns are valid
 		for _, name := range summaries {
+			if path.Dir(name) == started {
+				continue
+			}
 			err = errors.Join(err, folder.Discard(filepath.Join(dir, path.Dir(name)), inputs...))
 			if seed := path.Dir(path.Dir(name)); seed != "." {
 				_ = os.Remove(filepath.Join(dir, seed)) // only if it is empty
@@ -111,7 +129,7 @@ func discardRuns(dir string, inputs []string) (err error) {
 }
 
 // runSeed writes the first seed's folders beside the comparison, and each other's under seed-N.
-func (c *Comparison) runSeed(ctx context.Context, external scenario.Scenario, o Options) error {
+func (c *Comparison) runSeed(ctx context.Context, external scenario.Scenario, o Options, begin job.AtStart) error {
 	external.Seed += uint64(c.Seeds)
 	own, dir := external, c.Dir
 	own.Network = native.Model.Defaults
@@ -119,12 +137,13 @@ func (c *Comparison) runSeed(ctx context.Context, external scenario.Scenario, o 
 		dir = filepath.Join(dir, fmt.Sprint("seed-", external.Seed))
 	}
 	var runs [2]*job.Result
-	for side, s := range []*scenario.Scenario{&own, &external} {
+	for side, s := range slices.Backward([]*scenario.Scenario{&own, &external}) {
 		name := catalog.Models.Name(s.Network)
 		options := job.Options{Out: filepath.Join(dir, name), Overwrite: o.Overwrite}
 		if o.Engine != nil {
 			options.Options = o.Engine(fmt.Sprintf("%s, seed %d", name, s.Seed))
 		}
+		options.Observers = append(slices.Clip(options.Observers), begin)
 		var err error
 		if runs[side], err = job.Run(ctx, s, options); err != nil {
 			return err

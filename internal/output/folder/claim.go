@@ -159,7 +159,7 @@ func (f *Folder) mayReplace(names, inputs []string) error {
 	for _, name := range names {
 		path := filepath.Join(f.Dir, name)
 		info, err := os.Lstat(path)
-		if err != nil || f.own {
+		if err != nil {
 			continue
 		}
 		isInput := func(input string) bool {
@@ -169,6 +169,7 @@ func (f *Folder) mayReplace(names, inputs []string) error {
 		switch {
 		case slices.ContainsFunc(inputs, isInput):
 			return sim.BadInput("%s is an input, and the results would replace it; choose another folder with --out", path)
+		case f.own:
 		case f.ledger.sums[name] == nil:
 			return sim.BadInput("%s was not written by v2xbridge, and the results would replace it; move it, or choose another folder with --out", path)
 		case !f.ledger.vouches(name):

@@ -4,6 +4,7 @@
 package folder
 
 import (
+	"cmp"
 	"bufio"
 	"bytes"
 	"crypto/sha256"
@@ -133,8 +134,8 @@ func (f *Folder) Finish(run *results.Run, failure error) error {
 			failure = err
 		}
 	}
-	if failure == nil && run.Scenario != nil {
-		failure = f.WriteBytes(scenarioName, run.Scenario)
+	if run.Scenario != nil {
+		failure = cmp.Or(failure, f.WriteBytes(scenarioName, run.Scenario))
 	}
 	if failure != nil {
 		failure = fmt.Errorf("the results are incomplete: %w", failure)

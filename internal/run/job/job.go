@@ -47,7 +47,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error) 
 		origin.Mobility, inputs = info.Program, append(inputs, info.Inputs...)
 	}}
 	// Earlier results stay until all else has started.
-	o.Observers = append(slices.Clip(o.Observers), atStart(func() error {
+	o.Observers = append(slices.Clip(o.Observers), AtStart(func() error {
 		for _, name := range logNames(s.Results.Raw) {
 			if err := f.MayWrite(name); err != nil {
 				return err
@@ -113,9 +113,9 @@ func (w Watched) Open(ctx context.Context, env mobility.Env) (mobility.Source, e
 	return source, err
 }
 
-// atStart is an observer that only wants to know when the run starts.
-type atStart func() error
+// AtStart is an observer that only wants to know when the run starts.
+type AtStart func() error
 
-func (f atStart) Start(engine.Start) error { return f() }
-func (atStart) Step(engine.Step)           {}
-func (atStart) End(*results.Run)           {}
+func (f AtStart) Start(engine.Start) error { return f() }
+func (AtStart) Step(engine.Step)           {}
+func (AtStart) End(*results.Run)           {}
