@@ -37,7 +37,7 @@ func (k scale) nearest(db float64) (scheme int, actual float64) {
 }
 
 // bestScale returns the scale that brings thresholds nearest to the SINRs needed.
-// Of two that do about as well, it takes the one nearer to 1.
+// Of two that do about as well, it takes the one nearer to 1, which changes sums less.
 func bestScale(needs []float64, largest scale) scale {
 	const step, aboutAsWell = 1.001, 0.05
 	miss := func(k scale) (worst float64) {
@@ -47,10 +47,11 @@ func bestScale(needs []float64, largest scale) scale {
 		}
 		return worst
 	}
+	withSums := func(k scale) float64 { return miss(k) + math.Abs(3*(1-1/float64(k))) }
 	best := scale(1)
 	for up := scale(step); 1/up >= smallestScale; up *= step {
 		for _, k := range []scale{1 / up, min(up, largest)} {
-			if miss(k) < miss(best)-aboutAsWell {
+			if miss(k) < miss(best)-aboutAsWell && withSums(k) < withSums(best) {
 				best = k
 			}
 		}

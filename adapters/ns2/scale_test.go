@@ -14,6 +14,9 @@ func TestAScaleReachesEverySINR(t *testing.T) {
 			t.Errorf("%.1f dB became %.2f dB at a scale of %.2f", db, actual, k)
 		}
 	}
+	if k := bestScale([]float64{10, 30}, 1.6); k < 0.7 {
+		t.Errorf("a scale of %v spoils sums by more than it mends thresholds", k)
+	}
 	if k := bestScale([]float64{8, 15}, 1.6); k != 1 {
 		t.Errorf("ns-2's own thresholds got a scale of %v", k)
 	}

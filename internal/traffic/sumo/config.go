@@ -115,8 +115,8 @@ func (c *Config) value(name string) string {
 // seed returns the seed that plain SUMO, or Veins, would run with.
 func (c *Config) seed() int {
 	const sumosOwn = 23423
-	if c.launch != nil && c.launch.seed != nil {
-		return *c.launch.seed
+	if c.launch != nil {
+		return c.launch.seed
 	}
 	if n, err := strconv.Atoi(strings.TrimSpace(c.value("seed"))); err == nil {
 		return n

@@ -18,7 +18,7 @@ type launch struct {
 	config     string            // where the configuration lies
 	configName string            // and its name in SUMO's folder
 	files      map[string]string // where each file lies, by its name in SUMO's folder
-	seed       *int
+	seed       int
 }
 
 func readLaunch(path string) (*launch, error) {
@@ -33,7 +33,7 @@ func readLaunch(path string) (*launch, error) {
 			base = within(filepath.Dir(path), e.attr("path"))
 		case "seed":
 			seed, err := strconv.Atoi(e.attr("value"))
-			if l.seed = &seed; err != nil {
+			if l.seed = seed; err != nil {
 				return fmt.Errorf("the seed %q is not a whole number", e.attr("value"))
 			}
 		case "copy":
