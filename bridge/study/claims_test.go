@@ -54,6 +54,12 @@ func TestAClaimIsFirmOnlyIfItsWholeIntervalPassesAndItsRivalFails(t *testing.T) 
 		t.Errorf("uncounted: %v", rows)
 	}
 
+	// The rival's mean fails by one message, which is far less than its interval.
+	noisy := uncertain + fmt.Sprintf(`claims: [{claim: a, measure: messages, where: every == "1s", rival: every == "100ms", below: %v}]`, mean-1)
+	if r, _ = run(t, studyFile(t, noisy), out); r.Table("claims").Rows[0][5] != "no" || !strings.Contains(r.Table("claims").Rows[0][3].(string), "rival may pass") {
+		t.Errorf("with a rival that fails by chance: %v", r.Table("claims").Rows[0])
+	}
+
 	r, _ = run(t, studyFile(t, text), out, "seeds=1")
 	for _, row := range r.Table("claims").Rows {
 		if row[5] != "no" {

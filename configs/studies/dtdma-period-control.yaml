@@ -50,8 +50,10 @@ parts:
       - &csma {name: CSMA/TRC, set: {mac: {model: csma, overhead_bytes: 28}, beacon.period: asv3}}
     alternatives:
       - &retry {name: T_E = 4 T_F, where: variant == "D-TDMA/TRC", set: {beacon.period.retry_frames: 4}}
-      - {name: TRC starts from the shortest period, where: variant == "D-TDMA/TRC", set: {beacon.period.start: shortest, duration: 3s}}
-      - {name: signals down to -85 dBm interfere (with TRC), where: variant == "D-TDMA/TRC" || variant == "CSMA/TRC", set: {radio.cutoff_dbm: -85, duration: 3s}}
+      # The last two overload the channel. This is what to compare them with.
+      - {name: 3 s, where: variant == "D-TDMA/TRC" || variant == "CSMA/TRC", set: {duration: 3s}}
+      - {name: 3 s and TRC starts from the shortest period, where: variant == "D-TDMA/TRC", set: {beacon.period.start: shortest, duration: 3s}}
+      - {name: 3 s and signals down to -85 dBm interfere (with TRC), where: variant == "D-TDMA/TRC" || variant == "CSMA/TRC", set: {radio.cutoff_dbm: -85, duration: 3s}}
     tables:
       - title: "Table 4: packets a frame"
         rows: variant

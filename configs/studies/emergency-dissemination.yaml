@@ -108,7 +108,7 @@ parts:
           - {label: 20 km/h, measure: 'dissemination_delivery_ratio[sim == 12] - dissemination_delivery_ratio[sim == 10]', where: rule == "SDRP", above: 0}
         note: The same messages are sent at each gap, so throughput follows delivery. It takes relays that pass messages on.
       - claim: RMDP delivers more, and has more throughput, at 70 km/h than at lower speeds
-        published: by 21 points and 50 kb/s, on average
+        published: by 20 points and 50 kb/s, on average
         checks:
           - {label: delivery, measure: 'dissemination_delivery_ratio[sim <= 3] - dissemination_delivery_ratio[sim > 3]', where: rule == "RMDP", above: 0}
           - {label: kb/s, measure: 'dissemination_throughput_kbps[sim <= 3] - dissemination_throughput_kbps[sim > 3]', where: rule == "RMDP", above: 0}
@@ -127,6 +127,7 @@ parts:
         above: 0
       - claim: RMDP has the higher throughput in all twelve
         published: RMDP > SDRP
+        uncounted: it follows from the reading of γ, which was fitted to table 3
         measure: dissemination_throughput_kbps[rule == "RMDP"] - dissemination_throughput_kbps[rule == "SDRP"]
         each: sim
         above: 0

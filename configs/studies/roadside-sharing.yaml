@@ -91,12 +91,11 @@ parts:
           - {label: CSMA, measure: 100 * arrival.arrival_5m, where: access == "CSMA", each: units, below: 99}
       - claim: Under sharing vehicles meet their requirement too, if it is judged over 10 m
         published: 100, 99, 95 %; 95 required
-        label: the smaller margin of units and vehicles
-        measure: min(100 * arrival.arrival_5m - 99, 50 * (v2v.arrival.arrival_10m + across.arrival.arrival_10m)[from_m == 80] - 95)
+        measure: *over10
         where: access == "shared"
         rival: access == "CSMA"
         each: units
-        above: 0
+        above: 95
       - claim: Arrival rate from a unit under CSMA, for a spot, a line and an area
         published: 83, 45, 29 %
         measure: 100 * arrival.arrival_5m
@@ -162,7 +161,7 @@ parts:
       - claim: Under sharing it holds 175, 260 and 310, judged over 5, 10 and 15 m
         published: 175; 260; 310
         checks:
-          - {measure: "min(falls_below(arrival.arrival_5m, vehicles, 0.99), falls_below(v2v.arrival.arrival_5m[from_m == 80], vehicles, 0.95))", where: access == "shared", about: 175, within_percent: 20}
+          - {measure: "min(falls_below(arrival.arrival_5m, vehicles, 0.99), falls_below(v2v.arrival.arrival_5m[from_m == 80], vehicles, 0.95))", where: access == "shared", rival: access == "CSMA", about: 175, within_percent: 20}
           - {measure: "min(falls_below(arrival.arrival_5m, vehicles, 0.99), falls_below(v2v.arrival.arrival_10m[from_m == 80], vehicles, 0.95))", where: access == "shared", rival: access == "CSMA", about: 260, within_percent: 20}
           - {measure: "min(falls_below(arrival.arrival_5m, vehicles, 0.99), falls_below(v2v.arrival.arrival_15m[from_m == 80], vehicles, 0.95))", where: access == "shared", rival: access == "CSMA", about: 310, within_percent: 20}
   - name: hidden

@@ -63,6 +63,10 @@ claims:
       - {label: 5 dBm − case 1, measure: 'pdr.pdr[power == "5 dBm"] - pdr.pdr[power == "case 1"]', where: gap == 0 && from_m > 50 && from_m < 150, above: 0}
       - {label: 6 dBm − case 3, measure: 'pdr.pdr[power == "6 dBm"] - pdr.pdr[power == "case 3"]', where: gap == 0 && from_m > 50 && from_m < 150, above: 0}
       - {label: 8 dBm − case 2, measure: 'pdr.pdr[power == "8 dBm"] - pdr.pdr[power == "case 2"]', where: gap == 0 && from_m > 50 && from_m < 150, above: 0}
+      - {label: "5 dBm − case 1, by distance", measure: 'pdr.pdr[power == "5 dBm"] - pdr.pdr[power == "case 1"]', where: gap == 0 && from_m > 50 && from_m < 150, each: from_m, above: -0.05}
+      - {label: "6 dBm − case 3, by distance", measure: 'pdr.pdr[power == "6 dBm"] - pdr.pdr[power == "case 3"]', where: gap == 0 && from_m > 50 && from_m < 150, each: from_m, above: -0.05}
+      - {label: "8 dBm − case 2, by distance", measure: 'pdr.pdr[power == "8 dBm"] - pdr.pdr[power == "case 2"]', where: gap == 0 && from_m > 50 && from_m < 150, each: from_m, above: -0.05}
+    note: It holds on average. But 5 and 6 dBm end before 140 m, and from there the cycles lead.
   - claim: From 150 to 170 m a cycle beats the fixed power of like mean
     published: cycle > fixed
     uncounted: the road height was fitted to this window

@@ -18,7 +18,8 @@ type verdict struct {
 	assumption string
 	measured   string
 	holds      bool // the means pass
-	firm       bool // so do their whole intervals, and no rival does
+	firm       bool // so do their whole intervals, and no rival may
+	possible   bool // some value within the intervals passes
 }
 
 // cells returns the columns of verdictColumns.
@@ -64,7 +65,7 @@ func (p *part) judge() {
 	}
 }
 
-// checkWithRival lets a check be firm only if its rival was measured and fails it.
+// checkWithRival lets a check be firm only if its rival was measured, and fails it by more than chance.
 func (p *part) checkWithRival(claim *design.Claim, c design.Check, complain bool) verdict {
 	v, _ := p.check(claim, &c, complain)
 	if c.RivalScope == nil {
@@ -77,6 +78,8 @@ func (p *part) checkWithRival(claim *design.Claim, c design.Check, complain bool
 		v.firm, v.measured = false, v.measured+" (the rival was not measured)"
 	case rival.holds:
 		v.firm, v.measured = false, v.measured+" (the rival passes too: "+rival.measured+")"
+	case rival.possible:
+		v.firm, v.measured = false, v.measured+" (the rival may pass too: "+rival.measured+")"
 	}
 	return v
 }
@@ -93,7 +96,7 @@ func (p *part) check(claim *design.Claim, c *design.Check, complain bool) (v ver
 	passes := func(room float64) bool { return room > 0 || room == 0 && len(c.About) > 0 }
 	enough := func(n int) bool { return n == len(cases) || c.Most && 2*n > len(cases) }
 	var texts []string
-	passed, firm, worst, least := 0, 0, 0, math.Inf(1)
+	passed, firm, possible, worst, least := 0, 0, 0, 0, math.Inf(1)
 	for i, at := range cases {
 		e := p.data.Estimate(c.Formula, at.Scope)
 		room := margin(c, i, e.Value)
@@ -103,12 +106,15 @@ func (p *part) check(claim *design.Claim, c *design.Check, complain bool) (v ver
 		if passes(min(room, margin(c, i, e.Low), margin(c, i, e.High))) {
 			firm++
 		}
+		if passes(margin(c, i, min(max(aim(c, i), e.Low), e.High))) {
+			possible++
+		}
 		if room < least {
 			worst, least = i, room
 		}
 		texts, measured = append(texts, interval(e)), measured || !math.IsNaN(e.Value)
 	}
-	v = verdict{measured: strings.Join(texts, ", "), holds: enough(passed), firm: enough(firm)}
+	v = verdict{measured: strings.Join(texts, ", "), holds: enough(passed), firm: enough(firm), possible: enough(possible)}
 	if len(cases) == 1 || len(c.About) > 1 {
 		return v, measured
 	}
@@ -121,6 +127,19 @@ func (p *part) check(claim *design.Claim, c *design.Check, complain bool) (v ver
 		v.measured += fmt.Sprintf(", %d firmly", firm)
 	}
 	return v, measured
+}
+
+// aim returns the value that passes a check by the widest margin.
+func aim(c *design.Check, index int) float64 {
+	switch {
+	case len(c.About) > 0:
+		return c.About[index%len(c.About)]
+	case c.Below == nil:
+		return math.Inf(1)
+	case c.Above == nil:
+		return math.Inf(-1)
+	}
+	return (*c.Above + *c.Below) / 2
 }
 
 // margin returns how far inside its bounds a value is. What was not measured is outside.
