@@ -65,6 +65,15 @@ func TestWhatEachTechnologySensesOfTheOther(t *testing.T) {
 	}
 }
 
+func TestASidelinkThatCSMACannotSenseIsAHiddenSender(t *testing.T) {
+	// The sidelink fills nearly every slot, at −72 dBm for the sender. It is 10 dB above the sender at the listener.
+	r := pair(t, -70, "mac: csma", "mac: csma", "results.senders=[sender]", "beacon.enabled=true", "groups=[{name: sender, at: [{x_m: 20}]},"+
+		"{name: listener, role: listener, at: [{x_m: 10}]}, {at: [{x_m: 7}], mac: {model: nr-v2x}, beacon: {period: {every: 1ms}}}]")
+	if hidden, sensed := sum(r.Table("pdr").Numbers("lost_interference_hidden")), sum(r.Table("pdr").Numbers("lost_interference_sensed")); hidden < 15 || sensed > 0 {
+		t.Errorf("%v hidden and %v sensed", hidden, sensed)
+	}
+}
+
 func TestATimeSplitKeepsTheTechnologiesApart(t *testing.T) {
 	sets := []string{"duration=2.5s", "radio.time_split={superframe: 25ms, sidelink: 10ms}", "results.send_times_nodes=200", "results.send_times_rows=100000"}
 	for _, qos := range []string{"mac.qos=false", "mac.qos=true"} {

@@ -44,11 +44,15 @@ func (p *PHY) newForeignEnergy(air *spectrum.Block) *foreignEnergy {
 	}
 	f := &foreignEnergy{detect: p.energyDetect}
 	for _, a := range air.Arrivals {
-		if senders := a.Signal.Senders; len(senders) > 0 && p.groups[senders[0].Group].foreign {
+		if p.isForeign(a.Signal) {
 			f.add(a.Power)
 		}
 	}
 	return f
+}
+
+func (p *PHY) isForeign(s *spectrum.Signal) bool {
+	return len(s.Senders) > 0 && p.groups[s.Senders[0].Group].foreign
 }
 
 // followForeign takes a signal of another technology that has just been added or removed.

@@ -232,7 +232,7 @@ func (p *PHY) measure(s *spectrum.Signal) {
 			continue
 		}
 		for lane := range simd.Each(b.sending) {
-			if r := b.radios[lane]; r.frame != nil && r.senses(&s.Power[row]) {
+			if r := b.radios[lane]; r.frame != nil && r.senses(s, &s.Power[row]) {
 				r.frame.sensed = append(r.frame.sensed, uint32(s.ID))
 			}
 		}

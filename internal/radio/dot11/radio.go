@@ -6,6 +6,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/radio/link"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spectrum"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -146,7 +147,7 @@ func (r *Radio) send(f phy.Frame, airtime sim.Time, c *curve) *transmission {
 	p.links.Frame(&t.Budget, &r.transmitter, f.Power, t.key)
 	p.replaceStandIns(&t.Budget)
 	for _, other := range r.block.air.Arrivals {
-		if r.senses(other.Power) {
+		if r.senses(other.Signal, other.Power) {
 			t.sensed = append(t.sensed, uint32(other.ID))
 		}
 	}
@@ -173,7 +174,10 @@ func (p *PHY) startSending(b *block, set uint64) {
 }
 
 // senses reports whether a signal alone makes the radio's carrier busy.
-func (r *Radio) senses(power *simd.Floats) bool {
+func (r *Radio) senses(s *spectrum.Signal, power *simd.Floats) bool {
+	if r.phy.energyDetect > 0 && r.phy.isForeign(s) {
+		return power[r.lane] >= r.phy.energyDetect
+	}
 	return power[r.lane] >= r.group.sense || power[r.lane] >= r.group.detect
 }
 

@@ -22,7 +22,7 @@ type history struct {
 
 // sci is the control message of one transmission.
 type sci struct {
-	named           [3]namedResource // its own, and those of later copies
+	named           [3]namedResource // its own and those of other copies, in order of time
 	count           uint8            // of named
 	width, priority uint8
 	interval        uint16  // in slots; 0 if it reserves nothing for a later packet
@@ -30,7 +30,10 @@ type sci struct {
 }
 
 // namedResource is a resource, counted from the slot of the SCI that names it.
-type namedResource struct{ offset, subchannel uint8 }
+type namedResource struct {
+	offset     int8
+	subchannel uint8
+}
 
 // reach returns how many slots ahead the SCI reserves something, not counting the repeats of a short interval.
 func (c *sci) reach() int { return int(c.named[c.count-1].offset) + int(c.interval) }

@@ -53,7 +53,7 @@ func (l lte) sense(s *selection) {
 }
 
 func (lte) timing() timing {
-	return timing{history: 10 * lteStep, copyGap: 15, namedCopies: 1, ranksByEnergy: true}
+	return timing{history: 10 * lteStep, copyGap: 15, namedCopies: 1, namesFirst: true, ranksByEnergy: true}
 }
 
 func (lte) allows(interval sim.Time) bool {

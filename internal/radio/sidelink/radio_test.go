@@ -160,9 +160,10 @@ func TestDataNeedsItsSCIAndAnSCINeedsNoData(t *testing.T) {
 	}
 }
 
-func TestReceiversFollowATable(t *testing.T) {
+func TestControlAndDataEachFollowTheirTable(t *testing.T) {
 	n := defaultNR()
 	n.Data = errorsKeys{Levels: []float64{9, 19}, Errors: []float64{0.9, 0.1}, Offset: 1}
+	n.Control = errorsKeys{Levels: []float64{0, 1}, Errors: []float64{0.5, 0.5}}
 	r := newRig(t, n, 201)
 	for slot := range 50 {
 		r.nodes[0].place(-99.44+12.5, 0, resource{slot + 1, 0}) // the noise in 20 RBs, and a quarter of the way
@@ -172,8 +173,8 @@ func TestReceiversFollowATable(t *testing.T) {
 	for _, n := range r.nodes {
 		received += len(n.delivered)
 	}
-	if share := float64(received) / (200 * 50); math.Abs(share-0.3) > 0.015 {
-		t.Errorf("%.3f received, want 0.3", share)
+	if share := float64(received) / (200 * 50); math.Abs(share-0.5*0.3) > 0.012 {
+		t.Errorf("%.3f received, want half of 0.3", share)
 	}
 }
 

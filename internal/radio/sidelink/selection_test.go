@@ -109,6 +109,20 @@ func TestReservationsAboveTheThresholdAreExcluded(t *testing.T) {
 	}
 }
 
+func TestInLTEEitherCopyReservesBoth(t *testing.T) {
+	l := defaultLTE()
+	l.Allowed = nil
+	for _, missed := range []int{50, 60} {
+		r := newRig(t, l, 2)
+		r.nodes[0].place(-70, 100, resource{50, 0}, resource{60, 3})
+		r.nodes[1].place(-70, 0, resource{missed, 0})
+		r.until(100)
+		s := r.nodes[1].selecting(0)
+		s.excludeReserved(lteStep, l.Threshold, 80)
+		want(t, "excluded", s.missing(), []resource{{150, 0}, {150, 1}, {160, 2}, {160, 3}})
+	}
+}
+
 func TestAStationHearsNothingWhileItSends(t *testing.T) {
 	n := defaultNR()
 	n.Allowed = nil

@@ -34,6 +34,7 @@ type timing struct {
 	processing    int  // by which the sensing window ends before the present slot
 	copyGap       int  // the furthest that an SCI can point to a copy
 	namedCopies   int  // how many later copies one SCI can name
+	namesFirst    bool // the SCI of a later copy names the first too
 	recheck       int  // how long before its slot a resource is checked again
 	reevaluates   bool // checks a newly selected resource again
 	yields        bool // gives an announced resource up to a higher priority

@@ -48,7 +48,7 @@ func (p *pool) transmit(st *station, packet *packet) {
 	t.sci = st.announce(packet)
 	t.sci.rsrpShare = t.footprint.rsrpShare
 	if packet.sent == 0 || !st.rules.Combining {
-		packet.dataKey = uint32(t.key)
+		packet.dataKey = uint32(t.key >> 32) // the draws for the SCI take the lower half
 	}
 	t.dataKey = packet.dataKey
 	p.air = append(p.air, t)

@@ -132,9 +132,13 @@ func (st *station) sendsIn(r resource) bool {
 func (st *station) announce(p *packet) sci {
 	own := p.resources[p.sent]
 	c := sci{width: uint8(p.format.width), priority: uint8(p.priority), interval: uint16(p.interval)}
-	for _, r := range p.resources[p.sent:] {
+	named := p.resources[p.sent:]
+	if st.rules.namesFirst {
+		named = p.resources
+	}
+	for _, r := range named {
 		if int(c.count) <= st.rules.namedCopies && r.slot-own.slot <= st.rules.copyGap {
-			c.named[c.count] = namedResource{uint8(r.slot - own.slot), uint8(r.subchannel)}
+			c.named[c.count] = namedResource{int8(r.slot - own.slot), uint8(r.subchannel)}
 			c.count++
 		}
 	}
