@@ -48,7 +48,7 @@ lint: $(filter bin/%,$(GOLANGCI))
 	cppcheck --quiet --error-exitcode=1 --enable=warning,style,performance,portability --std=c++17 --language=c++ $$(git ls-files '*.cc')
 	scripts/python.sh lint
 	npx --yes eslint@9.9.1 -c adapters/dashboard/eslint.config.mjs adapters/dashboard/page
-	go generate ./... && git diff --exit-code -- '*.pb.go' '*_pb2.py*'
+	go generate ./... && git diff --exit-code -- '*.pb.go' '*_pb2.py*' '*/kernels_*'
 
 # Fails if the Go API, a scenario key, a command or a flag of a release no longer works.
 compat:

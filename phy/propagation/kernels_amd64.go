@@ -20,6 +20,8 @@ func spareOfAVX2(spare, power *simd.Floats, floor float32)
 //go:noescape
 func spareOfAVX512(spare, power *simd.Floats, floor float32)
 
+var _ = spareOf // the assembly calls it on a processor without vectors
+
 // fromSpare turns what a set of lanes have to spare into their powers, and never raises a power.
 //
 //go:noescape
@@ -30,6 +32,8 @@ func powerOfAVX2(power, spare *simd.Floats, set uint64, floor float32)
 
 //go:noescape
 func powerOfAVX512(power, spare *simd.Floats, set uint64, floor float32)
+
+var _ = powerOf // the assembly calls it on a processor without vectors
 
 // turnSHF applies p1411.cornerSHF to a set of lanes, or turns.gain to those with two turns.
 //
@@ -42,6 +46,8 @@ func cornersSHFAVX2(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, s
 //go:noescape
 func cornersSHFAVX512(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64)
 
+var _ = cornersSHF // the assembly calls it on a processor without vectors
+
 // turnUHF applies cornerUHF to a set of lanes.
 //
 //go:noescape
@@ -52,6 +58,8 @@ func cornersUHFAVX2(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, s
 
 //go:noescape
 func cornersUHFAVX512(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set uint64)
+
+var _ = cornersUHF // the assembly calls it on a processor without vectors
 
 // turnStar applies turns.gain to a set of lanes, with the median line of sight of star.
 // That gain goes as 1/(d²·max(d², breakpoint²)), so the ratio of two needs no logarithm.
@@ -65,6 +73,8 @@ func cornersStarAVX2(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, 
 //go:noescape
 func cornersStarAVX512(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64)
 
+var _ = cornersStar // the assembly calls it on a processor without vectors
+
 // findAddresses is grid.address for a block.
 //
 //go:noescape
@@ -75,6 +85,8 @@ func addressesOfAVX2(a *addresses, x, y *simd.Floats, on *gridLanes)
 
 //go:noescape
 func addressesOfAVX512(a *addresses, x, y *simd.Floats, on *gridLanes)
+
+var _ = addressesOf // the assembly calls it on a processor without vectors
 
 // sameStreet is address.sees for a block.
 //
@@ -87,6 +99,8 @@ func onStreetOfAVX2(a *addresses, s *gridSender) (set uint64)
 //go:noescape
 func onStreetOfAVX512(a *addresses, s *gridSender) (set uint64)
 
+var _ = onStreetOf // the assembly calls it on a processor without vectors
+
 // gridRoutes is grid.route for a block.
 //
 //go:noescape
@@ -97,6 +111,8 @@ func routesOnGridAVX2(r *routes, a *addresses, x, y *simd.Floats, s *gridSender)
 
 //go:noescape
 func routesOnGridAVX512(r *routes, a *addresses, x, y *simd.Floats, s *gridSender) (twoTurns uint64)
+
+var _ = routesOnGrid // the assembly calls it on a processor without vectors
 
 // alongRoads is town.inSight for a block, on a map without buildings.
 //
@@ -109,6 +125,8 @@ func nearRoadLinesAVX2(a *axes, x, y *simd.Floats, s *townSender) (set uint64)
 //go:noescape
 func nearRoadLinesAVX512(a *axes, x, y *simd.Floats, s *townSender) (set uint64)
 
+var _ = nearRoadLines // the assembly calls it on a processor without vectors
+
 // townRoutes is town.route for a block.
 //
 //go:noescape
@@ -119,6 +137,8 @@ func routesInTownAVX2(r *routes, a *axes, x, y *simd.Floats, s *townSender) (two
 
 //go:noescape
 func routesInTownAVX512(r *routes, a *axes, x, y *simd.Floats, s *townSender) (twoTurns uint64)
+
+var _ = routesInTown // the assembly calls it on a processor without vectors
 
 // apply37885 is shadow37885.Attenuate for a set of lanes, of which some are behind buildings.
 //
@@ -131,6 +151,8 @@ func losses37885AVX2(power, x, y, height *simd.Floats, key *simd.Words, l *lanes
 //go:noescape
 func losses37885AVX512(power, x, y, height *simd.Floats, key *simd.Words, l *lanes37885, set, hidden uint64)
 
+var _ = losses37885 // the assembly calls it on a processor without vectors
+
 // hide37885 is apply37885 for lanes that are all behind buildings.
 //
 //go:noescape
@@ -141,6 +163,8 @@ func hiddenLosses37885AVX2(power, x, y, height *simd.Floats, key *simd.Words, l 
 
 //go:noescape
 func hiddenLosses37885AVX512(power, x, y, height *simd.Floats, key *simd.Words, l *lanes37885, set uint64)
+
+var _ = hiddenLosses37885 // the assembly calls it on a processor without vectors
 
 // raiseEdges raises worst to the square of body.obstruction, with its sign, on each link that passes over a body.
 //
@@ -153,6 +177,8 @@ func highestEdgeAVX2(worst, x, y, height *simd.Floats, b *placedBody)
 //go:noescape
 func highestEdgeAVX512(worst, x, y, height *simd.Floats, b *placedBody)
 
+var _ = highestEdge // the assembly calls it on a processor without vectors
+
 // applyEdges applies knifeEdge for the edges that raiseEdges found.
 //
 //go:noescape
@@ -163,3 +189,5 @@ func knifeEdgesAVX2(power, worst, x, y *simd.Floats, fromX, fromY, wavelength fl
 
 //go:noescape
 func knifeEdgesAVX512(power, worst, x, y *simd.Floats, fromX, fromY, wavelength float32)
+
+var _ = knifeEdges // the assembly calls it on a processor without vectors

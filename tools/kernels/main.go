@@ -102,6 +102,7 @@ func (o *output) add(name string, f *ast.FuncDecl, k *kernel) {
 	for _, t := range targets {
 		fmt.Fprintf(&o.declared, "//go:noescape\nfunc %s%s%s\n\n", plain, t.name, signature)
 	}
+	fmt.Fprintf(&o.declared, "var _ = %s // the assembly calls it on a processor without vectors\n\n", plain)
 	o.assembly.add(name, plain, k)
 }
 

@@ -4,9 +4,9 @@
 package folder
 
 import (
-	"cmp"
 	"bufio"
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"

@@ -20,6 +20,8 @@ func noteReceptionsAVX2(updates *simd.Words, distance *simd.Floats, again, first
 //go:noescape
 func noteReceptionsAVX512(updates *simd.Words, distance *simd.Floats, again, first uint64)
 
+var _ = noteReceptions // the assembly calls it on a processor without vectors
+
 // unchanged returns the pairs whose distance has changed by at most so much since their last reception.
 //
 //go:noescape
@@ -30,3 +32,5 @@ func pairsWithinAVX2(updates *simd.Words, distance *simd.Floats, within float32)
 
 //go:noescape
 func pairsWithinAVX512(updates *simd.Words, distance *simd.Floats, within float32) (set uint64)
+
+var _ = pairsWithin // the assembly calls it on a processor without vectors

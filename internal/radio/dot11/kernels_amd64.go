@@ -20,6 +20,8 @@ func sensedAmongForeignAVX2(level, sense *simd.Floats, f *foreignEnergy) (set ui
 //go:noescape
 func sensedAmongForeignAVX512(level, sense *simd.Floats, f *foreignEnergy) (set uint64)
 
+var _ = sensedAmongForeign // the assembly calls it on a processor without vectors
+
 // compareLevels returns the radios that sense the energy on the air, and those where it could cause errors.
 //
 //go:noescape
@@ -31,6 +33,8 @@ func levelsAboveAVX2(level, sense, errorLevel *simd.Floats) (sensing, risky uint
 //go:noescape
 func levelsAboveAVX512(level, sense, errorLevel *simd.Floats) (sensing, risky uint64)
 
+var _ = levelsAbove // the assembly calls it on a processor without vectors
+
 // comparePreambles returns the radios at which a frame has the SINR to lock on, and those at which it would have without interference.
 //
 //go:noescape
@@ -41,6 +45,8 @@ func preamblesAboveAVX2(power, level *simd.Floats, sinr, noise float32) (clean, 
 
 //go:noescape
 func preamblesAboveAVX512(power, level *simd.Floats, sinr, noise float32) (clean, strong uint64)
+
+var _ = preamblesAbove // the assembly calls it on a processor without vectors
 
 // startReceiving starts a reception at a set of radios, and returns those where errors are possible now.
 // errorFree is the SINR from which there are none.
@@ -54,6 +60,8 @@ func lockLanesAVX2(r *receivers, power, level *simd.Floats, set uint64, errorFre
 //go:noescape
 func lockLanesAVX512(r *receivers, power, level *simd.Floats, set uint64, errorFree, noise float32) (risky uint64)
 
+var _ = lockLanes // the assembly calls it on a processor without vectors
+
 // overlapping returns the radios at which the signals other than one are enough to sense or detect.
 //
 //go:noescape
@@ -64,6 +72,8 @@ func othersAboveAVX2(power, level *simd.Floats, t *thresholds) (set uint64)
 
 //go:noescape
 func othersAboveAVX512(power, level *simd.Floats, t *thresholds) (set uint64)
+
+var _ = othersAbove // the assembly calls it on a processor without vectors
 
 // rank takes one more signal into account.
 //
@@ -76,6 +86,8 @@ func addToRankingAVX2(r *ranking, power *simd.Floats, id uint32)
 //go:noescape
 func addToRankingAVX512(r *ranking, power *simd.Floats, id uint32)
 
+var _ = addToRanking // the assembly calls it on a processor without vectors
+
 // strongestOthers sets ids to the strongest signal at each radio other than one, and returns the radios that have any.
 //
 //go:noescape
@@ -86,3 +98,5 @@ func strongestButAVX2(ids *simd.Words, r *ranking, own uint32) (set uint64)
 
 //go:noescape
 func strongestButAVX512(ids *simd.Words, r *ranking, own uint32) (set uint64)
+
+var _ = strongestBut // the assembly calls it on a processor without vectors

@@ -20,6 +20,8 @@ func coverageOfAVX2(c *coverage, l *leaf, x, y float32) (entering, leaving uint6
 //go:noescape
 func coverageOfAVX512(c *coverage, l *leaf, x, y float32) (entering, leaving uint64)
 
+var _ = coverageOf // the assembly calls it on a processor without vectors
+
 // behind returns those of a set of points that lie behind a layer.
 //
 //go:noescape
@@ -30,6 +32,8 @@ func pointsBehindAVX2(p *Polar, layer *depths, set uint64) (hidden uint64)
 
 //go:noescape
 func pointsBehindAVX512(p *Polar, layer *depths, set uint64) (hidden uint64)
+
+var _ = pointsBehind // the assembly calls it on a processor without vectors
 
 // crossLayer is Cross for one layer. Entering a building costs every metre from there to the point, and leaving gives those back.
 //
@@ -42,6 +46,8 @@ func subtractLayerAVX2(spare *simd.Floats, p *Polar, enter, leave *depths, set u
 //go:noescape
 func subtractLayerAVX512(spare *simd.Floats, p *Polar, enter, leave *depths, set uint64, perWall, perMetre float32) (passed, alive uint64)
 
+var _ = subtractLayer // the assembly calls it on a processor without vectors
+
 // ToPolar sets p to where some points lie from (fromX, fromY).
 //
 //go:noescape
@@ -52,6 +58,8 @@ func polarOfAVX2(p *Polar, x, y *simd.Floats, fromX, fromY float32)
 
 //go:noescape
 func polarOfAVX512(p *Polar, x, y *simd.Floats, fromX, fromY float32)
+
+var _ = polarOf // the assembly calls it on a processor without vectors
 
 // BoxSpans sets s to how some boxes look from a point, each widened by a margin. It returns those within reach.
 //
@@ -64,6 +72,8 @@ func spansOfAVX2(s *Spans, b *simd.Boxes, x, y, margin, reach float32) (set uint
 //go:noescape
 func spansOfAVX512(s *Spans, b *simd.Boxes, x, y, margin, reach float32) (set uint64)
 
+var _ = spansOf // the assembly calls it on a processor without vectors
+
 // SpansAcross returns the boxes that share a ray with a span, and begin nearer than a distance.
 //
 //go:noescape
@@ -74,3 +84,5 @@ func spansAcrossAVX2(s *Spans, first, count uint32, distance float32) (set uint6
 
 //go:noescape
 func spansAcrossAVX512(s *Spans, first, count uint32, distance float32) (set uint64)
+
+var _ = spansAcross // the assembly calls it on a processor without vectors

@@ -21,6 +21,8 @@ func blocksBeyondAVX2(b *spatial.Bounds, x, y, distance float32) (set uint64)
 //go:noescape
 func blocksBeyondAVX512(b *spatial.Bounds, x, y, distance float32) (set uint64)
 
+var _ = blocksBeyond // the assembly calls it on a processor without vectors
+
 // fittedPowers is simd.Powers for the lanes that a fit covers. It returns the others, which it sets to 0.
 //
 //go:noescape
@@ -31,3 +33,5 @@ func powersByFitAVX2(out, x, y *simd.Floats, table *simd.Words, s *simd.Source, 
 
 //go:noescape
 func powersByFitAVX512(out, x, y *simd.Floats, table *simd.Words, s *simd.Source, f *fit, set uint64) (rest uint64)
+
+var _ = powersByFit // the assembly calls it on a processor without vectors

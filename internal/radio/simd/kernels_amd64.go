@@ -16,6 +16,8 @@ func measureAVX2(distance *Floats, bin *Words, x, y *Floats, r *Bins) (set uint6
 //go:noescape
 func measureAVX512(distance *Floats, bin *Words, x, y *Floats, r *Bins) (set uint64)
 
+var _ = measure // the assembly calls it on a processor without vectors
+
 // CountEight counts the lanes of a set in the eight bins from first, a byte for each. It returns the lanes in other bins too.
 //
 //go:noescape
@@ -26,6 +28,8 @@ func countEightAVX2(bins *Words, set uint64, first uint32) (low, high uint32, re
 
 //go:noescape
 func countEightAVX512(bins *Words, set uint64, first uint32) (low, high uint32, rest uint64)
+
+var _ = countEight // the assembly calls it on a processor without vectors
 
 // BoxDistances finds how far each box is from a point, and returns those within reach.
 //
@@ -38,6 +42,8 @@ func boxDistancesAVX2(distance *Floats, b *Boxes, x, y, reach float32) (set uint
 //go:noescape
 func boxDistancesAVX512(distance *Floats, b *Boxes, x, y, reach float32) (set uint64)
 
+var _ = boxDistances // the assembly calls it on a processor without vectors
+
 // Advance sets out to from + rate·time.
 //
 //go:noescape
@@ -48,6 +54,8 @@ func advanceAVX2(out, from, rate *Floats, time float32)
 
 //go:noescape
 func advanceAVX512(out, from, rate *Floats, time float32)
+
+var _ = advance // the assembly calls it on a processor without vectors
 
 // Powers sets out to the power of s at the lanes of a set, and to 0 at the others.
 // table holds the offset of each lane's gain table.
@@ -61,6 +69,8 @@ func powersAVX2(out, x, y *Floats, table *Words, s *Source, set uint64)
 //go:noescape
 func powersAVX512(out, x, y *Floats, table *Words, s *Source, set uint64)
 
+var _ = powers // the assembly calls it on a processor without vectors
+
 // Fade multiplies each power by a gain drawn from its lane's key and the frame's, and zeroes those below floor.
 //
 //go:noescape
@@ -71,6 +81,8 @@ func fadeAVX2(power *Floats, keys *Words, gains *FadeTable, key uint32, floor fl
 
 //go:noescape
 func fadeAVX512(power *Floats, keys *Words, gains *FadeTable, key uint32, floor float32)
+
+var _ = fade // the assembly calls it on a processor without vectors
 
 // Accumulate adds power to sum.
 //
@@ -83,6 +95,8 @@ func accumulateAVX2(sum, power *Floats)
 //go:noescape
 func accumulateAVX512(sum, power *Floats)
 
+var _ = accumulate // the assembly calls it on a processor without vectors
+
 // Raise lifts each lane of peak to that of power, if that is higher.
 //
 //go:noescape
@@ -93,6 +107,8 @@ func raiseAVX2(peak, power *Floats)
 
 //go:noescape
 func raiseAVX512(peak, power *Floats)
+
+var _ = raise // the assembly calls it on a processor without vectors
 
 // Cut zeroes the powers below floor, and returns the lanes that keep a signal.
 //
@@ -105,6 +121,8 @@ func cutAVX2(power *Floats, floor float32) (set uint64)
 //go:noescape
 func cutAVX512(power *Floats, floor float32) (set uint64)
 
+var _ = cut // the assembly calls it on a processor without vectors
+
 // Within returns the lanes where w lies from 0 to span above from, counting round 2³².
 //
 //go:noescape
@@ -115,6 +133,8 @@ func withinAVX2(w *Words, from, span uint32) (set uint64)
 
 //go:noescape
 func withinAVX512(w *Words, from, span uint32) (set uint64)
+
+var _ = within // the assembly calls it on a processor without vectors
 
 // AtLeast returns the lanes where a ≥ b.
 //
@@ -127,6 +147,8 @@ func atLeastAVX2(a, b *Floats) (set uint64)
 //go:noescape
 func atLeastAVX512(a, b *Floats) (set uint64)
 
+var _ = atLeast // the assembly calls it on a processor without vectors
+
 // Exceeding returns the lanes where a > limit.
 //
 //go:noescape
@@ -137,6 +159,8 @@ func exceedingAVX2(a *Floats, limit float32) (set uint64)
 
 //go:noescape
 func exceedingAVX512(a *Floats, limit float32) (set uint64)
+
+var _ = exceeding // the assembly calls it on a processor without vectors
 
 // Above returns the lanes where power is at least ratio times the noise and the rest of level.
 //
@@ -149,6 +173,8 @@ func aboveAVX2(power, level *Floats, ratio, noise float32) (set uint64)
 //go:noescape
 func aboveAVX512(power, level *Floats, ratio, noise float32) (set uint64)
 
+var _ = above // the assembly calls it on a processor without vectors
+
 // Toggle starts or stops a stopwatch in each lane of set, and notes the time in since.
 // A stopped watch holds its total, and a running one now − total.
 //
@@ -160,3 +186,5 @@ func toggleAVX2(since, watch *Words, set uint64, now uint32)
 
 //go:noescape
 func toggleAVX512(since, watch *Words, set uint64, now uint32)
+
+var _ = toggle // the assembly calls it on a processor without vectors

@@ -36,3 +36,6 @@ func Prefetch(pointers *[Lanes]unsafe.Pointer, set uint64)
 //
 //go:noescape
 func PrefetchBytes(from unsafe.Pointer, bytes uintptr)
+
+// The assembly calls these on a processor without vectors.
+var _, _, _, _, _ = add, subtract, round, halve, addHalves

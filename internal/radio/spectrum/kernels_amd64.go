@@ -19,3 +19,5 @@ func farDriftedAVX2(f *farField, noise float32) (set uint64)
 
 //go:noescape
 func farDriftedAVX512(f *farField, noise float32) (set uint64)
+
+var _ = farDrifted // the assembly calls it on a processor without vectors

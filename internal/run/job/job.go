@@ -116,6 +116,11 @@ func (w Watched) Open(ctx context.Context, env mobility.Env) (mobility.Source, e
 // AtStart is an observer that only wants to know when the run starts.
 type AtStart func() error
 
+// Start implements engine.Observer.
 func (f AtStart) Start(engine.Start) error { return f() }
-func (AtStart) Step(engine.Step)           {}
-func (AtStart) End(*results.Run)           {}
+
+// Step implements engine.Observer.
+func (AtStart) Step(engine.Step) {}
+
+// End implements engine.Observer.
+func (AtStart) End(*results.Run) {}
