@@ -19,3 +19,5 @@ func withinBoundsAVX2(power, level *simd.Floats, b *bounds) (possible, sure, pos
 
 //go:noescape
 func withinBoundsAVX512(power, level *simd.Floats, b *bounds) (possible, sure, possibleAlone, sureAlone uint64)
+
+var _ = withinBounds // the assembly calls it on a processor without vectors
