@@ -40,7 +40,11 @@ func (d *drawing) write(page *report.Page, to report.Folder) error {
 	if d.pdf {
 		page.ColumnMM = d.columnMM
 	}
-	return page.Write(to)
+	err := page.Write(to)
+	if err == nil && d.pdf {
+		fmt.Println("The PDFs are in the folder plots, beside the report.")
+	}
+	return err
 }
 
 func reportCommand() *cobra.Command {
