@@ -2,7 +2,6 @@ package cits
 
 import (
 	"cmp"
-	"maps"
 	"math"
 	"slices"
 	"time"
@@ -79,6 +78,7 @@ func (s cpm) Start(h app.Host) app.Application {
 	p.perMessage = max(1, (p.LargestPayload()-cpmBytes)/objectBytes)
 	p.knowledge = newKnowledge(p.station, s)
 	p.timer = p.Every(s.CheckEvery, p.check)
+	p.OnStop(func() { p.dropTracks(math.MaxInt64) })
 	return nil
 }
 
@@ -120,7 +120,7 @@ func (p *perceiver) check() {
 // look returns the tracks of what the sensor sees, nearest first. One that is hidden for a second is forgotten.
 func (p *perceiver) look() (seen []*track) {
 	now := p.Now()
-	maps.DeleteFunc(p.tracks, func(_ string, t *track) bool { return now-t.latest > longestSilence })
+	p.dropTracks(now - longestSilence)
 	for _, o := range p.Sense(p.sensor) {
 		t := p.tracks[o.ID]
 		if t == nil {
@@ -134,6 +134,16 @@ func (p *perceiver) look() (seen []*track) {
 		seen = append(seen, t)
 	}
 	return seen
+}
+
+// dropTracks forgets the objects that were last seen before a time.
+func (p *perceiver) dropTracks(before sim.Time) {
+	for id, t := range p.tracks {
+		if t.latest < before {
+			p.knowledge.unnamed(t.id)
+			delete(p.tracks, id)
+		}
+	}
 }
 
 // choose applies the inclusion rules. Pedestrians and cyclists go all together, unless they are new.

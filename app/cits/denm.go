@@ -94,6 +94,7 @@ func (s denm) Start(h app.Host) app.Application {
 			r.report(causeObstacle, 0)
 			timer.After(gap())
 		})
+		r.OnStop(timer.Stop) // or the clock would hold on to the node for minutes
 	}
 	r.planEvents()
 	return nil

@@ -25,14 +25,16 @@ const (
 const (
 	perceptionBin = 25.0 // m
 	surveyEvery   = 500 * time.Millisecond
+	onItsWay      = 10 * time.Second // no CPM takes longer
 	longAgo       = sim.Time(math.MinInt64 / 2)
 )
 
 // perception is the run's recorder.
 type perception struct {
-	numbers map[string]int32     // of bodies, by id
-	meant   map[objectName]int32 // the body that a station's object is
-	bins    []tally
+	bodies
+	meant map[objectName]int32 // the body that a station's object is
+	ended []endedTrack         // oldest first
+	bins  []tally
 
 	messages, objects int
 
@@ -46,6 +48,12 @@ type objectName struct {
 	object  uint16
 }
 
+// endedTrack is a name that only CPMs on their way can still hold.
+type endedTrack struct {
+	objectName
+	at sim.Time
+}
+
 // tally counts pairs of a vehicle and an object near it.
 type tally struct {
 	pairs int
@@ -53,13 +61,29 @@ type tally struct {
 	age   sim.Time // summed over those that are known
 }
 
-func (p *perception) number(id string) int32 {
-	n, ok := p.numbers[id]
+// bodies numbers ids, and forgets those that nobody has named for the time keep.
+type bodies struct {
+	numbers, earlier map[string]int32
+	count            int32
+	keep, since      sim.Time
+}
+
+func (b *bodies) number(id string) int32 {
+	n, ok := b.numbers[id]
 	if !ok {
-		n = int32(len(p.numbers))
-		p.numbers[id] = n
+		if n, ok = b.earlier[id]; !ok {
+			b.count++
+			n = b.count
+		}
+		b.numbers[id] = n
 	}
 	return n
+}
+
+func (b *bodies) age(now sim.Time) {
+	if now-b.since > b.keep {
+		b.numbers, b.earlier, b.since = map[string]int32{}, b.numbers, now
+	}
 }
 
 // knowledge is when each source last told one node of each body.
@@ -72,8 +96,9 @@ type knowledge struct {
 func newKnowledge(n station, s cpm) *knowledge {
 	k := &knowledge{node: n, news: map[int32]*[sources]sim.Time{}}
 	k.run = n.Recorder("cpm", func() app.Recorder {
-		return &perception{numbers: map[string]int32{}, meant: map[objectName]int32{}}
+		return &perception{bodies: bodies{numbers: map[string]int32{}}, meant: map[objectName]int32{}}
 	}).(*perception)
+	k.run.keep = max(k.run.keep, s.Memory+2*onItsWay)
 	if n.StationType() == its.RoadsideUnit {
 		return k
 	}
@@ -90,6 +115,16 @@ func newKnowledge(n station, s cpm) *knowledge {
 
 func (k *knowledge) named(object uint16, id string) {
 	k.run.meant[objectName{k.node.StationID(), object}] = k.run.number(id)
+}
+
+// unnamed says that the node no longer tracks an object.
+func (k *knowledge) unnamed(object uint16) {
+	p, now := k.run, k.node.Now()
+	p.age(now)
+	p.ended = append(p.ended, endedTrack{objectName{k.node.StationID(), object}, now})
+	for ; now-p.ended[0].at > onItsWay; p.ended = p.ended[1:] {
+		delete(p.meant, p.ended[0].objectName)
+	}
 }
 
 func (k *knowledge) sensed(id string) { k.learn(k.run.number(id), bySensor, k.node.Now()) }

@@ -180,7 +180,11 @@ func TestEveryControllerRecoversFromAnyHistory(t *testing.T) {
 		}
 		r.busy, r.neighbours = 0, 0
 		r.run(time.Minute)
-		if sent := r.run(5 * time.Second); len(sent) < 2 {
+		window := 5 * time.Second
+		if v, ok := m.Defaults.(vam); ok { // its standard allows that long a silence
+			window = 2*v.Longest + SampleEvery
+		}
+		if sent := r.run(window); len(sent) < 2 {
 			t.Fatalf("%s sent %v on a quiet channel", m.Name, sent)
 		}
 	})

@@ -43,11 +43,18 @@ type service struct {
 	routing bool // there may be GeoBroadcasts, so nodes keep location tables
 	used    bool // some packet was sent
 	routers []*Router
-	roster  [][]any // the rows of the table of stations
+	roster  []stationRow
 
 	spare []*Packet
 	sizes map[beaconForm]int
 	reach reach
+}
+
+// stationRow is a row of the table of stations.
+type stationRow struct {
+	node    string
+	station uint32
+	kind    its.StationType
 }
 
 func (v *service) Equip(s *engine.Station) {
@@ -56,7 +63,7 @@ func (v *service) Equip(s *engine.Station) {
 		v.routers = append(v.routers, r)
 		s.Attach(engine.Hooks{Start: r.start, Receive: r.receive})
 	}
-	v.roster = append(v.roster, []any{int(r.ID()), s.ID(), int(r.Type)})
+	v.roster = append(v.roster, stationRow{s.ID(), r.ID(), r.Type})
 }
 
 // Pacing implements engine.Live.
@@ -86,7 +93,7 @@ func (v *service) Close(run *results.Run) error {
 	}
 	table := run.AddTable("stations", "station", "node", "station_type")
 	for _, row := range v.roster {
-		table.Add(row...)
+		table.Add(int(row.station), row.node, int(row.kind))
 	}
 	v.reach.report(run, v.Scenario.Results.WarmUp, v.Clock.Now())
 	if v.noPlace && (v.Scenario.Results.Raw.Captures() || v.Scenario.Emulates()) {
