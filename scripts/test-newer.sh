@@ -8,6 +8,7 @@ set -euo pipefail
 roots=${XDG_CACHE_HOME:-$HOME/.cache}/v2xbridge/roots
 programs=(sumo sumo-tools ns2 libns3-dev libgsl-dev g++ protobuf-compiler libprotobuf-dev python3 libatomic1 mosquitto mosquitto-clients)
 tests=(./adapters ./adapters/ns2 ./adapters/ns3 ./adapters/mqtt ./app ./bridge ./mobility ./traci ./internal/cosim/... ./internal/traffic/...)
+needs_browser=TestDrawingsShowOnALiveViewOfOnesOwn # the roots have none
 script=$(realpath "$0")
 repository=$(dirname "$(dirname "$script")")
 sudo=()
@@ -67,6 +68,6 @@ status=0
 for suite in "$@"; do
   echo "== Debian $suite"
   "${isolated[@]}" prepare "$suite" "$roots/$suite"
-  CGO_ENABLED=0 go test -count=1 -timeout 30m -exec "$(printf "'%s' " "${isolated[@]}" enter "$roots/$suite")" "${tests[@]}" || status=1
+  CGO_ENABLED=0 go test -count=1 -timeout 30m -skip "$needs_browser" -exec "$(printf "'%s' " "${isolated[@]}" enter "$roots/$suite")" "${tests[@]}" || status=1
 done
 exit $status
