@@ -103,7 +103,7 @@ func printMetrics(w io.Writer, run *results.Run) {
 	}
 	for _, name := range slices.Sorted(maps.Keys(rest)) {
 		if requirement, ok := strings.CutPrefix(name, "requirement_"); ok {
-			fmt.Fprintf(t, "requirement %s\t%s %%\n", requirement, report.RoundedDown(rest[name]))
+			fmt.Fprintf(t, "requirement %s\t%s %%%s\n", requirement, report.RoundedDown(rest[name]), verdict(run, requirement))
 			continue
 		}
 		if !slices.Contains(unprinted, name) && !strings.Contains(name, ".") && !deliveryMetric.MatchString(name) {
@@ -111,6 +111,18 @@ func printMetrics(w io.Writer, run *results.Run) {
 		}
 	}
 	_ = t.Flush() // as with Printf, there is nowhere to report it
+}
+
+// verdict says what a requirement needs, and whether the run met it.
+func verdict(run *results.Run, requirement string) string {
+	if t := run.Table("requirements"); t != nil {
+		for i, row := range t.Rows {
+			if row[0] == requirement {
+				return fmt.Sprintf(", needs %s %% out to %v m: %v", report.RoundedDown(t.Numbers("needed")[i]), t.Numbers("range_m")[i], row[slices.Index(t.Columns, "verdict")])
+			}
+		}
+	}
+	return ""
 }
 
 // printDelivery prints the bins up to the first beyond which nothing was received.

@@ -33,6 +33,11 @@ func Compare(names []string, runs []*Stored) *Comparison {
 		c.Summary.Notes = append(c.Summary.Notes, "the runs differ in results.range_m, so compare them by distance: their means cover different pairs")
 	}
 
+	if slices.ContainsFunc(runs, func(r *Stored) bool { return readSetup(r.Run).technologies() != readSetup(runs[0].Run).technologies() }) {
+		c.Summary.Notes = append(c.Summary.Notes,
+			"the radios have different receivers, so a difference in range also depends on the sensitivities and error curves that are assumed",
+			"age, reception gap and update distance count only pairs that hear each other, so the radio with the longer range can look worse in them")
+	}
 	all := func(draw func(*results.Run) *Plot) *Plot {
 		var shown []string
 		var plots []*Plot

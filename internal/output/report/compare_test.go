@@ -55,6 +55,15 @@ func TestHeaderAndMethodsNameTheModelsAndTheirSources(t *testing.T) {
 	}
 }
 
+func TestMethodsSayWhatDecidesASidelinksResult(t *testing.T) {
+	methods := settingsOnly(t, "downtown", "mac=nr-v2x", "apps=[{model: denm}]").methods()
+	for _, want := range []string{"MCS 7", "the map's buildings", "blocking by vehicles", "shadowing", "application denm (ETSI EN 302 637-3)"} {
+		if !strings.Contains(methods, want) {
+			t.Errorf("no %q in: %s", want, methods)
+		}
+	}
+}
+
 func TestTheHeaderLeavesOutBuildingsThatTheMapLacked(t *testing.T) {
 	if got := readSetup(simulate(t, "duration=100ms", "radio.preset=veins")).obstacles(); got != "none" {
 		t.Errorf("obstacles: %s", got)

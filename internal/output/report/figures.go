@@ -121,7 +121,7 @@ func age(t *results.Table) *Plot {
 	return &Plot{
 		Title: "Information age", X: Axis{Label: distanceLabel, Max: slices.Max(c[1])}, Y: Axis{Label: "mean age (ms)", FromZero: true},
 		Series:  []Series{{X: middles(c[0], c[1]), Y: c[2]}},
-		Caption: "How old a receiver's newest beacon from a sender is, on average over time.",
+		Caption: "How old a receiver's newest beacon from a sender is, on average over time. Pairs that do not hear each other are left out, so it means little where delivery is low.",
 	}
 }
 

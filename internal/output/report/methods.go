@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -75,6 +76,9 @@ func (r *Stored) methods() string {
 	}
 	say(fmt.Sprintf("We simulated %s nodes for %s s with %s", format(m["nodes"]), format(m["simulated_s"]), list(" and ", tool, r.Origin.Mobility)), s.fill(", using seed {seed}"))
 	say("The setting was ", s.place())
+	if warmUp := s.text("mobility.warm_up"); warmUp != "" && warmUp != "0s" {
+		say("The traffic ran for ", warmUp, " before the radios started")
+	}
 	if s.text("equipped") != "1" {
 		say(s.fill("A share of {equipped} of the vehicles had a radio"))
 	}
@@ -87,6 +91,7 @@ func (r *Stored) methods() string {
 	}
 	say("The radio was ", s.technologies())
 	say("Medium access followed ", s.cite("mac"))
+	say(s.sidelink())
 	for _, g := range s.items("groups") {
 		if own := g.text("mac.model"); own != "" && own != s.text("mac.model") {
 			say(g.fill("In group {name} it followed "), g.cite("mac"))
@@ -104,10 +109,32 @@ func (r *Stored) methods() string {
 		say(s.group(g))
 	}
 	for _, app := range s.apps() {
-		say("An application ran the model ", cited("apps", app))
+		say(application(app))
 	}
 	say(s.measurement())
 	return strings.Join(sentences, " ")
+}
+
+// sidelink gives the settings that decide a sidelink's results, even if they are the defaults.
+func (s setup) sidelink() string {
+	if s.text("mac.subchannel_rb") == "" {
+		return ""
+	}
+	return "The sidelink had " + list(", ", s.fill("{mac.bandwidth_mhz} MHz in subchannels of {mac.subchannel_rb} resource blocks"),
+		s.fill("numerology {mac.numerology}"), s.fill("MCS {mac.mcs}"), s.fill("a limit of {mac.transmissions} on the transmissions of a packet"),
+		s.fill("{mac.scheduling} scheduling"), s.fill("an RSRP threshold of {mac.rsrp_threshold_dbm} dBm"))
+}
+
+func application(app setup) string {
+	name := app.text("model")
+	if file := app.text("file"); name == "python" && file != "" {
+		return "Nodes ran our own Python application " + filepath.Base(file)
+	}
+	source, _ := lookUp("apps", name)
+	if details := list("; ", source, list(", ", changes("apps", app)...)); details != "" {
+		name += " (" + details + ")"
+	}
+	return "Nodes ran the application " + name
 }
 
 func (s setup) channel() string {
@@ -117,6 +144,11 @@ func (s setup) channel() string {
 	}
 	if s.obstacles() == "none" {
 		text += ", without obstacles"
+	} else if blockers := s.blockersInPathLoss(); len(blockers) > 0 {
+		text += ", and took account of " + strings.Join(blockers, " and of ")
+	}
+	if s.text("radio.propagation.shadowing") == "true" {
+		text += ", with that model's random shadowing"
 	}
 	if s.fading() != "" {
 		text += ", and fading followed " + s.cite("radio.fading")

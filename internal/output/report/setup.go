@@ -177,15 +177,20 @@ func (s setup) fading() string {
 	return ""
 }
 
-// obstacles says what blocks a link, whether as an obstacle or inside the path loss.
-func (s setup) obstacles() string {
-	var all []string
+// blockersInPathLoss lists what blocks a link within the model of path loss itself.
+func (s setup) blockersInPathLoss() (all []string) {
 	if streets := s.text("radio.propagation.streets"); streets != "none" && s.text("radio.propagation.environment") != "highway" {
 		all = append(all, map[string]string{"map": "the map's buildings and corners", "grid": "the blocks of a street grid", "auto": "street corners"}[streets])
 	}
 	if s.text("radio.propagation.vehicle_blocking") == "true" {
-		all = append(all, "vehicles, by chance")
+		all = append(all, "random blocking by vehicles")
 	}
+	return all
+}
+
+// obstacles says what blocks a link, whether as an obstacle or inside the path loss.
+func (s setup) obstacles() string {
+	all := s.blockersInPathLoss()
 	for _, o := range s.items("radio.obstacles") {
 		all = append(all, cmp.Or(o.fill("{model}, {wall_db} dB a wall and {inside_db_per_m} dB/m"), o.text("model")))
 	}

@@ -96,7 +96,7 @@ func (p *program) start(env *engine.Env) error {
 	}
 	if p.session, err = peer.Start(env.Context, launch, cosim.Capability_APPLICATIONS); err != nil {
 		if strings.Contains(err.Error(), "No module named 'v2xbridge'") {
-			return sim.BadInput("apps: %s needs the Python package v2xbridge, which %s lacks; install it, or name another interpreter",
+			return sim.BadInput("apps: %s needs the Python package v2xbridge, which %s lacks; install it with `pip install ./python` in a clone, or name another interpreter",
 				filepath.Base(string(p.settings.File)), launch.Command[0])
 		}
 		return err
