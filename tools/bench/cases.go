@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"reflect"
 	"slices"
 )
@@ -48,14 +49,16 @@ func (b *bench) road() {
 	faster("the same with a fifth trucks, and their shadows", 5, c[0], c[1])
 }
 
-// macs uses the radio of the built-in dtdma, which is that of the D-TDMA paper.
+// star returns the release's built-in dtdma, so that both binaries run one scenario. It has the radio of the D-TDMA paper.
+func (b *bench) star() string { return filepath.Join(filepath.Dir(b.release()), "configs/dtdma.yaml") }
+
 func (b *bench) macs() {
 	for _, m := range []struct {
 		mac, period string
 		target      float64
 	}{{"csma", "asv3", 0}, {"dtdma", "trc", 2}, {"busy-coll", "asv3", 2}, {"t109", "asv3", 0}} {
 		sets := []string{b.grid().mobility, "duration=6s", "mac=" + m.mac, "beacon.period=" + m.period}
-		faster("grid, star, "+m.mac+" with "+m.period, m.target, b.ofRelease("dtdma", sets...)(), b.run(0, "dtdma", sets...))
+		faster("grid, star, "+m.mac+" with "+m.period, m.target, b.ofRelease(b.star(), sets...)(), b.run(0, b.star(), sets...))
 	}
 }
 
@@ -67,7 +70,7 @@ func (b *bench) live() {
 		return wall
 	})
 	live := slope(2, 10, func(s float64) float64 {
-		return b.run(0, "dtdma", fmt.Sprintf("mobility={model: sumo, step: 100ms, file: %q}", config),
+		return b.run(0, b.star(), fmt.Sprintf("mobility={model: sumo, step: 100ms, file: %q}", config),
 			fmt.Sprintf("duration=%vs", s), "mac=csma", "beacon.period=asv3").wall
 	})
 	row("grid, star, live SUMO in 100 ms steps, csma", "1.2 times SUMO alone", live/alone <= 1.2,

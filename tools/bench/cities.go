@@ -82,7 +82,7 @@ func (b *bench) citySpeed(c city) {
 
 // accuracy compares the fast forms with radio.exact, by the largest difference in any bin of pooled seeds.
 func (b *bench) accuracy() {
-	for _, c := range []city{b.grid(), b.erlangen()} {
+	for _, c := range []city{b.erlangen(), b.grid()} {
 		for _, r := range radios {
 			seeds, duration := 2, "duration=500ms"
 			if r.target == 0 { // the exact form is cheap here
