@@ -71,7 +71,7 @@ func (b *bench) live() {
 	})
 	live := slope(2, 10, func(s float64) float64 {
 		return b.run(0, b.star(), fmt.Sprintf("mobility={model: sumo, step: 100ms, file: %q}", config),
-			fmt.Sprintf("duration=%vs", s), "mac=csma", "beacon.period=asv3").wall
+			fmt.Sprintf("duration=%vs", s), "results.warm_up=0s", "mac=csma", "beacon.period=asv3").wall
 	})
 	row("grid, star, live SUMO in 100 ms steps, csma", "1.2 times SUMO alone", live/alone <= 1.2,
 		"%.2f times: %.2f s against %.2f s for a simulated second", live/alone, live, alone)
