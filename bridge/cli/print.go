@@ -62,9 +62,11 @@ func printResult(w io.Writer, s *scenario.Scenario, r *job.Result) {
 		fmt.Fprintf(w, " (%s)", r.Summary.Status)
 	}
 	fmt.Fprint(w, "\n\n")
-	printDelivery(w, r.Table("pdr"))
-	printMetrics(w, r.Run)
-	printOwnTables(w, r.Run)
+	if r.Summary.Status != results.Failed { // its figures would hide the error, and are in the files
+		printDelivery(w, r.Table("pdr"))
+		printMetrics(w, r.Run)
+		printOwnTables(w, r.Run)
+	}
 	for _, note := range r.Summary.Notes {
 		fmt.Fprintln(w, "Note:", note)
 	}
@@ -153,5 +155,6 @@ func printDelivery(w io.Writer, pdr *results.Table) {
 		}
 		fmt.Fprintln(w)
 	}
-	fmt.Fprintln(w)
+	fmt.Fprint(w, "weak: too little signal. sending, locked: the receiver was busy. queue: never sent.\n",
+		"hidden, sensed: a collision, with a node that the sender could not or could sense.\n\n")
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
+	"github.com/v2xbridge/v2xbridge/internal/run/apps/output"
 	"github.com/v2xbridge/v2xbridge/results"
 )
 
@@ -105,7 +106,27 @@ func comparedHeadlines(names []string, runs []*Stored) *results.Table {
 			t.Add(row...)
 		}
 	}
+	addOwnMetrics(t, runs)
 	return t
+}
+
+// addOwnMetrics adds a row for each metric that an application recorded.
+func addOwnMetrics(t *results.Table, runs []*Stored) {
+	var names []string
+	for _, r := range runs {
+		names = append(names, output.Metrics(r.Run)...)
+	}
+	for _, name := range slices.Compact(slices.Sorted(slices.Values(names))) {
+		row := []any{name}
+		for _, r := range runs {
+			text := absent
+			if value, ok := r.Summary.Metrics[name]; ok {
+				text = Rounded(value, 1)
+			}
+			row = append(row, text)
+		}
+		t.Add(row...)
+	}
 }
 
 // differingSettings also lists the programs, and the input files whose content has changed.

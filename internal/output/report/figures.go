@@ -146,7 +146,7 @@ func busyOverTime(t *results.Table) *Plot {
 		return nil
 	}
 	return &Plot{
-		Title: "Load over time", X: Axis{Label: "simulated time (s)", Max: slices.Max(c[0])}, Y: percentAxis("channel busy"),
+		Title: "Load over time", X: Axis{Label: "simulated time (s)", Max: slices.Max(c[0])}, Y: Axis{Label: percentAxis("channel busy").Label, FromZero: true},
 		Series: []Series{{Name: "channel busy", X: thinned(c[0]), Y: thinned(percent(c[1]))}},
 	}
 }
@@ -240,7 +240,7 @@ func sendTimes(t *results.Table) *Plot {
 	p := &Plot{
 		Title: "Send times", Kind: Scatter, Wide: true,
 		X: Axis{Label: "simulated time (s)"}, Y: Axis{Label: "start within the period (ms)"},
-		Caption: "One dot a frame, for a few senders; colours repeat. A sender that keeps its slot draws a level line.",
+		Caption: "One dot a frame, for a few senders, for as many frames as results.send_times_rows allows; colours repeat. A sender that keeps its slot draws a level line.",
 	}
 	node, index := slices.Index(t.Columns, "node"), map[any]int{}
 	for i, row := range t.Rows {

@@ -155,6 +155,7 @@ var runHeadlines = []headline{
 	{"reached by DENMs", "denm_reach", 100, "%", "of the nodes in their areas; median delay %s ms", []string{"denm_delay_median_ms"}},
 	{"nearby objects known", "perception_known", 100, "%", "mean age %s ms", []string{"perception_age_ms"}},
 	{"stops a kilometre", "glosa_stops_per_km", 1, "", "%s s of travel a kilometre", []string{"glosa_travel_s_per_km"}},
+	{"time under speed advice", "glosa_advised_share", 100, "%", "%s s of standing a kilometre", []string{"glosa_standing_s_per_km"}},
 	{"emulation late", "emulation_late_mean_ms", 1, "ms", "99 %% within %s ms", []string{"emulation_late_p99_ms"}},
 	{"hard brakes", "traffic_hard_brakes", 1, "", "%s collisions", []string{"traffic_collisions"}},
 }
