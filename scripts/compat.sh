@@ -4,6 +4,10 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 release=f58ea42
+if ! git cat-file -e "$release^{commit}" 2>/dev/null; then
+  echo "Compatibility is NOT checked: this copy lacks commit $release. Use a clone with its whole history." >&2
+  exit 0
+fi
 module=$(go list -m)
 apidiff=$(go tool -n apidiff)
 work=$(mktemp -d)
