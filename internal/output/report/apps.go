@@ -11,14 +11,10 @@ import (
 const sourceDistanceLabel = "distance from the source when it sent (m)"
 
 func routeDelivery(t *results.Table) *Plot {
-	p := byDistance(t, Plot{
-		Title: "Delivery of the route", Y: percentAxis("messages received whole"),
+	return byDistance(t, Plot{
+		Title: "Delivery of the route", X: Axis{Label: sourceDistanceLabel}, Y: percentAxis("messages received whole"),
 		Caption: "Each message counts once at every vehicle that was in its area, however many hops and repairs it took.",
 	}, "delivery", "delivery_ratio")
-	if p != nil {
-		p.X.Label = sourceDistanceLabel
-	}
-	return p
 }
 
 func timeToReach(t *results.Table) *Plot {
@@ -34,14 +30,18 @@ func timeToReach(t *results.Table) *Plot {
 	}
 }
 
+// ownHeadlines shows applications' metrics under their own names.
+func ownHeadlines(names []string) (lines []headline) {
+	for _, name := range names {
+		lines = append(lines, headline{label: name, metric: name, scale: 1})
+	}
+	return lines
+}
+
 // ownResults shows the metrics that applications recorded, and the start of each of their tables.
 func (p *Page) ownResults(run *results.Run) {
 	const mostRows = 10
-	var lines []headline
-	for _, name := range output.Metrics(run) {
-		lines = append(lines, headline{label: name, metric: name, scale: 1})
-	}
-	tables := output.Tables(run)
+	lines, tables := ownHeadlines(output.Metrics(run)), output.Tables(run)
 	if len(lines)+len(tables) > 0 {
 		p.Heading("Applications")
 	}

@@ -90,13 +90,19 @@ func comparedHeadlines(names []string, runs []*Stored) *results.Table {
 		labels = append(labels, deliveredAt(distance))
 	}
 	labels = append(labels, rangeLabel)
-	for _, h := range runHeadlines {
+	var own []string
+	for _, r := range runs {
+		own = append(own, output.Metrics(r.Run)...)
+	}
+	slices.Sort(own)
+	lines := slices.Concat(runHeadlines, ownHeadlines(slices.Compact(own)))
+	for _, h := range lines {
 		labels = append(labels, h.label)
 	}
 	for _, label := range labels {
 		row, shown := []any{label}, false
 		for _, r := range runs {
-			numbers, text := append(Delivery(r.Run), headlineNumbers(r.Summary.Metrics, runHeadlines)...), absent
+			numbers, text := append(Delivery(r.Run), headlineNumbers(r.Summary.Metrics, lines)...), absent
 			if i := slices.IndexFunc(numbers, func(n Number) bool { return n.Label == label }); i >= 0 {
 				text, shown = list(" ", numbers[i].Value, numbers[i].Unit), true
 			}
@@ -106,27 +112,7 @@ func comparedHeadlines(names []string, runs []*Stored) *results.Table {
 			t.Add(row...)
 		}
 	}
-	addOwnMetrics(t, runs)
 	return t
-}
-
-// addOwnMetrics adds a row for each metric that an application recorded.
-func addOwnMetrics(t *results.Table, runs []*Stored) {
-	var names []string
-	for _, r := range runs {
-		names = append(names, output.Metrics(r.Run)...)
-	}
-	for _, name := range slices.Compact(slices.Sorted(slices.Values(names))) {
-		row := []any{name}
-		for _, r := range runs {
-			text := absent
-			if value, ok := r.Summary.Metrics[name]; ok {
-				text = Rounded(value, 1)
-			}
-			row = append(row, text)
-		}
-		t.Add(row...)
-	}
 }
 
 // differingSettings also lists the programs, and the input files whose content has changed.

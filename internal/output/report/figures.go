@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"image/color"
 	"slices"
 	"strings"
@@ -86,7 +87,7 @@ func byDistance(t *results.Table, p Plot, namesAndColumns ...string) *Plot {
 		if c == nil {
 			return nil
 		}
-		p.X = Axis{Label: distanceLabel, Max: slices.Max(c[1])}
+		p.X = Axis{Label: cmp.Or(p.X.Label, distanceLabel), Max: slices.Max(c[1])}
 		p.Series = append(p.Series, Series{Name: pair[0], X: middles(c[0], c[1]), Y: percent(c[2])})
 	}
 	return &p

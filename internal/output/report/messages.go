@@ -7,14 +7,10 @@ import (
 )
 
 func denmReach(t *results.Table) *Plot {
-	p := byDistance(t, Plot{
-		Title: "Reach of DENMs", Y: percentAxis("nodes reached"),
+	return byDistance(t, Plot{
+		Title: "Reach of DENMs", X: Axis{Label: sourceDistanceLabel}, Y: percentAxis("nodes reached"),
 		Caption: "Of the nodes that were in an event's area when it began, those that ever got one of its DENMs.",
 	}, "reached", "reach")
-	if p != nil {
-		p.X.Label = sourceDistanceLabel
-	}
-	return p
 }
 
 // millisecondsByDistance adds a series for each pair of a name and a column, or returns nil.
@@ -40,14 +36,10 @@ func denmDelay(t *results.Table) *Plot {
 const objectDistanceLabel = "distance to the object (m)"
 
 func objectsKnown(t *results.Table) *Plot {
-	p := byDistance(t, Plot{
-		Title: "Objects that a vehicle knows of", Y: percentAxis("objects known"),
+	return byDistance(t, Plot{
+		Title: "Objects that a vehicle knows of", X: Axis{Label: objectDistanceLabel}, Y: percentAxis("objects known"),
 		Caption: "Of all vehicles and pedestrians, with or without a radio.",
 	}, "own sensor", "known_by_sensor", "with beacons", "known_with_beacons", "with CPMs too", "known")
-	if p != nil {
-		p.X.Label = objectDistanceLabel
-	}
-	return p
 }
 
 func objectAge(t *results.Table) *Plot {
