@@ -5,6 +5,8 @@ package sim
 import (
 	"math"
 	"time"
+
+	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 )
 
 // Time is an instant or a span of simulated time, in integer nanoseconds.
@@ -32,23 +34,24 @@ func (c *Clock) NewTimer(fire func()) *Timer { return &Timer{clock: c, fire: fir
 // RunUntil fires every timer that is due before end, then sets the clock to end.
 func (c *Clock) RunUntil(end Time) {
 	for {
-		next := end
+		until := end
 		if len(c.heap) > 0 {
-			next = min(end, c.heap[0].at)
+			until = min(end, c.heap[0].at)
 		}
-		if w := &c.wheel; w.next <= bucketOf(next) {
-			if w.count > 0 {
-				w.turn(&c.heap)
-				continue
-			}
-			w.next = bucketOf(next) + 1
+		e := c.wheel.peek(c.now, until)
+		if len(c.heap) > 0 && (e == nil || c.heap[0].before(e)) {
+			e = &c.heap[0]
 		}
-		if next == end {
+		if e == nil || e.at >= end {
 			break
 		}
-		t := c.heap[0].timer
+		t := e.timer
+		if t.place == inHeap {
+			c.heap.remove(0)
+		} else {
+			c.wheel.pop()
+		}
 		c.now, t.place = t.at, stopped
-		c.heap.remove(0)
 		t.fire()
 	}
 	c.now = max(c.now, end)
@@ -56,11 +59,19 @@ func (c *Clock) RunUntil(end Time) {
 
 // Timer is one event that can be set, moved and stopped without allocating.
 type Timer struct {
-	clock *Clock
-	fire  func()
-	at    Time
-	index int // in its heap or bucket
-	place place
+	clock    *Clock
+	fire     func()
+	at       Time
+	sequence uint64
+	index    int // in its heap or bucket
+	place    place
+	touches  prefetch.List
+}
+
+// Touches is a hint for speed, for a timer that is set far ahead. It names the objects, by their
+// pointers, that the timer's function uses. The clock loads them into the processor's cache in time.
+func (t *Timer) Touches(objects ...any) {
+	t.touches = prefetch.Of(append([]any{t.fire}, objects...)...)
 }
 
 type place uint8
@@ -77,7 +88,7 @@ func (t *Timer) Set(at Time) {
 	t.Stop()
 	c := t.clock
 	c.sequence++
-	t.at = max(at, c.now)
+	t.at, t.sequence = max(at, c.now), c.sequence
 	if e := (entry{t.at, c.sequence, t}); c.wheel.holds(t.at) {
 		t.place = inWheel
 		c.wheel.add(e)

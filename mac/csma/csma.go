@@ -1,8 +1,6 @@
 package csma
 
 import (
-	"math/rand/v2"
-
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/internal/access"
@@ -16,8 +14,10 @@ type node struct {
 	mac.Station
 	settings
 	overhead   int
-	random     *rand.Rand
+	backoffs   sim.Key // of the draws
+	drawn      uint64
 	contenders []contender
+	only       [1]contender      // holds them without QoS
 	owner      *contender        // whose frame is on the air or awaits its acknowledgement
 	countdown  network.Countdown // unless nil, the radio does what CarrierChanged would, for the only contender
 	unicast
@@ -40,10 +40,12 @@ type contender struct {
 }
 
 func (s settings) New(station mac.Station) mac.MAC {
-	n := &node{Station: station, settings: s, overhead: s.Overhead(), random: station.Key.With("backoff").Stream()}
+	n := &node{Station: station, settings: s, overhead: s.Overhead(), backoffs: station.Key.With("backoff")}
 	n.nav = never
 	rules := s.rules()
-	n.contenders = make([]contender, len(rules))
+	if n.contenders = n.only[:]; s.QoS {
+		n.contenders = make([]contender, len(rules))
+	}
 	for i := range n.contenders {
 		c := &n.contenders[i]
 		*c = contender{rules: rules[i], cw: rules[i].cwMin, lastEnd: never}
@@ -109,7 +111,10 @@ func (n *node) backoffLeft(c *contender, busy bool, since sim.Time) int {
 	return max(0, n.draw(c)-int(max(0, idle-c.aifs)/n.Slot))
 }
 
-func (n *node) draw(c *contender) int { return n.random.IntN(c.cw + 1) }
+func (n *node) draw(c *contender) int {
+	n.drawn++
+	return int(uint64(n.backoffs.At(n.drawn-1)) % uint64(c.cw+1))
+}
 
 // countFrom returns when c's first slot begins on a carrier that is idle since then.
 // After a frame that it could not decode, a node leaves room for an acknowledgement (EIFS).

@@ -3,7 +3,6 @@ package metrics
 import (
 	"math"
 	"math/bits"
-	"unsafe"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/limits"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
@@ -127,12 +126,11 @@ func (c *collector) message(r *record, b *batch, view reindexed) {
 		a.block(heard[i].block).fates = &heard[i].Fates
 	}
 	if c.following = nil; measured && r.Stream >= 0 && r.senderIndex >= 0 {
-		if s := c.pairs.stream(r); r.Time >= s.last.created { // else a newer beacon has been dealt with first
+		if s := c.pairs.stream(r); r.Time >= s.last().created { // else a newer beacon has been dealt with first
 			c.following, c.moving = s, c.moving || r.Travel > 0
-			if s.last.created < 0 {
+			if s.last().created < 0 {
 				s.first = reception{created: r.Time, travel: r.Travel}
 			}
-			simd.PrefetchBytes(unsafe.Pointer(unsafe.SliceData(s.blocks)), uintptr(len(s.blocks))*unsafe.Sizeof(pairBlock{}))
 			for i := range s.blocks {
 				a.block(s.blocks[i].index).pairs = &s.blocks[i]
 			}

@@ -2,10 +2,10 @@ package metrics
 
 import (
 	"math"
-	"math/bits"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
+	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -31,7 +31,8 @@ type pairs struct {
 	runs    lossRuns
 	bins    [roles][]pairBin // by the sender's role
 	updates [updateSteps]int64
-	moved   bool // some pair's distance has changed
+	places  []uint16 // for stream.forget
+	moved   bool     // some pair's distance has changed
 }
 
 type pairBin struct {
@@ -57,9 +58,24 @@ func (p *pairs) stream(r *record) *stream {
 	}
 	of := &p.streams[r.senderIndex]
 	for len(*of) <= int(r.Stream) {
-		*of = append(*of, stream{last: reception{created: -1}})
+		*of = append(*of, stream{history: append(make([]reception, 0, 8), reception{created: -1})})
 	}
 	return &(*of)[r.Stream]
+}
+
+// prefetchStreams starts to load a sender's streams, which prefetchPairs reads.
+func (p *pairs) prefetchStreams(sender int) {
+	if uint(sender) < uint(len(p.streams)) {
+		prefetch.Slice(p.streams[sender])
+	}
+}
+
+func (p *pairs) prefetchPairs(sender, packet int) {
+	if uint(sender) < uint(len(p.streams)) && uint(packet) < uint(len(p.streams[sender])) {
+		s := &p.streams[sender][packet]
+		prefetch.Slice(s.history[max(0, len(s.history)-24):])
+		prefetch.Slice(s.blocks)
+	}
 }
 
 // beacon is the message that add is working on.
@@ -68,18 +84,20 @@ type beacon struct {
 	step   float64 // how far its sender has driven since the one before
 	bins   []pairBin
 	steady []int32
+	missed bool // by some pair that received the one before
 }
 
 // add takes a stream's next beacon and its audience. counts and steady hold the expected and the
 // actual receptions by bin. Pairs that also received the beacon before all have the same gap and age,
 // so add takes the other receptions out of steady, and then adds up the rest bin by bin.
 func (p *pairs) add(s *stream, r *record, a *audience, counts, steady []int32) {
-	now := beacon{reception: reception{r.Time, r.end, r.Travel, s.last.number + 1}, bins: p.bins[r.role()], steady: steady}
+	before := s.last()
+	now := beacon{reception: reception{r.Time, r.end, r.Travel, before.number + 1}, bins: p.bins[r.role()], steady: steady}
 	if r.Fixed {
 		now.travel = p.speed * r.Time.Seconds()
 	}
-	if s.last.created >= 0 {
-		now.step = now.travel - s.last.travel
+	if before.created >= 0 {
+		now.step = now.travel - before.travel
 	}
 	for _, block := range a.reached {
 		if a.blocks[block].pairs == nil {
@@ -88,7 +106,7 @@ func (p *pairs) add(s *stream, r *record, a *audience, counts, steady []int32) {
 	}
 	for i := 0; i < len(s.blocks); i++ {
 		pb := &s.blocks[i]
-		if p.follow(pb, &a.blocks[pb.index], &s.last, &now); pb.followed == 0 {
+		if p.follow(pb, &a.blocks[pb.index], s.history, &now); pb.followed == 0 {
 			s.drop(i)
 			i--
 		}
@@ -100,17 +118,17 @@ func (p *pairs) add(s *stream, r *record, a *audience, counts, steady []int32) {
 		bin.travel += float64(now.step * float64(n))
 		if n := steady[i]; n > 0 {
 			bin.cover(0, now.step, float64(n))
-			bin.refresh(&s.last, &now.reception, float64(n))
+			bin.refresh(before, &now.reception, float64(n))
 			alike += int64(n)
 		}
 	}
-	p.gap.add(now.end-s.last.end, alike)
-	s.last = now.reception
+	p.gap.add(now.end-before.end, alike)
+	s.remember(now.reception, now.missed, &p.places)
 }
 
-// follow updates the pairs of one block. before is the stream's last beacon.
-func (p *pairs) follow(pb *pairBlock, b *audienceBlock, before *reception, now *beacon) {
-	lapsed, gone := pb.followed&^pb.fresh, pb.followed&^b.expected
+// follow updates the pairs of one block.
+func (p *pairs) follow(pb *pairBlock, b *audienceBlock, history []reception, now *beacon) {
+	gone := pb.followed &^ b.expected
 	for lane := range simd.Each(gone) {
 		p.retire(pb.updates[lane])
 	}
@@ -123,34 +141,25 @@ func (p *pairs) follow(pb *pairBlock, b *audienceBlock, before *reception, now *
 		now.bins[b.bin[lane]].cover(0, now.step, 1)
 		now.steady[b.bin[lane]]--
 	}
+	missing := followed &^ again
+	for lane := range simd.Each(missing & pb.fresh) {
+		pb.last[lane], now.missed = uint16(len(history)-1), true
+	}
 
 	// Pairs that stay fresh or stay stale need nothing more.
-	lapse := func(lane int) *reception { return &pb.lapses[bits.OnesCount64(lapsed&(1<<(lane&63)-1))] }
-	for lane := range simd.Each(followed &^ (pb.fresh & again) &^ pb.stale) {
-		last := before
-		if simd.Has(lapsed, lane) {
-			last = lapse(lane)
+	if travel := history[len(history)-1].travel; now.step != 0 {
+		for lane := range simd.Each(followed &^ (pb.fresh & again) &^ pb.stale) {
+			last := history[pb.last[lane]].travel
+			now.bins[b.bin[lane]].cover(travel-last, now.step, 1)
+			pb.stale |= simd.Bit(now.travel-last >= windows[len(windows)-1]) << lane
 		}
-		now.bins[b.bin[lane]].cover(before.travel-last.travel, now.step, 1)
-		pb.stale |= simd.Bit(now.travel-last.travel >= windows[len(windows)-1]) << lane
 	}
-	for lane := range simd.Each(again & lapsed) {
-		last := lapse(lane)
+	for lane := range simd.Each(again &^ pb.fresh) {
+		last := &history[pb.last[lane]]
 		p.gap.add(now.end-last.end, 1)
 		p.runs.add(now.number - last.number - 1)
 		now.bins[b.bin[lane]].refresh(last, &now.reception, 1)
 		now.steady[b.bin[lane]]--
-	}
-	missing := followed &^ again
-	for set := lapsed &^ missing; set != 0; set &= set - 1 {
-		i := bits.OnesCount64(lapsed & (set&-set - 1))
-		pb.lapses, lapsed = append(pb.lapses[:i], pb.lapses[i+1:]...), lapsed&^(set&-set)
-	}
-	for set := missing &^ lapsed; set != 0; set &= set - 1 {
-		i := bits.OnesCount64(missing & (set&-set - 1))
-		pb.lapses = append(pb.lapses, reception{})
-		copy(pb.lapses[i+1:], pb.lapses[i:])
-		pb.lapses[i] = *before
 	}
 	pb.followed, pb.fresh, pb.stale = followed|first, b.received, pb.stale&missing
 }
@@ -194,15 +203,17 @@ func (p *pairs) retire(update uint32) {
 // reindex follows senders and receivers to a new layout, and retires those that have left.
 func (p *pairs) reindex(old, layout *spatial.Layout) {
 	var streams [][]stream
-	var scratch reindexing
+	scratch := reindexing{from: old, to: layout}
 	for index, of := range p.streams {
+		p.prefetchStreams(index + 2)
+		p.prefetchPairs(index+1, 0)
 		to := old.Follow(index, layout)
 		if to < 0 {
 			p.retireAll(of)
 			continue
 		}
 		for k := range of {
-			scratch.move(&of[k], old, layout, p.retire)
+			scratch.move(&of[k], p.retire)
 		}
 		streams = append(streams, make([][]stream, max(0, to+1-len(streams)))...)
 		streams[to] = of
@@ -222,7 +233,9 @@ func (p *pairs) retireAll(streams []stream) {
 
 // finish retires every pair.
 func (p *pairs) finish() {
-	for _, of := range p.streams {
+	for index, of := range p.streams {
+		p.prefetchStreams(index + 2)
+		p.prefetchPairs(index+1, 0)
 		p.retireAll(of)
 	}
 	p.streams = nil

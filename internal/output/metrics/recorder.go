@@ -5,6 +5,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
+	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 	"github.com/v2xbridge/v2xbridge/results"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -143,6 +144,9 @@ func (r *Recorder) Frame(present *spatial.View, report *network.Report, born *Bi
 	if born != nil {
 		b.records[len(b.records)-1].Birth = *born
 	}
+	// The other core has read this memory last.
+	prefetch.Slice(b.records[len(b.records):min(len(b.records)+1, cap(b.records))])
+	prefetch.Slice(b.heard[len(b.heard):min(len(b.heard)+len(report.Heard)+2, cap(b.heard))])
 }
 
 // Dropped records a message that was never sent.
@@ -213,6 +217,7 @@ func (r *Recorder) flush() {
 func (r *Recorder) consume(b *batch) {
 	for i := range b.records {
 		rec := &b.records[i]
+		r.prefetch(b, b.records[i+1:])
 		if old := r.views.follow(rec.present); old != nil {
 			for _, c := range r.collectors {
 				c.pairs.reindex(old, rec.present.Layout)
@@ -231,6 +236,23 @@ func (r *Recorder) consume(b *batch) {
 		b.then()
 	}
 	*b = batch{records: b.records[:0], heard: b.heard[:0], later: b.later[:0], observations: b.observations[:0]}
+}
+
+// prefetch takes each of the next records one pointer further towards the cache.
+func (r *Recorder) prefetch(b *batch, next []record) {
+	if len(next) < 4 {
+		return
+	}
+	prefetch.Value(&next[3])
+	prefetch.Value(&next[1].sender.Group)
+	prefetch.Slice(b.heardOf(next[1].heard))
+	for _, c := range r.collectors {
+		if sender := int(next[2].senderIndex); uint(sender) < uint(len(c.pairs.streams)) {
+			prefetch.Value(&c.pairs.streams[sender])
+		}
+		c.pairs.prefetchStreams(int(next[1].senderIndex))
+		c.pairs.prefetchPairs(int(next[0].senderIndex), int(next[0].Stream))
+	}
 }
 
 // Close waits for the metrics to catch up, and adds them to run.

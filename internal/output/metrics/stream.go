@@ -12,22 +12,24 @@ import (
 
 // stream is one sender's beacons, or one of the packets of each, and the pairs that are followed for it.
 type stream struct {
-	blocks      []pairBlock // in any order
-	first, last reception
+	blocks []pairBlock // in any order
+	// history is the beacons that some pair may have received last, oldest first. It ends with the stream's last beacon.
+	history []reception
+	first   reception
 }
 
 // pairBlock is the pairs of a stream whose receivers are in one block.
 type pairBlock struct {
+	index    int
+	followed uint64
+	fresh    uint64   // they received the stream's last beacon
+	stale    uint64   // they have received none within the longest window
+	_        [32]byte // makes each block start on a cache line
+
 	// For each pair: its distance at the last reception, as the upper 24 bits of a float32.
 	// The lower 8 are its worst update distance in updateSteps, rounded up, plus 1; 0 before the second reception.
 	updates simd.Words
-
-	index    int
-	followed uint64
-	fresh    uint64      // they received the stream's last message
-	stale    uint64      // they have received none within the longest window
-	lapses   []reception // for each lane of followed that is not fresh, in order: the last message that it received
-	_        [8]byte     // makes each block start on a cache line
+	last    [simd.Lanes]uint16 // for each pair that is not fresh: its last reception, as a place in the history
 }
 
 const (
@@ -75,44 +77,74 @@ func (s *stream) block(index int) *pairBlock {
 		}
 	}
 	if len(s.blocks) == cap(s.blocks) { // append would double them
-		s.blocks = append(make([]pairBlock, 0, len(s.blocks)+1+len(s.blocks)/4), s.blocks...)
+		s.blocks = append(make([]pairBlock, 0, len(s.blocks)+2+len(s.blocks)/4), s.blocks...)
 	}
 	s.blocks = s.blocks[:len(s.blocks)+1]
 	b := &s.blocks[len(s.blocks)-1]
-	b.index, b.followed, b.fresh, b.stale, b.lapses = index, 0, 0, 0, b.lapses[:0]
+	b.index, b.followed, b.fresh, b.stale = index, 0, 0, 0
 	return b
 }
 
-// drop removes a block that has no pairs left, and keeps its memory for the next.
+// drop removes a block that has no pairs left.
 func (s *stream) drop(i int) {
 	last := len(s.blocks) - 1
-	s.blocks[i], s.blocks[last] = s.blocks[last], s.blocks[i]
-	s.blocks = s.blocks[:last]
+	s.blocks[i], s.blocks = s.blocks[last], s.blocks[:last]
+}
+
+// last returns the stream's last beacon, whose time is −1 if there has been none.
+func (s *stream) last() *reception { return &s.history[len(s.history)-1] }
+
+// remember adds a beacon to the history. kept says whether some pair missed it, and received the one before.
+func (s *stream) remember(r reception, kept bool, scratch *[]uint16) {
+	if !kept {
+		*s.last() = r
+		return
+	}
+	if len(s.history) == cap(s.history) || len(s.history) == math.MaxUint16 {
+		s.forget(scratch)
+	}
+	s.history = append(s.history, r)
+}
+
+// forget drops the beacons that are no pair's last reception, and leaves room for as many again as it keeps.
+func (s *stream) forget(scratch *[]uint16) {
+	places := append((*scratch)[:0], make([]uint16, len(s.history))...)
+	*scratch = places
+	for i := range s.blocks {
+		for b, set := &s.blocks[i], s.blocks[i].followed&^s.blocks[i].fresh; set != 0; set &= set - 1 {
+			places[b.last[simd.First(set)]] = 1
+		}
+	}
+	kept := 0
+	for i, used := range places {
+		// Only if 65,000 receivers each heard another beacon last do the newest have to share a place.
+		places[i], s.history[kept] = uint16(kept), s.history[i]
+		kept = min(kept+int(used), math.MaxUint16-2)
+	}
+	for i := range s.blocks {
+		for b, set := &s.blocks[i], s.blocks[i].followed&^s.blocks[i].fresh; set != 0; set &= set - 1 {
+			b.last[simd.First(set)] = places[b.last[simd.First(set)]]
+		}
+	}
+	if s.history = s.history[:kept]; cap(s.history) < 2*kept+4 {
+		s.history = append(make([]reception, 0, 2*kept+16), s.history...)
+	}
 }
 
 // reindexing is the memory with which streams are carried to a new layout.
 type reindexing struct {
-	blocks []movedBlock
-	places []int // by block of the new layout: 1 + its place in blocks, or 0
+	from, to *spatial.Layout
+	blocks   []pairBlock
+	places   []int // by block of the new layout: 1 + its place in blocks, or 0
 }
 
-type movedBlock struct {
-	pairBlock
-	byLane [simd.Lanes]reception
-}
-
-// move puts a stream's pairs into the blocks of a new layout, and gives up those whose receivers have left.
-func (r *reindexing) move(s *stream, from, to *spatial.Layout, retire func(update uint32)) {
+// move puts a stream's pairs into the blocks of the new layout, and gives up those whose receivers have left.
+func (r *reindexing) move(s *stream, retire func(update uint32)) {
 	r.blocks = r.blocks[:0]
 	for i := range s.blocks {
 		old := &s.blocks[i]
-		lapses := old.lapses
 		for lane := range simd.Each(old.followed) {
-			var lapse reception
-			if !simd.Has(old.fresh, lane) {
-				lapse, lapses = lapses[0], lapses[1:]
-			}
-			index := from.Follow(old.index*simd.Lanes+lane, to)
+			index := r.from.Follow(old.index*simd.Lanes+lane, r.to)
 			if index < 0 {
 				retire(old.updates[lane])
 				continue
@@ -120,24 +152,18 @@ func (r *reindexing) move(s *stream, from, to *spatial.Layout, retire func(updat
 			block, toLane := simd.Split(index)
 			b := r.block(block)
 			b.followed |= 1 << toLane
-			b.updates[toLane], b.byLane[toLane] = old.updates[lane], lapse
+			b.updates[toLane], b.last[toLane] = old.updates[lane], old.last[lane]
 			simd.CopyBit(&b.fresh, toLane, old.fresh, lane)
 			simd.CopyBit(&b.stale, toLane, old.stale, lane)
 		}
 	}
-	s.blocks = s.blocks[:0]
+	s.blocks = append(s.blocks[:0], r.blocks...)
 	for i := range r.blocks {
-		moved := &r.blocks[i]
-		b := s.block(moved.index)
-		b.updates, b.followed, b.fresh, b.stale = moved.updates, moved.followed, moved.fresh, moved.stale
-		for lane := range simd.Each(b.followed &^ b.fresh) {
-			b.lapses = append(b.lapses, moved.byLane[lane])
-		}
-		r.places[moved.index] = 0
+		r.places[r.blocks[i].index] = 0
 	}
 }
 
-func (r *reindexing) block(index int) *movedBlock {
+func (r *reindexing) block(index int) *pairBlock {
 	if index >= len(r.places) {
 		r.places = append(r.places, make([]int, index+1-len(r.places))...)
 	}

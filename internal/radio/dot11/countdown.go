@@ -121,6 +121,7 @@ func (p *PHY) expire(b *block) {
 	c.waiting, c.counting, c.due = c.waiting&^ended, c.counting&^ended, never
 	c.wakeBy(next)
 	for lane := range simd.Each(ended) {
+		b.radios[lane].prefetchSender()
 		b.radios[lane].expire()
 	}
 }

@@ -3,9 +3,9 @@ package dot11
 import (
 	"slices"
 	"sort"
-	"unsafe"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -121,7 +121,7 @@ func (r *Radio) Frames(t sim.Time) []phy.Detection {
 
 func (h *rxHistory) appendFrames(found []phy.Detection, t sim.Time, lane int) []phy.Detection {
 	entries := h.frames.since(t)
-	simd.PrefetchBytes(unsafe.Pointer(unsafe.SliceData(entries)), uintptr(min(len(entries), 32))*unsafe.Sizeof(entries[0]))
+	prefetch.Slice(entries[:min(len(entries), 32)])
 	// Whether the radio heard a frame cannot be predicted, so each is written, and kept or not without a branch.
 	n := len(found)
 	found = slices.Grow(found, len(entries))[:n+len(entries)]

@@ -7,6 +7,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spectrum"
+	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -38,6 +39,9 @@ type Radio struct {
 	key      sim.Key
 	frames   uint64 // sent so far
 
+	above   prefetch.List // what the start and the end of its frames touch
+	message *mac.Message  // the last that its MAC was given; only to prefetch
+
 	transmitter link.Transmitter
 	former      []formerHistory
 	burst       *burst // nil until it repeats a frame
@@ -55,6 +59,14 @@ func (p *PHY) NewRadio(n *spatial.Node, upper mac.Upper) *Radio {
 		r.transmitter.FarBelow = p.weakest
 	}
 	return r
+}
+
+// prefetchSender starts to load what the radio's MAC and station need to start or end a frame.
+func (r *Radio) prefetchSender() {
+	prefetch.Value(r)
+	prefetch.Value(r.message)
+	r.transmitter.Prefetch()
+	r.above.Load()
 }
 
 // bypassMAC hands up the message of a frame from another kind of MAC, whose header the radio's own cannot read.
@@ -202,7 +214,7 @@ func (p *PHY) toggleCarriers(b *block, changed uint64) {
 	simd.Toggle(&b.since, &b.busyTime, changed, uint32(p.clock.Now()))
 	p.changes = append(p.changes, carrierChange{b, changed})
 	if told := changed & b.wants[wantCarrier]; told != 0 {
-		simd.Prefetch(&b.macs, told)
+		prefetch.Each(&b.macs, told)
 	}
 }
 

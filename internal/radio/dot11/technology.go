@@ -7,6 +7,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/radio/link"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spectrum"
+	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -63,6 +64,7 @@ func (a *access) Join(s network.Station) network.Port {
 		Clock: a.clock, Radio: r, Key: s.Key, Upper: s.Upper, Receives: s.Receives,
 	})
 	r.Listen(m)
+	r.above = prefetch.Of(m, s.Upper, s.Node, r.expire)
 	if g.Traffic.Roadside {
 		a.units++
 	}
@@ -75,9 +77,12 @@ type port struct {
 }
 
 func (p *port) Send(m *mac.Message) {
+	p.radio.message = m
 	p.radio.phy.links.Expect(&p.radio.transmitter, m.Power)
 	p.mac.Send(m)
 }
+
+func (p *port) Objects() []any { return []any{p, p.radio, p.mac} }
 
 func (p *port) BusyTime() sim.Time { return p.radio.BusyTime() }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spectrum"
+	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -105,6 +106,9 @@ func (t *transmission) detect() {
 // is up to date: first of receptions, then of carrier changes, and last of Sent.
 func (t *transmission) finish() {
 	p := t.phy
+	if t.curve != nil {
+		t.senders[0].prefetchSender()
+	}
 	for _, r := range t.senders {
 		if r.frame = nil; r.block != nil {
 			r.block.sending &^= 1 << r.lane
@@ -144,8 +148,8 @@ func (t *transmission) deliver() {
 		b := rx.block
 		p.decoder.decide(rx, p.links.Keys(b.index))
 		if told := rx.fates.Any() & (b.wants[wantReceptions] | b.wants[wantMisses]); told != 0 {
-			simd.Prefetch(&b.macs, told)
-			simd.Prefetch((*[simd.Lanes]unsafe.Pointer)(unsafe.Pointer(&b.radios)), told)
+			prefetch.Each(&b.macs, told)
+			prefetch.Each((*[simd.Lanes]unsafe.Pointer)(unsafe.Pointer(&b.radios)), told)
 		}
 	}
 	heard := p.report.Heard[:0]

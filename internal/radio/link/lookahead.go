@@ -5,9 +5,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
-	"unsafe"
 
-	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 	"github.com/v2xbridge/v2xbridge/phy/propagation"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -110,6 +109,13 @@ func (c *Calculator) Expect(t *Transmitter, power sim.DBm) {
 	}
 }
 
+// Prefetch starts to load the job that Expect has left with the transmitter.
+func (t *Transmitter) Prefetch() {
+	if t.expected != nil {
+		prefetch.Value(t.expected)
+	}
+}
+
 // holds reports whether a job's budget would serve a frame that starts now.
 func (c *Calculator) holds(j *job, power sim.DBm) bool {
 	if j == nil || j.step != c.steps || j.power != power {
@@ -133,7 +139,7 @@ func (c *Calculator) collect(b *Budget, t *Transmitter, power sim.DBm) bool {
 			}
 		}
 		*b, j.Budget = j.Budget, *b
-		simd.PrefetchBytes(unsafe.Pointer(&b.Power[0]), uintptr(len(b.Power))*unsafe.Sizeof(b.Power[0]))
+		prefetch.Slice(b.Power)
 	}
 	a.discard(t)
 	return holds

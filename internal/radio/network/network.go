@@ -82,6 +82,11 @@ type Paced interface {
 	Pacer() mac.Pacer
 }
 
+// Spread is a Port that names the objects that its Send touches, for sim.Timer.Touches.
+type Spread interface {
+	Objects() []any
+}
+
 // Report says what became of one frame.
 type Report struct {
 	Sender      *spatial.Node

@@ -2,9 +2,9 @@ package sidelink
 
 import (
 	"math"
-	"unsafe"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 )
 
 // An LTE station ranks candidates by the S-RSSI of the last second. The pool measures that a block at
@@ -56,7 +56,7 @@ func (p *pool) endBatch() {
 		}
 		for lane := range simd.Each(b.live) {
 			if log := &b.stations[lane].energy; log.rssi != nil {
-				prefetch(log.rssi[max(p.begun, 0)/energyBatch*energyBatch%energySlots*p.subchannels:][:energyBatch*p.subchannels])
+				prefetch.Slice(log.rssi[max(p.begun, 0)/energyBatch*energyBatch%energySlots*p.subchannels:][:energyBatch*p.subchannels])
 			}
 		}
 		for lane := range simd.Each(b.live) {
@@ -72,6 +72,3 @@ func (l *energyLog) addTo(sums []float32, slot int) {
 		sums[i] += math.Float32frombits(uint32(upper) << 16)
 	}
 }
-
-// prefetch starts to load a part of a log, which has usually left the cache since it was last used.
-func prefetch(rssi []uint16) { simd.PrefetchBytes(unsafe.Pointer(&rssi[0]), 2*uintptr(len(rssi))) }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -241,7 +242,7 @@ func (s *selection) strongest(c candidate) (level float32) {
 // measureEnergy gives each candidate the mean S-RSSI of its subchannels, over
 // the monitored slots of the sensing window that lie a multiple of step before it.
 func (s *selection) measureEnergy(step int) {
-	prefetch(s.energy.rssi)
+	prefetch.Slice(s.energy.rssi)
 	s.storeEnergy()
 	s.deaf = zeroed(s.deaf, s.rules.history+1)
 	for _, u := range s.used {

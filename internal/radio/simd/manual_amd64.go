@@ -1,7 +1,5 @@
 package simd
 
-import "unsafe"
-
 // Add adds power to sum, and sets level to the rounded sum plus base.
 //
 //go:noescape
@@ -26,16 +24,6 @@ func Halve(b *Halves, f *Floats)
 //
 //go:noescape
 func AddHalves(sum *Floats, rows *[Lanes]Halves, set uint64)
-
-// Prefetch starts to load what the pointers of a set, which is not empty, point to.
-//
-//go:noescape
-func Prefetch(pointers *[Lanes]unsafe.Pointer, set uint64)
-
-// PrefetchBytes starts to load so many bytes from an address.
-//
-//go:noescape
-func PrefetchBytes(from unsafe.Pointer, bytes uintptr)
 
 // The assembly calls these on a processor without vectors.
 var _, _, _, _, _ = add, subtract, round, halve, addHalves

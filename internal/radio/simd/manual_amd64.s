@@ -127,28 +127,3 @@ next:
 	PAIRS(STORE)
 	VZEROUPPER
 	RET
-
-TEXT ·Prefetch(SB), NOSPLIT, $0-16
-	MOVQ pointers+0(FP), SI
-	MOVQ set+8(FP), CX
-
-next:
-	BSFQ       CX, AX
-	MOVQ       (SI)(AX*8), AX
-	PREFETCHT0 (AX)
-	PREFETCHT0 63(AX)
-	LEAQ       -1(CX), AX
-	ANDQ       AX, CX
-	JNE        next
-	RET
-
-TEXT ·PrefetchBytes(SB), NOSPLIT, $0-16
-	MOVQ from+0(FP), SI
-	MOVQ bytes+8(FP), CX
-
-next:
-	PREFETCHT0 (SI)
-	ADDQ       $64, SI
-	SUBQ       $64, CX
-	JGT        next
-	RET

@@ -2,8 +2,6 @@
 
 package simd
 
-import "unsafe"
-
 // Add is documented in manual_amd64.go.
 func Add(sum *Sums, level, power *Floats, base float32) { add(sum, level, power, base) }
 
@@ -18,9 +16,3 @@ func Halve(b *Halves, f *Floats) { halve(b, f) }
 
 // AddHalves is documented in manual_amd64.go.
 func AddHalves(sum *Floats, rows *[Lanes]Halves, set uint64) { addHalves(sum, rows, set) }
-
-// Prefetch does nothing on this processor.
-func Prefetch(*[Lanes]unsafe.Pointer, uint64) {}
-
-// PrefetchBytes does nothing on this processor.
-func PrefetchBytes(unsafe.Pointer, uintptr) {}

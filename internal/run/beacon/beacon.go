@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/control"
 	"github.com/v2xbridge/v2xbridge/phy"
@@ -31,7 +32,9 @@ func (v *service) newPayload() *control.Beacon {
 		v.payloads = make([]control.Beacon, 128)
 	}
 	b := &v.payloads[0]
-	v.payloads = v.payloads[1:]
+	if v.payloads = v.payloads[1:]; len(v.payloads) > 1 {
+		prefetch.Value(&v.payloads[1])
+	}
 	return b
 }
 
@@ -96,6 +99,7 @@ func (s *Sender) connect() {
 func (s *Sender) start() {
 	if s.pacer = s.station.Pacer(); s.period != nil && s.pacer == nil {
 		s.timer = s.service.Clock.NewTimer(func() { s.timer.After(s.Poll()) })
+		s.timer.Touches(append(s.station.Objects(), s, s.period, s.power)...)
 		s.timer.After(sim.Time(s.station.Key().With("beacon").Uniform() * float64(s.period.Period())))
 	}
 }

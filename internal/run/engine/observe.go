@@ -8,6 +8,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
+	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 	"github.com/v2xbridge/v2xbridge/mac/control"
 	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/results"
@@ -97,10 +98,14 @@ func (r *run) startObservers() error {
 
 // sample measures every node's busy ratio, and tells controllers, metrics and observers.
 func (r *run) sample() {
+	const prefetchAhead = 8
 	now := r.clock.Now()
 	load := metrics.Load{View: r.world.View(), From: r.sampled, To: now, Nodes: make([]metrics.NodeLoad, 0, len(r.stations))}
 	r.sampled = now
-	for _, s := range r.stations {
+	for i, s := range r.stations {
+		if i+prefetchAhead < len(r.stations) {
+			prefetch.Value(r.stations[i+prefetchAhead])
+		}
 		if s.port == nil || s.sampled == now {
 			continue
 		}

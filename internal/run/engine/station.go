@@ -161,6 +161,15 @@ func (s *Station) Pacer() mac.Pacer {
 	return nil
 }
 
+// Objects returns what Send touches, for sim.Timer.Touches. It is known from Hooks.Start on.
+func (s *Station) Objects() []any {
+	objects := []any{s, s.node}
+	if spread, ok := s.port.(network.Spread); ok {
+		objects = append(objects, spread.Objects()...)
+	}
+	return objects
+}
+
 // Admit says why the node's radio or MAC cannot carry a message, or returns nil.
 func (s *Station) Admit(m *mac.Message) error {
 	if m.Bytes < 0 {

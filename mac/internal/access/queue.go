@@ -20,11 +20,12 @@ func DefaultQueue(replaceStale bool) QueueSettings {
 	return QueueSettings{Frames: 500, Lifetime: 500 * time.Millisecond, ReplaceStale: replaceStale}
 }
 
-// Queue holds the messages that wait for the medium, oldest first.
+// Queue holds the messages that wait for the medium, oldest first. It must not be copied once it is used.
 type Queue struct {
 	settings *QueueSettings
 	station  *mac.Station
 	waiting  []*mac.Message
+	room     [2]*mac.Message // for waiting, while it is short
 }
 
 // NewQueue returns an empty queue that gives dropped messages back to the station.
@@ -49,6 +50,9 @@ func (q *Queue) Push(m *mac.Message) {
 	if q.Peek(); len(q.waiting) >= q.settings.Frames {
 		q.station.Done(m)
 		return
+	}
+	if q.waiting == nil {
+		q.waiting = q.room[:0]
 	}
 	q.waiting = append(q.waiting, m)
 }
