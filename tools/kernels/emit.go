@@ -11,13 +11,17 @@ import (
 
 // target is an instruction set. The targets are in the order of simd.Detect's levels from 1.
 type target struct {
-	name   string
-	width  int    // in lanes
-	prefix string // of its vector registers
-	last   int    // the highest register for values; the next two are scratch
+	name       string
+	width      int    // in lanes
+	prefix     string // of its vector registers
+	last       int    // the highest register for values; the next two are scratch
+	interleave int    // the most vectors in one turn of a loop
 }
 
-var targets = []target{{"AVX2", 8, "Y", 13}, {"AVX512", 16, "Z", 29}}
+var targets = []target{{"AVX2", 8, "Y", 13, 2}, {"AVX512", 16, "Z", 29, 4}}
+
+// A kernel takes fewer vectors at a time if it would put values on the stack more often than once in so many operations.
+const operationsPerSpill = 16
 
 // assembly is the text of a package's kernels, and their constants.
 type assembly struct {
@@ -54,8 +58,13 @@ func (a *assembly) add(name, plain string, k *kernel) {
 	}
 	fmt.Fprintf(&a.text, "\tJMP ·%s(SB)\n", plain)
 	for _, t := range targets {
-		e := &emitter{kernel: k, target: t, file: a, offsets: offsets, held: map[*types.Var]string{}, spilled: map[*node]string{}}
-		e.function()
+		var e *emitter
+		for vectors := min(t.interleave, int(k.lanes)/t.width); vectors > 0; vectors /= 2 {
+			e = &emitter{kernel: k.interleaved(vectors), target: t, file: a, offsets: offsets, held: map[*types.Var]string{}, spilled: map[*node]string{}}
+			if e.function(); len(e.spilled)*operationsPerSpill <= len(e.nodes) && int(k.lanes)%(vectors*t.width) == 0 {
+				break
+			}
+		}
 		fmt.Fprintf(&a.text, "\nTEXT ·%s%s(SB), $%d-%d\n%s", plain, t.name, e.frame, size, &e.body)
 	}
 }
@@ -73,7 +82,7 @@ func argumentOffsets(s *types.Signature) (offsets map[*types.Var]int64, size int
 	return offsets, size
 }
 
-// emitter writes one kernel for one target. CX is the first lane of the present vector, and AX is scratch.
+// emitter writes one kernel for one target. CX is the first lane of the present turn, and AX is scratch.
 type emitter struct {
 	*kernel
 	target
@@ -82,16 +91,17 @@ type emitter struct {
 	offsets map[*types.Var]int64
 	held    map[*types.Var]string // the registers of pointers among the parameters, and of results
 
-	vectors, masks *bank // masks is nil where conditions are vectors
-	spilled        map[*node]string
-	frame          int
-	position       int // of the operation being written
+	values, masks *bank // masks is nil where conditions are vectors
+	spilled       map[*node]string
+	frame         int
+	position      int // of the operation being written
 }
 
 func (e *emitter) line(instruction string, operands ...string) {
 	fmt.Fprintln(&e.body, strings.TrimRight("\t"+instruction+" "+strings.Join(operands, ", "), " "))
 }
 
+func (e *emitter) loops() bool          { return int(e.lanes) > e.vectors*e.width }
 func (e *emitter) wide() bool           { return e.width == 16 }
 func (e *emitter) scratch(n int) string { return fmt.Sprint(e.prefix, e.last+1+n) }
 
@@ -103,7 +113,7 @@ func isSet(v *types.Var) bool { return sizes.Sizeof(v.Type()) == 8 }
 
 // function goes through the lanes from the last vector to the first, so that sets can be shifted in.
 func (e *emitter) function() {
-	e.vectors = newBank(e.prefix, 0, e.last, "VMOVUPS")
+	e.values = newBank(e.prefix, 0, e.last, "VMOVUPS")
 	if e.wide() {
 		e.masks = newBank("K", 1, 6, "KMOVW")
 	}
@@ -119,18 +129,22 @@ func (e *emitter) function() {
 			e.held[v], free = free[0], free[1:]
 			e.line("XORL", e.held[v], e.held[v])
 		} else {
-			e.held[v] = e.vectors.reserve()
+			e.held[v] = e.values.reserve()
 			e.line("VXORPS", e.held[v], e.held[v], e.held[v])
 		}
 	}
-	e.line("MOVL", fmt.Sprint("$", int(e.lanes)-e.width), "CX")
-	e.body.WriteString("\nnext:\n")
+	if e.loops() {
+		e.line("MOVL", fmt.Sprint("$", int(e.lanes)-e.vectors*e.width), "CX")
+		e.body.WriteString("\nnext:\n")
+	}
 	for i, n := range e.nodes {
 		e.position = i
 		e.operation(n)
 	}
-	e.line("SUBQ", fmt.Sprint("$", e.width), "CX")
-	e.line("JGE", "next")
+	if e.loops() {
+		e.line("SUBQ", fmt.Sprint("$", e.vectors*e.width), "CX")
+		e.line("JGE", "next")
+	}
 	for v := range e.signature.Results().Variables() {
 		if isSet(v) {
 			e.line("MOVQ", e.held[v], e.argument(v))
@@ -172,6 +186,15 @@ func (e *emitter) memory(a address) string {
 		base = "AX"
 	}
 	return fmt.Sprintf("%d(%s)", a.offsets[a.depth], base)
+}
+
+// element returns the operand for the lanes that a load or a store is about.
+func (e *emitter) element(n *node) string {
+	operand := e.memory(n.at.plus(int64(4 * e.width * n.vector)))
+	if e.loops() {
+		operand += "(CX*4)"
+	}
+	return operand
 }
 
 func (e *emitter) uniform(n *node, register string) { e.line("VBROADCASTSS", e.memory(n.at), register) }
@@ -227,7 +250,7 @@ func (e *emitter) either(avx2, avx512 string) string {
 func (e *emitter) compute(n *node, args []string, result string) {
 	switch n.op {
 	case opLoad:
-		e.line("VMOVUPS", e.memory(n.at)+"(CX*4)", result)
+		e.line("VMOVUPS", e.element(n), result)
 	case opPermute:
 		e.permute(n, args[0], result)
 	case opHas:
@@ -270,7 +293,12 @@ func (e *emitter) not(x, result string) {
 
 func (e *emitter) has(n *node, result string) {
 	e.line("MOVQ", e.memory(n.at), "AX")
-	e.line("SHRQ", "CX", "AX")
+	if e.loops() {
+		e.line("SHRQ", "CX", "AX")
+	}
+	if n.vector > 0 {
+		e.line("SHRQ", fmt.Sprint("$", e.width*n.vector), "AX")
+	}
 	if e.wide() {
 		e.line("KMOVW", "AX", result)
 		return
@@ -283,7 +311,7 @@ func (e *emitter) has(n *node, result string) {
 
 // store writes a value in the lanes where the condition holds, if it has one.
 func (e *emitter) store(n *node, args []string) {
-	switch to := e.memory(n.at) + "(CX*4)"; {
+	switch to := e.element(n); {
 	case len(args) == 1:
 		e.line("VMOVUPS", args[0], to)
 	case e.wide():

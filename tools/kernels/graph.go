@@ -17,12 +17,13 @@ const (
 
 // node is one operation on a vector of lanes. Equal nodes are shared.
 type node struct {
-	op    string // a Go operator, or one of the names below
-	kind  kind
-	args  [3]*node
-	at    address
-	bits  uint32 // of a constant
-	epoch int    // of a load: how many stores come before it
+	op     string // a Go operator, or one of the names below
+	kind   kind
+	args   [3]*node
+	at     address
+	bits   uint32 // of a constant
+	epoch  int    // of a load: how many stores come before it
+	vector int    // which of those of one turn of the loop it is for
 }
 
 const (
@@ -59,6 +60,7 @@ func (a address) plus(offset int64) address {
 type kernel struct {
 	signature *types.Signature
 	lanes     int64
+	vectors   int // in one turn of the loop
 	nodes     []*node
 	shared    map[node]*node
 	stores    int

@@ -31,13 +31,13 @@ func (e *emitter) operands(n *node) (op, suffix string, operands []string) {
 	if other, ok := mirrored[op]; ok && e.inMemory(x) && !e.inMemory(y) {
 		op, x, y = other, y, x
 	}
-	if !e.inMemory(y) || x == y || slices.Contains(e.vectors.holds, y) {
+	if !e.inMemory(y) || x == y || slices.Contains(e.values.holds, y) {
 		return op, "", []string{e.use(y), e.use(x)}
 	}
 	register := e.use(x)
 	switch y.op {
 	case opLoad:
-		return op, "", []string{e.memory(y.at) + "(CX*4)", register}
+		return op, "", []string{e.element(y), register}
 	case opUniform:
 		return op, ".BCST", []string{e.memory(y.at), register}
 	}

@@ -33,7 +33,7 @@ func (e *emitter) bankOf(n *node) *bank {
 	if n.kind == boolean && e.masks != nil {
 		return e.masks
 	}
-	return e.vectors
+	return e.values
 }
 
 // nextUse returns the first operation from a position on that takes n, or the number of operations.
@@ -89,7 +89,7 @@ func (e *emitter) use(n *node) string {
 		e.uniform(n, register)
 	default:
 		if e.spilled[n] == "" { // a load that was put off
-			e.line("VMOVUPS", e.memory(n.at)+"(CX*4)", register)
+			e.line("VMOVUPS", e.element(n), register)
 			break
 		}
 		e.line(b.move, e.spilled[n], register)
