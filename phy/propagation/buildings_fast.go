@@ -1,8 +1,6 @@
 package propagation
 
 import (
-	"math"
-
 	"github.com/v2xbridge/v2xbridge/internal/radio/geometry"
 	"github.com/v2xbridge/v2xbridge/internal/radio/shadow"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
@@ -29,11 +27,18 @@ func (w *walls) prepare(view *spatial.View) *geometry.Walls {
 }
 
 func (s *buildingShadow) Prepare(view *spatial.View) any { return s.prepare(view) }
-func (s *buildingShadow) NewWorker() shadow.Worker       { return &buildingWorker{buildingShadow: s} }
+
+func (s *buildingShadow) NewWorker() shadow.Worker {
+	w := &buildingWorker{buildingShadow: s, loss: geometry.WallLoss{PerWall: float32(s.Wall), PerMetre: float32(s.Metre)}}
+	w.spareAt = func(distance float32) float32 { return w.frame.Spare(distance) }
+	return w
+}
 
 type buildingWorker struct {
 	*buildingShadow
 	frame   *shadow.Frame
+	loss    geometry.WallLoss
+	spareAt func(distance float32) float32
 	layers  int
 	horizon geometry.Horizon
 	polar   geometry.Polar
@@ -48,16 +53,8 @@ func (w *buildingWorker) Aim(f *shadow.Frame, prepared any) bool {
 	if sorted == nil {
 		return false
 	}
-	w.frame, w.horizon.Inside = f, 0
-	w.layers = min(max(w.stopping(castDistance), 1), geometry.MaxLayers)
-	return w.horizon.Cast(sorted, f.X, f.Y, f.Reach, w.layers, w.stopping)
-}
-
-// stopping returns how many buildings stop a signal to a distance by their walls alone.
-// A sender inside a building passes only one of its walls.
-func (w *buildingWorker) stopping(distance float32) int {
-	walls := w.frame.Spare(distance)/max(float32(w.Wall), 1e-3) + float32(w.horizon.Inside)
-	return int(math.Ceil(float64(walls / 2)))
+	w.frame, w.layers = f, min(w.loss.Stopping(f.Spare(castDistance)), geometry.MaxLayers)
+	return w.horizon.Cast(sorted, f.X, f.Y, f.Reach, w.layers, w.loss, w.spareAt)
 }
 
 func (w *buildingWorker) Reached(group int, blocks uint64) uint64 {
@@ -68,7 +65,7 @@ func (w *buildingWorker) Apply(b *shadow.Block) {
 	f, h := w.frame, &w.horizon
 	geometry.ToPolar(&w.polar, b.X, b.Y, f.X, f.Y)
 	toSpare(&w.spare, b.Power, f.Floor)
-	shadowed, beyond := h.Cross(&w.spare, &w.polar, b.Alive, float32(w.Wall), float32(w.Metre))
+	shadowed, beyond := h.Cross(&w.spare, &w.polar, b.Alive)
 	if beyond != 0 {
 		strong := beyond & simd.Exceeding(b.Power, f.Floor/simd.Gain(float32(w.Wall)*float32(w.layers)))
 		from := f.View.Pos(f.Index)

@@ -18,6 +18,7 @@ func (c *cornerShadow) NewWorker() shadow.Worker {
 		breakpoint:   float32(2 * math.Log2(4/wavelength)),
 		atBreakpoint: float32(2 * math.Log2(square(wavelength)/(8*math.Pi))),
 		inTraffic:    float32(math.Log2(p.margin() * square(wavelength/(2*math.Pi)) * trafficRange)),
+		cornerGain:   float32(gainOf(float64(p.CornerLoss))),
 	}}
 	if c.frequencyMHz >= 3000 {
 		w.law.roadHeight = float32(p.RoadHeight)
@@ -41,6 +42,7 @@ type cornerLaw struct {
 	perWavelength    float32
 	perFirst, second float32 // 1/S₁² and S₂²
 	roadHeight       float32 // −1 where it does not apply
+	cornerGain       float32
 	nearSlope        float32 // of the gain over the squared distance, inside the breakpoint
 
 	margin, corner           float32
@@ -71,7 +73,12 @@ func (w *cornerWorker) Apply(b *shadow.Block) {
 	case w.gridFormula:
 		turnStar(b.Power, b.X, b.Y, b.Height, &w.routes, &w.law, hidden, two)
 	case w.frequencyMHz >= 2000:
-		turnSHF(b.Power, b.X, b.Y, b.Height, &w.routes, &w.law, hidden, two)
+		if w.law.nearSlope == 1 && w.law.height > w.law.roadHeight {
+			hidden = turnFarSHF(b.Power, b.X, b.Y, b.Height, &w.routes, &w.law, hidden, two)
+		}
+		if hidden != 0 {
+			turnSHF(b.Power, b.X, b.Y, b.Height, &w.routes, &w.law, hidden, two)
+		}
 	default:
 		turnSHF(b.Power, b.X, b.Y, b.Height, &w.routes, &w.law, two, two)
 		turnUHF(b.Power, b.X, b.Y, b.Height, &w.routes, &w.law, one)
@@ -126,6 +133,33 @@ func cornersSHF(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, 
 			power[i] = c.replace(power[i], x[i], y[i], height[i], gain)
 		}
 	}
+}
+
+// farCornersSHF is turnSHF for the lanes that need no logarithm, and returns the rest: those in a corner region
+// or down in the traffic. Line of sight must go as in cornersStar.
+//
+//simd:kernel turnFarSHF
+func farCornersSHF(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) (rest uint64) {
+	for i := range power {
+		x1, x2, half := r.first[i], r.second[i], float32(0.5*r.firstWidth[i])
+		if x2 > x1 {
+			x1, x2, half = r.second[i], r.first[i], float32(0.5*r.secondWidth[i])
+		}
+		length, gain := x1, simd.Square(simd.Square((x1+half+cornerRegion)/(x1+x2)))*simd.Square((x1+half+cornerRegion)/(x1+x2))*c.cornerGain
+		if whole, spread := c.twoTurns(r.first[i], r.second[i], r.third[i]); simd.Has(two, i) {
+			length, gain = whole, whole/simd.Max(whole, spread)
+		}
+		road := simd.Max(c.roadHeight, 0)
+		rise2, breakpoint2 := simd.Square(height[i]-c.height), simd.Square(4*(c.height-road)*(height[i]-road)*c.perWavelength)
+		direct2, around2 := simd.Norm2(x[i]-c.x, y[i]-c.y)+rise2, simd.Square(length)+rise2
+		ratio := gain * direct2 * simd.Max(direct2, breakpoint2) / (around2 * simd.Max(around2, breakpoint2))
+		plain := height[i] > c.roadHeight && (x2 > half+1+cornerRegion || simd.Has(two, i))
+		if plain && ratio < 1 && simd.Has(set, i) {
+			power[i] *= ratio
+		}
+		rest |= simd.Bit(!plain && simd.Has(set, i)) << i
+	}
+	return rest
 }
 
 const log2Region = 4.954196310386875 // log₂(1 + cornerRegion)

@@ -4,6 +4,7 @@ package propagation
 
 import (
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 )
 
 // vectorLevel chooses the form of the kernels.
@@ -47,6 +48,20 @@ func cornersSHFAVX2(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, s
 func cornersSHFAVX512(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64)
 
 var _ = cornersSHF // the assembly calls it on a processor without vectors
+
+// turnFarSHF is turnSHF for the lanes that need no logarithm, and returns the rest: those in a corner region
+// or down in the traffic. Line of sight must go as in cornersStar.
+//
+//go:noescape
+func turnFarSHF(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) (rest uint64)
+
+//go:noescape
+func farCornersSHFAVX2(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) (rest uint64)
+
+//go:noescape
+func farCornersSHFAVX512(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) (rest uint64)
+
+var _ = farCornersSHF // the assembly calls it on a processor without vectors
 
 // turnUHF applies cornerUHF to a set of lanes.
 //
@@ -113,6 +128,19 @@ func routesOnGridAVX2(r *routes, a *addresses, x, y *simd.Floats, s *gridSender)
 func routesOnGridAVX512(r *routes, a *addresses, x, y *simd.Floats, s *gridSender) (twoTurns uint64)
 
 var _ = routesOnGrid // the assembly calls it on a processor without vectors
+
+// drifted returns the nodes that have moved by more than roadDrift.
+//
+//go:noescape
+func drifted(now, then *spatial.Block) (set uint64)
+
+//go:noescape
+func nodesDriftedAVX2(now, then *spatial.Block) (set uint64)
+
+//go:noescape
+func nodesDriftedAVX512(now, then *spatial.Block) (set uint64)
+
+var _ = nodesDrifted // the assembly calls it on a processor without vectors
 
 // alongRoads is town.inSight for a block, on a map without buildings.
 //

@@ -6,6 +6,7 @@ package propagation
 
 import (
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 )
 
 // vectorLevel chooses the form of the kernels.
@@ -22,6 +23,12 @@ func fromSpare(power, spare *simd.Floats, set uint64, floor float32) {
 // turnSHF applies p1411.cornerSHF to a set of lanes, or turns.gain to those with two turns.
 func turnSHF(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) {
 	cornersSHF(power, x, y, height, r, c, set, two)
+}
+
+// turnFarSHF is turnSHF for the lanes that need no logarithm, and returns the rest: those in a corner region
+// or down in the traffic. Line of sight must go as in cornersStar.
+func turnFarSHF(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) (rest uint64) {
+	return farCornersSHF(power, x, y, height, r, c, set, two)
 }
 
 // turnUHF applies cornerUHF to a set of lanes.
@@ -45,6 +52,9 @@ func sameStreet(a *addresses, s *gridSender) (set uint64) { return onStreetOf(a,
 func gridRoutes(r *routes, a *addresses, x, y *simd.Floats, s *gridSender) (twoTurns uint64) {
 	return routesOnGrid(r, a, x, y, s)
 }
+
+// drifted returns the nodes that have moved by more than roadDrift.
+func drifted(now, then *spatial.Block) (set uint64) { return nodesDrifted(now, then) }
 
 // alongRoads is town.inSight for a block, on a map without buildings.
 func alongRoads(a *axes, x, y *simd.Floats, s *townSender) (set uint64) {

@@ -14,7 +14,8 @@ type town struct {
 	width, widest float64
 	walls         // its outlines are nil if the map has no buildings
 	tiles         map[patch]*tile
-	sightOnly     bool // nobody asks for a route
+	roads         roadsUnder // for the fast form
+	sightOnly     bool       // nobody asks for a route
 }
 
 // patch numbers a square of ground, or a tile of them.

@@ -28,15 +28,48 @@ func (t *town) prepare(view *spatial.View) any {
 			return v
 		}
 	}
-	v.axes = make([]axes, len(view.Blocks))
-	var near tileCache
-	for i := range v.axes {
-		for lane := range simd.Each(view.Blocks[i].Live) {
-			axis := t.roadAt(view.Pos(i*simd.Lanes+lane), &near)
-			v.axes[i].x[lane], v.axes[i].y[lane] = float32(axis.X), float32(axis.Y)
-		}
-	}
+	v.axes = t.roads.follow(t, view)
 	return v
+}
+
+// roadDrift is how far, in metres, a node moves before its road is looked up again. A patch is eight times as wide.
+const roadDrift = 1
+
+// roadsUnder keeps the roads at the nodes from one view to the next.
+type roadsUnder struct {
+	layout *spatial.Layout
+	axes   []axes          // other goroutines may read them
+	at     []spatial.Block // where each was looked up
+}
+
+func (r *roadsUnder) follow(t *town, view *spatial.View) []axes {
+	if view.Layout != r.layout {
+		*r = roadsUnder{layout: view.Layout}
+	}
+	all := make([]axes, len(view.Blocks))
+	copy(all, r.axes)
+	r.axes, r.at = all, append(r.at, make([]spatial.Block, len(all)-len(r.at))...)
+	var near tileCache
+	for i := range all {
+		now, then := &view.Blocks[i], &r.at[i]
+		for lane := range simd.Each(now.Live & (^then.Live | drifted(now, then))) {
+			axis := t.roadAt(view.Pos(i*simd.Lanes+lane), &near)
+			all[i].x[lane], all[i].y[lane] = float32(axis.X), float32(axis.Y)
+			then.X[lane], then.Y[lane] = now.X[lane], now.Y[lane]
+		}
+		then.Live = now.Live
+	}
+	return all
+}
+
+// nodesDrifted returns the nodes that have moved by more than roadDrift.
+//
+//simd:kernel drifted
+func nodesDrifted(now, then *spatial.Block) (set uint64) {
+	for i := range now.X {
+		set |= simd.Bit(simd.Norm2(now.X[i]-then.X[i], now.Y[i]-then.Y[i]) > roadDrift*roadDrift) << i
+	}
+	return set
 }
 
 func (t *town) newWorker() planWorker { return &townWorker{town: t} }

@@ -336,6 +336,15 @@ func (e *emitter) permute(n *node, index, result string) {
 
 // gather reads a table in the lanes where the condition holds, if it has one.
 func (e *emitter) gather(n *node, args []string, result string) {
+	if index := args[len(args)-1]; e.wide() && n.bits == 64 { // two permutes of 32, and a choice between them
+		for half, to := range []string{result, e.scratch(0)} {
+			e.line("VMOVUPS", e.memory(n.at.plus(128*int64(half))), to)
+			e.line("VPERMT2PS", e.memory(n.at.plus(128*int64(half)+64)), index, to)
+		}
+		e.line("VPTESTMD.BCST", e.file.constant(32), index, "K7")
+		e.line("VMOVUPS", e.scratch(0), "K7", result)
+		return
+	}
 	mask := e.either(e.scratch(0), "K7")
 	if len(args) == 2 {
 		e.line(e.either("VMOVUPS", "KMOVW"), args[0], mask)

@@ -21,7 +21,7 @@ type node struct {
 	kind   kind
 	args   [3]*node
 	at     address
-	bits   uint32 // of a constant
+	bits   uint32 // of a constant; of a gather from an array, its length
 	epoch  int    // of a load: how many stores come before it
 	vector int    // which of those of one turn of the loop it is for
 }

@@ -277,7 +277,11 @@ func (l *lowering) expression(e ast.Expr) value {
 		} else if array, short := l.dereference(l.expression(e.X)).of.Underlying().(*types.Array); ok && short && array.Len() == 16 {
 			return value{node: l.add(node{op: opPermute, kind: k, at: l.elements(e.X), args: [3]*node{index.node}})}
 		} else if ok {
-			return value{node: l.add(node{op: opGather, kind: k, at: l.elements(e.X), args: [3]*node{index.node, l.condition}})}
+			n := node{op: opGather, kind: k, at: l.elements(e.X), args: [3]*node{index.node, l.condition}}
+			if short {
+				n.bits = uint32(array.Len())
+			}
+			return value{node: l.add(n)}
 		}
 	case *ast.BinaryExpr:
 		return l.binary(e, e.Op.String(), l.expression(e.X), l.expression(e.Y))

@@ -10,7 +10,7 @@
 //
 //   - arithmetic, comparisons and conversions of float32, int32, uint32 and bool;
 //   - x[i], table[expression], and fields, all reached through the parameters. A table
-//     that is an array of 16 is far faster than any other;
+//     that is an array of 16, or with AVX-512 of 64, is far faster than any other;
 //   - local variables, if and else, and stores to x[i];
 //   - set |= simd.Bit(condition) << i and sum += word, into named results;
 //   - min and max of integers, math.Float32bits and math.Float32frombits;

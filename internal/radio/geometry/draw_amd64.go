@@ -1,6 +1,6 @@
 package geometry
 
 //go:noescape
-func draw(layers []depths, c *coverage, set uint64, directions *[2]depths)
+func draw(layers *[2 * MaxLayers]depths, deep int, c *coverage, set uint64, sines *sineTable)
 
 var _ = drawWalls // the assembly calls it on a processor without vectors

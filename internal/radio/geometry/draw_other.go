@@ -2,6 +2,6 @@
 
 package geometry
 
-func draw(layers []depths, c *coverage, set uint64, directions *[2]depths) {
-	drawWalls(layers, c, set, directions)
+func draw(layers *[2 * MaxLayers]depths, deep int, c *coverage, set uint64, sines *sineTable) {
+	drawWalls(layers, deep, c, set, sines)
 }

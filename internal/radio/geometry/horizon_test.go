@@ -35,7 +35,7 @@ func TestAHorizonIsExactOnItsRaysInEveryForm(t *testing.T) {
 		x, y := 1000*r.Float32()-500, 1000*r.Float32()-500
 		var plain []depths
 		for vectorLevel = 0; vectorLevel <= highest; vectorLevel++ {
-			h.Cast(walls, x, y, 2000, 3, func(float32) int { return 3 })
+			h.Cast(walls, x, y, 2000, 3, WallLoss{9, 0.4}, func(float32) float32 { return 1000 })
 			if all := slices.Concat(h.enter, h.leave); vectorLevel == 0 {
 				plain = all
 			} else if !slices.Equal(all, plain) {
@@ -48,12 +48,12 @@ func TestAHorizonIsExactOnItsRaysInEveryForm(t *testing.T) {
 		for lane := range p.Ray {
 			p.Ray[lane], p.Distance[lane], spare[lane] = r.Uint32N(Rays), 600*r.Float32(), 1000
 		}
-		_, beyond := h.Cross(&spare, &p, math.MaxUint64, 9, 0.4)
+		_, beyond := h.Cross(&spare, &p, math.MaxUint64)
 		h.CastSight(walls, x, y, 2000)
 		inSight := h.InSight(&p, math.MaxUint64)
 		for lane, ray := range p.Ray {
 			from := sim.Point{X: float64(x), Y: float64(y)}
-			to := from.Add(sim.Point{X: float64(directions[0][ray]), Y: float64(directions[1][ray])}.Scale(float64(p.Distance[lane])))
+			to := from.Add(sim.Point{X: float64(sines[ray+Rays/4]), Y: float64(sines[ray])}.Scale(float64(p.Distance[lane])))
 			loss := b.Loss(from, to, 9, 0.4, math.Inf(1))
 			links, hidden = links+1, hidden+int(simd.Bit(loss > 0))
 			if simd.Has(inSight, lane) == b.Block(from, to) || !simd.Has(beyond, lane) && math.Abs(float64(1000-spare[lane])-loss) > 0.05 {
@@ -83,8 +83,9 @@ func TestASpanHoldsEveryPointOfItsBox(t *testing.T) {
 		BoxSpans(&s, &boxes, 0, 0, 0.1, 1e3)
 		ToPolar(&p, &x, &y, 0, 0)
 		for lane, ray := range p.Ray {
-			var only rayMask
-			only[ray/64] = 1 << (ray % 64)
+			var only opening
+			only.rays[ray/32] = 1 << (ray % 32)
+			only.measureGaps()
 			if !only.meets(s.First[lane], s.Count[lane]) || only.meets((ray+1)%Rays, Rays-1) || p.Distance[lane] < s.Near[lane] || p.Distance[lane] > s.Far[lane] || s.Near[lane] > 0 && s.Count[lane] > Rays/2+1 {
 				t.Fatalf("(%v, %v) on ray %d, and %d rays from %d", x[lane], y[lane], ray, s.Count[lane], s.First[lane])
 			}

@@ -9,16 +9,17 @@ import (
 // vectorLevel chooses the form of the kernels.
 var vectorLevel = simd.Detect()
 
-// wallCoverage sets c for a leaf. It returns the walls at which some ray enters a building, and those at which one leaves.
+// wallCoverage sets c for a batch. It returns the walls at which some open ray enters a building, and those at which one leaves.
+// The layers for the latter begin at leaveLayer.
 //
 //go:noescape
-func wallCoverage(c *coverage, l *leaf, x, y float32) (entering, leaving uint64)
+func wallCoverage(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint32) (entering, leaving uint64)
 
 //go:noescape
-func coverageOfAVX2(c *coverage, l *leaf, x, y float32) (entering, leaving uint64)
+func coverageOfAVX2(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint32) (entering, leaving uint64)
 
 //go:noescape
-func coverageOfAVX512(c *coverage, l *leaf, x, y float32) (entering, leaving uint64)
+func coverageOfAVX512(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint32) (entering, leaving uint64)
 
 var _ = coverageOf // the assembly calls it on a processor without vectors
 
@@ -47,6 +48,33 @@ func subtractLayerAVX2(spare *simd.Floats, p *Polar, enter, leave *depths, set u
 func subtractLayerAVX512(spare *simd.Floats, p *Polar, enter, leave *depths, set uint64, perWall, perMetre float32) (passed, alive uint64)
 
 var _ = subtractLayer // the assembly calls it on a processor without vectors
+
+// openSpans returns the boxes that lie on an open ray, and those that begin within a distance.
+//
+//go:noescape
+func openSpans(s *Spans, o *opening, distance float32) (open, near uint64)
+
+//go:noescape
+func spansOpenAVX2(s *Spans, o *opening, distance float32) (open, near uint64)
+
+//go:noescape
+func spansOpenAVX512(s *Spans, o *opening, distance float32) (open, near uint64)
+
+var _ = spansOpen // the assembly calls it on a processor without vectors
+
+// stoppedRays returns those of 64 rays that have left so many buildings before they are 1/near long, and those that
+// have left one fewer, if they ran for so many metres inside the first. The layers hold inverse distances.
+//
+//go:noescape
+func stoppedRays(enterFirst, leaveFirst, leaveFewer, leaveAll *simd.Floats, near, metres float32) (set uint64)
+
+//go:noescape
+func raysStoppedAVX2(enterFirst, leaveFirst, leaveFewer, leaveAll *simd.Floats, near, metres float32) (set uint64)
+
+//go:noescape
+func raysStoppedAVX512(enterFirst, leaveFirst, leaveFewer, leaveAll *simd.Floats, near, metres float32) (set uint64)
+
+var _ = raysStopped // the assembly calls it on a processor without vectors
 
 // ToPolar sets p to where some points lie from (fromX, fromY).
 //

@@ -11,9 +11,10 @@ import (
 // vectorLevel chooses the form of the kernels.
 var vectorLevel = simd.Detect()
 
-// wallCoverage sets c for a leaf. It returns the walls at which some ray enters a building, and those at which one leaves.
-func wallCoverage(c *coverage, l *leaf, x, y float32) (entering, leaving uint64) {
-	return coverageOf(c, l, x, y)
+// wallCoverage sets c for a batch. It returns the walls at which some open ray enters a building, and those at which one leaves.
+// The layers for the latter begin at leaveLayer.
+func wallCoverage(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint32) (entering, leaving uint64) {
+	return coverageOf(c, w, o, x, y, leaveLayer)
 }
 
 // behind returns those of a set of points that lie behind a layer.
@@ -22,6 +23,17 @@ func behind(p *Polar, layer *depths, set uint64) (hidden uint64) { return points
 // crossLayer is Cross for one layer. Entering a building costs every metre from there to the point, and leaving gives those back.
 func crossLayer(spare *simd.Floats, p *Polar, enter, leave *depths, set uint64, perWall, perMetre float32) (passed, alive uint64) {
 	return subtractLayer(spare, p, enter, leave, set, perWall, perMetre)
+}
+
+// openSpans returns the boxes that lie on an open ray, and those that begin within a distance.
+func openSpans(s *Spans, o *opening, distance float32) (open, near uint64) {
+	return spansOpen(s, o, distance)
+}
+
+// stoppedRays returns those of 64 rays that have left so many buildings before they are 1/near long, and those that
+// have left one fewer, if they ran for so many metres inside the first. The layers hold inverse distances.
+func stoppedRays(enterFirst, leaveFirst, leaveFewer, leaveAll *simd.Floats, near, metres float32) (set uint64) {
+	return raysStopped(enterFirst, leaveFirst, leaveFewer, leaveAll, near, metres)
 }
 
 // ToPolar sets p to where some points lie from (fromX, fromY).

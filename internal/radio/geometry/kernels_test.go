@@ -13,6 +13,8 @@ func TestEveryFormOfTheKernelsGivesTheSameBits(t *testing.T) {
 		"wallCoverage": wallCoverage,
 		"behind":       behind,
 		"crossLayer":   crossLayer,
+		"openSpans":    openSpans,
+		"stoppedRays":  stoppedRays,
 		"ToPolar":      ToPolar,
 		"BoxSpans":     BoxSpans,
 		"SpansAcross":  SpansAcross,

@@ -16,15 +16,19 @@ const Rays = 2048
 // depths holds a number for each ray. The padding keeps successive ones from sharing cache sets.
 type depths [Rays + 16]float32
 
-// directions are the unit vectors of the rays, as x and y.
-var directions = func() *[2]depths {
-	d := new([2]depths)
-	for ray := range Rays {
-		u := (float64(ray) + 0.5) * 4 / Rays
+func (d *depths) from(ray int) *simd.Floats { return (*simd.Floats)(d[ray:]) }
+
+// sineTable holds the y of each ray's unit vector. Its x is a quarter turn further on.
+type sineTable [Rays + Rays/4]float32
+
+var sines = func() *sineTable {
+	t := new(sineTable)
+	for ray := range t {
+		u := (float64(ray%Rays) + 0.5) * 4 / Rays
 		p := sim.Point{X: math.Abs(u-2) - 1, Y: math.Abs(math.Mod(u+3, 4)-2) - 1}
-		d[0][ray], d[1][ray] = float32(p.X/p.Length()), float32(p.Y/p.Length())
+		t[ray] = float32(p.Y / p.Length())
 	}
-	return d
+	return t
 }()
 
 // bearing returns the direction of a vector anticlockwise from the x axis, from 0 to Rays. Ray n points at n + ½.
@@ -100,21 +104,4 @@ func spansAcross(s *Spans, first, count uint32, distance float32) (set uint64) {
 		set |= simd.Bit(s.Near[i] < distance && ((s.First[i]-first)&(Rays-1) < count || (first-s.First[i])&(Rays-1) < s.Count[i])) << i
 	}
 	return set
-}
-
-// rayMask is a set of rays.
-type rayMask [Rays / 64]uint64
-
-// meets reports whether the set holds any of count rays from first.
-func (m *rayMask) meets(first, count uint32) bool {
-	word, end := first/64, first%64+count
-	bits := m[word%uint32(len(m))] &^ (1<<(first%64) - 1)
-	for ; end > 64; end -= 64 {
-		if bits != 0 {
-			return true
-		}
-		word++
-		bits = m[word%uint32(len(m))]
-	}
-	return bits<<(64-end) != 0
 }
