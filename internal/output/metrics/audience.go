@@ -64,7 +64,9 @@ func (c *collector) gather(r *record, view reindexed, measured bool) (expected, 
 	understanding := c.radios.understanding(view.View, r.sender.Group)
 	var distances simd.Floats
 	for group := range view.Bounds {
-		for lane := range simd.Each(simd.BoxDistances(&distances, &view.Bounds[group].Boxes, around.X, around.Y, around.Range+spatial.Slack)) {
+		inRange := simd.BoxDistances(&distances, &view.Bounds[group].Boxes, around.X, around.Y, around.Range+spatial.Slack)
+		view.Prefetch(group, inRange)
+		for lane := range simd.Each(inRange) {
 			i := group*simd.Lanes + lane
 			b, at := &a.other, &view.Blocks[i]
 			if i < a.shared && i < len(a.blocks) && a.blocks[i].listed {

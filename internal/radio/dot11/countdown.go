@@ -10,18 +10,17 @@ import (
 
 // countdowns are the backoffs that a block's radios count for their MACs. One timer serves them all.
 type countdowns struct {
-	waiting  uint64 // radios with a count under way
-	counting uint64 // those of them whose carrier is idle
+	counting uint64 // the block's waiting radios whose carrier is idle
 	timer    *sim.Timer
-	due      sim.Time             // of the timer; never if it is stopped
-	ends     [simd.Lanes]sim.Time // of those that are counting
+	due      sim.Time // of the timer; never if it is stopped
 	lanes    [simd.Lanes]countdown
 }
 
 type countdown struct {
-	notBefore  sim.Time // the later of the NAV's end and that of an EIFS, less DIFS
-	slots      int32    // left when the count last stopped
-	slot, difs int32    // nanoseconds
+	end        sim.Time // while it is counting
+	nav        sim.Time
+	slots      int32 // left when the count last stopped
+	slot, difs int32 // nanoseconds
 	afterError int32
 }
 
@@ -33,7 +32,7 @@ func (r *Radio) NewCountdown(d network.DCF) network.Countdown {
 		return nil
 	}
 	r.expire = d.Expire
-	r.phy.countdownsOf(r.block).lanes[r.lane] = countdown{notBefore: -carrierMemory, slot: int32(d.Slot), difs: int32(d.DIFS), afterError: int32(d.AfterError)}
+	r.phy.countdownsOf(r.block).lanes[r.lane] = countdown{nav: -carrierMemory, slot: int32(d.Slot), difs: int32(d.DIFS), afterError: int32(d.AfterError)}
 	return (*radioCountdown)(r)
 }
 
@@ -49,31 +48,20 @@ type radioCountdown Radio
 
 func (r *radioCountdown) Start(slots int, from sim.Time) {
 	c := r.block.countdowns
-	c.waiting |= 1 << r.lane
+	r.block.waiting |= 1 << r.lane
 	if c.lanes[r.lane].slots = int32(slots); !simd.Has(r.block.busy, r.lane) {
 		c.wakeBy(c.resume(r.lane, from))
 	}
 }
 
-func (r *radioCountdown) SetNAV(until sim.Time) {
-	l := &r.block.countdowns.lanes[r.lane]
-	l.notBefore = max(until, r.block.lastErrors[r.lane]+sim.Time(l.afterError))
-}
-
-// noteErrors makes a set of radios, which failed to decode a frame that ends now, wait an EIFS.
-func (c *countdowns) noteErrors(set uint64, now sim.Time) {
-	for lane := range simd.Each(set) {
-		l := &c.lanes[lane]
-		l.notBefore = max(l.notBefore, now+sim.Time(l.afterError))
-	}
-}
+func (r *radioCountdown) SetNAV(until sim.Time) { r.block.countdowns.lanes[r.lane].nav = until }
 
 // resume counts on, with the first slot beginning at from, and returns when the count will end.
 func (c *countdowns) resume(lane int, from sim.Time) sim.Time {
 	l := &c.lanes[lane]
 	c.counting |= 1 << lane
-	c.ends[lane] = from + sim.Time(l.slots)*sim.Time(l.slot)
-	return c.ends[lane]
+	l.end = from + sim.Time(l.slots)*sim.Time(l.slot)
+	return l.end
 }
 
 func (c *countdowns) wakeBy(t sim.Time) {
@@ -83,14 +71,15 @@ func (c *countdowns) wakeBy(t sim.Time) {
 	}
 }
 
-// follow stops or resumes the counts of radios whose carriers have changed.
-func (c *countdowns) follow(changed, busy uint64, now sim.Time) {
-	stopping := changed & busy & c.counting
+// followCarriers stops or resumes the counts of waiting radios whose carriers have changed.
+func (b *block) followCarriers(changed uint64, now sim.Time) {
+	c := b.countdowns
+	stopping := changed & b.busy & c.counting
 	for set := stopping; set != 0; set &= set - 1 {
 		// A slot that has not passed whole is counted again.
 		lane := simd.First(set)
 		l := &c.lanes[lane]
-		left := min(c.ends[lane]-now, sim.Time(l.slots)*sim.Time(l.slot))
+		left := min(l.end-now, sim.Time(l.slots)*sim.Time(l.slot))
 		l.slots = int32((uint64(left) + uint64(l.slot) - 1) / uint64(l.slot))
 	}
 	if c.counting &^= stopping; c.counting == 0 && stopping != 0 {
@@ -98,10 +87,10 @@ func (c *countdowns) follow(changed, busy uint64, now sim.Time) {
 		c.due = never
 	}
 	first := never
-	for set := changed & c.waiting &^ busy; set != 0; set &= set - 1 {
+	for set := changed &^ b.busy; set != 0; set &= set - 1 {
 		lane := simd.First(set)
 		l := &c.lanes[lane]
-		first = min(first, c.resume(lane, max(now, l.notBefore)+sim.Time(l.difs)))
+		first = min(first, c.resume(lane, max(now, l.nav, b.lastErrors[lane]+sim.Time(l.afterError))+sim.Time(l.difs)))
 	}
 	c.wakeBy(first)
 }
@@ -112,13 +101,13 @@ func (p *PHY) expire(b *block) {
 	var ended uint64
 	next := never
 	for lane := range simd.Each(c.counting) {
-		if end := c.ends[lane]; end <= now {
+		if end := c.lanes[lane].end; end <= now {
 			ended |= 1 << lane
 		} else {
 			next = min(next, end)
 		}
 	}
-	c.waiting, c.counting, c.due = c.waiting&^ended, c.counting&^ended, never
+	b.waiting, c.counting, c.due = b.waiting&^ended, c.counting&^ended, never
 	c.wakeBy(next)
 	for lane := range simd.Each(ended) {
 		b.radios[lane].prefetchSender()
@@ -128,10 +117,9 @@ func (p *PHY) expire(b *block) {
 
 // copyLane carries a radio's count from its former block.
 func (c *countdowns) copyLane(lane int, from *countdowns, fromLane int) {
-	c.lanes[lane], c.ends[lane] = from.lanes[fromLane], from.ends[fromLane]
-	simd.CopyBit(&c.waiting, lane, from.waiting, fromLane)
+	c.lanes[lane] = from.lanes[fromLane]
 	if simd.Has(from.counting, fromLane) {
 		c.counting |= 1 << lane
-		c.wakeBy(c.ends[lane])
+		c.wakeBy(c.lanes[lane].end)
 	}
 }

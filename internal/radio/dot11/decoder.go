@@ -14,6 +14,7 @@ const certainLoss = 20
 
 // decoder holds the rules by which receivers lock on frames and decode them.
 type decoder struct {
+	endured  simd.Floats // for decide
 	model    phy.Reception
 	curves   []*curve
 	noise    float32
@@ -72,7 +73,7 @@ func (p *PHY) account(b *block) {
 	if b.locked&b.wants[wantReceptions] != 0 {
 		simd.Raise(&b.peakLevel, &b.air.Level)
 	}
-	if risky := b.locked & b.risky &^ b.lost; risky != 0 {
+	if risky := b.erring(); risky != 0 {
 		for _, rx := range b.receptions {
 			if set := risky & rx.locked; set != 0 {
 				p.decoder.addErrors(rx, set, chunkOf(from-rx.of.start, to-rx.of.start))
@@ -116,17 +117,14 @@ func (d *decoder) decide(rx *reception, keys *simd.Words) {
 	if least := t.curve.sensitivity; least > 0 {
 		faded = rx.locked &^ simd.Exceeding(rx.power, math.Nextafter32(least, 0))
 	}
-	for lane := range simd.Each(rx.locked & rx.atRisk &^ faded) {
-		u := t.key.At(uint64(keys[lane])).Uniform()
-		if !fails(u, rx.block.hazard[lane]) {
-			continue
+	if drawing := rx.locked & rx.atRisk &^ faded; drawing != 0 {
+		failed, weak := drawErrors(&d.endured, &rx.block.hazard, rx.power, keys, uint32(t.key>>32), t.curve.errorFree*d.noise)
+		whole := chunkOf(0, t.end-t.start)
+		for lane := range simd.Each(drawing & failed & weak) {
+			// The same draw would have lost it without interference.
+			faded |= simd.Bit(d.endured[lane] < t.curve.hazard(rx.power[lane]/d.noise, whole)) << lane
 		}
-		snr := rx.power[lane] / d.noise
-		if snr < t.curve.errorFree && fails(u, t.curve.hazard(snr, chunkOf(0, t.end-t.start))) {
-			faded |= 1 << lane // the same draw would have lost it without interference
-		} else {
-			collided |= 1 << lane
-		}
+		collided = drawing & failed &^ faded
 	}
 	if t.ngv {
 		faded, collided = faded|rx.locked&^rx.block.bd, collided&rx.block.bd
@@ -137,9 +135,6 @@ func (d *decoder) decide(rx *reception, keys *simd.Words) {
 	}
 	for lane := range simd.Each(faded | collided) {
 		rx.block.lastErrors[lane] = t.end
-	}
-	if c := rx.block.countdowns; c != nil {
-		c.noteErrors(faded|collided, t.end)
 	}
 	rx.fates[network.Received] = rx.locked &^ (faded | collided)
 	rx.fates[network.Faded] |= faded

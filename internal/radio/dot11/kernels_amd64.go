@@ -62,6 +62,20 @@ func lockLanesAVX512(r *receivers, power, level *simd.Floats, set uint64, errorF
 
 var _ = lockLanes // the assembly calls it on a processor without vectors
 
+// drawErrors draws the hazard that each radio's frame endures, an exponential variate below certainLoss. It returns
+// the radios where the hazard was higher, and those whose power is below that at which noise alone causes no errors.
+//
+//go:noescape
+func drawErrors(endured, hazard, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64)
+
+//go:noescape
+func errorsDrawnAVX2(endured, hazard, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64)
+
+//go:noescape
+func errorsDrawnAVX512(endured, hazard, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64)
+
+var _ = errorsDrawn // the assembly calls it on a processor without vectors
+
 // overlapping returns the radios at which the signals other than one are enough to sense or detect.
 //
 //go:noescape

@@ -32,6 +32,12 @@ func startReceiving(r *receivers, power, level *simd.Floats, set uint64, errorFr
 	return lockLanes(r, power, level, set, errorFree, noise)
 }
 
+// drawErrors draws the hazard that each radio's frame endures, an exponential variate below certainLoss. It returns
+// the radios where the hazard was higher, and those whose power is below that at which noise alone causes no errors.
+func drawErrors(endured, hazard, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64) {
+	return errorsDrawn(endured, hazard, power, keys, key, errorFree)
+}
+
 // overlapping returns the radios at which the signals other than one are enough to sense or detect.
 func overlapping(power, level *simd.Floats, t *thresholds) (set uint64) {
 	return othersAbove(power, level, t)

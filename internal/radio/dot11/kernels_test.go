@@ -14,6 +14,7 @@ func TestEveryFormOfTheKernelsGivesTheSameBits(t *testing.T) {
 		"compareLevels":    compareLevels,
 		"comparePreambles": comparePreambles,
 		"startReceiving":   startReceiving,
+		"drawErrors":       drawErrors,
 		"overlapping":      overlapping,
 		"rank":             rank,
 		"strongestOthers":  strongestOthers,

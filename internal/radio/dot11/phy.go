@@ -66,30 +66,40 @@ type thresholds struct{ sense, detect simd.Floats }
 
 // block is the state of 64 radios. Each uint64 is a set of them.
 type block struct {
-	air *spectrum.Block
-	*receivers
-	*thresholds
-	live, sending, locked, busy uint64
-	sensing                     uint64   // the energy on the air is enough to sense
-	risky                       uint64   // where a radio is locked, that energy can cause errors
-	lost                        uint64   // where a radio is locked, no chance of decoding is left
-	accounted                   sim.Time // errors are added up to this time
-	wants                       [eventKinds]uint64
-	keepsBursts, keepsFrames    uint64
-	receptions                  []*reception   // of the frames on the air that some radio locked on
-	countdowns                  *countdowns    // nil if no MAC uses them
-	ranking                     *ranking       // nil until a cause of loss needs it
-	ranked                      int            // how many of the first arrivals the ranking holds
-	foreign                     *foreignEnergy // nil if no other technology uses the band
-	bd                          uint64         // they have 802.11bd
-	index                       int
-	tones                       *toneCache // nil until a radio sends a tone
+	blockState
+	bd    uint64     // they have 802.11bd
+	tones *toneCache // nil until a radio sends a tone
 	rxHistory
 	radios     [simd.Lanes]*Radio
 	listeners  [simd.Lanes]phy.Listener
 	macs       [simd.Lanes]unsafe.Pointer // the listeners again, to prefetch
 	lastErrors [simd.Lanes]sim.Time
 }
+
+// blockState is the part of a block that every signal in reach touches.
+type blockState struct {
+	air *spectrum.Block
+	*receivers
+	*thresholds
+	live, sending, locked, busy uint64
+	framing                     uint64   // they are sending a frame, not a tone
+	sensing                     uint64   // the energy on the air is enough to sense
+	risky                       uint64   // where a radio is locked, that energy can cause errors
+	lost                        uint64   // where a radio is locked, no chance of decoding is left
+	accounted                   sim.Time // errors are added up to this time
+	wants                       [eventKinds]uint64
+	waiting                     uint64 // they have a countdown under way
+	keepsBursts, keepsFrames    uint64
+	receptions                  []*reception   // of the frames on the air that some radio locked on
+	countdowns                  *countdowns    // nil if no MAC uses them
+	ranking                     *ranking       // nil until a cause of loss needs it
+	ranked                      int            // how many of the first arrivals the ranking holds
+	foreign                     *foreignEnergy // nil if no other technology uses the band
+	index                       int
+}
+
+// erring returns the radios whose frames may be getting errors now, and are not yet lost.
+func (b *block) erring() uint64 { return b.locked & b.risky &^ b.lost }
 
 // New returns a PHY without radios.
 func New(s network.Setup, links *link.Calculator, band *spectrum.Band) *PHY {
@@ -142,7 +152,7 @@ func (p *PHY) Move() {
 		if t == nil {
 			t = new(thresholds)
 		}
-		p.blocks = append(p.blocks, &block{air: p.band.Blocks[i], receivers: new(receivers), thresholds: t, index: i, accounted: p.clock.Now()})
+		p.blocks = append(p.blocks, &block{blockState: blockState{air: p.band.Blocks[i], receivers: new(receivers), thresholds: t, index: i, accounted: p.clock.Now()}})
 		p.blocks[i].foreign = p.newForeignEnergy(p.band.Blocks[i])
 	}
 	if changed {
@@ -162,6 +172,8 @@ func (p *PHY) reindex(old []*block) {
 			to.errorLevel[i], to.hazard[i], to.worstLevel[i], to.peakLevel[i] = b.errorLevel[lane], b.hazard[lane], b.worstLevel[lane], b.peakLevel[lane]
 			simd.CopyBit(&to.lost, i, b.lost, lane)
 			simd.CopyBit(&to.sending, i, b.sending, lane)
+			simd.CopyBit(&to.framing, i, b.framing, lane)
+			simd.CopyBit(&to.waiting, i, b.waiting, lane)
 			simd.CopyBit(&to.locked, i, b.locked, lane)
 			simd.CopyBit(&to.busy, i, b.busy, lane)
 			simd.CopyBit(&to.keepsBursts, i, b.keepsBursts, lane)
@@ -197,9 +209,12 @@ func (p *PHY) place(r *Radio) (*block, int) {
 
 // EnergyChanging implements spectrum.Receiver.
 func (p *PHY) EnergyChanging(s *spectrum.Signal) {
+	if len(p.blocks) > spatial.CachedBlocks {
+		p.prefetchBlocks(s)
+	}
 	now := p.clock.Now()
 	for _, block := range s.Blocks {
-		if b := p.blocks[block]; b.locked&(b.risky&^b.lost|b.wants[wantReceptions]) != 0 {
+		if b := p.blocks[block]; b.erring()|b.locked&b.wants[wantReceptions] != 0 {
 			p.account(b)
 		} else {
 			b.accounted = now
@@ -231,8 +246,8 @@ func (p *PHY) measure(s *spectrum.Signal) {
 			}
 			continue
 		}
-		for lane := range simd.Each(b.sending) {
-			if r := b.radios[lane]; r.frame != nil && r.senses(s, &s.Power[row]) {
+		for lane := range simd.Each(b.framing) {
+			if r := b.radios[lane]; (s.Power[row][lane] >= p.weakest || p.energyDetect > 0) && r.senses(s, &s.Power[row]) {
 				r.frame.sensed = append(r.frame.sensed, uint32(s.ID))
 			}
 		}
@@ -240,7 +255,12 @@ func (p *PHY) measure(s *spectrum.Signal) {
 }
 
 func (b *block) measure() {
-	if b.sensing, b.risky = compareLevels(&b.air.Level, &b.sense, &b.errorLevel); b.foreign != nil {
+	if b.locked == 0 {
+		b.sensing = simd.AtLeast(&b.air.Level, &b.sense)
+	} else {
+		b.sensing, b.risky = compareLevels(&b.air.Level, &b.sense, &b.errorLevel)
+	}
+	if b.foreign != nil {
 		b.sensing = compareForeign(&b.air.Level, &b.sense, b.foreign)
 	}
 }

@@ -61,14 +61,6 @@ func (p *PHY) NewRadio(n *spatial.Node, upper mac.Upper) *Radio {
 	return r
 }
 
-// prefetchSender starts to load what the radio's MAC and station need to start or end a frame.
-func (r *Radio) prefetchSender() {
-	prefetch.Value(r)
-	prefetch.Value(r.message)
-	r.transmitter.Prefetch()
-	r.above.Load()
-}
-
 // bypassMAC hands up the message of a frame from another kind of MAC, whose header the radio's own cannot read.
 func (r *Radio) bypassMAC(f *phy.Frame, s phy.Signal) {
 	if m, ok := f.Payload.(*mac.Message); ok {
@@ -88,11 +80,11 @@ func (r *Radio) Listen(l phy.Listener) {
 func (r *Radio) Leave() {
 	r.Want(0)
 	b := r.block
-	for _, set := range []*uint64{&b.live, &b.keepsBursts, &b.keepsFrames, &b.sending, &b.locked, &b.busy} {
+	for _, set := range []*uint64{&b.live, &b.keepsBursts, &b.keepsFrames, &b.sending, &b.framing, &b.locked, &b.busy, &b.waiting} {
 		*set &^= 1 << r.lane
 	}
 	if c := b.countdowns; c != nil {
-		c.waiting, c.counting = c.waiting&^(1<<r.lane), c.counting&^(1<<r.lane)
+		c.counting &^= 1 << r.lane
 	}
 	for _, rx := range b.receptions {
 		rx.locked &^= 1 << r.lane
@@ -165,6 +157,7 @@ func (r *Radio) send(f phy.Frame, airtime sim.Time, c *curve) *transmission {
 	}
 	t.radiate()
 	r.frame = t
+	r.block.framing |= 1 << r.lane
 	p.undetected++
 	t.timer.After(detectionDelay)
 	p.startSending(r.block, 1<<r.lane)
@@ -221,8 +214,8 @@ func (p *PHY) toggleCarriers(b *block, changed uint64) {
 // tellCarriers reports the changes so far to the MACs that want them.
 func (p *PHY) tellCarriers() {
 	for _, c := range p.changes {
-		if counts := c.block.countdowns; counts != nil && c.set&counts.waiting != 0 {
-			counts.follow(c.set, c.block.busy, p.clock.Now())
+		if set := c.set & c.block.waiting; set != 0 {
+			c.block.followCarriers(set, p.clock.Now())
 		}
 		for lane := range simd.Each(c.set & c.block.wants[wantCarrier]) {
 			c.block.listeners[lane].CarrierChanged(simd.Has(c.block.busy, lane))

@@ -1,6 +1,10 @@
 package dot11
 
-import "github.com/v2xbridge/v2xbridge/internal/radio/simd"
+import (
+	"math"
+
+	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+)
 
 //go:generate go run ../../../tools/kernels
 
@@ -56,6 +60,21 @@ func lockLanes(r *receivers, power, level *simd.Floats, set uint64, errorFree, n
 		}
 	}
 	return risky
+}
+
+// errorsDrawn draws the hazard that each radio's frame endures, an exponential variate below certainLoss. It returns
+// the radios where the hazard was higher, and those whose power is below that at which noise alone causes no errors.
+//
+//simd:kernel drawErrors
+func errorsDrawn(endured, hazard, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64) {
+	for i := range endured {
+		u := simd.MulAdd(float32(int32(simd.Mix(keys[i]^key)>>9)), 1./(1<<23), 1./(1<<24))
+		e := -math.Ln2 * simd.Log2(u)
+		endured[i] = e
+		failed |= simd.Bit(e < hazard[i]) << i
+		weak |= simd.Bit(power[i] < errorFree) << i
+	}
+	return failed, weak
 }
 
 // othersAbove returns the radios at which the signals other than one are enough to sense or detect.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spectrum"
 	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 	"github.com/v2xbridge/v2xbridge/phy"
@@ -109,9 +110,12 @@ func (t *transmission) finish() {
 	if t.curve != nil {
 		t.senders[0].prefetchSender()
 	}
+	if len(p.blocks) > spatial.CachedBlocks {
+		t.prefetchEnd()
+	}
 	for _, r := range t.senders {
 		if r.frame = nil; r.block != nil {
-			r.block.sending &^= 1 << r.lane
+			r.block.sending, r.block.framing = r.block.sending&^(1<<r.lane), r.block.framing&^(1<<r.lane)
 		}
 	}
 	p.band.Remove(t.Signal)

@@ -2,6 +2,7 @@ package link
 
 import (
 	"math"
+	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
@@ -31,6 +32,26 @@ type receivers struct {
 type blockGroup struct {
 	table simd.Words // of its first node
 	mixed uint64     // blocks whose nodes would not all get the same power in one place
+}
+
+// tablesOf returns where the gains towards each node of a block are, and whether its antennas differ.
+// Blocks whose antennas are alike share their answer, which then stays in the cache.
+func (c *Calculator) tablesOf(block int) (tables *simd.Words, mixed bool) {
+	group, lane := simd.Split(block)
+	if g := c.blockGroups[group]; !simd.Has(g.mixed, lane) {
+		return &c.alike[g.table[lane]/simd.GainCells], false
+	}
+	return &c.receivers[block].table, true
+}
+
+// alikeTables returns the tables of a block for each kind of antenna that may fill it.
+func alikeTables(groups []group) (all []simd.Words) {
+	for _, g := range groups {
+		if int(g.table/simd.GainCells) == len(all) {
+			all = append(all, simd.Words(slices.Repeat([]uint32{g.table}, simd.Lanes)))
+		}
+	}
+	return all
 }
 
 func (c *Calculator) placeAntennas(view *spatial.View) {

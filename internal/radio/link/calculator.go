@@ -21,6 +21,7 @@ type Calculator struct {
 	steps int // of the mobility so far
 
 	groups             []group
+	alike              []simd.Words    // for tablesOf
 	floor              float32         // the cut-off, in mW
 	fades              *simd.FadeTable // nil without fading
 	bestFade, meanFade float32
@@ -70,6 +71,7 @@ type source struct {
 // New returns a calculator for the settings. The caller must Close it.
 func New(s network.Setup) (*Calculator, error) {
 	c := &Calculator{clock: s.Clock, world: s.World, exact: s.Exact, floor: s.Floor(), groups: tabulateGroups(s.Settings)}
+	c.alike = alikeTables(c.groups)
 	c.fades, c.bestFade, c.meanFade = tabulateFading(s.Fading)
 	if err := c.placeObstacles(s); err != nil {
 		return nil, err

@@ -13,6 +13,7 @@ type worker struct {
 	forms []shadow.Worker // beside shadows; nil where there is no fast form
 	aimed []shadow.Worker // those that take the present frame
 
+	reached   []int // blocks
 	frame     shadow.Frame
 	block     shadow.Block
 	fan       propagation.Fan
@@ -33,6 +34,7 @@ func (c *Calculator) newWorker() *worker {
 // compute sets b to a budget without fading.
 func (w *worker) compute(b *Budget, s *source) {
 	b.Reset()
+	w.reached = w.reached[:0]
 	if len(w.shadows) > 0 {
 		w.aim(s)
 	}
@@ -50,9 +52,13 @@ func (w *worker) compute(b *Budget, s *source) {
 		if group == ownGroup {
 			blocks |= 1 << ownBlock
 		}
+		s.view.Prefetch(group, blocks)
 		for lane := range simd.Each(blocks) {
-			w.addRow(b, s, group*simd.Lanes+lane)
+			w.reached = append(w.reached, group*simd.Lanes+lane)
 		}
+	}
+	for _, block := range w.reached {
+		w.addRow(b, s, block)
 	}
 }
 
@@ -76,12 +82,13 @@ func (w *worker) aim(s *source) {
 
 // addRow adds the powers in a block, unless obstacles leave no signal there.
 func (w *worker) addRow(b *Budget, s *source, block int) {
-	at, r := &s.view.Blocks[block], w.receivers[block]
+	at := &s.view.Blocks[block]
 	own, lane := simd.Split(s.index)
 	b.Power = grow(b.Power)
 	power := &b.Power[len(b.Blocks)]
-	s.group.law.powers(power, &at.X, &at.Y, &r.table, &s.Source, at.Live&^(simd.Bit(block == own)<<lane))
-	if r.beamed != 0 || s.group.antenna.Directional() {
+	tables, mixed := w.tablesOf(block)
+	s.group.law.powers(power, &at.X, &at.Y, tables, &s.Source, at.Live&^(simd.Bit(block == own)<<lane))
+	if mixed && w.receivers[block].beamed != 0 || s.group.antenna.Directional() {
 		w.applyBeams(power, s, block)
 	}
 	if len(w.shadows) > 0 && !w.applyShadows(power, at, block) && block != own {
