@@ -65,7 +65,11 @@ func (w *buildingWorker) Apply(b *shadow.Block) {
 	f, h := w.frame, &w.horizon
 	geometry.ToPolar(&w.polar, b.X, b.Y, f.X, f.Y)
 	toSpare(&w.spare, b.Power, f.Floor)
-	shadowed, beyond := h.Cross(&w.spare, &w.polar, b.Alive)
+	shadowed, beyond, stopped := h.Cross(&w.spare, &w.polar, b.Alive)
+	if stopped == b.Alive {
+		b.Alive = 0
+		return
+	}
 	if beyond != 0 {
 		strong := beyond & simd.Exceeding(b.Power, f.Floor/simd.Gain(float32(w.Wall)*float32(w.layers)))
 		from := f.View.Pos(f.Index)

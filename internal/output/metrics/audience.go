@@ -1,6 +1,7 @@
 package metrics
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
@@ -62,6 +63,13 @@ func (c *collector) gather(r *record, view reindexed, measured bool) (expected, 
 	selfBlock, selfLane := simd.Split(self)
 	a, receivers := &c.audience, c.receivers(view.View)
 	understanding := c.radios.understanding(view.View, r.sender.Group)
+	countedFrom := float32(math.MaxFloat32) // beyond it, a block that the frame did not reach needs only counting
+	if measured && c.Approaching == nil && understanding == nil && !r.Roadside {
+		countedFrom = 0
+		for _, u := range c.updateChecks {
+			countedFrom = max(countedFrom, u.reach+spatial.Slack)
+		}
+	}
 	var distances simd.Floats
 	for group := range view.Bounds {
 		inRange := simd.BoxDistances(&distances, &view.Bounds[group].Boxes, around.X, around.Y, around.Range+spatial.Slack)
@@ -77,6 +85,10 @@ func (c *collector) gather(r *record, view reindexed, measured bool) (expected, 
 				set = receivers[i]
 			}
 			if set &^= simd.Bit(i == selfBlock) << selfLane; set == 0 {
+				continue
+			}
+			if b == &a.other && distances[lane] > countedFrom {
+				expected += bits.OnesCount64(around.Count(c.counts, &at.X, &at.Y, set, firstBin(distances[lane], &around)))
 				continue
 			}
 			set &= simd.Measure(&b.distance, &b.bin, &at.X, &at.Y, &around)

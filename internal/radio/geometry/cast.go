@@ -162,10 +162,13 @@ func (h *Horizon) castGroup(g *visibleGroup, o *opening, distance float32) {
 		if h.spare == nil {
 			leaveLayer = 0
 		}
-		set, leaving := wallCoverage(&h.cover, &h.batch, o, h.x, h.y, uint32(leaveLayer))
+		set, leaving, inOne, inTwo := wallCoverage(&h.cover, &h.batch, o, h.x, h.y, uint32(leaveLayer))
 		if h.spare != nil || h.inside > 0 {
 			set |= leaving
 		}
-		draw(&h.layers, len(h.leave), &h.cover, set&(1<<(leaves*leafWalls)-1), sines)
+		set &= 1<<(leaves*leafWalls) - 1
+		for _, alike := range [...]uint64{inOne, inTwo &^ inOne, ^inTwo} { // the processor can then predict the loop over rays
+			draw(&h.layers, len(h.leave), &h.cover, set&alike, sines)
+		}
 	}
 }

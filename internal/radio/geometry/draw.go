@@ -20,10 +20,10 @@ type coverage struct {
 }
 
 // coverageOf sets c for a batch. It returns the walls at which some open ray enters a building, and those at which one leaves.
-// The layers for the latter begin at leaveLayer.
+// The layers for the latter begin at leaveLayer. It also returns the walls that lie within one, and within two, vectors of 16 rays.
 //
 //simd:kernel wallCoverage
-func coverageOf(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint32) (entering, leaving uint64) {
+func coverageOf(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint32) (entering, leaving, inOne, inTwo uint64) {
 	for i := range c.first {
 		px, py, qx, qy := w.fromX[i]-x, w.fromY[i]-y, w.toX[i]-x, w.toY[i]-y
 		ex, ey := w.toX[i]-w.fromX[i], w.toY[i]-w.fromY[i]
@@ -38,8 +38,10 @@ func coverageOf(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint
 		seen := count-1 <= Rays/2 && simd.Abs(area) > 1e-3*(simd.Abs(ex)+simd.Abs(ey)) && o.meets(first, count)
 		entering |= simd.Bit(seen && area < 0) << i
 		leaving |= simd.Bit(seen && area > 0) << i
+		inOne |= simd.Bit(first&15+count <= 16) << i
+		inTwo |= simd.Bit(first&15+count <= 32) << i
 	}
-	return entering, leaving
+	return entering, leaving, inOne, inTwo
 }
 
 // drawWalls sorts each of a set of walls into so many layers, on each ray that it covers. It is the plain form of draw.

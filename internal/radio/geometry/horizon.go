@@ -72,8 +72,8 @@ func pointsBehind(p *Polar, layer *depths, set uint64) (hidden uint64) {
 
 // Cross takes the loss of the walls on the way to a set of points, and of the metres between them, from
 // the loss that each link has to spare. It returns the points that lie behind any wall, and those behind
-// the last layer, whose loss may be higher than it says. It stops at a point with nothing left.
-func (h *Horizon) Cross(spare *simd.Floats, p *Polar, set uint64) (shadowed, beyond uint64) {
+// the last layer, whose loss may be higher than it says. It stops at a point with nothing left, and returns those too.
+func (h *Horizon) Cross(spare *simd.Floats, p *Polar, set uint64) (shadowed, beyond, stopped uint64) {
 	perWall, perMetre := h.loss.PerWall, h.loss.PerMetre
 	if h.inside > 0 {
 		simd.Advance(spare, spare, &p.Distance, -perMetre*float32(h.inside))
@@ -82,10 +82,10 @@ func (h *Horizon) Cross(spare *simd.Floats, p *Polar, set uint64) (shadowed, bey
 	for layer := 0; layer < len(h.leave) && set != 0; layer++ {
 		passed, alive := crossLayer(spare, p, &h.enter[layer], &h.leave[layer], set, perWall, perMetre)
 		if shadowed, set = shadowed|passed, passed; h.inside == 0 {
-			set &= alive
+			set, stopped = set&alive, stopped|set&^alive
 		}
 	}
-	return shadowed, set
+	return shadowed, set, stopped
 }
 
 // subtractLayer is Cross for one layer. Entering a building costs every metre from there to the point, and leaving gives those back.

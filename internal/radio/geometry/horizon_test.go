@@ -48,7 +48,7 @@ func TestAHorizonIsExactOnItsRaysInEveryForm(t *testing.T) {
 		for lane := range p.Ray {
 			p.Ray[lane], p.Distance[lane], spare[lane] = r.Uint32N(Rays), 600*r.Float32(), 1000
 		}
-		_, beyond := h.Cross(&spare, &p, math.MaxUint64)
+		_, beyond, _ := h.Cross(&spare, &p, math.MaxUint64)
 		h.CastSight(walls, x, y, 2000)
 		inSight := h.InSight(&p, math.MaxUint64)
 		for lane, ray := range p.Ray {

@@ -10,16 +10,16 @@ import (
 var vectorLevel = simd.Detect()
 
 // wallCoverage sets c for a batch. It returns the walls at which some open ray enters a building, and those at which one leaves.
-// The layers for the latter begin at leaveLayer.
+// The layers for the latter begin at leaveLayer. It also returns the walls that lie within one, and within two, vectors of 16 rays.
 //
 //go:noescape
-func wallCoverage(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint32) (entering, leaving uint64)
+func wallCoverage(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint32) (entering, leaving, inOne, inTwo uint64)
 
 //go:noescape
-func coverageOfAVX2(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint32) (entering, leaving uint64)
+func coverageOfAVX2(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint32) (entering, leaving, inOne, inTwo uint64)
 
 //go:noescape
-func coverageOfAVX512(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint32) (entering, leaving uint64)
+func coverageOfAVX512(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint32) (entering, leaving, inOne, inTwo uint64)
 
 var _ = coverageOf // the assembly calls it on a processor without vectors
 

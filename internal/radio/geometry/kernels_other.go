@@ -12,8 +12,8 @@ import (
 var vectorLevel = simd.Detect()
 
 // wallCoverage sets c for a batch. It returns the walls at which some open ray enters a building, and those at which one leaves.
-// The layers for the latter begin at leaveLayer.
-func wallCoverage(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint32) (entering, leaving uint64) {
+// The layers for the latter begin at leaveLayer. It also returns the walls that lie within one, and within two, vectors of 16 rays.
+func wallCoverage(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint32) (entering, leaving, inOne, inTwo uint64) {
 	return coverageOf(c, w, o, x, y, leaveLayer)
 }
 

@@ -91,9 +91,12 @@ func (w *worker) addRow(b *Budget, s *source, block int) {
 	if mixed && w.receivers[block].beamed != 0 || s.group.antenna.Directional() {
 		w.applyBeams(power, s, block)
 	}
-	if len(w.shadows) > 0 && !w.applyShadows(power, at, block) && block != own {
-		b.Power = b.Power[:len(b.Blocks)]
-		return
+	if len(w.shadows) > 0 && !w.applyShadows(power, at, block) {
+		if block != own {
+			b.Power = b.Power[:len(b.Blocks)]
+			return
+		}
+		clear(power[:])
 	}
 	b.Blocks = append(b.Blocks, block)
 }
@@ -107,7 +110,9 @@ func (w *worker) applyShadows(power *simd.Floats, at *spatial.Block, block int) 
 			return false
 		}
 		if form != nil {
-			form.Apply(&w.block)
+			if form.Apply(&w.block); w.block.Alive == 0 {
+				return false
+			}
 			continue
 		}
 		f := &w.fan

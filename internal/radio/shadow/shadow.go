@@ -28,7 +28,7 @@ type Worker interface {
 	Aim(f *Frame, prepared any) bool
 	// Reached returns those of a set of blocks, in one of the view's Bounds, at which the frame may stay above its floor.
 	Reached(group int, blocks uint64) uint64
-	// Apply lowers the powers in a block that was reached.
+	// Apply lowers the powers in a block that was reached. If it leaves none, it may clear Alive instead.
 	Apply(*Block)
 }
 

@@ -31,6 +31,19 @@ func countEightAVX512(bins *Words, set uint64, first uint32) (low, high uint32, 
 
 var _ = countEight // the assembly calls it on a processor without vectors
 
+// MeasureEight is CountEight for those of a set of points that are closer than r.Range, which it returns.
+//
+//go:noescape
+func MeasureEight(x, y *Floats, r *Bins, set uint64, first uint32) (low, high uint32, inRange, rest uint64)
+
+//go:noescape
+func measureEightAVX2(x, y *Floats, r *Bins, set uint64, first uint32) (low, high uint32, inRange, rest uint64)
+
+//go:noescape
+func measureEightAVX512(x, y *Floats, r *Bins, set uint64, first uint32) (low, high uint32, inRange, rest uint64)
+
+var _ = measureEight // the assembly calls it on a processor without vectors
+
 // BoxDistances finds how far each box is from a point, and returns those within reach.
 //
 //go:noescape

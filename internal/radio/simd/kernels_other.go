@@ -17,6 +17,11 @@ func CountEight(bins *Words, set uint64, first uint32) (low, high uint32, rest u
 	return countEight(bins, set, first)
 }
 
+// MeasureEight is CountEight for those of a set of points that are closer than r.Range, which it returns.
+func MeasureEight(x, y *Floats, r *Bins, set uint64, first uint32) (low, high uint32, inRange, rest uint64) {
+	return measureEight(x, y, r, set, first)
+}
+
 // BoxDistances finds how far each box is from a point, and returns those within reach.
 func BoxDistances(distance *Floats, b *Boxes, x, y, reach float32) (set uint64) {
 	return boxDistances(distance, b, x, y, reach)

@@ -12,6 +12,7 @@ func TestEveryFormOfTheKernelsGivesTheSameBits(t *testing.T) {
 	simdtest.Compare(t, &vectorLevel, map[string]any{
 		"Measure":      Measure,
 		"CountEight":   CountEight,
+		"MeasureEight": MeasureEight,
 		"BoxDistances": BoxDistances,
 		"Advance":      Advance,
 		"Powers":       Powers,
