@@ -3,6 +3,7 @@ package busycoll
 import (
 	"math/rand/v2"
 
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/internal/access"
 	"github.com/v2xbridge/v2xbridge/phy"
@@ -11,15 +12,13 @@ import (
 
 // node is one station's MAC.
 type node struct {
-	// What a reception touches comes first, to share a cache line.
-	radio        phy.Radio
-	answers      instants // when its BUSY tones began
-	power        sim.DBm  // of its tones
-	ownPower     bool     // power no longer follows the frames that it answers
-	owesColl     bool     // it saw a collision, and the last DATA has not ended
-	waiting      bool     // its contender is
-	delivers     bool
-	busy, period sim.Time
+	answerer network.Answerer // unless nil, the radio does what Received and Missed would, and keeps the answers
+	answers  instants         // when its BUSY tones began
+	power    sim.DBm          // of its tones
+	ownPower bool             // power no longer follows the frames that it answers
+	owesColl bool             // it saw a collision, and the last DATA has not ended
+	waiting  bool             // its contender is
+	period   sim.Time
 
 	mac.Station
 	settings
@@ -41,15 +40,18 @@ func (s settings) New(station mac.Station) mac.MAC {
 	n := &node{
 		Station: station, settings: s, random: station.Key.With("backoff").Stream(),
 		misreads: station.Key.With("confusion"), period: *s.Period, collectUntil: -1, power: defaultTonePower,
-		radio: station.Radio, delivers: station.Receives, busy: s.Busy,
+	}
+	if radio, ok := n.Radio.(network.AnsweringRadio); ok {
+		n.answerer = radio.NewAnswerer(network.Answers{Delay: phy.SIFS, Decoded: s.Busy, Collision: s.Coll, Power: n.power})
 	}
 	if s.TonePower != nil {
-		n.power, n.ownPower = *s.TonePower, true
+		n.fixPower(*s.TonePower)
 	}
 	n.Radio.KeepBursts(n.period + s.Collect + 2*phy.LongestBurst)
 	n.queue = access.NewQueue(&n.QueueSettings, &n.Station)
 	n.contender = access.NewContender(&n.Station, n, s.DIFS, s.Slot, n.transmit)
 	n.beacon, n.collector = n.Clock.NewTimer(n.poll), n.Clock.NewTimer(n.conclude)
+	n.beacon.Touches(n, n.Upper, n.Radio, n.contender)
 	if period := n.BeaconPeriod(); period > 0 {
 		n.beacon.After(sim.Time(n.Key.With("beacon").Uniform() * float64(period)))
 	}
@@ -60,12 +62,23 @@ func (s settings) New(station mac.Station) mac.MAC {
 // defaultTonePower serves until a node has sent or decoded a frame.
 const defaultTonePower = 20
 
+func (n *node) fixPower(power sim.DBm) {
+	if n.power, n.ownPower = power, true; n.answerer != nil {
+		n.answerer.FixPower(power)
+	}
+}
+
 func (n *node) listen() {
-	events := phy.Receptions | phy.Misses
+	var events phy.Events
+	if n.answerer == nil {
+		events = phy.Receptions | phy.Misses
+	} else if n.Receives {
+		events = phy.Receptions
+	}
 	if n.waiting || n.owesColl {
 		events |= phy.CarrierChanges
 	}
-	n.radio.Want(events)
+	n.Radio.Want(events)
 }
 
 // Sending.
@@ -97,7 +110,7 @@ func (n *node) transmit() {
 	if n.sending = n.queue.Pop(); n.sending != nil {
 		m := n.sending
 		if n.sentAt = n.Clock.Now(); n.TonePower == nil {
-			n.power, n.ownPower = m.Power, true
+			n.fixPower(m.Power)
 		}
 		n.Radio.Send(phy.Frame{Bytes: m.Bytes + n.Header, Rate: m.Rate, Power: m.Power, Payload: m})
 	}
@@ -127,12 +140,14 @@ func (n *node) conclude() {
 // Answering (2.1).
 
 func (n *node) Received(f *phy.Frame, s phy.Signal) {
-	if !n.ownPower {
-		n.power = f.Power
+	if n.answerer == nil {
+		if !n.ownPower {
+			n.power = f.Power
+		}
+		n.Radio.Tone(phy.SIFS, n.Busy, n.power)
+		n.answers.add(s.End+phy.SIFS, s.End-n.period-n.Busy)
 	}
-	n.radio.Tone(phy.SIFS, n.busy, n.power)
-	n.answers.add(s.End+phy.SIFS, s.End-n.period-n.busy)
-	if n.delivers {
+	if n.Receives {
 		n.Deliver(f.Payload.(*mac.Message), s)
 	}
 }
@@ -147,7 +162,7 @@ func (n *node) Missed(collision bool) {
 func (n *node) CarrierChanged(isBusy bool) {
 	if n.owesColl && !isBusy {
 		n.owesColl = false
-		n.radio.Tone(phy.SIFS, n.Coll, n.power)
+		n.Radio.Tone(phy.SIFS, n.Coll, n.power)
 		n.listen()
 	}
 	if n.waiting {

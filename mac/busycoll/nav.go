@@ -51,11 +51,11 @@ func (n *node) NextBan(t sim.Time) (start, end sim.Time, ok bool) {
 // COLL reserves nothing, even over its own BUSY: the senders will move (figure 5).
 func (n *node) nextBusy(t sim.Time) (sim.Time, bool) {
 	for {
-		sent := n.answers.since(t)
+		sent, answered := n.nextAnswer(t)
 		b, heard := n.Radio.NextBurst(t)
 		switch {
-		case len(sent) > 0 && sent[0] < n.Clock.Now() && (!heard || sent[0] < b.Start):
-			return sent[0], true // other energy hid its own tone from it
+		case answered && sent < n.Clock.Now() && (!heard || sent < b.Start):
+			return sent, true // other energy hid its own tone from it
 		case !heard:
 			return 0, false
 		case n.read(b) == busy && (b.Start < n.sentAt || b.Start > n.collectUntil):
@@ -63,6 +63,17 @@ func (n *node) nextBusy(t sim.Time) (sim.Time, bool) {
 		}
 		t = b.Start + 1
 	}
+}
+
+// nextAnswer returns the start of the node's own first BUSY from t on.
+func (n *node) nextAnswer(t sim.Time) (sim.Time, bool) {
+	if n.answerer != nil {
+		return n.answerer.NextAnswer(t)
+	}
+	if sent := n.answers.since(t); len(sent) > 0 {
+		return sent[0], true
+	}
+	return 0, false
 }
 
 // instants is a rising list of times.

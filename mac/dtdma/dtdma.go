@@ -63,6 +63,7 @@ func (s settings) New(station mac.Station) mac.MAC {
 	n.queue, n.timer = access.NewQueue(&n.QueueSettings, &n.Station), n.Clock.NewTimer(n.wake)
 	n.Radio.KeepFrames(recall * s.Frame)
 	n.reader = n.Clock.NewTimer(n.keepUp)
+	n.timer.Touches(n, n.Upper, n.Radio)
 	n.keepUp()
 	if n.Receives {
 		n.Radio.Want(phy.Receptions)

@@ -2,6 +2,7 @@ package propagation
 
 import (
 	"math"
+	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/shadow"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
@@ -23,6 +24,9 @@ func (c *cornerShadow) NewWorker() shadow.Worker {
 	if c.frequencyMHz >= 3000 {
 		w.law.roadHeight = float32(p.RoadHeight)
 	}
+	if g, ok := c.plan.(*grid); ok {
+		w.streetReach = float32(max(g.spacing, slices.Max(g.widths)))
+	}
 	if p.Bound == "upper" {
 		w.law.nearSlope = 1.25
 	}
@@ -34,6 +38,9 @@ type cornerWorker struct {
 	streets planWorker
 	law     cornerLaw
 	routes  routes
+	frame   *shadow.Frame
+
+	streetReach float32 // on a grid, how far apart across a street two nodes on it can be
 }
 
 // cornerLaw is P.1411 for one sender. The fields from margin on are binary logarithms of ratios of power, or of squared distances.
@@ -51,14 +58,34 @@ type cornerLaw struct {
 }
 
 func (w *cornerWorker) Aim(f *shadow.Frame, prepared any) bool {
-	w.law.x, w.law.y, w.law.height = f.X, f.Y, f.Height
+	w.frame, w.law.x, w.law.y, w.law.height = f, f.X, f.Y, f.Height
 	return w.streets.aim(f, prepared)
 }
 
-// Reached rules no block out: a node just round a corner gets as much as one in sight.
+// Reached rules out few blocks, since a node just round a corner gets as much as one in sight.
 func (w *cornerWorker) Reached(group int, blocks uint64) uint64 {
-	if town, ok := w.streets.(*townWorker); ok {
-		town.sighted(group, blocks) // which spares the test of each node in the others
+	switch streets := w.streets.(type) {
+	case *townWorker:
+		streets.sighted(group, blocks) // which spares the test of each node in the others
+	case *gridWorker:
+		if w.gridFormula {
+			return w.reachedOnGrid(&w.frame.View.Bounds[group].Boxes, blocks)
+		}
+	}
+	return blocks
+}
+
+// reachedOnGrid bounds turns.gain at boxes that lie off the sender's streets, so far east and north of it. A route there is
+// at least east + north long, and its corners leave at most 2·S₁²·(1/east + 1/north) of the gain in line of sight.
+func (w *cornerWorker) reachedOnGrid(b *simd.Boxes, blocks uint64) uint64 {
+	f := w.frame
+	for i := range simd.Each(blocks) {
+		east := simd.Outside(f.X, b.MinX[i], b.MaxX[i]) - spatial.Slack
+		north := simd.Outside(f.Y, b.MinY[i], b.MaxY[i]) - spatial.Slack
+		gain := f.BestGains[simd.GainCell(simd.Square(east+north))] * f.Strength
+		if simd.Min(east, north) > w.streetReach && 2*gain*(east+north) < w.law.perFirst*east*north {
+			blocks &^= 1 << i
+		}
 	}
 	return blocks
 }

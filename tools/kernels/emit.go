@@ -149,24 +149,27 @@ func (e *emitter) function() {
 		if isSet(v) {
 			e.line("MOVQ", e.held[v], e.argument(v))
 		} else {
-			e.addLanes(e.held[v], e.argument(v))
+			i := slices.IndexFunc(e.nodes, func(n *node) bool { return n.at.variable == v })
+			e.reduceLanes(reductions[e.nodes[i].op], e.held[v], e.argument(v))
 		}
 	}
 	e.line("VZEROUPPER")
 	e.line("RET")
 }
 
-func (e *emitter) addLanes(register, to string) {
+var reductions = map[string]string{opSum: "VPADDD", opUnion: "VORPS"}
+
+func (e *emitter) reduceLanes(instruction, register, to string) {
 	if e.wide() {
 		e.line("VEXTRACTI64X4", "$1", register, "Y0")
-		e.line("VPADDD", "Y"+register[1:], "Y0", "Y0")
+		e.line(instruction, "Y"+register[1:], "Y0", "Y0")
 		register = "Y0"
 	}
 	e.line("VEXTRACTI128", "$1", register, "X1")
-	e.line("VPADDD", "X"+register[1:], "X1", "X0")
+	e.line(instruction, "X"+register[1:], "X1", "X0")
 	for _, swap := range []string{"$0x4e", "$0xb1"} {
 		e.line("VPSHUFD", swap, "X0", "X1")
-		e.line("VPADDD", "X1", "X0", "X0")
+		e.line(instruction, "X1", "X0", "X0")
 	}
 	e.line("VMOVD", "X0", "AX")
 	e.line("MOVL", "AX", to)
@@ -226,9 +229,9 @@ func (e *emitter) operation(n *node) {
 	switch n.op {
 	case opStore:
 		e.store(n, args)
-	case opSum:
-		sum := e.held[n.at.variable]
-		e.line("VPADDD", args[0], sum, sum)
+	case opSum, opUnion:
+		result := e.held[n.at.variable]
+		e.line(reductions[n.op], args[0], result, result)
 	case opCollect:
 		e.line(e.either("VMOVMSKPS", "KMOVW"), args[0], "AX")
 		e.line("SHLQ", fmt.Sprint("$", e.width), e.held[n.at.variable])

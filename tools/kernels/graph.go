@@ -37,7 +37,12 @@ const (
 	opSelect   = "select"  // args are the condition, and the values for true and false
 	opCollect  = "collect" // into a set among the results
 	opSum      = "sum"     // into a word among the results
+	opUnion    = "union"   // likewise
 )
+
+func (n *node) hasEffect() bool {
+	return n.op == opStore || n.op == opCollect || n.op == opSum || n.op == opUnion
+}
 
 // address is a place in memory: a parameter or a result, or somewhere that a parameter points to.
 type address struct {
@@ -67,10 +72,10 @@ type kernel struct {
 }
 
 func (k *kernel) add(n node) *node {
-	if n.op == opStore || n.op == opCollect || n.op == opSum {
+	if n.hasEffect() {
 		k.stores++
 	}
-	if n.op == opLoad || n.op == opStore || n.op == opCollect || n.op == opSum {
+	if n.op == opLoad || n.hasEffect() {
 		n.epoch = k.stores
 	}
 	if k.shared[n] == nil {
@@ -101,7 +106,7 @@ func (k *kernel) apply(op string, of kind, args ...*node) *node {
 func (k *kernel) prune() {
 	used := map[*node]bool{}
 	for _, n := range slices.Backward(k.nodes) {
-		if used[n] = used[n] || n.op == opStore || n.op == opCollect || n.op == opSum; used[n] {
+		if used[n] = used[n] || n.hasEffect(); used[n] {
 			for _, arg := range n.args {
 				used[arg] = true
 			}

@@ -133,8 +133,10 @@ func (l *lowering) reduce(s *ast.AssignStmt, result *types.Var) {
 	op, term := opSum, s.Rhs[0]
 	if shift, ok := term.(*ast.BinaryExpr); ok && s.Tok == token.OR_ASSIGN && shift.Op == token.SHL && l.expression(shift.Y).isLane {
 		op, term = opCollect, shift.X.(*ast.CallExpr).Args[0]
+	} else if s.Tok == token.OR_ASSIGN {
+		op = opUnion
 	} else if s.Tok != token.ADD_ASSIGN {
-		l.fail(s, "a result takes |= simd.Bit(c) << i, or += a word")
+		l.fail(s, "a result takes |= simd.Bit(c) << i, or += or |= a word")
 	}
 	n := l.number(term)
 	switch {

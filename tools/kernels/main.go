@@ -12,7 +12,7 @@
 //   - x[i], table[expression], and fields, all reached through the parameters. A table
 //     that is an array of 16, or with AVX-512 of 64, is far faster than any other;
 //   - local variables, if and else, and stores to x[i];
-//   - set |= simd.Bit(condition) << i and sum += word, into named results;
+//   - set |= simd.Bit(condition) << i, sum += word and union |= word, into named results;
 //   - min and max of integers, math.Float32bits and math.Float32frombits;
 //   - simd.Has(set, i), simd.Min, simd.Max and simd.Sqrt;
 //   - calls of such functions of the package or of simd, which return only at their end.

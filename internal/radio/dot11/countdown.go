@@ -110,7 +110,7 @@ func (p *PHY) expire(b *block) {
 	b.waiting, c.counting, c.due = b.waiting&^ended, c.counting&^ended, never
 	c.wakeBy(next)
 	for lane := range simd.Each(ended) {
-		b.radios[lane].prefetchSender()
+		p.prefetchSender(b.radios[lane])
 		b.radios[lane].expire()
 	}
 }

@@ -13,8 +13,9 @@ import (
 // rxHistory is the frames and bursts that the radios of a block have heard. A signal reaches
 // hundreds of radios, whose MACs need it much later or never. So it is stored once for each block.
 type rxHistory struct {
-	bursts history[sim.Time] // with their starts
-	frames history[detection]
+	bursts  history[sim.Time] // with their starts
+	frames  history[detection]
+	answers history[struct{}] // by their starts
 }
 
 type detection struct {
@@ -27,10 +28,13 @@ type detection struct {
 type history[T any] []entry[T]
 
 type entry[T any] struct {
+	about T
 	end   sim.Time
 	lanes uint64 // that it reached
-	about T
 }
+
+// prefetchEnd starts to load the place of the next entry.
+func (h history[T]) prefetchEnd() { prefetch.Slice(h[len(h):min(len(h)+1, cap(h))]) }
 
 // since returns the entries that ended at t or later.
 func (h history[T]) since(t sim.Time) history[T] {
@@ -97,7 +101,7 @@ func (p *PHY) noteBursts(b *block, ending uint64) {
 		since := b.since[simd.First(ending)]
 		alike := ending & simd.Within(&b.since, since, 0)
 		ending &^= alike
-		b.bursts.add(entry[sim.Time]{now, alike, now - sim.Time(uint32(now)-since)}, p.burstSpan)
+		b.bursts.add(entry[sim.Time]{now - sim.Time(uint32(now)-since), now, alike}, p.burstSpan)
 	}
 }
 
@@ -121,7 +125,7 @@ func (r *Radio) Frames(t sim.Time) []phy.Detection {
 
 func (h *rxHistory) appendFrames(found []phy.Detection, t sim.Time, lane int) []phy.Detection {
 	entries := h.frames.since(t)
-	prefetch.Slice(entries[:min(len(entries), 32)])
+	prefetch.Slice(entries[:min(len(entries), 128)])
 	// Whether the radio heard a frame cannot be predicted, so each is written, and kept or not without a branch.
 	n := len(found)
 	found = slices.Grow(found, len(entries))[:n+len(entries)]

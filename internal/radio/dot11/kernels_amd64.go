@@ -114,3 +114,29 @@ func strongestButAVX2(ids *simd.Words, r *ranking, own uint32) (set uint64)
 func strongestButAVX512(ids *simd.Words, r *ranking, own uint32) (set uint64)
 
 var _ = strongestBut // the assembly calls it on a processor without vectors
+
+// addThreshold adds their threshold to the power at a set of radios.
+//
+//go:noescape
+func addThreshold(power, sense *simd.Floats, set uint64)
+
+//go:noescape
+func thresholdAddedAVX2(power, sense *simd.Floats, set uint64)
+
+//go:noescape
+func thresholdAddedAVX512(power, sense *simd.Floats, set uint64)
+
+var _ = thresholdAdded // the assembly calls it on a processor without vectors
+
+// joinSets joins some of the sets.
+//
+//go:noescape
+func joinSets(s *sets, chosen uint64) (low, high uint32)
+
+//go:noescape
+func unionOfAVX2(s *sets, chosen uint64) (low, high uint32)
+
+//go:noescape
+func unionOfAVX512(s *sets, chosen uint64) (low, high uint32)
+
+var _ = unionOf // the assembly calls it on a processor without vectors

@@ -50,3 +50,9 @@ func rank(r *ranking, power *simd.Floats, id uint32) { addToRanking(r, power, id
 func strongestOthers(ids *simd.Words, r *ranking, own uint32) (set uint64) {
 	return strongestBut(ids, r, own)
 }
+
+// addThreshold adds their threshold to the power at a set of radios.
+func addThreshold(power, sense *simd.Floats, set uint64) { thresholdAdded(power, sense, set) }
+
+// joinSets joins some of the sets.
+func joinSets(s *sets, chosen uint64) (low, high uint32) { return unionOf(s, chosen) }

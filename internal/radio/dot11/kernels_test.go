@@ -18,5 +18,7 @@ func TestEveryFormOfTheKernelsGivesTheSameBits(t *testing.T) {
 		"overlapping":      overlapping,
 		"rank":             rank,
 		"strongestOthers":  strongestOthers,
+		"addThreshold":     addThreshold,
+		"joinSets":         joinSets,
 	})
 }

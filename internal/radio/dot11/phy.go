@@ -41,8 +41,8 @@ type PHY struct {
 
 	transmissions []*transmission // on the air or not
 	spare         []*transmission
-	undetected    int             // frames on the air that are too new to sense
-	changes       []carrierChange // that the MACs have yet to be told of
+	undetected    int        // frames on the air that are too new to sense
+	changes       []radioSet // of carriers, that the MACs have yet to be told of
 	report        network.Report
 	interferers   simd.Words // for findInterferer
 	settles       *sim.Timer // after the frames that end at one instant
@@ -67,9 +67,8 @@ type thresholds struct{ sense, detect simd.Floats }
 // block is the state of 64 radios. Each uint64 is a set of them.
 type block struct {
 	blockState
-	bd    uint64     // they have 802.11bd
-	tones *toneCache // nil until a radio sends a tone
-	rxHistory
+	bd         uint64 // they have 802.11bd
+	tones      toneCache
 	radios     [simd.Lanes]*Radio
 	listeners  [simd.Lanes]phy.Listener
 	macs       [simd.Lanes]unsafe.Pointer // the listeners again, to prefetch
@@ -90,12 +89,14 @@ type blockState struct {
 	wants                       [eventKinds]uint64
 	waiting                     uint64 // they have a countdown under way
 	keepsBursts, keepsFrames    uint64
-	receptions                  []*reception   // of the frames on the air that some radio locked on
-	countdowns                  *countdowns    // nil if no MAC uses them
-	ranking                     *ranking       // nil until a cause of loss needs it
-	ranked                      int            // how many of the first arrivals the ranking holds
-	foreign                     *foreignEnergy // nil if no other technology uses the band
-	index                       int
+	answerers
+	receptions []*reception   // of the frames on the air that some radio locked on
+	countdowns *countdowns    // nil if no MAC uses them
+	ranking    *ranking       // nil until a cause of loss needs it
+	ranked     int            // how many of the first arrivals the ranking holds
+	foreign    *foreignEnergy // nil if no other technology uses the band
+	index      int
+	rxHistory
 }
 
 // erring returns the radios whose frames may be getting errors now, and are not yet lost.
@@ -178,6 +179,7 @@ func (p *PHY) reindex(old []*block) {
 			simd.CopyBit(&to.busy, i, b.busy, lane)
 			simd.CopyBit(&to.keepsBursts, i, b.keepsBursts, lane)
 			simd.CopyBit(&to.keepsFrames, i, b.keepsFrames, lane)
+			to.answerers.copyLane(i, &b.answerers, lane)
 			r.Want(r.wants)
 			if r.expire != nil {
 				p.countdownsOf(to).copyLane(i, b.countdowns, lane)

@@ -4,12 +4,17 @@ import (
 	"math/bits"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spectrum"
 	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 )
 
-// prefetchSender starts to load what the radio's MAC and station need to start or end a frame.
-func (r *Radio) prefetchSender() {
+// prefetchSender starts to load what a radio's MAC and station need to start or end a frame.
+func (p *PHY) prefetchSender(r *Radio) {
+	const fewBlocks = 10 // among so few radios, little happens between a message and its frame
+	if len(p.blocks) <= fewBlocks {
+		return
+	}
 	prefetch.Value(r)
 	prefetch.Value(r.message)
 	r.transmitter.Prefetch()
@@ -55,6 +60,12 @@ func (p *PHY) prefetchBlocks(s *spectrum.Signal) {
 
 // prefetchEnd starts to load what the end of a transmission touches, beyond prefetchBlocks.
 func (t *transmission) prefetchEnd() {
+	if t.sender != nil {
+		t.phy.prefetchSender(t.sender)
+	}
+	if len(t.phy.blocks) <= spatial.CachedBlocks {
+		return
+	}
 	prefetch.Slice(t.Blocks)
 	prefetch.Slice(t.receptions)
 	prefetch.Slice(t.Power)

@@ -80,7 +80,7 @@ func (r *Radio) Listen(l phy.Listener) {
 func (r *Radio) Leave() {
 	r.Want(0)
 	b := r.block
-	for _, set := range []*uint64{&b.live, &b.keepsBursts, &b.keepsFrames, &b.sending, &b.framing, &b.locked, &b.busy, &b.waiting} {
+	for _, set := range []*uint64{&b.live, &b.keepsBursts, &b.keepsFrames, &b.sending, &b.framing, &b.locked, &b.busy, &b.waiting, &b.answering, &b.owing} {
 		*set &^= 1 << r.lane
 	}
 	if c := b.countdowns; c != nil {
@@ -147,7 +147,7 @@ func (r *Radio) send(f phy.Frame, airtime sim.Time, c *curve) *transmission {
 	p := r.phy
 	t := p.newTransmission(p.clock.Now(), airtime)
 	r.frames++
-	t.frame, t.curve, t.key, t.senders = f, c, r.key.At(r.frames), append(t.senders, r)
+	t.frame, t.curve, t.key, t.sender, t.Senders = f, c, r.key.At(r.frames), r, append(t.Senders[:0], r.node)
 	p.links.Frame(&t.Budget, &r.transmitter, f.Power, t.key)
 	p.replaceStandIns(&t.Budget)
 	for _, other := range r.block.air.Arrivals {
@@ -186,12 +186,6 @@ func (r *Radio) senses(s *spectrum.Signal, power *simd.Floats) bool {
 	return power[r.lane] >= r.group.sense || power[r.lane] >= r.group.detect
 }
 
-// carrierChange is the radios of a block whose carriers have changed.
-type carrierChange struct {
-	block *block
-	set   uint64
-}
-
 // setBusy sets the block's carriers. The caller then calls tellCarriers.
 func (p *PHY) setBusy(b *block, busy uint64) {
 	if changed := b.busy ^ busy&b.live; changed != 0 {
@@ -203,9 +197,12 @@ func (p *PHY) toggleCarriers(b *block, changed uint64) {
 	if ending := changed & b.busy & b.keepsBursts; ending != 0 {
 		p.noteBursts(b, ending)
 	}
+	if changed&^b.busy&b.keepsBursts != 0 {
+		b.bursts.prefetchEnd()
+	}
 	b.busy ^= changed
 	simd.Toggle(&b.since, &b.busyTime, changed, uint32(p.clock.Now()))
-	p.changes = append(p.changes, carrierChange{b, changed})
+	p.changes = append(p.changes, radioSet{b, changed})
 	if told := changed & b.wants[wantCarrier]; told != 0 {
 		prefetch.Each(&b.macs, told)
 	}
@@ -217,6 +214,7 @@ func (p *PHY) tellCarriers() {
 		if set := c.set & c.block.waiting; set != 0 {
 			c.block.followCarriers(set, p.clock.Now())
 		}
+		p.answerCollisions(c.block, c.set)
 		for lane := range simd.Each(c.set & c.block.wants[wantCarrier]) {
 			c.block.listeners[lane].CarrierChanged(simd.Has(c.block.busy, lane))
 		}

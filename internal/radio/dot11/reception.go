@@ -86,7 +86,7 @@ func (rx *reception) countCollision(set uint64) {
 // signal there comes from a sender that the frame's own sender cannot sense.
 func (rx *reception) findInterferer(set uint64) {
 	b, t := rx.block, rx.of
-	if curious := set & (b.wants[wantMisses] | b.keepsFrames); curious != 0 {
+	if curious := set & (b.wants[wantMisses] | b.keepsFrames | b.answering); curious != 0 {
 		rx.overlapped |= curious & overlapping(rx.power, &b.air.Level, b.thresholds)
 	}
 	rx.hidden |= set

@@ -7,7 +7,6 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
-	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spectrum"
 	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 	"github.com/v2xbridge/v2xbridge/phy"
@@ -23,7 +22,8 @@ type transmission struct {
 	*spectrum.Signal
 	phy        *PHY
 	timer      *sim.Timer
-	senders    []*Radio
+	sender     *Radio     // of a frame
+	toning     []radioSet // the senders of tones
 	start, end sim.Time
 	detected   bool // it only waits for its end
 
@@ -56,10 +56,7 @@ func pop[T any](s *[]T) T {
 
 // radiate puts the transmission, whose budget is ready, on the air.
 func (t *transmission) radiate() {
-	t.Senders, t.Unsensed = t.Senders[:0], true
-	for _, r := range t.senders {
-		t.Senders = append(t.Senders, r.node)
-	}
+	t.Unsensed = true
 	t.phy.band.Add(t.Signal)
 	t.phy.measure(t.Signal)
 }
@@ -95,7 +92,7 @@ func (t *transmission) detect() {
 			}
 		}
 		sensing := b.sensing &^ b.busy
-		if sensing != 0 && p.undetected > 0 && slices.ContainsFunc(b.air.Arrivals, func(a spectrum.Arrival) bool { return a.Signal.Unsensed }) {
+		if sensing != 0 && p.awaitsDetection(b) {
 			sensing &= simd.Positive(power) // the others sense a newer frame in its own time
 		}
 		p.setBusy(b, b.busy|b.locked|sensing)
@@ -107,16 +104,14 @@ func (t *transmission) detect() {
 // is up to date: first of receptions, then of carrier changes, and last of Sent.
 func (t *transmission) finish() {
 	p := t.phy
-	if t.curve != nil {
-		t.senders[0].prefetchSender()
-	}
-	if len(p.blocks) > spatial.CachedBlocks {
-		t.prefetchEnd()
-	}
-	for _, r := range t.senders {
+	t.prefetchEnd()
+	if r := t.sender; r != nil {
 		if r.frame = nil; r.block != nil {
 			r.block.sending, r.block.framing = r.block.sending&^(1<<r.lane), r.block.framing&^(1<<r.lane)
 		}
+	}
+	for _, s := range t.toning {
+		s.block.sending &^= s.set
 	}
 	p.band.Remove(t.Signal)
 	if _, set := p.settles.Due(); !set && len(t.FarGroups) > 0 {
@@ -131,16 +126,20 @@ func (t *transmission) finish() {
 		b.ranked = 0
 		p.setBusy(b, b.sending|b.locked|b.busy&b.sensing)
 	}
+	for _, s := range t.toning { // after a new layout, their blocks may have no row
+		p.setBusy(s.block, s.block.sending|s.block.locked|s.block.busy&s.block.sensing)
+	}
 	if t.curve != nil {
 		t.deliver()
 	}
 	p.tellCarriers()
 	if t.burst != nil && t.burst.left > 0 {
 		t.burst.timer.After(phy.SIFS)
-	} else if t.curve != nil && t.senders[0].block != nil {
-		t.senders[0].listener.Sent()
+	} else if t.curve != nil && t.sender.block != nil {
+		t.sender.listener.Sent()
 	}
-	t.receptions, t.senders, t.sensed = t.receptions[:0], t.senders[:0], t.sensed[:0]
+	clear(t.toning)
+	t.receptions, t.sender, t.toning, t.sensed = t.receptions[:0], nil, t.toning[:0], t.sensed[:0]
 	p.spare = append(p.spare, t)
 }
 
@@ -150,6 +149,10 @@ func (t *transmission) deliver() {
 	for i := range t.receptions {
 		rx := &t.receptions[i]
 		b := rx.block
+		if b.answering|b.keepsFrames != 0 {
+			b.answers.prefetchEnd()
+			b.frames.prefetchEnd()
+		}
 		p.decoder.decide(rx, p.links.Keys(b.index))
 		if told := rx.fates.Any() & (b.wants[wantReceptions] | b.wants[wantMisses]); told != 0 {
 			prefetch.Each(&b.macs, told)
@@ -163,7 +166,7 @@ func (t *transmission) deliver() {
 			t.tellMACs(rx)
 		}
 	}
-	p.report = network.Report{Sender: t.senders[0].node, Frame: t.frame, Start: t.start, End: t.end, Heard: heard}
+	p.report = network.Report{Sender: t.sender.node, Frame: t.frame, Start: t.start, End: t.end, Heard: heard}
 	p.report.Frame.Rate = t.curve.rate()
 	p.ended(&p.report)
 }
@@ -173,12 +176,13 @@ func (t *transmission) tellMACs(rx *reception) {
 	detected, decoded := rx.fates.Any()&^rx.fates[network.Sending], rx.fates[network.Received]
 	overlapped := (rx.overlapped | rx.fates[network.Locked]) &^ decoded
 	if detected&b.keepsFrames != 0 {
-		b.frames.add(entry[detection]{t.end, detected, detection{t.frame.Header, decoded, overlapped, t.frame.Tag}}, t.phy.frameSpan)
+		b.frames.add(entry[detection]{detection{t.frame.Header, decoded, overlapped, t.frame.Tag}, t.end, detected}, t.phy.frameSpan)
 	}
+	t.answer(b, decoded&^rx.repeated, detected&overlapped)
 	for lane := range simd.Each(decoded &^ rx.repeated & b.wants[wantReceptions]) {
 		power := rx.power[lane]
 		signal := phy.Signal{Start: t.start, End: t.end, Milliwatts: power, SINR: power / (max(b.peakLevel[lane]-power, 0) + t.phy.decoder.noise)}
-		if t.phy.mixed && b.radios[lane].group.mac != t.senders[0].group.mac {
+		if t.phy.mixed && b.radios[lane].group.mac != t.sender.group.mac {
 			b.radios[lane].bypassMAC(&t.frame, signal)
 		} else {
 			b.listeners[lane].Received(&t.frame, signal)
@@ -191,6 +195,7 @@ func (t *transmission) tellMACs(rx *reception) {
 
 // reindex carries the receptions under way to the blocks of a new layout.
 func (t *transmission) reindex() {
+	t.reindexTones()
 	if len(t.receptions) == 0 {
 		t.receptions = nil // its spare room would keep old blocks alive
 		return

@@ -131,9 +131,11 @@ func (c *Calculator) Fade(power *simd.Floats, block int, key sim.Key) {
 
 // Mean is Frame without the fading and without a far field.
 func (c *Calculator) Mean(b *Budget, t *Transmitter, power sim.DBm) {
-	s := c.sourceOf(t, power)
-	s.farFrom = 0
-	c.own.compute(b, &s)
+	if !c.collect(b, t, power) { // a budget is expected only among obstacles, where there is no far field
+		s := c.sourceOf(t, power)
+		s.farFrom = 0
+		c.own.compute(b, &s)
+	}
 }
 
 func (c *Calculator) sourceOf(t *Transmitter, power sim.DBm) source {
