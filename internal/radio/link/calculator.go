@@ -107,6 +107,7 @@ func (c *Calculator) NewTransmitter(n *spatial.Node) Transmitter {
 // Frame sets b to the budget of a frame that starts now. key names the frame's fading.
 // The budget always lists the sender's own block.
 func (c *Calculator) Frame(b *Budget, t *Transmitter, power sim.DBm, key sim.Key) {
+	c.ahead.sudden = t.expected != nil && t.expected.time == c.clock.Now()
 	if !c.recall(b, t, power) {
 		if !c.collect(b, t, power) {
 			s := c.sourceOf(t, power)

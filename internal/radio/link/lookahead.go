@@ -56,6 +56,7 @@ type lookahead struct {
 	spare   []*job
 	frames  int
 	cost    time.Duration // running mean of the timed budgets
+	sudden  bool          // the last frame started when it was expected, which leaves a helper no time
 	wake    chan struct{}
 	stopped sync.WaitGroup
 
@@ -99,7 +100,7 @@ func (c *Calculator) Expect(t *Transmitter, power sim.DBm) {
 	a.spare = a.spare[:len(a.spare)-1]
 	j.source, j.step, j.power, t.expected = c.sourceOf(t, power), c.steps, power, j
 	j.state.Store(waiting)
-	if added := a.added.Load(); a.helpers > 0 && a.cost > worthSharing && added-a.taken.Load() < queueLength {
+	if added := a.added.Load(); a.helpers > 0 && a.cost > worthSharing && !a.sudden && added-a.taken.Load() < queueLength {
 		a.queue[added%queueLength].Store(j)
 		a.added.Store(added + 1)
 		if a.sleeping.Load() > 0 {
