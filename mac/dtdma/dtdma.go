@@ -3,8 +3,8 @@ package dtdma
 import (
 	"math"
 	"math/rand/v2"
-	"sort"
 
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/internal/access"
 	"github.com/v2xbridge/v2xbridge/phy"
@@ -24,9 +24,6 @@ const (
 // never is when the beacon of a node that sends none is due.
 const never = sim.Time(math.MaxInt64 / 2)
 
-// recall is how many frames a node may let pass before it reads what its radio heard.
-const recall = 4
-
 // node is one station's MAC. All nodes share the clock: the paper assumes perfect synchronisation.
 type node struct {
 	phy.Deaf
@@ -42,8 +39,7 @@ type node struct {
 	held  int // the slot
 
 	view     view
-	reader   *sim.Timer
-	caughtUp sim.Time // the view has the packets that ended before then
+	calendar *calendar // nil if the radio keeps it
 
 	ready  sim.Time // when it has listened for a whole frame
 	due    sim.Time // of the next beacon
@@ -51,20 +47,18 @@ type node struct {
 }
 
 func (s settings) New(station mac.Station) mac.MAC {
-	n := &node{Station: station, settings: s, random: station.Key.With("slots").Stream(), due: never, caughtUp: station.Clock.Now()}
+	n := &node{Station: station, settings: s, random: station.Key.With("slots").Stream(), due: never}
 	if station.Traffic.Packets == 0 && !station.Receives {
 		return silent{}
 	}
-	n.view, n.ready = newView(s.slots(), n.instant(n.Clock.Now())), n.Clock.Now()+s.Frame
+	n.view, n.ready = newView(s.slots(), n.openCalendar()), n.Clock.Now()+s.Frame
 	for i := range n.headers {
 		sets := newSets(3, s.slots())
 		n.headers[i] = &information{used: sets[0], failed: sets[1], collided: sets[2]}
 	}
 	n.queue, n.timer = access.NewQueue(&n.QueueSettings, &n.Station), n.Clock.NewTimer(n.wake)
-	n.Radio.KeepFrames(recall * s.Frame)
-	n.reader = n.Clock.NewTimer(n.keepUp)
-	n.timer.Touches(n, n.Upper, n.Radio)
-	n.keepUp()
+	n.timer.Touches(n, n.Upper, n.Radio, n.Steered)
+	n.Radio.KeepFrames(s.Frame + s.slot())
 	if n.Receives {
 		n.Radio.Want(phy.Receptions)
 	}
@@ -101,28 +95,25 @@ func (n *node) occurrence(slot int, t sim.Time) sim.Time {
 
 func (n *node) Received(f *phy.Frame, s phy.Signal) { n.Deliver(f.Payload.(*mac.Message), s) }
 
-// keepUp reads the packets that the radio would otherwise forget.
-func (n *node) keepUp() {
-	if now := n.Clock.Now(); now-n.caughtUp >= recall*n.Frame {
-		n.view.advance(n.instant(now), n.Radio.Frames(n.caughtUp), n.Frame)
-		n.caughtUp = now
-	}
-	n.reader.Set(n.caughtUp + recall*n.Frame)
-}
-
 // look brings the view up to date, with the last occurrence of each slot.
 func (n *node) look() {
-	now := n.Clock.Now()
-	at := n.instant(now)
+	if n.calendar != nil {
+		n.calendar.catchUp()
+	}
+	at := n.instant(n.Clock.Now())
 	frameAgo := sim.Time(at.frame-1)*n.Frame + sim.Time(at.slot)*n.slot()
-	heard := n.Radio.Frames(min(n.caughtUp, frameAgo))
-	n.view.advance(at, since(heard, n.caughtUp), n.Frame)
-	n.view.look(since(heard, frameAgo), n.Frame, n.slot())
-	n.caughtUp = now
+	n.view.look(at, n.Radio.Frames(frameAgo), n.Frame, n.slot())
 }
 
-func since(heard []phy.Detection, t sim.Time) []phy.Detection {
-	return heard[sort.Search(len(heard), func(i int) bool { return heard[i].End >= t }):]
+// openCalendar returns the radio's calendar, or else one of the node's own.
+func (n *node) openCalendar() network.Calendar {
+	if radio, ok := n.Radio.(network.CalendarRadio); ok {
+		if c := radio.NewCalendar(network.Slotting{Frame: n.Frame, Slots: n.slots(), Announces: announces}); c != nil {
+			return c
+		}
+	}
+	n.calendar = newCalendar(n.Radio, n.Clock, n.Frame, n.slots())
+	return n.calendar
 }
 
 func (n *node) Send(m *mac.Message) {
@@ -162,7 +153,7 @@ func (n *node) wake() {
 		n.sleep()
 	case n.state == seeking:
 		n.choose(1)
-	case n.state == reserved && !wasAwaiting && n.view.announced.at(int(n.view.now.frame)).has(n.held):
+	case n.state == reserved && !wasAwaiting && n.view.announcedNow(n.held):
 		n.choose(1) // while it slept, a neighbour announced this very occurrence
 	default:
 		n.transmit()
@@ -286,7 +277,9 @@ func (n *node) Sent() {
 
 func (n *node) Stop() {
 	n.timer.Stop()
-	n.reader.Stop()
+	if n.calendar != nil {
+		n.calendar.reader.Stop()
+	}
 	if n.sending != nil {
 		n.Done(n.sending)
 	}

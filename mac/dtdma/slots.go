@@ -81,9 +81,6 @@ func newRing(size, slots, newest int) ring {
 // at returns the set of a number within size of the newest. size is a power of two.
 func (r *ring) at(n int) slotSet { return r.all[n&(r.size-1)*r.words:][:r.words] }
 
-// add is at(n).add(slot).
-func (r *ring) add(n, slot int) { r.all[n&(r.size-1)*r.words+slot>>6] |= 1 << (slot & 63) }
-
 // advance makes n the newest, with empty sets for the numbers that are new.
 func (r *ring) advance(n int) {
 	for r.newest = max(r.newest, n-r.size); r.newest < n; {

@@ -3,6 +3,7 @@ package dtdma
 import (
 	"slices"
 
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -49,48 +50,25 @@ type instant struct {
 	slot  int16
 }
 
-// horizon is how many frames of announcements a view keeps, the present included.
-const horizon = 64
-
 // view is what one node knows about the slots.
 type view struct {
 	slots     int
 	now       instant
-	announced ring // slots that neighbours will use, by frame
+	announced network.Calendar // slots that neighbours will use, by frame
 
 	// The last frame, as of the last look.
 	heard                     []phy.Detection // its packets; the radio reuses the list after the event
 	decoded, missed, collided slotSet         // collided lies within missed
 	neighbours                slotSet         // what reported returns, once joined
 	joined                    bool
-	scratch                   slotSet
+	scratch, later            slotSet
 }
 
-func newView(slots int, now instant) view {
-	sets := newSets(5, slots)
+func newView(slots int, announced network.Calendar) view {
+	sets := newSets(6, slots)
 	return view{
-		slots: slots, now: now, announced: newRing(horizon, slots, int(now.frame)+horizon-1),
-		decoded: sets[0], missed: sets[1], collided: sets[2], neighbours: sets[3], scratch: sets[4],
-	}
-}
-
-// advance brings the view up to now, with the packets heard since it last did. A decoded
-// packet protects its slot one period on, and two, in case its sender doubles the period.
-func (v *view) advance(now instant, news []phy.Detection, frameLength sim.Time) {
-	v.now = now
-	v.announced.advance(int(now.frame) + horizon - 1)
-	frames := frameCounter{length: frameLength}
-	for i := range news {
-		slot, period := untag(news[i].Tag)
-		if period == 0 { // as in a packet that was not decoded
-			continue
-		}
-		sent, _ := frames.locate(news[i].End)
-		for ahead := period; ahead <= 2*period && ahead < horizon; ahead += period {
-			if sent+ahead >= int(now.frame) {
-				v.announced.add(sent+ahead, slot)
-			}
-		}
+		slots: slots, announced: announced,
+		decoded: sets[0], missed: sets[1], collided: sets[2], neighbours: sets[3], scratch: sets[4], later: sets[5],
 	}
 }
 
@@ -109,8 +87,8 @@ func (c *frameCounter) locate(t sim.Time) (frame int, offset sim.Time) {
 }
 
 // look takes in the packets of the last frame.
-func (v *view) look(heard []phy.Detection, frameLength, slotLength sim.Time) {
-	v.heard, v.joined = heard, false
+func (v *view) look(now instant, heard []phy.Detection, frameLength, slotLength sim.Time) {
+	v.now, v.heard, v.joined = now, heard, false
 	clear(v.decoded)
 	clear(v.missed)
 	clear(v.collided)
@@ -149,7 +127,15 @@ func (v *view) reports(slot int) (nack, rtc bool) {
 // next sets s to the slots announced for their next occurrence, that many frames later.
 func (v *view) next(s slotSet, later int) {
 	frame := int(v.now.frame) + later
-	s.splice(v.announced.at(frame+1), v.announced.at(frame), min(int(v.now.slot)+1, v.slots))
+	v.announced.Announced(s, frame)
+	v.announced.Announced(v.later, frame+1)
+	s.splice(v.later, s, min(int(v.now.slot)+1, v.slots))
+}
+
+// announcedNow reports whether a neighbour has announced a slot of the present frame.
+func (v *view) announcedNow(slot int) bool {
+	v.announced.Announced(v.scratch, int(v.now.frame))
+	return v.scratch.has(slot)
 }
 
 // use returns the share of slots that were not free in the last frame. By anyone it is R_S

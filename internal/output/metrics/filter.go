@@ -14,6 +14,9 @@ type filter struct {
 	senderGroups, receiverGroups []bool // nil for all
 	senderArea, receiverArea     *Area
 	chosen                       map[*spatial.View][]uint64 // receivers by block, for recent views
+
+	step    *spatial.Bounds // stands for the mobility step of grouped
+	grouped []uint64
 }
 
 func newFilter(s *Settings, groups []string) filter {
@@ -48,11 +51,37 @@ func (f *filter) receivers(v *spatial.View) []uint64 {
 	if ok {
 		return sets
 	}
-	sets = lanesWhere(v, func(index int) bool {
-		return (f.receiverGroups == nil || f.receiverGroups[v.Nodes[index].Group]) && (f.receiverArea == nil || f.receiverArea.contains(v.Pos(index)))
-	})
+	sets = slices.Clone(f.inGroups(v))
+	for i := range sets {
+		group, place := simd.Split(i)
+		if a := f.receiverArea; a != nil && !a.mayHold(&v.Bounds[group].Boxes, place, v.Origin) {
+			sets[i] = 0
+		} else if a != nil {
+			for lane := range simd.Each(sets[i]) {
+				sets[i] &^= simd.Bit(!a.contains(v.Pos(i*simd.Lanes+lane))) << lane
+			}
+		}
+	}
 	f.chosen[v] = sets
 	return sets
+}
+
+// inGroups returns the live lanes of each block that are in the receivers' groups. The views of one mobility step share them.
+func (f *filter) inGroups(v *spatial.View) []uint64 {
+	if len(v.Bounds) == 0 {
+		return []uint64{}
+	}
+	if step := &v.Bounds[0]; step != f.step {
+		f.grouped = lanesWhere(v, func(index int) bool { return f.receiverGroups == nil || f.receiverGroups[v.Nodes[index].Group] })
+		f.step = step
+	}
+	return f.grouped
+}
+
+// mayHold reports whether the area meets one of some boxes, which are in metres from an origin.
+func (a *Area) mayHold(b *simd.Boxes, i int, origin sim.Point) bool {
+	return origin.X+float64(b.MaxX[i]+spatial.Slack) >= a.MinX && origin.X+float64(b.MinX[i]-spatial.Slack) <= a.MaxX &&
+		origin.Y+float64(b.MaxY[i]+spatial.Slack) >= a.MinY && origin.Y+float64(b.MinY[i]-spatial.Slack) <= a.MaxY
 }
 
 // approached returns the lanes of set that a sender at from is heading for.

@@ -2,7 +2,6 @@ package dot11
 
 import (
 	"slices"
-	"sort"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
@@ -38,7 +37,12 @@ func (h history[T]) prefetchEnd() { prefetch.Slice(h[len(h):min(len(h)+1, cap(h)
 
 // since returns the entries that ended at t or later.
 func (h history[T]) since(t sim.Time) history[T] {
-	return h[sort.Search(len(h), func(i int) bool { return h[i].end >= t }):]
+	// A binary search without branches, whose outcomes could not be predicted.
+	first := 0
+	for n := len(h); n > 0; n /= 2 {
+		first += (n - n/2) & int((h[first+n/2].end-t)>>63)
+	}
+	return h[first:]
 }
 
 // add appends an entry. To make room it may drop those that are older than span.

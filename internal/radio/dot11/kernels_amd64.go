@@ -9,6 +9,19 @@ import (
 // vectorLevel chooses the form of the kernels.
 var vectorLevel = simd.Detect()
 
+// withBit returns the words that have a bit set.
+//
+//go:noescape
+func withBit(words *simd.Words, bit uint32) (set uint64)
+
+//go:noescape
+func wordsWithBitAVX2(words *simd.Words, bit uint32) (set uint64)
+
+//go:noescape
+func wordsWithBitAVX512(words *simd.Words, bit uint32) (set uint64)
+
+var _ = wordsWithBit // the assembly calls it on a processor without vectors
+
 // compareForeign returns the radios whose carrier the energy on the air makes busy.
 //
 //go:noescape

@@ -11,6 +11,9 @@ import (
 // vectorLevel chooses the form of the kernels.
 var vectorLevel = simd.Detect()
 
+// withBit returns the words that have a bit set.
+func withBit(words *simd.Words, bit uint32) (set uint64) { return wordsWithBit(words, bit) }
+
 // compareForeign returns the radios whose carrier the energy on the air makes busy.
 func compareForeign(level, sense *simd.Floats, f *foreignEnergy) (set uint64) {
 	return sensedAmongForeign(level, sense, f)

@@ -51,6 +51,9 @@ type PHY struct {
 
 	burstSpan, frameSpan sim.Time // how long the histories go back
 	detections           []phy.Detection
+
+	slotting   *network.Slotting // nil unless some radio keeps a calendar
+	sparePages []page
 }
 
 // group is what the radios of one group of nodes share.
@@ -97,6 +100,7 @@ type blockState struct {
 	foreign    *foreignEnergy // nil if no other technology uses the band
 	index      int
 	rxHistory
+	calendar *calendar
 }
 
 // erring returns the radios whose frames may be getting errors now, and are not yet lost.
@@ -153,7 +157,7 @@ func (p *PHY) Move() {
 		if t == nil {
 			t = new(thresholds)
 		}
-		p.blocks = append(p.blocks, &block{blockState: blockState{air: p.band.Blocks[i], receivers: new(receivers), thresholds: t, index: i, accounted: p.clock.Now()}})
+		p.blocks = append(p.blocks, &block{blockState: blockState{air: p.band.Blocks[i], receivers: new(receivers), thresholds: t, calendar: new(calendar), index: i, accounted: p.clock.Now()}})
 		p.blocks[i].foreign = p.newForeignEnergy(p.band.Blocks[i])
 	}
 	if changed {
@@ -168,6 +172,7 @@ func (p *PHY) reindex(old []*block) {
 		for lane := range simd.Each(b.live) {
 			r := b.radios[lane]
 			r.keepHistory()
+			r.keepCalendar()
 			to, i := p.place(r)
 			to.since[i], to.busyTime[i], to.lastErrors[i] = b.since[lane], b.busyTime[lane], b.lastErrors[lane]
 			to.errorLevel[i], to.hazard[i], to.worstLevel[i], to.peakLevel[i] = b.errorLevel[lane], b.hazard[lane], b.worstLevel[lane], b.peakLevel[lane]

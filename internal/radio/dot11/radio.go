@@ -42,9 +42,10 @@ type Radio struct {
 	above   prefetch.List // what the start and the end of its frames touch
 	message *mac.Message  // the last that its MAC was given; only to prefetch
 
-	transmitter link.Transmitter
-	former      []formerHistory
-	burst       *burst // nil until it repeats a frame
+	transmitter     link.Transmitter
+	former          []formerHistory
+	formerCalendars []formerCalendar
+	burst           *burst // nil until it repeats a frame
 }
 
 // NewRadio gives a node a radio. The caller then calls Listen.
@@ -90,7 +91,7 @@ func (r *Radio) Leave() {
 		rx.locked &^= 1 << r.lane
 	}
 	b.radios[r.lane], b.listeners[r.lane], b.macs[r.lane], r.block = nil, nil, nil, nil
-	r.former = nil // a stored header may point into its MAC, and through it keep every earlier history alive
+	r.former, r.formerCalendars = nil, nil // a stored header may point into its MAC, and through it keep every earlier history alive
 }
 
 // Want implements phy.Radio.

@@ -159,6 +159,9 @@ func (t *transmission) deliver() {
 			prefetch.Each((*[simd.Lanes]unsafe.Pointer)(unsafe.Pointer(&b.radios)), told)
 		}
 	}
+	if p.slotting != nil {
+		t.noteAnnounced()
+	}
 	heard := p.report.Heard[:0]
 	for i := range t.receptions {
 		if rx := &t.receptions[i]; rx.fates.Any() != 0 {
