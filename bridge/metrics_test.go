@@ -126,3 +126,14 @@ func BenchmarkMAC(b *testing.B) {
 		})
 	}
 }
+
+// A window that ends just after the warm-up begins within it, so a short run must give what a long one does.
+func TestTheArrivalRateCountsReceptionsInTheWarmUp(t *testing.T) {
+	sets := []string{"mobility={model: highway, vehicles: 60, length_m: 300, speed_kmh: 72}", "beacon.bytes=1", "results={bin_m: 400, range_m: 400, warm_up: 1s}",
+		"radio={propagation: {model: disk, range_m: 400}, reception: {model: table, levels_db: [0, 60], error_rates: [0.7, 0.7]}}"}
+	short, long := run(t, emptyScenario(t), append(sets, "duration=1500ms")...), run(t, emptyScenario(t), append(sets, "duration=10s")...)
+	near(t, "arrival_15m", short.Table("arrival").Numbers("arrival_15m")[0], long.Table("arrival").Numbers("arrival_15m")[0], 0.015)
+	if gap := short.Table("gap").Numbers("from_ms"); gap[len(gap)-1] > 450 {
+		t.Errorf("a gap of %v ms in the 500 ms after the warm-up", gap[len(gap)-1])
+	}
+}

@@ -82,7 +82,7 @@ func (w *wheel) peek(now, until Time) *entry {
 
 func (e *entry) isStale() bool { return e.timer.place == stopped || e.timer.sequence != e.sequence }
 
-// pop drops the first entry. It takes each of the next timers one pointer further towards the cache.
+// pop drops the first entry. It prefetches the third next timer, the list of the second, and the objects that the next one touches.
 func (w *wheel) pop() {
 	w.sorted[w.first].timer = nil
 	w.first++

@@ -26,10 +26,10 @@ var shortForms = map[string]struct {
 	},
 	"busy-coll": {
 		edits: []string{"duration: 4s", "duration: 1200ms", "[5, 10, 15, 20, 30]", "[5, 10]"},
-		hold:  []string{"Delivery beats", "It solves", "A larger CW costs", "With CW 0 each", "With a larger CW", "A period holds"},
+		hold:  []string{"Delivery beats", "CSMA's loss", "A larger CW costs", "With CW 0 each", "With a larger CW", "A period holds"},
 	},
 	"roadside-sharing": {
-		edits: []string{"duration: 2s", "duration: 1s", "duration: 4s", "duration: 2s", "1500ms", "1400ms", "lane_km: 43", "lane_km: 10", "lane_km: 30", "lane_km: 1", "lane_km: 23", "lane_km: 1", "lane_km: 16", "lane_km: 1", "100, 150, 200, 250, 300, 350, ", ""},
+		edits: []string{"duration: 2500ms", "duration: 1500ms", "duration: 4s", "duration: 2s", "lane_km: 43", "lane_km: 10", "lane_km: 30", "lane_km: 1", "lane_km: 23", "lane_km: 1", "lane_km: 16", "lane_km: 1", "100, 150, 200, 250, 300, 350, ", ""},
 		hold:  []string{"Under sharing a unit", "Hidden vehicles", "Two unsynchronised"},
 	},
 	"emergency-dissemination": {
@@ -37,7 +37,7 @@ var shortForms = map[string]struct {
 		hold:  []string{"SDRP sends", "SDRP has the higher", "RMDP has the higher"},
 	},
 	"which-repair": {
-		edits: []string{"duration: 60s", "duration: 3s", "length_m: 3000", "length_m: 500", "warm_up: 5m", "warm_up: 20s", "[1, 0.1]", "[1]", "duration: 6s", "duration: 1s", "vehicles: 500", "vehicles: 30"},
+		edits: []string{"duration: 60s", "duration: 3s", "length_m: 3000", "length_m: 500", "warm_up: 5m", "warm_up: 20s", "[1, 0.1]", "[1]", "duration: 8s", "duration: 1s", "vehicles: 500", "vehicles: 30"},
 		sumo:  true,
 	},
 	"dcc-measurement":       {edits: []string{"duration: 20s", "duration: 2s", "warm_up: 10s", "warm_up: 1s"}},

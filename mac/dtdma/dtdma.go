@@ -51,6 +51,9 @@ func (s settings) New(station mac.Station) mac.MAC {
 	if station.Traffic.Packets == 0 && !station.Receives {
 		return silent{}
 	}
+	if n.Steered != nil {
+		n.Steered.Begin(s.Frame)
+	}
 	n.view, n.ready = newView(s.slots(), n.openCalendar()), n.Clock.Now()+s.Frame
 	for i := range n.headers {
 		sets := newSets(3, s.slots())
@@ -61,9 +64,6 @@ func (s settings) New(station mac.Station) mac.MAC {
 	n.Radio.KeepFrames(s.Frame + s.slot())
 	if n.Receives {
 		n.Radio.Want(phy.Receptions)
-	}
-	if n.Steered != nil {
-		n.Steered.Begin(s.Frame)
 	}
 	if period := n.BeaconPeriod(); period > 0 {
 		// The slot that it picks adds up to a frame to this offset.
@@ -107,12 +107,16 @@ func (n *node) look() {
 
 // openCalendar returns the radio's calendar, or else one of the node's own.
 func (n *node) openCalendar() network.Calendar {
+	s := network.Slotting{Frame: n.Frame, Slots: n.slots(), Choice: 1, Horizon: horizon}
+	if n.Steered != nil {
+		s.Choice = int(n.Steered.Retry() / n.Frame)
+	}
 	if radio, ok := n.Radio.(network.CalendarRadio); ok {
-		if c := radio.NewCalendar(network.Slotting{Frame: n.Frame, Slots: n.slots(), Announces: announces}); c != nil {
+		if c := radio.NewCalendar(s, untag); c != nil {
 			return c
 		}
 	}
-	n.calendar = newCalendar(n.Radio, n.Clock, n.Frame, n.slots())
+	n.calendar = newCalendar(n.Radio, n.Clock, s)
 	return n.calendar
 }
 

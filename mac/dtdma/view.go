@@ -61,29 +61,15 @@ type view struct {
 	decoded, missed, collided slotSet         // collided lies within missed
 	neighbours                slotSet         // what reported returns, once joined
 	joined                    bool
-	scratch, later            slotSet
+	scratch, nextFrame        slotSet
 }
 
 func newView(slots int, announced network.Calendar) view {
 	sets := newSets(6, slots)
 	return view{
 		slots: slots, announced: announced,
-		decoded: sets[0], missed: sets[1], collided: sets[2], neighbours: sets[3], scratch: sets[4], later: sets[5],
+		decoded: sets[0], missed: sets[1], collided: sets[2], neighbours: sets[3], scratch: sets[4], nextFrame: sets[5],
 	}
-}
-
-// frameCounter finds the frames of rising times, and divides only when the frame changes.
-type frameCounter struct {
-	length, end sim.Time
-	frame       int
-}
-
-func (c *frameCounter) locate(t sim.Time) (frame int, offset sim.Time) {
-	if t >= c.end {
-		c.frame = int(t / c.length)
-		c.end = sim.Time(c.frame+1) * c.length
-	}
-	return c.frame, t - c.end + c.length
 }
 
 // look takes in the packets of the last frame.
@@ -92,7 +78,6 @@ func (v *view) look(now instant, heard []phy.Detection, frameLength, slotLength 
 	clear(v.decoded)
 	clear(v.missed)
 	clear(v.collided)
-	frames := frameCounter{length: frameLength}
 	for i := range heard {
 		d := &heard[i]
 		if d.Decoded {
@@ -100,8 +85,7 @@ func (v *view) look(now instant, heard []phy.Detection, frameLength, slotLength 
 			v.decoded.add(slot)
 			continue
 		}
-		_, offset := frames.locate(d.End)
-		slot := int(offset / slotLength)
+		slot := int(d.End % frameLength / slotLength)
 		if v.missed.add(slot); d.Collision {
 			v.collided.add(slot)
 		}
@@ -128,8 +112,8 @@ func (v *view) reports(slot int) (nack, rtc bool) {
 func (v *view) next(s slotSet, later int) {
 	frame := int(v.now.frame) + later
 	v.announced.Announced(s, frame)
-	v.announced.Announced(v.later, frame+1)
-	s.splice(v.later, s, min(int(v.now.slot)+1, v.slots))
+	v.announced.Announced(v.nextFrame, frame+1)
+	s.splice(v.nextFrame, s, min(int(v.now.slot)+1, v.slots))
 }
 
 // announcedNow reports whether a neighbour has announced a slot of the present frame.

@@ -75,7 +75,7 @@ func (w *cornerWorker) Reached(group int, blocks uint64) uint64 {
 	return blocks
 }
 
-// reachedOnGrid bounds turns.gain at boxes that lie off the sender's streets, so far east and north of it. A route there is
+// reachedOnGrid bounds turns.gain at boxes that lie off the sender's streets, at least east and north metres away along the axes. A route there is
 // at least east + north long, and its corners leave at most 2·S₁²·(1/east + 1/north) of the gain in line of sight.
 func (w *cornerWorker) reachedOnGrid(b *simd.Boxes, blocks uint64) uint64 {
 	f := w.frame
@@ -162,8 +162,8 @@ func cornersSHF(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, 
 	}
 }
 
-// farCornersSHF is turnSHF for the lanes that need no logarithm, and returns the rest: those in a corner region
-// or down in the traffic. Line of sight must go as in cornersStar.
+// farCornersSHF is turnSHF for the lanes that need no logarithm, and returns the rest: those in or before a corner
+// region, or down in the traffic. It needs a nearSlope of 1, and a sender above the road.
 //
 //simd:kernel turnFarSHF
 func farCornersSHF(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) (rest uint64) {

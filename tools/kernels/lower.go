@@ -7,6 +7,7 @@ import (
 	"go/types"
 	"log"
 	"math"
+	"slices"
 	"strings"
 
 	"golang.org/x/tools/go/packages"
@@ -57,6 +58,11 @@ func lower(all []*packages.Package, pkg *packages.Package, f *ast.FuncDecl) *ker
 	}
 	l.declare(loop.Key, value{isLane: true})
 	l.statements(loop.Body.List)
+	for v := range signature.Results().Variables() {
+		if !slices.ContainsFunc(l.nodes, func(n *node) bool { return n.at.variable == v }) {
+			l.fail(f, "the loop never sets the result "+v.Name())
+		}
+	}
 	l.prune()
 	return l.kernel
 }
@@ -137,6 +143,9 @@ func (l *lowering) reduce(s *ast.AssignStmt, result *types.Var) {
 		op = opUnion
 	} else if s.Tok != token.ADD_ASSIGN {
 		l.fail(s, "a result takes |= simd.Bit(c) << i, or += or |= a word")
+	}
+	if slices.ContainsFunc(l.nodes, func(n *node) bool { return n.at.variable == result && (n.op != op || op == opCollect) }) {
+		l.fail(s, "a set takes one |=, and a word either += or |=")
 	}
 	n := l.number(term)
 	switch {

@@ -112,7 +112,7 @@ func (c *collector) gather(r *record, view reindexed, measured bool) (expected, 
 				c.addCoverage(r, view.View, i, b)
 			}
 			for k := range c.updateChecks {
-				if u := &c.updateChecks[k]; distances[lane]-spatial.Slack < u.reach && c.following != nil && u.role == r.role() {
+				if u := &c.updateChecks[k]; distances[lane]-spatial.Slack < u.reach && measured && c.following != nil && u.role == r.role() {
 					u.count(b, r, c.following)
 				}
 			}

@@ -125,7 +125,7 @@ func (c *collector) message(r *record, b *batch, view reindexed) {
 	for i := range heard {
 		a.block(heard[i].block).fates = &heard[i].Fates
 	}
-	if c.following = nil; measured && r.Stream >= 0 && r.senderIndex >= 0 {
+	if c.following = nil; r.Stream >= 0 && r.senderIndex >= 0 {
 		if s := c.pairs.stream(r); r.Time >= s.last().created { // else a newer beacon has been dealt with first
 			c.following, c.moving = s, c.moving || r.Travel > 0
 			if s.last().created < 0 {
@@ -139,13 +139,12 @@ func (c *collector) message(r *record, b *batch, view reindexed) {
 	expected, received := c.gather(r, view, measured)
 	c.timeline.open.expected += int64(expected)
 	c.timeline.open.delivered += int64(received)
-	if !measured {
-		return
+	if measured {
+		c.addLatency(r, b, received)
+		c.addOutcomes(r)
 	}
-	c.addLatency(r, b, received)
-	c.addOutcomes(r)
 	if s := c.following; s != nil {
-		c.pairs.add(s, r, a, c.counts[:len(c.bins)], c.fateCounts[network.Received])
+		c.pairs.add(s, r, a, c.counts[:len(c.bins)], c.fateCounts[network.Received], measured)
 	}
 	clear(c.counts)
 	clear(c.fateCounts[network.Received])

@@ -15,7 +15,7 @@ type filter struct {
 	senderArea, receiverArea     *Area
 	chosen                       map[*spatial.View][]uint64 // receivers by block, for recent views
 
-	step    *spatial.Bounds // stands for the mobility step of grouped
+	step    *spatial.Bounds // identifies the mobility step for which grouped was found
 	grouped []uint64
 }
 

@@ -23,6 +23,7 @@ const (
 // pairs measures what depends on successive beacons: the gap between receptions, the age of
 // information, the update distance and the arrival rate. A pair is a sender and a receiver. It is
 // followed from its first reception, for as long as the receiver stays in range and is chosen.
+// A reception in the warm-up counts only for the arrival rate, whose first windows begin then.
 type pairs struct {
 	speed   float64    // assumed for senders that cannot move, m/s
 	streams [][]stream // by the sender's index, then by packet
@@ -81,18 +82,19 @@ func (p *pairs) prefetchPairs(sender, packet int) {
 // beacon is the message that add is working on.
 type beacon struct {
 	reception
-	step   float64 // how far its sender has driven since the one before
-	bins   []pairBin
-	steady []int32
-	missed bool // by some pair that received the one before
+	step     float64 // how far its sender has driven since the one before
+	bins     []pairBin
+	steady   []int32
+	measured bool // it comes after the warm-up
+	missed   bool // by some pair that received the one before
 }
 
 // add takes a stream's next beacon and its audience. counts and steady hold the expected and the
 // actual receptions by bin. Pairs that also received the beacon before all have the same gap and age,
 // so add takes the other receptions out of steady, and then adds up the rest bin by bin.
-func (p *pairs) add(s *stream, r *record, a *audience, counts, steady []int32) {
+func (p *pairs) add(s *stream, r *record, a *audience, counts, steady []int32, measured bool) {
 	before := s.last()
-	now := beacon{reception: reception{r.Time, r.end, r.Travel, before.number + 1}, bins: p.bins[r.role()], steady: steady}
+	now := beacon{reception: reception{r.Time, r.end, r.Travel, before.number + 1}, bins: p.bins[r.role()], steady: steady, measured: measured}
 	if r.Fixed {
 		now.travel = p.speed * r.Time.Seconds()
 	}
@@ -135,15 +137,28 @@ func (p *pairs) follow(pb *pairBlock, b *audienceBlock, history []reception, now
 	followed := pb.followed &^ gone
 	again, first := b.received&followed, b.received&^followed
 	if b.received != 0 {
-		updatePairs(&pb.updates, &b.distance, again, first)
-	}
-	for lane := range simd.Each(first) {
-		now.bins[b.bin[lane]].cover(0, now.step, 1)
-		now.steady[b.bin[lane]]--
+		updatePairs(&pb.updates, &b.distance, again&^pb.early, first|again&pb.early)
 	}
 	missing := followed &^ again
 	for lane := range simd.Each(missing & pb.fresh) {
 		pb.last[lane], now.missed = uint16(len(history)-1), true
+	}
+	if now.measured {
+		p.measure(pb, b, history, now)
+		pb.early &= missing
+	} else {
+		pb.early = followed | first
+	}
+	pb.followed, pb.fresh, pb.stale = followed|first, b.received, pb.stale&missing
+}
+
+// measure adds up the pairs of a block that did not receive both this beacon and the one before.
+func (p *pairs) measure(pb *pairBlock, b *audienceBlock, history []reception, now *beacon) {
+	followed := pb.followed & b.expected
+	again := b.received & followed
+	for lane := range simd.Each(b.received&^followed | again&pb.early&pb.fresh) {
+		now.bins[b.bin[lane]].cover(0, now.step, 1)
+		now.steady[b.bin[lane]]--
 	}
 
 	// Pairs that stay fresh or stay stale need nothing more.
@@ -155,13 +170,14 @@ func (p *pairs) follow(pb *pairBlock, b *audienceBlock, history []reception, now
 		}
 	}
 	for lane := range simd.Each(again &^ pb.fresh) {
+		if now.steady[b.bin[lane]]--; simd.Has(pb.early, lane) {
+			continue
+		}
 		last := &history[pb.last[lane]]
 		p.gap.add(now.end-last.end, 1)
 		p.runs.add(now.number - last.number - 1)
 		now.bins[b.bin[lane]].refresh(last, &now.reception, 1)
-		now.steady[b.bin[lane]]--
 	}
-	pb.followed, pb.fresh, pb.stale = followed|first, b.received, pb.stale&missing
 }
 
 // cover adds to the arrival rates of n pairs. Their sender has driven a further step metres, and

@@ -238,7 +238,7 @@ func (r *Recorder) consume(b *batch) {
 	*b = batch{records: b.records[:0], heard: b.heard[:0], later: b.later[:0], observations: b.observations[:0]}
 }
 
-// prefetch takes each of the next records one pointer further towards the cache.
+// prefetch works ahead in stages: a record, its sender's entry, that sender's streams, and last their pairs.
 func (r *Recorder) prefetch(b *batch, next []record) {
 	if len(next) < 4 {
 		return

@@ -93,7 +93,7 @@ func (u *updateCheck) count(b *audienceBlock, r *record, s *stream) {
 	if pairs := b.pairs; pairs != nil && near&pairs.followed != 0 {
 		good = good&^pairs.followed | pairs.followed&unchanged(&pairs.updates, &b.distance, u.within)
 	}
-	// At first, a receiver may have heard the sender before it was measured, or have had only one chance.
+	// At first, a receiver may have had only one chance to hear the sender.
 	if r.Time-s.first.created < time.Second && r.Travel-s.first.travel <= float64(u.within) {
 		known := b.received
 		if b.pairs != nil {

@@ -24,7 +24,8 @@ type pairBlock struct {
 	followed uint64
 	fresh    uint64   // they received the stream's last beacon
 	stale    uint64   // they have received none within the longest window
-	_        [32]byte // makes each block start on a cache line
+	early    uint64   // they have received none since the warm-up
+	_        [24]byte // makes each block start on a cache line
 
 	// For each pair: its distance at the last reception, as the upper 24 bits of a float32.
 	// The lower 8 are its worst update distance in updateSteps, rounded up, plus 1; 0 before the second reception.
@@ -81,7 +82,7 @@ func (s *stream) block(index int) *pairBlock {
 	}
 	s.blocks = s.blocks[:len(s.blocks)+1]
 	b := &s.blocks[len(s.blocks)-1]
-	b.index, b.followed, b.fresh, b.stale = index, 0, 0, 0
+	b.index, b.followed, b.fresh, b.stale, b.early = index, 0, 0, 0, 0
 	return b
 }
 
@@ -94,9 +95,9 @@ func (s *stream) drop(i int) {
 // last returns the stream's last beacon, whose time is −1 if there has been none.
 func (s *stream) last() *reception { return &s.history[len(s.history)-1] }
 
-// remember adds a beacon to the history. kept says whether some pair missed it, and received the one before.
-func (s *stream) remember(r reception, kept bool, scratch *[]uint16) {
-	if !kept {
+// remember adds a beacon to the history. missed says whether some pair missed it, and received the one before.
+func (s *stream) remember(r reception, missed bool, scratch *[]uint16) {
+	if !missed {
 		*s.last() = r
 		return
 	}
@@ -155,6 +156,7 @@ func (r *reindexing) move(s *stream, retire func(update uint32)) {
 			b.updates[toLane], b.last[toLane] = old.updates[lane], old.last[lane]
 			simd.CopyBit(&b.fresh, toLane, old.fresh, lane)
 			simd.CopyBit(&b.stale, toLane, old.stale, lane)
+			simd.CopyBit(&b.early, toLane, old.early, lane)
 		}
 	}
 	s.blocks = append(s.blocks[:0], r.blocks...)
@@ -170,7 +172,7 @@ func (r *reindexing) block(index int) *pairBlock {
 	if r.places[index] == 0 {
 		r.blocks = slices.Grow(r.blocks, 1)[:len(r.blocks)+1]
 		b := &r.blocks[len(r.blocks)-1]
-		b.index, b.followed, b.fresh, b.stale, r.places[index] = index, 0, 0, 0, len(r.blocks)
+		b.index, b.followed, b.fresh, b.stale, b.early, r.places[index] = index, 0, 0, 0, 0, len(r.blocks)
 	}
 	return &r.blocks[r.places[index]-1]
 }

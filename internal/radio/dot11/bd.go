@@ -108,11 +108,12 @@ func (d *decoder) combine(rx *reception, lost uint64, keys *simd.Words) uint64 {
 	t, b := rx.of, rx.block
 	kept := t.burst.In(t.phy.layout, b.index)
 	lost &^= b.bd & kept.Decoded
+	drawErrors(&d.endured, &b.hazard, rx.power, keys, uint32(t.burst.key>>32), 0) // the first copy's draw serves all
 	for lane := range simd.Each(lost & b.bd & rx.atRisk) {
 		power := rx.power[lane]
 		kept.SINR[lane] += power / (max(b.worstLevel[lane]-power, 0) + d.noise)
-		sum, u := kept.SINR[lane], t.burst.key.At(uint64(keys[lane])).Uniform()
-		if d.noise > 0 && power >= t.curve.sensitivity && (sum >= t.curve.errorFree || !fails(u, t.curve.hazard(sum, chunkOf(0, t.end-t.start)))) {
+		sum := kept.SINR[lane]
+		if d.noise > 0 && power >= t.curve.sensitivity && (sum >= t.curve.errorFree || d.endured[lane] >= t.curve.hazard(sum, chunkOf(0, t.end-t.start))) {
 			lost &^= 1 << lane
 		}
 	}

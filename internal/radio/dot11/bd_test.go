@@ -32,6 +32,33 @@ type copies struct {
 func (c *copies) Received(*phy.Frame, phy.Signal) { c.received++ }
 func (c *copies) Sent()                           { c.sent = append(c.sent, c.clock.Now()) }
 
+// Under a curve that loses half of all frames at any SINR, adding copies up gains nothing.
+// So only a second copy's own draw can help, and the first copy must not be tried twice.
+func TestAFirstCopyHasOneChance(t *testing.T) {
+	b := newBench(t, func(s *network.Settings) {
+		s.Reception = coinToss{}
+		s.Groups[0].Standard, s.Groups[0].BD = "802.11bd", network.BD{MidamblePeriod: 8, Repetitions: 1}
+	}, sim.Point{}, sim.Point{X: 10})
+	heard := &copies{clock: &b.Clock}
+	b.radios[1].Listen(heard)
+	b.radios[1].Want(phy.Receptions)
+	const messages = 4000
+	for range messages {
+		m := &mac.Message{To: mac.Broadcast}
+		b.radios[0].Send(phy.Frame{Bytes: 100, Rate: 6, Power: 20, Payload: m, Header: &sent{fate: map[int]network.Fate{}}})
+		b.RunUntil(b.Now() + 2000*µs)
+	}
+	if share := float64(heard.received) / messages; math.Abs(share-0.75) > 0.025 {
+		t.Errorf("%.3f arrive with two copies, want 0.75", share)
+	}
+}
+
+type coinToss struct{}
+
+func (coinToss) Curve(phy.Rate) phy.Curve {
+	return phy.Curve{FrameError: func(float64) float64 { return 0.5 }}
+}
+
 func TestWhoDecodes80211bd(t *testing.T) {
 	// At 6 Mb/s 802.11p needs 6.51 dB.
 	for name, c := range map[string]struct {

@@ -25,12 +25,12 @@ type formerCalendar struct {
 }
 
 // NewCalendar implements network.CalendarRadio. All radios that keep a calendar have the same frames.
-func (r *Radio) NewCalendar(s network.Slotting) network.Calendar {
+func (r *Radio) NewCalendar(s network.Slotting, read func(uint32) (int, int)) network.Calendar {
 	p := r.phy
-	if p.exact || p.slotting != nil && (p.slotting.Frame != s.Frame || p.slotting.Slots != s.Slots) {
+	if p.exact || p.slotting != nil && *p.slotting != s {
 		return nil
 	}
-	p.slotting = &s
+	p.slotting, p.readTag = &s, read
 	return (*radioCalendar)(r)
 }
 
@@ -93,13 +93,15 @@ func (c *calendar) turnTo(frame int, p *PHY) {
 // noteAnnounced notes what the frame announces, wherever it was decoded.
 func (t *transmission) noteAnnounced() {
 	p := t.phy
-	slot, aheads := p.slotting.Announces(t.frame.Tag)
+	slot, period := p.readTag(t.frame.Tag)
+	if slot >= p.slotting.Slots {
+		return
+	}
 	now, rows := int(t.end/p.slotting.Frame), (p.slotting.Slots+63)/64
 	for i := range t.receptions {
-		c, decoded := t.receptions[i].block.calendar, t.receptions[i].fates[network.Received]
-		for _, ahead := range aheads {
-			if ahead > 0 && decoded != 0 && slot < p.slotting.Slots {
-				c.turnTo(now, p)
+		if c, decoded := t.receptions[i].block.calendar, t.receptions[i].fates[network.Received]; decoded != 0 {
+			c.turnTo(now, p)
+			for ahead := range p.slotting.Repeats(period) {
 				page := c.page(ahead, 2*rows, p)
 				page[slot/64][slot%64] |= uint32(decoded)
 				page[rows+slot/64][slot%64] |= uint32(decoded >> 32)

@@ -141,12 +141,6 @@ func (d *decoder) decide(rx *reception, keys *simd.Words) {
 	rx.countCollision(collided)
 }
 
-// fails reports whether u < 1 − e^(−hazard). Two bounds spare most draws the exponential.
-func fails(u float64, hazard float32) bool {
-	h := float64(hazard)
-	return h >= certainLoss || u < h && (u*(1+h) < h || u < 1-math.Exp(-h))
-}
-
 // chunk is a span of a frame with one SINR, as the nanoseconds of its SIGNAL field and of its data.
 type chunk struct{ signal, data float32 }
 

@@ -9,12 +9,12 @@ import (
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// rxHistory is the frames and bursts that the radios of a block have heard. A signal reaches
+// rxHistory is the frames and bursts that the radios of a block have heard, and their own answers. A signal reaches
 // hundreds of radios, whose MACs need it much later or never. So it is stored once for each block.
 type rxHistory struct {
 	bursts  history[sim.Time] // with their starts
 	frames  history[detection]
-	answers history[struct{}] // by their starts
+	answers history[struct{}] // an entry's time is the start of the tone
 }
 
 type detection struct {
@@ -38,7 +38,7 @@ func (h history[T]) prefetchEnd() { prefetch.Slice(h[len(h):min(len(h)+1, cap(h)
 // since returns the entries that ended at t or later.
 func (h history[T]) since(t sim.Time) history[T] {
 	// A binary search without branches, whose outcomes could not be predicted.
-	first := 0
+	first, t := 0, max(t, 0)
 	for n := len(h); n > 0; n /= 2 {
 		first += (n - n/2) & int((h[first+n/2].end-t)>>63)
 	}

@@ -128,7 +128,7 @@ func strongestButAVX512(ids *simd.Words, r *ranking, own uint32) (set uint64)
 
 var _ = strongestBut // the assembly calls it on a processor without vectors
 
-// addThreshold adds their threshold to the power at a set of radios.
+// addThreshold adds to the power at a set of radios twice their threshold, which no rounding of a sum takes below it.
 //
 //go:noescape
 func addThreshold(power, sense *simd.Floats, set uint64)

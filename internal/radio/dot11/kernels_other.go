@@ -54,7 +54,7 @@ func strongestOthers(ids *simd.Words, r *ranking, own uint32) (set uint64) {
 	return strongestBut(ids, r, own)
 }
 
-// addThreshold adds their threshold to the power at a set of radios.
+// addThreshold adds to the power at a set of radios twice their threshold, which no rounding of a sum takes below it.
 func addThreshold(power, sense *simd.Floats, set uint64) { thresholdAdded(power, sense, set) }
 
 // joinSets joins some of the sets.

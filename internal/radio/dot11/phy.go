@@ -53,6 +53,7 @@ type PHY struct {
 	detections           []phy.Detection
 
 	slotting   *network.Slotting // nil unless some radio keeps a calendar
+	readTag    func(uint32) (slot, period int)
 	sparePages []page
 }
 

@@ -21,7 +21,7 @@ func (p *PHY) prefetchSender(r *Radio) {
 	r.above.Load()
 }
 
-// prefetchBlocks starts to load what a change of a signal will touch. Each pass follows one pointer further.
+// prefetchBlocks starts to load what a change of a signal will touch. Each pass reads the pointers that the one before asked for.
 func (p *PHY) prefetchBlocks(s *spectrum.Signal) {
 	for _, block := range s.Blocks {
 		prefetch.Value(&p.blocks[block].blockState)

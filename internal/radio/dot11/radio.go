@@ -91,7 +91,8 @@ func (r *Radio) Leave() {
 		rx.locked &^= 1 << r.lane
 	}
 	b.radios[r.lane], b.listeners[r.lane], b.macs[r.lane], r.block = nil, nil, nil, nil
-	r.former, r.formerCalendars = nil, nil // a stored header may point into its MAC, and through it keep every earlier history alive
+	r.formerCalendars = nil
+	r.former = nil // a stored header may point into its MAC, and through it keep every earlier history alive
 }
 
 // Want implements phy.Radio.

@@ -23,7 +23,7 @@ type tones struct {
 
 	// For the transmission being started:
 	sums   []toneSum // by block
-	unions []union   // are made last, when their memory has come
+	unions []union   // put off until their prefetches have arrived
 }
 
 // union is the radios of one block that sense some tones of another.
@@ -92,8 +92,9 @@ func (t *transmission) startTones() {
 	for i := range t.toning {
 		s := &t.toning[i]
 		s.set &= s.block.live &^ s.block.sending
+		s.block.tones.expect(p, s.block, s.set)
 		if s.block.sending |= s.set; s.set != 0 && len(t.Senders) == 0 {
-			t.Senders = append(t.Senders, s.block.radios[simd.First(s.set)].node) // it stands for all
+			t.Senders = append(t.Senders, s.block.radios[simd.First(s.set)].node) // one sender is enough to tell the technology
 		}
 	}
 	t.addTones(nil)
@@ -109,9 +110,6 @@ func (t *transmission) addTones(coming []int) {
 	p := t.phy
 	p.sums = append(p.sums, make([]toneSum, max(0, len(p.blocks)-len(p.sums)))...)
 	t.Reset()
-	for _, s := range t.toning {
-		s.block.tones.expect(p, s.block, s.set&s.block.live)
-	}
 	for _, s := range t.toning {
 		if set := s.set & s.block.live; set != 0 {
 			s.block.tones.prepare(s.block, set)
@@ -193,13 +191,13 @@ func (t *transmission) addTarget(sum *toneSum, target *toneTarget, from *block, 
 	}
 }
 
-// thresholdAdded adds their threshold to the power at a set of radios.
+// thresholdAdded adds to the power at a set of radios twice their threshold, which no rounding of a sum takes below it.
 //
 //simd:kernel addThreshold
 func thresholdAdded(power, sense *simd.Floats, set uint64) {
 	for i := range power {
 		if simd.Has(set, i) {
-			power[i] += sense[i]
+			power[i] += sense[i] + sense[i]
 		}
 	}
 }

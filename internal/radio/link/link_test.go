@@ -196,3 +196,21 @@ func TestSendersOnWallsAndOutlinesThatCrossThemselves(t *testing.T) {
 		}
 	}
 }
+
+func TestTheRoadsUnderNodesFollowThemAsTheyMove(t *testing.T) {
+	const radio = "propagation: {model: p1411, streets: map}"
+	p := newPlace(5, 500, 0, 500)
+	fast, exact := p.calculator(t, radio, 1.5, false), p.calculator(t, radio, 1.5, true)
+	links, astray := 0, 0
+	for step := range 60 {
+		p.RunUntil(p.Now() + 10*time.Millisecond)
+		got, want := p.levels(fast, p.nodes[step]), p.levels(exact, p.nodes[step])
+		for i := range got {
+			links, astray = links+1, astray+int(simd.Bit(math.Abs(got[i]-want[i]) > 1))
+		}
+	}
+	t.Logf("%d of %d links differ", astray, links)
+	if astray > links/50 {
+		t.Errorf("%d of %d links differ by more than 1 dB", astray, links)
+	}
+}

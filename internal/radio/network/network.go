@@ -82,8 +82,8 @@ type Paced interface {
 	Pacer() mac.Pacer
 }
 
-// Spread is a Port that names the objects that its Send touches, for sim.Timer.Touches.
-type Spread interface {
+// Prefetchable is a Port that names the objects that its Send touches, for sim.Timer.Touches.
+type Prefetchable interface {
 	Objects() []any
 }
 

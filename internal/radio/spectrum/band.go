@@ -46,7 +46,7 @@ type Arrival struct {
 // Add, leaves the budget alone until Remove, and may then use the Signal again.
 type Signal struct {
 	link.Budget
-	Senders []*spatial.Node
+	Senders []*spatial.Node // of tones, only the first
 	// Unsensed is true while the signal is too new for carrier sense to notice.
 	Unsensed bool
 

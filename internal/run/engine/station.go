@@ -164,8 +164,8 @@ func (s *Station) Pacer() mac.Pacer {
 // Objects returns what Send touches, for sim.Timer.Touches. It is known from Hooks.Start on.
 func (s *Station) Objects() []any {
 	objects := []any{s, s.node}
-	if spread, ok := s.port.(network.Spread); ok {
-		objects = append(objects, spread.Objects()...)
+	if port, ok := s.port.(network.Prefetchable); ok {
+		objects = append(objects, port.Objects()...)
 	}
 	return objects
 }
