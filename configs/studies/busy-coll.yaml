@@ -4,8 +4,8 @@ paper: Ito, Suzuki, Tadokoro, Makido and Hayashi, A Proposal of Broadcast MAC Pr
 title: Broadcast with NAV reservations
 about: >-
   From 5 to 30 vehicles per lane-km stand on a 400 m grid, and those in its central 200 m square are judged.
-  Traffic is the mean number of DATA frames that one of them observes in a period of 25 ms. The paper names 15 and 45, which CSMA has here at about 5 and 15 per lane-km.
-seeds: 6
+  Traffic is the mean number of DATA frames that one of them observes in a period of 25 ms. The paper names 15 and 45, which CW 0 has here at about 5 and 20 per lane-km.
+seeds: 4
 base:
   duration: 4s # unknown: 160 periods, far more than the "first few" in which the paper's nodes settle
   mobility: {model: grid, size_m: 400}
@@ -38,7 +38,7 @@ parts:
       - {name: density, key: mobility.vehicles_per_lane_km, values: [5, 10, 15, 20, 30]}
     alternatives:
       - {name: no wide streets, set: {mobility.wide_every_m: 0}}
-      # The figures are lost. If their axis ends at the 45 that the text names, the paper's 30 per lane-km are our 15.
+      # The figures are lost. If their axis is CSMA's traffic and ends at the 45 that the text names, the paper's 30 per lane-km are our 15.
       - {name: half the vehicles, set: {equipped: 0.5}}
     plots:
       - {title: "Figure 8: delivery by contention window", x: density, y: pdr, where: mac != "CSMA", x_label: vehicles per lane-km, y_label: delivery}
@@ -50,10 +50,12 @@ parts:
         rows: [assumption, density]
         columns:
           - {name: traffic under CSMA, value: 'frames_observed_per_period[mac == "CSMA"]'}
+          - {name: traffic with CW 0, value: 'frames_observed_per_period[mac == "CW 0"]'}
           - {name: delivery under CSMA, value: 'pdr[mac == "CSMA"]'}
           - {name: with CW 0, value: 'pdr[mac == "CW 0"]'}
           - {name: with CW 15, value: 'pdr[mac == "CW 15"]'}
           - {name: lost with CW 0 to senders that sense each other, value: '(late.pdr.lost_interference_sensed / late.pdr.expected)[mac == "CW 0"]'}
+          - {name: to hidden senders, value: '((late.pdr.lost_interference_hidden + late.pdr.lost_receiver_locked) / late.pdr.expected)[mac == "CW 0"]'}
     claims:
       - claim: Delivery beats CSMA (CW 15) at every load
         published: higher from 5 to 30 vehicles per lane-km
@@ -65,11 +67,20 @@ parts:
           and with CW 0 all who wait for the end of one NAV start together.
       - claim: It solves the hidden-terminal problem
         published: solved
-        label: share lost to hidden senders after 1 s, at traffic 15
+        label: share lost to hidden senders after 1 s
         measure: (late.pdr.lost_interference_hidden + late.pdr.lost_receiver_locked) / late.pdr.expected
-        where: mac == "CW 0" && density == 5
+        where: mac == "CW 0"
+        each: density
         rival: mac == "CSMA"
         below: 0.001
+        note: It holds as long as the reservations settle.
+      - claim: CSMA's loss is due to hidden terminals
+        published: the reason for the lead
+        label: their share of its losses
+        measure: (late.pdr.lost_interference_hidden + late.pdr.lost_receiver_locked) / (late.pdr.expected - late.pdr.received)
+        where: mac == "CSMA"
+        each: density
+        above: 0.5
       - claim: CW 0 is best, and a larger CW is worse
         published: CW 0 > larger CW
         checks:
@@ -100,6 +111,7 @@ parts:
         above: 0.99
       - claim: With a larger CW send times drift later
         published: later
+        uncounted: a backoff after the reserved instant can only make a frame later
         label: median shift a period in ms
         measure: late.send_time_shift_p50_ms
         each: mac

@@ -5,7 +5,7 @@ title: D-TDMA with transmission period control
 about: >-
   Four listeners stand at crossings of a Ginza-like grid with 60 vehicles per lane-km, and hear those that drive straight towards them.
   The traffic comes from SUMO, where the paper's came from NETSTREAM, and the star-shaped propagation is a stand-in.
-seeds: 4
+seeds: 5
 base:
   duration: 20s
   # The paper's 1,500 m would hold 15,000 vehicles at its density, and it counts about 8,000. The density is what the
@@ -42,17 +42,19 @@ parts:
     title: Load and delivery
     about: A run that overloads the channel lasts 3 s, for the sake of time.
     variants:
-      - {name: D-TDMA, set: {mac: dtdma, duration: 3s}}
+      - {name: D-TDMA, set: {mac: {model: dtdma, when_full: share}, duration: 3s}} # unknown: what a node does when no slot is free
       - {name: CSMA, set: {mac: {model: csma, overhead_bytes: 28}, duration: 3s}} # packets of 128 µs
       # Table 3 prints T_E = 4 T_F, but the speeds of table 1 follow only from T_E = T_F.
       # Unknown: the first period. It is the longest that the speed allows.
+      # Unknown: the period below 10 km/h, which cannot be read in table 1. The formula allows 1.6 s.
       - &dtdma {name: D-TDMA/TRC, set: {mac: dtdma, beacon.period: {model: trc, retry_frames: 1, start: longest}}}
       - &csma {name: CSMA/TRC, set: {mac: {model: csma, overhead_bytes: 28}, beacon.period: asv3}}
     alternatives:
       - &retry {name: T_E = 4 T_F, where: variant == "D-TDMA/TRC", set: {beacon.period.retry_frames: 4}}
-      # The last two overload the channel. This is what to compare them with.
+      # The last three overload the channel. This is what to compare them with.
       - {name: 3 s, where: variant == "D-TDMA/TRC" || variant == "CSMA/TRC", set: {duration: 3s}}
       - {name: 3 s and TRC starts from the shortest period, where: variant == "D-TDMA/TRC", set: {beacon.period.start: shortest, duration: 3s}}
+      - {name: 3 s and the longest period is 0.8 s, where: variant == "D-TDMA/TRC", set: {beacon.period.longest_frames: 8, duration: 3s}}
       - {name: 3 s and signals down to -85 dBm interfere (with TRC), where: variant == "D-TDMA/TRC" || variant == "CSMA/TRC", set: {radio.cutoff_dbm: -85, duration: 3s}}
     tables:
       - title: "Table 4: packets a frame"
@@ -89,6 +91,11 @@ parts:
         where: variant == "CSMA" || variant == "CSMA/TRC"
         about: [469.5, 66.6]
         within_percent: 20
+      - claim: Without period control the traffic exceeds the channel's 416 packets a frame, and with it not
+        published: 673.9 and 469.5; 85.9 and 66.6
+        checks:
+          - {label: without, measure: frames_observed_per_period, where: variant == "D-TDMA" || variant == "CSMA", each: variant, above: 416}
+          - {label: with, measure: frames_observed_per_period, where: variant == "D-TDMA/TRC" || variant == "CSMA/TRC", each: variant, below: 416}
       - claim: Without period control both deliver under 80 %
         published: < 0.80
         checks:
@@ -112,11 +119,7 @@ parts:
   - name: update
     title: Maximum update distance
     variants: [*dtdma, *csma]
-    alternatives:
-      - *retry
-      # This shows what the periods alone cost: hardly a packet is lost, and TRC is held at its longest period.
-      - {name: a tenth equipped (D-TDMA/TRC), where: variant == "D-TDMA/TRC", set: {equipped: 0.1, beacon.period: {slot_use_low: 0, slot_use_high: 0}}}
-      - {name: a tenth equipped (CSMA/TRC), where: variant == "CSMA/TRC", set: {equipped: 0.1}}
+    alternatives: [*retry]
     tables:
       - title: Share of vehicles within 5 m
         rows: [assumption, variant]
@@ -145,6 +148,28 @@ parts:
         published: by 0.17
         measure: update_distance_within_5m[variant == "D-TDMA/TRC"] - update_distance_within_5m[variant == "CSMA/TRC"]
         above: 0
+        note: The periods alone cost most of it; see the next claim.
+  - name: periods
+    title: What the periods alone cost
+    about: A tenth of the vehicles are equipped, so hardly a packet is lost. TRC is held at the longest period that the speed allows, as it is under load.
+    set: {equipped: 0.1}
+    variants:
+      - {name: D-TDMA/TRC, set: {mac: dtdma, beacon.period: {model: trc, slot_use_low: 0, slot_use_high: 0}}}
+      - {name: D-TDMA/TRC up to 0.8 s, set: {mac: dtdma, beacon.period: {model: trc, slot_use_low: 0, slot_use_high: 0, longest_frames: 8}}}
+      - *csma
+    tables:
+      - title: Share of vehicles within 5 m, with hardly any loss
+        rows: variant
+        columns:
+          - {name: share, value: update_distance_within_5m}
+          - {name: delivery, value: pdr}
+    claims:
+      - claim: D-TDMA's update distance exceeds 5 m only after two or more collisions in a row
+        published: the paper's explanation of its other 20 %
+        label: share within 5 m, with hardly any loss
+        measure: update_distance_within_5m
+        where: variant == "D-TDMA/TRC"
+        above: 0.95
         note: >-
-          Late in the run repeats crowd the few free slots, and delivery sinks. Besides, equation 1 takes the speed to stay as it is: SUMO's vehicles pull away from the lights within one period of 1.6 s,
+          Equation 1 takes the speed to stay as it is. SUMO's vehicles pull away from the lights within one period of 1.6 s,
           and so pass 5 m without any loss. ASV-3's longest period is 1.2 s.

@@ -12,8 +12,9 @@ base:
   radio: {propagation: {model: disk, range_m: 300}}
   beacon: {enabled: false}
   apps:
-    # Unknown: what the four relays do. In table 3 their distance adds no reach in eleven cases of twelve, while RMDP's
-    # interval shows that they send as often as the sender. So each sends messages of its own, and passes none on.
+    # Unknown: what the four relays do. In table 3 their distance adds no reach in eleven cases of twelve, and RMDP's interval
+    # at 70 km/h fits two neighbours that send as often as the sender. So each sends messages of its own, and passes none on.
+    # RMDP's counts at 30 and 20 km/h are higher than that allows, and fit relays that are silent: see the alternatives.
     - model: dissemination
       sources: ["*"]
       hops: 1
@@ -49,6 +50,7 @@ parts:
       - {name: range 250 m, set: {radio.propagation.range_m: 250}}
       - {name: messages of one frame, set: {apps.0.bytes: 1000}}
       - {name: "only sender and receiver send, and γ is a count", where: rule == "RMDP", set: {apps.0: {sources: [east2, west2], interval.gamma: count}}}
+      - {name: "the same, with relays that pass messages on", where: rule == "RMDP", set: {apps.0: {sources: [east2, west2], hops: 8, interval.gamma: count}}}
       - {name: γ is a count, where: rule == "RMDP", set: {apps.0.interval.gamma: count}}
       - {name: fast interval at 20 km/h, where: rule == "SDRP" && sim >= 10, set: {apps.0.interval.fast_from_kmh: 20}}
     tables:
@@ -109,9 +111,9 @@ parts:
         note: The same messages are sent at each gap, so throughput follows delivery. It takes relays that pass messages on.
       - claim: RMDP delivers more, and has more throughput, at 70 km/h than at lower speeds
         published: by 20 points and 50 kb/s, on average
-        checks:
-          - {label: delivery, measure: 'dissemination_delivery_ratio[sim <= 3] - dissemination_delivery_ratio[sim > 3]', where: rule == "RMDP", above: 0}
-          - {label: kb/s, measure: 'dissemination_throughput_kbps[sim <= 3] - dissemination_throughput_kbps[sim > 3]', where: rule == "RMDP", above: 0}
+        checks: # at least half of that
+          - {label: delivery, measure: 'dissemination_delivery_ratio[sim <= 3] - dissemination_delivery_ratio[sim > 3]', where: rule == "RMDP", above: 0.1}
+          - {label: kb/s, measure: 'dissemination_throughput_kbps[sim <= 3] - dissemination_throughput_kbps[sim > 3]', where: rule == "RMDP", above: 25}
       - claim: RMDP delivers more than 39.3 % at 70 km/h and less at 50 km/h and below, which is the ground for switching
         published: 0.48; 0.19 to 0.38
         checks:
@@ -120,6 +122,12 @@ parts:
         note: >-
           RMDP sends less while the other platoon is in reach, and its window of 30 s hides that on a fast pass. Both show here, but weakly,
           and collisions of the ten fragments take as much at every speed. The paper worked its intervals out beforehand, and does not say how.
+      - claim: SDRP delivers more than 39.3 % at every speed, the other half of that ground
+        published: 0.46 to 0.71
+        uncounted: the range was fitted to it
+        measure: dissemination_delivery_ratio[rule == "SDRP"]
+        each: sim
+        above: 0.393
       - claim: SDRP has the higher delivery in all twelve
         published: SDRP > RMDP
         measure: dissemination_delivery_ratio[rule == "SDRP"] - dissemination_delivery_ratio[rule == "RMDP"]

@@ -7,7 +7,7 @@ about: >-
   The arrival rate is the chance that a packet arrives while a vehicle travels 5, 10 or 15 m.
 seeds: 20
 base:
-  duration: 2s
+  duration: 2500ms
   radio:
     frequency_mhz: 720
     rate_mbps: 6
@@ -32,18 +32,18 @@ base:
   results:
     senders: [unit]
     receivers: [listeners]
-    warm_up: 500ms # for the frame information to spread
+    warm_up: 1s # for the frame information to spread, and for a window of 15 m to fill
     travel_kmh: 70 # unknown: the speed that the ministry's requirement names
     send_times_nodes: 0
 parts:
   - name: city
     title: Arrival rates at the edge of the required areas
-    seeds: 10
+    seeds: 8
     about: >-
       The map is unknown. The wide streets, of two and three lanes each way in turn, are 400 m apart: units at their crossings then just cover them
       with their 237.4 m. Between them lie streets of 10 m, every 100 m. They have the slides' middle densities, 43 and 30 vehicles per lane-km.
     set:
-      duration: 1500ms
+      duration: 2s
       mobility: {model: grid, size_m: 1200, spacing_m: 100, wide_every_m: 400, wide_lanes: [2, 3], vehicles_per_lane_km: 43, ordinary_per_lane_km: 30}
       radio.propagation: {model: p1411, streets: grid, spacing_m: 100, width_m: 10, wide_every_m: 400, wide_widths_m: [38, 50]}
       groups.unit.at: [{x_m: 400, y_m: 400}]
@@ -66,7 +66,7 @@ parts:
           - {name: area, set: {groups.others: {share: 1, at: [{x_m: 0, y_m: 400}, {x_m: 800, y_m: 400}, {x_m: 400, y_m: 0}, {x_m: 400, y_m: 800}, {x_m: 0, y_m: 0}, {x_m: 800, y_m: 800}]}}}
     alternatives:
       - {name: light traffic, set: {mobility: {vehicles_per_lane_km: 23, ordinary_per_lane_km: 16}}} # the slides' lowest densities
-      - {name: signals down to the noise interfere, set: {radio.cutoff_dbm: -97}}
+      - {name: signals down to the noise interfere at a spot, where: units == "spot", set: {radio.cutoff_dbm: -97}}
       - &cw {name: CSMA with CW 63, where: access == "CSMA", set: {mac.cw_min: 63}} # that of ARIB STD-T109
     tables:
       - title: Arrival rates (%)
@@ -75,7 +75,7 @@ parts:
           - {name: "unit, 5 m", value: 100 * arrival.arrival_5m, published: [83, 45, 29, 100, 100, 100]}
           - {name: "vehicles, 5 m", value: &over5 "50 * (v2v.arrival.arrival_5m + across.arrival.arrival_5m)[from_m == 80]", published: [97, 94, 93, 96, 89, 78]}
           - {name: "vehicles, 10 m", value: &over10 "50 * (v2v.arrival.arrival_10m + across.arrival.arrival_10m)[from_m == 80]", published: [100, 100, 99, 100, 99, 95]}
-          - {name: "vehicles, 15 m", value: "50 * (v2v.arrival.arrival_15m + across.arrival.arrival_15m)[from_m == 80]", published: [100, 100, 100, 100, 100, 99]}
+          - {name: "vehicles, 15 m", value: &over15 "50 * (v2v.arrival.arrival_15m + across.arrival.arrival_15m)[from_m == 80]", published: [100, 100, 100, 100, 100, 99]}
       - title: Where the unit's packets are lost under CSMA (%)
         rows: [assumption, units]
         where: access == "CSMA"
@@ -96,6 +96,13 @@ parts:
         rival: access == "CSMA"
         each: units
         above: 95
+      - claim: Under sharing vehicles meet their requirement over 15 m
+        published: 100, 100, 99 %; 95 required
+        measure: *over15
+        where: access == "shared"
+        rival: access == "CSMA"
+        each: units
+        above: 95
       - claim: Arrival rate from a unit under CSMA, for a spot, a line and an area
         published: 83, 45, 29 %
         measure: 100 * arrival.arrival_5m
@@ -106,7 +113,7 @@ parts:
         within: 10
         note: >-
           The unit contends anew for each packet on a busy channel, and drops many in its queue.
-          The slides blame hidden vehicles instead. A value that agrees does so by chance.
+          The slides give no cause. A value that agrees may do so by chance.
       - claim: Arrival rate between vehicles under CSMA, over 5 m
         published: 97, 94, 93 %
         measure: *over5
@@ -164,6 +171,17 @@ parts:
           - {measure: "min(falls_below(arrival.arrival_5m, vehicles, 0.99), falls_below(v2v.arrival.arrival_5m[from_m == 80], vehicles, 0.95))", where: access == "shared", rival: access == "CSMA", about: 175, within_percent: 20}
           - {measure: "min(falls_below(arrival.arrival_5m, vehicles, 0.99), falls_below(v2v.arrival.arrival_10m[from_m == 80], vehicles, 0.95))", where: access == "shared", rival: access == "CSMA", about: 260, within_percent: 20}
           - {measure: "min(falls_below(arrival.arrival_5m, vehicles, 0.99), falls_below(v2v.arrival.arrival_15m[from_m == 80], vehicles, 0.95))", where: access == "shared", rival: access == "CSMA", about: 310, within_percent: 20}
+          - label: 15 m less 10 m # the last two tolerances overlap
+            measure: falls_below(v2v.arrival.arrival_15m[from_m == 80], vehicles, 0.95) - falls_below(v2v.arrival.arrival_10m[from_m == 80], vehicles, 0.95)
+            where: access == "shared"
+            above: 25
+      - claim: Under CSMA the unit's arrival rate falls as vehicles are added
+        published: it falls; under sharing it stays
+        label: with 25 vehicles, less with 450
+        measure: arrival.arrival_5m[vehicles == 25] - arrival.arrival_5m[vehicles == 450]
+        where: access == "CSMA"
+        rival: access == "shared"
+        above: 0.1
   - name: hidden
     title: Hidden vehicles
     about: >-
@@ -210,6 +228,7 @@ parts:
       results: {receivers: [default], bin_m: 10, range_m: 190}
     variants:
       - {name: unsynchronised, set: {mac: {units: unsynchronised, clock_offsets: [0s, 0s], first_periods: [1]}}} # the slides' worst case
+      - {name: carrier sense, set: {mac: {units: carrier-sense, clock_offsets: [0s, 0s], first_periods: [1]}, radio.carrier_sense_dbm: -95, radio.cutoff_dbm: -95}} # so that they sense each other
       - {name: synchronised}
     alternatives:
       - {name: units 250 m apart, set: {groups.others.at: [{x_m: 235}]}}
@@ -218,6 +237,14 @@ parts:
     claims:
       - claim: Two unsynchronised units without carrier sense can blank their overlap, and synchronised ones do not
         published: nothing received; received
+        uncounted: the two units are set to send at the same instants
         checks:
           - {label: unsynchronised, measure: pdr.pdr, where: variant == "unsynchronised" && from_m >= 90 && from_m < 130, below: 0.05}
           - {label: synchronised, measure: pdr.pdr, where: variant == "synchronised" && from_m >= 90 && from_m < 130, above: 0.95}
+      - claim: Unsynchronised units that sense each other collide only rarely
+        published: rarely
+        label: delivery in the overlap
+        measure: pdr.pdr
+        where: variant == "carrier sense" && from_m >= 90 && from_m < 130
+        rival: variant == "unsynchronised"
+        above: 0.9

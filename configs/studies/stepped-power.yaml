@@ -43,6 +43,7 @@ alternatives: # ten cycles each
   - {name: road height 0, set: {duration: 10s, radio.propagation.road_height_m: 0}}
   - {name: vehicles every 5 m, set: {duration: 10s, mobility: {vehicles: 20, spacing_m: 5}}}
   - {name: vehicles every 20 m, set: {duration: 10s, mobility: {vehicles: 5, spacing_m: 20}}}
+  - {name: groups of 60 m, set: {duration: 10s, mobility.vehicles: 7}}
   - {name: groups twice as long, set: {duration: 10s, mobility.vehicles: 20}}
   - {name: antennas at 1 m, set: {duration: 10s, radio.antenna.height_m: 1}}
   - {name: lower bound of the loss, set: {duration: 10s, radio.propagation.bound: lower}}
@@ -80,6 +81,7 @@ claims:
       - {label: 5 dBm − case 1, measure: 'steepest_fall(pdr.pdr[power == "5 dBm"], from_m) - steepest_fall(pdr.pdr[power == "case 1"], from_m)', where: gap == 100, above: 0}
       - {label: 6 dBm − case 3, measure: 'steepest_fall(pdr.pdr[power == "6 dBm"], from_m) - steepest_fall(pdr.pdr[power == "case 3"], from_m)', where: gap == 100, above: 0}
       - {label: 8 dBm − case 2, measure: 'steepest_fall(pdr.pdr[power == "8 dBm"], from_m) - steepest_fall(pdr.pdr[power == "case 2"], from_m)', where: gap == 100, above: 0}
+    note: The sentence follows the distance through both figures. Fixed power ends in figure 4c; within 4b alone the cycles fall more steeply.
   - claim: From the distant group fixed power delivers more, at the group's edge and as a whole (figure 4c)
     published: fixed > cycle
     checks:
@@ -110,3 +112,14 @@ claims:
         below: 0
       - {label: 4c, measure: *fall, where: gap == 100 && from_m >= 100 && (power == "case 2" || power == "case 3"), below: 0}
     note: The sentence names no figure. It holds in the distant group. In the listener's own, case 1 falls most, since four in ten of its beacons have 0 dBm and end at 73 m.
+  - claim: Case 1 causes less interference than the other two
+    published: the paper's explanation of its small fall
+    checks: # the share of beacons lost to other senders, among those strong enough
+      - label: case 2 − case 1
+        measure: >-
+          (1 - pdr.received / (pdr.expected - pdr.lost_too_weak))[power == "case 2"] - (1 - pdr.received / (pdr.expected - pdr.lost_too_weak))[power == "case 1"]
+        above: 0
+      - label: case 3 − case 1
+        measure: >-
+          (1 - pdr.received / (pdr.expected - pdr.lost_too_weak))[power == "case 3"] - (1 - pdr.received / (pdr.expected - pdr.lost_too_weak))[power == "case 1"]
+        above: 0

@@ -51,14 +51,14 @@ parts:
     title: Large messages in a crowd
     about: >-
       One of 500 vehicles at 70 km/h sends 10,000 bytes under RMDP to all within 300 m, which is the setting of the paper's requirement.
-      "Patient" is each protocol with its feedback five to ten times slower.
+      "Patient" is each protocol with its feedback five to ten times slower. The source stops after 20 messages, which leaves time to repair the last.
     seeds: 5
     base:
-      duration: 6s
+      duration: 8s
       mobility: {model: highway, length_m: 2000, vehicles: 500, speed_kmh: 70}
       radio: {propagation: {model: disk, range_m: 300}}
       beacon: {enabled: false}
-      apps: [{model: dissemination, sources: [v0], bytes: 10000, area_m: 300, interval: {model: rmdp}}]
+      apps: [{model: dissemination, sources: [v0], bytes: 10000, messages: 20, area_m: 300, interval: {model: rmdp}}]
       results: {send_times_nodes: 0}
     axes:
       - {name: hops, key: apps.0.hops, values: [16, 1]}
