@@ -3,6 +3,10 @@ package bridge_test
 import (
 	"fmt"
 	"testing"
+
+	"github.com/v2xbridge/v2xbridge/bridge"
+	"github.com/v2xbridge/v2xbridge/internal/testenv"
+	"github.com/v2xbridge/v2xbridge/results"
 )
 
 // Without radio.exact the radio answers for busy-coll, and keeps dtdma's calendar. Under a disk the link budgets
@@ -29,5 +33,29 @@ func TestWhatTheRadioDoesForAMACChangesNoResult(t *testing.T) {
 		if tables[0] != tables[1] {
 			t.Errorf("%v: the tables differ from those with radio.exact", sets)
 		}
+	}
+}
+
+// Among buildings, helpers begin the budgets of tones and of D-TDMA's packets before they are needed.
+func TestBudgetsAheadServeTheReservationMACs(t *testing.T) {
+	testenv.Program(t, "sumo")
+	for _, mac := range []string{"busy-coll", "dtdma"} {
+		load := func(exact bool, threads int) *results.Run {
+			s, err := bridge.Load(emptyScenario(t), "duration=2s", "mac="+mac, "mobility={model: sumo-grid, size_m: 600, vehicles: 700}", "results.range_m=200",
+				fmt.Sprintf("radio={frequency_mhz: 800, rate_mbps: 12, propagation: star, exact: %v}", exact))
+			if err != nil {
+				t.Fatal(err)
+			}
+			r, err := s.Run(t.Context(), bridge.Options{Threads: threads})
+			if err != nil {
+				t.Fatal(err)
+			}
+			return r
+		}
+		one, three := load(false, 1), load(false, 3)
+		if fmt.Sprint(*one.Table("pdr")) != fmt.Sprint(*three.Table("pdr")) {
+			t.Errorf("%s: three threads give another delivery than one", mac)
+		}
+		near(t, mac+"'s delivery", one.Summary.Metrics["pdr"], load(true, 2).Summary.Metrics["pdr"], 0.01)
 	}
 }

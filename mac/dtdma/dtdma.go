@@ -142,6 +142,14 @@ func (n *node) wakeSoon() {
 	}
 }
 
+// wakeToSend sets the timer to an occurrence of its slot in which it means to send.
+func (n *node) wakeToSend(at sim.Time) {
+	n.timer.Set(at)
+	if radio, ok := n.Radio.(network.ExpectingRadio); ok {
+		radio.ExpectFrame(at)
+	}
+}
+
 // wake runs at the start of the node's slot, or at any time while it has none.
 func (n *node) wake() {
 	now := n.Clock.Now()
@@ -206,7 +214,7 @@ func (n *node) sleep() {
 		n.timer.Set(n.due - n.Frame/2 + 1)
 	default:
 		n.state = reserved
-		n.timer.After(sim.Time(n.framesUntilDue()) * n.Frame)
+		n.wakeToSend(n.Clock.Now() + sim.Time(n.framesUntilDue())*n.Frame)
 	}
 }
 
@@ -232,7 +240,7 @@ func (n *node) choose(frames int) {
 				continue
 			}
 			n.state, n.held = chosen, taken.nthAbsent(pick)
-			n.timer.Set(n.occurrence(n.held, start) + sim.Time(later)*n.Frame)
+			n.wakeToSend(n.occurrence(n.held, start) + sim.Time(later)*n.Frame)
 			return
 		}
 	}
@@ -269,7 +277,11 @@ func (n *node) transmit() {
 		period = min(n.framesUntilDue(), horizon)
 	}
 	n.state, n.sentAt = awaiting, n.Clock.Now()
-	n.timer.After(n.Frame)
+	if period == 1 {
+		n.wakeToSend(n.sentAt + n.Frame)
+	} else {
+		n.timer.After(n.Frame)
+	}
 	m := n.sending
 	n.Radio.Send(phy.Frame{Bytes: m.Bytes + n.Overhead(), Rate: m.Rate, Power: m.Power, Header: fi, Tag: tag(n.held, period, fi), Payload: m})
 }

@@ -45,7 +45,8 @@ type Radio struct {
 	transmitter     link.Transmitter
 	former          []formerHistory
 	formerCalendars []formerCalendar
-	burst           *burst // nil until it repeats a frame
+	burst           *burst     // nil until it repeats a frame
+	expecting       *sim.Timer // nil until ExpectFrame
 }
 
 // NewRadio gives a node a radio. The caller then calls Listen.

@@ -89,6 +89,9 @@ func (t *transmission) detect() {
 		if t.curve != nil {
 			if audible := simd.AtLeast(power, &b.detect) & b.live; audible != 0 {
 				p.decoder.lock(t.newReception(b, power), audible)
+				if b.answering != 0 && p.links.LooksAhead() {
+					b.tones.expect(p, b, audible&b.answering) // a helper has until the frame ends
+				}
 			}
 		}
 		sensing := b.sensing &^ b.busy

@@ -86,6 +86,12 @@ func (c *Calculator) startLookahead(threads int) {
 	}
 }
 
+// LooksAhead reports whether Expect has any effect.
+func (c *Calculator) LooksAhead() bool { return c.ahead.enabled }
+
+// Power returns the power of the transmitter's last budget.
+func (t *Transmitter) Power() sim.DBm { return t.power }
+
 // Expect says that the transmitter will probably send a frame of this power within a few milliseconds.
 func (c *Calculator) Expect(t *Transmitter, power sim.DBm) {
 	a := &c.ahead

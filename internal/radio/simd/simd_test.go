@@ -99,3 +99,22 @@ func TestFadingDrawsAreUniformAndUncorrelated(t *testing.T) {
 		}
 	}
 }
+
+func TestCountPutsEachPointInRangeIntoItsRing(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 4))
+	for range 200 {
+		x, y, set := spread(r, 30, 900), spread(r, 30, 900), r.Uint64()
+		rings := Bins{Bin: float32(10 + r.IntN(80)), Range: 700}
+		var got, want [70 + HistogramSlack]int32
+		var inRange uint64
+		for lane := range Each(set) {
+			if d := math.Hypot(float64(x[lane]), float64(y[lane])); d < 700 {
+				want[int(d/float64(rings.Bin))]++
+				inRange |= 1 << lane
+			}
+		}
+		if counted := rings.Count(got[:], &x, &y, set, uint32(30/rings.Bin)); counted != inRange || got != want {
+			t.Fatalf("rings of %v m: counted %x as %v, want %x as %v", rings.Bin, counted, got, inRange, want)
+		}
+	}
+}
