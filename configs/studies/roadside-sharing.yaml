@@ -142,7 +142,7 @@ parts:
       results.views: [{name: v2v, senders: [default], receivers: [default], bin_m: 10, range_m: 90}]
     axes:
       - *access
-      - {name: vehicles, key: mobility.vehicles, values: [25, 100, 150, 200, 250, 300, 350, 450]}
+      - {name: vehicles, key: mobility.vehicles, values: [10, 25, 100, 150, 200, 250, 300, 350, 450]}
     alternatives:
       - {name: 50 km/h, set: {results.travel_kmh: 50}}
       - *cw

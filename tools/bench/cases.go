@@ -58,7 +58,8 @@ func (b *bench) macs() {
 		target      float64
 	}{{"csma", "asv3", 0}, {"dtdma", "trc", 2}, {"busy-coll", "asv3", 2}, {"t109", "asv3", 0}} {
 		sets := []string{b.grid().mobility, "duration=6s", "mac=" + m.mac, "beacon.period=" + m.period}
-		faster("grid, star, "+m.mac+" with "+m.period, m.target, b.ofRelease(b.star(), sets...)(), b.run(0, b.star(), sets...))
+		c := medians(b.ofRelease(b.star(), sets...), b.of(0, b.star(), sets...))
+		faster("grid, star, "+m.mac+" with "+m.period, m.target, c[0], c[1])
 	}
 }
 
