@@ -4,7 +4,7 @@ paper: Ito, Suzuki, Tadokoro, Makido and Hayashi, A Proposal of Broadcast MAC Pr
 title: Broadcast with NAV reservations
 about: >-
   From 5 to 30 vehicles per lane-km stand on a 400 m grid, and those in its central 200 m square are judged.
-  Traffic is the mean number of DATA frames that one of them observes in a period of 25 ms. The paper names 15 and 45, which CW 0 has here at about 5 and 20 per lane-km.
+  Traffic is the mean number of DATA frames that one of them observes in a period of 25 ms. The paper names 15 and 45. CSMA has those here at about 5 and 15 per lane-km, and CW 0 at about 5 and 20.
 seeds: 6
 base:
   duration: 4s # unknown: 160 periods, far more than the "first few" in which the paper's nodes settle
