@@ -36,10 +36,10 @@ parts:
           - {name: CW 15, set: {mac.cw: 15}}
           - {name: CSMA, set: {mac: {model: csma, cw_min: 15, slot: 16us, overhead_bytes: 28}}} # DIFS 64 µs, DATA 128 µs
       - {name: density, key: mobility.vehicles_per_lane_km, values: [5, 10, 15, 20, 30]}
-    alternatives:
-      - {name: no wide streets, set: {mobility.wide_every_m: 0}}
+    alternatives: # 80 periods each
+      - {name: no wide streets, set: {duration: 2s, mobility.wide_every_m: 0}}
       # The figures are lost. If their axis is CSMA's traffic and ends at the 45 that the text names, the paper's 30 per lane-km are our 15.
-      - {name: half the vehicles, set: {equipped: 0.5}}
+      - {name: half the vehicles, set: {duration: 2s, equipped: 0.5}}
     plots:
       - {title: "Figure 8: delivery by contention window", x: density, y: pdr, where: mac != "CSMA", x_label: vehicles per lane-km, y_label: delivery}
       - {title: "Figure 10: delivery over time, at traffic 15", x: time_s, y: timeline.pdr, lines: mac, where: mac != "CSMA" && density == 5, x_label: time (s), y_label: delivery}

@@ -5,7 +5,7 @@ title: D-TDMA with transmission period control
 about: >-
   Four listeners stand at crossings of a Ginza-like grid with 60 vehicles per lane-km, and hear those that drive straight towards them.
   The traffic comes from SUMO, where the paper's came from NETSTREAM, and the star-shaped propagation is a stand-in.
-seeds: 5
+seeds: 3 # 7,200 vehicles make a run slow, and its intervals narrow
 base:
   duration: 20s
   # The paper's 1,500 m would hold 15,000 vehicles at its density, and it counts about 8,000. The density is what the

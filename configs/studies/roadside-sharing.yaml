@@ -132,6 +132,7 @@ parts:
         within: 10
   - name: capacity
     title: How many vehicles the channel holds beside seven units
+    seeds: 12
     about: >-
       The layout is unknown. The slides treat load here and hidden vehicles afterwards, so all stand on 300 m of road,
       where each senses every other.
