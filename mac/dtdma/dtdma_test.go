@@ -162,6 +162,25 @@ func TestATagHintsAtEveryFailure(t *testing.T) {
 	})
 }
 
+func TestAnotherMACsFrameInTheIdleTailTakesNoSlot(t *testing.T) {
+	for _, slots := range []int{5, 64} {
+		v := newView(slots, nil)
+		length := sim.Time(slots)*ms + ms/2
+		v.look(instant{}, []phy.Detection{{End: length - 1, Collision: true}}, length, ms)
+		if use := v.use(itself); use != 0 {
+			t.Errorf("%d slots: slot use %v", slots, use)
+		}
+	}
+}
+
+func TestAnotherMACsFrameIsNoPacketOfSlot0(t *testing.T) {
+	v := newView(8, nil)
+	v.look(instant{}, []phy.Detection{{End: ms / 2}, {End: 3 * ms, Decoded: true}}, 8*ms, ms)
+	if v.decoded.has(0) || !v.missed.has(0) {
+		t.Errorf("decoded %b, missed %b", v.decoded, v.missed)
+	}
+}
+
 func TestNACKIsAFailureOnlyUnderPeriodControl(t *testing.T) {
 	for keeps, station := range map[bool]mac.Station{true: mactest.Beacons(frame), false: steered(&steering{period: frame, retry: frame})} {
 		n := holding(mactest.New(t, 1), paper(), 0, 0, station)

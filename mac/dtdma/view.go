@@ -80,12 +80,15 @@ func (v *view) look(now instant, heard []phy.Detection, frameLength, slotLength 
 	clear(v.collided)
 	for i := range heard {
 		d := &heard[i]
-		if d.Decoded {
+		if _, packet := d.Header.(*information); packet {
 			slot, _ := untag(d.Tag)
 			v.decoded.add(slot)
 			continue
 		}
 		slot := int(d.End % frameLength / slotLength)
+		if d.Decoded || slot >= v.slots { // another MAC's frame, which may end in the idle tail
+			continue
+		}
 		if v.missed.add(slot); d.Collision {
 			v.collided.add(slot)
 		}
