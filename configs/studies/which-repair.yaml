@@ -51,18 +51,19 @@ parts:
     title: Large messages in a crowd
     about: >-
       One of 500 vehicles at 70 km/h sends 10,000 bytes under RMDP to all within 300 m, which is the setting of the paper's requirement.
-      "Patient" is each protocol with its feedback five to ten times slower. The source stops after 20 messages, which leaves time to repair the last.
+      "Patient" is each protocol with its feedback five to ten times slower.
     seeds: 5
-    base:
-      duration: 8s
+    base: &crowd
+      duration: 12s
       mobility: {model: highway, length_m: 2000, vehicles: 500, speed_kmh: 70}
       radio: {propagation: {model: disk, range_m: 300}}
       beacon: {enabled: false}
-      apps: [{model: dissemination, sources: [v0], bytes: 10000, messages: 20, area_m: 300, interval: {model: rmdp}}]
+      apps: [{model: dissemination, sources: [v0], bytes: 10000, area_m: 300, interval: {model: rmdp}}]
       results: {send_times_nodes: 0}
     axes:
       - {name: hops, key: apps.0.hops, values: [16, 1]}
-      - name: repair
+      - &repairs
+        name: repair
         variants:
           - {name: none, set: {apps.0.repair: none}}
           - {name: afdp, set: {apps.0.repair: afdp}}
@@ -77,4 +78,18 @@ parts:
         columns:
           - {name: delivery (%), value: 100 * dissemination_delivery_ratio}
           - {name: every 10 m (%), value: 100 * dissemination_every_10m_ratio}
+          - {name: overhead, value: dissemination_overhead}
+  - name: burst
+    title: A burst of large messages
+    about: The same with relays, but the source stops after 20 messages, which leaves a quiet channel for the repairs.
+    seeds: 5
+    base: *crowd
+    axes:
+      - {name: messages, key: apps.0.messages, values: [20]}
+      - *repairs
+    tables:
+      - title: By repair protocol
+        rows: [repair]
+        columns:
+          - {name: delivery (%), value: 100 * dissemination_delivery_ratio}
           - {name: overhead, value: dissemination_overhead}
