@@ -109,8 +109,8 @@ func (s *stream) remember(r reception, missed bool, scratch *[]uint16) {
 
 // forget drops the beacons that are no pair's last reception, and leaves room for as many again as it keeps.
 func (s *stream) forget(scratch *[]uint16) {
-	places := append((*scratch)[:0], make([]uint16, len(s.history))...)
-	*scratch = places
+	*scratch = append((*scratch)[:0], make([]uint16, len(s.history))...)
+	places := *scratch
 	for i := range s.blocks {
 		for b, set := &s.blocks[i], s.blocks[i].followed&^s.blocks[i].fresh; set != 0; set &= set - 1 {
 			places[b.last[simd.First(set)]] = 1

@@ -185,7 +185,7 @@ func (p *PHY) reindex(old []*block) {
 			simd.CopyBit(&to.busy, i, b.busy, lane)
 			simd.CopyBit(&to.keepsBursts, i, b.keepsBursts, lane)
 			simd.CopyBit(&to.keepsFrames, i, b.keepsFrames, lane)
-			to.answerers.copyLane(i, &b.answerers, lane)
+			to.copyLane(i, &b.answerers, lane)
 			r.Want(r.wants)
 			if r.expire != nil {
 				p.countdownsOf(to).copyLane(i, b.countdowns, lane)
