@@ -117,7 +117,7 @@ func (p *Page) Table(title string, t *results.Table) {
 			if n, ok := value.(float64); ok {
 				cells, shown.Head[c].Class = append(cells, cell{format(n), "number"}), "number"
 			} else {
-				text := fmt.Sprint(value)
+				text := strings.ReplaceAll(fmt.Sprint(value), " ± ", "\u00a0±\u00a0") // a value stays on one line with its interval
 				cells = append(cells, cell{text, verdicts[text]})
 			}
 		}
