@@ -49,8 +49,8 @@ func cornersSHFAVX512(power, x, y, height *simd.Floats, r *routes, c *cornerLaw,
 
 var _ = cornersSHF // the assembly calls it on a processor without vectors
 
-// turnFarSHF is turnSHF for the lanes that need no logarithm, and returns the rest: those in a corner region
-// or down in the traffic. Line of sight must go as in cornersStar.
+// turnFarSHF is turnSHF for the lanes that need no logarithm, and returns the rest: those in or before a corner
+// region, or down in the traffic. It needs a nearSlope of 1, and a sender above the road.
 //
 //go:noescape
 func turnFarSHF(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) (rest uint64)

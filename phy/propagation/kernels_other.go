@@ -25,8 +25,8 @@ func turnSHF(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two
 	cornersSHF(power, x, y, height, r, c, set, two)
 }
 
-// turnFarSHF is turnSHF for the lanes that need no logarithm, and returns the rest: those in a corner region
-// or down in the traffic. Line of sight must go as in cornersStar.
+// turnFarSHF is turnSHF for the lanes that need no logarithm, and returns the rest: those in or before a corner
+// region, or down in the traffic. It needs a nearSlope of 1, and a sender above the road.
 func turnFarSHF(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) (rest uint64) {
 	return farCornersSHF(power, x, y, height, r, c, set, two)
 }
