@@ -37,7 +37,7 @@ var shortForms = map[string]struct {
 		hold:  []string{"SDRP sends", "SDRP has the higher", "RMDP has the higher"},
 	},
 	"which-repair": {
-		edits: []string{"duration: 60s", "duration: 3s", "length_m: 3000", "length_m: 500", "warm_up: 5m", "warm_up: 20s", "[1, 0.1]", "[1]", "duration: 8s", "duration: 1s", "vehicles: 500", "vehicles: 30"},
+		edits: []string{"duration: 60s", "duration: 3s", "length_m: 3000", "length_m: 500", "warm_up: 5m", "warm_up: 20s", "[1, 0.1]", "[1]", "duration: 12s", "duration: 1s", "vehicles: 500", "vehicles: 30"},
 		sumo:  true,
 	},
 	"dcc-measurement":       {edits: []string{"duration: 20s", "duration: 2s", "warm_up: 10s", "warm_up: 1s"}},
