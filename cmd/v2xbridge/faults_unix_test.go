@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"strings"
 	"syscall"
@@ -41,20 +42,24 @@ func openResults(t *testing.T, dir string) *results.Run {
 }
 
 func TestASignalKeepsTheResultsSoFar(t *testing.T) {
-	for _, signal := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT, syscall.SIGUSR1, syscall.SIGXCPU} {
+	// Under nohup a child would inherit the ignored hang-up, and never end. A caught signal is not inherited.
+	hangUps := make(chan os.Signal, 1)
+	signal.Notify(hangUps, syscall.SIGHUP)
+	defer signal.Stop(hangUps)
+	for _, sig := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT, syscall.SIGUSR1, syscall.SIGXCPU} {
 		// On a loaded machine the signal may come before the first frame; then wait longer.
 		for wait := 200 * time.Millisecond; ; wait *= 4 {
 			cmd, out := startLongRun(t)
 			time.Sleep(wait)
-			if err := cmd.Process.Signal(signal); err != nil {
+			if err := cmd.Process.Signal(sig); err != nil {
 				t.Fatal(err)
 			}
 			time.Sleep(2 * time.Millisecond)
-			_ = cmd.Process.Signal(signal) // as timeout does; the run may have ended
+			_ = cmd.Process.Signal(sig) // as timeout does; the run may have ended
 			status := exitStatus(cmd.Wait())
 			run := openResults(t, out)
 			if status != exitInterrupted || run.Summary.Status != results.Interrupted || wait > time.Minute {
-				t.Fatalf("%v: exit status %d, %+v", signal, status, run.Summary)
+				t.Fatalf("%v: exit status %d, %+v", sig, status, run.Summary)
 			}
 			if run.Summary.Metrics["frames_received"] > 0 && len(run.Table("pdr").Rows) > 0 {
 				break
