@@ -95,7 +95,11 @@ def test_an_exception_shows_its_traceback_and_keeps_the_results():
     assert '{}["missing"]' in kept["cause"]
 
 
-def test_ctrl_c_keeps_the_results():
+def test_ctrl_c_keeps_the_results(request):
+    # A shell starts a background job with SIGINT ignored, and Python then leaves it so.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
+
     class Interrupted(v2x.App):
         def start(self):
             self.after(0.5, lambda: signal.raise_signal(signal.SIGINT))
