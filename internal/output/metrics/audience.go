@@ -73,7 +73,6 @@ func (c *collector) gather(r *record, view reindexed, measured bool) (expected, 
 	var distances simd.Floats
 	for group := range view.Bounds {
 		inRange := simd.BoxDistances(&distances, &view.Bounds[group].Boxes, around.X, around.Y, around.Range+spatial.Slack)
-		view.Prefetch(group, inRange)
 		for lane := range simd.Each(inRange) {
 			i := group*simd.Lanes + lane
 			b, at := &a.other, &view.Blocks[i]

@@ -217,9 +217,6 @@ func (p *PHY) place(r *Radio) (*block, int) {
 
 // EnergyChanging implements spectrum.Receiver.
 func (p *PHY) EnergyChanging(s *spectrum.Signal) {
-	if len(p.blocks) > spatial.CachedBlocks {
-		p.prefetchBlocks(s)
-	}
 	now := p.clock.Now()
 	for _, block := range s.Blocks {
 		if b := p.blocks[block]; b.erring()|b.locked&b.wants[wantReceptions] != 0 {

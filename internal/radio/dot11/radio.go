@@ -224,3 +224,15 @@ func (p *PHY) tellCarriers() {
 	}
 	p.changes = p.changes[:0]
 }
+
+// prefetchSender starts to load what a radio's MAC and station need to start or end a frame.
+func (p *PHY) prefetchSender(r *Radio) {
+	const fewBlocks = 10 // among so few radios, little happens between a message and its frame
+	if len(p.blocks) <= fewBlocks {
+		return
+	}
+	prefetch.Value(r)
+	prefetch.Value(r.message)
+	r.transmitter.Prefetch()
+	r.above.Load()
+}

@@ -107,8 +107,8 @@ func (t *transmission) detect() {
 // is up to date: first of receptions, then of carrier changes, and last of Sent.
 func (t *transmission) finish() {
 	p := t.phy
-	t.prefetchEnd()
 	if r := t.sender; r != nil {
+		p.prefetchSender(r)
 		if r.frame = nil; r.block != nil {
 			r.block.sending, r.block.framing = r.block.sending&^(1<<r.lane), r.block.framing&^(1<<r.lane)
 		}

@@ -13,7 +13,6 @@ type worker struct {
 	forms []shadow.Worker // beside shadows; nil where there is no fast form
 	aimed []shadow.Worker // those that take the present frame
 
-	reached   []int // blocks
 	frame     shadow.Frame
 	block     shadow.Block
 	fan       propagation.Fan
@@ -34,7 +33,6 @@ func (c *Calculator) newWorker() *worker {
 // compute sets b to a budget without fading.
 func (w *worker) compute(b *Budget, s *source) {
 	b.Reset()
-	w.reached = w.reached[:0]
 	if len(w.shadows) > 0 {
 		w.aim(s)
 	}
@@ -52,13 +50,9 @@ func (w *worker) compute(b *Budget, s *source) {
 		if group == ownGroup {
 			blocks |= 1 << ownBlock
 		}
-		s.view.Prefetch(group, blocks)
 		for lane := range simd.Each(blocks) {
-			w.reached = append(w.reached, group*simd.Lanes+lane)
+			w.addRow(b, s, group*simd.Lanes+lane)
 		}
-	}
-	for _, block := range w.reached {
-		w.addRow(b, s, block)
 	}
 }
 

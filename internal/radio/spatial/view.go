@@ -4,7 +4,6 @@ import (
 	"math/bits"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
-	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -92,16 +91,6 @@ func (v *View) Local(index int) (x, y float32) {
 func (v *View) Pos(index int) sim.Point {
 	x, y := v.Local(index)
 	return v.Origin.Add(sim.Point{X: float64(x), Y: float64(y)})
-}
-
-// CachedBlocks is about how many blocks' state stays in a core's cache. In a larger world it pays to prefetch.
-const CachedBlocks = 100
-
-// Prefetch starts to load a set of blocks of one of the Bounds, in a world that is too large for the cache.
-func (v *View) Prefetch(group int, blocks uint64) {
-	for ; len(v.Blocks) > CachedBlocks && blocks != 0; blocks &= blocks - 1 {
-		prefetch.Value(&v.Blocks[group*simd.Lanes+simd.First(blocks)])
-	}
 }
 
 // Slack is the distance in metres by which rounding may put a node outside its block's box.
