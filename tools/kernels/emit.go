@@ -20,6 +20,8 @@ type target struct {
 
 var targets = []target{{"AVX2", 8, "Y", 13, 2}, {"AVX512", 16, "Z", 29, 4}}
 
+func (t target) wide() bool { return t.width == 16 }
+
 // A kernel takes fewer vectors at a time if it would put values on the stack more often than once in so many operations.
 const operationsPerSpill = 16
 
@@ -60,7 +62,7 @@ func (a *assembly) add(name, plain string, k *kernel) {
 	for _, t := range targets {
 		var e *emitter
 		for vectors := min(t.interleave, int(k.lanes)/t.width); vectors > 0; vectors /= 2 {
-			e = &emitter{kernel: k.interleaved(vectors), target: t, file: a, offsets: offsets, held: map[*types.Var]string{}, spilled: map[*node]string{}}
+			e = &emitter{kernel: k.interleaved(vectors, t), target: t, file: a, offsets: offsets, held: map[*types.Var]string{}, spilled: map[*node]string{}}
 			if e.function(); len(e.spilled)*operationsPerSpill <= len(e.nodes) && int(k.lanes)%(vectors*t.width) == 0 {
 				break
 			}
@@ -102,7 +104,6 @@ func (e *emitter) line(instruction string, operands ...string) {
 }
 
 func (e *emitter) loops() bool          { return int(e.lanes) > e.vectors*e.width }
-func (e *emitter) wide() bool           { return e.width == 16 }
 func (e *emitter) scratch(n int) string { return fmt.Sprint(e.prefix, e.last+1+n) }
 
 func (e *emitter) argument(v *types.Var) string {
@@ -115,7 +116,7 @@ func isSet(v *types.Var) bool { return sizes.Sizeof(v.Type()) == 8 }
 func (e *emitter) function() {
 	e.values = newBank(e.prefix, 0, e.last, "VMOVUPS")
 	if e.wide() {
-		e.masks = newBank("K", 1, 6, "KMOVW")
+		e.masks = newBank("K", 1, 6, "KMOVQ")
 	}
 	free := []string{"BX", "DX", "SI", "DI", "R8", "R9", "R10", "R11", "R12", "R13"}
 	for v := range e.signature.Params().Variables() {
@@ -125,10 +126,10 @@ func (e *emitter) function() {
 		}
 	}
 	for v := range e.signature.Results().Variables() {
-		if isSet(v) {
+		if isSet(v) && e.collectsInSteps() {
 			e.held[v], free = free[0], free[1:]
 			e.line("XORL", e.held[v], e.held[v])
-		} else {
+		} else if !isSet(v) {
 			e.held[v] = e.values.reserve()
 			e.line("VXORPS", e.held[v], e.held[v], e.held[v])
 		}
@@ -146,9 +147,9 @@ func (e *emitter) function() {
 		e.line("JGE", "next")
 	}
 	for v := range e.signature.Results().Variables() {
-		if isSet(v) {
+		if isSet(v) && e.collectsInSteps() {
 			e.line("MOVQ", e.held[v], e.argument(v))
-		} else {
+		} else if !isSet(v) {
 			i := slices.IndexFunc(e.nodes, func(n *node) bool { return n.at.variable == v })
 			e.reduceLanes(reductions[e.nodes[i].op], e.held[v], e.argument(v))
 		}
@@ -233,14 +234,25 @@ func (e *emitter) operation(n *node) {
 		result := e.held[n.at.variable]
 		e.line(reductions[n.op], args[0], result, result)
 	case opCollect:
-		e.line(e.either("VMOVMSKPS", "KMOVW"), args[0], "AX")
-		e.line("SHLQ", fmt.Sprint("$", e.width), e.held[n.at.variable])
-		e.line("ORQ", "AX", e.held[n.at.variable])
+		e.collect(n, args[0])
 	case opGather:
 		e.gather(n, args, e.allocate(n, e.position))
 	default:
 		e.compute(n, args, e.allocate(n, e.position+1))
 	}
+}
+
+// collectsInSteps reports whether a set is shifted together in a register, and not stored from one mask.
+func (e *emitter) collectsInSteps() bool { return !e.wide() || e.loops() }
+
+func (e *emitter) collect(n *node, condition string) {
+	if !e.collectsInSteps() {
+		e.line("KMOVQ", condition, e.argument(n.at.variable))
+		return
+	}
+	e.line(e.either("VMOVMSKPS", "KMOVQ"), condition, "AX")
+	e.line("SHLQ", fmt.Sprint("$", max(e.width, int(n.bits))), e.held[n.at.variable])
+	e.line("ORQ", "AX", e.held[n.at.variable])
 }
 
 func (e *emitter) either(avx2, avx512 string) string {
@@ -264,6 +276,8 @@ func (e *emitter) compute(n *node, args []string, result string) {
 		} else {
 			e.line("VBLENDVPS", args[2], args[1], args[0], result)
 		}
+	case opJoin:
+		e.line(map[uint32]string{32: "KUNPCKWD", 64: "KUNPCKDQ"}[n.bits], args[0], args[1], result)
 	case "&&":
 		e.line(e.either("VANDPS", "KANDW"), args[0], args[1], result)
 	case "||":
@@ -295,6 +309,17 @@ func (e *emitter) not(x, result string) {
 }
 
 func (e *emitter) has(n *node, result string) {
+	if !e.collectsInSteps() && n.at.depth > 0 {
+		e.line("KMOVW", e.memory(n.at.plus(int64(2*n.vector))), result)
+		return
+	}
+	if !e.collectsInSteps() { // go vet allows no part of an argument to be read
+		e.line("KMOVQ", e.memory(n.at), result)
+		if n.vector > 0 {
+			e.line("KSHIFTRQ", fmt.Sprint("$", e.width*n.vector), result, result)
+		}
+		return
+	}
 	e.line("MOVQ", e.memory(n.at), "AX")
 	if e.loops() {
 		e.line("SHRQ", "CX", "AX")

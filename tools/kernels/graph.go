@@ -21,7 +21,7 @@ type node struct {
 	kind   kind
 	args   [3]*node
 	at     address
-	bits   uint32 // of a constant; of a gather from an array, its length
+	bits   uint32 // of a constant; of a gather from an array, its length; of a join or a collect, its lanes
 	epoch  int    // of a load: how many stores come before it
 	vector int    // which of those of one turn of the loop it is for
 }
@@ -36,6 +36,7 @@ const (
 	opHas      = "has"
 	opSelect   = "select"  // args are the condition, and the values for true and false
 	opCollect  = "collect" // into a set among the results
+	opJoin     = "join"    // of two masks, the higher lanes first; bits is the lanes of both
 	opSum      = "sum"     // into a word among the results
 	opUnion    = "union"   // likewise
 )

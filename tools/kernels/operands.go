@@ -58,8 +58,12 @@ func (e *emitter) binary(n *node) {
 		e.compareIntegers(n, x, y, e.allocate(n, e.position+1))
 		return
 	}
+	var mask []string
+	if n.args[2] != nil {
+		mask = []string{e.use(n.args[2])}
+	}
 	op, suffix, operands := e.operands(n)
-	operands = append(operands, e.allocate(n, e.position+1))
+	operands = append(append(operands, mask...), e.allocate(n, e.position+1))
 	if n.kind != boolean {
 		e.line(e.instruction(n)+suffix, operands...)
 		return

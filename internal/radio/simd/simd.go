@@ -32,7 +32,7 @@ func Detect() uint8 {
 	switch x := &cpu.X86; {
 	case !x.HasAVX2:
 		return 0
-	case x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512VL:
+	case x.HasAVX512F && x.HasAVX512BW && x.HasAVX512DQ && x.HasAVX512VL:
 		return 2
 	}
 	return 1
