@@ -44,40 +44,40 @@ func (d *decoder) lock(rx *reception, audible uint64) {
 			other.loseToInterference(other.locked & captured)
 		}
 	}
-	earlier := b.locked
-	for _, other := range b.receptions {
-		if other.of.start == rx.of.start {
-			earlier &^= other.locked // frames of one instant collide, whichever is dealt with first
-		}
+	if b.lockedAt != rx.of.start {
+		b.lockedAt, b.justLocked = rx.of.start, 0
 	}
+	earlier := b.locked &^ b.justLocked // frames of one instant collide, whichever is dealt with first
 	rx.fates[network.Locked] = audible & earlier
 	free := audible &^ (b.sending | earlier)
-	clean, strong := comparePreambles(rx.power, &b.air.Level, d.preamble, d.noise)
-	if rx.locked = free &^ b.locked & clean; rx.locked != 0 {
-		b.locked, b.lost = b.locked|rx.locked, b.lost&^rx.locked
-		b.risky = b.risky&^rx.locked | startReceiving(b.receivers, rx.power, &b.air.Level, rx.locked, rx.of.curve.errorFree, d.noise)
-		rx.begin()
+	if free == 0 {
+		return
 	}
-	garbled := free &^ rx.locked
+	locked, risky, strong := startReceiving(b.air.Energy, rx.power, free&^b.locked, d.preamble, rx.of.curve.errorFree, d.noise)
+	rx.locked, b.locked, b.justLocked, b.lost = locked, b.locked|locked, b.justLocked|locked, b.lost&^locked
+	b.air.Exceeded = b.air.Exceeded&^locked | risky&locked
+	if b.listening != 0 {
+		beginPeaks(&b.peakLevel, &b.air.Level, locked)
+	}
+	rx.begin()
+	garbled := free &^ locked
 	rx.fates[network.Faded] = garbled &^ strong
 	rx.loseToInterference(garbled & strong)
 }
 
-// account adds up the errors of the frames being received in b, over the time since
-// the energy there last changed. It must be called before every change.
-func (p *PHY) account(b *block) {
-	from, to := b.accounted, p.clock.Now()
-	if b.accounted = to; from == to {
+// account adds up the errors of the frames being received in b, over a time in which
+// the energy there has not changed. It must be called before every change.
+func (d *decoder) account(b *block, from, to sim.Time) {
+	if from == to {
 		return
 	}
-	if b.locked&b.wants[wantReceptions] != 0 {
+	if b.locked&b.listening != 0 {
 		simd.Raise(&b.peakLevel, &b.air.Level)
 	}
-	if risky := b.erring(); risky != 0 {
-		for _, rx := range b.receptions {
-			if set := risky & rx.locked; set != 0 {
-				p.decoder.addErrors(rx, set, chunkOf(from-rx.of.start, to-rx.of.start))
-			}
+	risky := b.erring()
+	for _, rx := range b.receptions {
+		if set := risky & rx.locked; set != 0 {
+			d.addErrors(rx, set, chunkOf(from-rx.of.start, to-rx.of.start))
 		}
 	}
 }
@@ -85,24 +85,22 @@ func (p *PHY) account(b *block) {
 // addErrors adds the chance of an error in one chunk, at radios whose SINR is low enough for one.
 func (d *decoder) addErrors(rx *reception, risky uint64, span chunk) {
 	c, b := rx.of.curve, rx.block
-	r, levels := b.receivers, &b.air.Level
+	r, levels, powers, noise, before := b.receivers, &b.air.Level, rx.power, d.noise, rx.atRisk
 	var lost, worst uint64 // worst is where the interference is the highest so far
 	for set := risky; set != 0; set &= set - 1 {
-		lane := simd.First(set)
-		power, level := rx.power[lane], levels[lane]
-		hazard := c.hazard(power/(level-power+d.noise), span)
-		total := hazard + r.hazard[lane] // errors add up bit by bit
+		// All these numbers are positive, so they order like their bits, and integers need no branch.
+		lane, bit := simd.First(set), set&-set
+		power, level, kept := powers[lane], levels[lane], -uint32(simd.Bit(before&bit != 0))
+		hazard, sofar := c.hazard(power/(level-power+noise), span), math.Float32frombits(math.Float32bits(r.hazard[lane])&kept)
+		total := hazard + sofar // errors add up bit by bit
 		if c.header == nil {
-			total = simd.Max(hazard, r.hazard[lane])
+			total = simd.Max(hazard, sofar)
 		}
 		r.hazard[lane] = total
-		lost |= simd.Bit(total >= certainLoss) << lane
-		if hazard > 0 {
-			// Levels are positive, so they order like their bits, and integers need no branch.
-			now, before := math.Float32bits(level), math.Float32bits(r.worstLevel[lane])
-			worst |= simd.Bit(now > before) << lane
-			r.worstLevel[lane] = math.Float32frombits(max(now, before))
-		}
+		lost |= bit & -simd.Bit(total >= certainLoss)
+		now, highest := math.Float32bits(level)&-uint32(simd.Bit(hazard > 0)), math.Float32bits(r.worstLevel[lane])&kept
+		worst |= bit & -simd.Bit(now > highest)
+		r.worstLevel[lane] = math.Float32frombits(max(now, highest))
 	}
 	b.lost |= lost
 	if rx.atRisk |= risky; worst != 0 {

@@ -26,14 +26,14 @@ func sensedAmongForeign(level, sense *simd.Floats, f *foreignEnergy) (set uint64
 
 func (f *foreignEnergy) add(power *simd.Floats) {
 	f.signals++
-	simd.Add(&f.sum, &f.level, power, 0)
+	simd.Add(&f.sum, &f.level, power)
 }
 
 func (f *foreignEnergy) remove(power *simd.Floats) {
 	if f.signals--; f.signals == 0 {
 		*f = foreignEnergy{detect: f.detect} // no rounding error outlasts a silence
 	} else {
-		simd.Subtract(&f.sum, &f.level, power, 0)
+		simd.Subtract(&f.sum, &f.level, power)
 	}
 }
 
@@ -63,5 +63,20 @@ func (p *PHY) followForeign(s *spectrum.Signal) {
 		} else {
 			f.remove(&s.Power[row])
 		}
+	}
+}
+
+// discountForeign corrects who senses the energy in the blocks of a signal that has just been added or removed.
+func (p *PHY) discountForeign(s *spectrum.Signal) {
+	if p.energyDetect > 0 {
+		for _, block := range s.Blocks {
+			p.blocks[block].discountForeign()
+		}
+	}
+}
+
+func (b *block) discountForeign() {
+	if b.foreign != nil {
+		b.air.Sensed = compareForeign(&b.air.Level, &b.air.Thresholds.Sense, b.foreign)
 	}
 }

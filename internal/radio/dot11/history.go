@@ -97,9 +97,13 @@ func (h *rxHistory) nextBurst(t sim.Time, lane int) (phy.Burst, bool) {
 	return phy.Burst{}, false
 }
 
-// noteBursts notes the short ones among the spells of busy carrier that are ending.
-func (p *PHY) noteBursts(b *block, ending uint64) {
-	now := p.clock.Now()
+// followBursts takes the radios whose carriers are about to change, and notes the short ones among the spells of busy carrier that end.
+func (p *PHY) followBursts(b *block, changing uint64) {
+	now, ending := p.clock.Now(), changing&b.busy
+	if ending == 0 {
+		b.bursts.prefetchEnd()
+		return
+	}
 	ending &= simd.Within(&b.since, uint32(now-phy.LongestBurst), uint32(phy.LongestBurst))
 	for ending != 0 {
 		since := b.since[simd.First(ending)]

@@ -4,6 +4,7 @@ package dot11
 
 import (
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spectrum"
 )
 
 // vectorLevel chooses the form of the kernels.
@@ -35,45 +36,33 @@ func sensedAmongForeignAVX512(level, sense *simd.Floats, f *foreignEnergy) (set 
 
 var _ = sensedAmongForeign // the assembly calls it on a processor without vectors
 
-// compareLevels returns the radios that sense the energy on the air, and those where it could cause errors.
+// startReceiving locks those of some free radios at which a frame has the SINR of a preamble. It sets their limit to the level
+// above which errors are possible, and returns those that are above it now. errorFree is the SINR from which there are none.
+// It also returns the radios that could have locked without interference.
 //
 //go:noescape
-func compareLevels(level, sense, errorLevel *simd.Floats) (sensing, risky uint64)
+func startReceiving(e *spectrum.Energy, power *simd.Floats, free uint64, preamble, errorFree, noise float32) (locked, risky, strong uint64)
 
 //go:noescape
-func levelsAboveAVX2(level, sense, errorLevel *simd.Floats) (sensing, risky uint64)
+func lockLanesAVX2(e *spectrum.Energy, power *simd.Floats, free uint64, preamble, errorFree, noise float32) (locked, risky, strong uint64)
 
 //go:noescape
-func levelsAboveAVX512(level, sense, errorLevel *simd.Floats) (sensing, risky uint64)
-
-var _ = levelsAbove // the assembly calls it on a processor without vectors
-
-// comparePreambles returns the radios at which a frame has the SINR to lock on, and those at which it would have without interference.
-//
-//go:noescape
-func comparePreambles(power, level *simd.Floats, sinr, noise float32) (clean, strong uint64)
-
-//go:noescape
-func preamblesAboveAVX2(power, level *simd.Floats, sinr, noise float32) (clean, strong uint64)
-
-//go:noescape
-func preamblesAboveAVX512(power, level *simd.Floats, sinr, noise float32) (clean, strong uint64)
-
-var _ = preamblesAbove // the assembly calls it on a processor without vectors
-
-// startReceiving starts a reception at a set of radios, and returns those where errors are possible now.
-// errorFree is the SINR from which there are none.
-//
-//go:noescape
-func startReceiving(r *receivers, power, level *simd.Floats, set uint64, errorFree, noise float32) (risky uint64)
-
-//go:noescape
-func lockLanesAVX2(r *receivers, power, level *simd.Floats, set uint64, errorFree, noise float32) (risky uint64)
-
-//go:noescape
-func lockLanesAVX512(r *receivers, power, level *simd.Floats, set uint64, errorFree, noise float32) (risky uint64)
+func lockLanesAVX512(e *spectrum.Energy, power *simd.Floats, free uint64, preamble, errorFree, noise float32) (locked, risky, strong uint64)
 
 var _ = lockLanes // the assembly calls it on a processor without vectors
+
+// beginPeaks starts the peak levels of a set of radios.
+//
+//go:noescape
+func beginPeaks(peak, level *simd.Floats, set uint64)
+
+//go:noescape
+func peaksBegunAVX2(peak, level *simd.Floats, set uint64)
+
+//go:noescape
+func peaksBegunAVX512(peak, level *simd.Floats, set uint64)
+
+var _ = peaksBegun // the assembly calls it on a processor without vectors
 
 // drawErrors draws the hazard that each radio's frame endures, an exponential variate below certainLoss. It returns
 // the radios where the hazard was higher, and those whose power is below that at which noise alone causes no errors.
@@ -92,13 +81,13 @@ var _ = errorsDrawn // the assembly calls it on a processor without vectors
 // overlapping returns the radios at which the signals other than one are enough to sense or detect.
 //
 //go:noescape
-func overlapping(power, level *simd.Floats, t *thresholds) (set uint64)
+func overlapping(power, level *simd.Floats, t *spectrum.Thresholds) (set uint64)
 
 //go:noescape
-func othersAboveAVX2(power, level *simd.Floats, t *thresholds) (set uint64)
+func othersAboveAVX2(power, level *simd.Floats, t *spectrum.Thresholds) (set uint64)
 
 //go:noescape
-func othersAboveAVX512(power, level *simd.Floats, t *thresholds) (set uint64)
+func othersAboveAVX512(power, level *simd.Floats, t *spectrum.Thresholds) (set uint64)
 
 var _ = othersAbove // the assembly calls it on a processor without vectors
 

@@ -6,6 +6,7 @@ package dot11
 
 import (
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spectrum"
 )
 
 // vectorLevel chooses the form of the kernels.
@@ -19,21 +20,15 @@ func compareForeign(level, sense *simd.Floats, f *foreignEnergy) (set uint64) {
 	return sensedAmongForeign(level, sense, f)
 }
 
-// compareLevels returns the radios that sense the energy on the air, and those where it could cause errors.
-func compareLevels(level, sense, errorLevel *simd.Floats) (sensing, risky uint64) {
-	return levelsAbove(level, sense, errorLevel)
+// startReceiving locks those of some free radios at which a frame has the SINR of a preamble. It sets their limit to the level
+// above which errors are possible, and returns those that are above it now. errorFree is the SINR from which there are none.
+// It also returns the radios that could have locked without interference.
+func startReceiving(e *spectrum.Energy, power *simd.Floats, free uint64, preamble, errorFree, noise float32) (locked, risky, strong uint64) {
+	return lockLanes(e, power, free, preamble, errorFree, noise)
 }
 
-// comparePreambles returns the radios at which a frame has the SINR to lock on, and those at which it would have without interference.
-func comparePreambles(power, level *simd.Floats, sinr, noise float32) (clean, strong uint64) {
-	return preamblesAbove(power, level, sinr, noise)
-}
-
-// startReceiving starts a reception at a set of radios, and returns those where errors are possible now.
-// errorFree is the SINR from which there are none.
-func startReceiving(r *receivers, power, level *simd.Floats, set uint64, errorFree, noise float32) (risky uint64) {
-	return lockLanes(r, power, level, set, errorFree, noise)
-}
+// beginPeaks starts the peak levels of a set of radios.
+func beginPeaks(peak, level *simd.Floats, set uint64) { peaksBegun(peak, level, set) }
 
 // drawErrors draws the hazard that each radio's frame endures, an exponential variate below certainLoss. It returns
 // the radios where the hazard was higher, and those whose power is below that at which noise alone causes no errors.
@@ -42,7 +37,7 @@ func drawErrors(endured, hazard, power *simd.Floats, keys *simd.Words, key uint3
 }
 
 // overlapping returns the radios at which the signals other than one are enough to sense or detect.
-func overlapping(power, level *simd.Floats, t *thresholds) (set uint64) {
+func overlapping(power, level *simd.Floats, t *spectrum.Thresholds) (set uint64) {
 	return othersAbove(power, level, t)
 }
 

@@ -10,16 +10,15 @@ import (
 
 func TestEveryFormOfTheKernelsGivesTheSameBits(t *testing.T) {
 	simdtest.Compare(t, &vectorLevel, map[string]any{
-		"withBit":          withBit,
-		"compareForeign":   compareForeign,
-		"compareLevels":    compareLevels,
-		"comparePreambles": comparePreambles,
-		"startReceiving":   startReceiving,
-		"drawErrors":       drawErrors,
-		"overlapping":      overlapping,
-		"rank":             rank,
-		"strongestOthers":  strongestOthers,
-		"addThreshold":     addThreshold,
-		"joinSets":         joinSets,
+		"withBit":         withBit,
+		"compareForeign":  compareForeign,
+		"startReceiving":  startReceiving,
+		"beginPeaks":      beginPeaks,
+		"drawErrors":      drawErrors,
+		"overlapping":     overlapping,
+		"rank":            rank,
+		"strongestOthers": strongestOthers,
+		"addThreshold":    addThreshold,
+		"joinSets":        joinSets,
 	})
 }

@@ -7,7 +7,6 @@ package dot11
 import (
 	"math"
 	"reflect"
-	"time"
 	"unsafe"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/link"
@@ -27,13 +26,14 @@ type PHY struct {
 	band  *spectrum.Band
 	ended func(*network.Report)
 
-	decoder      *decoder
-	groups       []group
-	common       *thresholds // of every block; nil if groups differ
-	weakest      float32     // of all groups' thresholds
-	energyDetect float32     // in mW; 0 if no other technology uses the band
-	exact        bool
-	mixed        bool // groups have different kinds of MAC
+	decoder          *decoder
+	groups           []group
+	common           *spectrum.Thresholds // of every block; nil if groups differ
+	weakest          float32              // of all groups' thresholds
+	energyDetect     float32              // in mW; 0 if no other technology uses the band
+	sensesUndetected uint64               // all lanes if a radio may sense a signal that it cannot detect, or else none
+	exact            bool
+	mixed            bool // groups have different kinds of MAC
 
 	layout *spatial.Layout
 	blocks []*block
@@ -41,8 +41,11 @@ type PHY struct {
 
 	transmissions []*transmission // on the air or not
 	spare         []*transmission
-	undetected    int        // frames on the air that are too new to sense
-	changes       []radioSet // of carriers, that the MACs have yet to be told of
+	undetected    int      // frames on the air that are too new to sense
+	lastDetected  uint64   // the ID of the newest frame that is not
+	changes       []change // of carriers, that the MACs have yet to be told of
+	rows          []int
+	unaccounted   []unaccounted
 	report        network.Report
 	interferers   simd.Words // for findInterferer
 	settles       *sim.Timer // after the frames that end at one instant
@@ -65,9 +68,6 @@ type group struct {
 	foreign       bool         // it has another technology
 }
 
-// thresholds are the groups' thresholds at the nodes of a block.
-type thresholds struct{ sense, detect simd.Floats }
-
 // block is the state of 64 radios. Each uint64 is a set of them.
 type block struct {
 	blockState
@@ -79,37 +79,40 @@ type block struct {
 	lastErrors [simd.Lanes]sim.Time
 }
 
-// blockState is the part of a block that every signal in reach touches.
+// blockState is the part of a block that the signals in reach touch. Those too weak to sense need only its first fields.
 type blockState struct {
-	air *spectrum.Block
+	air                   *spectrum.Block
+	sending, locked, busy uint64
+	lost                  uint64   // where a radio is locked, no chance of decoding is left
+	listening             uint64   // their MACs want receptions
+	accounted             sim.Time // errors are added up to this time
+	framing               uint64   // they are sending a frame, not a tone
+	live                  uint64
+	index                 int
+
 	*receivers
-	*thresholds
-	live, sending, locked, busy uint64
-	framing                     uint64   // they are sending a frame, not a tone
-	sensing                     uint64   // the energy on the air is enough to sense
-	risky                       uint64   // where a radio is locked, that energy can cause errors
-	lost                        uint64   // where a radio is locked, no chance of decoding is left
-	accounted                   sim.Time // errors are added up to this time
-	wants                       [eventKinds]uint64
-	waiting                     uint64 // they have a countdown under way
-	keepsBursts, keepsFrames    uint64
+	wantsCarrier, wantsMisses uint64
+	waiting                   uint64 // they have a countdown under way
+	keepsBursts, keepsFrames  uint64
 	answerers
+	justLocked uint64 // they locked at lockedAt
+	lockedAt   sim.Time
 	receptions []*reception   // of the frames on the air that some radio locked on
 	countdowns *countdowns    // nil if no MAC uses them
 	ranking    *ranking       // nil until a cause of loss needs it
 	ranked     int            // how many of the first arrivals the ranking holds
+	rankedAt   uint64         // the block's removals then
 	foreign    *foreignEnergy // nil if no other technology uses the band
-	index      int
 	rxHistory
 	calendar *calendar
 }
 
 // erring returns the radios whose frames may be getting errors now, and are not yet lost.
-func (b *block) erring() uint64 { return b.locked & b.risky &^ b.lost }
+func (b *block) erring() uint64 { return b.locked & b.air.Exceeded &^ b.lost }
 
 // New returns a PHY without radios.
 func New(s network.Setup, links *link.Calculator, band *spectrum.Band) *PHY {
-	p := &PHY{clock: s.Clock, world: s.World, links: links, band: band, ended: s.Ended, decoder: newDecoder(s.Channel), common: new(thresholds), exact: s.Exact, weakest: math.MaxFloat32}
+	p := &PHY{clock: s.Clock, world: s.World, links: links, band: band, ended: s.Ended, decoder: newDecoder(s.Channel), common: spectrum.NewThresholds(), exact: s.Exact, weakest: math.MaxFloat32}
 	for _, g := range s.Groups {
 		own := group{sense: float32(g.CarrierSense.Milliwatts()), detect: float32(g.Sensitivity.Milliwatts()), mac: reflect.TypeOf(g.MAC)}
 		if _, own.foreign = g.Technology.(network.Sidelink); g.IsBD() {
@@ -120,29 +123,20 @@ func New(s network.Setup, links *link.Calculator, band *spectrum.Band) *PHY {
 			p.common = nil
 		}
 		p.weakest = min(p.weakest, own.sense, own.detect)
+		p.sensesUndetected |= -simd.Bit(own.sense < own.detect || s.Shared)
 		p.mixed = p.mixed || own.mac != p.groups[0].mac
 	}
 	if s.Shared {
 		p.energyDetect = float32(s.EnergyDetect.Milliwatts())
 	}
 	band.Listen(p)
-	band.Noise = p.decoder.noise
+	if band.Noise = p.decoder.noise; !p.exact {
+		band.Faintest = min(band.Noise, p.weakest)
+	}
 	p.settles = p.clock.NewTimer(band.Settle)
 	p.rewinds = p.clock.NewTimer(p.rewind)
 	p.rewinds.After(carrierMemory)
 	return p
-}
-
-// carrierMemory is how far back a radio knows its carrier. Twice that fits in 32 bits.
-const carrierMemory = time.Second
-
-func (p *PHY) rewind() {
-	for _, b := range p.blocks {
-		for lane := range simd.Each(b.live) {
-			b.radios[lane].rewind()
-		}
-	}
-	p.rewinds.After(carrierMemory)
 }
 
 // Move follows the world into a new mobility step, after the links and the spectrum have.
@@ -154,11 +148,11 @@ func (p *PHY) Move() {
 		p.layout, p.blocks, p.changes = layout, nil, nil
 	}
 	for i := len(p.blocks); i < len(p.band.Blocks); i++ {
-		t := p.common
-		if t == nil {
-			t = new(thresholds)
+		air := p.band.Blocks[i]
+		if air.Thresholds = p.common; p.common == nil {
+			air.Thresholds = spectrum.NewThresholds()
 		}
-		p.blocks = append(p.blocks, &block{blockState: blockState{air: p.band.Blocks[i], receivers: new(receivers), thresholds: t, calendar: new(calendar), index: i, accounted: p.clock.Now()}})
+		p.blocks = append(p.blocks, &block{blockState: blockState{air: air, receivers: new(receivers), calendar: new(calendar), index: i, accounted: p.clock.Now()}})
 		p.blocks[i].foreign = p.newForeignEnergy(p.band.Blocks[i])
 	}
 	if changed {
@@ -169,14 +163,14 @@ func (p *PHY) Move() {
 // reindex carries every radio, and the receptions under way, from the old blocks to the new.
 func (p *PHY) reindex(old []*block) {
 	for _, b := range old {
-		p.account(b)
+		p.decoder.account(b, b.accounted, p.clock.Now())
 		for lane := range simd.Each(b.live) {
 			r := b.radios[lane]
 			r.keepHistory()
 			r.keepCalendar()
 			to, i := p.place(r)
 			to.since[i], to.busyTime[i], to.lastErrors[i] = b.since[lane], b.busyTime[lane], b.lastErrors[lane]
-			to.errorLevel[i], to.hazard[i], to.worstLevel[i], to.peakLevel[i] = b.errorLevel[lane], b.hazard[lane], b.worstLevel[lane], b.peakLevel[lane]
+			to.air.Limit[i], to.hazard[i], to.worstLevel[i], to.peakLevel[i] = b.air.Limit[lane], b.hazard[lane], b.worstLevel[lane], b.peakLevel[lane]
 			simd.CopyBit(&to.lost, i, b.lost, lane)
 			simd.CopyBit(&to.sending, i, b.sending, lane)
 			simd.CopyBit(&to.framing, i, b.framing, lane)
@@ -186,7 +180,7 @@ func (p *PHY) reindex(old []*block) {
 			simd.CopyBit(&to.keepsBursts, i, b.keepsBursts, lane)
 			simd.CopyBit(&to.keepsFrames, i, b.keepsFrames, lane)
 			to.copyLane(i, &b.answerers, lane)
-			r.Want(r.wants)
+			r.noteWants()
 			if r.expire != nil {
 				p.countdownsOf(to).copyLane(i, b.countdowns, lane)
 			}
@@ -198,8 +192,9 @@ func (p *PHY) reindex(old []*block) {
 	for _, t := range p.transmissions {
 		t.reindex()
 	}
+	p.band.Compare()
 	for _, b := range p.blocks {
-		b.measure()
+		b.discountForeign()
 	}
 }
 
@@ -211,61 +206,6 @@ func (p *PHY) place(r *Radio) (*block, int) {
 	r.Listen(r.listener)
 	b.live |= 1 << lane
 	b.bd |= simd.Bit(r.group.bd != nil) << lane
-	b.sense[lane], b.detect[lane] = r.group.sense, r.group.detect
+	b.air.Thresholds.Sense[lane], b.air.Thresholds.Detect[lane] = r.group.sense, r.group.detect
 	return b, lane
-}
-
-// EnergyChanging implements spectrum.Receiver.
-func (p *PHY) EnergyChanging(s *spectrum.Signal) {
-	now := p.clock.Now()
-	for _, block := range s.Blocks {
-		if b := p.blocks[block]; b.erring()|b.locked&b.wants[wantReceptions] != 0 {
-			p.account(b)
-		} else {
-			b.accounted = now
-		}
-	}
-}
-
-// EnergyChanged implements spectrum.Receiver. The radios sense another technology's energy, and the far field, at once.
-func (p *PHY) EnergyChanged(s *spectrum.Signal) {
-	if p.energyDetect > 0 {
-		p.followForeign(s)
-	}
-	p.measure(s)
-	for _, block := range s.Blocks {
-		b := p.blocks[block]
-		p.setBusy(b, b.sending|b.locked|b.sensing)
-	}
-	p.tellCarriers()
-}
-
-// measure follows the energy that a signal has just added or taken away.
-func (p *PHY) measure(s *spectrum.Signal) {
-	added := s.OnAir()
-	for row, block := range s.Blocks {
-		b := p.blocks[block]
-		if b.measure(); !added {
-			if len(s.Power) > 0 {
-				b.ranked = 0
-			}
-			continue
-		}
-		for lane := range simd.Each(b.framing) {
-			if r := b.radios[lane]; (s.Power[row][lane] >= p.weakest || p.energyDetect > 0) && r.senses(s, &s.Power[row]) {
-				r.frame.sensed = append(r.frame.sensed, uint32(s.ID))
-			}
-		}
-	}
-}
-
-func (b *block) measure() {
-	if b.locked == 0 {
-		b.sensing = simd.AtLeast(&b.air.Level, &b.sense)
-	} else {
-		b.sensing, b.risky = compareLevels(&b.air.Level, &b.sense, &b.errorLevel)
-	}
-	if b.foreign != nil {
-		b.sensing = compareForeign(&b.air.Level, &b.sense, b.foreign)
-	}
 }

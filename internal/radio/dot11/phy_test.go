@@ -108,7 +108,8 @@ func (b *bench) send(at sim.Time, from int, power sim.DBm) *sent {
 			r.Send(phy.Frame{Bytes: 236, Rate: 6, Power: power, Header: f, Tag: uint32(from)})
 			signal := r.block.air.Arrivals[len(r.block.air.Arrivals)-1].Signal
 			for i, r := range b.radios {
-				if power := r.block.air.Power(signal); power != nil {
+				if row := slices.Index(signal.Blocks, r.block.index); row >= 0 {
+					power := &signal.Power[row]
 					f.power[i] = float64(power[r.lane])
 				}
 			}

@@ -6,19 +6,10 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/radio/link"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
-	"github.com/v2xbridge/v2xbridge/internal/radio/spectrum"
 	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
-)
-
-// Indexes of block.wants, in the order of the phy.Events bits.
-const (
-	wantCarrier = iota
-	wantReceptions
-	wantMisses
-	eventKinds
 )
 
 // Radio implements phy.Radio.
@@ -98,32 +89,21 @@ func (r *Radio) Leave() {
 
 // Want implements phy.Radio.
 func (r *Radio) Want(events phy.Events) {
+	if events == r.wants {
+		return
+	}
+	if b := r.block; events&^r.wants&phy.Receptions != 0 {
+		b.peakLevel[r.lane] = b.air.Level[r.lane] // in case it is locked
+	}
 	r.wants = events
-	for kind := range r.block.wants {
-		set := &r.block.wants[kind]
-		*set = *set&^(1<<r.lane) | uint64(events>>kind&1)<<r.lane
-	}
+	r.noteWants()
 }
 
-// Carrier implements phy.Radio.
-func (r *Radio) Carrier() (busy bool, since sim.Time) {
-	now := r.phy.clock.Now()
-	return simd.Has(r.block.busy, r.lane), now - min(sim.Time(uint32(now)-r.block.since[r.lane]), carrierMemory)
-}
-
-// BusyTime implements phy.Radio.
-func (r *Radio) BusyTime() sim.Time {
-	watch := r.block.busyTime[r.lane]
-	if simd.Has(r.block.busy, r.lane) {
-		watch = uint32(r.phy.clock.Now()) - watch
-	}
-	return r.busyBase + sim.Time(watch-uint32(r.busyBase))
-}
-
-// rewind keeps the radio's 32-bit times from wrapping past what they mean.
-func (r *Radio) rewind() {
-	_, since := r.Carrier()
-	r.block.since[r.lane], r.busyBase = uint32(since), r.BusyTime()
+func (r *Radio) noteWants() {
+	note := func(set *uint64, kind phy.Events) { *set = *set&^(1<<r.lane) | simd.Bit(r.wants&kind != 0)<<r.lane }
+	note(&r.block.wantsCarrier, phy.CarrierChanges)
+	note(&r.block.listening, phy.Receptions)
+	note(&r.block.wantsMisses, phy.Misses)
 }
 
 // LastError implements phy.Radio.
@@ -179,50 +159,6 @@ func (p *PHY) startSending(b *block, set uint64) {
 	}
 	b.sending |= set
 	p.setBusy(b, b.busy|set)
-}
-
-// senses reports whether a signal alone makes the radio's carrier busy.
-func (r *Radio) senses(s *spectrum.Signal, power *simd.Floats) bool {
-	if r.phy.energyDetect > 0 && r.phy.isForeign(s) {
-		return power[r.lane] >= r.phy.energyDetect
-	}
-	return power[r.lane] >= r.group.sense || power[r.lane] >= r.group.detect
-}
-
-// setBusy sets the block's carriers. The caller then calls tellCarriers.
-func (p *PHY) setBusy(b *block, busy uint64) {
-	if changed := b.busy ^ busy&b.live; changed != 0 {
-		p.toggleCarriers(b, changed)
-	}
-}
-
-func (p *PHY) toggleCarriers(b *block, changed uint64) {
-	if ending := changed & b.busy & b.keepsBursts; ending != 0 {
-		p.noteBursts(b, ending)
-	}
-	if changed&^b.busy&b.keepsBursts != 0 {
-		b.bursts.prefetchEnd()
-	}
-	b.busy ^= changed
-	simd.Toggle(&b.since, &b.busyTime, changed, uint32(p.clock.Now()))
-	p.changes = append(p.changes, radioSet{b, changed})
-	if told := changed & b.wants[wantCarrier]; told != 0 {
-		prefetch.Each(&b.macs, told)
-	}
-}
-
-// tellCarriers reports the changes so far to the MACs that want them.
-func (p *PHY) tellCarriers() {
-	for _, c := range p.changes {
-		if set := c.set & c.block.waiting; set != 0 {
-			c.block.followCarriers(set, p.clock.Now())
-		}
-		p.answerCollisions(c.block, c.set)
-		for lane := range simd.Each(c.set & c.block.wants[wantCarrier]) {
-			c.block.listeners[lane].CarrierChanged(simd.Has(c.block.busy, lane))
-		}
-	}
-	p.changes = p.changes[:0]
 }
 
 // prefetchSender starts to load what a radio's MAC and station need to start or end a frame.

@@ -4,62 +4,57 @@ import (
 	"math"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spectrum"
 )
 
 //go:generate go run ../../../tools/kernels
 
 // receivers is the numbers of a block's radios. It has no pointers, so that its allocation starts on a cache line.
 type receivers struct {
-	// For the frame that a radio is locked on:
-	errorLevel simd.Floats // the sum of all signals above which errors are possible
+	// For the frame that a radio is locked on, from when errors become possible:
 	hazard     simd.Floats // −ln of the chance of decoding, so far
 	worstLevel simd.Floats // the highest sum of all signals while errors were possible
-	peakLevel  simd.Floats // the highest at any time; kept only for MACs that want receptions
+
+	peakLevel simd.Floats // the highest sum at any time in that frame; kept only for MACs that want receptions
 
 	// In nanoseconds that wrap at 2³²:
 	since    simd.Words // when the carrier last changed
 	busyTime simd.Words // a stopwatch, as simd.Toggle keeps it
 }
 
-// levelsAbove returns the radios that sense the energy on the air, and those where it could cause errors.
-//
-//simd:kernel compareLevels
-func levelsAbove(level, sense, errorLevel *simd.Floats) (sensing, risky uint64) {
-	for i := range level {
-		sensing |= simd.Bit(level[i] >= sense[i]) << i
-		risky |= simd.Bit(level[i] > errorLevel[i]) << i
-	}
-	return sensing, risky
-}
-
-// preamblesAbove returns the radios at which a frame has the SINR to lock on, and those at which it would have without interference.
-//
-//simd:kernel comparePreambles
-func preamblesAbove(power, level *simd.Floats, sinr, noise float32) (clean, strong uint64) {
-	for i := range power {
-		clean |= simd.Bit(power[i] >= sinr*(level[i]-power[i]+noise)) << i
-		strong |= simd.Bit(power[i] >= sinr*noise) << i
-	}
-	return clean, strong
-}
-
-// lockLanes starts a reception at a set of radios, and returns those where errors are possible now.
-// errorFree is the SINR from which there are none.
+// lockLanes locks those of some free radios at which a frame has the SINR of a preamble. It sets their limit to the level
+// above which errors are possible, and returns those that are above it now. errorFree is the SINR from which there are none.
+// It also returns the radios that could have locked without interference.
 //
 //simd:kernel startReceiving
-func lockLanes(r *receivers, power, level *simd.Floats, set uint64, errorFree, noise float32) (risky uint64) {
+func lockLanes(e *spectrum.Energy, power *simd.Floats, free uint64, preamble, errorFree, noise float32) (locked, risky, strong uint64) {
 	for i := range power {
-		bearable := power[i]/errorFree - noise // of interference
-		limit := power[i] + bearable
+		p, level := power[i], e.Level[i]
+		bearable := p/errorFree - noise // of interference
+		limit := p + bearable
 		if bearable < 0 {
 			limit = 0 // whatever the sum rounds to
 		}
+		locks := simd.Has(free, i) && p >= preamble*(level-p+noise)
+		if locks {
+			e.Limit[i] = limit
+		}
+		locked |= simd.Bit(locks) << i
+		risky |= simd.Bit(level > limit) << i
+		strong |= simd.Bit(p >= preamble*noise) << i
+	}
+	return locked, risky, strong
+}
+
+// peaksBegun starts the peak levels of a set of radios.
+//
+//simd:kernel beginPeaks
+func peaksBegun(peak, level *simd.Floats, set uint64) {
+	for i := range peak {
 		if simd.Has(set, i) {
-			r.errorLevel[i], r.hazard[i], r.worstLevel[i], r.peakLevel[i] = limit, 0, 0, level[i]
-			risky |= simd.Bit(level[i] > limit) << i
+			peak[i] = level[i]
 		}
 	}
-	return risky
 }
 
 // errorsDrawn draws the hazard that each radio's frame endures, an exponential variate below certainLoss. It returns
@@ -80,9 +75,9 @@ func errorsDrawn(endured, hazard, power *simd.Floats, keys *simd.Words, key uint
 // othersAbove returns the radios at which the signals other than one are enough to sense or detect.
 //
 //simd:kernel overlapping
-func othersAbove(power, level *simd.Floats, t *thresholds) (set uint64) {
+func othersAbove(power, level *simd.Floats, t *spectrum.Thresholds) (set uint64) {
 	for i := range power {
-		set |= simd.Bit(level[i]-power[i] >= simd.Min(t.sense[i], t.detect[i])) << i
+		set |= simd.Bit(level[i]-power[i] >= simd.Min(t.Sense[i], t.Detect[i])) << i
 	}
 	return set
 }

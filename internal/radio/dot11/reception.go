@@ -7,12 +7,16 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 )
 
-// reception is a frame at the radios of one block. Each uint64 is a set of them.
+// reception is a frame at the radios of one block.
 type reception struct {
 	power *simd.Floats
 	of    *transmission
 	block *block
+	outcome
+}
 
+// outcome is what has become of a frame so far. Each uint64 is a set of a block's radios.
+type outcome struct {
 	locked     uint64 // locked on the frame
 	atRisk     uint64 // locked, and its SINR has been low enough for errors
 	hidden     uint64 // its worst interferer was hidden from its sender
@@ -23,8 +27,10 @@ type reception struct {
 
 // newReception adds a reception, for which t.receptions must have room.
 func (t *transmission) newReception(b *block, power *simd.Floats) *reception {
-	t.receptions = append(t.receptions, reception{power: power, of: t, block: b})
-	return &t.receptions[len(t.receptions)-1]
+	t.receptions = t.receptions[:len(t.receptions)+1]
+	rx := &t.receptions[len(t.receptions)-1]
+	rx.power, rx.of, rx.block, rx.outcome = power, t, b, outcome{}
+	return rx
 }
 
 // begin lists the reception in its block, if any radio there has locked on the frame.
@@ -86,8 +92,8 @@ func (rx *reception) countCollision(set uint64) {
 // signal there comes from a sender that the frame's own sender cannot sense.
 func (rx *reception) findInterferer(set uint64) {
 	b, t := rx.block, rx.of
-	if curious := set & (b.wants[wantMisses] | b.keepsFrames | b.answering); curious != 0 {
-		rx.overlapped |= curious & overlapping(rx.power, &b.air.Level, b.thresholds)
+	if curious := set & (b.wantsMisses | b.keepsFrames | b.answering); curious != 0 {
+		rx.overlapped |= curious & overlapping(rx.power, &b.air.Level, b.air.Thresholds)
 	}
 	rx.hidden |= set
 	if len(t.sensed) == 0 {
@@ -107,12 +113,12 @@ func (rx *reception) findInterferer(set uint64) {
 func (b *block) rankArrivals() *ranking {
 	if b.ranking == nil {
 		b.ranking = new(ranking)
-	} else if b.ranked == 0 {
-		b.ranking.first, b.ranking.second = simd.Floats{}, simd.Floats{}
+	} else if b.rankedAt != b.air.Removals {
+		b.ranking.first, b.ranking.second, b.ranked = simd.Floats{}, simd.Floats{}, 0
 	}
 	for _, a := range b.air.Arrivals[b.ranked:] {
 		rank(b.ranking, a.Power, uint32(a.ID))
 	}
-	b.ranked = len(b.air.Arrivals)
+	b.ranked, b.rankedAt = len(b.air.Arrivals), b.air.Removals
 	return b.ranking
 }

@@ -6,7 +6,6 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/radio/link"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
-	"github.com/v2xbridge/v2xbridge/internal/radio/spectrum"
 	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -137,7 +136,7 @@ func (t *transmission) addTones(coming []int) {
 		sum := &p.sums[block]
 		if sum.exact != allRadios {
 			standsIn = true
-			addThreshold(&t.Power[row], &p.blocks[block].sense, sum.sensed)
+			addThreshold(&t.Power[row], &p.band.Blocks[block].Thresholds.Sense, sum.sensed)
 		}
 		*sum = toneSum{}
 	}
@@ -161,11 +160,6 @@ func (t *transmission) sumIn(block int, coming []int) *toneSum {
 		}
 	}
 	return sum
-}
-
-// awaitsDetection reports whether a frame that is too new to sense has reached a block.
-func (p *PHY) awaitsDetection(b *block) bool {
-	return p.undetected > 0 && slices.ContainsFunc(b.air.Arrivals, func(a spectrum.Arrival) bool { return a.Signal.Unsensed })
 }
 
 // addTarget adds the tones of a set of radios in the block from to the sum in one block.
@@ -204,6 +198,9 @@ func thresholdAdded(power, sense *simd.Floats, set uint64) {
 
 // replaceStandIns gives their true powers to the tones on the air in the blocks that a frame is about to reach.
 func (p *PHY) replaceStandIns(frame *link.Budget) {
+	if len(p.standIns) == 0 {
+		return
+	}
 	for _, t := range slices.Clone(p.standIns) {
 		if !t.OnAir() || t.curve != nil {
 			p.standIns = slices.DeleteFunc(p.standIns, func(o *transmission) bool { return o == t })
@@ -216,13 +213,13 @@ func (p *PHY) replaceStandIns(frame *link.Budget) {
 func (t *transmission) recomputeTones(coming []int) {
 	p, before := t.phy, slices.Clone(t.Blocks)
 	p.band.Remove(t.Signal)
-	p.measure(t.Signal)
+	p.discountForeign(t.Signal)
 	t.addTones(coming)
 	for _, block := range before {
 		t.Row(block) // its end must reach every carrier that its start did
 	}
 	p.band.Add(t.Signal)
-	p.measure(t.Signal)
+	p.followAddition(t.Signal)
 }
 
 // reindexTones carries the senders of tones to the blocks of a new layout.

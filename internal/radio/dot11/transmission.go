@@ -58,7 +58,7 @@ func pop[T any](s *[]T) T {
 func (t *transmission) radiate() {
 	t.Unsensed = true
 	t.phy.band.Add(t.Signal)
-	t.phy.measure(t.Signal)
+	t.phy.followAddition(t.Signal)
 }
 
 func (t *transmission) fire() {
@@ -81,26 +81,40 @@ func (t *transmission) detect() {
 		p.band.Settle()
 	}
 	if t.curve != nil {
-		p.undetected--
-		t.receptions = slices.Grow(t.receptions, len(t.Blocks)) // blocks point into it
+		p.undetected, p.lastDetected = p.undetected-1, t.ID
+		t.lockReceivers()
 	}
+	changes, n := p.roomForChanges(len(t.Blocks)), 0
 	for i, block := range t.Blocks {
-		b, power := p.blocks[block], &t.Power[i]
-		if t.curve != nil {
-			if audible := simd.AtLeast(power, &b.detect) & b.live; audible != 0 {
-				p.decoder.lock(t.newReception(b, power), audible)
-				if b.answering != 0 && p.links.LooksAhead() {
-					b.tones.expect(p, b, audible&b.answering) // a helper has until the frame ends
-				}
+		b := p.blocks[block]
+		sensing := b.air.Sensed &^ b.busy
+		if p.undetected > 0 && sensing != 0 && p.awaitsDetection(b) {
+			sensing &= simd.Positive(&t.Power[i]) // the others sense a newer frame in its own time
+		}
+		n += b.listChange(&changes[n], b.busy|b.locked|sensing)
+	}
+	p.toggleCarriers(changes[:n])
+	p.tellCarriers()
+}
+
+// lockReceivers gives the frame a reception in each block where it can be detected.
+func (t *transmission) lockReceivers() {
+	p := t.phy
+	rows, n := room(&p.rows, len(t.Blocks)), 0
+	for i, detectable := range t.Detectable {
+		rows[n] = i
+		n += countIf(detectable)
+	}
+	t.receptions = slices.Grow(t.receptions, n) // blocks point into it
+	for _, i := range rows[:n] {
+		b := p.blocks[t.Blocks[i]]
+		if audible := t.Detectable[i] & b.live; audible != 0 {
+			p.decoder.lock(t.newReception(b, &t.Power[i]), audible)
+			if b.answering != 0 && p.links.LooksAhead() {
+				b.tones.expect(p, b, audible&b.answering) // a helper has until the frame ends
 			}
 		}
-		sensing := b.sensing &^ b.busy
-		if sensing != 0 && p.awaitsDetection(b) {
-			sensing &= simd.Positive(power) // the others sense a newer frame in its own time
-		}
-		p.setBusy(b, b.busy|b.locked|sensing)
 	}
-	p.tellCarriers()
 }
 
 // finish takes the transmission off the air. The MACs hear of it only when every radio
@@ -123,14 +137,15 @@ func (t *transmission) finish() {
 	for i := range t.receptions {
 		t.receptions[i].end()
 	}
+	p.discountForeign(t.Signal)
+	changes, n := p.roomForChanges(len(t.Blocks)), 0
 	for _, block := range t.Blocks {
 		b := p.blocks[block]
-		b.measure()
-		b.ranked = 0
-		p.setBusy(b, b.sending|b.locked|b.busy&b.sensing)
+		n += b.listChange(&changes[n], b.stayingBusy())
 	}
+	p.toggleCarriers(changes[:n])
 	for _, s := range t.toning { // after a new layout, their blocks may have no row
-		p.setBusy(s.block, s.block.sending|s.block.locked|s.block.busy&s.block.sensing)
+		p.setBusy(s.block, s.block.stayingBusy())
 	}
 	if t.curve != nil {
 		t.deliver()
@@ -141,10 +156,15 @@ func (t *transmission) finish() {
 	} else if t.curve != nil && t.sender.block != nil {
 		t.sender.listener.Sent()
 	}
-	clear(t.toning)
+	if t.curve == nil {
+		clear(t.toning)
+	}
 	t.receptions, t.sender, t.toning, t.sensed = t.receptions[:0], nil, t.toning[:0], t.sensed[:0]
 	p.spare = append(p.spare, t)
 }
+
+// stayingBusy returns the radios whose carriers are still busy after a signal has ended.
+func (b *block) stayingBusy() uint64 { return b.sending | b.locked | b.busy&b.air.Sensed }
 
 // deliver decides who decoded the frame, and tells the MACs and the run.
 func (t *transmission) deliver() {
@@ -157,7 +177,8 @@ func (t *transmission) deliver() {
 			b.frames.prefetchEnd()
 		}
 		p.decoder.decide(rx, p.links.Keys(b.index))
-		if told := rx.fates.Any() & (b.wants[wantReceptions] | b.wants[wantMisses]); told != 0 {
+		if told := b.listening | b.wantsMisses; told != 0 {
+			told &= rx.fates.Any()
 			prefetch.Each(&b.macs, told)
 			prefetch.Each((*[simd.Lanes]unsafe.Pointer)(unsafe.Pointer(&b.radios)), told)
 		}
@@ -165,16 +186,19 @@ func (t *transmission) deliver() {
 	if p.slotting != nil {
 		t.noteAnnounced()
 	}
-	heard := p.report.Heard[:0]
+	report := &p.report
+	heard, n := room(&report.Heard, len(t.receptions)), 0
 	for i := range t.receptions {
-		if rx := &t.receptions[i]; rx.fates.Any() != 0 {
-			heard = append(heard, network.Heard{Block: rx.block.index, Fates: rx.fates, Power: rx.power})
+		rx, h := &t.receptions[i], &heard[n]
+		h.Block, h.Fates, h.Power = rx.block.index, rx.fates, rx.power
+		if b := rx.block; b.keepsFrames|b.answering|b.listening|b.wantsMisses != 0 {
 			t.tellMACs(rx)
 		}
+		n += countIf(rx.fates.Any())
 	}
-	p.report = network.Report{Sender: t.sender.node, Frame: t.frame, Start: t.start, End: t.end, Heard: heard}
-	p.report.Frame.Rate = t.curve.rate()
-	p.ended(&p.report)
+	report.Sender, report.Frame, report.Start, report.End, report.Heard = t.sender.node, t.frame, t.start, t.end, heard[:n]
+	report.Frame.Rate = t.curve.rate()
+	p.ended(report)
 }
 
 func (t *transmission) tellMACs(rx *reception) {
@@ -185,7 +209,7 @@ func (t *transmission) tellMACs(rx *reception) {
 		b.frames.add(entry[detection]{detection{t.frame.Header, decoded, overlapped, t.frame.Tag}, t.end, detected}, t.phy.frameSpan)
 	}
 	t.answer(b, decoded&^rx.repeated, detected&overlapped)
-	for lane := range simd.Each(decoded &^ rx.repeated & b.wants[wantReceptions]) {
+	for lane := range simd.Each(decoded &^ rx.repeated & b.listening) {
 		power := rx.power[lane]
 		signal := phy.Signal{Start: t.start, End: t.end, Milliwatts: power, SINR: power / (max(b.peakLevel[lane]-power, 0) + t.phy.decoder.noise)}
 		if t.phy.mixed && b.radios[lane].group.mac != t.sender.group.mac {
@@ -194,7 +218,7 @@ func (t *transmission) tellMACs(rx *reception) {
 			b.listeners[lane].Received(&t.frame, signal)
 		}
 	}
-	for lane := range simd.Each(detected &^ decoded & b.wants[wantMisses]) {
+	for lane := range simd.Each(detected &^ decoded & b.wantsMisses) {
 		b.listeners[lane].Missed(simd.Has(overlapped, lane))
 	}
 }

@@ -2,7 +2,6 @@ package link
 
 import (
 	"math"
-	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
@@ -15,48 +14,38 @@ type antennas struct {
 	receivers   []*receivers  // by block
 	blockGroups []*blockGroup // by each 64 blocks
 	placed      int           // how many indexes of the layout are covered
+	plain       bool          // all are of the common kind, and none is directional
+}
+
+// kinds are the kinds of 64 antennas.
+type kinds struct {
+	table simd.Words // as in group
+	rare  uint64     // those that are not of the common kind
+}
+
+func (k *kinds) set(lane int, table uint32, rare bool) {
+	k.table[lane], k.rare = table, k.rare|simd.Bit(rare)<<lane
 }
 
 // receivers are the antennas of one block.
 type receivers struct {
-	table  simd.Words // as in group
-	height simd.Floats
-	key    simd.Words // of the random draws for links to the node
-
-	beamed    uint64 // the directional ones
+	height    simd.Floats
+	key       simd.Words          // of the random draws for links to the node
+	boresight [simd.Lanes]float64 // of the directional ones, in degrees clockwise from north
 	group     [simd.Lanes]uint8
-	boresight [simd.Lanes]float64 // of those, in degrees clockwise from north
+	kinds
+	beamed uint64 // the directional ones
 }
 
 // blockGroup is the antennas of 64 blocks, with a lane for each block.
 type blockGroup struct {
-	table simd.Words // of its first node
-	mixed uint64     // blocks whose nodes would not all get the same power in one place
-}
-
-// tablesOf returns where the gains towards each node of a block are, and whether its antennas differ.
-// Blocks whose antennas are alike share their answer, which then stays in the cache.
-func (c *Calculator) tablesOf(block int) (tables *simd.Words, mixed bool) {
-	group, lane := simd.Split(block)
-	if g := c.blockGroups[group]; !simd.Has(g.mixed, lane) {
-		return &c.alike[g.table[lane]/simd.GainCells], false
-	}
-	return &c.receivers[block].table, true
-}
-
-// alikeTables returns the tables of a block for each kind of antenna that may fill it.
-func alikeTables(groups []group) (all []simd.Words) {
-	for _, g := range groups {
-		if int(g.table/simd.GainCells) == len(all) {
-			all = append(all, simd.Words(slices.Repeat([]uint32{g.table}, simd.Lanes)))
-		}
-	}
-	return all
+	kinds        // of its first node
+	mixed uint64 // blocks whose nodes would not all get the same power in one place
 }
 
 func (c *Calculator) placeAntennas(view *spatial.View) {
 	if view.Layout != c.layout {
-		c.antennas = antennas{layout: view.Layout}
+		c.antennas = antennas{layout: view.Layout, plain: true}
 	}
 	for len(c.receivers) < len(view.Blocks) {
 		c.receivers = append(c.receivers, new(receivers))
@@ -68,10 +57,12 @@ func (c *Calculator) placeAntennas(view *spatial.View) {
 		n := view.Nodes[c.placed]
 		block, lane := simd.Split(c.placed)
 		r, g := c.receivers[block], &c.groups[n.Group]
-		r.table[lane], r.height[lane], r.key[lane], r.group[lane] = g.table, float32(g.antenna.Height), uint32(n.Key.With("link")), uint8(n.Group)
+		r.set(lane, g.table, g.table != commonTable(c.groups))
+		r.height[lane], r.key[lane], r.group[lane] = float32(g.antenna.Height), uint32(n.Key.With("link")), uint8(n.Group)
 		r.beamed |= simd.Bit(g.antenna.Directional()) << lane
+		c.plain = c.plain && r.rare|r.beamed == 0
 		group, place := simd.Split(block)
-		c.blockGroups[group].table[place] = r.table[0]
+		c.blockGroups[group].set(place, r.table[0], simd.Has(r.rare, 0))
 		c.blockGroups[group].mixed |= simd.Bit(r.beamed != 0 || g.table != r.table[0]) << place
 	}
 	for block, r := range c.receivers {

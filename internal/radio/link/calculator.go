@@ -21,7 +21,6 @@ type Calculator struct {
 	steps int // of the mobility so far
 
 	groups             []group
-	alike              []simd.Words    // for tablesOf
 	floor              float32         // the cut-off, in mW
 	fades              *simd.FadeTable // nil without fading
 	bestFade, meanFade float32
@@ -71,7 +70,6 @@ type source struct {
 // New returns a calculator for the settings. The caller must Close it.
 func New(s network.Setup) (*Calculator, error) {
 	c := &Calculator{clock: s.Clock, world: s.World, exact: s.Exact, floor: s.Floor(), groups: tabulateGroups(s.Settings)}
-	c.alike = alikeTables(c.groups)
 	c.fades, c.bestFade, c.meanFade = tabulateFading(s.Fading)
 	if err := c.placeObstacles(s); err != nil {
 		return nil, err
@@ -109,9 +107,8 @@ func (c *Calculator) NewTransmitter(n *spatial.Node) Transmitter {
 func (c *Calculator) Frame(b *Budget, t *Transmitter, power sim.DBm, key sim.Key) {
 	c.ahead.sudden = t.expected != nil && t.expected.time == c.clock.Now()
 	if !c.recall(b, t, power) {
-		if !c.collect(b, t, power) {
-			s := c.sourceOf(t, power)
-			c.ahead.timed(c.own, b, &s)
+		if t.expected == nil || !c.collect(b, t, power) {
+			c.ahead.timed(c.own, b, c.describe(&c.own.source, t, power))
 		}
 		c.keep(b, t, power)
 	}
@@ -133,13 +130,14 @@ func (c *Calculator) Fade(power *simd.Floats, block int, key sim.Key) {
 // Mean is Frame without the fading and without a far field.
 func (c *Calculator) Mean(b *Budget, t *Transmitter, power sim.DBm) {
 	if !c.collect(b, t, power) { // a budget is expected only among obstacles, where there is no far field
-		s := c.sourceOf(t, power)
+		s := c.describe(&c.own.source, t, power)
 		s.farFrom = 0
-		c.own.compute(b, &s)
+		c.own.compute(b, s)
 	}
 }
 
-func (c *Calculator) sourceOf(t *Transmitter, power sim.DBm) source {
+// describe sets s to a transmitter at this instant, and returns it.
+func (c *Calculator) describe(s *source, t *Transmitter, power sim.DBm) *source {
 	if law := t.group.law; power != t.power {
 		t.power = power
 		t.source = simd.Source{Gains: law.gains, Power: float32(power.Milliwatts()), Floor: c.floor / c.bestFade}
@@ -149,7 +147,7 @@ func (c *Calculator) sourceOf(t *Transmitter, power sim.DBm) source {
 			t.farFrom = simd.Sqrt(law.reach2(t.FarBelow / c.bestFade / t.source.Power))
 		}
 	}
-	s := source{Source: t.source, scene: c.presentScene(), time: c.clock.Now(), index: t.node.Index, group: t.group, reach: t.reach}
+	s.Source, s.scene, s.time, s.index, s.group, s.reach, s.farFrom = t.source, c.presentScene(), c.clock.Now(), t.node.Index, t.group, t.reach, 0
 	if s.X, s.Y = s.view.Local(s.index); len(s.view.Blocks) >= leastBlocksForFar {
 		s.farFrom = t.farFrom
 	}

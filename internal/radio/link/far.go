@@ -34,7 +34,7 @@ func (w *worker) addFar(b *Budget, s *source, group int, inReach uint64) uint64 
 		mean := &w.mean
 		*mean = s.Source
 		mean.Power, mean.Floor = mean.Power*w.meanFade, w.floor
-		s.group.law.powers(&b.FarPower[len(b.FarPower)-1], &bounds.X, &bounds.Y, &antennas.table, mean, far)
+		s.group.law.powers(&b.FarPower[len(b.FarPower)-1], &bounds.X, &bounds.Y, &antennas.kinds, mean, far)
 	}
 	return inReach &^ far
 }

@@ -15,17 +15,15 @@ const (
 	fitTolerance = 0.0046
 )
 
-// fit is a law towards the commonest kind of antenna. Its polynomials are in the mantissa of the squared distance less 1.5.
+// fit is a law towards the commonest kind of antenna. Its polynomials are in the mantissa of the squared distance.
 // An octave that none fits, and the last, which stands for all other distances, have a negative constant.
 type fit struct {
 	c0, c1, c2, c3, c4 [octaves + 1]float32
-	table              uint32   // of that kind of antenna
-	_                  [60]byte // makes it start on a cache line
 }
 
 // newFit returns nil if too few octaves can be fitted to be of use.
-func newFit(gain func(d2 float64) float64, table uint32) *fit {
-	f, fitted := &fit{table: table}, 0
+func newFit(gain func(d2 float64) float64) *fit {
+	f, fitted := new(fit), 0
 	f.c0[octaves] = -1
 	for octave := range octaves {
 		at := func(x float64) float64 { return gain(math.Ldexp(1.5+x, firstOctave+octave)) }
@@ -35,12 +33,18 @@ func newFit(gain func(d2 float64) float64, table uint32) *fit {
 		odd := func(x float64) float64 { return (at(x) - at(-x)) / (2 * x) }
 		c4, c3 := (even(a)-even(b))/(a*a-b*b), (odd(a)-odd(b))/(a*a-b*b)
 		c2, c1 := even(a)-c4*a*a, odd(a)-c3*a*a
+		c := [...]float64{c0, c1, c2, c3, c4}
+		for low := range len(c) - 1 { // moves its origin from 1.5 to 0, by Horner's scheme
+			for i := len(c) - 2; i >= low; i-- {
+				c[i] -= float64(1.5 * c[i+1])
+			}
+		}
 		fits := true
 		for x := -0.5; x <= 0.5 && fits; x += 1. / 128 {
 			fits = math.Abs((((c4*x+c3)*x+c2)*x+c1)*x+c0-at(x)) < fitTolerance*at(x)
 		}
 		if f.c0[octave] = -1; fits {
-			f.c0[octave], f.c1[octave], f.c2[octave], f.c3[octave], f.c4[octave] = float32(c0), float32(c1), float32(c2), float32(c3), float32(c4)
+			f.c0[octave], f.c1[octave], f.c2[octave], f.c3[octave], f.c4[octave] = float32(c[0]), float32(c[1]), float32(c[2]), float32(c[3]), float32(c[4])
 			fitted++
 		}
 	}
@@ -50,35 +54,42 @@ func newFit(gain func(d2 float64) float64, table uint32) *fit {
 	return f
 }
 
-// powersByFit is simd.Powers for the lanes that a fit covers. It returns the others, which it sets to 0.
+// powersByFit is simd.Powers for the lanes that a fit covers. It returns the others in reach, which it sets to 0.
 //
 //simd:kernel fittedPowers
-func powersByFit(out, x, y *simd.Floats, table *simd.Words, s *simd.Source, f *fit, set uint64) (rest uint64) {
+func powersByFit(out, x, y *simd.Floats, s *simd.Source, f *fit, set uint64) (rest uint64) {
 	for i := range out {
 		d2 := simd.Norm2(x[i]-s.X, y[i]-s.Y)
 		octave := min(math.Float32bits(d2)>>23-(127+firstOctave), octaves)
-		m := math.Float32frombits(math.Float32bits(d2)&(1<<23-1)|127<<23) - 1.5
+		m := math.Float32frombits(math.Float32bits(d2)&(1<<23-1) | 127<<23)
 		p := s.Power * simd.MulAdd(simd.MulAdd(simd.MulAdd(simd.MulAdd(f.c4[octave], m, f.c3[octave]), m, f.c2[octave]), m, f.c1[octave]), m, f.c0[octave])
-		wanted, covered := d2 <= s.Reach2 && simd.Has(set, i), p >= 0 && table[i] == f.table
-		kept := float32(0)
-		if wanted && covered && p >= s.Floor {
+		wanted, kept := simd.Has(set, i) && d2 <= s.Reach2, float32(0)
+		if wanted && p >= s.Floor {
 			kept = p
 		}
 		out[i] = kept
-		rest |= simd.Bit(wanted && !covered) << i
+		rest |= simd.Bit(wanted && p < 0) << i
 	}
 	return rest
 }
 
 // powers is simd.Powers, by the law's fit where it has one.
-func (l *law) powers(out, x, y *simd.Floats, table *simd.Words, s *simd.Source, set uint64) {
+func (l *law) powers(out, x, y *simd.Floats, a *kinds, s *simd.Source, set uint64) {
 	if l.fit == nil {
-		simd.Powers(out, x, y, table, s, set)
-		return
+		simd.Powers(out, x, y, &a.table, s, set)
+	} else if rest := fittedPowers(out, x, y, s, l.fit, set&^a.rare) | set&a.rare; rest != 0 {
+		lookUp(out, x, y, &a.table, s, rest)
 	}
-	for lane := range simd.Each(fittedPowers(out, x, y, table, s, l.fit, set)) {
-		if p := s.Gains[simd.GainCell(simd.Norm2(x[lane]-s.X, y[lane]-s.Y))+table[lane]] * s.Power; p >= s.Floor {
-			out[lane] = p
+}
+
+// lookUp is simd.Powers for a few lanes, and leaves the others alone.
+func lookUp(out, x, y *simd.Floats, table *simd.Words, s *simd.Source, set uint64) {
+	for ; set != 0; set &= set - 1 {
+		lane := simd.First(set)
+		if d2 := simd.Norm2(x[lane]-s.X, y[lane]-s.Y); d2 <= s.Reach2 {
+			if p := s.Gains[simd.GainCell(d2)+table[lane]] * s.Power; p >= s.Floor {
+				out[lane] = p
+			}
 		}
 	}
 }

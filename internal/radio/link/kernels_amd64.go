@@ -23,15 +23,15 @@ func blocksBeyondAVX512(b *spatial.Bounds, x, y, distance float32) (set uint64)
 
 var _ = blocksBeyond // the assembly calls it on a processor without vectors
 
-// fittedPowers is simd.Powers for the lanes that a fit covers. It returns the others, which it sets to 0.
+// fittedPowers is simd.Powers for the lanes that a fit covers. It returns the others in reach, which it sets to 0.
 //
 //go:noescape
-func fittedPowers(out, x, y *simd.Floats, table *simd.Words, s *simd.Source, f *fit, set uint64) (rest uint64)
+func fittedPowers(out, x, y *simd.Floats, s *simd.Source, f *fit, set uint64) (rest uint64)
 
 //go:noescape
-func powersByFitAVX2(out, x, y *simd.Floats, table *simd.Words, s *simd.Source, f *fit, set uint64) (rest uint64)
+func powersByFitAVX2(out, x, y *simd.Floats, s *simd.Source, f *fit, set uint64) (rest uint64)
 
 //go:noescape
-func powersByFitAVX512(out, x, y *simd.Floats, table *simd.Words, s *simd.Source, f *fit, set uint64) (rest uint64)
+func powersByFitAVX512(out, x, y *simd.Floats, s *simd.Source, f *fit, set uint64) (rest uint64)
 
 var _ = powersByFit // the assembly calls it on a processor without vectors

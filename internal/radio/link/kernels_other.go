@@ -17,7 +17,7 @@ func farBlocks(b *spatial.Bounds, x, y, distance float32) (set uint64) {
 	return blocksBeyond(b, x, y, distance)
 }
 
-// fittedPowers is simd.Powers for the lanes that a fit covers. It returns the others, which it sets to 0.
-func fittedPowers(out, x, y *simd.Floats, table *simd.Words, s *simd.Source, f *fit, set uint64) (rest uint64) {
-	return powersByFit(out, x, y, table, s, f, set)
+// fittedPowers is simd.Powers for the lanes that a fit covers. It returns the others in reach, which it sets to 0.
+func fittedPowers(out, x, y *simd.Floats, s *simd.Source, f *fit, set uint64) (rest uint64) {
+	return powersByFit(out, x, y, s, f, set)
 }

@@ -43,9 +43,8 @@ func tabulateGroups(s *network.Settings) []group {
 	laws := make([]*law, len(masts))
 	for i, from := range masts {
 		laws[i] = tabulateLaw(&s.Channel, from, masts)
-		if rest := groups[len(groups)-1].table; !s.Exact { // the group of all other nodes
-			to := masts[rest/simd.GainCells]
-			laws[i].fit = newFit(func(d2 float64) float64 { return (from.gain + to.gain - from.loss(&s.Channel, to, d2)).Linear() }, rest)
+		if to := masts[commonTable(groups)/simd.GainCells]; !s.Exact {
+			laws[i].fit = newFit(func(d2 float64) float64 { return (from.gain + to.gain - from.loss(&s.Channel, to, d2)).Linear() })
 		}
 	}
 	for i := range groups {
@@ -53,6 +52,9 @@ func tabulateGroups(s *network.Settings) []group {
 	}
 	return groups
 }
+
+// commonTable returns the table of the last group, which has all nodes that are in no other.
+func commonTable(groups []group) uint32 { return groups[len(groups)-1].table }
 
 func tabulateLaw(c *network.Channel, from mast, masts []mast) *law {
 	l := &law{gains: make([]float32, 0, len(masts)*simd.GainCells), best: make([]float32, simd.GainCells+1)}

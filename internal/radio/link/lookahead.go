@@ -104,7 +104,8 @@ func (c *Calculator) Expect(t *Transmitter, power sim.DBm) {
 	}
 	j := a.spare[len(a.spare)-1]
 	a.spare = a.spare[:len(a.spare)-1]
-	j.source, j.step, j.power, t.expected = c.sourceOf(t, power), c.steps, power, j
+	c.describe(&j.source, t, power)
+	j.step, j.power, t.expected = c.steps, power, j
 	j.state.Store(waiting)
 	if added := a.added.Load(); a.helpers > 0 && a.cost > worthSharing && !a.sudden && added-a.taken.Load() < queueLength {
 		a.queue[added%queueLength].Store(j)

@@ -1,6 +1,8 @@
 package link
 
 import (
+	"slices"
+
 	"github.com/v2xbridge/v2xbridge/internal/radio/shadow"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
@@ -13,6 +15,8 @@ type worker struct {
 	forms []shadow.Worker // beside shadows; nil where there is no fast form
 	aimed []shadow.Worker // those that take the present frame
 
+	source    source
+	near      []int // groups of blocks
 	frame     shadow.Frame
 	block     shadow.Block
 	fan       propagation.Fan
@@ -36,10 +40,13 @@ func (w *worker) compute(b *Budget, s *source) {
 	if len(w.shadows) > 0 {
 		w.aim(s)
 	}
-	ownGroup, ownBlock := simd.Split(s.index / simd.Lanes)
-	for group := range s.view.Bounds {
+	own, ownLane := simd.Split(s.index)
+	b.Blocks = append(b.Blocks, own)
+	ownGroup, ownPlace := simd.Split(own)
+	w.near = s.view.GroupsNear(w.near[:0], s.X, s.Y, s.reach)
+	for _, group := range w.near {
 		blocks := simd.BoxDistances(&w.distances, &s.view.Bounds[group].Boxes, s.X, s.Y, s.reach+spatial.Slack)
-		if blocks != 0 && s.farFrom > 0 {
+		if blocks &^= simd.Bit(group == ownGroup) << ownPlace; blocks != 0 && s.farFrom > 0 {
 			blocks = w.addFar(b, s, group, blocks)
 		}
 		for _, form := range w.aimed {
@@ -47,11 +54,33 @@ func (w *worker) compute(b *Budget, s *source) {
 				blocks = form.Reached(group, blocks)
 			}
 		}
-		if group == ownGroup {
-			blocks |= 1 << ownBlock
+		for ; blocks != 0; blocks &= blocks - 1 {
+			b.Blocks = append(b.Blocks, group*simd.Lanes+simd.First(blocks))
 		}
-		for lane := range simd.Each(blocks) {
-			w.addRow(b, s, group*simd.Lanes+lane)
+	}
+	b.Power = slices.Grow(b.Power, len(b.Blocks))[:len(b.Blocks)]
+	if w.setRow(&b.Power[0], s, own, 1<<ownLane) == 0 {
+		clear(b.Power[0][:])
+	}
+	if w.plain && len(w.shadows) == 0 && s.group.law.fit != nil {
+		w.setOpenRows(b.Blocks[1:], b.Power[1:], s)
+		return
+	}
+	rows := 1
+	for _, block := range b.Blocks[1:] {
+		b.Blocks[rows] = block
+		rows += int(simd.Bit(w.setRow(&b.Power[rows], s, block, 0) != 0))
+	}
+	b.Blocks, b.Power = b.Blocks[:rows], b.Power[:rows]
+}
+
+// setOpenRows is setRow for some blocks where only the law's fit applies.
+func (w *worker) setOpenRows(blocks []int, power []simd.Floats, s *source) {
+	all, fit := s.view.Blocks, s.group.law.fit
+	for row, block := range blocks {
+		at := &all[block]
+		if rest := fittedPowers(&power[row], &at.X, &at.Y, &s.Source, fit, at.Live); rest != 0 {
+			lookUp(&power[row], &at.X, &at.Y, &w.receivers[block].table, &s.Source, rest)
 		}
 	}
 }
@@ -74,38 +103,25 @@ func (w *worker) aim(s *source) {
 	}
 }
 
-// addRow adds the powers in a block, unless obstacles leave no signal there.
-func (w *worker) addRow(b *Budget, s *source, block int) {
-	at := &s.view.Blocks[block]
-	own, lane := simd.Split(s.index)
-	b.Power = grow(b.Power)
-	power := &b.Power[len(b.Blocks)]
-	tables, mixed := w.tablesOf(block)
-	s.group.law.powers(power, &at.X, &at.Y, tables, &s.Source, at.Live&^(simd.Bit(block == own)<<lane))
-	if mixed && w.receivers[block].beamed != 0 || s.group.antenna.Directional() {
+// setRow sets the powers in a block, at all nodes but a set. It returns 0 if obstacles leave no signal there, and the powers then mean nothing.
+func (w *worker) setRow(power *simd.Floats, s *source, block int, except uint64) uint64 {
+	at, r := &s.view.Blocks[block], w.receivers[block]
+	s.group.law.powers(power, &at.X, &at.Y, &r.kinds, &s.Source, at.Live&^except)
+	if !w.plain && (r.beamed != 0 || s.group.antenna.Directional()) {
 		w.applyBeams(power, s, block)
 	}
-	if len(w.shadows) > 0 && !w.applyShadows(power, at, block) {
-		if block != own {
-			b.Power = b.Power[:len(b.Blocks)]
-			return
-		}
-		clear(power[:])
+	if len(w.shadows) == 0 {
+		return 1
 	}
-	b.Blocks = append(b.Blocks, block)
-}
-
-// applyShadows reports whether any signal is left.
-func (w *worker) applyShadows(power *simd.Floats, at *spatial.Block, block int) bool {
-	r := w.receivers[block]
-	w.block = shadow.Block{Index: block, X: &at.X, Y: &at.Y, Height: &r.height, Key: &r.key, Power: power}
+	b := &w.block
+	b.Index, b.X, b.Y, b.Height, b.Key, b.Power = block, &at.X, &at.Y, &r.height, &r.key, power
 	for i, form := range w.aimed {
-		if w.block.Alive = simd.Positive(power); w.block.Alive == 0 {
-			return false
+		if b.Alive = simd.Positive(power); b.Alive == 0 {
+			return 0
 		}
 		if form != nil {
-			if form.Apply(&w.block); w.block.Alive == 0 {
-				return false
+			if form.Apply(b); b.Alive == 0 {
+				return 0
 			}
 			continue
 		}
@@ -113,5 +129,5 @@ func (w *worker) applyShadows(power *simd.Floats, at *spatial.Block, block int) 
 		f.X, f.Y, f.Height, f.Key, f.Power = at.X[:], at.Y[:], r.height[:], r.key[:], power[:]
 		w.shadows[i].Attenuate(f)
 	}
-	return simd.Cut(power, w.frame.Floor) != 0
+	return simd.Cut(power, w.frame.Floor)
 }

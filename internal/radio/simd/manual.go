@@ -4,23 +4,17 @@ import "math"
 
 // These operations need more than tools/kernels has, so their twins are written in manual_amd64.s.
 
-func add(sum *Sums, level, power *Floats, base float32) {
+func add(sum *Sums, level, power *Floats) {
 	for i := range sum {
 		sum[i] += float64(power[i])
-		level[i] = float32(sum[i]) + base
+		level[i] = float32(sum[i])
 	}
 }
 
-func subtract(sum *Sums, level, power *Floats, base float32) {
+func subtract(sum *Sums, level, power *Floats) {
 	for i := range sum {
 		sum[i] -= float64(power[i])
-		level[i] = float32(sum[i]) + base
-	}
-}
-
-func round(sum *Sums, level *Floats, base float32) {
-	for i := range sum {
-		level[i] = float32(sum[i]) + base
+		level[i] = float32(sum[i])
 	}
 }
 

@@ -1,19 +1,14 @@
 package simd
 
-// Add adds power to sum, and sets level to the rounded sum plus base.
+// Add adds power to sum, and sets level to the rounded sum.
 //
 //go:noescape
-func Add(sum *Sums, level, power *Floats, base float32)
+func Add(sum *Sums, level, power *Floats)
 
 // Subtract undoes Add.
 //
 //go:noescape
-func Subtract(sum *Sums, level, power *Floats, base float32)
-
-// Round sets level to the rounded sum plus base.
-//
-//go:noescape
-func Round(sum *Sums, level *Floats, base float32)
+func Subtract(sum *Sums, level, power *Floats)
 
 // Halve rounds f, which is finite and not negative, into b.
 //
@@ -26,4 +21,4 @@ func Halve(b *Halves, f *Floats)
 func AddHalves(sum *Floats, rows *[Lanes]Halves, set uint64)
 
 // The assembly calls these on a processor without vectors.
-var _, _, _, _, _ = add, subtract, round, halve, addHalves
+var _, _, _, _ = add, subtract, halve, addHalves

@@ -20,15 +20,13 @@
 	VMOVD        R11, x; \
 	VPBROADCASTD x, y
 
-// LEVEL4 rounds the four sums in Y1 into the level, and LEVEL8 the eight in Z1. Y8 is the base.
+// LEVEL4 rounds the four sums in Y1 into the level, and LEVEL8 the eight in Z1.
 #define LEVEL4(o) \
 	VCVTPD2PSY Y1, X1; \
-	VADDPS     X8, X1, X1; \
 	VMOVUPS    X1, (o)(DX)
 
 #define LEVEL8(o) \
 	VCVTPD2PS Z1, Y1; \
-	VADDPS    Y8, Y1, Y1; \
 	VMOVUPS   Y1, (o)(DX)
 
 // SUM applies op to the sums and their powers, with the registers p and s.
@@ -41,10 +39,8 @@
 #define SUM4(op, o) SUM(op, o, Y0, Y1); LEVEL4(o)
 #define ADD(o) SUM4(VADDPD, o); SUM4(VADDPD, o+16)
 #define SUBTRACT(o) SUM4(VSUBPD, o); SUM4(VSUBPD, o+16)
-#define ROUND(o) VMOVUPD (2*o)(DI), Y1; LEVEL4(o); VMOVUPD (2*o+32)(DI), Y1; LEVEL4(o+16)
 #define ADD512(o) SUM(VADDPD, o, Z0, Z1); LEVEL8(o)
 #define SUBTRACT512(o) SUM(VSUBPD, o, Z0, Z1); LEVEL8(o)
-#define ROUND512(o) VMOVUPD (2*o)(DI), Z1; LEVEL8(o)
 
 #define EITHER(step, step512) \
 	IF_AVX512(wide); \
@@ -56,28 +52,19 @@ wide: \
 	VZEROUPPER; \
 	RET
 
-TEXT ·Add(SB), NOSPLIT, $0-28
+TEXT ·Add(SB), NOSPLIT, $0-24
 	OR_PLAIN(·add)
-	MOVQ         sum+0(FP), DI
-	MOVQ         level+8(FP), DX
-	MOVQ         power+16(FP), SI
-	VBROADCASTSS base+24(FP), Y8
+	MOVQ sum+0(FP), DI
+	MOVQ level+8(FP), DX
+	MOVQ power+16(FP), SI
 	EITHER(ADD, ADD512)
 
-TEXT ·Subtract(SB), NOSPLIT, $0-28
+TEXT ·Subtract(SB), NOSPLIT, $0-24
 	OR_PLAIN(·subtract)
-	MOVQ         sum+0(FP), DI
-	MOVQ         level+8(FP), DX
-	MOVQ         power+16(FP), SI
-	VBROADCASTSS base+24(FP), Y8
+	MOVQ sum+0(FP), DI
+	MOVQ level+8(FP), DX
+	MOVQ power+16(FP), SI
 	EITHER(SUBTRACT, SUBTRACT512)
-
-TEXT ·Round(SB), NOSPLIT, $0-20
-	OR_PLAIN(·round)
-	MOVQ         sum+0(FP), DI
-	MOVQ         level+8(FP), DX
-	VBROADCASTSS base+16(FP), Y8
-	EITHER(ROUND, ROUND512)
 
 // PAIRS repeats a step for the four vectors of a Halves, with registers for its two halves.
 #define PAIRS(step) \

@@ -3,13 +3,10 @@
 package simd
 
 // Add is documented in manual_amd64.go.
-func Add(sum *Sums, level, power *Floats, base float32) { add(sum, level, power, base) }
+func Add(sum *Sums, level, power *Floats) { add(sum, level, power) }
 
 // Subtract is documented in manual_amd64.go.
-func Subtract(sum *Sums, level, power *Floats, base float32) { subtract(sum, level, power, base) }
-
-// Round is documented in manual_amd64.go.
-func Round(sum *Sums, level *Floats, base float32) { round(sum, level, base) }
+func Subtract(sum *Sums, level, power *Floats) { subtract(sum, level, power) }
 
 // Halve is documented in manual_amd64.go.
 func Halve(b *Halves, f *Floats) { halve(b, f) }

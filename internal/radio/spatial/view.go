@@ -14,7 +14,8 @@ type View struct {
 	Nodes  []*Node // by index; meaningful where the block says Live
 	Origin sim.Point
 	Blocks []Block
-	Bounds []Bounds // of each 64 blocks
+	Bounds []Bounds     // of each group of 64 blocks
+	Groups []simd.Boxes // of each 64 groups
 }
 
 // Bounds says where 64 blocks are throughout a mobility step, with a lane for each block.
@@ -61,6 +62,10 @@ func (v *View) extend(block int, x, y float32) {
 
 // findCentres completes the bounds, and returns the blocks' mean radius.
 func (v *View) findCentres() (radius float64) {
+	v.Groups = make([]simd.Boxes, blocksFor(len(v.Bounds)))
+	for i := range v.Groups {
+		v.Groups[i].Clear()
+	}
 	for i := range v.Blocks {
 		at := &v.Blocks[i]
 		if at.Live == 0 {
@@ -76,6 +81,9 @@ func (v *View) findCentres() (radius float64) {
 		b := &v.Bounds[group]
 		b.X[lane], b.Y[lane] = x, y
 		b.Radius[lane] = simd.Sqrt(simd.Norm2(max(x-b.MinX[lane], b.MaxX[lane]-x), max(y-b.MinY[lane], b.MaxY[lane]-y)))
+		top, place := simd.Split(group)
+		v.Groups[top].Extend(place, b.MinX[lane], b.MinY[lane])
+		v.Groups[top].Extend(place, b.MaxX[lane], b.MaxY[lane])
 		radius += float64(b.Radius[lane]) / float64(len(v.Blocks))
 	}
 	return radius
@@ -96,15 +104,32 @@ func (v *View) Pos(index int) sim.Point {
 // Slack is the distance in metres by which rounding may put a node outside its block's box.
 const Slack = 1
 
-// Near appends, in rising order, the blocks that may hold a node within reach of a local point.
+// GroupsNear appends, in rising order, the groups of blocks that may hold a node within reach of a local point.
+func (v *View) GroupsNear(groups []int, x, y, reach float32) []int {
+	const few = 2 // testing their blocks costs no more
+	if len(v.Bounds) <= few {
+		for group := range v.Bounds {
+			groups = append(groups, group)
+		}
+		return groups
+	}
+	return within(groups, len(v.Groups), func(i int) *simd.Boxes { return &v.Groups[i] }, x, y, reach)
+}
+
+// Near is GroupsNear for single blocks.
 func (v *View) Near(blocks []int, x, y, reach float32) []int {
+	return within(blocks, len(v.Bounds), func(i int) *simd.Boxes { return &v.Bounds[i].Boxes }, x, y, reach)
+}
+
+// within appends the numbers of the boxes in reach of a point, from so many sets of 64.
+func within(found []int, sets int, boxes func(int) *simd.Boxes, x, y, reach float32) []int {
 	var distances simd.Floats
-	for group := range v.Bounds {
-		for lane := range simd.Each(simd.BoxDistances(&distances, &v.Bounds[group].Boxes, x, y, reach+Slack)) {
-			blocks = append(blocks, group*simd.Lanes+lane)
+	for i := range sets {
+		for lane := range simd.Each(simd.BoxDistances(&distances, boxes(i), x, y, reach+Slack)) {
+			found = append(found, i*simd.Lanes+lane)
 		}
 	}
-	return blocks
+	return found
 }
 
 // Reindexed returns the same nodes and positions in the layout of a later view.

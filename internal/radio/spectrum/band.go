@@ -1,6 +1,8 @@
 package spectrum
 
 import (
+	"slices"
+
 	"github.com/v2xbridge/v2xbridge/internal/radio/link"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
@@ -12,34 +14,18 @@ type Band struct {
 
 	// Noise is the receivers' noise in mW. Changes of the far field that are small beside it are applied late.
 	Noise float32
+	// Faintest is the least power that matters to a receiver, in mW. The levels' rounding errors stay far below it.
+	Faintest float32
 
 	far       []*farField // for each 64 blocks
 	unsettled []int       // those whose far field has changed
+	hasFar    bool        // some signal has had one
 	settling  Signal
+	rounded   []int  // for Remove
 	added     uint64 // signals so far
 	layout    *spatial.Layout
 	signals   []*Signal // on the air or not
 	receivers []Receiver
-}
-
-// Block is the energy at 64 nodes.
-type Block struct {
-	*Energy
-	Arrivals []Arrival // of the signals on the air, but for those that are far away
-}
-
-// Energy is the sum of the signals at each node of a block, in mW. It has no
-// pointers, so that its allocation starts on a cache line.
-type Energy struct {
-	sum   simd.Sums
-	Level simd.Floats // sum, rounded, and the block's far field
-}
-
-// Arrival is a signal in one block.
-type Arrival struct {
-	Signal *Signal
-	ID     uint64 // the signal's
-	Power  *simd.Floats
 }
 
 // Signal is energy that is sent for a time. Its owner sets the exported fields before
@@ -50,8 +36,9 @@ type Signal struct {
 	// Unsensed is true while the signal is too new for carrier sense to notice.
 	Unsensed bool
 
-	// ID is set by Add, and differs each time.
-	ID uint64
+	// Add sets these.
+	ID         uint64   // differs each time
+	Detectable []uint64 // for each row: the nodes at which the signal has their Thresholds.Detect
 
 	owner Receiver
 	onAir bool
@@ -89,30 +76,54 @@ func (b *Band) Add(s *Signal) {
 }
 
 func (b *Band) addRows(s *Signal) {
+	power, blocks := s.Power[:len(s.Blocks)], b.Blocks
+	s.Detectable = slices.Grow(s.Detectable[:0], len(power))[:len(power)]
 	for i, block := range s.Blocks {
-		at := b.Blocks[block]
-		simd.Add(&at.sum, &at.Level, &s.Power[i], b.applyFar(block))
-		at.Arrivals = append(at.Arrivals, Arrival{s, s.ID, &s.Power[i]})
+		at := blocks[block]
+		at.Sensed, at.Exceeded, s.Detectable[i] = addPower(at.Energy, at.Thresholds, &power[i], b.applyFar(block))
+		at.arrive(Arrival{s, s.ID, &power[i]})
 	}
 }
+
+// A level is a float32. Each change rounds it by up to 2⁻²⁴ of its size, so a signal leaves errors behind.
+// A block is summed afresh after a signal that is far above Faintest, and after many weaker ones.
+const (
+	strongRatio  = 1 << 15
+	mostRemovals = 256
+)
 
 // Remove takes a signal off the air.
 func (b *Band) Remove(s *Signal) {
 	s.onAir = false
 	b.changeFar(s, simd.Subtract)
 	b.beforeChange(s)
+	power, blocks := s.Power[:len(s.Blocks)], b.Blocks
+	b.rounded = slices.Grow(b.rounded[:0], len(power))[:len(power)]
+	rounded, n := b.rounded, 0
 	for i, block := range s.Blocks {
-		at := b.Blocks[block]
-		last := len(at.Arrivals) - 1
-		at.Arrivals[at.find(s)] = at.Arrivals[last]
-		if at.Arrivals = at.Arrivals[:last]; last == 0 {
-			at.sum = simd.Sums{} // no rounding error outlasts a silence
-			simd.Round(&at.sum, &at.Level, b.applyFar(block))
-		} else {
-			simd.Subtract(&at.sum, &at.Level, &s.Power[i], b.applyFar(block))
-		}
+		at := blocks[block]
+		var strong uint64
+		at.Sensed, at.Exceeded, strong = removePower(at.Energy, at.Thresholds, &power[i], b.applyFar(block), strongRatio*b.Faintest)
+		at.depart(s)
+		rounded[n] = block
+		n += int(simd.Bit(strong != 0) | simd.Bit(at.Removals%mostRemovals == 0)) // a branch would wait for the kernel
+	}
+	for _, block := range rounded[:n] {
+		blocks[block].resum(b.appliedFar(block))
 	}
 	b.afterChange(s)
+}
+
+// Compare brings the sets of all blocks and signals up to date, after a receiver has changed thresholds or limits.
+func (b *Band) Compare() {
+	for _, at := range b.Blocks {
+		at.shift(0)
+	}
+	for _, s := range b.signals {
+		for i := 0; s.onAir && i < len(s.Blocks); i++ {
+			s.Detectable[i] = simd.AtLeast(&s.Power[i], &b.Blocks[s.Blocks[i]].Thresholds.Detect)
+		}
+	}
 }
 
 // OnAir reports whether the signal has been added and not yet removed.
@@ -130,21 +141,4 @@ func (b *Band) afterChange(s *Signal) {
 			r.EnergyChanged(s)
 		}
 	}
-}
-
-// Power returns the powers of a signal in the block, or nil if it is not among the arrivals.
-func (b *Block) Power(s *Signal) *simd.Floats {
-	if i := b.find(s); i >= 0 {
-		return b.Arrivals[i].Power
-	}
-	return nil
-}
-
-func (b *Block) find(s *Signal) int {
-	for i := range b.Arrivals {
-		if b.Arrivals[i].Signal == s {
-			return i
-		}
-	}
-	return -1
 }

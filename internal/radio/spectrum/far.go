@@ -26,21 +26,28 @@ func farDrifted(f *farField, noise float32) (set uint64) {
 }
 
 // changeFar adds or subtracts a signal's far field.
-func (b *Band) changeFar(s *Signal, change func(sum *simd.Sums, level, power *simd.Floats, base float32)) {
+func (b *Band) changeFar(s *Signal, change func(sum *simd.Sums, level, power *simd.Floats)) {
 	for i, group := range s.FarGroups {
 		f := b.far[group]
-		if change(&f.sum, &f.level, &s.FarPower[i], 0); !f.changed {
-			f.changed, b.unsettled = true, append(b.unsettled, group)
+		if change(&f.sum, &f.level, &s.FarPower[i]); !f.changed {
+			f.changed, b.hasFar, b.unsettled = true, true, append(b.unsettled, group)
 		}
 	}
 }
 
-// applyFar returns a block's present far field, which the caller puts into its levels.
-func (b *Band) applyFar(block int) float32 {
+// applyFar returns the change of a block's far field, which the caller adds to its levels.
+func (b *Band) applyFar(block int) (change float32) {
+	if b.hasFar {
+		f, lane := b.far[block>>6], block&(simd.Lanes-1)
+		change, f.applied[lane] = f.level[lane]-f.applied[lane], f.level[lane]
+	}
+	return change
+}
+
+// appliedFar returns the far field that a block's levels hold.
+func (b *Band) appliedFar(block int) float32 {
 	group, lane := simd.Split(block)
-	f := b.far[group]
-	f.applied[lane] = f.level[lane]
-	return f.level[lane]
+	return b.far[group].applied[lane]
 }
 
 // Settle brings the far field into the levels of the blocks where it has drifted. Add and Remove do so only for the
@@ -61,8 +68,7 @@ func (b *Band) Settle() {
 	}
 	b.beforeChange(s)
 	for _, block := range s.Blocks {
-		at := b.Blocks[block]
-		simd.Round(&at.sum, &at.Level, b.applyFar(block))
+		b.Blocks[block].shift(b.applyFar(block))
 	}
 	b.afterChange(s)
 }

@@ -9,6 +9,45 @@ import (
 // vectorLevel chooses the form of the kernels.
 var vectorLevel = simd.Detect()
 
+// shiftLevels adds one power to all levels, and compares them.
+//
+//go:noescape
+func shiftLevels(e *Energy, t *Thresholds, by float32) (sensed, exceeded uint64)
+
+//go:noescape
+func levelsShiftedAVX2(e *Energy, t *Thresholds, by float32) (sensed, exceeded uint64)
+
+//go:noescape
+func levelsShiftedAVX512(e *Energy, t *Thresholds, by float32) (sensed, exceeded uint64)
+
+var _ = levelsShifted // the assembly calls it on a processor without vectors
+
+// addPower is shiftLevels that also adds a signal, and returns the nodes at which that can be detected.
+//
+//go:noescape
+func addPower(e *Energy, t *Thresholds, power *simd.Floats, by float32) (sensed, exceeded, detectable uint64)
+
+//go:noescape
+func powerAddedAVX2(e *Energy, t *Thresholds, power *simd.Floats, by float32) (sensed, exceeded, detectable uint64)
+
+//go:noescape
+func powerAddedAVX512(e *Energy, t *Thresholds, power *simd.Floats, by float32) (sensed, exceeded, detectable uint64)
+
+var _ = powerAdded // the assembly calls it on a processor without vectors
+
+// removePower is shiftLevels that also subtracts a signal, and returns the nodes at which that was above a power.
+//
+//go:noescape
+func removePower(e *Energy, t *Thresholds, power *simd.Floats, by, strong float32) (sensed, exceeded, above uint64)
+
+//go:noescape
+func powerRemovedAVX2(e *Energy, t *Thresholds, power *simd.Floats, by, strong float32) (sensed, exceeded, above uint64)
+
+//go:noescape
+func powerRemovedAVX512(e *Energy, t *Thresholds, power *simd.Floats, by, strong float32) (sensed, exceeded, above uint64)
+
+var _ = powerRemoved // the assembly calls it on a processor without vectors
+
 // drifted returns the blocks whose levels no longer hold their far field closely enough.
 //
 //go:noescape

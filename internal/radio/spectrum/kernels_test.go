@@ -10,6 +10,9 @@ import (
 
 func TestEveryFormOfTheKernelsGivesTheSameBits(t *testing.T) {
 	simdtest.Compare(t, &vectorLevel, map[string]any{
-		"drifted": drifted,
+		"shiftLevels": shiftLevels,
+		"addPower":    addPower,
+		"removePower": removePower,
+		"drifted":     drifted,
 	})
 }

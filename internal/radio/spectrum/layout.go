@@ -1,6 +1,9 @@
 package spectrum
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/v2xbridge/v2xbridge/internal/radio/link"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
@@ -13,7 +16,7 @@ func (b *Band) follow(view *spatial.View) {
 		b.Blocks, b.far, b.unsettled, b.layout = nil, nil, nil, view.Layout
 	}
 	for len(b.Blocks) < len(view.Blocks) {
-		b.Blocks = append(b.Blocks, &Block{Energy: new(Energy)})
+		b.Blocks = append(b.Blocks, &Block{Energy: new(Energy), Thresholds: noThresholds})
 	}
 	for len(b.far) < len(view.Bounds) {
 		b.far = append(b.far, new(farField))
@@ -21,6 +24,7 @@ func (b *Band) follow(view *spatial.View) {
 	if view.Layout == former {
 		return
 	}
+	slices.SortFunc(b.signals, func(x, y *Signal) int { return cmp.Compare(x.ID, y.ID) }) // arrivals are in that order
 	for _, s := range b.signals {
 		if s.onAir {
 			s.Budget = b.reindex(s, former)
