@@ -33,23 +33,28 @@ func (c *Clock) NewTimer(fire func()) *Timer { return &Timer{clock: c, fire: fir
 
 // RunUntil fires every timer that is due before end, then sets the clock to end.
 func (c *Clock) RunUntil(end Time) {
-	for {
-		until := end
-		if len(c.heap) > 0 {
-			until = min(end, c.heap[0].at)
+	for w := &c.wheel; ; {
+		if w.first == len(w.sorted) {
+			until := end
+			if len(c.heap) > 0 {
+				until = min(end, c.heap[0].at)
+			}
+			w.turnUntil(until)
 		}
-		e := c.wheel.peek(c.now, until)
-		if len(c.heap) > 0 && (e == nil || c.heap[0].before(e)) {
-			e = &c.heap[0]
-		}
-		if e == nil || e.at >= end {
-			break
-		}
-		t := e.timer
-		if t.place == inHeap {
-			c.heap.remove(0)
+		var t *Timer
+		if w.first < len(w.sorted) && (len(c.heap) == 0 || w.sorted[w.first].lead(&c.heap[0]) != 0) {
+			if w.sorted[w.first].at >= end {
+				break
+			}
+			if t = w.pop(); t == nil {
+				continue
+			}
 		} else {
-			c.wheel.pop()
+			if len(c.heap) == 0 || c.heap[0].at >= end {
+				break
+			}
+			t = c.heap[0].timer
+			c.heap.remove(0)
 		}
 		c.now, t.place = t.at, stopped
 		t.fire()
@@ -85,7 +90,9 @@ const (
 // Set makes the timer fire once at the given instant, in place of any earlier
 // setting. An instant in the past means now.
 func (t *Timer) Set(at Time) {
-	t.Stop()
+	if t.place != stopped {
+		t.Stop()
+	}
 	c := t.clock
 	c.sequence++
 	t.at, t.sequence = max(at, c.now), c.sequence

@@ -9,11 +9,7 @@ type entry struct {
 	timer    *Timer
 }
 
-func (e *entry) before(o *entry) bool {
-	return e.at < o.at || e.at == o.at && e.sequence < o.sequence
-}
-
-// lead is before as 1 or 0. It has no branch, which would be a coin toss here.
+// lead returns 1 if e comes before o, and otherwise 0. It has no branch, which would be a coin toss here.
 func (e *entry) lead(o *entry) int {
 	_, borrow := bits.Sub64(e.sequence, o.sequence, 0)
 	_, borrow = bits.Sub64(uint64(e.at), uint64(o.at), borrow)
@@ -51,7 +47,7 @@ func (h *timerHeap) remove(i int) {
 func (h timerHeap) raise(i int, e entry) {
 	for i > 0 {
 		parent := (i - 1) / 2
-		if !e.before(&h[parent]) {
+		if e.lead(&h[parent]) == 0 {
 			break
 		}
 		h.put(i, h[parent])

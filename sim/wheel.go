@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"math/bits"
 	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
@@ -18,9 +19,10 @@ const (
 )
 
 type wheel struct {
-	buckets []bucket // nil until the first timer; the bucket of number n is at n modulo their count
-	next    int64    // the first bucket that has not had its turn
-	count   int      // timers in all buckets
+	buckets []bucket             // nil until the first timer; the bucket of number n is at n modulo their count
+	filled  [buckets / 64]uint64 // a bit for each that may hold a timer
+	next    int64                // the first bucket that has not had its turn
+	count   int                  // timers in all buckets
 	spare   []bucket
 
 	sorted []entry // of the buckets before next. Stopping a timer leaves its entry here
@@ -44,9 +46,9 @@ func (w *wheel) add(e entry) {
 	b := w.bucket(n)
 	if last := len(w.spare) - 1; *b == nil && last >= 0 {
 		*b, w.spare = w.spare[last], w.spare[:last]
-		prefetch.Slice(w.buckets[(n+4)&(buckets-4):][:4]) // the next timer of the same period goes there
 	}
 	e.timer.index, *b = len(*b), append(*b, e)
+	w.filled[n>>6&(buckets/64-1)] |= 1 << (n & 63)
 	w.count++
 }
 
@@ -62,30 +64,20 @@ func (w *wheel) remove(t *Timer) {
 	w.count--
 }
 
-// peek returns the first entry, or nil. It may also return nil if that is after until.
-func (w *wheel) peek(now, until Time) *entry {
-	for {
-		waiting := len(w.sorted) - w.first
-		switch {
-		case w.count > 0 && (waiting < foresight && w.next <= bucketOf(now)+earliestTurn || waiting == 0 && w.next <= bucketOf(until)):
-			w.turn()
-		case waiting == 0:
-			w.next = max(w.next, bucketOf(until)+1)
-			return nil
-		case w.sorted[w.first].isStale():
-			w.pop()
-		default:
-			return &w.sorted[w.first]
-		}
+// turnUntil gives buckets their turn until one has held a timer, but none that begins after a time.
+func (w *wheel) turnUntil(until Time) {
+	for last := bucketOf(until); w.first == len(w.sorted) && w.turn(last); {
 	}
 }
 
-func (e *entry) isStale() bool { return e.timer.place == stopped || e.timer.sequence != e.sequence }
-
-// pop drops the first entry. It prefetches the third next timer, the list of the second, and the objects that the next one touches.
-func (w *wheel) pop() {
-	w.sorted[w.first].timer = nil
-	w.first++
+// pop takes the first entry, and returns its timer, or nil if that has been stopped or moved since.
+// It prefetches the third next timer, the list of the second, and the objects that the next one touches.
+func (w *wheel) pop() *Timer {
+	e := &w.sorted[w.first]
+	t, at, sequence := e.timer, e.at, e.sequence
+	e.timer = nil
+	for w.first++; len(w.sorted)-w.first < foresight && w.turn(bucketOf(at)+earliestTurn); {
+	}
 	next := w.sorted[w.first:]
 	if len(next) > 2 {
 		prefetch.Value(next[2].timer)
@@ -96,28 +88,48 @@ func (w *wheel) pop() {
 	if len(next) > 0 {
 		next[0].timer.touches.Load()
 	}
+	if t.place == stopped || t.sequence != sequence {
+		return nil
+	}
+	return t
 }
 
-// turn moves the timers of the next bucket to the sorted ones.
-func (w *wheel) turn() {
-	b := w.bucket(w.next)
-	w.next++
-	prefetch.Slice(*w.bucket(w.next + 3))
-	if *b == nil {
-		return
+// turn moves the timers of the next bucket that is filled to the sorted ones. It reports false if there is none up to the last.
+func (w *wheel) turn(last int64) bool {
+	n := w.next
+	for ; n <= last && w.count > 0; n = (n | 63) + 1 {
+		if word := w.filled[n>>6&(buckets/64-1)] >> (n & 63); word != 0 {
+			n += int64(bits.TrailingZeros64(word))
+			break
+		}
 	}
+	if n > last || w.count == 0 {
+		w.next = max(w.next, last+1)
+		return false
+	}
+	w.next = n + 1
+	w.filled[n>>6&(buckets/64-1)] &^= 1 << (n & 63)
+	b := w.bucket(n)
 	if len(w.sorted)+len(*b) > cap(w.sorted) || w.first >= 64 {
 		w.sorted, w.first = slices.Delete(w.sorted, 0, w.first), 0
 	}
-	w.sorted = append(w.sorted, *b...)
-	sortEntries(w.sorted[len(w.sorted)-len(*b):])
+	from := len(w.sorted)
+	for i := range *b {
+		w.sorted = append(w.sorted, (*b)[i])
+		(*b)[i].timer = nil
+	}
+	sortEntries(w.sorted[from:])
 	w.count -= len(*b)
-	clear(*b)
 	w.spare, *b = append(w.spare, (*b)[:0]), nil
+	return true
 }
 
+// sortEntries is quick for timers of one period, which are in order already.
 func sortEntries(s []entry) {
-	if len(s) > 1 {
-		slices.SortFunc(s, func(a, b entry) int { return b.lead(&a) - a.lead(&b) })
+	for i := 1; i < len(s); i++ {
+		if s[i].lead(&s[i-1]) != 0 {
+			slices.SortFunc(s, func(a, b entry) int { return b.lead(&a) - a.lead(&b) })
+			return
+		}
 	}
 }

@@ -109,7 +109,7 @@ func (d *decoder) combine(rx *reception, lost uint64, keys *simd.Words) uint64 {
 	kept := t.burst.In(t.phy.layout, b.index)
 	lost &^= b.bd & kept.Decoded
 	drawErrors(&d.endured, &b.hazard, rx.power, keys, uint32(t.burst.key>>32), 0) // the first copy's draw serves all
-	for lane := range simd.Each(lost & b.bd & rx.atRisk) {
+	for lane := range simd.Each(lost & b.bd & b.atRisk) {
 		power := rx.power[lane]
 		kept.SINR[lane] += power / (max(b.worstLevel[lane]-power, 0) + d.noise)
 		sum := kept.SINR[lane]

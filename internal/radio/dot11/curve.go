@@ -26,6 +26,7 @@ type curve struct {
 	errorFree   float32 // from this SINR up, nothing is lost
 	sensitivity float32
 	header      *curve              // the SIGNAL field's curve, when errors are per bit
+	fit         *curveFit           // nil unless errors are per bit, pieces follow them closely, and they need not be exact
 	hazards     [curveCells]float32 // per nanosecond if header is set, else per frame
 }
 
@@ -49,18 +50,33 @@ func (d *decoder) shifted(s scheme) *curve {
 	case model.Exclusive:
 		c.fill(func(float64) float64 { return 1 }, 1)
 	case model.BitError != nil:
-		c.fill(func(sinr float64) float64 { return model.BitError(sinr * gain) }, float64(s.rate())/1000)
+		errorAt, bits := func(sinr float64) float64 { return model.BitError(sinr * gain) }, float64(s.rate())/1000
+		c.fill(errorAt, bits)
 		c.header = d.curve(phy.Rates()[0])
+		if fit := new(curveFit); !d.exact && fit.data.fitPieces(c, func(sinr float64) float64 { return hazardOf(errorAt(sinr)) * bits }) {
+			if c.header == c {
+				fit.signal, c.fit = fit.data, fit
+			} else if c.header.fit != nil {
+				fit.signal, c.fit = c.header.fit.data, fit
+			}
+		}
 	default:
 		c.fill(func(sinr float64) float64 { return model.FrameError(sinr * gain) }, 1)
 	}
 	return c
 }
 
+// cellEdge returns the SINR at which a cell begins.
+func cellEdge(cell int) float64 {
+	return float64(math.Float32frombits(uint32(cell+curveFirst) << curveShift))
+}
+
+// hazardOf returns the hazard of one trial with a chance of an error.
+func hazardOf(chance float64) float64 { return min(-math.Log1p(-chance), 2*certainLoss) }
+
 func (c *curve) fill(errorAt func(sinr float64) float64, trials float64) {
-	edge := func(cell int) float64 { return float64(math.Float32frombits(uint32(cell+curveFirst) << curveShift)) }
 	c.errorFree = infiniteSINR
-	if low, high := edge(0), edge(curveCells); errorAt(high) <= negligible {
+	if low, high := cellEdge(0), cellEdge(curveCells); errorAt(high) <= negligible {
 		for range 60 {
 			if middle := (low + high) / 2; errorAt(middle) <= negligible {
 				high = middle
@@ -72,9 +88,9 @@ func (c *curve) fill(errorAt func(sinr float64) float64, trials float64) {
 	}
 	// The cell that holds errorFree is sampled below it, which keeps a threshold exact.
 	top := float64(c.errorFree) * (1 - 1e-6)
-	for cell := 0; cell < curveCells && edge(cell) <= float64(c.errorFree); cell++ {
-		e := errorAt(min((edge(cell)+edge(cell+1))/2, top))
-		c.hazards[cell] = float32(min(-math.Log1p(-e), 2*certainLoss) * trials)
+	for cell := 0; cell < curveCells && cellEdge(cell) <= float64(c.errorFree); cell++ {
+		e := errorAt(min((cellEdge(cell)+cellEdge(cell+1))/2, top))
+		c.hazards[cell] = float32(hazardOf(e) * trials)
 	}
 }
 

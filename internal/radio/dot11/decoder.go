@@ -17,16 +17,17 @@ type decoder struct {
 	endured  simd.Floats // for decide
 	model    phy.Reception
 	curves   []*curve
+	exact    bool
 	noise    float32
 	preamble float32 // SINR needed to lock
 	capture  float32 // SINR needed to take over a locked receiver; 0 for never
 }
 
-func newDecoder(c network.Channel) *decoder {
+func newDecoder(c network.Channel, exact bool) *decoder {
 	if c.Exclusive() {
 		return &decoder{model: c.Reception, preamble: infiniteSINR}
 	}
-	d := &decoder{model: c.Reception, noise: float32(c.Noise.Milliwatts()), preamble: float32(c.PreambleSINR.Linear())}
+	d := &decoder{model: c.Reception, exact: exact, noise: float32(c.Noise.Milliwatts()), preamble: float32(c.PreambleSINR.Linear())}
 	if c.Capture != nil {
 		d.capture = float32(c.Capture.Linear())
 	}
@@ -53,8 +54,13 @@ func (d *decoder) lock(rx *reception, audible uint64) {
 	if free == 0 {
 		return
 	}
-	locked, risky, strong := startReceiving(b.air.Energy, rx.power, free&^b.locked, d.preamble, rx.of.curve.errorFree, d.noise)
-	rx.locked, b.locked, b.justLocked, b.lost = locked, b.locked|locked, b.justLocked|locked, b.lost&^locked
+	locked, risky, strong := startReceiving(b.receivers, b.air.Energy, rx.power, free&^b.locked, uint32(rx.of.start), d.preamble, rx.of.curve.errorFree, d.noise)
+	if fit := rx.of.curve.fit; fit != b.fit && b.locked&b.fitted != 0 || fit == nil {
+		b.fitted &^= locked
+	} else {
+		b.fit, b.fitted = fit, b.fitted&b.locked|locked
+	}
+	rx.locked, b.locked, b.justLocked, b.lost, b.atRisk = locked, b.locked|locked, b.justLocked|locked, b.lost&^locked, b.atRisk&^locked
 	b.air.Exceeded = b.air.Exceeded&^locked | risky&locked
 	if b.listening != 0 {
 		beginPeaks(&b.peakLevel, &b.air.Level, locked)
@@ -75,37 +81,48 @@ func (d *decoder) account(b *block, from, to sim.Time) {
 		simd.Raise(&b.peakLevel, &b.air.Level)
 	}
 	risky := b.erring()
-	for _, rx := range b.receptions {
-		if set := risky & rx.locked; set != 0 {
-			d.addErrors(rx, set, chunkOf(from-rx.of.start, to-rx.of.start))
+	var lost, worst uint64 // worst is where the interference is the highest so far
+	if set := risky & b.fitted; set != 0 {
+		lost, worst = addFittedErrors(b.receivers, &b.air.Level, b.fit, set, b.atRisk, uint32(to), float32(to-from), d.noise)
+		lost, worst = lost&set, worst&set
+	}
+	if rest := risky &^ b.fitted; rest != 0 {
+		for _, rx := range b.receptions {
+			l, w := d.addErrors(rx, rest&rx.locked, chunkOf(from-rx.of.start, to-rx.of.start))
+			lost, worst = lost|l, worst|w
+		}
+	}
+	b.lost, b.atRisk = b.lost|lost, b.atRisk|risky
+	if worst != 0 {
+		for _, rx := range b.receptions {
+			if set := worst & rx.locked; set != 0 {
+				rx.findInterferer(set)
+			}
 		}
 	}
 }
 
 // addErrors adds the chance of an error in one chunk, at radios whose SINR is low enough for one.
-func (d *decoder) addErrors(rx *reception, risky uint64, span chunk) {
+// It returns those that are lost, and those whose level is their worst so far.
+func (d *decoder) addErrors(rx *reception, risky uint64, span chunk) (lost, worst uint64) {
 	c, b := rx.of.curve, rx.block
-	r, levels, powers, noise, before := b.receivers, &b.air.Level, rx.power, d.noise, rx.atRisk
-	var lost, worst uint64 // worst is where the interference is the highest so far
-	for set := risky; set != 0; set &= set - 1 {
-		// All these numbers are positive, so they order like their bits, and integers need no branch.
-		lane, bit := simd.First(set), set&-set
-		power, level, kept := powers[lane], levels[lane], -uint32(simd.Bit(before&bit != 0))
-		hazard, sofar := c.hazard(power/(level-power+noise), span), math.Float32frombits(math.Float32bits(r.hazard[lane])&kept)
-		total := hazard + sofar // errors add up bit by bit
-		if c.header == nil {
-			total = simd.Max(hazard, sofar)
+	for lane := range simd.Each(risky) {
+		if !simd.Has(b.atRisk, lane) {
+			b.hazard[lane], b.worstLevel[lane] = 0, 0
 		}
-		r.hazard[lane] = total
-		lost |= bit & -simd.Bit(total >= certainLoss)
-		now, highest := math.Float32bits(level)&-uint32(simd.Bit(hazard > 0)), math.Float32bits(r.worstLevel[lane])&kept
-		worst |= bit & -simd.Bit(now > highest)
-		r.worstLevel[lane] = math.Float32frombits(max(now, highest))
+		power, level := rx.power[lane], b.air.Level[lane]
+		hazard := c.hazard(power/(level-power+d.noise), span)
+		if c.header != nil {
+			b.hazard[lane] += hazard // errors add up bit by bit
+		} else {
+			b.hazard[lane] = simd.Max(hazard, b.hazard[lane])
+		}
+		lost |= simd.Bit(b.hazard[lane] >= certainLoss) << lane
+		if hazard > 0 && level > b.worstLevel[lane] {
+			b.worstLevel[lane], worst = level, worst|1<<lane
+		}
 	}
-	b.lost |= lost
-	if rx.atRisk |= risky; worst != 0 {
-		rx.findInterferer(worst)
-	}
+	return lost, worst
 }
 
 // decide draws whether each radio that stayed locked on a frame decodes it. keys stand for the radios in the draws.
@@ -115,7 +132,7 @@ func (d *decoder) decide(rx *reception, keys *simd.Words) {
 	if least := t.curve.sensitivity; least > 0 {
 		faded = rx.locked &^ simd.Exceeding(rx.power, math.Nextafter32(least, 0))
 	}
-	if drawing := rx.locked & rx.atRisk &^ faded; drawing != 0 {
+	if drawing := rx.locked & rx.block.atRisk &^ faded; drawing != 0 {
 		failed, weak := drawErrors(&d.endured, &rx.block.hazard, rx.power, keys, uint32(t.key>>32), t.curve.errorFree*d.noise)
 		whole := chunkOf(0, t.end-t.start)
 		for lane := range simd.Each(drawing & failed & weak) {
@@ -142,10 +159,10 @@ func (d *decoder) decide(rx *reception, keys *simd.Words) {
 // chunk is a span of a frame with one SINR, as the nanoseconds of its SIGNAL field and of its data.
 type chunk struct{ signal, data float32 }
 
+// Where the fields of a frame begin, in nanoseconds.
+const signalStart, dataStart = float32(phy.Preamble), float32(phy.Preamble + phy.Symbol)
+
 func chunkOf(from, to sim.Time) chunk {
-	const dataStart = phy.Preamble + phy.Symbol
-	return chunk{
-		signal: float32(max(0, min(to, dataStart)-max(from, phy.Preamble))),
-		data:   float32(max(0, to-max(from, dataStart))),
-	}
+	a, b := float32(from), float32(to)
+	return chunk{signal: simd.Max(simd.Min(b, dataStart)-simd.Max(a, signalStart), 0), data: simd.Max(b-simd.Max(a, dataStart), 0)}
 }

@@ -23,6 +23,20 @@ func wordsWithBitAVX512(words *simd.Words, bit uint32) (set uint64)
 
 var _ = wordsWithBit // the assembly calls it on a processor without vectors
 
+// addFittedErrors is addErrors for a set of radios whose frames have one fitted curve, over the nanoseconds that end now.
+// Those of atRisk have had errors added before. It returns the radios that are lost, and those whose level is their worst so far.
+//
+//go:noescape
+func addFittedErrors(r *receivers, level *simd.Floats, f *curveFit, set, atRisk uint64, now uint32, length, noise float32) (lost, worst uint64)
+
+//go:noescape
+func errorsAddedAVX2(r *receivers, level *simd.Floats, f *curveFit, set, atRisk uint64, now uint32, length, noise float32) (lost, worst uint64)
+
+//go:noescape
+func errorsAddedAVX512(r *receivers, level *simd.Floats, f *curveFit, set, atRisk uint64, now uint32, length, noise float32) (lost, worst uint64)
+
+var _ = errorsAdded // the assembly calls it on a processor without vectors
+
 // compareForeign returns the radios whose carrier the energy on the air makes busy.
 //
 //go:noescape
@@ -41,13 +55,13 @@ var _ = sensedAmongForeign // the assembly calls it on a processor without vecto
 // It also returns the radios that could have locked without interference.
 //
 //go:noescape
-func startReceiving(e *spectrum.Energy, power *simd.Floats, free uint64, preamble, errorFree, noise float32) (locked, risky, strong uint64)
+func startReceiving(r *receivers, e *spectrum.Energy, power *simd.Floats, free uint64, start uint32, preamble, errorFree, noise float32) (locked, risky, strong uint64)
 
 //go:noescape
-func lockLanesAVX2(e *spectrum.Energy, power *simd.Floats, free uint64, preamble, errorFree, noise float32) (locked, risky, strong uint64)
+func lockLanesAVX2(r *receivers, e *spectrum.Energy, power *simd.Floats, free uint64, start uint32, preamble, errorFree, noise float32) (locked, risky, strong uint64)
 
 //go:noescape
-func lockLanesAVX512(e *spectrum.Energy, power *simd.Floats, free uint64, preamble, errorFree, noise float32) (locked, risky, strong uint64)
+func lockLanesAVX512(r *receivers, e *spectrum.Energy, power *simd.Floats, free uint64, start uint32, preamble, errorFree, noise float32) (locked, risky, strong uint64)
 
 var _ = lockLanes // the assembly calls it on a processor without vectors
 

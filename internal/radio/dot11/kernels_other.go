@@ -15,6 +15,12 @@ var vectorLevel = simd.Detect()
 // withBit returns the words that have a bit set.
 func withBit(words *simd.Words, bit uint32) (set uint64) { return wordsWithBit(words, bit) }
 
+// addFittedErrors is addErrors for a set of radios whose frames have one fitted curve, over the nanoseconds that end now.
+// Those of atRisk have had errors added before. It returns the radios that are lost, and those whose level is their worst so far.
+func addFittedErrors(r *receivers, level *simd.Floats, f *curveFit, set, atRisk uint64, now uint32, length, noise float32) (lost, worst uint64) {
+	return errorsAdded(r, level, f, set, atRisk, now, length, noise)
+}
+
 // compareForeign returns the radios whose carrier the energy on the air makes busy.
 func compareForeign(level, sense *simd.Floats, f *foreignEnergy) (set uint64) {
 	return sensedAmongForeign(level, sense, f)
@@ -23,8 +29,8 @@ func compareForeign(level, sense *simd.Floats, f *foreignEnergy) (set uint64) {
 // startReceiving locks those of some free radios at which a frame has the SINR of a preamble. It sets their limit to the level
 // above which errors are possible, and returns those that are above it now. errorFree is the SINR from which there are none.
 // It also returns the radios that could have locked without interference.
-func startReceiving(e *spectrum.Energy, power *simd.Floats, free uint64, preamble, errorFree, noise float32) (locked, risky, strong uint64) {
-	return lockLanes(e, power, free, preamble, errorFree, noise)
+func startReceiving(r *receivers, e *spectrum.Energy, power *simd.Floats, free uint64, start uint32, preamble, errorFree, noise float32) (locked, risky, strong uint64) {
+	return lockLanes(r, e, power, free, start, preamble, errorFree, noise)
 }
 
 // beginPeaks starts the peak levels of a set of radios.

@@ -11,6 +11,7 @@ import (
 func TestEveryFormOfTheKernelsGivesTheSameBits(t *testing.T) {
 	simdtest.Compare(t, &vectorLevel, map[string]any{
 		"withBit":         withBit,
+		"addFittedErrors": addFittedErrors,
 		"compareForeign":  compareForeign,
 		"startReceiving":  startReceiving,
 		"beginPeaks":      beginPeaks,

@@ -95,6 +95,9 @@ type blockState struct {
 	waiting                   uint64 // they have a countdown under way
 	keepsBursts, keepsFrames  uint64
 	answerers
+	atRisk     uint64 // where a radio is locked, its SINR has been low enough for errors
+	fitted     uint64 // where a radio is locked, its frame's curve has the fit below
+	fit        *curveFit
 	justLocked uint64 // they locked at lockedAt
 	lockedAt   sim.Time
 	receptions []*reception   // of the frames on the air that some radio locked on
@@ -112,7 +115,7 @@ func (b *block) erring() uint64 { return b.locked & b.air.Exceeded &^ b.lost }
 
 // New returns a PHY without radios.
 func New(s network.Setup, links *link.Calculator, band *spectrum.Band) *PHY {
-	p := &PHY{clock: s.Clock, world: s.World, links: links, band: band, ended: s.Ended, decoder: newDecoder(s.Channel), common: spectrum.NewThresholds(), exact: s.Exact, weakest: math.MaxFloat32}
+	p := &PHY{clock: s.Clock, world: s.World, links: links, band: band, ended: s.Ended, decoder: newDecoder(s.Channel, s.Exact), common: spectrum.NewThresholds(), exact: s.Exact, weakest: math.MaxFloat32}
 	for _, g := range s.Groups {
 		own := group{sense: float32(g.CarrierSense.Milliwatts()), detect: float32(g.Sensitivity.Milliwatts()), mac: reflect.TypeOf(g.MAC)}
 		if _, own.foreign = g.Technology.(network.Sidelink); g.IsBD() {
@@ -172,6 +175,7 @@ func (p *PHY) reindex(old []*block) {
 			to.since[i], to.busyTime[i], to.lastErrors[i] = b.since[lane], b.busyTime[lane], b.lastErrors[lane]
 			to.air.Limit[i], to.hazard[i], to.worstLevel[i], to.peakLevel[i] = b.air.Limit[lane], b.hazard[lane], b.worstLevel[lane], b.peakLevel[lane]
 			simd.CopyBit(&to.lost, i, b.lost, lane)
+			simd.CopyBit(&to.atRisk, i, b.atRisk, lane)
 			simd.CopyBit(&to.sending, i, b.sending, lane)
 			simd.CopyBit(&to.framing, i, b.framing, lane)
 			simd.CopyBit(&to.waiting, i, b.waiting, lane)

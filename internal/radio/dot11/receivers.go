@@ -11,7 +11,11 @@ import (
 
 // receivers is the numbers of a block's radios. It has no pointers, so that its allocation starts on a cache line.
 type receivers struct {
-	// For the frame that a radio is locked on, from when errors become possible:
+	// For the frame that a radio is locked on:
+	power simd.Floats
+	start simd.Words // in nanoseconds that wrap at 2³²
+
+	// For that frame, from when errors become possible:
 	hazard     simd.Floats // −ln of the chance of decoding, so far
 	worstLevel simd.Floats // the highest sum of all signals while errors were possible
 
@@ -27,7 +31,7 @@ type receivers struct {
 // It also returns the radios that could have locked without interference.
 //
 //simd:kernel startReceiving
-func lockLanes(e *spectrum.Energy, power *simd.Floats, free uint64, preamble, errorFree, noise float32) (locked, risky, strong uint64) {
+func lockLanes(r *receivers, e *spectrum.Energy, power *simd.Floats, free uint64, start uint32, preamble, errorFree, noise float32) (locked, risky, strong uint64) {
 	for i := range power {
 		p, level := power[i], e.Level[i]
 		bearable := p/errorFree - noise // of interference
@@ -37,7 +41,7 @@ func lockLanes(e *spectrum.Energy, power *simd.Floats, free uint64, preamble, er
 		}
 		locks := simd.Has(free, i) && p >= preamble*(level-p+noise)
 		if locks {
-			e.Limit[i] = limit
+			e.Limit[i], r.power[i], r.start[i] = limit, p, start
 		}
 		locked |= simd.Bit(locks) << i
 		risky |= simd.Bit(level > limit) << i

@@ -18,7 +18,6 @@ type reception struct {
 // outcome is what has become of a frame so far. Each uint64 is a set of a block's radios.
 type outcome struct {
 	locked     uint64 // locked on the frame
-	atRisk     uint64 // locked, and its SINR has been low enough for errors
 	hidden     uint64 // its worst interferer was hidden from its sender
 	overlapped uint64 // other energy, enough to sense, overlapped it
 	repeated   uint64 // it decoded an earlier copy
@@ -54,7 +53,6 @@ func (rx *reception) end() {
 
 func (rx *reception) copyLane(lane int, from *reception, fromLane int) {
 	simd.CopyBit(&rx.locked, lane, from.locked, fromLane)
-	simd.CopyBit(&rx.atRisk, lane, from.atRisk, fromLane)
 	simd.CopyBit(&rx.hidden, lane, from.hidden, fromLane)
 	simd.CopyBit(&rx.overlapped, lane, from.overlapped, fromLane)
 	for fate := range rx.fates {
