@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"math/bits"
 	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
@@ -10,19 +9,18 @@ import (
 // Most timers are set far ahead, such as the next beacon. Keeping them all in order would be slow,
 // so they wait unsorted in the bucket of their time, which is sorted when its turn has come.
 const (
-	bucketShift = 17      // a bucket spans 131 µs
-	buckets     = 1 << 13 // and all of them 1.07 s
+	bucketShift = 21      // a bucket spans 2.1 ms
+	buckets     = 1 << 10 // and all of them 2.1 s
 
 	// To know the next foresight timers, buckets get their turn up to earliestTurn buckets early.
 	foresight    = 4
-	earliestTurn = 16
+	earliestTurn = 2
 )
 
 type wheel struct {
-	buckets []bucket             // nil until the first timer; the bucket of number n is at n modulo their count
-	filled  [buckets / 64]uint64 // a bit for each that may hold a timer
-	next    int64                // the first bucket that has not had its turn
-	count   int                  // timers in all buckets
+	buckets []bucket // nil until the first timer; the bucket of number n is at n modulo their count
+	next    int64    // the first bucket that has not had its turn
+	count   int      // timers in all buckets
 	spare   []bucket
 
 	sorted []entry // of the buckets before next. Stopping a timer leaves its entry here
@@ -48,7 +46,6 @@ func (w *wheel) add(e entry) {
 		*b, w.spare = w.spare[last], w.spare[:last]
 	}
 	e.timer.index, *b = len(*b), append(*b, e)
-	w.filled[n>>6&(buckets/64-1)] |= 1 << (n & 63)
 	w.count++
 }
 
@@ -94,32 +91,28 @@ func (w *wheel) pop() *Timer {
 	return t
 }
 
-// turn moves the timers of the next bucket that is filled to the sorted ones. It reports false if there is none up to the last.
+// turn moves the timers of the next bucket to the sorted ones. It reports false if that comes after the last.
 func (w *wheel) turn(last int64) bool {
-	n := w.next
-	for ; n <= last && w.count > 0; n = (n | 63) + 1 {
-		if word := w.filled[n>>6&(buckets/64-1)] >> (n & 63); word != 0 {
-			n += int64(bits.TrailingZeros64(word))
-			break
-		}
-	}
-	if n > last || w.count == 0 {
+	if w.count == 0 {
 		w.next = max(w.next, last+1)
+	}
+	if w.next > last {
 		return false
 	}
-	w.next = n + 1
-	w.filled[n>>6&(buckets/64-1)] &^= 1 << (n & 63)
-	b := w.bucket(n)
+	b := w.bucket(w.next)
+	w.next++
+	if *b == nil {
+		return true
+	}
 	if len(w.sorted)+len(*b) > cap(w.sorted) || w.first >= 64 {
 		w.sorted, w.first = slices.Delete(w.sorted, 0, w.first), 0
 	}
-	from := len(w.sorted)
-	for i := range *b {
-		w.sorted = append(w.sorted, (*b)[i])
-		(*b)[i].timer = nil
-	}
-	sortEntries(w.sorted[from:])
+	w.sorted = append(w.sorted, *b...)
+	sortEntries(w.sorted[len(w.sorted)-len(*b):])
+	clear(*b)
 	w.count -= len(*b)
+	following := *w.bucket(w.next)
+	prefetch.Slice(following[:min(len(following), 16)])
 	w.spare, *b = append(w.spare, (*b)[:0]), nil
 	return true
 }

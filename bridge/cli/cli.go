@@ -24,8 +24,15 @@ const (
 // Main runs the command that the program's arguments name, and exits. Models that
 // were registered with bridge.Register before work in every command.
 func Main() {
+	ballast = make([]byte, ballastBytes)
 	os.Exit(execute(untilSignal()))
 }
+
+// A small run has so little live memory that the garbage collector would start twenty times a second.
+// It counts the ballast as live, and so waits longer. The ballast itself is never touched, and takes no memory.
+const ballastBytes = 24 << 20
+
+var ballast []byte //nolint:unused // it only has to stay reachable
 
 func rootCommand() *cobra.Command {
 	root := &cobra.Command{

@@ -43,7 +43,6 @@ type worker37885 struct {
 	law         lanes37885
 	frame       *shadow.Frame
 	hiddenReach float32 // beyond it, only a node in sight stays above the floor
-	distances   simd.Floats
 }
 
 func (w *worker37885) Aim(f *shadow.Frame, prepared any) bool {
@@ -68,7 +67,7 @@ func (w *worker37885) Reached(group int, blocks uint64) uint64 {
 	if w.streets == nil {
 		return blocks
 	}
-	near := simd.BoxDistances(&w.distances, &w.frame.View.Bounds[group].Boxes, w.frame.X, w.frame.Y, w.hiddenReach)
+	near := simd.BoxesWithin(&w.frame.View.Bounds[group].Boxes, w.frame.X, w.frame.Y, w.hiddenReach)
 	return blocks&near | w.streets.sighted(group, blocks)
 }
 

@@ -15,13 +15,12 @@ type worker struct {
 	forms []shadow.Worker // beside shadows; nil where there is no fast form
 	aimed []shadow.Worker // those that take the present frame
 
-	source    source
-	near      []int // groups of blocks
-	frame     shadow.Frame
-	block     shadow.Block
-	fan       propagation.Fan
-	distances simd.Floats
-	mean      simd.Source // of a far field
+	source source
+	near   []int // groups of blocks
+	frame  shadow.Frame
+	block  shadow.Block
+	fan    propagation.Fan
+	mean   simd.Source // of a far field
 }
 
 func (c *Calculator) newWorker() *worker {
@@ -45,7 +44,7 @@ func (w *worker) compute(b *Budget, s *source) {
 	ownGroup, ownPlace := simd.Split(own)
 	w.near = s.view.GroupsNear(w.near[:0], s.X, s.Y, s.reach)
 	for _, group := range w.near {
-		blocks := simd.BoxDistances(&w.distances, &s.view.Bounds[group].Boxes, s.X, s.Y, s.reach+spatial.Slack)
+		blocks := simd.BoxesWithin(&s.view.Bounds[group].Boxes, s.X, s.Y, s.reach+spatial.Slack)
 		if blocks &^= simd.Bit(group == ownGroup) << ownPlace; blocks != 0 && s.farFrom > 0 {
 			blocks = w.addFar(b, s, group, blocks)
 		}

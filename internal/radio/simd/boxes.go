@@ -31,6 +31,16 @@ func boxDistances(distance *Floats, b *Boxes, x, y, reach float32) (set uint64) 
 	return set
 }
 
+// boxesWithin returns the boxes within reach of a point.
+//
+//simd:kernel BoxesWithin
+func boxesWithin(b *Boxes, x, y, reach float32) (set uint64) {
+	for i := range b.MinX {
+		set |= Bit(Norm2(Outside(x, b.MinX[i], b.MaxX[i]), Outside(y, b.MinY[i], b.MaxY[i])) <= Square(reach)) << i
+	}
+	return set
+}
+
 // Outside returns how far v lies outside the range from low to high. Kernels may call it.
 func Outside(v, low, high float32) float32 { return Max(Max(low-v, v-high), 0) }
 

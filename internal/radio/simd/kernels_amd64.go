@@ -57,6 +57,19 @@ func boxDistancesAVX512(distance *Floats, b *Boxes, x, y, reach float32) (set ui
 
 var _ = boxDistances // the assembly calls it on a processor without vectors
 
+// BoxesWithin returns the boxes within reach of a point.
+//
+//go:noescape
+func BoxesWithin(b *Boxes, x, y, reach float32) (set uint64)
+
+//go:noescape
+func boxesWithinAVX2(b *Boxes, x, y, reach float32) (set uint64)
+
+//go:noescape
+func boxesWithinAVX512(b *Boxes, x, y, reach float32) (set uint64)
+
+var _ = boxesWithin // the assembly calls it on a processor without vectors
+
 // Advance sets out to from + rate·time.
 //
 //go:noescape

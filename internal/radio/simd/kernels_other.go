@@ -27,6 +27,9 @@ func BoxDistances(distance *Floats, b *Boxes, x, y, reach float32) (set uint64) 
 	return boxDistances(distance, b, x, y, reach)
 }
 
+// BoxesWithin returns the boxes within reach of a point.
+func BoxesWithin(b *Boxes, x, y, reach float32) (set uint64) { return boxesWithin(b, x, y, reach) }
+
 // Advance sets out to from + rate·time.
 func Advance(out, from, rate *Floats, time float32) { advance(out, from, rate, time) }
 

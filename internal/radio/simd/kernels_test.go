@@ -14,6 +14,7 @@ func TestEveryFormOfTheKernelsGivesTheSameBits(t *testing.T) {
 		"CountEight":   CountEight,
 		"MeasureEight": MeasureEight,
 		"BoxDistances": BoxDistances,
+		"BoxesWithin":  BoxesWithin,
 		"Advance":      Advance,
 		"Powers":       Powers,
 		"Fade":         Fade,

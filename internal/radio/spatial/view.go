@@ -123,9 +123,8 @@ func (v *View) Near(blocks []int, x, y, reach float32) []int {
 
 // within appends the numbers of the boxes in reach of a point, from so many sets of 64.
 func within(found []int, sets int, boxes func(int) *simd.Boxes, x, y, reach float32) []int {
-	var distances simd.Floats
 	for i := range sets {
-		for lane := range simd.Each(simd.BoxDistances(&distances, boxes(i), x, y, reach+Slack)) {
+		for lane := range simd.Each(simd.BoxesWithin(boxes(i), x, y, reach+Slack)) {
 			found = append(found, i*simd.Lanes+lane)
 		}
 	}
