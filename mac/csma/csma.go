@@ -16,6 +16,7 @@ type node struct {
 	overhead   int
 	backoffs   sim.Key // of the draws
 	drawn      uint64
+	wanted     phy.Events
 	contenders []contender
 	only       [1]contender      // holds them without QoS
 	owner      *contender        // whose frame is on the air or awaits its acknowledgement
@@ -142,10 +143,12 @@ func (n *node) CarrierChanged(busy bool) {
 func (n *node) granted(expired *contender) {
 	for i := range n.contenders {
 		c := &n.contenders[i]
-		if at, counting := c.backoff.Expires(); c != expired && (!counting || at != n.Clock.Now()) {
-			continue
+		if c != expired {
+			if at, counting := c.backoff.Expires(); !counting || at != n.Clock.Now() {
+				continue
+			}
+			c.backoff.Freeze()
 		}
-		c.backoff.Freeze()
 		if n.owner != nil {
 			n.loseInternalCollision(c)
 			continue
@@ -199,8 +202,10 @@ func (n *node) conclude(done bool) {
 	n.listen()
 	if n.countdown != nil && c.contending {
 		n.countdown.Start(c.backoff.Slots, n.countFrom(c, n.Clock.Now()))
-	} else if busy, _ := n.Radio.Carrier(); !busy {
-		n.CarrierChanged(false)
+	} else if n.countdown == nil {
+		if busy, _ := n.Radio.Carrier(); !busy {
+			n.CarrierChanged(false)
+		}
 	}
 }
 
@@ -225,11 +230,14 @@ func (n *node) listen() {
 		events = phy.Receptions
 	}
 	for i := range n.contenders {
-		if n.contenders[i].contending && n.countdown == nil {
+		if n.countdown == nil && n.contenders[i].contending {
 			events |= phy.CarrierChanges
 		}
 	}
-	n.Radio.Want(events)
+	if events != n.wanted {
+		n.wanted = events
+		n.Radio.Want(events)
+	}
 }
 
 func (n *node) Stop() {

@@ -62,7 +62,7 @@ func (c *collector) gather(r *record, view reindexed, measured bool) (expected, 
 	}
 	selfBlock, selfLane := simd.Split(self)
 	a, receivers := &c.audience, c.receivers(view.View)
-	understanding := c.radios.understanding(view.View, r.sender.Group)
+	understanding := c.radios.understanding(view.View, r.sender)
 	countedFrom := float32(math.MaxFloat32) // beyond it, a block that the frame did not reach needs only counting
 	if measured && c.Approaching == nil && understanding == nil && !r.Roadside {
 		countedFrom = 0

@@ -33,14 +33,14 @@ type audienceKey struct {
 	sender int // its group
 }
 
-// understanding returns, for each block, the nodes that can decode a group. r may be nil, and then so is the result.
-func (r *radios) understanding(v *spatial.View, sender int) []uint64 {
+// understanding returns, for each block, the nodes that can decode a sender. r may be nil, and then so is the result.
+func (r *radios) understanding(v *spatial.View, sender *spatial.Node) []uint64 {
 	if r == nil {
 		return nil
 	}
-	key := audienceKey{v, sender}
+	key := audienceKey{v, sender.Group}
 	if r.sets[key] == nil {
-		r.sets[key] = lanesWhere(v, func(index int) bool { return r.compatible[sender][v.Nodes[index].Group] })
+		r.sets[key] = lanesWhere(v, func(index int) bool { return r.compatible[sender.Group][v.Nodes[index].Group] })
 	}
 	return r.sets[key]
 }

@@ -1,7 +1,10 @@
 package metrics
 
 import (
+	"slices"
 	"sync"
+
+	"golang.org/x/sys/cpu"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
@@ -86,8 +89,11 @@ type batch struct {
 	heard        []heard
 	later        []laterFrame
 	observations []observation
-	then         func() // is called when the rest has been worked through
+	then         func()           // is called when the rest has been worked through
+	_            cpu.CacheLinePad // the next batch in memory belongs to the other goroutine
 }
+
+func newBatch() *batch { return &batch{records: make([]record, 0, batchRecords)} }
 
 func (b *batch) keep(list []heard) span {
 	b.heard = append(b.heard, list...)
@@ -99,8 +105,7 @@ func (b *batch) heardOf(s span) []heard { return b.heard[s[0]:s[1]] }
 // Recorder takes outcomes from the event loop, and works them into the metrics
 // in the same order, on a goroutine of its own if it may have one.
 type Recorder struct {
-	collectors []*collector
-	views      reindexer
+	consumer
 
 	batch      *batch
 	presumed   *Repeats    // the broadcast in the last record, if that may yet be sent again
@@ -110,14 +115,14 @@ type Recorder struct {
 
 // NewRecorder starts a recorder. groups names the node groups by index. The caller must Close it.
 func NewRecorder(selections []Selection, groups []string, parallel bool) *Recorder {
-	r := &Recorder{batch: new(batch)}
+	r := &Recorder{batch: newBatch()}
 	for _, s := range selections {
 		r.collectors = append(r.collectors, newCollector(s, groups))
 	}
 	if parallel {
 		r.full, r.free = make(chan *batch, batches), make(chan *batch, batches)
 		for range batches - 1 {
-			r.free <- new(batch)
+			r.free <- newBatch()
 		}
 		r.worker.Go(func() {
 			for b := range r.full {
@@ -133,21 +138,26 @@ func NewRecorder(selections []Selection, groups []string, parallel bool) *Record
 func (r *Recorder) Frame(present *spatial.View, report *network.Report, born *Birth) {
 	r.makeRoom()
 	b := r.batch
-	first := len(b.heard)
+	first, n := len(b.heard), len(report.Heard)
+	b.heard = slices.Grow(b.heard, n)[:first+n]
 	for i := range report.Heard {
-		b.heard = append(b.heard, heard{report.Heard[i].Block, report.Heard[i].Fates})
+		b.heard[first+i].block, b.heard[first+i].Fates = report.Heard[i].Block, report.Heard[i].Fates
 	}
-	b.records = append(b.records, record{
-		present: present, sender: report.Sender, senderIndex: int32(report.Sender.Index),
-		start: report.Start, end: report.End, subchannels: report.Subchannels, heard: span{int32(first), int32(len(b.heard))},
-	})
-	if born != nil {
-		b.records[len(b.records)-1].Birth = *born
+	b.records = b.records[:len(b.records)+1]
+	rec := &b.records[len(b.records)-1]
+	if rec.Birth = (Birth{}); born != nil {
+		rec.Birth = *born
 	}
-	// The other core has read this memory last.
-	prefetch.Slice(b.records[len(b.records):min(len(b.records)+1, cap(b.records))])
-	prefetch.Slice(b.heard[len(b.heard):min(len(b.heard)+len(report.Heard)+2, cap(b.heard))])
+	rec.kind, rec.subchannels, rec.present, rec.sender, rec.senderIndex = aired, report.Subchannels, present, report.Sender, int32(report.Sender.Index)
+	rec.start, rec.end, rec.heard, rec.later = report.Start, report.End, span{int32(first), int32(first + n)}, span{}
+
+	const ahead = 2 // frames
+	prefetch.Claim(window(b.records, len(b.records)+ahead, 1))
+	prefetch.Claim(window(b.heard, len(b.heard)+ahead*4, n+1))
 }
+
+// window returns so many elements of a slice's memory from a place on, or fewer where that ends.
+func window[T any](s []T, from, n int) []T { return s[min(from, cap(s)):min(from+n, cap(s))] }
 
 // Dropped records a message that was never sent.
 func (r *Recorder) Dropped(present *spatial.View, sender *spatial.Node, born *Birth, now sim.Time) {
@@ -214,47 +224,6 @@ func (r *Recorder) flush() {
 	r.batch = <-r.free
 }
 
-func (r *Recorder) consume(b *batch) {
-	for i := range b.records {
-		rec := &b.records[i]
-		r.prefetch(b, b.records[i+1:])
-		if old := r.views.follow(rec.present); old != nil {
-			for _, c := range r.collectors {
-				c.pairs.reindex(old, rec.present.Layout)
-			}
-		}
-		for _, c := range r.collectors {
-			c.record(rec, b, &r.views)
-		}
-	}
-	for i := range b.observations {
-		for _, c := range r.collectors {
-			c.observe(&b.observations[i])
-		}
-	}
-	if b.then != nil {
-		b.then()
-	}
-	*b = batch{records: b.records[:0], heard: b.heard[:0], later: b.later[:0], observations: b.observations[:0]}
-}
-
-// prefetch works ahead in stages: a record, its sender's entry, that sender's streams, and last their pairs.
-func (r *Recorder) prefetch(b *batch, next []record) {
-	if len(next) < 4 {
-		return
-	}
-	prefetch.Value(&next[3])
-	prefetch.Value(&next[1].sender.Group)
-	prefetch.Slice(b.heardOf(next[1].heard))
-	for _, c := range r.collectors {
-		if sender := int(next[2].senderIndex); uint(sender) < uint(len(c.pairs.streams)) {
-			prefetch.Value(&c.pairs.streams[sender])
-		}
-		c.pairs.prefetchStreams(int(next[1].senderIndex))
-		c.pairs.prefetchPairs(int(next[0].senderIndex), int(next[0].Stream))
-	}
-}
-
 // Close waits for the metrics to catch up, and adds them to run.
 func (r *Recorder) Close(run *results.Run) {
 	r.flush()
@@ -265,38 +234,4 @@ func (r *Recorder) Close(run *results.Run) {
 	for _, c := range r.collectors {
 		c.report(run)
 	}
-}
-
-// reindexer translates the view in which a message was born into the present layout,
-// so that its blocks and lanes match those of the frame's outcome.
-type reindexer struct {
-	layout *spatial.Layout
-	views  map[*spatial.View]reindexed
-}
-
-type reindexed struct {
-	*spatial.View
-	blocks int // how many of its blocks the present layout has too; the rest hold nodes that have left
-}
-
-// follow returns the former layout if the view starts a new one.
-func (s *reindexer) follow(present *spatial.View) *spatial.Layout {
-	old := s.layout
-	if old == present.Layout {
-		return nil
-	}
-	s.layout, s.views = present.Layout, map[*spatial.View]reindexed{}
-	return old
-}
-
-func (s *reindexer) view(born, present *spatial.View) reindexed {
-	if born.Layout == present.Layout {
-		return reindexed{born, len(born.Blocks)}
-	}
-	v, ok := s.views[born]
-	if !ok {
-		v = reindexed{born.Reindexed(present), len(present.Blocks)}
-		s.views[born] = v
-	}
-	return v
 }

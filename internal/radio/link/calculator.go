@@ -5,6 +5,8 @@ package link
 import (
 	"math"
 
+	"golang.org/x/sys/cpu"
+
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
@@ -27,7 +29,8 @@ type Calculator struct {
 	obstacles
 
 	antennas
-	own   *worker // the event loop's
+	own   *worker          // the event loop's
+	_     cpu.CacheLinePad // helpers read what is above, and the event loop writes what is below
 	ahead lookahead
 
 	standingLimit int

@@ -6,6 +6,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/sys/cpu"
+
 	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 	"github.com/v2xbridge/v2xbridge/phy/propagation"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -62,7 +64,7 @@ type lookahead struct {
 
 	queue    [queueLength]atomic.Pointer[job]
 	added    atomic.Uint64
-	_        [64]byte // keeps what the helpers write on a cache line of its own
+	_        cpu.CacheLinePad // keeps what the helpers write on a cache line of its own
 	taken    atomic.Uint64
 	busy     atomic.Int32 // helpers that may hold a job
 	sleeping atomic.Int32

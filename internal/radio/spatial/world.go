@@ -44,7 +44,7 @@ type Node struct {
 
 // Pos returns where the node is at a time in the present mobility step.
 func (n *Node) Pos(t sim.Time) sim.Point {
-	return n.State.Pos.Add(n.Velocity.Scale((t - n.Since).Seconds()))
+	return n.State.Pos.Add(n.Velocity.Scale(float64(t-n.Since) / 1e9))
 }
 
 // Layout is one numbering of the nodes. Within it, no index is given to a second node.

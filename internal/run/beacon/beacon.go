@@ -160,7 +160,7 @@ func (s *Sender) send() {
 	s.lastPower = s.power.Next()
 	s.sequence++
 	payload := s.service.newPayload()
-	*payload = control.Beacon{Sequence: s.sequence, Motion: s.station.Motion()}
+	payload.Sequence, payload.Motion = s.sequence, s.station.Motion()
 	bytes, packets := g.Beacon.Packets()
 	for part := range packets {
 		m := mac.Message{

@@ -10,3 +10,6 @@ func loadEach(pointers *[64]unsafe.Pointer, set uint64)
 
 //go:noescape
 func loadList(l List)
+
+//go:noescape
+func claim(from unsafe.Pointer, bytes uintptr)

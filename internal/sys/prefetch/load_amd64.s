@@ -16,6 +16,17 @@ TEXT ·load(SB), NOSPLIT, $0-16
 	SPAN
 	RET
 
+TEXT ·claim(SB), NOSPLIT, $0-16
+	MOVQ from+0(FP), SI
+	MOVQ bytes+8(FP), CX
+
+line:
+	BYTE $0x0f; BYTE $0x0d; BYTE $0x0e // PREFETCHW (SI)
+	ADDQ $64, SI
+	SUBQ $64, CX
+	JGT  line
+	RET
+
 TEXT ·loadEach(SB), NOSPLIT, $0-16
 	MOVQ pointers+0(FP), SI
 	MOVQ set+8(FP), CX

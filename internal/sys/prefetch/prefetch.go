@@ -18,6 +18,13 @@ func Slice[T any](s []T) {
 	}
 }
 
+// Claim is Slice for elements that are about to be written, and that another core may have read.
+func Claim[T any](s []T) {
+	if len(s) > 0 {
+		claim(unsafe.Pointer(&s[0]), uintptr(len(s))*unsafe.Sizeof(s[0]))
+	}
+}
+
 // Each starts to load the first 64 bytes at the pointers of a set, which has a bit for each.
 func Each(pointers *[64]unsafe.Pointer, set uint64) {
 	if set != 0 {
