@@ -11,7 +11,7 @@ var trcModel = sim.Model[PeriodModel]{
 	Name:     "trc",
 	Summary:  "Power-of-two periods set by slot use and speed, and quick retransmission; needs mac dtdma",
 	Source:   "Tadokoro et al., Decentralized TDMA Protocol with Transmission Period Control, section 4",
-	Defaults: trcSettings{Low: 0.10, High: 0.30, Retry: 1, Distance: 5, Longest: 16, Start: "longest"},
+	Defaults: trcSettings{Low: 0.10, High: 0.30, Retry: 1, Distance: 5, Longest: 16, Start: "longest", Speed: "at-beacons"},
 }
 
 type trcSettings struct {
@@ -21,6 +21,7 @@ type trcSettings struct {
 	Distance float64 `key:"update_distance_m" min:"0.1" max:"1000" doc:"travel within which a beacon must arrive even after one failure"`
 	Longest  int     `key:"longest_frames" oneof:"1,2,4,8,16" doc:"the period of a standing vehicle at most, in frames"`
 	Start    string  `key:"start" oneof:"longest,shortest" doc:"the first period; the paper names none"`
+	Speed    string  `key:"check_speed" oneof:"at-beacons,always" doc:"when the speed limits the period: as it is set, which is the paper's rule, or every 100 ms while it runs"`
 }
 
 func (s trcSettings) Check() error {
@@ -35,7 +36,9 @@ func (trcSettings) NeedsSlotFeedback() {}
 
 func (s trcSettings) NewPeriod(n Node) Period {
 	t := &trc{trcSettings: s, node: n}
-	t.Begin(100 * time.Millisecond)
+	if t.Begin(100 * time.Millisecond); s.Speed == "always" {
+		return &watchfulTRC{trc: t, polled: n.Now()}
+	}
 	return t
 }
 
@@ -81,4 +84,21 @@ func (t *trc) Period() sim.Time { return sim.Time(t.frames) * t.frame }
 func (t *trc) Poll() (bool, sim.Time) {
 	t.frames = t.bounded(t.frames)
 	return true, t.Period()
+}
+
+// watchfulTRC cuts a period short when the vehicle has become too fast for it.
+type watchfulTRC struct {
+	*trc
+	polled sim.Time
+}
+
+func (t *watchfulTRC) Poll() (bool, sim.Time) {
+	t.polled = t.node.Now()
+	return t.trc.Poll()
+}
+
+// Sample asks for the last occurrence of the slot that the shorter period allows.
+func (t *watchfulTRC) Sample() bool {
+	frames := t.bounded(t.frames)
+	return frames < t.frames && t.node.Now()-t.polled > sim.Time(frames-1)*t.frame
 }

@@ -35,3 +35,28 @@ func TestTRCFollowsSlotUse(t *testing.T) {
 		}
 	}
 }
+
+type pullingAway struct {
+	Node
+	now sim.Time
+}
+
+func (n *pullingAway) Now() sim.Time  { return n.now }
+func (n *pullingAway) Motion() Motion { return Motion{Speed: 5 * n.now.Seconds()} }
+
+func TestTRCCutsAPeriodShortOnlyIfItAlwaysChecksTheSpeed(t *testing.T) {
+	s, n := trcModel.Defaults.(trcSettings), &pullingAway{}
+	if _, samples := s.NewPeriod(n).(Sampler); samples {
+		t.Error("the paper sets each period once")
+	}
+	s.Speed = "always"
+	c := s.NewPeriod(n)
+	c.Poll()
+	for n.now < 2*time.Second && !c.(Sampler).Sample() {
+		n.now += SampleEvery
+	}
+	// 800 ms are the limit from 10 km/h, which it reaches after 0.56 s.
+	if _, wait := c.Poll(); n.now != 800*time.Millisecond || wait != 800*time.Millisecond {
+		t.Errorf("polled after %v, and then after %v", n.now, wait)
+	}
+}
