@@ -37,6 +37,7 @@ type node struct {
 
 	state state
 	held  int // the slot
+	until int // while chosen: the number of the last occurrence that it could have picked
 
 	view     view
 	calendar *calendar // nil if the radio keeps it
@@ -44,6 +45,7 @@ type node struct {
 	ready  sim.Time // when it has listened for a whole frame
 	due    sim.Time // of the next beacon
 	sentAt sim.Time
+	period int // in frames, as its last packet announced it
 }
 
 func (s settings) New(station mac.Station) mac.MAC {
@@ -105,12 +107,17 @@ func (n *node) look() {
 	n.view.look(at, n.Radio.Frames(frameAgo), n.Frame, n.slot())
 }
 
-// openCalendar returns the radio's calendar, or else one of the node's own.
-func (n *node) openCalendar() network.Calendar {
+func (n *node) slotting() network.Slotting {
 	s := network.Slotting{Frame: n.Frame, Slots: n.slots(), Choice: 1, Horizon: horizon}
 	if n.Steered != nil {
 		s.Choice = int(n.Steered.Retry() / n.Frame)
 	}
+	return s
+}
+
+// openCalendar returns the radio's calendar, or else one of the node's own.
+func (n *node) openCalendar() network.Calendar {
+	s := n.slotting()
 	if radio, ok := n.Radio.(network.CalendarRadio); ok {
 		if c := radio.NewCalendar(s, untag); c != nil {
 			return c
@@ -150,12 +157,16 @@ func (n *node) wakeToSend(at sim.Time) {
 	}
 }
 
-// wake runs at the start of the node's slot, or at any time while it has none.
+// wake runs at the start of the node's slot, at the end of a frame for readEarly, or at any time while it has no slot.
 func (n *node) wake() {
 	now := n.Clock.Now()
+	if n.state == awaiting && now < n.sentAt+n.Frame {
+		n.readEarly()
+		return
+	}
 	n.look()
 	wasAwaiting := n.state == awaiting
-	if wasAwaiting && !n.judge(n.view.reports(n.held)) && n.Steered != nil {
+	if wasAwaiting && !n.judge(reports(n.view.heard, n.held)) && n.Steered != nil {
 		n.due = now
 		n.choose(int(n.Steered.Retry() / n.Frame)) // quick transmission (4.2)
 		return
@@ -167,9 +178,46 @@ func (n *node) wake() {
 		n.choose(1)
 	case n.state == reserved && !wasAwaiting && n.view.announcedNow(n.held):
 		n.choose(1) // while it slept, a neighbour announced this very occurrence
+	case n.state == reserved && !n.announcedItself() && n.view.takenNow(n.held):
+		n.choose(1) // its period has changed, and the new occurrence is another's
+	case n.state == chosen && n.skipsFrames() && n.view.takenNow(n.held):
+		// Only now has it heard all the frame information about this occurrence.
+		if !n.pick(anyone) {
+			n.sendAnyway()
+		}
 	default:
 		n.transmit()
 	}
+}
+
+// readEarly runs at the end of the frame in which the node sent. If a neighbour has reported RTC by
+// then, it tries a new slot in the next frame (control 2). Period control waits for all reports (section 4).
+func (n *node) readEarly() {
+	if _, rtc := reports(n.Radio.Frames(n.sentAt), n.held); !rtc {
+		n.wakeToSend(n.sentAt + n.Frame)
+		return
+	}
+	if n.due < n.sentAt+n.Frame+n.Frame/2 {
+		n.due = n.Clock.Now() // the beacon that it would have sent in the old slot
+	}
+	n.look()
+	n.choose(1)
+}
+
+// skipsFrames reports whether the node lives by periods of several frames, and so takes its neighbours
+// to. A slot that is taken in one frame may then be free in the next.
+func (n *node) skipsFrames() bool { return n.Steered != nil || n.BeaconPeriod() > n.Frame }
+
+// announcedItself reports whether the node's last packet reserved the present occurrence of its slot. The
+// frame information then marks the slot for that reason alone, and cannot show a second owner.
+func (n *node) announcedItself() bool {
+	s, since := n.slotting(), int((n.Clock.Now()-n.sentAt)/n.Frame)
+	for ahead := range s.Repeats(n.period) {
+		if ahead == since {
+			return true
+		}
+	}
+	return false
 }
 
 // judge reads the reports of the last frame, and says whether the node keeps its slot.
@@ -221,32 +269,56 @@ func (n *node) sleep() {
 // choose picks a free slot at random from those of the coming frames (control 1).
 // When none is free it settles for one that no neighbour uses, then for any.
 func (n *node) choose(frames int) {
+	n.until = n.view.number() + frames*n.slots()
+	switch {
+	case n.pick(anyone):
+	case n.WhenFull == "wait":
+		n.keepSilent()
+	case !n.pick(itself):
+		n.pick(nobody)
+	}
+}
+
+// pick takes a random one of the free occurrences up to until, if there is any.
+func (n *node) pick(by degree) bool {
+	left, timed := n.until-n.view.number(), n.skipsFrames()
+	frames, free := (left+n.slots()-1)/n.slots(), 0
+	var taken slotSet
+	for later := range frames {
+		taken = n.view.taken(later, left, by, timed)
+		free += n.slots() - taken.count()
+	}
+	if free == 0 {
+		return false
+	}
 	start := n.Clock.Now() + 1 // the slot under way, which it may be giving up, next occurs a frame on
-	for by := anyone; by <= nobody; by++ {
-		free := 0
-		for later := range frames {
-			free += n.slots() - n.view.taken(later, by).count()
+	for later, nth := 0, n.random.IntN(free); ; later++ {
+		if frames > 1 {
+			taken = n.view.taken(later, left, by, timed)
 		}
-		if free == 0 && n.WhenFull == "wait" {
-			break
-		} else if free == 0 {
+		if here := n.slots() - taken.count(); nth >= here {
+			nth -= here
 			continue
 		}
-		pick := n.random.IntN(free)
-		for later := 0; ; later++ {
-			taken := n.view.taken(later, by)
-			if here := n.slots() - taken.count(); pick >= here {
-				pick -= here
-				continue
-			}
-			n.state, n.held = chosen, taken.nthAbsent(pick)
-			n.wakeToSend(n.occurrence(n.held, start) + sim.Time(later)*n.Frame)
-			return
-		}
+		n.state, n.held = chosen, taken.nthAbsent(nth)
+		n.wakeToSend(n.occurrence(n.held, start) + sim.Time(later)*n.Frame)
+		return true
 	}
-	// It keeps silent. Its beacons queue, and count as dropped when they go stale.
-	n.poll()
+}
+
+// sendAnyway deals with a slot that has turned out to be taken, when no free one is left in time.
+func (n *node) sendAnyway() {
+	if n.WhenFull == "wait" {
+		n.keepSilent()
+	} else {
+		n.transmit()
+	}
+}
+
+// keepSilent waits for a frame. The node's beacons queue, and count as dropped when they go stale.
+func (n *node) keepSilent() {
 	n.state = seeking
+	n.poll()
 	n.timer.After(n.Frame)
 }
 
@@ -276,10 +348,13 @@ func (n *node) transmit() {
 	} else if n.due != never {
 		period = min(n.framesUntilDue(), horizon)
 	}
-	n.state, n.sentAt = awaiting, n.Clock.Now()
-	if period == 1 {
+	n.state, n.sentAt, n.period = awaiting, n.Clock.Now(), period
+	switch {
+	case period == 1 && n.Steered == nil && n.AfterRTC == "next-frame":
+		n.timer.Set(n.sentAt.Truncate(n.Frame) + n.Frame - 1) // see readEarly
+	case period == 1:
 		n.wakeToSend(n.sentAt + n.Frame)
-	} else {
+	default:
 		n.timer.After(n.Frame)
 	}
 	m := n.sending

@@ -81,6 +81,7 @@ func TestANewcomerTakesTheOneSlotThatNoNodeWithinTwoHopsUses(t *testing.T) {
 
 func TestHiddenNodesLearnOfTheirCollisionFromRTC(t *testing.T) {
 	w, s := mactest.New(t, 2), small(8)
+	s.AfterRTC = "wait"
 	a := holding(w, s, 0, 2, mactest.Beacons(s.Frame))
 	b := holding(w, s, 80, 5, mactest.Beacons(s.Frame))
 	c := holding(w, s, 160, 2, mactest.Beacons(s.Frame))
@@ -95,7 +96,7 @@ func TestHiddenNodesLearnOfTheirCollisionFromRTC(t *testing.T) {
 	}
 	for n, want := range map[*node]bool{a: true, b: false, c: true} {
 		n.look()
-		if _, rtc := n.view.reports(n.held); rtc != want {
+		if _, rtc := reports(n.view.heard, n.held); rtc != want {
 			t.Errorf("RTC at node %v: %v", n.Address, rtc)
 		}
 	}
@@ -112,6 +113,85 @@ func TestHiddenNodesLearnOfTheirCollisionFromRTC(t *testing.T) {
 	}
 }
 
+// sent returns when a node began its packets.
+func sent(w *mactest.World, name string) (starts []sim.Time) {
+	for _, f := range w.Frames {
+		if f.From == name {
+			starts = append(starts, f.Start)
+		}
+	}
+	return starts
+}
+
+func TestControl2AnRTCIsFollowedByAPacketInTheNextFrame(t *testing.T) {
+	for seed := range uint64(20) {
+		w, s := mactest.New(t, seed), small(8)
+		holding(w, s, 0, 5, mactest.Beacons(s.Frame))
+		holding(w, s, 80, 6, mactest.Beacons(s.Frame))
+		holding(w, s, 160, 5, mactest.Beacons(s.Frame))
+		w.RunUntil(2 * s.Frame)
+		if at := sent(w, "A"); len(at) != 2 || at[1] < s.Frame || at[1]-s.Frame == 5*ms || at[1]-s.Frame == 6*ms {
+			t.Fatalf("seed %d: A sent at %v", seed, at)
+		}
+	}
+}
+
+// hiddenOwner has A send in slot 2 of every second frame, from frame 0, and B in slot 1 of every frame.
+// A node at 160 m hears only B.
+func hiddenOwner(t *testing.T, seed uint64) (*mactest.World, settings) {
+	w, s := mactest.New(t, seed), small(4)
+	holding(w, s, 0, 2, mactest.Beacons(2*s.Frame))
+	holding(w, s, 80, 1, mactest.Beacons(s.Frame))
+	return w, s
+}
+
+func TestAMarkForAnOccurrenceThatIsPastHidesNoFreeSlot(t *testing.T) {
+	picked := map[int]bool{}
+	for seed := range uint64(30) {
+		w, s := hiddenOwner(t, seed)
+		c := w.Add(s, 160, mactest.Beacons(8*s.Frame)).MAC.(*node)
+		c.due = 2*s.Frame + 3*ms // B has marked slot 2 for this frame, and it is free in the next
+		c.timer.Set(c.due)
+		w.RunUntil(c.due + 1)
+		picked[c.held] = true
+	}
+	if !picked[2] || picked[1] {
+		t.Errorf("C picked the slots %v", picked)
+	}
+}
+
+func TestAPickedSlotIsGivenUpWhenLaterInformationShowsAHiddenOwner(t *testing.T) {
+	for _, retry := range []int{1, 4} {
+		for seed := range uint64(40) {
+			w, s := hiddenOwner(t, seed)
+			c := w.Add(s, 160, steered(&steering{period: 16 * s.Frame, retry: sim.Time(retry) * s.Frame})).MAC.(*node)
+			c.timer.Stop()
+			from := 3*s.Frame + 3*ms // nothing that C has heard by then is about slot 2 of frame 4
+			w.At(from, func() {
+				c.due = from
+				c.look()
+				c.choose(retry)
+			})
+			w.RunUntil(from + sim.Time(retry)*s.Frame + ms)
+			if at := sent(w, "C"); len(at) != 1 || at[0]%(2*s.Frame) == 2*ms {
+				t.Fatalf("T_E of %d frames, seed %d: C sent at %v", retry, seed, at)
+			}
+		}
+	}
+}
+
+func TestANodeThatChangesItsPeriodKeepsOffAHiddenOwner(t *testing.T) {
+	w, s := hiddenOwner(t, 1)
+	control := &steering{period: 2 * s.Frame, retry: s.Frame}
+	c := holding(w, s, 160, 2, steered(control))
+	c.timer.Set(s.Frame + 2*ms) // it shares slot 2 with A, in the odd frames
+	w.At(3*s.Frame+3*ms, func() { control.period = s.Frame })
+	w.RunUntil(6 * s.Frame)
+	if at := sent(w, "C"); len(at) < 3 || at[1] != 3*s.Frame+2*ms || at[2] == 4*s.Frame+2*ms {
+		t.Errorf("C sent at %v", at)
+	}
+}
+
 func TestFigure4AFailureIsFollowedWithinTEAndASuccessByAWholePeriod(t *testing.T) {
 	for seed := range uint64(20) {
 		w, s := mactest.New(t, seed), small(8)
@@ -121,12 +201,7 @@ func TestFigure4AFailureIsFollowedWithinTEAndASuccessByAWholePeriod(t *testing.T
 		w.At(2*ms, func() { w.Nodes[2].Station.Radio.Tone(0, ms/10, 20) })
 		w.Add(s, 160, mac.Station{})
 		w.RunUntil(13 * s.Frame)
-		var sent []sim.Time
-		for _, f := range w.Frames {
-			if f.From == "A" {
-				sent = append(sent, f.Start)
-			}
-		}
+		sent := sent(w, "A")
 		if len(sent) != 3 || sent[1]-sent[0] <= s.Frame || sent[1]-sent[0] > s.Frame+control.retry || sent[2]-sent[1] != control.period {
 			t.Fatalf("seed %d: A sent at %v", seed, sent)
 		}
@@ -156,7 +231,7 @@ func TestATagHintsAtEveryFailure(t *testing.T) {
 		fi.failed.add(failed)
 		v := view{heard: []phy.Detection{{Decoded: true, Header: fi, Tag: tag(slot, period, fi)}}}
 		gotSlot, gotPeriod := untag(v.heard[0].Tag)
-		if nack, _ := v.reports(failed); !nack || gotSlot != slot || gotPeriod != period {
+		if nack, _ := reports(v.heard, failed); !nack || gotSlot != slot || gotPeriod != period {
 			t.Fatalf("NACK %v, slot %d, period %d", nack, gotSlot, gotPeriod)
 		}
 	})
@@ -259,6 +334,13 @@ func TestSlotSetsAgreeWithPlainLists(t *testing.T) {
 		}
 		if sets[2].count() != slots-absent {
 			t.Fatal("count")
+		}
+		run, end := newSets(1, slots)[0], rapid.IntRange(0, slots).Draw(t, "end")
+		run.addRun(cut, end)
+		for slot := range 64 * len(run) {
+			if run.has(slot) != (cut <= slot && slot < end) {
+				t.Fatalf("slot %d of the run", slot)
+			}
 		}
 	})
 }

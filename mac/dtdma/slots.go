@@ -18,6 +18,13 @@ func newSets(n, slots int) []slotSet {
 func (s slotSet) add(slot int)      { s[slot>>6] |= 1 << (slot & 63) }
 func (s slotSet) has(slot int) bool { return s[slot>>6]>>(slot&63)&1 != 0 }
 
+// addRun adds the slots from first up to, but without, end.
+func (s slotSet) addRun(first, end int) {
+	for ; first < end; first = first&^63 + 64 {
+		s[first>>6] |= ^uint64(0) >> (64 - min(end-first, 64)) << (first & 63)
+	}
+}
+
 func (s slotSet) join(o slotSet) {
 	for i, w := range o[:len(s)] {
 		s[i] |= w

@@ -52,29 +52,30 @@ type instant struct {
 
 // view is what one node knows about the slots.
 type view struct {
-	slots     int
-	now       instant
-	announced network.Calendar // slots that neighbours will use, by frame
+	slots      int
+	now        instant
+	frameStart sim.Time
+	announced  network.Calendar // slots that neighbours will use, by frame
 
 	// The last frame, as of the last look.
 	heard                     []phy.Detection // its packets; the radio reuses the list after the event
 	decoded, missed, collided slotSet         // collided lies within missed
 	neighbours                slotSet         // what reported returns, once joined
 	joined                    bool
-	scratch, nextFrame        slotSet
+	scratch, spare            slotSet
 }
 
 func newView(slots int, announced network.Calendar) view {
 	sets := newSets(6, slots)
 	return view{
 		slots: slots, announced: announced,
-		decoded: sets[0], missed: sets[1], collided: sets[2], neighbours: sets[3], scratch: sets[4], nextFrame: sets[5],
+		decoded: sets[0], missed: sets[1], collided: sets[2], neighbours: sets[3], scratch: sets[4], spare: sets[5],
 	}
 }
 
 // look takes in the packets of the last frame.
 func (v *view) look(now instant, heard []phy.Detection, frameLength, slotLength sim.Time) {
-	v.now, v.heard, v.joined = now, heard, false
+	v.now, v.frameStart, v.heard, v.joined = now, sim.Time(now.frame)*frameLength, heard, false
 	clear(v.decoded)
 	clear(v.missed)
 	clear(v.collided)
@@ -95,13 +96,13 @@ func (v *view) look(now instant, heard []phy.Detection, frameLength, slotLength 
 	}
 }
 
-// reports returns what the neighbours said of a slot in the last frame. It looks no further than an RTC.
-func (v *view) reports(slot int) (nack, rtc bool) {
-	for i, hint := 0, hintFor(slot/64); i < len(v.heard); i++ {
-		if v.heard[i].Tag&hint == 0 {
+// reports returns what some packets say of a slot. It looks no further than an RTC.
+func reports(heard []phy.Detection, slot int) (nack, rtc bool) {
+	for i, hint := 0, hintFor(slot/64); i < len(heard); i++ {
+		if heard[i].Tag&hint == 0 {
 			continue
 		}
-		if fi, decoded := v.heard[i].Header.(*information); decoded && fi.failed.has(slot) {
+		if fi, decoded := heard[i].Header.(*information); decoded && fi.failed.has(slot) {
 			if fi.collided.has(slot) {
 				return nack, true
 			}
@@ -111,12 +112,15 @@ func (v *view) reports(slot int) (nack, rtc bool) {
 	return nack, false
 }
 
+// number counts the occurrences of slots up to the present one.
+func (v *view) number() int { return int(v.now.frame)*v.slots + min(int(v.now.slot), v.slots-1) }
+
 // next sets s to the slots announced for their next occurrence, that many frames later.
 func (v *view) next(s slotSet, later int) {
 	frame := int(v.now.frame) + later
 	v.announced.Announced(s, frame)
-	v.announced.Announced(v.nextFrame, frame+1)
-	s.splice(v.nextFrame, s, min(int(v.now.slot)+1, v.slots))
+	v.announced.Announced(v.spare, frame+1)
+	s.splice(v.spare, s, min(int(v.now.slot)+1, v.slots))
 }
 
 // announcedNow reports whether a neighbour has announced a slot of the present frame.
@@ -173,17 +177,64 @@ const (
 	nobody
 )
 
-// taken returns the slots that are not free at their next occurrence, that many
-// frames later. The set is valid until the next call.
-func (v *view) taken(later int, by degree) slotSet {
+// taken returns the slots that are not free at their next occurrence, that many frames later, or whose
+// occurrence is more than left slots away. The set is valid until the next call.
+//
+// If timed, frame information counts only against the occurrence that it describes. Otherwise
+// it counts against every one, which is right where owners send in every frame.
+func (v *view) taken(later, left int, by degree, timed bool) slotSet {
 	set := v.scratch
-	if clear(set); by == nobody {
-		return set
+	if clear(set); by != nobody {
+		v.next(set, later)
 	}
-	v.next(set, later)
-	set.join(v.missed)
-	if by == anyone {
+	if by != nobody && later == 0 {
+		set.join(v.missed)
+	}
+	if by == anyone && !timed {
 		set.join(v.reported())
+	} else if by == anyone && later == 0 {
+		v.joinForeseen(set)
 	}
+	v.addAhead(set, left-later*v.slots, v.slots)
 	return set
+}
+
+// addAhead adds the slots whose next occurrence is more than from slots away, and at most to.
+func (v *view) addAhead(s slotSet, from, to int) {
+	first := min(int(v.now.slot), v.slots-1) + 1
+	s.addRun(first+from, min(first+to, v.slots))
+	s.addRun(max(first+from-v.slots, 0), first+to-v.slots)
+}
+
+// joinForeseen adds the slots that frame information marks for their next occurrence. A packet
+// describes the frame that follows it, so the older it is, the less of that is still to come.
+func (v *view) joinForeseen(s slotSet) {
+	described, reach, now := v.spare, 0, v.number()
+	clear(described)
+	for i := range v.heard {
+		d := &v.heard[i]
+		if fi, decoded := d.Header.(*information); decoded {
+			slot, _ := untag(d.Tag)
+			ahead := slot + int(v.now.frame)*v.slots - now
+			if d.End >= v.frameStart {
+				ahead += v.slots
+			}
+			v.addAhead(described, reach, ahead)
+			reach = max(reach, ahead)
+			for word, used := range fi.used[:len(s)] {
+				s[word] |= used & described[word]
+			}
+		}
+	}
+}
+
+// takenNow reports whether a neighbour, or the frame information of one, has the present occurrence of a slot as taken.
+func (v *view) takenNow(slot int) bool {
+	var used uint64
+	for i := range v.heard {
+		if fi, decoded := v.heard[i].Header.(*information); decoded {
+			used |= fi.used[slot>>6]
+		}
+	}
+	return used>>(slot&63)&1 != 0 || v.announcedNow(slot)
 }
