@@ -67,3 +67,18 @@ func TestAClaimIsFirmOnlyIfItsWholeIntervalPassesAndItsRivalFails(t *testing.T) 
 		}
 	}
 }
+
+func TestAVerdictSaysSoIfTheRivalFailsOnlySomeCases(t *testing.T) {
+	r, _ := run(t, studyFile(t, `
+base: {duration: 1s, mobility: {model: highway}}
+seeds: 2
+axes: [{name: every, key: beacon.period.every, values: [100ms, 1s]}, {name: vehicles, key: mobility.vehicles, values: [10, 50]}]
+claims:
+  - {claim: some, measure: messages, each: vehicles, where: every == "100ms", rival: every == "1s", above: 30}
+  - {claim: all, measure: messages, each: vehicles, where: every == "100ms", rival: every == "1s", above: 70}
+`), t.TempDir())
+	rows := r.Table("claims").Rows
+	if !strings.Contains(rows[0][3].(string), "rival fails in 1 of 2 cases") || strings.Contains(rows[1][3].(string), "rival") || rows[0][5] != "yes" {
+		t.Error(rows)
+	}
+}

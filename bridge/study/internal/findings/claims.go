@@ -20,6 +20,8 @@ type verdict struct {
 	holds      bool // the means pass
 	firm       bool // so do their whole intervals, and no rival may
 	possible   bool // some value within the intervals passes
+
+	cases, ruledOut int // of a check: its cases, and those in which no value within the interval passes
 }
 
 // cells returns the columns of verdictColumns.
@@ -66,6 +68,7 @@ func (p *part) judge() {
 }
 
 // checkWithRival lets a check be firm only if its rival was measured, and fails it by more than chance.
+// A check is about all its cases, so the rival may fail it by one. The text then says by how many.
 func (p *part) checkWithRival(claim *design.Claim, c design.Check, complain bool) verdict {
 	v, _ := p.check(claim, &c, complain)
 	if c.RivalScope == nil {
@@ -80,6 +83,8 @@ func (p *part) checkWithRival(claim *design.Claim, c design.Check, complain bool
 		v.firm, v.measured = false, v.measured+" (the rival passes too: "+rival.measured+")"
 	case rival.possible:
 		v.firm, v.measured = false, v.measured+" (the rival may pass too: "+rival.measured+")"
+	case rival.ruledOut < rival.cases:
+		v.measured += fmt.Sprintf(" (the rival fails in %d of %d cases)", rival.ruledOut, rival.cases)
 	}
 	return v
 }
@@ -114,7 +119,7 @@ func (p *part) check(claim *design.Claim, c *design.Check, complain bool) (v ver
 		}
 		texts, measured = append(texts, interval(e)), measured || !math.IsNaN(e.Value)
 	}
-	v = verdict{measured: strings.Join(texts, ", "), holds: enough(passed), firm: enough(firm), possible: enough(possible)}
+	v = verdict{measured: strings.Join(texts, ", "), holds: enough(passed), firm: enough(firm), possible: enough(possible), cases: len(cases), ruledOut: len(cases) - possible}
 	if len(cases) == 1 || len(c.About) > 1 {
 		return v, measured
 	}
