@@ -18,10 +18,10 @@ var shortForms = map[string]struct {
 }{
 	"stepped-power": {
 		edits: []string{"duration: 100s", "duration: 5s", "duration: 10s", "duration: 200ms"},
-		hold:  []string{"Up to about 50 m", "From 150 to 170 m", "Delivery falls gradually", "From the distant group"},
+		hold:  []string{"Up to about 50 m", "From 150 to 170 m", "From the distant group"},
 	},
 	"dtdma-period-control": {
-		edits: []string{"duration: 20s", "duration: 3s", "size_m: 1000, vehicles_per_lane_km: 60", "size_m: 400, vehicles: 900", "warm_up: 10s", "warm_up: 1s", "min_x_m: 400, min_y_m: 400, max_x_m: 600, max_y_m: 600", "min_x_m: 200, min_y_m: 200, max_x_m: 400, max_y_m: 400", "_m: 600", "_m: 200"},
+		edits: []string{"duration: 20s", "duration: 3s", "size_m: 1000, vehicles_per_lane_km: 60", "size_m: 400, vehicles: 900", "warm_up: 10s", "warm_up: 1s", "warm_up: 5s", "warm_up: 2s", "min_x_m: 400, min_y_m: 400, max_x_m: 600, max_y_m: 600", "min_x_m: 200, min_y_m: 200, max_x_m: 400, max_y_m: 400", "_m: 600", "_m: 200"},
 		sumo:  true,
 	},
 	"busy-coll": {

@@ -5,11 +5,12 @@ title: D-TDMA with transmission period control
 about: >-
   Four listeners stand at crossings of a Ginza-like grid with 60 vehicles per lane-km, and hear those that drive straight towards them.
   The traffic comes from SUMO, where the paper's came from NETSTREAM, and the star-shaped propagation is a stand-in.
-seeds: 3 # 7,200 vehicles make a run slow, and its intervals narrow
+seeds: 4 # 7,200 vehicles make a run slow, and its intervals narrow
 base:
   duration: 20s
   # The paper's 1,500 m would hold 15,000 vehicles at its density, and it counts about 8,000. The density is what the
   # radio feels, so the grid is cut to 1,000 m and 7,200 vehicles. That leaves about two hops round each listener.
+  # Unknown: how its vehicles drive. Ours move at about its 18 km/h, with a light at every crossing, and pull away at SUMO's 2.6 m/s².
   mobility: {model: sumo-grid, size_m: 1000, vehicles_per_lane_km: 60, warm_up: 10s}
   radio:
     frequency_mhz: 800
@@ -42,19 +43,24 @@ parts:
     title: Load and delivery
     about: A run that overloads the channel lasts 3 s, for the sake of time.
     variants:
-      - {name: D-TDMA, set: {mac: {model: dtdma, when_full: share}, duration: 3s}} # unknown: what a node does when no slot is free
+      # Unknown: what a node does when no slot is free. Beacons must go out, so it shares one.
+      # Control 2 says that a node tries again in the next frame. Section 4, on period control, has it wait a frame for the reports.
+      - {name: D-TDMA, set: {mac: {model: dtdma, when_full: share, after_rtc: next-frame}, duration: 3s}}
       - {name: CSMA, set: {mac: {model: csma, overhead_bytes: 28}, duration: 3s}} # packets of 128 µs
       # Table 3 prints T_E = 4 T_F, but the speeds of table 1 follow only from T_E = T_F.
-      # Unknown: the first period. It is the longest that the speed allows.
-      # Unknown: the period below 10 km/h, which cannot be read in table 1. The formula allows 1.6 s.
-      - &dtdma {name: D-TDMA/TRC, set: {mac: dtdma, beacon.period: {model: trc, retry_frames: 1, start: longest}}}
+      # Unknown: the first period. It is the longest that the speed allows, because a channel that starts overloaded stays so. That is a fit.
+      # Unknown: the period below 10 km/h. Equation 1 allows 1.6 s. Table 1 has a blank cell there, which may continue the 0.8 s above it.
+      # Figure 6 sets a period once, by the speed at that time.
+      - &dtdma {name: D-TDMA/TRC, set: {mac: dtdma, beacon.period: {model: trc, retry_frames: 1, start: longest, longest_frames: 16, check_speed: at-beacons}}}
       - &csma {name: CSMA/TRC, set: {mac: {model: csma, overhead_bytes: 28}, beacon.period: asv3}}
     alternatives:
+      - {name: a node waits a frame after an RTC, where: variant == "D-TDMA", set: {mac.after_rtc: wait}}
       - &retry {name: T_E = 4 T_F, where: variant == "D-TDMA/TRC", set: {beacon.period.retry_frames: 4}}
-      # The last three overload the channel. This is what to compare them with.
+      - &cap {name: the longest period is 0.8 s, where: variant == "D-TDMA/TRC", set: {beacon.period.longest_frames: 8}}
+      - &watch {name: the speed is checked in every frame, where: variant == "D-TDMA/TRC", set: {beacon.period.check_speed: always}}
+      # The last two overload the channel. This is what to compare them with.
       - {name: 3 s, where: variant == "D-TDMA/TRC" || variant == "CSMA/TRC", set: {duration: 3s}}
       - {name: 3 s and TRC starts from the shortest period, where: variant == "D-TDMA/TRC", set: {beacon.period.start: shortest, duration: 3s}}
-      - {name: 3 s and the longest period is 0.8 s, where: variant == "D-TDMA/TRC", set: {beacon.period.longest_frames: 8, duration: 3s}}
       - {name: 3 s and signals down to -85 dBm interfere (with TRC), where: variant == "D-TDMA/TRC" || variant == "CSMA/TRC", set: {radio.cutoff_dbm: -85, duration: 3s}}
     tables:
       - title: "Table 4: packets a frame"
@@ -65,8 +71,9 @@ parts:
           - {name: delivery to 123 m, value: near.pdr}
       - title: What D-TDMA/TRC's senders see
         rows: assumption
-        where: variant == "D-TDMA/TRC"
+        where: variant == "D-TDMA/TRC" && assumption != "a node waits a frame after an RTC"
         columns:
+          - {name: packets a frame, value: frames_observed_per_period}
           - {name: slot use, value: senders.slot_use_two_hops}
           - {name: packets reported as collided, value: senders.reported_collided}
           - {name: as collided or lost, value: senders.reported_failed}
@@ -82,8 +89,8 @@ parts:
         about: [673.9, 85.9]
         within_percent: 20
         note: >-
-          Without control the paper's D-TDMA sends more packets than its CSMA, although both send once a frame. Ours sends fewer:
-          a node that is told of a collision waits half a frame, on average, for its new slot.
+          Without control ours sends once a frame, as control 2 says, and so about as many packets as CSMA.
+          The paper's sends 1.44 times as many as its CSMA, and it does not say why.
       - claim: Period control cuts CSMA's packets a frame
         published: 469.5 to 66.6
         measure: frames_observed_per_period
@@ -108,18 +115,20 @@ parts:
         above: 0
       - claim: With period control D-TDMA improves greatly
         published: a marked gain, to a good level
+        uncounted: the first period was fitted to it
         checks: # "greatly" is read as over 10 points, and "good" as the paper's own mark of 80 %
           - {label: gain, measure: 'pdr[variant == "D-TDMA/TRC"] - pdr[variant == "D-TDMA"]', above: 0.1}
           - {label: delivery, measure: 'pdr[variant == "D-TDMA/TRC"]', above: 0.8}
       - claim: With period control D-TDMA loses fewer packets than CSMA
         published: D-TDMA/TRC > CSMA/TRC
+        uncounted: it rests on the same fitted first period
         label: difference in delivery
         measure: pdr[variant == "D-TDMA/TRC"] - pdr[variant == "CSMA/TRC"]
         above: 0
   - name: update
     title: Maximum update distance
     variants: [*dtdma, *csma]
-    alternatives: [*retry]
+    alternatives: [*retry, *cap, *watch]
     tables:
       - title: Share of vehicles within 5 m
         rows: [assumption, variant]
@@ -148,18 +157,29 @@ parts:
         published: by 0.17
         measure: update_distance_within_5m[variant == "D-TDMA/TRC"] - update_distance_within_5m[variant == "CSMA/TRC"]
         above: 0
-        note: The periods alone cost most of it; see the next claim.
+        note: The miss comes from the periods and not from loss; see the next claim, and the alternatives.
   - name: periods
     title: What the periods alone cost
-    about: A tenth of the vehicles are equipped, so hardly a packet is lost. TRC is held at the longest period that the speed allows, as it is under load.
-    set: {equipped: 0.1}
+    about: >-
+      A tenth of the vehicles are equipped, so hardly a packet is lost. To have enough pairs, listeners stand at all 16 inner crossings of wide roads.
+      TRC is held at the longest period that the speed allows, as it is under load.
+    set:
+      equipped: 0.1
+      groups.listeners.at: &crossings [
+        {x_m: 200, y_m: 200}, {x_m: 200, y_m: 400}, {x_m: 200, y_m: 600}, {x_m: 200, y_m: 800},
+        {x_m: 400, y_m: 200}, {x_m: 400, y_m: 400}, {x_m: 400, y_m: 600}, {x_m: 400, y_m: 800},
+        {x_m: 600, y_m: 200}, {x_m: 600, y_m: 400}, {x_m: 600, y_m: 600}, {x_m: 600, y_m: 800},
+        {x_m: 800, y_m: 200}, {x_m: 800, y_m: 400}, {x_m: 800, y_m: 600}, {x_m: 800, y_m: 800}]
     variants:
       - {name: D-TDMA/TRC, set: {mac: dtdma, beacon.period: {model: trc, slot_use_low: 0, slot_use_high: 0}}}
-      - {name: D-TDMA/TRC up to 0.8 s, set: {mac: dtdma, beacon.period: {model: trc, slot_use_low: 0, slot_use_high: 0, longest_frames: 8}}}
       - *csma
+    alternatives:
+      - *cap
+      - *watch
+      - {name: streets and lights every 100 m, set: {mobility.spacing_m: 100}}
     tables:
       - title: Share of vehicles within 5 m, with hardly any loss
-        rows: variant
+        rows: [assumption, variant]
         columns:
           - {name: share, value: update_distance_within_5m}
           - {name: delivery, value: pdr}
@@ -173,3 +193,32 @@ parts:
         note: >-
           Equation 1 takes the speed to stay as it is. SUMO's vehicles pull away from the lights within one period of 1.6 s,
           and so pass 5 m without any loss. ASV-3's longest period is 1.2 s.
+  - name: light
+    title: The period on a quiet channel
+    about: So few vehicles are equipped that at 10 Hz their packets fill under a tenth of the slots, the paper's lower limit of traffic.
+    set:
+      groups.listeners.at: *crossings
+      results.warm_up: 5s # for a period of 1.6 s to be halved four times
+    variants: [{name: 10 Hz, set: {mac: dtdma}}, *dtdma, *csma]
+    axes:
+      equipped: [0.02, 0.05, 0.08]
+    alternatives:
+      - {name: TRC starts from the shortest period, where: variant == "D-TDMA/TRC", set: {beacon.period.start: shortest}}
+    tables:
+      - title: Packets a frame
+        rows: [assumption, variant, equipped]
+        columns:
+          - {name: packets, value: frames_observed_per_period}
+          - {name: share of those at 10 Hz, value: &share 'frames_observed_per_period / frames_observed_per_period[variant == "10 Hz"]'}
+    claims:
+      - claim: TRC lengthens the period only under load, unlike ASV-3
+        published: requirement 2 of section 4.1
+        label: packets, as a share of those at 10 Hz
+        measure: *share
+        where: variant == "D-TDMA/TRC"
+        rival: variant == "CSMA/TRC"
+        each: equipped
+        above: 0.9
+        note: >-
+          TRC starts from the longest period, and stops halving it once a tenth of the slots are in use within two hops.
+          The claim holds if it starts from the shortest, but then a congested channel never recovers.

@@ -133,6 +133,7 @@ parts:
         measure: dissemination_delivery_ratio[rule == "SDRP"] - dissemination_delivery_ratio[rule == "RMDP"]
         each: sim
         above: 0
+        note: Unlike the next claim, this one holds under every reading of γ and of the relays.
       - claim: RMDP has the higher throughput in all twelve
         published: RMDP > SDRP
         uncounted: it follows from the reading of γ, which was fitted to table 3

@@ -130,9 +130,26 @@ parts:
         each: units
         about: [96, 89, 78]
         within: 10
+      - claim: Sharing lowers the arrival rate between vehicles below CSMA's, over 5 m
+        published: by 1, 5 and 15 points
+        label: CSMA − shared
+        measure: >-
+          50 * (v2v.arrival.arrival_5m + across.arrival.arrival_5m)[from_m == 80 && access == "CSMA"] -
+          50 * (v2v.arrival.arrival_5m + across.arrival.arrival_5m)[from_m == 80 && access == "shared"]
+        each: units
+        above: 0
+        note: It holds for a line and an area. At a spot it holds if signals below carrier sense interfere.
+      - claim: Over 5 m vehicles miss their requirement under sharing, with units along a line or over an area
+        published: 89, 78 %; 95 required
+        measure: *over5
+        where: access == "shared" && (units == "line" || units == "area")
+        rival: access == "CSMA"
+        each: units
+        below: 95
+        note: CSMA misses it in the slides too, with 94 and 93, so this does not tell the two apart.
   - name: capacity
     title: How many vehicles the channel holds beside seven units
-    seeds: 12
+    seeds: 48 # under CSMA the unit's rate crosses 99 % at a shallow angle
     about: >-
       The layout is unknown. The slides treat load here and hidden vehicles afterwards, so all stand on 300 m of road,
       where each senses every other.
@@ -143,7 +160,7 @@ parts:
       results.views: [{name: v2v, senders: [default], receivers: [default], bin_m: 10, range_m: 90}]
     axes:
       - *access
-      - {name: vehicles, key: mobility.vehicles, values: [10, 25, 100, 150, 200, 250, 300, 350, 450]}
+      - {name: vehicles, key: mobility.vehicles, values: [10, 25, 50, 100, 150, 200, 250, 300, 350, 450]}
     alternatives:
       - {name: 50 km/h, set: {results.travel_kmh: 50}}
       - *cw
@@ -166,13 +183,19 @@ parts:
             where: access == "CSMA"
             above: 0
           - {label: "shared, the unit's lowest rate", measure: "lowest(arrival.arrival_5m, vehicles)", where: access == "shared", rival: access == "CSMA", above: 0.99}
-      - claim: Under sharing it holds 175, 260 and 310, judged over 5, 10 and 15 m
-        published: 175; 260; 310
+      - claim: Under sharing it holds 175, judged over 5 m
+        published: "175"
+        uncounted: the tolerance takes in the slides' 165 for CSMA, so the check cannot tell the two apart
+        measure: min(falls_below(arrival.arrival_5m, vehicles, 0.99), falls_below(v2v.arrival.arrival_5m[from_m == 80], vehicles, 0.95))
+        where: access == "shared"
+        about: 175
+        within_percent: 20
+      - claim: Under sharing it holds 260 and 310, judged over 10 and 15 m
+        published: 260; 310
         checks:
-          - {measure: "min(falls_below(arrival.arrival_5m, vehicles, 0.99), falls_below(v2v.arrival.arrival_5m[from_m == 80], vehicles, 0.95))", where: access == "shared", rival: access == "CSMA", about: 175, within_percent: 20}
           - {measure: "min(falls_below(arrival.arrival_5m, vehicles, 0.99), falls_below(v2v.arrival.arrival_10m[from_m == 80], vehicles, 0.95))", where: access == "shared", rival: access == "CSMA", about: 260, within_percent: 20}
           - {measure: "min(falls_below(arrival.arrival_5m, vehicles, 0.99), falls_below(v2v.arrival.arrival_15m[from_m == 80], vehicles, 0.95))", where: access == "shared", rival: access == "CSMA", about: 310, within_percent: 20}
-          - label: 15 m less 10 m # the last two tolerances overlap
+          - label: 15 m less 10 m # the two tolerances overlap
             measure: falls_below(v2v.arrival.arrival_15m[from_m == 80], vehicles, 0.95) - falls_below(v2v.arrival.arrival_10m[from_m == 80], vehicles, 0.95)
             where: access == "shared"
             above: 25
@@ -222,14 +245,14 @@ parts:
     title: Two units
     about: The field trial, at 5 dBm with 1,000 bytes. The units' distance is unknown; 200 m is about the reach of each.
     set:
-      mobility: {model: rows, lanes: 1, groups: 1, vehicles: 19, spacing_m: 10}
+      mobility: {model: rows, lanes: 1, groups: 1, vehicles: 29, spacing_m: 10}
       beacon: {enabled: false, power.dbm: 5}
       groups.unit: {at: [{x_m: -15}], beacon: {enabled: true, bytes: 1000}}
       groups.others: {share: 1, at: [{x_m: 185}], beacon: {enabled: true, bytes: 1000}}
-      results: {receivers: [default], bin_m: 10, range_m: 190}
+      results: {receivers: [default], bin_m: 10, range_m: 290}
     variants:
       - {name: unsynchronised, set: {mac: {units: unsynchronised, clock_offsets: [0s, 0s], first_periods: [1]}}} # the slides' worst case
-      - {name: carrier sense, set: {mac: {units: carrier-sense, clock_offsets: [0s, 0s], first_periods: [1]}, radio.carrier_sense_dbm: -95, radio.cutoff_dbm: -95}} # so that they sense each other
+      - {name: carrier sense, set: {mac: {units: carrier-sense, clock_offsets: [0s, 0s], first_periods: [1]}}}
       - {name: synchronised}
     alternatives:
       - {name: units 250 m apart, set: {groups.others.at: [{x_m: 235}]}}
@@ -242,6 +265,12 @@ parts:
         checks:
           - {label: unsynchronised, measure: pdr.pdr, where: variant == "unsynchronised" && from_m >= 90 && from_m < 130, below: 0.05}
           - {label: synchronised, measure: pdr.pdr, where: variant == "synchronised" && from_m >= 90 && from_m < 130, above: 0.95}
+      - claim: Synchronisation widens each unit's service area
+        published: wider
+        uncounted: the two units are set to send at the same instants
+        label: metres gained
+        measure: falls_below(pdr.pdr[variant == "synchronised"], from_m, 0.99) - falls_below(pdr.pdr[variant == "unsynchronised"], from_m, 0.99)
+        above: 0
       - claim: Unsynchronised units that sense each other collide only rarely
         published: rarely
         label: delivery in the overlap

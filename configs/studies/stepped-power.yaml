@@ -30,7 +30,12 @@ axes:
   - name: gap
     variants: # the paper's layouts, mirrored: the listener is at the road's end, or at the gap
       - {name: 0, set: {mobility.gap_m: 0, groups.listener.ids: [lane2-a1]}}
-      - {name: 100, set: {mobility.gap_m: 100, groups.listener.ids: [lane2-b1]}}
+      - name: 100
+        set:
+          mobility.gap_m: 100
+          groups.listener.ids: [lane2-b1]
+          # Figure 4b. Figure 4c is all senders from 100 m on, which are the other group unless the groups are longer.
+          results.views: [{name: own, senders: [east]}]
   - name: power
     variants:
       - {name: case 1, set: {beacon.power: {model: cycle, levels_dbm: [0, 0, 0, 0, 2, 2, 5, 5, 8, 10]}}}
@@ -75,42 +80,59 @@ claims:
       - {label: case 1 − 5 dBm, measure: 'pdr.pdr[power == "case 1"] - pdr.pdr[power == "5 dBm"]', where: gap == 0 && from_m >= 150 && from_m <= 170, above: 0}
       - {label: case 3 − 6 dBm, measure: 'pdr.pdr[power == "case 3"] - pdr.pdr[power == "6 dBm"]', where: gap == 0 && from_m >= 150 && from_m <= 170, above: 0}
       - {label: case 2 − 8 dBm, measure: 'pdr.pdr[power == "case 2"] - pdr.pdr[power == "8 dBm"]', where: gap == 0 && from_m >= 150 && from_m <= 170, above: 0}
-  - claim: Delivery falls gradually with a cycle and abruptly with fixed power (figures 4b and 4c)
+  - claim: At long range a cycle delivers as well as the fixed power of like mean, or better (section 4)
+    published: cycle ≥ fixed
+    checks: # "long" is read as from 150 m, since section 3.2 has fixed power ahead below that
+      - {label: case 1 − 5 dBm, measure: 'pdr.pdr[power == "case 1"] - pdr.pdr[power == "5 dBm"]', where: from_m >= 150, each: [gap, from_m], above: -0.05}
+      - {label: case 3 − 6 dBm, measure: 'pdr.pdr[power == "case 3"] - pdr.pdr[power == "6 dBm"]', where: from_m >= 150, each: [gap, from_m], above: -0.05}
+      - {label: case 2 − 8 dBm, measure: 'pdr.pdr[power == "case 2"] - pdr.pdr[power == "8 dBm"]', where: from_m >= 150, each: [gap, from_m], above: -0.05}
+    note: It fails only at 150 m itself, which 8 dBm still reaches. A pass would rest on the road height, which was fitted to this range.
+  - claim: Delivery falls gradually with a cycle and abruptly with fixed power, in figure 4b and in 4c
     published: steeper with fixed power
     checks: # the greatest fall from one vehicle to the next
-      - {label: 5 dBm − case 1, measure: 'steepest_fall(pdr.pdr[power == "5 dBm"], from_m) - steepest_fall(pdr.pdr[power == "case 1"], from_m)', where: gap == 100, above: 0}
-      - {label: 6 dBm − case 3, measure: 'steepest_fall(pdr.pdr[power == "6 dBm"], from_m) - steepest_fall(pdr.pdr[power == "case 3"], from_m)', where: gap == 100, above: 0}
-      - {label: 8 dBm − case 2, measure: 'steepest_fall(pdr.pdr[power == "8 dBm"], from_m) - steepest_fall(pdr.pdr[power == "case 2"], from_m)', where: gap == 100, above: 0}
-    note: The sentence follows the distance through both figures. Fixed power ends in figure 4c; within 4b alone the cycles fall more steeply.
-  - claim: From the distant group fixed power delivers more, at the group's edge and as a whole (figure 4c)
+      - {label: "4b, 5 dBm − case 1", measure: 'steepest_fall(own.pdr.pdr[power == "5 dBm"], from_m) - steepest_fall(own.pdr.pdr[power == "case 1"], from_m)', where: gap == 100, above: 0}
+      - {label: "6 dBm − case 3", measure: 'steepest_fall(own.pdr.pdr[power == "6 dBm"], from_m) - steepest_fall(own.pdr.pdr[power == "case 3"], from_m)', where: gap == 100, above: 0}
+      - {label: "8 dBm − case 2", measure: 'steepest_fall(own.pdr.pdr[power == "8 dBm"], from_m) - steepest_fall(own.pdr.pdr[power == "case 2"], from_m)', where: gap == 100, above: 0}
+      - {label: "4c, 5 dBm − case 1", measure: 'steepest_fall(pdr.pdr[power == "5 dBm"], from_m) - steepest_fall(pdr.pdr[power == "case 1"], from_m)', where: gap == 100 && from_m >= 100, above: 0}
+      - {label: "6 dBm − case 3", measure: 'steepest_fall(pdr.pdr[power == "6 dBm"], from_m) - steepest_fall(pdr.pdr[power == "case 3"], from_m)', where: gap == 100 && from_m >= 100, above: 0}
+      - {label: "8 dBm − case 2", measure: 'steepest_fall(pdr.pdr[power == "8 dBm"], from_m) - steepest_fall(pdr.pdr[power == "case 2"], from_m)', where: gap == 100 && from_m >= 100, above: 0}
+    note: >-
+      No fixed power ends within the listener's own group, unless the groups are longer. Where one does end, its fall is a step,
+      since nothing fades. So the checks of figure 4c can hardly fail.
+  - claim: From the distant group fixed power delivers more, at the group's near edge and as a whole (figure 4c)
     published: fixed > cycle
-    checks:
-      - {label: "edge, 5 dBm − case 1", measure: 'pdr.pdr[power == "5 dBm"] - pdr.pdr[power == "case 1"]', where: gap == 100 && from_m >= 100 && from_m <= 110, above: 0}
-      - {label: 6 dBm − case 3, measure: 'pdr.pdr[power == "6 dBm"] - pdr.pdr[power == "case 3"]', where: gap == 100 && from_m >= 100 && from_m <= 110, above: 0}
-      - {label: 8 dBm − case 2, measure: 'pdr.pdr[power == "8 dBm"] - pdr.pdr[power == "case 2"]', where: gap == 100 && from_m >= 100 && from_m <= 110, above: 0}
+    checks: # Unknown: which edge the paper means. At the far one, 190 m away, no power delivers anything.
+      - {label: "near edge, 5 dBm − case 1", measure: 'pdr.pdr[power == "5 dBm"] - pdr.pdr[power == "case 1"]', where: gap == 100 && from_m >= 100 && from_m <= 110, above: 0}
+      - {label: "6 dBm − case 3", measure: 'pdr.pdr[power == "6 dBm"] - pdr.pdr[power == "case 3"]', where: gap == 100 && from_m >= 100 && from_m <= 110, above: 0}
+      - {label: "8 dBm − case 2", measure: 'pdr.pdr[power == "8 dBm"] - pdr.pdr[power == "case 2"]', where: gap == 100 && from_m >= 100 && from_m <= 110, above: 0}
       - {label: "whole, 5 dBm − case 1", measure: 'pdr.pdr[power == "5 dBm"] - pdr.pdr[power == "case 1"]', where: gap == 100 && from_m >= 100, above: 0}
-      - {label: 6 dBm − case 3, measure: 'pdr.pdr[power == "6 dBm"] - pdr.pdr[power == "case 3"]', where: gap == 100 && from_m >= 100, above: 0}
-      - {label: 8 dBm − case 2, measure: 'pdr.pdr[power == "8 dBm"] - pdr.pdr[power == "case 2"]', where: gap == 100 && from_m >= 100, above: 0}
+      - {label: "6 dBm − case 3", measure: 'pdr.pdr[power == "6 dBm"] - pdr.pdr[power == "case 3"]', where: gap == 100 && from_m >= 100, above: 0}
+      - {label: "8 dBm − case 2", measure: 'pdr.pdr[power == "8 dBm"] - pdr.pdr[power == "case 2"]', where: gap == 100 && from_m >= 100, above: 0}
   - claim: In each of the three figures case 2 delivers best, then case 3, then case 1
     published: case 2 > case 3 > case 1
     checks:
-      - {label: "4a, case 2 − case 3", measure: &first 'pdr.pdr[power == "case 2"] - pdr.pdr[power == "case 3"]', where: gap == 0, above: 0}
-      - {label: case 3 − case 1, measure: &second 'pdr.pdr[power == "case 3"] - pdr.pdr[power == "case 1"]', where: gap == 0, above: 0}
-      - {label: "4b, case 2 − case 3", measure: *first, where: gap == 100 && from_m < 100, above: 0}
-      - {label: case 3 − case 1, measure: *second, where: gap == 100 && from_m < 100, above: 0}
-      - {label: "4c, case 2 − case 3", measure: *first, where: gap == 100 && from_m >= 100, above: 0}
-      - {label: case 3 − case 1, measure: *second, where: gap == 100 && from_m >= 100, above: 0}
+      - {label: "4a, case 2 − case 3", measure: 'pdr.pdr[power == "case 2"] - pdr.pdr[power == "case 3"]', where: gap == 0, above: 0}
+      - {label: case 3 − case 1, measure: 'pdr.pdr[power == "case 3"] - pdr.pdr[power == "case 1"]', where: gap == 0, above: 0}
+      - {label: "4b, case 2 − case 3", measure: 'own.pdr.pdr[power == "case 2"] - own.pdr.pdr[power == "case 3"]', where: gap == 100, above: 0}
+      - {label: case 3 − case 1, measure: 'own.pdr.pdr[power == "case 3"] - own.pdr.pdr[power == "case 1"]', where: gap == 100, above: 0}
+      - {label: "4c, case 2 − case 3", measure: 'pdr.pdr[power == "case 2"] - pdr.pdr[power == "case 3"]', where: gap == 100 && from_m >= 100, above: 0}
+      - {label: case 3 − case 1, measure: 'pdr.pdr[power == "case 3"] - pdr.pdr[power == "case 1"]', where: gap == 100 && from_m >= 100, above: 0}
     note: In the listener's own group only the weakest beacons fall short, and case 2 has two of 0 dBm where case 3 has one.
   - claim: Case 1 falls less with distance than the other two
     published: the smallest fall
     checks: # from the nearest vehicle of a figure to its farthest, less the smaller fall of cases 2 and 3
       - label: 4b
-        measure: &fall >-
+        measure: >-
+          (highest(own.pdr.pdr, from_m) - lowest(own.pdr.pdr, from_m))[power == "case 1"] -
+          lowest(highest(own.pdr.pdr, from_m) - lowest(own.pdr.pdr, from_m), power)
+        where: gap == 100 && (power == "case 2" || power == "case 3")
+        below: 0
+      - label: 4c
+        measure: >-
           (highest(pdr.pdr, from_m) - lowest(pdr.pdr, from_m))[power == "case 1"] -
           lowest(highest(pdr.pdr, from_m) - lowest(pdr.pdr, from_m), power)
-        where: gap == 100 && from_m < 100 && (power == "case 2" || power == "case 3")
+        where: gap == 100 && from_m >= 100 && (power == "case 2" || power == "case 3")
         below: 0
-      - {label: 4c, measure: *fall, where: gap == 100 && from_m >= 100 && (power == "case 2" || power == "case 3"), below: 0}
     note: The sentence names no figure. It holds in the distant group. In the listener's own, case 1 falls most, since four in ten of its beacons have 0 dBm and end at 73 m.
   - claim: Case 1 causes less interference than the other two
     published: the paper's explanation of its small fall
