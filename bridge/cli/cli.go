@@ -30,7 +30,7 @@ func Main() {
 
 // A small run has so little live memory that the garbage collector would start twenty times a second.
 // It counts the ballast as live, and so waits longer. The ballast itself is never touched, and takes no memory.
-const ballastBytes = 24 << 20
+const ballastBytes = 16 << 20
 
 var ballast []byte //nolint:unused // it only has to stay reachable
 

@@ -1,7 +1,6 @@
 package dot11
 
 import (
-	"slices"
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
@@ -38,55 +37,40 @@ func (p *PHY) rewind() {
 	p.rewinds.After(carrierMemory)
 }
 
-// change is the radios of a block whose carriers change.
-type change struct {
-	block int
-	set   uint64
-}
+// changeTo returns the radios whose carriers must change for a set to be the busy ones.
+func (b *block) changeTo(busy uint64) uint64 { return b.busy ^ busy&b.live }
 
-// roomForChanges returns the memory for so many more, after those that the MACs have yet to be told of.
-func (p *PHY) roomForChanges(n int) []change {
-	p.changes = slices.Grow(p.changes, n)
-	return p.changes[len(p.changes):][:n]
-}
-
-// listChange writes the change that makes a set of the block's radios the busy ones. It returns 1, or 0 if there is none.
-func (b *block) listChange(c *change, busy uint64) int {
-	changed := b.busy ^ busy&b.live
-	*c = change{b.index, changed}
-	return countIf(changed)
-}
-
-// setBusy sets one block's carriers. The caller then calls tellCarriers.
+// setBusy sets a block's carriers. The caller then calls tellCarriers.
 func (p *PHY) setBusy(b *block, busy uint64) {
-	changes := p.roomForChanges(1)
-	p.toggleCarriers(changes[:b.listChange(&changes[0], busy)])
+	if changed := b.changeTo(busy); changed != 0 {
+		p.toggle(b, changed)
+	}
 }
 
-// toggleCarriers applies changes that are listed in roomForChanges, and keeps those that some MAC may
-// care about by the time of tellCarriers. The caller then calls that.
-func (p *PHY) toggleCarriers(changes []change) {
-	now, kept := uint32(p.clock.Now()), 0
-	for _, c := range changes {
-		b := p.blocks[c.block]
-		if c.set&b.keepsBursts != 0 {
-			p.followBursts(b, c.set&b.keepsBursts)
-		}
-		b.busy ^= c.set
-		simd.Toggle(&b.since, &b.busyTime, c.set, now)
-		if told := c.set & b.wantsCarrier; told != 0 {
-			prefetch.Each(&b.macs, told)
-		}
-		changes[kept] = c
-		kept += countIf(c.set & (b.waiting | b.answering | b.wantsCarrier | b.listening | b.wantsMisses))
+// toggleAll changes the carriers of a set in each of some blocks. The caller then calls tellCarriers.
+func (p *PHY) toggleAll(blocks []int, changed []uint64) {
+	for _, i := range simd.NonEmpty(&p.rows, changed) {
+		p.toggle(p.blocks[blocks[i]], changed[i])
 	}
-	p.changes = p.changes[:len(p.changes)+kept]
+}
+
+func (p *PHY) toggle(b *block, changed uint64) {
+	if changed&b.keepsBursts != 0 {
+		p.followBursts(b, changed&b.keepsBursts)
+	}
+	b.busy ^= changed
+	// A MAC that is first told of a frame's end may then want to hear of the carrier.
+	if changed&(b.waiting|b.answering|b.wantsCarrier|b.listening|b.wantsMisses) != 0 {
+		p.changes = append(p.changes, radioSet{b, changed})
+		prefetch.Each(&b.macs, changed&b.wantsCarrier)
+	}
+	simd.Toggle(&b.since, &b.busyTime, changed, uint32(p.clock.Now()))
 }
 
 // tellCarriers reports the changes so far to the MACs that want them.
 func (p *PHY) tellCarriers() {
 	for _, c := range p.changes {
-		b := p.blocks[c.block]
+		b := c.block
 		if set := c.set & b.waiting; set != 0 {
 			b.followCarriers(set, p.clock.Now())
 		}

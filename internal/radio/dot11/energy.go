@@ -5,40 +5,18 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spectrum"
-	"github.com/v2xbridge/v2xbridge/sim"
 )
-
-// Which blocks of a signal need work cannot be predicted. So each event first lists them
-// without a branch, by writing every block and keeping it or not, and then goes through the list.
-
-// room returns a slice of n elements, in the memory of s if that has enough.
-func room[T any](s *[]T, n int) []T {
-	if cap(*s) < n {
-		*s = make([]T, 2*n)
-	}
-	return (*s)[:n]
-}
-
-// countIf returns 1 if a set has any radio, and otherwise 0.
-func countIf(set uint64) int { return int(simd.Bit(set != 0)) }
-
-// unaccounted is a block whose errors have been added up only to some time.
-type unaccounted struct {
-	block int
-	since sim.Time
-}
 
 // EnergyChanging implements spectrum.Receiver.
 func (p *PHY) EnergyChanging(s *spectrum.Signal) {
 	now, blocks := p.clock.Now(), p.blocks
-	due, n := room(&p.unaccounted, len(s.Blocks)), 0
-	for _, block := range s.Blocks {
+	due, since := simd.Room(&p.sets, len(s.Blocks)), simd.Room(&p.times, len(s.Blocks))
+	for i, block := range s.Blocks {
 		b := blocks[block]
-		due[n], b.accounted = unaccounted{block, b.accounted}, now
-		n += countIf(b.erring() | b.locked&b.listening)
+		due[i], since[i], b.accounted = b.erring()|b.locked&b.listening, b.accounted, now
 	}
-	for _, u := range due[:n] {
-		p.decoder.account(blocks[u.block], u.since, now)
+	for _, i := range simd.NonEmpty(&p.rows, due) {
+		p.decoder.account(blocks[s.Blocks[i]], since[i], now)
 	}
 }
 
@@ -52,18 +30,20 @@ func (p *PHY) EnergyChanged(s *spectrum.Signal) {
 	} else {
 		p.discountForeign(s)
 	}
-	changes, n := p.roomForChanges(len(s.Blocks)), 0
-	for _, block := range s.Blocks {
+	changed := simd.Room(&p.sets, len(s.Blocks))
+	for i, block := range s.Blocks {
 		b := p.blocks[block]
-		n += b.listChange(&changes[n], b.sending|b.locked|b.air.Sensed)
+		changed[i] = b.changeTo(b.sending | b.locked | b.air.Sensed)
 	}
-	p.toggleCarriers(changes[:n])
+	p.toggleAll(s.Blocks, changed)
 	p.tellCarriers()
 }
 
 // followAddition notes a new signal in the frames whose senders can sense it.
 func (p *PHY) followAddition(s *spectrum.Signal) {
-	p.discountForeign(s)
+	if p.discountForeign(s); p.framing == 0 {
+		return
+	}
 	for row, block := range s.Blocks {
 		b := p.blocks[block]
 		for set := b.framing & (s.Detectable[row] | p.sensesUndetected); set != 0; set &= set - 1 {

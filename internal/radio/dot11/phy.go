@@ -41,11 +41,13 @@ type PHY struct {
 
 	transmissions []*transmission // on the air or not
 	spare         []*transmission
-	undetected    int      // frames on the air that are too new to sense
-	lastDetected  uint64   // the ID of the newest frame that is not
-	changes       []change // of carriers, that the MACs have yet to be told of
-	rows          []int
-	unaccounted   []unaccounted
+	framing       int        // frames on the air
+	undetected    int        // those that are too new to sense
+	lastDetected  uint64     // the ID of the newest frame that is not
+	changes       []radioSet // of carriers, that the MACs have yet to be told of
+	rows          []int      // these three are for one step of an event, with an element for each row of a signal
+	sets          []uint64
+	times         []sim.Time
 	report        network.Report
 	interferers   simd.Words // for findInterferer
 	settles       *sim.Timer // after the frames that end at one instant

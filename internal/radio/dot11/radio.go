@@ -142,6 +142,7 @@ func (r *Radio) send(f phy.Frame, airtime sim.Time, c *curve) *transmission {
 	r.frame = t
 	r.block.framing |= 1 << r.lane
 	p.undetected++
+	p.framing++
 	t.timer.After(detectionDelay)
 	p.startSending(r.block, 1<<r.lane)
 	p.tellCarriers()

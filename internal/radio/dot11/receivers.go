@@ -11,6 +11,10 @@ import (
 
 // receivers is the numbers of a block's radios. It has no pointers, so that its allocation starts on a cache line.
 type receivers struct {
+	// In nanoseconds that wrap at 2³²:
+	since    simd.Words // when the carrier last changed
+	busyTime simd.Words // a stopwatch, as simd.Toggle keeps it
+
 	// For the frame that a radio is locked on:
 	power simd.Floats
 	start simd.Words // in nanoseconds that wrap at 2³²
@@ -20,10 +24,6 @@ type receivers struct {
 	worstLevel simd.Floats // the highest sum of all signals while errors were possible
 
 	peakLevel simd.Floats // the highest sum at any time in that frame; kept only for MACs that want receptions
-
-	// In nanoseconds that wrap at 2³²:
-	since    simd.Words // when the carrier last changed
-	busyTime simd.Words // a stopwatch, as simd.Toggle keeps it
 }
 
 // lockLanes locks those of some free radios at which a frame has the SINR of a preamble. It sets their limit to the level

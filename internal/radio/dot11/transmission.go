@@ -84,29 +84,25 @@ func (t *transmission) detect() {
 		p.undetected, p.lastDetected = p.undetected-1, t.ID
 		t.lockReceivers()
 	}
-	changes, n := p.roomForChanges(len(t.Blocks)), 0
+	changed := simd.Room(&p.sets, len(t.Blocks))
 	for i, block := range t.Blocks {
 		b := p.blocks[block]
 		sensing := b.air.Sensed &^ b.busy
 		if p.undetected > 0 && sensing != 0 && p.awaitsDetection(b) {
 			sensing &= simd.Positive(&t.Power[i]) // the others sense a newer frame in its own time
 		}
-		n += b.listChange(&changes[n], b.busy|b.locked|sensing)
+		changed[i] = b.changeTo(b.busy | b.locked | sensing)
 	}
-	p.toggleCarriers(changes[:n])
+	p.toggleAll(t.Blocks, changed)
 	p.tellCarriers()
 }
 
 // lockReceivers gives the frame a reception in each block where it can be detected.
 func (t *transmission) lockReceivers() {
 	p := t.phy
-	rows, n := room(&p.rows, len(t.Blocks)), 0
-	for i, detectable := range t.Detectable {
-		rows[n] = i
-		n += countIf(detectable)
-	}
-	t.receptions = slices.Grow(t.receptions, n) // blocks point into it
-	for _, i := range rows[:n] {
+	rows := simd.NonEmpty(&p.rows, t.Detectable)
+	t.receptions = slices.Grow(t.receptions, len(rows)) // blocks point into it
+	for _, i := range rows {
 		b := p.blocks[t.Blocks[i]]
 		if audible := t.Detectable[i] & b.live; audible != 0 {
 			p.decoder.lock(t.newReception(b, &t.Power[i]), audible)
@@ -122,6 +118,7 @@ func (t *transmission) lockReceivers() {
 func (t *transmission) finish() {
 	p := t.phy
 	if r := t.sender; r != nil {
+		p.framing--
 		p.prefetchSender(r)
 		if r.frame = nil; r.block != nil {
 			r.block.sending, r.block.framing = r.block.sending&^(1<<r.lane), r.block.framing&^(1<<r.lane)
@@ -138,12 +135,12 @@ func (t *transmission) finish() {
 		t.receptions[i].end()
 	}
 	p.discountForeign(t.Signal)
-	changes, n := p.roomForChanges(len(t.Blocks)), 0
-	for _, block := range t.Blocks {
+	changed := simd.Room(&p.sets, len(t.Blocks))
+	for i, block := range t.Blocks {
 		b := p.blocks[block]
-		n += b.listChange(&changes[n], b.stayingBusy())
+		changed[i] = b.changeTo(b.stayingBusy())
 	}
-	p.toggleCarriers(changes[:n])
+	p.toggleAll(t.Blocks, changed)
 	for _, s := range t.toning { // after a new layout, their blocks may have no row
 		p.setBusy(s.block, s.block.stayingBusy())
 	}
@@ -187,14 +184,16 @@ func (t *transmission) deliver() {
 		t.noteAnnounced()
 	}
 	report := &p.report
-	heard, n := room(&report.Heard, len(t.receptions)), 0
+	heard, n := simd.Room(&report.Heard, len(t.receptions)), 0
 	for i := range t.receptions {
 		rx, h := &t.receptions[i], &heard[n]
 		h.Block, h.Fates, h.Power = rx.block.index, rx.fates, rx.power
 		if b := rx.block; b.keepsFrames|b.answering|b.listening|b.wantsMisses != 0 {
 			t.tellMACs(rx)
 		}
-		n += countIf(rx.fates.Any())
+		if rx.fates.Any() != 0 {
+			n++
+		}
 	}
 	report.Sender, report.Frame, report.Start, report.End, report.Heard = t.sender.node, t.frame, t.start, t.end, heard[:n]
 	report.Frame.Rate = t.curve.rate()

@@ -29,8 +29,8 @@ func (k *kinds) set(lane int, table uint32, rare bool) {
 
 // receivers are the antennas of one block.
 type receivers struct {
+	key       simd.Words // of the random draws for links to the node
 	height    simd.Floats
-	key       simd.Words          // of the random draws for links to the node
 	boresight [simd.Lanes]float64 // of the directional ones, in degrees clockwise from north
 	group     [simd.Lanes]uint8
 	kinds

@@ -68,7 +68,9 @@ func (w *worker) compute(b *Budget, s *source) {
 	rows := 1
 	for _, block := range b.Blocks[1:] {
 		b.Blocks[rows] = block
-		rows += int(simd.Bit(w.setRow(&b.Power[rows], s, block, 0) != 0))
+		if w.setRow(&b.Power[rows], s, block, 0) != 0 {
+			rows++
+		}
 	}
 	b.Blocks, b.Power = b.Blocks[:rows], b.Power[:rows]
 }

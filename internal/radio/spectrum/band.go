@@ -1,8 +1,6 @@
 package spectrum
 
 import (
-	"slices"
-
 	"github.com/v2xbridge/v2xbridge/internal/radio/link"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
@@ -21,7 +19,8 @@ type Band struct {
 	unsettled []int       // those whose far field has changed
 	hasFar    bool        // some signal has had one
 	settling  Signal
-	rounded   []int  // for Remove
+	rounded   []uint64 // for Remove
+	rows      []int
 	added     uint64 // signals so far
 	layout    *spatial.Layout
 	signals   []*Signal // on the air or not
@@ -77,11 +76,14 @@ func (b *Band) Add(s *Signal) {
 
 func (b *Band) addRows(s *Signal) {
 	power, blocks := s.Power[:len(s.Blocks)], b.Blocks
-	s.Detectable = slices.Grow(s.Detectable[:0], len(power))[:len(power)]
+	detectable := simd.Room(&s.Detectable, len(power))
+	s.Detectable = detectable
 	for i, block := range s.Blocks {
 		at := blocks[block]
-		at.Sensed, at.Exceeded, s.Detectable[i] = addPower(at.Energy, at.Thresholds, &power[i], b.applyFar(block))
-		at.arrive(Arrival{s, s.ID, &power[i]})
+		at.Sensed, at.Exceeded, detectable[i] = addPower(at.Energy, at.Thresholds, &power[i], b.applyFar(block))
+	}
+	for i, block := range s.Blocks {
+		blocks[block].arrive(Arrival{s, s.ID, &power[i]})
 	}
 }
 
@@ -98,18 +100,18 @@ func (b *Band) Remove(s *Signal) {
 	b.changeFar(s, simd.Subtract)
 	b.beforeChange(s)
 	power, blocks := s.Power[:len(s.Blocks)], b.Blocks
-	b.rounded = slices.Grow(b.rounded[:0], len(power))[:len(power)]
-	rounded, n := b.rounded, 0
+	rounded, strong := simd.Room(&b.rounded, len(power)), strongRatio*b.Faintest
 	for i, block := range s.Blocks {
 		at := blocks[block]
-		var strong uint64
-		at.Sensed, at.Exceeded, strong = removePower(at.Energy, at.Thresholds, &power[i], b.applyFar(block), strongRatio*b.Faintest)
-		at.depart(s)
-		rounded[n] = block
-		n += int(simd.Bit(strong != 0) | simd.Bit(at.Removals%mostRemovals == 0)) // a branch would wait for the kernel
+		at.Sensed, at.Exceeded, rounded[i] = removePower(at.Energy, at.Thresholds, &power[i], b.applyFar(block), strong)
 	}
-	for _, block := range rounded[:n] {
-		blocks[block].resum(b.appliedFar(block))
+	for i, block := range s.Blocks {
+		at := blocks[block]
+		at.depart(s)
+		rounded[i] |= simd.Bit(at.Removals%mostRemovals == 0)
+	}
+	for _, i := range simd.NonEmpty(&b.rows, rounded) {
+		blocks[s.Blocks[i]].resum(b.appliedFar(s.Blocks[i]))
 	}
 	b.afterChange(s)
 }
@@ -136,6 +138,9 @@ func (b *Band) beforeChange(s *Signal) {
 }
 
 func (b *Band) afterChange(s *Signal) {
+	if s.owner != nil && !b.Shared() {
+		return
+	}
 	for _, r := range b.receivers {
 		if r != s.owner {
 			r.EnergyChanged(s)
