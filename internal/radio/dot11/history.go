@@ -24,7 +24,10 @@ type detection struct {
 }
 
 // history lists signals in the order of their ends.
-type history[T any] []entry[T]
+type history[T any] struct {
+	entries []entry[T]
+	found   int // where the last search far back ended
+}
 
 type entry[T any] struct {
 	about T
@@ -33,25 +36,46 @@ type entry[T any] struct {
 }
 
 // prefetchEnd starts to load the place of the next entry.
-func (h history[T]) prefetchEnd() { prefetch.Slice(h[len(h):min(len(h)+1, cap(h))]) }
+func (h *history[T]) prefetchEnd() {
+	all := h.entries
+	prefetch.Slice(all[len(all):min(len(all)+1, cap(all))])
+}
 
-// since returns the entries that ended at t or later.
-func (h history[T]) since(t sim.Time) history[T] {
-	// A binary search without branches, whose outcomes could not be predicted.
-	first, t := 0, max(t, 0)
-	for n := len(h); n > 0; n /= 2 {
-		first += (n - n/2) & int((h[first+n/2].end-t)>>63)
+// since returns the entries that ended at t or later. MACs ask for the last moments, or for what was one
+// period ago, so the answer is usually near the end or near the one before. Few entries are then read.
+func (h *history[T]) since(t sim.Time) []entry[T] {
+	const near = 8
+	all := h.entries
+	if from := max(0, len(all)-near); from == 0 || all[from].end < t {
+		return all[from+firstSince(all[from:], t):]
 	}
-	return h[first:]
+	from, to := min(h.found, len(all)), min(h.found+near, len(all))
+	for step := near; from > 0 && all[from-1].end >= t; step *= 2 {
+		from, to = max(0, from-step), from
+	}
+	for step := near; to < len(all) && all[to].end < t; step *= 2 {
+		from, to = to, min(len(all), to+step)
+	}
+	h.found = from + firstSince(all[from:to], t)
+	return all[h.found:]
+}
+
+// firstSince is a binary search without branches, whose outcomes could not be predicted.
+func firstSince[T any](all []entry[T], t sim.Time) (first int) {
+	t = max(t, 0)
+	for n := len(all); n > 0; n /= 2 {
+		first += (n - n/2) & int((all[first+n/2].end-t)>>63)
+	}
+	return first
 }
 
 // add appends an entry. To make room it may drop those that are older than span.
 func (h *history[T]) add(e entry[T], span sim.Time) {
-	if len(*h) == cap(*h) {
+	if len(h.entries) == cap(h.entries) {
 		kept := h.since(e.end - span)
-		*h = slices.Grow(append((*h)[:0], kept...), len(kept)/2)
+		h.entries, h.found = slices.Grow(append(h.entries[:0], kept...), len(kept)/2), 0
 	}
-	*h = append(*h, e)
+	h.entries = append(h.entries, e)
 }
 
 // formerHistory is the history of a block that a radio was in before the layout changed.

@@ -157,3 +157,19 @@ func TestStandInsForTonesChangeNoOutcome(t *testing.T) {
 		t.Error("the fates or the busy times differ")
 	}
 }
+
+func TestAHistoryFindsItsEntriesFromAnyTime(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		var h history[int]
+		var now sim.Time
+		for i := range rapid.IntRange(0, 300).Draw(t, "entries") {
+			now += sim.Time(rapid.IntRange(0, 3).Draw(t, "gap"))
+			h.add(entry[int]{about: i, end: now}, 200)
+			from := sim.Time(rapid.Int64Range(-5, int64(now)+5).Draw(t, "from"))
+			want := slices.DeleteFunc(slices.Clone(h.entries), func(e entry[int]) bool { return e.end < from })
+			if got := h.since(from); !slices.Equal(got, want) {
+				t.Fatalf("since %v: got %v, want %v", from, got, want)
+			}
+		}
+	})
+}

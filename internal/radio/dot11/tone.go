@@ -20,16 +20,8 @@ type tones struct {
 	// itself, the threshold stands in for their sum, until a frame comes.
 	standIns []*transmission // those on the air that have such powers
 
-	// For the transmission being started:
-	sums   []toneSum // by block
-	unions []union   // put off until their prefetches have arrived
-}
-
-// union is the radios of one block that sense some tones of another.
-type union struct {
-	sets   *sets
-	chosen uint64
-	into   *toneSum
+	sums   []toneSum // by block, for the transmission being started
+	places []int     // by block, for the tone whose budget is being stored: 1 + its place among the targets, or 0
 }
 
 // toneSum is what is known of the tones of one transmission in a block.
@@ -126,11 +118,6 @@ func (t *transmission) addTones(coming []int) {
 			}
 		}
 	}
-	for _, u := range p.unions {
-		low, high := joinSets(u.sets, u.chosen)
-		u.into.sensed |= uint64(high)<<32 | uint64(low)
-	}
-	p.unions = p.unions[:0]
 	standsIn := false
 	for row, block := range t.Blocks {
 		sum := &p.sums[block]
@@ -166,20 +153,20 @@ func (t *transmission) sumIn(block int, coming []int) *toneSum {
 func (t *transmission) addTarget(sum *toneSum, target *toneTarget, from *block, set uint64) {
 	p := t.phy
 	if set&target.weak == 0 && target.any&sum.exact == 0 {
-		if target.any&^sum.senders != 0 {
-			prefetch.Value(&target.sensed)
-			p.unions = append(p.unions, union{&target.sensed, set, sum})
+		if target.any&^(sum.senders|sum.sensed) != 0 {
+			low, high := joinSets(target.sensed, set)
+			sum.sensed |= uint64(high)<<32 | uint64(low)
 		}
 		return
 	}
 	power := &t.Power[sum.row-1]
 	if !p.links.Fades() {
-		simd.AddHalves(power, &target.rows, set)
+		simd.AddHalves(power, target.rows, set)
 		return
 	}
 	for lane := range simd.Each(set) {
 		var faded simd.Floats
-		simd.AddHalves(&faded, &target.rows, 1<<lane)
+		simd.AddHalves(&faded, target.rows, 1<<lane)
 		p.links.Fade(&faded, target.block, sim.Key(p.links.Keys(from.index)[lane]).At(uint64(t.start)))
 		simd.Accumulate(power, &faded)
 	}

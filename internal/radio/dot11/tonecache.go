@@ -26,13 +26,10 @@ type toneTarget struct {
 	reached uint64 // by the tones of these radios
 	weak    uint64 // of those, the ones that get to some radio below its threshold of carrier sense
 	any     uint64 // the radios there that any of them gets to
-	*toneRows
-}
 
-// toneRows has an entry for each radio that sends.
-type toneRows struct {
-	rows   [simd.Lanes]simd.Halves
-	sensed sets // the radios that it gets to
+	// These have an entry for each radio that sends.
+	rows   *[simd.Lanes]simd.Halves
+	sensed *sets // the radios that it gets to
 }
 
 // sets holds 64 sets of radios, each in two halves.
@@ -82,26 +79,32 @@ func (c *toneCache) expire(p *PHY) {
 // compute stores the budget of a radio's tone.
 func (c *toneCache) compute(r *Radio) {
 	c.known |= 1 << r.lane
+	p := r.phy
+	places := simd.Room(&p.places, len(p.blocks))
 	for i := range c.targets {
 		c.targets[i].reached &^= 1 << r.lane
+		places[c.targets[i].block] = i + 1
 	}
-	budget := &r.phy.budget
-	r.phy.links.Mean(budget, &r.transmitter, r.tonePower)
+	budget := &p.budget
+	p.links.Mean(budget, &r.transmitter, r.tonePower)
 	for row, block := range budget.Blocks {
 		power := &budget.Power[row]
 		reached := simd.Positive(power)
 		if reached == 0 {
 			continue
 		}
-		i := slices.IndexFunc(c.targets, func(t toneTarget) bool { return t.block == block })
-		if i < 0 {
-			i, c.targets = len(c.targets), append(c.targets, toneTarget{block: block, toneRows: new(toneRows)})
+		if places[block] == 0 {
+			c.targets = append(c.targets, toneTarget{block: block, rows: new([simd.Lanes]simd.Halves), sensed: new(sets)})
+			places[block] = len(c.targets)
 		}
-		target := &c.targets[i]
+		target := &c.targets[places[block]-1]
 		target.reached, target.any = target.reached|1<<r.lane, target.any|reached
 		target.sensed.low[r.lane], target.sensed.high[r.lane] = uint32(reached), uint32(reached>>32)
-		weak := reached&^simd.AtLeast(power, &r.phy.band.Blocks[block].Thresholds.Sense) != 0
+		weak := reached&^simd.AtLeast(power, &p.band.Blocks[block].Thresholds.Sense) != 0
 		target.weak = target.weak&^(1<<r.lane) | simd.Bit(weak)<<r.lane
 		simd.Halve(&target.rows[r.lane], power)
+	}
+	for i := range c.targets {
+		places[c.targets[i].block] = 0
 	}
 }
