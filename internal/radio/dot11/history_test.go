@@ -8,6 +8,8 @@ import (
 	"testing"
 	"time"
 
+	"pgregory.net/rapid"
+
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/phy/propagation"
@@ -87,7 +89,7 @@ func TestTheHistoryHoldsWhatListenersWereToldWhileTheLayoutChanges(t *testing.T)
 	if frames < 10000 || bursts < 10000 {
 		t.Errorf("only %d frames and %d bursts", frames, bursts)
 	}
-	if kept := len(b.phy.blocks[0].frames); kept > 4*int(span/(200*µs)) {
+	if kept := len(b.phy.blocks[0].frames.entries); kept > 4*int(span/(200*µs)) {
 		t.Errorf("a block keeps %d frames", kept)
 	}
 }
