@@ -44,8 +44,7 @@ parts:
     about: A run that overloads the channel lasts 3 s, for the sake of time.
     variants:
       # Unknown: what a node does when no slot is free. Beacons must go out, so it shares one.
-      # Control 2 says that a node tries again in the next frame. Section 4, on period control, has it wait a frame for the reports.
-      - {name: D-TDMA, set: {mac: {model: dtdma, when_full: share, after_rtc: next-frame}, duration: 3s}}
+      - {name: D-TDMA, set: {mac: {model: dtdma, when_full: share}, duration: 3s}}
       - {name: CSMA, set: {mac: {model: csma, overhead_bytes: 28}, duration: 3s}} # packets of 128 µs
       # Table 3 prints T_E = 4 T_F, but the speeds of table 1 follow only from T_E = T_F.
       # Unknown: the first period. It is the longest that the speed allows, because a channel that starts overloaded stays so. That is a fit.
@@ -54,7 +53,6 @@ parts:
       - &dtdma {name: D-TDMA/TRC, set: {mac: dtdma, beacon.period: {model: trc, retry_frames: 1, start: longest, longest_frames: 16, check_speed: at-beacons}}}
       - &csma {name: CSMA/TRC, set: {mac: {model: csma, overhead_bytes: 28}, beacon.period: asv3}}
     alternatives:
-      - {name: a node waits a frame after an RTC, where: variant == "D-TDMA", set: {mac.after_rtc: wait}}
       - &retry {name: T_E = 4 T_F, where: variant == "D-TDMA/TRC", set: {beacon.period.retry_frames: 4}}
       - &cap {name: the longest period is 0.8 s, where: variant == "D-TDMA/TRC", set: {beacon.period.longest_frames: 8}}
       - &watch {name: the speed is checked in every frame, where: variant == "D-TDMA/TRC", set: {beacon.period.check_speed: always}}
@@ -71,7 +69,7 @@ parts:
           - {name: delivery to 123 m, value: near.pdr}
       - title: What D-TDMA/TRC's senders see
         rows: assumption
-        where: variant == "D-TDMA/TRC" && assumption != "a node waits a frame after an RTC"
+        where: variant == "D-TDMA/TRC"
         columns:
           - {name: packets a frame, value: frames_observed_per_period}
           - {name: slot use, value: senders.slot_use_two_hops}
@@ -89,7 +87,7 @@ parts:
         about: [673.9, 85.9]
         within_percent: 20
         note: >-
-          Without control ours sends once a frame, as control 2 says, and so about as many packets as CSMA.
+          Without control ours sends fewer packets than CSMA, because a node that has collided waits a frame for the reports, and then for its new slot.
           The paper's sends 1.44 times as many as its CSMA, and it does not say why.
       - claim: Period control cuts CSMA's packets a frame
         published: 469.5 to 66.6

@@ -157,16 +157,16 @@ func (n *node) wakeToSend(at sim.Time) {
 	}
 }
 
-// wake runs at the start of the node's slot, at the end of a frame for readEarly, or at any time while it has no slot.
+// wake runs at the start of the node's slot, or at any time while it has none.
 func (n *node) wake() {
 	now := n.Clock.Now()
-	if n.state == awaiting && now < n.sentAt+n.Frame {
-		n.readEarly()
-		return
-	}
 	n.look()
 	wasAwaiting := n.state == awaiting
-	if wasAwaiting && !n.judge(reports(n.view.heard, n.held)) && n.Steered != nil {
+	var nack, rtc bool
+	if wasAwaiting {
+		nack, rtc = reports(n.view.heard, n.held)
+	}
+	if wasAwaiting && !n.judge(nack, rtc) && n.Steered != nil {
 		n.due = now
 		n.choose(int(n.Steered.Retry() / n.Frame)) // quick transmission (4.2)
 		return
@@ -178,8 +178,8 @@ func (n *node) wake() {
 		n.choose(1)
 	case n.state == reserved && !wasAwaiting && n.view.announcedNow(n.held):
 		n.choose(1) // while it slept, a neighbour announced this very occurrence
-	case n.state == reserved && !n.announcedItself() && n.view.takenNow(n.held):
-		n.choose(1) // its period has changed, and the new occurrence is another's
+	case n.state == reserved && !nack && !n.announcedItself() && n.view.takenNow(n.held):
+		n.choose(1) // its period has changed, and the new occurrence is another's; a NACK would mark it for its own packet
 	case n.state == chosen && n.skipsFrames() && n.view.takenNow(n.held):
 		// Only now has it heard all the frame information about this occurrence.
 		if !n.pick(anyone) {
@@ -188,20 +188,6 @@ func (n *node) wake() {
 	default:
 		n.transmit()
 	}
-}
-
-// readEarly runs at the end of the frame in which the node sent. If a neighbour has reported RTC by
-// then, it tries a new slot in the next frame (control 2). Period control waits for all reports (section 4).
-func (n *node) readEarly() {
-	if _, rtc := reports(n.Radio.Frames(n.sentAt), n.held); !rtc {
-		n.wakeToSend(n.sentAt + n.Frame)
-		return
-	}
-	if n.due < n.sentAt+n.Frame+n.Frame/2 {
-		n.due = n.Clock.Now() // the beacon that it would have sent in the old slot
-	}
-	n.look()
-	n.choose(1)
 }
 
 // skipsFrames reports whether the node lives by periods of several frames, and so takes its neighbours
@@ -307,10 +293,11 @@ func (n *node) pick(by degree) bool {
 }
 
 // sendAnyway deals with a slot that has turned out to be taken, when no free one is left in time.
+// As in choose, a slot that no neighbour uses is better than one that a neighbour does.
 func (n *node) sendAnyway() {
 	if n.WhenFull == "wait" {
 		n.keepSilent()
-	} else {
+	} else if !n.view.announcedNow(n.held) || !n.pick(itself) {
 		n.transmit()
 	}
 }
@@ -349,12 +336,9 @@ func (n *node) transmit() {
 		period = min(n.framesUntilDue(), horizon)
 	}
 	n.state, n.sentAt, n.period = awaiting, n.Clock.Now(), period
-	switch {
-	case period == 1 && n.Steered == nil && n.AfterRTC == "next-frame":
-		n.timer.Set(n.sentAt.Truncate(n.Frame) + n.Frame - 1) // see readEarly
-	case period == 1:
+	if period == 1 {
 		n.wakeToSend(n.sentAt + n.Frame)
-	default:
+	} else {
 		n.timer.After(n.Frame)
 	}
 	m := n.sending

@@ -81,7 +81,6 @@ func TestANewcomerTakesTheOneSlotThatNoNodeWithinTwoHopsUses(t *testing.T) {
 
 func TestHiddenNodesLearnOfTheirCollisionFromRTC(t *testing.T) {
 	w, s := mactest.New(t, 2), small(8)
-	s.AfterRTC = "wait"
 	a := holding(w, s, 0, 2, mactest.Beacons(s.Frame))
 	b := holding(w, s, 80, 5, mactest.Beacons(s.Frame))
 	c := holding(w, s, 160, 2, mactest.Beacons(s.Frame))
@@ -123,14 +122,26 @@ func sent(w *mactest.World, name string) (starts []sim.Time) {
 	return starts
 }
 
-func TestControl2AnRTCIsFollowedByAPacketInTheNextFrame(t *testing.T) {
-	for seed := range uint64(20) {
+func TestWithoutPeriodControlANACKCostsNoSlot(t *testing.T) {
+	for seed := range uint64(10) {
 		w, s := mactest.New(t, seed), small(8)
-		holding(w, s, 0, 5, mactest.Beacons(s.Frame))
-		holding(w, s, 80, 6, mactest.Beacons(s.Frame))
-		holding(w, s, 160, 5, mactest.Beacons(s.Frame))
+		a := holding(w, s, 0, 2, mactest.Beacons(2*s.Frame))
+		neighbour, sets := w.Add(s, 80, mac.Station{}), newSets(3, s.slots())
+		fi := &information{used: sets[0], failed: sets[1], collided: sets[2]}
+		fi.used.add(2)
+		fi.failed.add(2)
+		w.At(5*ms, func() {
+			neighbour.Station.Radio.Send(phy.Frame{Bytes: 100, Rate: 12, Power: 20, Header: fi, Tag: tag(5, 1, fi), Payload: new(mac.Message)})
+		})
+		w.At(7*ms, func() {
+			a.look()
+			if nack, rtc := reports(a.view.heard, a.held); !nack || rtc {
+				t.Fatalf("NACK %v, RTC %v", nack, rtc)
+			}
+			a.Send(&mac.Message{Bytes: 10, Rate: 12, Power: 20, Created: 7 * ms})
+		})
 		w.RunUntil(2 * s.Frame)
-		if at := sent(w, "A"); len(at) != 2 || at[1] < s.Frame || at[1]-s.Frame == 5*ms || at[1]-s.Frame == 6*ms {
+		if at := sent(w, "A"); len(at) != 2 || at[1] != s.Frame+2*ms {
 			t.Fatalf("seed %d: A sent at %v", seed, at)
 		}
 	}

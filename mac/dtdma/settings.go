@@ -20,7 +20,7 @@ func Model() sim.Model[mac.Protocol] {
 		Name:     "dtdma",
 		Summary:  "Decentralised TDMA: nodes reserve slots, and learn of hidden collisions from frame information",
 		Source:   "Tadokoro et al., Decentralized TDMA Protocol with Transmission Period Control",
-		Defaults: settings{Frame: 100 * time.Millisecond, WhenFull: "share", AfterRTC: "next-frame", Header: 37, QueueSettings: access.DefaultQueue(true)},
+		Defaults: settings{Frame: 100 * time.Millisecond, WhenFull: "share", Header: 37, QueueSettings: access.DefaultQueue(true)},
 	}
 }
 
@@ -36,7 +36,6 @@ type settings struct {
 	Frame    sim.Time  `key:"frame" min:"1ms" max:"10s" doc:"T_F"`
 	Slot     *sim.Time `key:"slot" min:"60us" max:"1s" doc:"by default the paper's 240us, or up to 1ms if the beacons need it"`
 	WhenFull string    `key:"when_full" oneof:"share,wait" doc:"with no slot free: take a used one, or keep silent and try again a frame later"`
-	AfterRTC string    `key:"after_rtc" oneof:"next-frame,wait" doc:"without trc, after an RTC: pick a new slot of the next frame, or wait a whole frame from sending before picking"`
 	Header   int       `key:"overhead_bytes" min:"0" max:"1000" doc:"MAC header, LLC, checksum and period; the frame information adds two bits a slot"`
 
 	access.QueueSettings `key:",inline"`
