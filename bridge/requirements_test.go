@@ -2,6 +2,7 @@ package bridge_test
 
 import (
 	"fmt"
+	"math"
 	"strings"
 	"testing"
 
@@ -37,6 +38,29 @@ func TestAVerdictCountsPairsThatNeverHearEachOther(t *testing.T) {
 	}
 	if got, want := verdicts(short), "update_distance not met, vehicle_arrival not met"; got != want {
 		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestAVerdictCountsRadiosThatCannotDecodeEachOther(t *testing.T) {
+	r := withRange(t, 1000, "mobility.vehicles=40", "groups=[{name: other, share: 0.5, radio: {channel: 178}}]", "results={range_m: 300, bin_m: 300}",
+		"results.requirements=[{name: a}, {name: u, measure: update-distance, within_m: 100}]")
+	m := r.Summary.Metrics
+	if got, want := verdicts(r), "a not met, u not met"; got != want || m["pdr"] < 0.95 {
+		t.Errorf("got %q, want %q; delivery is %v", got, want, m["pdr"])
+	}
+	for _, name := range []string{"requirement_a", "requirement_u"} {
+		if math.Abs(m[name]-m["compatible_share"]) > 0.02 {
+			t.Errorf("%s is %v, where %v of the pairs share a channel", name, m[name], m["compatible_share"])
+		}
+	}
+}
+
+func TestReceiversBeyondARequirementsRangeCannotFailIt(t *testing.T) {
+	for bin, want := range map[int]string{100: "a unknown to 200", 40: "a met to 120"} {
+		r := withRange(t, 150, fmt.Sprint("results.bin_m=", bin), "results.requirements=[{name: a, range_m: 120, share: 0.9}]")
+		if got := fmt.Sprint(verdicts(r), " to ", r.Table("requirements").Numbers("measured_to_m")[0]); got != want {
+			t.Errorf("bins of %d m: got %q, want %q", bin, got, want)
+		}
 	}
 }
 

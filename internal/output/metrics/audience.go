@@ -94,11 +94,11 @@ func (c *collector) gather(r *record, view reindexed, measured bool) (expected, 
 			if c.Approaching != nil {
 				set = c.approached(set, at, &around, sim.Direction(float64(r.Heading)))
 			}
+			var deaf uint64
 			if understanding != nil {
-				if measured {
-					simd.Histogram(c.radios.counts, &b.bin, set&^understanding[i], firstBin(distances[lane], &around))
+				if deaf, set = set&^understanding[i], set&understanding[i]; measured {
+					simd.Histogram(c.radios.counts, &b.bin, deaf, firstBin(distances[lane], &around))
 				}
-				set &= understanding[i]
 			}
 			if b.expected = set; b.fates != nil && set&b.fates[network.Received] != 0 {
 				b.received, a.reached = set&b.fates[network.Received], append(a.reached, i)
@@ -112,7 +112,7 @@ func (c *collector) gather(r *record, view reindexed, measured bool) (expected, 
 			}
 			for k := range c.updateChecks {
 				if u := &c.updateChecks[k]; distances[lane]-spatial.Slack < u.reach && measured && c.following != nil && u.role == r.role() {
-					u.count(b, r, c.following)
+					u.count(b, deaf, r, c.following)
 				}
 			}
 		}

@@ -143,9 +143,17 @@ func (c *collector) message(r *record, b *batch, view reindexed) {
 		c.addLatency(r, b, received)
 		c.addOutcomes(r)
 	}
-	if s := c.following; s != nil {
-		c.pairs.add(s, r, a, c.counts[:len(c.bins)], c.fateCounts[network.Received], measured)
+	var deaf []int32
+	if c.radios != nil {
+		deaf = c.radios.counts[:len(c.bins)]
 	}
+	if s := c.following; s != nil {
+		c.pairs.add(s, r, a, c.counts[:len(c.bins)], c.fateCounts[network.Received], deaf, measured)
+	}
+	for i, n := range deaf {
+		c.bins[i].incompatible += int64(n)
+	}
+	clear(deaf)
 	clear(c.counts)
 	clear(c.fateCounts[network.Received])
 }
@@ -177,12 +185,6 @@ func (c *collector) addLosses() {
 			c.bins[i].fates[fate] += int64(c.fateCounts[fate][i])
 		}
 		clear(c.fateCounts[fate])
-	}
-	if c.radios != nil {
-		for i := range c.bins {
-			c.bins[i].incompatible += int64(c.radios.counts[i])
-		}
-		clear(c.radios.counts)
 	}
 }
 

@@ -40,6 +40,8 @@ type pairBin struct {
 	age     mean                  // seconds, over time
 	travel  float64               // metres driven by senders, once for each expected receiver
 	covered [len(windows)]float64 // the part of travel with a reception in the window before it
+
+	deafTravel float64 // as travel, for the receivers that could never decode the sender
 }
 
 // reception is one message of a stream.
@@ -92,7 +94,8 @@ type beacon struct {
 // add takes a stream's next beacon and its audience. counts and steady hold the expected and the
 // actual receptions by bin. Pairs that also received the beacon before all have the same gap and age,
 // so add takes the other receptions out of steady, and then adds up the rest bin by bin.
-func (p *pairs) add(s *stream, r *record, a *audience, counts, steady []int32, measured bool) {
+// deaf holds the receivers that could never decode it.
+func (p *pairs) add(s *stream, r *record, a *audience, counts, steady, deaf []int32, measured bool) {
 	before := s.last()
 	now := beacon{reception: reception{r.Time, r.end, r.Travel, before.number + 1}, bins: p.bins[r.role()], steady: steady, measured: measured}
 	if r.Fixed {
@@ -116,11 +119,15 @@ func (p *pairs) add(s *stream, r *record, a *audience, counts, steady []int32, m
 
 	var alike int64
 	for i, n := range counts {
-		bin := &now.bins[i]
-		bin.travel += float64(now.step * float64(n))
-		if n := steady[i]; n > 0 {
-			bin.cover(0, now.step, float64(n))
-			bin.refresh(before, &now.reception, float64(n))
+		now.bins[i].travel += float64(now.step * float64(n))
+	}
+	for i, n := range deaf {
+		now.bins[i].deafTravel += float64(now.step * float64(n))
+	}
+	for i, n := range steady[:len(counts)] {
+		if n > 0 {
+			now.bins[i].cover(0, now.step, float64(n))
+			now.bins[i].refresh(before, &now.reception, float64(n))
 			alike += int64(n)
 		}
 	}
@@ -199,7 +206,7 @@ func (b *pairBin) refresh(last, now *reception, n float64) {
 
 func (b *pairBin) join(o pairBin) {
 	b.age.join(o.age)
-	b.travel += o.travel
+	b.travel, b.deafTravel = b.travel+o.travel, b.deafTravel+o.deafTravel
 	for i := range b.covered {
 		b.covered[i] += o.covered[i]
 	}

@@ -25,7 +25,7 @@ func (r *Recorder) Distinguish(compatible [][]bool) {
 type radios struct {
 	compatible [][]bool
 	sets       map[audienceKey][]uint64 // for recent views
-	counts     []int32                  // of those receivers, by bin, since the last addLosses
+	counts     []int32                  // of those receivers, by bin, for the present message
 }
 
 type audienceKey struct {

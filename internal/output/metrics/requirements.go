@@ -86,22 +86,22 @@ func newUpdateChecks(requirements []Requirement) (checks []updateCheck) {
 	return checks
 }
 
-// count takes the cases of a block, before its pairs are updated.
-func (u *updateCheck) count(b *audienceBlock, r *record, s *stream) {
-	near := b.expected &^ simd.Exceeding(&b.distance, u.reach)
+// count takes the cases of a block, before its pairs are updated. The radios of deaf could never decode the sender.
+func (u *updateCheck) count(b *audienceBlock, deaf uint64, r *record, s *stream) {
+	near := (b.expected | deaf) &^ simd.Exceeding(&b.distance, u.reach)
 	good := b.received
 	if pairs := b.pairs; pairs != nil && near&pairs.followed != 0 {
 		good = good&^pairs.followed | pairs.followed&unchanged(&pairs.updates, &b.distance, u.within)
 	}
 	// At first, a receiver may have had only one chance to hear the sender.
 	if r.Time-s.first.created < time.Second && r.Travel-s.first.travel <= float64(u.within) {
-		known := b.received
+		known := b.received | deaf
 		if b.pairs != nil {
 			known |= b.pairs.followed
 		}
 		near &= known
 	}
-	u.cases, u.good = u.cases+int64(bits.OnesCount64(near)), u.good+int64(bits.OnesCount64(near&good))
+	u.cases, u.good = u.cases+int64(bits.OnesCount64(near)), u.good+int64(bits.OnesCount64(near&good&^deaf))
 }
 
 // reportRequirements judges the requirements that apply: some sender of their kind had a receiver in their range.
@@ -109,11 +109,13 @@ func (c *collector) reportRequirements(r report) {
 	var table *results.Table
 	checks := c.updateChecks
 	for _, q := range c.Requirements {
-		measured := math.NaN()
+		// The last bin of an arrival rate may reach beyond the range. It alone cannot fail the requirement.
+		measured, within, to := math.NaN(), math.NaN(), min(q.Range, c.Range)
 		if q.Measure == arrival {
-			measured = c.lowestArrival(&q)
+			measured, within, to = c.lowestArrival(&q)
 		} else if c.moving {
 			measured = float64(checks[0].good) / float64(checks[0].cases)
+			within = measured
 		}
 		if q.Measure == updateDistance {
 			checks = checks[1:]
@@ -122,28 +124,36 @@ func (c *collector) reportRequirements(r report) {
 			continue
 		}
 		verdict := "met"
-		if measured < q.Share-1e-9 {
+		if needed := q.Share - 1e-9; within < needed {
 			verdict = "not met"
-		} else if c.Range < q.Range {
+		} else if c.Range < q.Range || measured < needed {
 			verdict = "unknown"
 		}
 		if table == nil {
 			table = r.table("requirements", "requirement", "measure", "senders", "within_m", "range_m", "measured_to_m", "needed", "measured", "verdict", "source")
 		}
-		table.Add(q.Name, q.Measure, q.Senders, q.Within, q.Range, min(q.Range, c.Range), q.Share, measured, verdict, q.Source)
+		table.Add(q.Name, q.Measure, q.Senders, q.Within, q.Range, to, q.Share, measured, verdict, q.Source)
 		r.set("requirement_"+q.Name, measured)
 	}
 }
 
-// lowestArrival returns the lowest rate in the bins that begin within a requirement's range, or NaN.
-func (c *collector) lowestArrival(q *Requirement) float64 {
-	lowest := math.NaN()
+// lowestArrival returns the lowest rate in the bins that begin within a requirement's range, the lowest in
+// those that end within it too, and where the former end. A rate is NaN if there are no such pairs.
+func (c *collector) lowestArrival(q *Requirement) (lowest, within, end float64) {
+	lowest, within = math.NaN(), math.NaN()
 	for i, b := range c.pairs.bins[q.role()][:c.Settings.bins()] {
-		if from, _ := c.edges(i); from < q.Range && b.travel > 0 {
+		from, to := c.edges(i)
+		if from >= q.Range {
+			break
+		}
+		if end, b.travel = to, b.travel+b.deafTravel; b.travel > 0 {
 			if rate := b.arrival(slices.Index(windows[:], q.Within)); !(rate >= lowest) {
 				lowest = rate
 			}
 		}
+		if to <= q.Range {
+			within = lowest
+		}
 	}
-	return lowest
+	return lowest, within, end
 }

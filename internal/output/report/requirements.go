@@ -35,8 +35,11 @@ func (p *Page) requirements(run *results.Run) {
 			need = fmt.Sprintf("Out to %v m, %s of receivers have heard a %s since their distance changed by %v m", q["range_m"], percent(q["needed"]), sender, q["within_m"])
 			measured = percent(q["measured"])
 		}
-		if q["measured_to_m"] != q["range_m"] {
-			measured += fmt.Sprintf("; results.range_m ends at %v m", q["measured_to_m"])
+		to, _ := q["measured_to_m"].(float64)
+		if asked, _ := q["range_m"].(float64); to < asked {
+			measured += fmt.Sprintf("; results.range_m ends at %v m", to)
+		} else if to > asked {
+			measured += fmt.Sprintf("; its last bin ends at %v m", to)
 		}
 		t.Add(need, measured, q["verdict"], q["source"])
 	}

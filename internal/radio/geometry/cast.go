@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -153,6 +154,9 @@ func (h *Horizon) castGroup(g *visibleGroup, o *opening, distance float32) {
 	open, near := openSpans(&g.spans, o, distance)
 	due := g.left & open & near
 	g.left &= open &^ near
+	for leaf := range simd.Each(due) {
+		prefetch.Value(&h.walls.leaves[g.index*simd.Lanes+leaf])
+	}
 	for due != 0 {
 		leaves := 0
 		for ; due != 0 && leaves < simd.Lanes/leafWalls; due, leaves = due&(due-1), leaves+1 {
