@@ -3,7 +3,7 @@ export CGO_ENABLED ?= 0
 GOLANGCI_VERSION := 2.15.0
 GOLANGCI := $(shell golangci-lint version --short 2>/dev/null | grep -qx $(GOLANGCI_VERSION) && echo golangci-lint || echo bin/golangci-lint)
 
-.PHONY: build run test wheel bench-python test-sumo-wheel test-newer test-dashboards race lint compat bench generate dist
+.PHONY: build run test wheel bench-python test-sumo-wheel test-newer test-dashboards race lint compat bench profile generate dist
 
 build:
 	go build -o bin/v2xbridge ./cmd/v2xbridge
@@ -61,6 +61,10 @@ bin/golangci-lint:
 bench: build
 	@scripts/need.sh bench
 	go run ./tools/bench bin/v2xbridge
+
+# Rewrites the profile that guides the compiler. It goes out of date slowly, as the hot code changes.
+profile:
+	go run -trimpath ./tools/bench bin/v2xbridge profile >/dev/null
 
 # Prints the table of docs/python.md.
 bench-python:

@@ -2,8 +2,8 @@
 
 // Command bench measures a v2xbridge binary against its speed targets and prints
 // the table of docs/performance.md. Run it from the top of the repository, with
-// nothing else running. Further arguments choose cases by name; town and
-// accuracy run only then.
+// nothing else running. Further arguments choose cases by name; town, accuracy
+// and profile run only then.
 package main
 
 import (
@@ -28,6 +28,7 @@ var cases = []struct {
 	{"live", (*bench).live, false},
 	{"town", (*bench).houses, true},
 	{"accuracy", (*bench).accuracy, true},
+	{"profile", (*bench).profile, true},
 }
 
 func main() {

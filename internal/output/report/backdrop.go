@@ -130,7 +130,10 @@ func (b *Backdrop) Write(f Folder) error {
 		return nil
 	}
 	return f.Write(BackdropFile, func(w io.Writer) error {
-		z := gzip.NewWriter(w)
+		z, err := gzip.NewWriterLevel(w, gzip.BestSpeed) // the default level can take longer than a short run
+		if err != nil {
+			return err
+		}
 		return cmp.Or(json.NewEncoder(z).Encode(b), z.Close())
 	})
 }
