@@ -145,15 +145,20 @@ func (r *Recorder) Frame(present *spatial.View, report *network.Report, born *Bi
 	}
 	b.records = b.records[:len(b.records)+1]
 	rec := &b.records[len(b.records)-1]
-	if rec.Birth = (Birth{}); born != nil {
+	if born != nil {
 		rec.Birth = *born
+	} else {
+		rec.Birth = Birth{}
 	}
 	rec.kind, rec.subchannels, rec.present, rec.sender, rec.senderIndex = aired, report.Subchannels, present, report.Sender, int32(report.Sender.Index)
 	rec.start, rec.end, rec.heard, rec.later = report.Start, report.End, span{int32(first), int32(first + n)}, span{}
 
-	const ahead = 2 // frames
-	prefetch.Claim(window(b.records, len(b.records)+ahead, 1))
-	prefetch.Claim(window(b.heard, len(b.heard)+ahead*4, n+1))
+	// The other core has read this memory last.
+	const ahead = 4 // frames
+	if len(b.records)%ahead == 0 {
+		prefetch.Claim(window(b.records, len(b.records)+ahead, ahead))
+		prefetch.Claim(window(b.heard, len(b.heard)+ahead*n, ahead*(n+1)))
+	}
 }
 
 // window returns so many elements of a slice's memory from a place on, or fewer where that ends.

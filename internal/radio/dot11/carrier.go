@@ -37,20 +37,10 @@ func (p *PHY) rewind() {
 	p.rewinds.After(carrierMemory)
 }
 
-// changeTo returns the radios whose carriers must change for a set to be the busy ones.
-func (b *block) changeTo(busy uint64) uint64 { return b.busy ^ busy&b.live }
-
 // setBusy sets a block's carriers. The caller then calls tellCarriers.
 func (p *PHY) setBusy(b *block, busy uint64) {
-	if changed := b.changeTo(busy); changed != 0 {
+	if changed := b.busy ^ busy&b.live; changed != 0 {
 		p.toggle(b, changed)
-	}
-}
-
-// toggleAll changes the carriers of a set in each of some blocks. The caller then calls tellCarriers.
-func (p *PHY) toggleAll(blocks []int, changed []uint64) {
-	for _, i := range simd.NonEmpty(&p.rows, changed) {
-		p.toggle(p.blocks[blocks[i]], changed[i])
 	}
 }
 

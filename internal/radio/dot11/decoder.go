@@ -68,13 +68,16 @@ func (d *decoder) lock(rx *reception, audible uint64) {
 	rx.begin()
 	garbled := free &^ locked
 	rx.fates[network.Faded] = garbled &^ strong
-	rx.loseToInterference(garbled & strong)
+	if garbled&strong != 0 {
+		rx.loseToInterference(garbled & strong)
+	}
 }
 
-// account adds up the errors of the frames being received in b, over a time in which
-// the energy there has not changed. It must be called before every change.
-func (d *decoder) account(b *block, from, to sim.Time) {
-	if from == to {
+// account adds up the errors of the frames being received in b, over the time since
+// the energy there last changed. It must be called before every change.
+func (d *decoder) account(b *block, to sim.Time) {
+	from := b.accounted
+	if b.accounted = to; from == to {
 		return
 	}
 	if b.locked&b.listening != 0 {

@@ -9,14 +9,13 @@ import (
 
 // EnergyChanging implements spectrum.Receiver.
 func (p *PHY) EnergyChanging(s *spectrum.Signal) {
-	now, blocks := p.clock.Now(), p.blocks
-	due, since := simd.Room(&p.sets, len(s.Blocks)), simd.Room(&p.times, len(s.Blocks))
-	for i, block := range s.Blocks {
-		b := blocks[block]
-		due[i], since[i], b.accounted = b.erring()|b.locked&b.listening, b.accounted, now
-	}
-	for _, i := range simd.NonEmpty(&p.rows, due) {
-		p.decoder.account(blocks[s.Blocks[i]], since[i], now)
+	now := p.clock.Now()
+	for _, block := range s.Blocks {
+		if b := p.blocks[block]; b.erring()|b.locked&b.listening != 0 {
+			p.decoder.account(b, now)
+		} else {
+			b.accounted = now
+		}
 	}
 }
 
@@ -30,12 +29,10 @@ func (p *PHY) EnergyChanged(s *spectrum.Signal) {
 	} else {
 		p.discountForeign(s)
 	}
-	changed := simd.Room(&p.sets, len(s.Blocks))
-	for i, block := range s.Blocks {
+	for _, block := range s.Blocks {
 		b := p.blocks[block]
-		changed[i] = b.changeTo(b.sending | b.locked | b.air.Sensed)
+		p.setBusy(b, b.sending|b.locked|b.air.Sensed)
 	}
-	p.toggleAll(s.Blocks, changed)
 	p.tellCarriers()
 }
 
@@ -65,7 +62,7 @@ func (r *Radio) senses(s *spectrum.Signal, power *simd.Floats) bool {
 // awaitsDetection reports whether a frame that is too new to sense has reached a block.
 func (p *PHY) awaitsDetection(b *block) bool {
 	if p.undetected > 0 {
-		for _, a := range slices.Backward(b.air.Arrivals) {
+		for _, a := range slices.Backward(b.air.Arrivals()) {
 			if a.ID <= p.lastDetected || a.Signal.Unsensed {
 				return a.ID > p.lastDetected
 			}

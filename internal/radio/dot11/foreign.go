@@ -43,7 +43,7 @@ func (p *PHY) newForeignEnergy(air *spectrum.Block) *foreignEnergy {
 		return nil
 	}
 	f := &foreignEnergy{detect: p.energyDetect}
-	for _, a := range air.Arrivals {
+	for _, a := range air.Arrivals() {
 		if p.isForeign(a.Signal) {
 			f.add(a.Power)
 		}

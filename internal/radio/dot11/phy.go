@@ -45,9 +45,6 @@ type PHY struct {
 	undetected    int        // those that are too new to sense
 	lastDetected  uint64     // the ID of the newest frame that is not
 	changes       []radioSet // of carriers, that the MACs have yet to be told of
-	rows          []int      // these three are for one step of an event, with an element for each row of a signal
-	sets          []uint64
-	times         []sim.Time
 	report        network.Report
 	interferers   simd.Words // for findInterferer
 	settles       *sim.Timer // after the frames that end at one instant
@@ -168,7 +165,7 @@ func (p *PHY) Move() {
 // reindex carries every radio, and the receptions under way, from the old blocks to the new.
 func (p *PHY) reindex(old []*block) {
 	for _, b := range old {
-		p.decoder.account(b, b.accounted, p.clock.Now())
+		p.decoder.account(b, p.clock.Now())
 		for lane := range simd.Each(b.live) {
 			r := b.radios[lane]
 			r.keepHistory()

@@ -106,7 +106,7 @@ func (b *bench) send(at sim.Time, from int, power sim.DBm) *sent {
 		if r := b.radios[from]; !simd.Has(r.block.sending, r.lane) {
 			b.frames = append(b.frames, f)
 			r.Send(phy.Frame{Bytes: 236, Rate: 6, Power: power, Header: f, Tag: uint32(from)})
-			signal := r.block.air.Arrivals[len(r.block.air.Arrivals)-1].Signal
+			signal := r.block.air.Arrivals()[len(r.block.air.Arrivals())-1].Signal
 			for i, r := range b.radios {
 				if row := slices.Index(signal.Blocks, r.block.index); row >= 0 {
 					power := &signal.Power[row]

@@ -133,7 +133,7 @@ func (r *Radio) send(f phy.Frame, airtime sim.Time, c *curve) *transmission {
 	t.frame, t.curve, t.key, t.sender, t.Senders = f, c, r.key.At(r.frames), r, append(t.Senders[:0], r.node)
 	p.links.Frame(&t.Budget, &r.transmitter, f.Power, t.key)
 	p.replaceStandIns(&t.Budget)
-	for _, other := range r.block.air.Arrivals {
+	for _, other := range r.block.air.Arrivals() {
 		if r.senses(other.Signal, other.Power) {
 			t.sensed = append(t.sensed, uint32(other.ID))
 		}

@@ -114,9 +114,10 @@ func (b *block) rankArrivals() *ranking {
 	} else if b.rankedAt != b.air.Removals {
 		b.ranking.first, b.ranking.second, b.ranked = simd.Floats{}, simd.Floats{}, 0
 	}
-	for _, a := range b.air.Arrivals[b.ranked:] {
+	arrivals := b.air.Arrivals()
+	for _, a := range arrivals[b.ranked:] {
 		rank(b.ranking, a.Power, uint32(a.ID))
 	}
-	b.ranked, b.rankedAt = len(b.air.Arrivals), b.air.Removals
+	b.ranked, b.rankedAt = len(arrivals), b.air.Removals
 	return b.ranking
 }

@@ -82,34 +82,28 @@ func (t *transmission) detect() {
 	}
 	if t.curve != nil {
 		p.undetected, p.lastDetected = p.undetected-1, t.ID
-		t.lockReceivers()
+		t.receptions = slices.Grow(t.receptions, len(t.Blocks)) // blocks point into it
 	}
-	changed := simd.Room(&p.sets, len(t.Blocks))
 	for i, block := range t.Blocks {
 		b := p.blocks[block]
+		if audible := t.Detectable[i] & b.live; audible != 0 && t.curve != nil {
+			t.lockReceivers(b, &t.Power[i], audible)
+		}
 		sensing := b.air.Sensed &^ b.busy
 		if p.undetected > 0 && sensing != 0 && p.awaitsDetection(b) {
 			sensing &= simd.Positive(&t.Power[i]) // the others sense a newer frame in its own time
 		}
-		changed[i] = b.changeTo(b.busy | b.locked | sensing)
+		p.setBusy(b, b.busy|b.locked|sensing)
 	}
-	p.toggleAll(t.Blocks, changed)
 	p.tellCarriers()
 }
 
-// lockReceivers gives the frame a reception in each block where it can be detected.
-func (t *transmission) lockReceivers() {
+// lockReceivers gives the frame a reception in a block where it can be detected.
+func (t *transmission) lockReceivers(b *block, power *simd.Floats, audible uint64) {
 	p := t.phy
-	rows := simd.NonEmpty(&p.rows, t.Detectable)
-	t.receptions = slices.Grow(t.receptions, len(rows)) // blocks point into it
-	for _, i := range rows {
-		b := p.blocks[t.Blocks[i]]
-		if audible := t.Detectable[i] & b.live; audible != 0 {
-			p.decoder.lock(t.newReception(b, &t.Power[i]), audible)
-			if b.answering != 0 && p.links.LooksAhead() {
-				b.tones.expect(p, b, audible&b.answering) // a helper has until the frame ends
-			}
-		}
+	p.decoder.lock(t.newReception(b, power), audible)
+	if b.answering != 0 && p.links.LooksAhead() {
+		b.tones.expect(p, b, audible&b.answering) // a helper has until the frame ends
 	}
 }
 
@@ -135,12 +129,10 @@ func (t *transmission) finish() {
 		t.receptions[i].end()
 	}
 	p.discountForeign(t.Signal)
-	changed := simd.Room(&p.sets, len(t.Blocks))
-	for i, block := range t.Blocks {
+	for _, block := range t.Blocks {
 		b := p.blocks[block]
-		changed[i] = b.changeTo(b.stayingBusy())
+		p.setBusy(b, b.stayingBusy())
 	}
-	p.toggleAll(t.Blocks, changed)
 	for _, s := range t.toning { // after a new layout, their blocks may have no row
 		p.setBusy(s.block, s.block.stayingBusy())
 	}

@@ -51,7 +51,7 @@ func (p *pool) account(b *block) {
 	}
 	share := float32(now-f.accounted) / float32(p.onAir())
 	f.accounted = now
-	for _, a := range f.air.Arrivals {
+	for _, a := range f.air.Arrivals() {
 		if !p.owns(a.Signal) {
 			simd.Advance(&f.mean, &f.mean, a.Power, share)
 		}

@@ -33,19 +33,6 @@ func CopyBit(to *uint64, toLane int, from uint64, fromLane int) {
 	*to |= from >> fromLane & 1 << toLane
 }
 
-// NonEmpty returns the places of the sets that are not empty, in the memory of *places.
-//
-// Which blocks of a signal need work cannot be predicted, and a branch on a kernel's result waits for
-// the kernel. So it is faster to note a set for every block first, and then go through this list.
-func NonEmpty(places *[]int, sets []uint64) []int {
-	list, n := Room(places, len(sets)), 0
-	for i, set := range sets {
-		list[n] = i
-		n += int(Bit(set != 0))
-	}
-	return list[:n]
-}
-
 // Room returns n elements in the memory of *s, which it replaces if that is too small.
 func Room[T any](s *[]T, n int) []T {
 	if cap(*s) < n {

@@ -19,8 +19,6 @@ type Band struct {
 	unsettled []int       // those whose far field has changed
 	hasFar    bool        // some signal has had one
 	settling  Signal
-	rounded   []uint64 // for Remove
-	rows      []int
 	added     uint64 // signals so far
 	layout    *spatial.Layout
 	signals   []*Signal // on the air or not
@@ -75,15 +73,16 @@ func (b *Band) Add(s *Signal) {
 }
 
 func (b *Band) addRows(s *Signal) {
-	power, blocks := s.Power[:len(s.Blocks)], b.Blocks
-	detectable := simd.Room(&s.Detectable, len(power))
-	s.Detectable = detectable
-	for i, block := range s.Blocks {
-		at := blocks[block]
-		at.Sensed, at.Exceeded, detectable[i] = addPower(at.Energy, at.Thresholds, &power[i], b.applyFar(block))
-	}
-	for i, block := range s.Blocks {
-		blocks[block].arrive(Arrival{s, s.ID, &power[i]})
+	s.Detectable = simd.Room(&s.Detectable, len(s.Blocks))
+	for i := 0; i < len(s.Blocks); i++ { // few locals, since each is saved around the kernel
+		at, power := b.Blocks[s.Blocks[i]], &s.Power[i]
+		if len(at.arrivals) == cap(at.arrivals) {
+			at.makeRoom()
+		}
+		at.arrivals = at.arrivals[:len(at.arrivals)+1]
+		a := &at.arrivals[len(at.arrivals)-1]
+		a.Signal, a.ID, a.Power = s, s.ID, power
+		at.Sensed, at.Exceeded, s.Detectable[i] = addPower(at.Energy, at.Thresholds, power, b.applyFar(s.Blocks[i]))
 	}
 }
 
@@ -99,19 +98,18 @@ func (b *Band) Remove(s *Signal) {
 	s.onAir = false
 	b.changeFar(s, simd.Subtract)
 	b.beforeChange(s)
-	power, blocks := s.Power[:len(s.Blocks)], b.Blocks
-	rounded, strong := simd.Room(&b.rounded, len(power)), strongRatio*b.Faintest
-	for i, block := range s.Blocks {
-		at := blocks[block]
-		at.Sensed, at.Exceeded, rounded[i] = removePower(at.Energy, at.Thresholds, &power[i], b.applyFar(block), strong)
-	}
-	for i, block := range s.Blocks {
-		at := blocks[block]
-		at.depart(s)
-		rounded[i] |= simd.Bit(at.Removals%mostRemovals == 0)
-	}
-	for _, i := range simd.NonEmpty(&b.rows, rounded) {
-		blocks[s.Blocks[i]].resum(b.appliedFar(s.Blocks[i]))
+	for i := 0; i < len(s.Blocks); i++ {
+		at := b.Blocks[s.Blocks[i]]
+		if at.arrivals[at.gone].Signal != s { // it is usually the oldest
+			at.promote(s)
+		}
+		at.gone++
+		at.Removals++
+		var strong uint64
+		at.Sensed, at.Exceeded, strong = removePower(at.Energy, at.Thresholds, &s.Power[i], b.applyFar(s.Blocks[i]), strongRatio*b.Faintest)
+		if strong != 0 || at.Removals%mostRemovals == 0 {
+			at.resum(b.appliedFar(s.Blocks[i]))
+		}
 	}
 	b.afterChange(s)
 }

@@ -2,6 +2,7 @@ package spectrum
 
 import (
 	"math"
+	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 )
@@ -13,9 +14,10 @@ type Block struct {
 	Sensed     uint64 // the nodes whose level is at least Thresholds.Sense
 	Exceeded   uint64 // those whose level is above Limit
 
-	Arrivals []Arrival // of the signals on the air, oldest first, but for those that are far away
-	room     []Arrival // holds Arrivals, which moves through it
-	Removals uint64    // how many signals have left it
+	Removals uint64 // how many signals have left it
+
+	arrivals []Arrival
+	gone     int // so many of the first have left
 }
 
 // Energy is in mW at each node of a block. It has no pointers, so that its allocation starts on a cache line.
@@ -95,42 +97,26 @@ func powerRemoved(e *Energy, t *Thresholds, power *simd.Floats, by, strong float
 // resum sets the levels to the sum of the arrivals and a far field, free of the rounding errors of the past.
 func (b *Block) resum(far float32) {
 	b.Level = simd.Floats{}
-	for i := range b.Arrivals {
-		simd.Accumulate(&b.Level, b.Arrivals[i].Power)
+	for _, a := range b.Arrivals() {
+		simd.Accumulate(&b.Level, a.Power)
 	}
 	b.shift(far)
 }
 
-func (b *Block) arrive(a Arrival) {
-	n := len(b.Arrivals)
-	if n == cap(b.Arrivals) {
-		b.makeRoom()
-	}
-	b.Arrivals = b.Arrivals[:n+1]
-	b.Arrivals[n] = a
-}
+// Arrivals returns the signals on the air, oldest first, but for those that are far away.
+func (b *Block) Arrivals() []Arrival { return b.arrivals[b.gone:] }
 
+// makeRoom leaves room for several more arrivals.
 func (b *Block) makeRoom() {
-	if n := len(b.Arrivals); 2*n >= len(b.room) {
-		b.room = make([]Arrival, 2*n+16)
-	}
-	b.Arrivals = b.room[:copy(b.room, b.Arrivals)]
+	left := b.arrivals[:copy(b.arrivals, b.Arrivals())]
+	b.arrivals, b.gone = slices.Grow(left, len(left)+8), 0
 }
 
-// depart takes a signal out of the arrivals. It is usually the oldest.
-func (b *Block) depart(s *Signal) {
-	if b.Arrivals[0].Signal != s {
-		copy(b.Arrivals[1:], b.Arrivals[:b.find(s)])
-	}
-	b.Arrivals = b.Arrivals[1:]
-	b.Removals++
-}
-
-func (b *Block) find(s *Signal) int {
-	for i := range b.Arrivals {
-		if b.Arrivals[i].Signal == s {
-			return i
-		}
-	}
-	return -1
+// promote moves a signal's arrival before all others.
+func (b *Block) promote(s *Signal) {
+	all := b.Arrivals()
+	i := slices.IndexFunc(all, func(a Arrival) bool { return a.Signal == s })
+	found := all[i]
+	copy(all[1:], all[:i])
+	all[0] = found
 }
