@@ -63,6 +63,9 @@ func (a *assembly) add(name, plain string, k *kernel) {
 		var e *emitter
 		for vectors := min(t.interleave, int(k.lanes)/t.width); vectors > 0; vectors /= 2 {
 			e = &emitter{kernel: k.interleaved(vectors, t), target: t, file: a, offsets: offsets, held: map[*types.Var]string{}, spilled: map[*node]string{}}
+			if !t.wide() { // AVX-512 takes a block in one or two turns
+				e.guard = k.guard()
+			}
 			if e.function(); len(e.spilled)*operationsPerSpill <= len(e.nodes) && int(k.lanes)%(vectors*t.width) == 0 {
 				break
 			}
@@ -84,7 +87,7 @@ func argumentOffsets(s *types.Signature) (offsets map[*types.Var]int64, size int
 	return offsets, size
 }
 
-// emitter writes one kernel for one target. CX is the first lane of the present turn, and AX is scratch.
+// emitter writes one kernel for one target. CX is the first lane of the present turn, and AX and R13 are scratch.
 type emitter struct {
 	*kernel
 	target
@@ -92,6 +95,7 @@ type emitter struct {
 	body    strings.Builder
 	offsets map[*types.Var]int64
 	held    map[*types.Var]string // the registers of pointers among the parameters, and of results
+	guard   *node                 // a turn is skipped if this holds in none of its lanes; may be nil
 
 	values, masks *bank // masks is nil where conditions are vectors
 	spilled       map[*node]string
@@ -118,7 +122,7 @@ func (e *emitter) function() {
 	if e.wide() {
 		e.masks = newBank("K", 1, 6, "KMOVQ")
 	}
-	free := []string{"BX", "DX", "SI", "DI", "R8", "R9", "R10", "R11", "R12", "R13"}
+	free := []string{"BX", "DX", "SI", "DI", "R8", "R9", "R10", "R11", "R12"}
 	for v := range e.signature.Params().Variables() {
 		if _, ok := v.Type().Underlying().(*types.Pointer); ok {
 			e.held[v], free = free[0], free[1:]
@@ -134,18 +138,7 @@ func (e *emitter) function() {
 			e.line("VXORPS", e.held[v], e.held[v], e.held[v])
 		}
 	}
-	if e.loops() {
-		e.line("MOVL", fmt.Sprint("$", int(e.lanes)-e.vectors*e.width), "CX")
-		e.body.WriteString("\nnext:\n")
-	}
-	for i, n := range e.nodes {
-		e.position = i
-		e.operation(n)
-	}
-	if e.loops() {
-		e.line("SUBQ", fmt.Sprint("$", e.vectors*e.width), "CX")
-		e.line("JGE", "next")
-	}
+	e.loop()
 	for v := range e.signature.Results().Variables() {
 		if isSet(v) && e.collectsInSteps() {
 			e.line("MOVQ", e.held[v], e.argument(v))
@@ -156,6 +149,36 @@ func (e *emitter) function() {
 	}
 	e.line("VZEROUPPER")
 	e.line("RET")
+}
+
+func (e *emitter) loop() {
+	lanes, skips := e.vectors*e.width, e.loops() && e.guard != nil
+	if e.loops() {
+		e.line("MOVL", fmt.Sprint("$", int(e.lanes)-lanes), "CX")
+		e.body.WriteString("\nnext:\n")
+	}
+	if skips {
+		e.line("MOVQ", e.memory(e.guard.at), "AX")
+		e.line("SHRQ", "CX", "AX")
+		e.line("TESTL", fmt.Sprint("$", 1<<lanes-1), "AX")
+		e.line("JNE", "turn")
+		for v := range e.signature.Results().Variables() {
+			e.line("SHLQ", fmt.Sprint("$", lanes), e.held[v])
+		}
+		e.line("JMP", "done")
+		e.body.WriteString("\nturn:\n")
+	}
+	for i, n := range e.nodes {
+		e.position = i
+		e.operation(n)
+	}
+	if skips {
+		e.body.WriteString("\ndone:\n")
+	}
+	if e.loops() {
+		e.line("SUBQ", fmt.Sprint("$", lanes), "CX")
+		e.line("JGE", "next")
+	}
 }
 
 var reductions = map[string]string{opSum: "VPADDD", opUnion: "VORPS"}
@@ -349,37 +372,4 @@ func (e *emitter) store(n *node, args []string) {
 		e.line("VBLENDVPS", args[0], args[1], e.scratch(0), e.scratch(0))
 		e.line("VMOVUPS", e.scratch(0), to)
 	}
-}
-
-func (e *emitter) permute(n *node, index, result string) {
-	if e.wide() {
-		e.line("VPERMPS", e.memory(n.at), index, result)
-		return
-	}
-	e.line("VPERMPS", e.memory(n.at), index, e.scratch(0))
-	e.line("VPERMPS", e.memory(n.at.plus(32)), index, e.scratch(1))
-	e.line("VPSLLD", "$28", index, result)
-	e.line("VBLENDVPS", result, e.scratch(1), e.scratch(0), result)
-}
-
-// gather reads a table in the lanes where the condition holds, if it has one.
-func (e *emitter) gather(n *node, args []string, result string) {
-	if index := args[len(args)-1]; e.wide() && n.bits == 64 { // two permutes of 32, and a choice between them
-		for half, to := range []string{result, e.scratch(0)} {
-			e.line("VMOVUPS", e.memory(n.at.plus(128*int64(half))), to)
-			e.line("VPERMT2PS", e.memory(n.at.plus(128*int64(half)+64)), index, to)
-		}
-		e.line("VPTESTMD.BCST", e.file.constant(32), index, "K7")
-		e.line("VMOVUPS", e.scratch(0), "K7", result)
-		return
-	}
-	mask := e.either(e.scratch(0), "K7")
-	if len(args) == 2 {
-		e.line(e.either("VMOVUPS", "KMOVW"), args[0], mask)
-	} else {
-		e.line(e.either("VPCMPEQD", "KXNORW"), mask, mask, mask)
-	}
-	e.line("VXORPS", result, result, result)
-	table := fmt.Sprintf("%s(%s*4)", e.memory(n.at), args[len(args)-1])
-	e.line("VGATHERDPS", e.either(mask, table), e.either(table, mask), result)
 }

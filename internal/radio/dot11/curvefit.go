@@ -87,9 +87,9 @@ func errorsAdded(r *receivers, level *simd.Floats, f *curveFit, set, atRisk uint
 		}
 		if simd.Has(set, i) {
 			r.hazard[i], r.worstLevel[i] = total, highest
+			lost |= simd.Bit(total >= certainLoss) << i
+			worst |= simd.Bit(worse) << i
 		}
-		lost |= simd.Bit(total >= certainLoss) << i
-		worst |= simd.Bit(worse) << i
 	}
 	return lost, worst
 }

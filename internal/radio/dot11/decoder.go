@@ -87,7 +87,6 @@ func (d *decoder) account(b *block, to sim.Time) {
 	var lost, worst uint64 // worst is where the interference is the highest so far
 	if set := risky & b.fitted; set != 0 {
 		lost, worst = addFittedErrors(b.receivers, &b.air.Level, b.fit, set, b.atRisk, uint32(to), float32(to-from), d.noise)
-		lost, worst = lost&set, worst&set
 	}
 	if rest := risky &^ b.fitted; rest != 0 {
 		for _, rx := range b.receptions {

@@ -94,7 +94,7 @@ func fill(v reflect.Value, r *rand.Rand) {
 	case reflect.Int32, reflect.Int:
 		v.SetInt(r.Int64N(512) - 256)
 	case reflect.Uint64:
-		v.SetUint(r.Uint64() | 1<<r.IntN(64))
+		v.SetUint(r.Uint64()>>r.IntN(64)<<r.IntN(32) | 1<<r.IntN(64)) // a set, which often leaves whole vectors out
 	case reflect.Struct, reflect.Array, reflect.Bool, reflect.Uint8: // kernels read no bools or bytes
 	default:
 		panic(fmt.Sprint("simdtest: a kernel cannot take ", v.Type()))
