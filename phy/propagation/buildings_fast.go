@@ -30,6 +30,7 @@ func (s *buildingShadow) Prepare(view *spatial.View) any { return s.prepare(view
 
 func (s *buildingShadow) NewWorker() shadow.Worker {
 	w := &buildingWorker{buildingShadow: s, loss: geometry.WallLoss{PerWall: float32(s.Wall), PerMetre: float32(s.Metre)}}
+	w.polar, w.spare = new(geometry.Polar), new(simd.Floats)
 	w.spareAt = func(distance float32) float32 { return w.frame.Spare(distance) }
 	return w
 }
@@ -41,8 +42,8 @@ type buildingWorker struct {
 	spareAt func(distance float32) float32
 	layers  int
 	horizon geometry.Horizon
-	polar   geometry.Polar
-	spare   simd.Floats // the loss that each link can still bear, in dB
+	polar   *geometry.Polar
+	spare   *simd.Floats // the loss that each link can still bear, in dB
 }
 
 // Aim follows as many buildings along each ray as it takes to stop a signal at castDistance.
@@ -63,9 +64,9 @@ func (w *buildingWorker) Reached(group int, blocks uint64) uint64 {
 
 func (w *buildingWorker) Apply(b *shadow.Block) {
 	f, h := w.frame, &w.horizon
-	geometry.ToPolar(&w.polar, b.X, b.Y, f.X, f.Y)
-	toSpare(&w.spare, b.Power, f.Floor)
-	shadowed, beyond, stopped := h.Cross(&w.spare, &w.polar, b.Alive)
+	geometry.ToPolar(w.polar, b.X, b.Y, f.X, f.Y)
+	toSpare(w.spare, b.Power, f.Floor)
+	shadowed, beyond, stopped := h.Cross(w.spare, w.polar, b.Alive)
 	if stopped == b.Alive {
 		b.Alive = 0
 		return
@@ -81,7 +82,7 @@ func (w *buildingWorker) Apply(b *shadow.Block) {
 		}
 	}
 	if shadowed != 0 {
-		fromSpare(b.Power, &w.spare, shadowed, f.Floor)
+		fromSpare(b.Power, w.spare, shadowed, f.Floor)
 	}
 }
 

@@ -13,7 +13,7 @@ func (c *cornerShadow) Prepare(view *spatial.View) any { return c.plan.prepare(v
 
 func (c *cornerShadow) NewWorker() shadow.Worker {
 	p, wavelength, turns := c.sight, lightSpeed/c.frequencyMHz, newTurns(c.frequencyMHz)
-	w := &cornerWorker{cornerShadow: c, streets: c.plan.newWorker(), law: cornerLaw{
+	w := &cornerWorker{cornerShadow: c, streets: c.plan.newWorker(), routes: new(routes), law: cornerLaw{
 		perWavelength: float32(1 / wavelength), perFirst: float32(1 / turns.first), second: float32(turns.second),
 		roadHeight: -1, nearSlope: 1, corner: float32(p.CornerLoss) / simd.DBPerOctave, margin: float32(math.Log2(p.margin())),
 		breakpoint:   float32(2 * math.Log2(4/wavelength)),
@@ -37,7 +37,7 @@ type cornerWorker struct {
 	*cornerShadow
 	streets planWorker
 	law     cornerLaw
-	routes  routes
+	routes  *routes
 	frame   *shadow.Frame
 
 	streetReach float32 // on a grid, how far apart across a street two nodes on it can be
@@ -95,20 +95,20 @@ func (w *cornerWorker) Apply(b *shadow.Block) {
 	if hidden == 0 {
 		return
 	}
-	two := hidden & w.streets.routes(&w.routes, b)
+	two := hidden & w.streets.routes(w.routes, b)
 	switch one := hidden &^ two; {
 	case w.gridFormula:
-		turnStar(b.Power, b.X, b.Y, b.Height, &w.routes, &w.law, hidden, two)
+		turnStar(b.Power, b.X, b.Y, b.Height, w.routes, &w.law, hidden, two)
 	case w.frequencyMHz >= 2000:
 		if w.law.nearSlope == 1 && w.law.height > w.law.roadHeight {
-			hidden = turnFarSHF(b.Power, b.X, b.Y, b.Height, &w.routes, &w.law, hidden, two)
+			hidden = turnFarSHF(b.Power, b.X, b.Y, b.Height, w.routes, &w.law, hidden, two)
 		}
 		if hidden != 0 {
-			turnSHF(b.Power, b.X, b.Y, b.Height, &w.routes, &w.law, hidden, two)
+			turnSHF(b.Power, b.X, b.Y, b.Height, w.routes, &w.law, hidden, two)
 		}
 	default:
-		turnSHF(b.Power, b.X, b.Y, b.Height, &w.routes, &w.law, two, two)
-		turnUHF(b.Power, b.X, b.Y, b.Height, &w.routes, &w.law, one)
+		turnSHF(b.Power, b.X, b.Y, b.Height, w.routes, &w.law, two, two)
+		turnUHF(b.Power, b.X, b.Y, b.Height, w.routes, &w.law, one)
 	}
 }
 

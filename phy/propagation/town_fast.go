@@ -72,7 +72,7 @@ func nodesDrifted(now, then *spatial.Block) (set uint64) {
 	return set
 }
 
-func (t *town) newWorker() planWorker { return &townWorker{town: t} }
+func (t *town) newWorker() planWorker { return &townWorker{town: t, polar: new(geometry.Polar)} }
 
 type townWorker struct {
 	*town
@@ -80,7 +80,7 @@ type townWorker struct {
 	view    *townView
 	from    townSender
 	horizon geometry.Horizon
-	polar   geometry.Polar
+	polar   *geometry.Polar
 	exposed []uint64 // for each group of blocks that sighted was asked about, its answer
 }
 
@@ -120,8 +120,8 @@ func (w *townWorker) inSight(b *shadow.Block) uint64 {
 	if group, lane := simd.Split(b.Index); !simd.Has(w.exposed[group], lane) {
 		return 0
 	}
-	geometry.ToPolar(&w.polar, b.X, b.Y, w.frame.X, w.frame.Y)
-	return w.horizon.InSight(&w.polar, b.Alive)
+	geometry.ToPolar(w.polar, b.X, b.Y, w.frame.X, w.frame.Y)
+	return w.horizon.InSight(w.polar, b.Alive)
 }
 
 func (w *townWorker) routes(r *routes, b *shadow.Block) uint64 {

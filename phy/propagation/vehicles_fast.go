@@ -30,14 +30,16 @@ func (s *vehicleShadow) Prepare(view *spatial.View) any {
 	return s.groups
 }
 
-func (s *vehicleShadow) NewWorker() shadow.Worker { return &vehicleWorker{vehicleShadow: s} }
+func (s *vehicleShadow) NewWorker() shadow.Worker {
+	return &vehicleWorker{vehicleShadow: s, worst: new(simd.Floats)}
+}
 
 type vehicleWorker struct {
 	*vehicleShadow
 	frame  *shadow.Frame
 	near   []nearBodies
 	blocks []geometry.Spans // by group
-	worst  simd.Floats      // for each link, as in highestEdge
+	worst  *simd.Floats     // for each link, as in highestEdge
 }
 
 // nearBodies is a group of bodies, as a sender sees them.
@@ -46,6 +48,7 @@ type nearBodies struct {
 	inReach uint64
 	placed  uint64 // those that bodies holds
 	bodies  [simd.Lanes]placedBody
+	_       [48]byte // makes each group start on a cache line
 }
 
 // placedBody is a body at one instant, with a sender in its coordinates: x is ahead of the front, and y to the left.
@@ -86,13 +89,13 @@ func (w *vehicleWorker) Apply(b *shadow.Block) {
 		}
 		for lane := range simd.Each(between & n.inReach) {
 			if first {
-				w.worst, first = noEdges, false
+				*w.worst, first = noEdges, false
 			}
-			raiseEdges(&w.worst, b.X, b.Y, b.Height, &n.bodies[lane])
+			raiseEdges(w.worst, b.X, b.Y, b.Height, &n.bodies[lane])
 		}
 	}
 	if !first {
-		applyEdges(b.Power, &w.worst, b.X, b.Y, w.frame.X, w.frame.Y, float32(w.wavelength))
+		applyEdges(b.Power, w.worst, b.X, b.Y, w.frame.X, w.frame.Y, float32(w.wavelength))
 	}
 }
 

@@ -19,16 +19,26 @@ type audience struct {
 	reached []int           // those where someone received it
 	shared  int             // how many blocks the message's view and the present layout have in common
 	other   audienceBlock   // serves for each block that is not listed
+
+	distances *simd.Floats // of a group's blocks
 }
 
 type audienceBlock struct {
-	distance           simd.Floats
-	bin                simd.Words
+	*placing
 	listed             bool
 	fates              *network.Fates // nil if the frame could not be detected there
 	expected, received uint64
 	pairs              *pairBlock // nil unless some are followed there
-	_                  [24]byte   // makes each block start on a cache line
+}
+
+// placing is how far each node of a block is from the sender.
+type placing struct {
+	distance simd.Floats
+	bin      simd.Words
+}
+
+func newAudience() audience {
+	return audience{other: audienceBlock{placing: new(placing)}, distances: new(simd.Floats)}
 }
 
 // reset empties the audience, for a view with so many blocks in common with the present layout.
@@ -42,8 +52,8 @@ func (a *audience) reset(shared int) {
 
 // block returns a block, and keeps its numbers until the next reset.
 func (a *audience) block(index int) *audienceBlock {
-	if index >= len(a.blocks) {
-		a.blocks = append(a.blocks, make([]audienceBlock, index+1-len(a.blocks))...)
+	for index >= len(a.blocks) {
+		a.blocks = append(a.blocks, audienceBlock{placing: new(placing)})
 	}
 	b := &a.blocks[index]
 	if !b.listed {
@@ -70,9 +80,9 @@ func (c *collector) gather(r *record, view reindexed, measured bool) (expected, 
 			countedFrom = max(countedFrom, u.reach+spatial.Slack)
 		}
 	}
-	var distances simd.Floats
+	distances := a.distances
 	for group := range view.Bounds {
-		inRange := simd.BoxDistances(&distances, &view.Bounds[group].Boxes, around.X, around.Y, around.Range+spatial.Slack)
+		inRange := simd.BoxDistances(distances, &view.Bounds[group].Boxes, around.X, around.Y, around.Range+spatial.Slack)
 		for lane := range simd.Each(inRange) {
 			i := group*simd.Lanes + lane
 			b, at := &a.other, &view.Blocks[i]

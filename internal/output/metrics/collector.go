@@ -52,7 +52,7 @@ func newCollector(s Selection, groups []string) *collector {
 	for fate := range c.fateCounts {
 		c.fateCounts[fate] = make([]int32, len(c.counts))
 	}
-	c.filter, c.pairs = newFilter(&c.Settings, groups), newPairs(&c.Settings, n)
+	c.filter, c.pairs, c.audience = newFilter(&c.Settings, groups), newPairs(&c.Settings, n), newAudience()
 	return c
 }
 

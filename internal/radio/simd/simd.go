@@ -17,7 +17,8 @@ import (
 const Lanes = 64
 
 type (
-	// Floats holds one number a lane.
+	// Floats holds one number a lane. Kernels are fastest where it starts on a cache line. It does
+	// in an allocation of whole cache lines without pointers, and seldom on the stack or beside pointers.
 	Floats [Lanes]float32
 	// Words holds one integer a lane.
 	Words [Lanes]uint32
