@@ -191,6 +191,20 @@ func TestAPickedSlotIsGivenUpWhenLaterInformationShowsAHiddenOwner(t *testing.T)
 	}
 }
 
+func TestASlotThatTurnsOutTakenTooLateIsSharedOrLeft(t *testing.T) {
+	for _, rule := range []string{"share", "wait"} {
+		w, s := hiddenOwner(t, 1)
+		s.WhenFull = rule
+		c := holding(w, s, 160, 2, steered(&steering{period: 16 * s.Frame, retry: s.Frame}))
+		last := 4*s.Frame + 2*ms // A's, and C has no time left to pick another
+		c.timer.Set(last)
+		w.RunUntil(last + ms)
+		if at := sent(w, "C"); (len(at) == 1 && at[0] == last) != (rule == "share") {
+			t.Errorf("%s: C sent at %v", rule, at)
+		}
+	}
+}
+
 func TestANodeThatChangesItsPeriodKeepsOffAHiddenOwner(t *testing.T) {
 	w, s := hiddenOwner(t, 1)
 	control := &steering{period: 2 * s.Frame, retry: s.Frame}
