@@ -63,7 +63,13 @@ func (w *wheel) remove(t *Timer) {
 
 // turnUntil gives buckets their turn until one has held a timer, but none that begins after a time.
 func (w *wheel) turnUntil(until Time) {
-	for last := bucketOf(until); w.first == len(w.sorted) && w.turn(last); {
+	w.turnUntilSorted(1, bucketOf(until))
+}
+
+// turnUntilSorted gives buckets their turn, up to a last one, until so many entries are sorted.
+func (w *wheel) turnUntilSorted(entries int, last int64) {
+	for more := true; more && len(w.sorted)-w.first < entries; {
+		more = w.turn(last)
 	}
 }
 
@@ -73,8 +79,8 @@ func (w *wheel) pop() *Timer {
 	e := &w.sorted[w.first]
 	t, at, sequence := e.timer, e.at, e.sequence
 	e.timer = nil
-	for w.first++; len(w.sorted)-w.first < foresight && w.turn(bucketOf(at)+earliestTurn); {
-	}
+	w.first++
+	w.turnUntilSorted(foresight, bucketOf(at)+earliestTurn)
 	next := w.sorted[w.first:]
 	if len(next) > 2 {
 		prefetch.Value(next[2].timer)

@@ -12,7 +12,8 @@ import (
 // the SINR, and the bits of a float32 are nearly its logarithm. So a few straight pieces give the bits of the hazard.
 const (
 	pieces = 16
-	// fitTolerance is the most by which a fit may change the chance that a chunk survives, beside the table. That is about one cell's step.
+	// fitTolerance is the most by which a fit may change the chance that a chunk of a symbol or more survives,
+	// beside the table. That is about one cell's step.
 	fitTolerance = 0.04
 )
 
@@ -34,7 +35,7 @@ func (f *pieceFit) hazard(sinr float32) float32 {
 
 // fitPieces reports whether it could fit the curve. hazardAt gives the exact hazard of a nanosecond.
 func (f *pieceFit) fitPieces(c *curve, hazardAt func(sinr float64) float64) bool {
-	// From one error a microsecond up, the size of the hazard hardly matters.
+	// From one error a microsecond up, no symbol survives. The fit then loses shorter chunks too.
 	const steepest = 1e-3
 	first := 0
 	for first < curveCells-1 && c.hazards[first] > steepest {

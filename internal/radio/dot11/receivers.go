@@ -15,7 +15,7 @@ type receivers struct {
 	since    simd.Words // when the carrier last changed
 	busyTime simd.Words // a stopwatch, as simd.Toggle keeps it
 
-	// For the frame that a radio is locked on:
+	// For the frame that a radio of block.fitted is locked on. A new layout empties that set.
 	power simd.Floats
 	start simd.Words // in nanoseconds that wrap at 2³²
 

@@ -12,7 +12,8 @@ type Band struct {
 
 	// Noise is the receivers' noise in mW. Changes of the far field that are small beside it are applied late.
 	Noise float32
-	// Faintest is the least power that matters to a receiver, in mW. The levels' rounding errors stay far below it.
+	// Faintest is the least power that matters to a receiver, in mW. The levels' rounding errors are a few per cent of it,
+	// and more only while many signals are on the air that are all 40 dB stronger. At 0 every removal sums a block afresh.
 	Faintest float32
 
 	far       []*farField // for each 64 blocks
