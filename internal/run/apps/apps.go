@@ -23,7 +23,7 @@ func Open(env *engine.Env) (_ engine.Service, err error) {
 	if !env.Scenario.HasApps() {
 		return nil, nil
 	}
-	v := &service{Env: env, readsRoad: env.Scenario.ReadsRoad(), addresses: map[string]mac.Address{}}
+	v := &service{Env: env, readsRoad: env.Scenario.ReadsRoad()}
 	v.surroundings = sync.OnceValue(v.loadMap)
 	if sumo, live := env.Mobility.(mobility.Asker); live && v.readsRoad {
 		if v.sumo, err = sumoview.New(sumo, env.Mobility.Info().Step); err != nil {
@@ -38,8 +38,7 @@ func Open(env *engine.Env) (_ engine.Service, err error) {
 
 type service struct {
 	*engine.Env
-	ids       []string               // of every node so far, by address
-	addresses map[string]mac.Address // the latest of each id
+	ids       []string // of every node so far, by address
 	python    *remote.Programs
 	reception app.Reception // the one being delivered
 	decoded   mac.Message   // and its message, if that is a standard one
@@ -65,7 +64,7 @@ func (v *service) Equip(s *engine.Station) {
 	for len(v.ids) <= int(s.Address()) {
 		v.ids = append(v.ids, "")
 	}
-	v.ids[s.Address()], v.addresses[s.ID()] = s.ID(), s.Address()
+	v.ids[s.Address()] = s.ID()
 	h := &host{station: s, Node: s, service: v}
 	h.router().Deliver = h.receivePacket
 	s.Attach(engine.Hooks{Start: h.start, Receive: h.receive, Stop: h.stop, Shapes: h.shapes})

@@ -58,6 +58,8 @@ type Env struct {
 	Realtime, Trial bool
 	// Map loads the mobility's map, with the scenario's origin applied. It may be nil.
 	Map func() (*mobility.Map, error)
+	// AddressOf returns the latest address of a node that has had a radio, even if it has left.
+	AddressOf func(id string) (mac.Address, bool)
 	// Note adds a line to the summary's notes, once.
 	Note func(string)
 	// Warn tells the user something at once.
@@ -102,7 +104,7 @@ type Beaconer interface {
 func (r *run) openServices(services []OpenService) error {
 	env := &Env{
 		Context: r.ctx, Scenario: r.scenario, Clock: &r.clock, World: r.world, Mobility: r.source, Map: r.info.Map,
-		Realtime: r.options.Realtime, Trial: r.options.Trial,
+		Realtime: r.options.Realtime, Trial: r.options.Trial, AddressOf: r.addressOf,
 		Note: r.note, Warn: r.options.Warn, Fail: func(err error) { r.fault = cmp.Or(r.fault, err) },
 		End: func() { r.end = r.clock.Now() }, Ended: func() bool { return r.clock.Now() >= r.end }, Paused: r.discountPause,
 	}
