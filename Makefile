@@ -5,6 +5,9 @@ GOLANGCI := $(shell golangci-lint version --short 2>/dev/null | grep -qx $(GOLAN
 
 .PHONY: build run test wheel bench-python test-sumo-wheel test-newer test-dashboards race lint compat bench profile generate dist
 
+# The profile that guides the compiler would make the checks compile every package twice.
+test test-sumo-wheel test-dashboards race lint compat: export GOFLAGS += -pgo=off
+
 build:
 	go build -o bin/v2xbridge ./cmd/v2xbridge
 

@@ -3,7 +3,10 @@
 package main
 
 import (
+	"bytes"
+	"compress/gzip"
 	"context"
+	"io"
 	"os"
 	"runtime/pprof"
 
@@ -26,11 +29,19 @@ func (b *bench) profile() {
 	for _, r := range radios {
 		runs = append(runs, []string{b.empty(), town, r.set, "duration=2s"})
 	}
-	out := must(os.Create(profilePath))
-	must(0, pprof.StartCPUProfile(out))
+	var packed bytes.Buffer
+	must(0, pprof.StartCPUProfile(&packed))
 	for _, r := range runs {
 		must(must(bridge.Load(r[0], r[1:]...)).Run(context.Background(), bridge.Options{Threads: 1}))
 	}
 	pprof.StopCPUProfile()
+
+	// The profile names this executable, by a path that means nothing elsewhere.
+	self := []byte(must(os.Executable()))
+	profile := bytes.ReplaceAll(must(io.ReadAll(must(gzip.NewReader(&packed)))), self, bytes.Repeat([]byte("_"), len(self)))
+	packed.Reset()
+	out := gzip.NewWriter(&packed)
+	must(out.Write(profile))
 	must(0, out.Close())
+	must(0, os.WriteFile(profilePath, packed.Bytes(), 0o666))
 }
