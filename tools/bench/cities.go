@@ -85,8 +85,8 @@ func (b *bench) accuracy() {
 	for _, c := range []city{b.erlangen(), b.grid()} {
 		for _, r := range radios {
 			seeds, duration := 2, "duration=500ms"
-			if r.target == 0 { // the exact form is cheap here
-				seeds, duration = 4, "duration=2s"
+			if r.target == 0 { // the exact form is cheap here, and a saturated channel makes seeds differ widely
+				seeds, duration = 16, "duration=2s"
 			}
 			var pooled [2]pool
 			for seed := range seeds {

@@ -8,8 +8,9 @@ import (
 //go:generate go run ../../../tools/kernels
 
 const (
-	// farRadii is how many of its own radii away a block must be to count as far.
-	farRadii = 4
+	// farRadii is how many of its own radii away a block must be to count as far. With fewer, neighbours
+	// sense the far field too much alike, and in a saturated city 4 raise delivery within 50 m by half a point.
+	farRadii = 5
 	// leastBlocksForFar is the size of world from which a far field saves time.
 	leastBlocksForFar = 16
 )

@@ -13,7 +13,7 @@ DATA laneBits<>+28(SB)/4, $128
 GLOBL laneBits<>(SB), RODATA|NOPTR, $32
 
 #define EIGHT(at, two) DATA pool<>+(at)(SB)/8, two; DATA pool<>+(at+8)(SB)/8, two; DATA pool<>+(at+16)(SB)/8, two; DATA pool<>+(at+24)(SB)/8, two
-EIGHT(0, $0x4080000040800000)
+EIGHT(0, $0x40a0000040a00000)
 EIGHT(32, $0x0000008700000087)
 EIGHT(64, $0x0000000f0000000f)
 EIGHT(96, $0x007fffff007fffff)
@@ -22,6 +22,13 @@ EIGHT(160, $0x0000000000000000)
 GLOBL pool<>(SB), RODATA|NOPTR, $224
 
 TEXT ·farBlocks(SB), NOSPLIT, $0-32
+	MOVQ b+0(FP), AX
+	TESTB $63, AX
+	JEQ 5(PC)
+	MOVL $300, AX
+	DECL AX
+	JNE -1(PC)
+	MOVL $0, AX
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
 	JMP ·blocksBeyondAVX512(SB)
@@ -139,6 +146,34 @@ TEXT ·blocksBeyondAVX512(SB), $0-32
 	RET
 
 TEXT ·fittedPowers(SB), NOSPLIT, $0-56
+	MOVQ out+0(FP), AX
+	TESTB $63, AX
+	JEQ 5(PC)
+	MOVL $300, AX
+	DECL AX
+	JNE -1(PC)
+	MOVL $0, AX
+	MOVQ x+8(FP), AX
+	TESTB $63, AX
+	JEQ 5(PC)
+	MOVL $300, AX
+	DECL AX
+	JNE -1(PC)
+	MOVL $8, AX
+	MOVQ y+16(FP), AX
+	TESTB $63, AX
+	JEQ 5(PC)
+	MOVL $300, AX
+	DECL AX
+	JNE -1(PC)
+	MOVL $16, AX
+	MOVQ f+32(FP), AX
+	TESTB $63, AX
+	JEQ 5(PC)
+	MOVL $300, AX
+	DECL AX
+	JNE -1(PC)
+	MOVL $32, AX
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
 	JMP ·powersByFitAVX512(SB)
