@@ -22,13 +22,6 @@ EIGHT(160, $0x0000000000000000)
 GLOBL pool<>(SB), RODATA|NOPTR, $224
 
 TEXT ·farBlocks(SB), NOSPLIT, $0-32
-	MOVQ b+0(FP), AX
-	TESTB $63, AX
-	JEQ 5(PC)
-	MOVL $300, AX
-	DECL AX
-	JNE -1(PC)
-	MOVL $0, AX
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
 	JMP ·blocksBeyondAVX512(SB)
@@ -146,34 +139,6 @@ TEXT ·blocksBeyondAVX512(SB), $0-32
 	RET
 
 TEXT ·fittedPowers(SB), NOSPLIT, $0-56
-	MOVQ out+0(FP), AX
-	TESTB $63, AX
-	JEQ 5(PC)
-	MOVL $300, AX
-	DECL AX
-	JNE -1(PC)
-	MOVL $0, AX
-	MOVQ x+8(FP), AX
-	TESTB $63, AX
-	JEQ 5(PC)
-	MOVL $300, AX
-	DECL AX
-	JNE -1(PC)
-	MOVL $8, AX
-	MOVQ y+16(FP), AX
-	TESTB $63, AX
-	JEQ 5(PC)
-	MOVL $300, AX
-	DECL AX
-	JNE -1(PC)
-	MOVL $16, AX
-	MOVQ f+32(FP), AX
-	TESTB $63, AX
-	JEQ 5(PC)
-	MOVL $300, AX
-	DECL AX
-	JNE -1(PC)
-	MOVL $32, AX
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
 	JMP ·powersByFitAVX512(SB)
