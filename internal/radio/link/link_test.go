@@ -151,7 +151,7 @@ func TestAFarFieldHoldsOnlyWeakSignalsAndKeepsTheirSum(t *testing.T) {
 	fast, exact := p.calculator(t, "", 1.5, false), p.calculator(t, "", 1.5, true)
 	var far int
 	var gotSum, wantSum float64
-	for _, from := range p.nodes[:40] {
+	for _, from := range p.nodes[:50] {
 		got, want := p.levels(fast, from), p.levels(exact, from)
 		for i := range got {
 			if math.Abs(got[i]-want[i]) < 0.05 { // the table and the fit differ that much

@@ -18,7 +18,7 @@ type population struct {
 	spare      []*member
 	steps      int
 	addresses  mac.Address
-	everJoined map[string]mac.Address // the latest address of each id
+	everJoined map[sim.Key]mac.Address // the latest address of each id, by its key
 	usedGroups []bool
 }
 
@@ -78,7 +78,7 @@ func (p *population) member(s *mobility.Snapshot, i int) *member {
 
 // placeStations adds the nodes that groups put on the map.
 func (r *run) placeStations() {
-	r.members, r.everJoined, r.usedGroups = map[string]*member{}, map[string]mac.Address{}, make([]bool, len(r.groups))
+	r.members, r.everJoined, r.usedGroups = map[string]*member{}, map[sim.Key]mac.Address{}, make([]bool, len(r.groups))
 	for i, g := range r.groups {
 		for _, p := range r.places(&g) {
 			if g.Role == scenario.Unequipped {
@@ -153,6 +153,6 @@ func (r *run) equip(n *mobility.Node) *Station {
 func (r *run) nodeKey(id string) sim.Key { return r.key.With("node").With(id) }
 
 func (r *run) addressOf(id string) (mac.Address, bool) {
-	address, ok := r.everJoined[id]
+	address, ok := r.everJoined[r.nodeKey(id)]
 	return address, ok
 }

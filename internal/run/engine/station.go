@@ -47,7 +47,7 @@ func (r *run) newStation(n *mobility.Node, group int) *Station {
 		run: r, group: &r.groups[group], radio: &r.radios.Groups[group], fixed: r.info.Standing, sampled: r.clock.Now(),
 		node: &spatial.Node{ID: n.ID, Address: r.addresses, Group: group, Key: r.nodeKey(n.ID), State: *n, Since: r.clock.Now()},
 	}
-	r.everJoined[n.ID] = r.addresses
+	r.everJoined[s.node.Key] = r.addresses
 	r.stations = append(r.stations, s)
 	return s
 }
