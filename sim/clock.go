@@ -39,7 +39,7 @@ func (c *Clock) RunUntil(end Time) {
 			if len(c.heap) > 0 {
 				until = min(end, c.heap[0].at)
 			}
-			w.turnUntil(until)
+			w.turnUntilSorted(1, bucketOf(until))
 		}
 		var t *Timer
 		if w.first < len(w.sorted) && (len(c.heap) == 0 || w.sorted[w.first].lead(&c.heap[0]) != 0) {

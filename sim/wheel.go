@@ -61,11 +61,6 @@ func (w *wheel) remove(t *Timer) {
 	w.count--
 }
 
-// turnUntil gives buckets their turn until one has held a timer, but none that begins after a time.
-func (w *wheel) turnUntil(until Time) {
-	w.turnUntilSorted(1, bucketOf(until))
-}
-
 // turnUntilSorted gives buckets their turn, up to a last one, until so many entries are sorted.
 func (w *wheel) turnUntilSorted(entries int, last int64) {
 	for more := true; more && len(w.sorted)-w.first < entries; {

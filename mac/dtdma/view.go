@@ -230,11 +230,10 @@ func (v *view) joinForeseen(s slotSet) {
 
 // takenNow reports whether a neighbour, or the frame information of one, has the present occurrence of a slot as taken.
 func (v *view) takenNow(slot int) bool {
-	var used uint64
 	for i := range v.heard {
-		if fi, decoded := v.heard[i].Header.(*information); decoded {
-			used |= fi.used[slot>>6]
+		if fi, decoded := v.heard[i].Header.(*information); decoded && fi.used.has(slot) {
+			return true
 		}
 	}
-	return used>>(slot&63)&1 != 0 || v.announcedNow(slot)
+	return v.announcedNow(slot)
 }
