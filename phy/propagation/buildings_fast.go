@@ -86,19 +86,19 @@ func (w *buildingWorker) Apply(b *shadow.Block) {
 	}
 }
 
-// spareOf sets spare to the dB by which each power exceeds the floor.
+// toSpareLoop sets spare to the dB by which each power exceeds the floor.
 //
-//simd:kernel toSpare
-func spareOf(spare, power *simd.Floats, floor float32) {
+//simd:kernel
+func toSpareLoop(spare, power *simd.Floats, floor float32) {
 	for i := range spare {
 		spare[i] = simd.DBPerOctave * simd.Log2(power[i]/floor)
 	}
 }
 
-// powerOf turns what a set of lanes have to spare into their powers, and never raises a power.
+// fromSpareLoop turns what a set of lanes have to spare into their powers, and never raises a power.
 //
-//simd:kernel fromSpare
-func powerOf(power, spare *simd.Floats, set uint64, floor float32) {
+//simd:kernel
+func fromSpareLoop(power, spare *simd.Floats, set uint64, floor float32) {
 	for i := range power {
 		if simd.Has(set, i) {
 			power[i] = simd.Min(power[i], floor*simd.Gain(-spare[i]))

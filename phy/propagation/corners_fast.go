@@ -139,10 +139,10 @@ func (c *cornerLaw) replace(power, x, y, height, gain float32) float32 {
 	return power * simd.Exp2(simd.Min(gain-c.sight(height, simd.Norm2(x-c.x, y-c.y)), 0))
 }
 
-// cornersSHF applies p1411.cornerSHF to a set of lanes, or turns.gain to those with two turns.
+// turnSHFLoop applies p1411.cornerSHF to a set of lanes, or turns.gain to those with two turns.
 //
-//simd:kernel turnSHF
-func cornersSHF(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) {
+//simd:kernel
+func turnSHFLoop(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) {
 	for i := range power {
 		x1, x2, half := r.first[i], r.second[i], float32(0.5*r.firstWidth[i])
 		if x2 > x1 {
@@ -162,11 +162,11 @@ func cornersSHF(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, 
 	}
 }
 
-// farCornersSHF is turnSHF for the lanes that need no logarithm, and returns the rest: those in or before a corner
+// turnFarSHFLoop is turnSHF for the lanes that need no logarithm, and returns the rest: those in or before a corner
 // region, or down in the traffic. It needs a nearSlope of 1, and a sender above the road.
 //
-//simd:kernel turnFarSHF
-func farCornersSHF(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) (rest uint64) {
+//simd:kernel
+func turnFarSHFLoop(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) (rest uint64) {
 	for i := range power {
 		x1, x2, half := r.first[i], r.second[i], float32(0.5*r.firstWidth[i])
 		if x2 > x1 {
@@ -191,10 +191,10 @@ func farCornersSHF(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, se
 
 const log2Region = 4.954196310386875 // log₂(1 + cornerRegion)
 
-// cornersUHF applies cornerUHF to a set of lanes.
+// turnUHFLoop applies cornerUHF to a set of lanes.
 //
-//simd:kernel turnUHF
-func cornersUHF(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set uint64) {
+//simd:kernel
+func turnUHFLoop(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set uint64) {
 	for i := range power {
 		x1, x2 := simd.Max(r.first[i], 1e-3), simd.Max(r.second[i], 1e-3)
 		a, b := x1/r.firstWidth[i], x2/r.secondWidth[i]
@@ -222,11 +222,11 @@ func arctangent(y, x float32) float32 {
 	return angle
 }
 
-// cornersStar applies turns.gain to a set of lanes, with the median line of sight of star.
+// turnStarLoop applies turns.gain to a set of lanes, with the median line of sight of star.
 // That gain goes as 1/(d²·max(d², breakpoint²)), so the ratio of two needs no logarithm.
 //
-//simd:kernel turnStar
-func cornersStar(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) {
+//simd:kernel
+func turnStarLoop(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) {
 	for i := range power {
 		length, spread := r.first[i]+r.second[i], r.first[i]*r.second[i]*c.perFirst
 		if simd.Has(two, i) {

@@ -16,12 +16,12 @@ var vectorLevel = simd.Detect()
 func toSpare(spare, power *simd.Floats, floor float32)
 
 //go:noescape
-func spareOfAVX2(spare, power *simd.Floats, floor float32)
+func toSpareLoopAVX2(spare, power *simd.Floats, floor float32)
 
 //go:noescape
-func spareOfAVX512(spare, power *simd.Floats, floor float32)
+func toSpareLoopAVX512(spare, power *simd.Floats, floor float32)
 
-var _ = spareOf // the assembly calls it on a processor without vectors
+var _ = toSpareLoop // the assembly calls it on a processor without vectors
 
 // fromSpare turns what a set of lanes have to spare into their powers, and never raises a power.
 //
@@ -29,12 +29,12 @@ var _ = spareOf // the assembly calls it on a processor without vectors
 func fromSpare(power, spare *simd.Floats, set uint64, floor float32)
 
 //go:noescape
-func powerOfAVX2(power, spare *simd.Floats, set uint64, floor float32)
+func fromSpareLoopAVX2(power, spare *simd.Floats, set uint64, floor float32)
 
 //go:noescape
-func powerOfAVX512(power, spare *simd.Floats, set uint64, floor float32)
+func fromSpareLoopAVX512(power, spare *simd.Floats, set uint64, floor float32)
 
-var _ = powerOf // the assembly calls it on a processor without vectors
+var _ = fromSpareLoop // the assembly calls it on a processor without vectors
 
 // turnSHF applies p1411.cornerSHF to a set of lanes, or turns.gain to those with two turns.
 //
@@ -42,12 +42,12 @@ var _ = powerOf // the assembly calls it on a processor without vectors
 func turnSHF(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64)
 
 //go:noescape
-func cornersSHFAVX2(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64)
+func turnSHFLoopAVX2(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64)
 
 //go:noescape
-func cornersSHFAVX512(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64)
+func turnSHFLoopAVX512(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64)
 
-var _ = cornersSHF // the assembly calls it on a processor without vectors
+var _ = turnSHFLoop // the assembly calls it on a processor without vectors
 
 // turnFarSHF is turnSHF for the lanes that need no logarithm, and returns the rest: those in or before a corner
 // region, or down in the traffic. It needs a nearSlope of 1, and a sender above the road.
@@ -56,12 +56,12 @@ var _ = cornersSHF // the assembly calls it on a processor without vectors
 func turnFarSHF(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) (rest uint64)
 
 //go:noescape
-func farCornersSHFAVX2(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) (rest uint64)
+func turnFarSHFLoopAVX2(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) (rest uint64)
 
 //go:noescape
-func farCornersSHFAVX512(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) (rest uint64)
+func turnFarSHFLoopAVX512(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) (rest uint64)
 
-var _ = farCornersSHF // the assembly calls it on a processor without vectors
+var _ = turnFarSHFLoop // the assembly calls it on a processor without vectors
 
 // turnUHF applies cornerUHF to a set of lanes.
 //
@@ -69,12 +69,12 @@ var _ = farCornersSHF // the assembly calls it on a processor without vectors
 func turnUHF(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set uint64)
 
 //go:noescape
-func cornersUHFAVX2(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set uint64)
+func turnUHFLoopAVX2(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set uint64)
 
 //go:noescape
-func cornersUHFAVX512(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set uint64)
+func turnUHFLoopAVX512(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set uint64)
 
-var _ = cornersUHF // the assembly calls it on a processor without vectors
+var _ = turnUHFLoop // the assembly calls it on a processor without vectors
 
 // turnStar applies turns.gain to a set of lanes, with the median line of sight of star.
 // That gain goes as 1/(d²·max(d², breakpoint²)), so the ratio of two needs no logarithm.
@@ -83,12 +83,12 @@ var _ = cornersUHF // the assembly calls it on a processor without vectors
 func turnStar(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64)
 
 //go:noescape
-func cornersStarAVX2(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64)
+func turnStarLoopAVX2(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64)
 
 //go:noescape
-func cornersStarAVX512(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64)
+func turnStarLoopAVX512(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64)
 
-var _ = cornersStar // the assembly calls it on a processor without vectors
+var _ = turnStarLoop // the assembly calls it on a processor without vectors
 
 // findAddresses is grid.address for a block.
 //
@@ -96,12 +96,12 @@ var _ = cornersStar // the assembly calls it on a processor without vectors
 func findAddresses(a *addresses, x, y *simd.Floats, on *gridLanes)
 
 //go:noescape
-func addressesOfAVX2(a *addresses, x, y *simd.Floats, on *gridLanes)
+func findAddressesLoopAVX2(a *addresses, x, y *simd.Floats, on *gridLanes)
 
 //go:noescape
-func addressesOfAVX512(a *addresses, x, y *simd.Floats, on *gridLanes)
+func findAddressesLoopAVX512(a *addresses, x, y *simd.Floats, on *gridLanes)
 
-var _ = addressesOf // the assembly calls it on a processor without vectors
+var _ = findAddressesLoop // the assembly calls it on a processor without vectors
 
 // sameStreet is address.sees for a block.
 //
@@ -109,12 +109,12 @@ var _ = addressesOf // the assembly calls it on a processor without vectors
 func sameStreet(a *addresses, s *gridSender) (set uint64)
 
 //go:noescape
-func onStreetOfAVX2(a *addresses, s *gridSender) (set uint64)
+func sameStreetLoopAVX2(a *addresses, s *gridSender) (set uint64)
 
 //go:noescape
-func onStreetOfAVX512(a *addresses, s *gridSender) (set uint64)
+func sameStreetLoopAVX512(a *addresses, s *gridSender) (set uint64)
 
-var _ = onStreetOf // the assembly calls it on a processor without vectors
+var _ = sameStreetLoop // the assembly calls it on a processor without vectors
 
 // gridRoutes is grid.route for a block.
 //
@@ -122,12 +122,12 @@ var _ = onStreetOf // the assembly calls it on a processor without vectors
 func gridRoutes(r *routes, a *addresses, x, y *simd.Floats, s *gridSender) (twoTurns uint64)
 
 //go:noescape
-func routesOnGridAVX2(r *routes, a *addresses, x, y *simd.Floats, s *gridSender) (twoTurns uint64)
+func gridRoutesLoopAVX2(r *routes, a *addresses, x, y *simd.Floats, s *gridSender) (twoTurns uint64)
 
 //go:noescape
-func routesOnGridAVX512(r *routes, a *addresses, x, y *simd.Floats, s *gridSender) (twoTurns uint64)
+func gridRoutesLoopAVX512(r *routes, a *addresses, x, y *simd.Floats, s *gridSender) (twoTurns uint64)
 
-var _ = routesOnGrid // the assembly calls it on a processor without vectors
+var _ = gridRoutesLoop // the assembly calls it on a processor without vectors
 
 // drifted returns the nodes that have moved by more than roadDrift.
 //
@@ -135,12 +135,12 @@ var _ = routesOnGrid // the assembly calls it on a processor without vectors
 func drifted(now, then *spatial.Block) (set uint64)
 
 //go:noescape
-func nodesDriftedAVX2(now, then *spatial.Block) (set uint64)
+func driftedLoopAVX2(now, then *spatial.Block) (set uint64)
 
 //go:noescape
-func nodesDriftedAVX512(now, then *spatial.Block) (set uint64)
+func driftedLoopAVX512(now, then *spatial.Block) (set uint64)
 
-var _ = nodesDrifted // the assembly calls it on a processor without vectors
+var _ = driftedLoop // the assembly calls it on a processor without vectors
 
 // alongRoads is town.inSight for a block, on a map without buildings.
 //
@@ -148,12 +148,12 @@ var _ = nodesDrifted // the assembly calls it on a processor without vectors
 func alongRoads(a *axes, x, y *simd.Floats, s *townSender) (set uint64)
 
 //go:noescape
-func nearRoadLinesAVX2(a *axes, x, y *simd.Floats, s *townSender) (set uint64)
+func alongRoadsLoopAVX2(a *axes, x, y *simd.Floats, s *townSender) (set uint64)
 
 //go:noescape
-func nearRoadLinesAVX512(a *axes, x, y *simd.Floats, s *townSender) (set uint64)
+func alongRoadsLoopAVX512(a *axes, x, y *simd.Floats, s *townSender) (set uint64)
 
-var _ = nearRoadLines // the assembly calls it on a processor without vectors
+var _ = alongRoadsLoop // the assembly calls it on a processor without vectors
 
 // townRoutes is town.route for a block.
 //
@@ -161,12 +161,12 @@ var _ = nearRoadLines // the assembly calls it on a processor without vectors
 func townRoutes(r *routes, a *axes, x, y *simd.Floats, s *townSender) (twoTurns uint64)
 
 //go:noescape
-func routesInTownAVX2(r *routes, a *axes, x, y *simd.Floats, s *townSender) (twoTurns uint64)
+func townRoutesLoopAVX2(r *routes, a *axes, x, y *simd.Floats, s *townSender) (twoTurns uint64)
 
 //go:noescape
-func routesInTownAVX512(r *routes, a *axes, x, y *simd.Floats, s *townSender) (twoTurns uint64)
+func townRoutesLoopAVX512(r *routes, a *axes, x, y *simd.Floats, s *townSender) (twoTurns uint64)
 
-var _ = routesInTown // the assembly calls it on a processor without vectors
+var _ = townRoutesLoop // the assembly calls it on a processor without vectors
 
 // apply37885 is shadow37885.Attenuate for a set of lanes, of which some are behind buildings.
 //
@@ -174,12 +174,12 @@ var _ = routesInTown // the assembly calls it on a processor without vectors
 func apply37885(power, x, y, height *simd.Floats, key *simd.Words, l *lanes37885, set, hidden uint64)
 
 //go:noescape
-func losses37885AVX2(power, x, y, height *simd.Floats, key *simd.Words, l *lanes37885, set, hidden uint64)
+func apply37885LoopAVX2(power, x, y, height *simd.Floats, key *simd.Words, l *lanes37885, set, hidden uint64)
 
 //go:noescape
-func losses37885AVX512(power, x, y, height *simd.Floats, key *simd.Words, l *lanes37885, set, hidden uint64)
+func apply37885LoopAVX512(power, x, y, height *simd.Floats, key *simd.Words, l *lanes37885, set, hidden uint64)
 
-var _ = losses37885 // the assembly calls it on a processor without vectors
+var _ = apply37885Loop // the assembly calls it on a processor without vectors
 
 // hide37885 is apply37885 for lanes that are all behind buildings.
 //
@@ -187,12 +187,12 @@ var _ = losses37885 // the assembly calls it on a processor without vectors
 func hide37885(power, x, y, height *simd.Floats, key *simd.Words, l *lanes37885, set uint64)
 
 //go:noescape
-func hiddenLosses37885AVX2(power, x, y, height *simd.Floats, key *simd.Words, l *lanes37885, set uint64)
+func hide37885LoopAVX2(power, x, y, height *simd.Floats, key *simd.Words, l *lanes37885, set uint64)
 
 //go:noescape
-func hiddenLosses37885AVX512(power, x, y, height *simd.Floats, key *simd.Words, l *lanes37885, set uint64)
+func hide37885LoopAVX512(power, x, y, height *simd.Floats, key *simd.Words, l *lanes37885, set uint64)
 
-var _ = hiddenLosses37885 // the assembly calls it on a processor without vectors
+var _ = hide37885Loop // the assembly calls it on a processor without vectors
 
 // raiseEdges raises worst to the square of body.obstruction, with its sign, on each link that passes over a body.
 //
@@ -200,12 +200,12 @@ var _ = hiddenLosses37885 // the assembly calls it on a processor without vector
 func raiseEdges(worst, x, y, height *simd.Floats, b *placedBody)
 
 //go:noescape
-func highestEdgeAVX2(worst, x, y, height *simd.Floats, b *placedBody)
+func raiseEdgesLoopAVX2(worst, x, y, height *simd.Floats, b *placedBody)
 
 //go:noescape
-func highestEdgeAVX512(worst, x, y, height *simd.Floats, b *placedBody)
+func raiseEdgesLoopAVX512(worst, x, y, height *simd.Floats, b *placedBody)
 
-var _ = highestEdge // the assembly calls it on a processor without vectors
+var _ = raiseEdgesLoop // the assembly calls it on a processor without vectors
 
 // applyEdges applies knifeEdge for the edges that raiseEdges found.
 //
@@ -213,9 +213,9 @@ var _ = highestEdge // the assembly calls it on a processor without vectors
 func applyEdges(power, worst, x, y *simd.Floats, fromX, fromY, wavelength float32)
 
 //go:noescape
-func knifeEdgesAVX2(power, worst, x, y *simd.Floats, fromX, fromY, wavelength float32)
+func applyEdgesLoopAVX2(power, worst, x, y *simd.Floats, fromX, fromY, wavelength float32)
 
 //go:noescape
-func knifeEdgesAVX512(power, worst, x, y *simd.Floats, fromX, fromY, wavelength float32)
+func applyEdgesLoopAVX512(power, worst, x, y *simd.Floats, fromX, fromY, wavelength float32)
 
-var _ = knifeEdges // the assembly calls it on a processor without vectors
+var _ = applyEdgesLoop // the assembly calls it on a processor without vectors

@@ -96,13 +96,13 @@ GLOBL pool<>(SB), RODATA|NOPTR, $2528
 TEXT ·toSpare(SB), NOSPLIT, $0-20
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·spareOfAVX512(SB)
+	JMP ·toSpareLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·spareOfAVX2(SB)
-	JMP ·spareOf(SB)
+	JMP ·toSpareLoopAVX2(SB)
+	JMP ·toSpareLoop(SB)
 
-TEXT ·spareOfAVX2(SB), $0-20
+TEXT ·toSpareLoopAVX2(SB), $0-20
 	MOVQ spare+0(FP), BX
 	MOVQ power+8(FP), DX
 	MOVL $48, CX
@@ -152,7 +152,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·spareOfAVX512(SB), $0-20
+TEXT ·toSpareLoopAVX512(SB), $0-20
 	MOVQ spare+0(FP), BX
 	MOVQ power+8(FP), DX
 	VMOVUPS 192(DX), Z0
@@ -237,13 +237,13 @@ TEXT ·spareOfAVX512(SB), $0-20
 TEXT ·fromSpare(SB), NOSPLIT, $0-28
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·powerOfAVX512(SB)
+	JMP ·fromSpareLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·powerOfAVX2(SB)
-	JMP ·powerOf(SB)
+	JMP ·fromSpareLoopAVX2(SB)
+	JMP ·fromSpareLoop(SB)
 
-TEXT ·powerOfAVX2(SB), $0-28
+TEXT ·fromSpareLoopAVX2(SB), $0-28
 	MOVQ power+0(FP), BX
 	MOVQ spare+8(FP), DX
 	MOVL $48, CX
@@ -327,7 +327,7 @@ done:
 	VZEROUPPER
 	RET
 
-TEXT ·powerOfAVX512(SB), $0-28
+TEXT ·fromSpareLoopAVX512(SB), $0-28
 	MOVQ power+0(FP), BX
 	MOVQ spare+8(FP), DX
 	VMOVUPS 192(DX), Z0
@@ -435,13 +435,13 @@ TEXT ·powerOfAVX512(SB), $0-28
 TEXT ·turnSHF(SB), NOSPLIT, $0-64
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·cornersSHFAVX512(SB)
+	JMP ·turnSHFLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·cornersSHFAVX2(SB)
-	JMP ·cornersSHF(SB)
+	JMP ·turnSHFLoopAVX2(SB)
+	JMP ·turnSHFLoop(SB)
 
-TEXT ·cornersSHFAVX2(SB), $896-64
+TEXT ·turnSHFLoopAVX2(SB), $896-64
 	MOVQ power+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -956,7 +956,7 @@ done:
 	VZEROUPPER
 	RET
 
-TEXT ·cornersSHFAVX512(SB), $2240-64
+TEXT ·turnSHFLoopAVX512(SB), $2240-64
 	MOVQ power+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -1827,13 +1827,13 @@ TEXT ·cornersSHFAVX512(SB), $2240-64
 TEXT ·turnFarSHF(SB), NOSPLIT, $0-72
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·farCornersSHFAVX512(SB)
+	JMP ·turnFarSHFLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·farCornersSHFAVX2(SB)
-	JMP ·farCornersSHF(SB)
+	JMP ·turnFarSHFLoopAVX2(SB)
+	JMP ·turnFarSHFLoop(SB)
 
-TEXT ·farCornersSHFAVX2(SB), $224-72
+TEXT ·turnFarSHFLoopAVX2(SB), $224-72
 	MOVQ power+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -2054,7 +2054,7 @@ done:
 	VZEROUPPER
 	RET
 
-TEXT ·farCornersSHFAVX512(SB), $576-72
+TEXT ·turnFarSHFLoopAVX512(SB), $576-72
 	MOVQ power+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -2366,13 +2366,13 @@ TEXT ·farCornersSHFAVX512(SB), $576-72
 TEXT ·turnUHF(SB), NOSPLIT, $0-56
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·cornersUHFAVX512(SB)
+	JMP ·turnUHFLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·cornersUHFAVX2(SB)
-	JMP ·cornersUHF(SB)
+	JMP ·turnUHFLoopAVX2(SB)
+	JMP ·turnUHFLoop(SB)
 
-TEXT ·cornersUHFAVX2(SB), $416-56
+TEXT ·turnUHFLoopAVX2(SB), $416-56
 	MOVQ power+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -2876,7 +2876,7 @@ done:
 	VZEROUPPER
 	RET
 
-TEXT ·cornersUHFAVX512(SB), $1216-56
+TEXT ·turnUHFLoopAVX512(SB), $1216-56
 	MOVQ power+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -3786,13 +3786,13 @@ TEXT ·cornersUHFAVX512(SB), $1216-56
 TEXT ·turnStar(SB), NOSPLIT, $0-64
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·cornersStarAVX512(SB)
+	JMP ·turnStarLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·cornersStarAVX2(SB)
-	JMP ·cornersStar(SB)
+	JMP ·turnStarLoopAVX2(SB)
+	JMP ·turnStarLoop(SB)
 
-TEXT ·cornersStarAVX2(SB), $0-64
+TEXT ·turnStarLoopAVX2(SB), $0-64
 	MOVQ power+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -3942,7 +3942,7 @@ done:
 	VZEROUPPER
 	RET
 
-TEXT ·cornersStarAVX512(SB), $0-64
+TEXT ·turnStarLoopAVX512(SB), $0-64
 	MOVQ power+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -4146,13 +4146,13 @@ TEXT ·cornersStarAVX512(SB), $0-64
 TEXT ·findAddresses(SB), NOSPLIT, $0-32
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·addressesOfAVX512(SB)
+	JMP ·findAddressesLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·addressesOfAVX2(SB)
-	JMP ·addressesOf(SB)
+	JMP ·findAddressesLoopAVX2(SB)
+	JMP ·findAddressesLoop(SB)
 
-TEXT ·addressesOfAVX2(SB), $160-32
+TEXT ·findAddressesLoopAVX2(SB), $160-32
 	MOVQ a+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -4341,7 +4341,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·addressesOfAVX512(SB), $0-32
+TEXT ·findAddressesLoopAVX512(SB), $0-32
 	MOVQ a+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -4577,13 +4577,13 @@ TEXT ·addressesOfAVX512(SB), $0-32
 TEXT ·sameStreet(SB), NOSPLIT, $0-24
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·onStreetOfAVX512(SB)
+	JMP ·sameStreetLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·onStreetOfAVX2(SB)
-	JMP ·onStreetOf(SB)
+	JMP ·sameStreetLoopAVX2(SB)
+	JMP ·sameStreetLoop(SB)
 
-TEXT ·onStreetOfAVX2(SB), $0-24
+TEXT ·sameStreetLoopAVX2(SB), $0-24
 	MOVQ a+0(FP), BX
 	MOVQ s+8(FP), DX
 	XORL SI, SI
@@ -4618,7 +4618,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·onStreetOfAVX512(SB), $0-24
+TEXT ·sameStreetLoopAVX512(SB), $0-24
 	MOVQ a+0(FP), BX
 	MOVQ s+8(FP), DX
 	VMOVUPS 192(BX), Z0
@@ -4669,13 +4669,13 @@ TEXT ·onStreetOfAVX512(SB), $0-24
 TEXT ·gridRoutes(SB), NOSPLIT, $0-48
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·routesOnGridAVX512(SB)
+	JMP ·gridRoutesLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·routesOnGridAVX2(SB)
-	JMP ·routesOnGrid(SB)
+	JMP ·gridRoutesLoopAVX2(SB)
+	JMP ·gridRoutesLoop(SB)
 
-TEXT ·routesOnGridAVX2(SB), $64-48
+TEXT ·gridRoutesLoopAVX2(SB), $64-48
 	MOVQ r+0(FP), BX
 	MOVQ a+8(FP), DX
 	MOVQ x+16(FP), SI
@@ -4767,7 +4767,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·routesOnGridAVX512(SB), $192-48
+TEXT ·gridRoutesLoopAVX512(SB), $192-48
 	MOVQ r+0(FP), BX
 	MOVQ a+8(FP), DX
 	MOVQ x+16(FP), SI
@@ -4914,13 +4914,13 @@ next:
 TEXT ·drifted(SB), NOSPLIT, $0-24
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·nodesDriftedAVX512(SB)
+	JMP ·driftedLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·nodesDriftedAVX2(SB)
-	JMP ·nodesDrifted(SB)
+	JMP ·driftedLoopAVX2(SB)
+	JMP ·driftedLoop(SB)
 
-TEXT ·nodesDriftedAVX2(SB), $0-24
+TEXT ·driftedLoopAVX2(SB), $0-24
 	MOVQ now+0(FP), BX
 	MOVQ then+8(FP), DX
 	XORL SI, SI
@@ -4955,7 +4955,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·nodesDriftedAVX512(SB), $0-24
+TEXT ·driftedLoopAVX512(SB), $0-24
 	MOVQ now+0(FP), BX
 	MOVQ then+8(FP), DX
 	VMOVUPS 192(BX), Z0
@@ -5000,13 +5000,13 @@ TEXT ·nodesDriftedAVX512(SB), $0-24
 TEXT ·alongRoads(SB), NOSPLIT, $0-40
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·nearRoadLinesAVX512(SB)
+	JMP ·alongRoadsLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·nearRoadLinesAVX2(SB)
-	JMP ·nearRoadLines(SB)
+	JMP ·alongRoadsLoopAVX2(SB)
+	JMP ·alongRoadsLoop(SB)
 
-TEXT ·nearRoadLinesAVX2(SB), $0-40
+TEXT ·alongRoadsLoopAVX2(SB), $0-40
 	MOVQ a+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -5074,7 +5074,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·nearRoadLinesAVX512(SB), $0-40
+TEXT ·alongRoadsLoopAVX512(SB), $0-40
 	MOVQ a+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -5189,13 +5189,13 @@ next:
 TEXT ·townRoutes(SB), NOSPLIT, $0-48
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·routesInTownAVX512(SB)
+	JMP ·townRoutesLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·routesInTownAVX2(SB)
-	JMP ·routesInTown(SB)
+	JMP ·townRoutesLoopAVX2(SB)
+	JMP ·townRoutesLoop(SB)
 
-TEXT ·routesInTownAVX2(SB), $0-48
+TEXT ·townRoutesLoopAVX2(SB), $0-48
 	MOVQ r+0(FP), BX
 	MOVQ a+8(FP), DX
 	MOVQ x+16(FP), SI
@@ -5301,7 +5301,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·routesInTownAVX512(SB), $0-48
+TEXT ·townRoutesLoopAVX512(SB), $0-48
 	MOVQ r+0(FP), BX
 	MOVQ a+8(FP), DX
 	MOVQ x+16(FP), SI
@@ -5488,13 +5488,13 @@ next:
 TEXT ·apply37885(SB), NOSPLIT, $0-64
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·losses37885AVX512(SB)
+	JMP ·apply37885LoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·losses37885AVX2(SB)
-	JMP ·losses37885(SB)
+	JMP ·apply37885LoopAVX2(SB)
+	JMP ·apply37885Loop(SB)
 
-TEXT ·losses37885AVX2(SB), $768-64
+TEXT ·apply37885LoopAVX2(SB), $768-64
 	MOVQ power+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -6212,7 +6212,7 @@ done:
 	VZEROUPPER
 	RET
 
-TEXT ·losses37885AVX512(SB), $2624-64
+TEXT ·apply37885LoopAVX512(SB), $2624-64
 	MOVQ power+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -7489,13 +7489,13 @@ TEXT ·losses37885AVX512(SB), $2624-64
 TEXT ·hide37885(SB), NOSPLIT, $0-56
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·hiddenLosses37885AVX512(SB)
+	JMP ·hide37885LoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·hiddenLosses37885AVX2(SB)
-	JMP ·hiddenLosses37885(SB)
+	JMP ·hide37885LoopAVX2(SB)
+	JMP ·hide37885Loop(SB)
 
-TEXT ·hiddenLosses37885AVX2(SB), $256-56
+TEXT ·hide37885LoopAVX2(SB), $256-56
 	MOVQ power+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -7907,7 +7907,7 @@ done:
 	VZEROUPPER
 	RET
 
-TEXT ·hiddenLosses37885AVX512(SB), $704-56
+TEXT ·hide37885LoopAVX512(SB), $704-56
 	MOVQ power+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -8635,13 +8635,13 @@ TEXT ·hiddenLosses37885AVX512(SB), $704-56
 TEXT ·raiseEdges(SB), NOSPLIT, $0-40
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·highestEdgeAVX512(SB)
+	JMP ·raiseEdgesLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·highestEdgeAVX2(SB)
-	JMP ·highestEdge(SB)
+	JMP ·raiseEdgesLoopAVX2(SB)
+	JMP ·raiseEdgesLoop(SB)
 
-TEXT ·highestEdgeAVX2(SB), $64-40
+TEXT ·raiseEdgesLoopAVX2(SB), $64-40
 	MOVQ worst+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -8793,7 +8793,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·highestEdgeAVX512(SB), $128-40
+TEXT ·raiseEdgesLoopAVX512(SB), $128-40
 	MOVQ worst+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -9039,13 +9039,13 @@ TEXT ·highestEdgeAVX512(SB), $128-40
 TEXT ·applyEdges(SB), NOSPLIT, $0-44
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·knifeEdgesAVX512(SB)
+	JMP ·applyEdgesLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·knifeEdgesAVX2(SB)
-	JMP ·knifeEdges(SB)
+	JMP ·applyEdgesLoopAVX2(SB)
+	JMP ·applyEdgesLoop(SB)
 
-TEXT ·knifeEdgesAVX2(SB), $0-44
+TEXT ·applyEdgesLoopAVX2(SB), $0-44
 	MOVQ power+0(FP), BX
 	MOVQ worst+8(FP), DX
 	MOVQ x+16(FP), SI
@@ -9128,7 +9128,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·knifeEdgesAVX512(SB), $0-44
+TEXT ·applyEdgesLoopAVX512(SB), $0-44
 	MOVQ power+0(FP), BX
 	MOVQ worst+8(FP), DX
 	MOVQ x+16(FP), SI

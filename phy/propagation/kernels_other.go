@@ -13,73 +13,75 @@ import (
 var vectorLevel = simd.Detect()
 
 // toSpare sets spare to the dB by which each power exceeds the floor.
-func toSpare(spare, power *simd.Floats, floor float32) { spareOf(spare, power, floor) }
+func toSpare(spare, power *simd.Floats, floor float32) { toSpareLoop(spare, power, floor) }
 
 // fromSpare turns what a set of lanes have to spare into their powers, and never raises a power.
 func fromSpare(power, spare *simd.Floats, set uint64, floor float32) {
-	powerOf(power, spare, set, floor)
+	fromSpareLoop(power, spare, set, floor)
 }
 
 // turnSHF applies p1411.cornerSHF to a set of lanes, or turns.gain to those with two turns.
 func turnSHF(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) {
-	cornersSHF(power, x, y, height, r, c, set, two)
+	turnSHFLoop(power, x, y, height, r, c, set, two)
 }
 
 // turnFarSHF is turnSHF for the lanes that need no logarithm, and returns the rest: those in or before a corner
 // region, or down in the traffic. It needs a nearSlope of 1, and a sender above the road.
 func turnFarSHF(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) (rest uint64) {
-	return farCornersSHF(power, x, y, height, r, c, set, two)
+	return turnFarSHFLoop(power, x, y, height, r, c, set, two)
 }
 
 // turnUHF applies cornerUHF to a set of lanes.
 func turnUHF(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set uint64) {
-	cornersUHF(power, x, y, height, r, c, set)
+	turnUHFLoop(power, x, y, height, r, c, set)
 }
 
 // turnStar applies turns.gain to a set of lanes, with the median line of sight of star.
 // That gain goes as 1/(d²·max(d², breakpoint²)), so the ratio of two needs no logarithm.
 func turnStar(power, x, y, height *simd.Floats, r *routes, c *cornerLaw, set, two uint64) {
-	cornersStar(power, x, y, height, r, c, set, two)
+	turnStarLoop(power, x, y, height, r, c, set, two)
 }
 
 // findAddresses is grid.address for a block.
-func findAddresses(a *addresses, x, y *simd.Floats, on *gridLanes) { addressesOf(a, x, y, on) }
+func findAddresses(a *addresses, x, y *simd.Floats, on *gridLanes) { findAddressesLoop(a, x, y, on) }
 
 // sameStreet is address.sees for a block.
-func sameStreet(a *addresses, s *gridSender) (set uint64) { return onStreetOf(a, s) }
+func sameStreet(a *addresses, s *gridSender) (set uint64) { return sameStreetLoop(a, s) }
 
 // gridRoutes is grid.route for a block.
 func gridRoutes(r *routes, a *addresses, x, y *simd.Floats, s *gridSender) (twoTurns uint64) {
-	return routesOnGrid(r, a, x, y, s)
+	return gridRoutesLoop(r, a, x, y, s)
 }
 
 // drifted returns the nodes that have moved by more than roadDrift.
-func drifted(now, then *spatial.Block) (set uint64) { return nodesDrifted(now, then) }
+func drifted(now, then *spatial.Block) (set uint64) { return driftedLoop(now, then) }
 
 // alongRoads is town.inSight for a block, on a map without buildings.
 func alongRoads(a *axes, x, y *simd.Floats, s *townSender) (set uint64) {
-	return nearRoadLines(a, x, y, s)
+	return alongRoadsLoop(a, x, y, s)
 }
 
 // townRoutes is town.route for a block.
 func townRoutes(r *routes, a *axes, x, y *simd.Floats, s *townSender) (twoTurns uint64) {
-	return routesInTown(r, a, x, y, s)
+	return townRoutesLoop(r, a, x, y, s)
 }
 
 // apply37885 is shadow37885.Attenuate for a set of lanes, of which some are behind buildings.
 func apply37885(power, x, y, height *simd.Floats, key *simd.Words, l *lanes37885, set, hidden uint64) {
-	losses37885(power, x, y, height, key, l, set, hidden)
+	apply37885Loop(power, x, y, height, key, l, set, hidden)
 }
 
 // hide37885 is apply37885 for lanes that are all behind buildings.
 func hide37885(power, x, y, height *simd.Floats, key *simd.Words, l *lanes37885, set uint64) {
-	hiddenLosses37885(power, x, y, height, key, l, set)
+	hide37885Loop(power, x, y, height, key, l, set)
 }
 
 // raiseEdges raises worst to the square of body.obstruction, with its sign, on each link that passes over a body.
-func raiseEdges(worst, x, y, height *simd.Floats, b *placedBody) { highestEdge(worst, x, y, height, b) }
+func raiseEdges(worst, x, y, height *simd.Floats, b *placedBody) {
+	raiseEdgesLoop(worst, x, y, height, b)
+}
 
 // applyEdges applies knifeEdge for the edges that raiseEdges found.
 func applyEdges(power, worst, x, y *simd.Floats, fromX, fromY, wavelength float32) {
-	knifeEdges(power, worst, x, y, fromX, fromY, wavelength)
+	applyEdgesLoop(power, worst, x, y, fromX, fromY, wavelength)
 }

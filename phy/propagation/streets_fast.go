@@ -57,10 +57,10 @@ func (g *gridLanes) nearest(v float32) (number, width, outside float32) {
 	return number, width, simd.Abs(v-float32(number*g.spacing)) - float32(0.5*width)
 }
 
-// addressesOf is grid.address for a block.
+// findAddressesLoop is grid.address for a block.
 //
-//simd:kernel findAddresses
-func addressesOf(a *addresses, x, y *simd.Floats, on *gridLanes) {
+//simd:kernel
+func findAddressesLoop(a *addresses, x, y *simd.Floats, on *gridLanes) {
 	for i := range x {
 		column, columnWidth, offColumn := on.nearest(x[i] + on.shiftX)
 		row, rowWidth, offRow := on.nearest(y[i] + on.shiftY)
@@ -131,20 +131,20 @@ func (w *gridWorker) routes(r *routes, b *shadow.Block) uint64 {
 	return gridRoutes(r, &w.view.blocks[b.Index], b.X, b.Y, &w.from)
 }
 
-// onStreetOf is address.sees for a block.
+// sameStreetLoop is address.sees for a block.
 //
-//simd:kernel sameStreet
-func onStreetOf(a *addresses, s *gridSender) (set uint64) {
+//simd:kernel
+func sameStreetLoop(a *addresses, s *gridSender) (set uint64) {
 	for i := range a.row {
 		set |= simd.Bit(a.column[i] == s.column && s.column != offStreet || a.row[i] == s.row && s.row != offStreet) << i
 	}
 	return set
 }
 
-// routesOnGrid is grid.route for a block.
+// gridRoutesLoop is grid.route for a block.
 //
-//simd:kernel gridRoutes
-func routesOnGrid(r *routes, a *addresses, x, y *simd.Floats, s *gridSender) (twoTurns uint64) {
+//simd:kernel
+func gridRoutesLoop(r *routes, a *addresses, x, y *simd.Floats, s *gridSender) (twoTurns uint64) {
 	for i := range x {
 		east, north := simd.Abs(x[i]-s.x), simd.Abs(y[i]-s.y)
 		eastFirst, northFirst := s.row != offStreet && a.column[i] != offStreet, s.column != offStreet && a.row[i] != offStreet

@@ -62,10 +62,10 @@ func (r *roadsUnder) follow(t *town, view *spatial.View) []axes {
 	return all
 }
 
-// nodesDrifted returns the nodes that have moved by more than roadDrift.
+// driftedLoop returns the nodes that have moved by more than roadDrift.
 //
-//simd:kernel drifted
-func nodesDrifted(now, then *spatial.Block) (set uint64) {
+//simd:kernel
+func driftedLoop(now, then *spatial.Block) (set uint64) {
 	for i := range now.X {
 		set |= simd.Bit(simd.Norm2(now.X[i]-then.X[i], now.Y[i]-then.Y[i]) > roadDrift*roadDrift) << i
 	}
@@ -143,10 +143,10 @@ func (s *townSender) axes(dx, dy, vx, vy float32) (float32, float32, float32, fl
 	return ux, uy, vx, vy
 }
 
-// nearRoadLines is town.inSight for a block, on a map without buildings.
+// alongRoadsLoop is town.inSight for a block, on a map without buildings.
 //
-//simd:kernel alongRoads
-func nearRoadLines(a *axes, x, y *simd.Floats, s *townSender) (set uint64) {
+//simd:kernel
+func alongRoadsLoop(a *axes, x, y *simd.Floats, s *townSender) (set uint64) {
 	for i := range x {
 		dx, dy := x[i]-s.x, y[i]-s.y
 		ux, uy, vx, vy := s.axes(dx, dy, a.x[i], a.y[i])
@@ -156,10 +156,10 @@ func nearRoadLines(a *axes, x, y *simd.Floats, s *townSender) (set uint64) {
 	return set
 }
 
-// routesInTown is town.route for a block.
+// townRoutesLoop is town.route for a block.
 //
-//simd:kernel townRoutes
-func routesInTown(r *routes, a *axes, x, y *simd.Floats, s *townSender) (twoTurns uint64) {
+//simd:kernel
+func townRoutesLoop(r *routes, a *axes, x, y *simd.Floats, s *townSender) (twoTurns uint64) {
 	for i := range x {
 		dx, dy := x[i]-s.x, y[i]-s.y
 		ux, uy, vx, vy := s.axes(dx, dy, a.x[i], a.y[i])

@@ -88,10 +88,10 @@ func (l *lanes37885) hidden(far float32) float32 {
 	return simd.Max(simd.MulAdd(far, l.hiddenSlope, l.hiddenLoss), 0)
 }
 
-// losses37885 is shadow37885.Attenuate for a set of lanes, of which some are behind buildings.
+// apply37885Loop is shadow37885.Attenuate for a set of lanes, of which some are behind buildings.
 //
-//simd:kernel apply37885
-func losses37885(power, x, y, height *simd.Floats, key *simd.Words, l *lanes37885, set, hidden uint64) {
+//simd:kernel
+func apply37885Loop(power, x, y, height *simd.Floats, key *simd.Words, l *lanes37885, set, hidden uint64) {
 	for i := range power {
 		distance2, pair := simd.Norm2(x[i]-l.x, y[i]-l.y), pairKey(l.site, l.sender, key[i])
 		d, far := simd.Sqrt(distance2), simd.Log2(distance2+simd.Square(height[i]-l.height))
@@ -115,10 +115,10 @@ func losses37885(power, x, y, height *simd.Floats, key *simd.Words, l *lanes3788
 	}
 }
 
-// hiddenLosses37885 is apply37885 for lanes that are all behind buildings.
+// hide37885Loop is apply37885 for lanes that are all behind buildings.
 //
-//simd:kernel hide37885
-func hiddenLosses37885(power, x, y, height *simd.Floats, key *simd.Words, l *lanes37885, set uint64) {
+//simd:kernel
+func hide37885Loop(power, x, y, height *simd.Floats, key *simd.Words, l *lanes37885, set uint64) {
 	for i := range power {
 		distance2, pair := simd.Norm2(x[i]-l.x, y[i]-l.y), pairKey(l.site, l.sender, key[i])
 		if loss := l.hidden(simd.Log2(distance2 + simd.Square(height[i]-l.height))); simd.Has(set, i) {

@@ -113,10 +113,10 @@ func (w *vehicleWorker) place(p *placedBody, b *body) bool {
 	return from.Dot(from) >= ownArea
 }
 
-// highestEdge raises worst to the square of body.obstruction, with its sign, on each link that passes over a body.
+// raiseEdgesLoop raises worst to the square of body.obstruction, with its sign, on each link that passes over a body.
 //
-//simd:kernel raiseEdges
-func highestEdge(worst, x, y, height *simd.Floats, b *placedBody) {
+//simd:kernel
+func raiseEdgesLoop(worst, x, y, height *simd.Floats, b *placedBody) {
 	for i := range worst {
 		qx, qy := x[i]-b.frontX, y[i]-b.frontY
 		perX, perY := 1/(simd.Dot(b.aheadX, b.aheadY, qx, qy)-b.fromX), 1/(simd.Cross(b.aheadX, b.aheadY, qx, qy)-b.fromY)
@@ -135,10 +135,10 @@ func signedEdge(rise, slope, share float32) float32 {
 	return h * simd.Abs(h) / (share * (1 - share))
 }
 
-// knifeEdges applies knifeEdge for the edges that raiseEdges found.
+// applyEdgesLoop applies knifeEdge for the edges that raiseEdges found.
 //
-//simd:kernel applyEdges
-func knifeEdges(power, worst, x, y *simd.Floats, fromX, fromY, wavelength float32) {
+//simd:kernel
+func applyEdgesLoop(power, worst, x, y *simd.Floats, fromX, fromY, wavelength float32) {
 	for i := range power {
 		nu := simd.Sqrt(2 * simd.Abs(worst[i]) / (wavelength * simd.Sqrt(simd.Norm2(x[i]-fromX, y[i]-fromY))))
 		if worst[i] < 0 {

@@ -15,12 +15,12 @@ var vectorLevel = simd.Detect()
 func updatePairs(updates *simd.Words, distance *simd.Floats, again, first uint64)
 
 //go:noescape
-func noteReceptionsAVX2(updates *simd.Words, distance *simd.Floats, again, first uint64)
+func updatePairsLoopAVX2(updates *simd.Words, distance *simd.Floats, again, first uint64)
 
 //go:noescape
-func noteReceptionsAVX512(updates *simd.Words, distance *simd.Floats, again, first uint64)
+func updatePairsLoopAVX512(updates *simd.Words, distance *simd.Floats, again, first uint64)
 
-var _ = noteReceptions // the assembly calls it on a processor without vectors
+var _ = updatePairsLoop // the assembly calls it on a processor without vectors
 
 // unchanged returns the pairs whose distance has changed by at most so much since their last reception.
 //
@@ -28,9 +28,9 @@ var _ = noteReceptions // the assembly calls it on a processor without vectors
 func unchanged(updates *simd.Words, distance *simd.Floats, within float32) (set uint64)
 
 //go:noescape
-func pairsWithinAVX2(updates *simd.Words, distance *simd.Floats, within float32) (set uint64)
+func unchangedLoopAVX2(updates *simd.Words, distance *simd.Floats, within float32) (set uint64)
 
 //go:noescape
-func pairsWithinAVX512(updates *simd.Words, distance *simd.Floats, within float32) (set uint64)
+func unchangedLoopAVX512(updates *simd.Words, distance *simd.Floats, within float32) (set uint64)
 
-var _ = pairsWithin // the assembly calls it on a processor without vectors
+var _ = unchangedLoop // the assembly calls it on a processor without vectors

@@ -25,13 +25,13 @@ GLOBL pool<>(SB), RODATA|NOPTR, $256
 TEXT ·updatePairs(SB), NOSPLIT, $0-32
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·noteReceptionsAVX512(SB)
+	JMP ·updatePairsLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·noteReceptionsAVX2(SB)
-	JMP ·noteReceptions(SB)
+	JMP ·updatePairsLoopAVX2(SB)
+	JMP ·updatePairsLoop(SB)
 
-TEXT ·noteReceptionsAVX2(SB), $0-32
+TEXT ·updatePairsLoopAVX2(SB), $0-32
 	MOVQ updates+0(FP), BX
 	MOVQ distance+8(FP), DX
 	MOVL $48, CX
@@ -116,7 +116,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·noteReceptionsAVX512(SB), $0-32
+TEXT ·updatePairsLoopAVX512(SB), $0-32
 	MOVQ updates+0(FP), BX
 	MOVQ distance+8(FP), DX
 	VMOVUPS 192(DX), Z0
@@ -219,13 +219,13 @@ TEXT ·noteReceptionsAVX512(SB), $0-32
 TEXT ·unchanged(SB), NOSPLIT, $0-32
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·pairsWithinAVX512(SB)
+	JMP ·unchangedLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·pairsWithinAVX2(SB)
-	JMP ·pairsWithin(SB)
+	JMP ·unchangedLoopAVX2(SB)
+	JMP ·unchangedLoop(SB)
 
-TEXT ·pairsWithinAVX2(SB), $0-32
+TEXT ·unchangedLoopAVX2(SB), $0-32
 	MOVQ updates+0(FP), BX
 	MOVQ distance+8(FP), DX
 	XORL SI, SI
@@ -259,7 +259,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·pairsWithinAVX512(SB), $0-32
+TEXT ·unchangedLoopAVX512(SB), $0-32
 	MOVQ updates+0(FP), BX
 	MOVQ distance+8(FP), DX
 	VMOVUPS 192(DX), Z0

@@ -13,10 +13,10 @@ var vectorLevel = simd.Detect()
 
 // updatePairs updates the pairs that received a beacon: some again, and some for the first time.
 func updatePairs(updates *simd.Words, distance *simd.Floats, again, first uint64) {
-	noteReceptions(updates, distance, again, first)
+	updatePairsLoop(updates, distance, again, first)
 }
 
 // unchanged returns the pairs whose distance has changed by at most so much since their last reception.
 func unchanged(updates *simd.Words, distance *simd.Floats, within float32) (set uint64) {
-	return pairsWithin(updates, distance, within)
+	return unchangedLoop(updates, distance, within)
 }

@@ -40,10 +40,10 @@ const (
 
 func distanceIn(update uint32) float32 { return math.Float32frombits(update & distanceBits) }
 
-// noteReceptions updates the pairs that received a beacon: some again, and some for the first time.
+// updatePairsLoop updates the pairs that received a beacon: some again, and some for the first time.
 //
-//simd:kernel updatePairs
-func noteReceptions(updates *simd.Words, distance *simd.Floats, again, first uint64) {
+//simd:kernel
+func updatePairsLoop(updates *simd.Words, distance *simd.Floats, again, first uint64) {
 	for i := range updates {
 		now := math.Float32bits(distance[i]) & distanceBits
 		steps := simd.Min(simd.Abs(distanceIn(now)-distanceIn(updates[i]))*(1/updateStep), updateSteps)
@@ -60,10 +60,10 @@ func noteReceptions(updates *simd.Words, distance *simd.Floats, again, first uin
 	}
 }
 
-// pairsWithin returns the pairs whose distance has changed by at most so much since their last reception.
+// unchangedLoop returns the pairs whose distance has changed by at most so much since their last reception.
 //
-//simd:kernel unchanged
-func pairsWithin(updates *simd.Words, distance *simd.Floats, within float32) (set uint64) {
+//simd:kernel
+func unchangedLoop(updates *simd.Words, distance *simd.Floats, within float32) (set uint64) {
 	for i := range updates {
 		set |= simd.Bit(simd.Abs(distanceIn(math.Float32bits(distance[i]))-distanceIn(updates[i])) <= within) << i
 	}

@@ -55,10 +55,10 @@ func (c *calendar) join(slots []uint64, frame, lane int) {
 	}
 }
 
-// wordsWithBit returns the words that have a bit set.
+// withBitLoop returns the words that have a bit set.
 //
-//simd:kernel withBit
-func wordsWithBit(words *simd.Words, bit uint32) (set uint64) {
+//simd:kernel
+func withBitLoop(words *simd.Words, bit uint32) (set uint64) {
 	for i := range words {
 		set |= simd.Bit(words[i]&bit != 0) << i
 	}

@@ -67,11 +67,11 @@ func (f *pieceFit) fitPieces(c *curve, hazardAt func(sinr float64) float64) bool
 	return true
 }
 
-// errorsAdded is addErrors for a set of radios whose frames have one fitted curve, over the nanoseconds that end now.
+// addFittedErrorsLoop is addErrors for a set of radios whose frames have one fitted curve, over the nanoseconds that end now.
 // Those of atRisk have had errors added before. It returns the radios that are lost, and those whose level is their worst so far.
 //
-//simd:kernel addFittedErrors
-func errorsAdded(r *receivers, level *simd.Floats, f *curveFit, set, atRisk uint64, now uint32, length, noise float32) (lost, worst uint64) {
+//simd:kernel
+func addFittedErrorsLoop(r *receivers, level *simd.Floats, f *curveFit, set, atRisk uint64, now uint32, length, noise float32) (lost, worst uint64) {
 	for i := range level {
 		power, to := r.power[i], float32(int32(now-r.start[i]))
 		sinr, from := power/(level[i]-power+noise), to-length

@@ -14,10 +14,10 @@ type foreignEnergy struct {
 	detect  float32 // in mW
 }
 
-// sensedAmongForeign returns the radios whose carrier the energy on the air makes busy.
+// compareForeignLoop returns the radios whose carrier the energy on the air makes busy.
 //
-//simd:kernel compareForeign
-func sensedAmongForeign(level, sense *simd.Floats, f *foreignEnergy) (set uint64) {
+//simd:kernel
+func compareForeignLoop(level, sense *simd.Floats, f *foreignEnergy) (set uint64) {
 	for i := range level {
 		set |= simd.Bit(level[i]-f.level[i] >= sense[i] || level[i] >= f.detect) << i
 	}

@@ -16,12 +16,12 @@ var vectorLevel = simd.Detect()
 func withBit(words *simd.Words, bit uint32) (set uint64)
 
 //go:noescape
-func wordsWithBitAVX2(words *simd.Words, bit uint32) (set uint64)
+func withBitLoopAVX2(words *simd.Words, bit uint32) (set uint64)
 
 //go:noescape
-func wordsWithBitAVX512(words *simd.Words, bit uint32) (set uint64)
+func withBitLoopAVX512(words *simd.Words, bit uint32) (set uint64)
 
-var _ = wordsWithBit // the assembly calls it on a processor without vectors
+var _ = withBitLoop // the assembly calls it on a processor without vectors
 
 // addFittedErrors is addErrors for a set of radios whose frames have one fitted curve, over the nanoseconds that end now.
 // Those of atRisk have had errors added before. It returns the radios that are lost, and those whose level is their worst so far.
@@ -30,12 +30,12 @@ var _ = wordsWithBit // the assembly calls it on a processor without vectors
 func addFittedErrors(r *receivers, level *simd.Floats, f *curveFit, set, atRisk uint64, now uint32, length, noise float32) (lost, worst uint64)
 
 //go:noescape
-func errorsAddedAVX2(r *receivers, level *simd.Floats, f *curveFit, set, atRisk uint64, now uint32, length, noise float32) (lost, worst uint64)
+func addFittedErrorsLoopAVX2(r *receivers, level *simd.Floats, f *curveFit, set, atRisk uint64, now uint32, length, noise float32) (lost, worst uint64)
 
 //go:noescape
-func errorsAddedAVX512(r *receivers, level *simd.Floats, f *curveFit, set, atRisk uint64, now uint32, length, noise float32) (lost, worst uint64)
+func addFittedErrorsLoopAVX512(r *receivers, level *simd.Floats, f *curveFit, set, atRisk uint64, now uint32, length, noise float32) (lost, worst uint64)
 
-var _ = errorsAdded // the assembly calls it on a processor without vectors
+var _ = addFittedErrorsLoop // the assembly calls it on a processor without vectors
 
 // compareForeign returns the radios whose carrier the energy on the air makes busy.
 //
@@ -43,12 +43,12 @@ var _ = errorsAdded // the assembly calls it on a processor without vectors
 func compareForeign(level, sense *simd.Floats, f *foreignEnergy) (set uint64)
 
 //go:noescape
-func sensedAmongForeignAVX2(level, sense *simd.Floats, f *foreignEnergy) (set uint64)
+func compareForeignLoopAVX2(level, sense *simd.Floats, f *foreignEnergy) (set uint64)
 
 //go:noescape
-func sensedAmongForeignAVX512(level, sense *simd.Floats, f *foreignEnergy) (set uint64)
+func compareForeignLoopAVX512(level, sense *simd.Floats, f *foreignEnergy) (set uint64)
 
-var _ = sensedAmongForeign // the assembly calls it on a processor without vectors
+var _ = compareForeignLoop // the assembly calls it on a processor without vectors
 
 // startReceiving locks those of some free radios at which a frame has the SINR of a preamble. It sets their limit to the level
 // above which errors are possible, and returns those that are above it now. errorFree is the SINR from which there are none.
@@ -58,12 +58,12 @@ var _ = sensedAmongForeign // the assembly calls it on a processor without vecto
 func startReceiving(r *receivers, e *spectrum.Energy, power *simd.Floats, free uint64, start uint32, preamble, errorFree, noise float32) (locked, risky, strong uint64)
 
 //go:noescape
-func lockLanesAVX2(r *receivers, e *spectrum.Energy, power *simd.Floats, free uint64, start uint32, preamble, errorFree, noise float32) (locked, risky, strong uint64)
+func startReceivingLoopAVX2(r *receivers, e *spectrum.Energy, power *simd.Floats, free uint64, start uint32, preamble, errorFree, noise float32) (locked, risky, strong uint64)
 
 //go:noescape
-func lockLanesAVX512(r *receivers, e *spectrum.Energy, power *simd.Floats, free uint64, start uint32, preamble, errorFree, noise float32) (locked, risky, strong uint64)
+func startReceivingLoopAVX512(r *receivers, e *spectrum.Energy, power *simd.Floats, free uint64, start uint32, preamble, errorFree, noise float32) (locked, risky, strong uint64)
 
-var _ = lockLanes // the assembly calls it on a processor without vectors
+var _ = startReceivingLoop // the assembly calls it on a processor without vectors
 
 // beginPeaks starts the peak levels of a set of radios.
 //
@@ -71,12 +71,12 @@ var _ = lockLanes // the assembly calls it on a processor without vectors
 func beginPeaks(peak, level *simd.Floats, set uint64)
 
 //go:noescape
-func peaksBegunAVX2(peak, level *simd.Floats, set uint64)
+func beginPeaksLoopAVX2(peak, level *simd.Floats, set uint64)
 
 //go:noescape
-func peaksBegunAVX512(peak, level *simd.Floats, set uint64)
+func beginPeaksLoopAVX512(peak, level *simd.Floats, set uint64)
 
-var _ = peaksBegun // the assembly calls it on a processor without vectors
+var _ = beginPeaksLoop // the assembly calls it on a processor without vectors
 
 // drawErrors draws the hazard that each radio's frame endures, an exponential variate below certainLoss. It returns
 // the radios where the hazard was higher, and those whose power is below that at which noise alone causes no errors.
@@ -85,12 +85,12 @@ var _ = peaksBegun // the assembly calls it on a processor without vectors
 func drawErrors(endured, hazard, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64)
 
 //go:noescape
-func errorsDrawnAVX2(endured, hazard, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64)
+func drawErrorsLoopAVX2(endured, hazard, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64)
 
 //go:noescape
-func errorsDrawnAVX512(endured, hazard, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64)
+func drawErrorsLoopAVX512(endured, hazard, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64)
 
-var _ = errorsDrawn // the assembly calls it on a processor without vectors
+var _ = drawErrorsLoop // the assembly calls it on a processor without vectors
 
 // overlapping returns the radios at which the signals other than one are enough to sense or detect.
 //
@@ -98,12 +98,12 @@ var _ = errorsDrawn // the assembly calls it on a processor without vectors
 func overlapping(power, level *simd.Floats, t *spectrum.Thresholds) (set uint64)
 
 //go:noescape
-func othersAboveAVX2(power, level *simd.Floats, t *spectrum.Thresholds) (set uint64)
+func overlappingLoopAVX2(power, level *simd.Floats, t *spectrum.Thresholds) (set uint64)
 
 //go:noescape
-func othersAboveAVX512(power, level *simd.Floats, t *spectrum.Thresholds) (set uint64)
+func overlappingLoopAVX512(power, level *simd.Floats, t *spectrum.Thresholds) (set uint64)
 
-var _ = othersAbove // the assembly calls it on a processor without vectors
+var _ = overlappingLoop // the assembly calls it on a processor without vectors
 
 // rank takes one more signal into account.
 //
@@ -111,12 +111,12 @@ var _ = othersAbove // the assembly calls it on a processor without vectors
 func rank(r *ranking, power *simd.Floats, id uint32)
 
 //go:noescape
-func addToRankingAVX2(r *ranking, power *simd.Floats, id uint32)
+func rankLoopAVX2(r *ranking, power *simd.Floats, id uint32)
 
 //go:noescape
-func addToRankingAVX512(r *ranking, power *simd.Floats, id uint32)
+func rankLoopAVX512(r *ranking, power *simd.Floats, id uint32)
 
-var _ = addToRanking // the assembly calls it on a processor without vectors
+var _ = rankLoop // the assembly calls it on a processor without vectors
 
 // strongestOthers sets ids to the strongest signal at each radio other than one, and returns the radios that have any.
 //
@@ -124,12 +124,12 @@ var _ = addToRanking // the assembly calls it on a processor without vectors
 func strongestOthers(ids *simd.Words, r *ranking, own uint32) (set uint64)
 
 //go:noescape
-func strongestButAVX2(ids *simd.Words, r *ranking, own uint32) (set uint64)
+func strongestOthersLoopAVX2(ids *simd.Words, r *ranking, own uint32) (set uint64)
 
 //go:noescape
-func strongestButAVX512(ids *simd.Words, r *ranking, own uint32) (set uint64)
+func strongestOthersLoopAVX512(ids *simd.Words, r *ranking, own uint32) (set uint64)
 
-var _ = strongestBut // the assembly calls it on a processor without vectors
+var _ = strongestOthersLoop // the assembly calls it on a processor without vectors
 
 // addThreshold adds to the power at a set of radios twice their threshold, which no rounding of a sum takes below it.
 //
@@ -137,12 +137,12 @@ var _ = strongestBut // the assembly calls it on a processor without vectors
 func addThreshold(power, sense *simd.Floats, set uint64)
 
 //go:noescape
-func thresholdAddedAVX2(power, sense *simd.Floats, set uint64)
+func addThresholdLoopAVX2(power, sense *simd.Floats, set uint64)
 
 //go:noescape
-func thresholdAddedAVX512(power, sense *simd.Floats, set uint64)
+func addThresholdLoopAVX512(power, sense *simd.Floats, set uint64)
 
-var _ = thresholdAdded // the assembly calls it on a processor without vectors
+var _ = addThresholdLoop // the assembly calls it on a processor without vectors
 
 // joinSets joins some of the sets.
 //
@@ -150,9 +150,9 @@ var _ = thresholdAdded // the assembly calls it on a processor without vectors
 func joinSets(s *sets, chosen uint64) (low, high uint32)
 
 //go:noescape
-func unionOfAVX2(s *sets, chosen uint64) (low, high uint32)
+func joinSetsLoopAVX2(s *sets, chosen uint64) (low, high uint32)
 
 //go:noescape
-func unionOfAVX512(s *sets, chosen uint64) (low, high uint32)
+func joinSetsLoopAVX512(s *sets, chosen uint64) (low, high uint32)
 
-var _ = unionOf // the assembly calls it on a processor without vectors
+var _ = joinSetsLoop // the assembly calls it on a processor without vectors

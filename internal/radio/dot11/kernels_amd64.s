@@ -33,13 +33,13 @@ GLOBL pool<>(SB), RODATA|NOPTR, $512
 TEXT ·withBit(SB), NOSPLIT, $0-24
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·wordsWithBitAVX512(SB)
+	JMP ·withBitLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·wordsWithBitAVX2(SB)
-	JMP ·wordsWithBit(SB)
+	JMP ·withBitLoopAVX2(SB)
+	JMP ·withBitLoop(SB)
 
-TEXT ·wordsWithBitAVX2(SB), $0-24
+TEXT ·withBitLoopAVX2(SB), $0-24
 	MOVQ words+0(FP), BX
 	XORL DX, DX
 	MOVL $48, CX
@@ -67,7 +67,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·wordsWithBitAVX512(SB), $0-24
+TEXT ·withBitLoopAVX512(SB), $0-24
 	MOVQ words+0(FP), BX
 	VMOVUPS 192(BX), Z0
 	VANDPS.BCST bit+8(FP), Z0, Z0
@@ -95,13 +95,13 @@ TEXT ·wordsWithBitAVX512(SB), $0-24
 TEXT ·addFittedErrors(SB), NOSPLIT, $0-72
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·errorsAddedAVX512(SB)
+	JMP ·addFittedErrorsLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·errorsAddedAVX2(SB)
-	JMP ·errorsAdded(SB)
+	JMP ·addFittedErrorsLoopAVX2(SB)
+	JMP ·addFittedErrorsLoop(SB)
 
-TEXT ·errorsAddedAVX2(SB), $0-72
+TEXT ·addFittedErrorsLoopAVX2(SB), $0-72
 	MOVQ r+0(FP), BX
 	MOVQ level+8(FP), DX
 	MOVQ f+16(FP), SI
@@ -308,7 +308,7 @@ done:
 	VZEROUPPER
 	RET
 
-TEXT ·errorsAddedAVX512(SB), $320-72
+TEXT ·addFittedErrorsLoopAVX512(SB), $320-72
 	MOVQ r+0(FP), BX
 	MOVQ level+8(FP), DX
 	MOVQ f+16(FP), SI
@@ -548,13 +548,13 @@ TEXT ·errorsAddedAVX512(SB), $320-72
 TEXT ·compareForeign(SB), NOSPLIT, $0-32
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·sensedAmongForeignAVX512(SB)
+	JMP ·compareForeignLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·sensedAmongForeignAVX2(SB)
-	JMP ·sensedAmongForeign(SB)
+	JMP ·compareForeignLoopAVX2(SB)
+	JMP ·compareForeignLoop(SB)
 
-TEXT ·sensedAmongForeignAVX2(SB), $0-32
+TEXT ·compareForeignLoopAVX2(SB), $0-32
 	MOVQ level+0(FP), BX
 	MOVQ sense+8(FP), DX
 	MOVQ f+16(FP), SI
@@ -585,7 +585,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·sensedAmongForeignAVX512(SB), $0-32
+TEXT ·compareForeignLoopAVX512(SB), $0-32
 	MOVQ level+0(FP), BX
 	MOVQ sense+8(FP), DX
 	MOVQ f+16(FP), SI
@@ -619,13 +619,13 @@ TEXT ·sensedAmongForeignAVX512(SB), $0-32
 TEXT ·startReceiving(SB), NOSPLIT, $0-72
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·lockLanesAVX512(SB)
+	JMP ·startReceivingLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·lockLanesAVX2(SB)
-	JMP ·lockLanes(SB)
+	JMP ·startReceivingLoopAVX2(SB)
+	JMP ·startReceivingLoop(SB)
 
-TEXT ·lockLanesAVX2(SB), $0-72
+TEXT ·startReceivingLoopAVX2(SB), $0-72
 	MOVQ r+0(FP), BX
 	MOVQ e+8(FP), DX
 	MOVQ power+16(FP), SI
@@ -727,7 +727,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·lockLanesAVX512(SB), $0-72
+TEXT ·startReceivingLoopAVX512(SB), $0-72
 	MOVQ r+0(FP), BX
 	MOVQ e+8(FP), DX
 	MOVQ power+16(FP), SI
@@ -827,13 +827,13 @@ TEXT ·lockLanesAVX512(SB), $0-72
 TEXT ·beginPeaks(SB), NOSPLIT, $0-24
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·peaksBegunAVX512(SB)
+	JMP ·beginPeaksLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·peaksBegunAVX2(SB)
-	JMP ·peaksBegun(SB)
+	JMP ·beginPeaksLoopAVX2(SB)
+	JMP ·beginPeaksLoop(SB)
 
-TEXT ·peaksBegunAVX2(SB), $0-24
+TEXT ·beginPeaksLoopAVX2(SB), $0-24
 	MOVQ peak+0(FP), BX
 	MOVQ level+8(FP), DX
 	MOVL $48, CX
@@ -874,7 +874,7 @@ done:
 	VZEROUPPER
 	RET
 
-TEXT ·peaksBegunAVX512(SB), $0-24
+TEXT ·beginPeaksLoopAVX512(SB), $0-24
 	MOVQ peak+0(FP), BX
 	MOVQ level+8(FP), DX
 	VMOVUPS 128(DX), Z0
@@ -898,13 +898,13 @@ TEXT ·peaksBegunAVX512(SB), $0-24
 TEXT ·drawErrors(SB), NOSPLIT, $0-56
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·errorsDrawnAVX512(SB)
+	JMP ·drawErrorsLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·errorsDrawnAVX2(SB)
-	JMP ·errorsDrawn(SB)
+	JMP ·drawErrorsLoopAVX2(SB)
+	JMP ·drawErrorsLoop(SB)
 
-TEXT ·errorsDrawnAVX2(SB), $0-56
+TEXT ·drawErrorsLoopAVX2(SB), $0-56
 	MOVQ endured+0(FP), BX
 	MOVQ hazard+8(FP), DX
 	MOVQ power+16(FP), SI
@@ -991,7 +991,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·errorsDrawnAVX512(SB), $0-56
+TEXT ·drawErrorsLoopAVX512(SB), $0-56
 	MOVQ endured+0(FP), BX
 	MOVQ hazard+8(FP), DX
 	MOVQ power+16(FP), SI
@@ -1130,13 +1130,13 @@ TEXT ·errorsDrawnAVX512(SB), $0-56
 TEXT ·overlapping(SB), NOSPLIT, $0-32
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·othersAboveAVX512(SB)
+	JMP ·overlappingLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·othersAboveAVX2(SB)
-	JMP ·othersAbove(SB)
+	JMP ·overlappingLoopAVX2(SB)
+	JMP ·overlappingLoop(SB)
 
-TEXT ·othersAboveAVX2(SB), $0-32
+TEXT ·overlappingLoopAVX2(SB), $0-32
 	MOVQ power+0(FP), BX
 	MOVQ level+8(FP), DX
 	MOVQ t+16(FP), SI
@@ -1166,7 +1166,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·othersAboveAVX512(SB), $0-32
+TEXT ·overlappingLoopAVX512(SB), $0-32
 	MOVQ power+0(FP), BX
 	MOVQ level+8(FP), DX
 	MOVQ t+16(FP), SI
@@ -1200,13 +1200,13 @@ TEXT ·othersAboveAVX512(SB), $0-32
 TEXT ·rank(SB), NOSPLIT, $0-20
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·addToRankingAVX512(SB)
+	JMP ·rankLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·addToRankingAVX2(SB)
-	JMP ·addToRanking(SB)
+	JMP ·rankLoopAVX2(SB)
+	JMP ·rankLoop(SB)
 
-TEXT ·addToRankingAVX2(SB), $0-20
+TEXT ·rankLoopAVX2(SB), $0-20
 	MOVQ r+0(FP), BX
 	MOVQ power+8(FP), DX
 	MOVL $48, CX
@@ -1252,7 +1252,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·addToRankingAVX512(SB), $0-20
+TEXT ·rankLoopAVX512(SB), $0-20
 	MOVQ r+0(FP), BX
 	MOVQ power+8(FP), DX
 	VMOVUPS 192(DX), Z0
@@ -1330,13 +1330,13 @@ TEXT ·addToRankingAVX512(SB), $0-20
 TEXT ·strongestOthers(SB), NOSPLIT, $0-32
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·strongestButAVX512(SB)
+	JMP ·strongestOthersLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·strongestButAVX2(SB)
-	JMP ·strongestBut(SB)
+	JMP ·strongestOthersLoopAVX2(SB)
+	JMP ·strongestOthersLoop(SB)
 
-TEXT ·strongestButAVX2(SB), $0-32
+TEXT ·strongestOthersLoopAVX2(SB), $0-32
 	MOVQ ids+0(FP), BX
 	MOVQ r+8(FP), DX
 	XORL SI, SI
@@ -1374,7 +1374,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·strongestButAVX512(SB), $0-32
+TEXT ·strongestOthersLoopAVX512(SB), $0-32
 	MOVQ ids+0(FP), BX
 	MOVQ r+8(FP), DX
 	VMOVUPS 704(DX), Z0
@@ -1423,13 +1423,13 @@ TEXT ·strongestButAVX512(SB), $0-32
 TEXT ·addThreshold(SB), NOSPLIT, $0-24
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·thresholdAddedAVX512(SB)
+	JMP ·addThresholdLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·thresholdAddedAVX2(SB)
-	JMP ·thresholdAdded(SB)
+	JMP ·addThresholdLoopAVX2(SB)
+	JMP ·addThresholdLoop(SB)
 
-TEXT ·thresholdAddedAVX2(SB), $0-24
+TEXT ·addThresholdLoopAVX2(SB), $0-24
 	MOVQ power+0(FP), BX
 	MOVQ sense+8(FP), DX
 	MOVL $48, CX
@@ -1474,7 +1474,7 @@ done:
 	VZEROUPPER
 	RET
 
-TEXT ·thresholdAddedAVX512(SB), $0-24
+TEXT ·addThresholdLoopAVX512(SB), $0-24
 	MOVQ power+0(FP), BX
 	MOVQ sense+8(FP), DX
 	VMOVUPS 192(DX), Z0
@@ -1506,13 +1506,13 @@ TEXT ·thresholdAddedAVX512(SB), $0-24
 TEXT ·joinSets(SB), NOSPLIT, $0-24
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·unionOfAVX512(SB)
+	JMP ·joinSetsLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·unionOfAVX2(SB)
-	JMP ·unionOf(SB)
+	JMP ·joinSetsLoopAVX2(SB)
+	JMP ·joinSetsLoop(SB)
 
-TEXT ·unionOfAVX2(SB), $0-24
+TEXT ·joinSetsLoopAVX2(SB), $0-24
 	MOVQ s+0(FP), BX
 	VXORPS Y13, Y13, Y13
 	VXORPS Y12, Y12, Y12
@@ -1566,7 +1566,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·unionOfAVX512(SB), $0-24
+TEXT ·joinSetsLoopAVX512(SB), $0-24
 	MOVQ s+0(FP), BX
 	VXORPS Z29, Z29, Z29
 	VXORPS Z28, Z28, Z28

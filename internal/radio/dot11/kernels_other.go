@@ -13,50 +13,50 @@ import (
 var vectorLevel = simd.Detect()
 
 // withBit returns the words that have a bit set.
-func withBit(words *simd.Words, bit uint32) (set uint64) { return wordsWithBit(words, bit) }
+func withBit(words *simd.Words, bit uint32) (set uint64) { return withBitLoop(words, bit) }
 
 // addFittedErrors is addErrors for a set of radios whose frames have one fitted curve, over the nanoseconds that end now.
 // Those of atRisk have had errors added before. It returns the radios that are lost, and those whose level is their worst so far.
 func addFittedErrors(r *receivers, level *simd.Floats, f *curveFit, set, atRisk uint64, now uint32, length, noise float32) (lost, worst uint64) {
-	return errorsAdded(r, level, f, set, atRisk, now, length, noise)
+	return addFittedErrorsLoop(r, level, f, set, atRisk, now, length, noise)
 }
 
 // compareForeign returns the radios whose carrier the energy on the air makes busy.
 func compareForeign(level, sense *simd.Floats, f *foreignEnergy) (set uint64) {
-	return sensedAmongForeign(level, sense, f)
+	return compareForeignLoop(level, sense, f)
 }
 
 // startReceiving locks those of some free radios at which a frame has the SINR of a preamble. It sets their limit to the level
 // above which errors are possible, and returns those that are above it now. errorFree is the SINR from which there are none.
 // It also returns the radios that could have locked without interference.
 func startReceiving(r *receivers, e *spectrum.Energy, power *simd.Floats, free uint64, start uint32, preamble, errorFree, noise float32) (locked, risky, strong uint64) {
-	return lockLanes(r, e, power, free, start, preamble, errorFree, noise)
+	return startReceivingLoop(r, e, power, free, start, preamble, errorFree, noise)
 }
 
 // beginPeaks starts the peak levels of a set of radios.
-func beginPeaks(peak, level *simd.Floats, set uint64) { peaksBegun(peak, level, set) }
+func beginPeaks(peak, level *simd.Floats, set uint64) { beginPeaksLoop(peak, level, set) }
 
 // drawErrors draws the hazard that each radio's frame endures, an exponential variate below certainLoss. It returns
 // the radios where the hazard was higher, and those whose power is below that at which noise alone causes no errors.
 func drawErrors(endured, hazard, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64) {
-	return errorsDrawn(endured, hazard, power, keys, key, errorFree)
+	return drawErrorsLoop(endured, hazard, power, keys, key, errorFree)
 }
 
 // overlapping returns the radios at which the signals other than one are enough to sense or detect.
 func overlapping(power, level *simd.Floats, t *spectrum.Thresholds) (set uint64) {
-	return othersAbove(power, level, t)
+	return overlappingLoop(power, level, t)
 }
 
 // rank takes one more signal into account.
-func rank(r *ranking, power *simd.Floats, id uint32) { addToRanking(r, power, id) }
+func rank(r *ranking, power *simd.Floats, id uint32) { rankLoop(r, power, id) }
 
 // strongestOthers sets ids to the strongest signal at each radio other than one, and returns the radios that have any.
 func strongestOthers(ids *simd.Words, r *ranking, own uint32) (set uint64) {
-	return strongestBut(ids, r, own)
+	return strongestOthersLoop(ids, r, own)
 }
 
 // addThreshold adds to the power at a set of radios twice their threshold, which no rounding of a sum takes below it.
-func addThreshold(power, sense *simd.Floats, set uint64) { thresholdAdded(power, sense, set) }
+func addThreshold(power, sense *simd.Floats, set uint64) { addThresholdLoop(power, sense, set) }
 
 // joinSets joins some of the sets.
-func joinSets(s *sets, chosen uint64) (low, high uint32) { return unionOf(s, chosen) }
+func joinSets(s *sets, chosen uint64) (low, high uint32) { return joinSetsLoop(s, chosen) }

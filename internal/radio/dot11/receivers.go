@@ -26,12 +26,12 @@ type receivers struct {
 	peakLevel simd.Floats // the highest sum at any time in that frame; kept only for MACs that want receptions
 }
 
-// lockLanes locks those of some free radios at which a frame has the SINR of a preamble. It sets their limit to the level
+// startReceivingLoop locks those of some free radios at which a frame has the SINR of a preamble. It sets their limit to the level
 // above which errors are possible, and returns those that are above it now. errorFree is the SINR from which there are none.
 // It also returns the radios that could have locked without interference.
 //
-//simd:kernel startReceiving
-func lockLanes(r *receivers, e *spectrum.Energy, power *simd.Floats, free uint64, start uint32, preamble, errorFree, noise float32) (locked, risky, strong uint64) {
+//simd:kernel
+func startReceivingLoop(r *receivers, e *spectrum.Energy, power *simd.Floats, free uint64, start uint32, preamble, errorFree, noise float32) (locked, risky, strong uint64) {
 	for i := range power {
 		p, level := power[i], e.Level[i]
 		bearable := p/errorFree - noise // of interference
@@ -50,10 +50,10 @@ func lockLanes(r *receivers, e *spectrum.Energy, power *simd.Floats, free uint64
 	return locked, risky, strong
 }
 
-// peaksBegun starts the peak levels of a set of radios.
+// beginPeaksLoop starts the peak levels of a set of radios.
 //
-//simd:kernel beginPeaks
-func peaksBegun(peak, level *simd.Floats, set uint64) {
+//simd:kernel
+func beginPeaksLoop(peak, level *simd.Floats, set uint64) {
 	for i := range peak {
 		if simd.Has(set, i) {
 			peak[i] = level[i]
@@ -61,11 +61,11 @@ func peaksBegun(peak, level *simd.Floats, set uint64) {
 	}
 }
 
-// errorsDrawn draws the hazard that each radio's frame endures, an exponential variate below certainLoss. It returns
+// drawErrorsLoop draws the hazard that each radio's frame endures, an exponential variate below certainLoss. It returns
 // the radios where the hazard was higher, and those whose power is below that at which noise alone causes no errors.
 //
-//simd:kernel drawErrors
-func errorsDrawn(endured, hazard, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64) {
+//simd:kernel
+func drawErrorsLoop(endured, hazard, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64) {
 	for i := range endured {
 		u := simd.MulAdd(float32(int32(simd.Mix(keys[i]^key)>>9)), 1./(1<<23), 1./(1<<24))
 		e := -math.Ln2 * simd.Log2(u)
@@ -76,10 +76,10 @@ func errorsDrawn(endured, hazard, power *simd.Floats, keys *simd.Words, key uint
 	return failed, weak
 }
 
-// othersAbove returns the radios at which the signals other than one are enough to sense or detect.
+// overlappingLoop returns the radios at which the signals other than one are enough to sense or detect.
 //
-//simd:kernel overlapping
-func othersAbove(power, level *simd.Floats, t *spectrum.Thresholds) (set uint64) {
+//simd:kernel
+func overlappingLoop(power, level *simd.Floats, t *spectrum.Thresholds) (set uint64) {
 	for i := range power {
 		set |= simd.Bit(level[i]-power[i] >= simd.Min(t.Sense[i], t.Detect[i])) << i
 	}
@@ -92,10 +92,10 @@ type ranking struct {
 	firstID, secondID simd.Words
 }
 
-// addToRanking takes one more signal into account.
+// rankLoop takes one more signal into account.
 //
-//simd:kernel rank
-func addToRanking(r *ranking, power *simd.Floats, id uint32) {
+//simd:kernel
+func rankLoop(r *ranking, power *simd.Floats, id uint32) {
 	for i := range power {
 		p, first, second, firstID, secondID := power[i], r.first[i], r.second[i], r.firstID[i], r.secondID[i]
 		if p > second {
@@ -108,10 +108,10 @@ func addToRanking(r *ranking, power *simd.Floats, id uint32) {
 	}
 }
 
-// strongestBut sets ids to the strongest signal at each radio other than one, and returns the radios that have any.
+// strongestOthersLoop sets ids to the strongest signal at each radio other than one, and returns the radios that have any.
 //
-//simd:kernel strongestOthers
-func strongestBut(ids *simd.Words, r *ranking, own uint32) (set uint64) {
+//simd:kernel
+func strongestOthersLoop(ids *simd.Words, r *ranking, own uint32) (set uint64) {
 	for i := range ids {
 		power, id := r.first[i], r.firstID[i]
 		if id == own {

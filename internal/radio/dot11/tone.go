@@ -172,10 +172,10 @@ func (t *transmission) addTarget(sum *toneSum, target *toneTarget, from *block, 
 	}
 }
 
-// thresholdAdded adds to the power at a set of radios twice their threshold, which no rounding of a sum takes below it.
+// addThresholdLoop adds to the power at a set of radios twice their threshold, which no rounding of a sum takes below it.
 //
-//simd:kernel addThreshold
-func thresholdAdded(power, sense *simd.Floats, set uint64) {
+//simd:kernel
+func addThresholdLoop(power, sense *simd.Floats, set uint64) {
 	for i := range power {
 		if simd.Has(set, i) {
 			power[i] += sense[i] + sense[i]

@@ -35,10 +35,10 @@ type toneTarget struct {
 // sets holds 64 sets of radios, each in two halves.
 type sets struct{ low, high simd.Words }
 
-// unionOf joins some of the sets.
+// joinSetsLoop joins some of the sets.
 //
-//simd:kernel joinSets
-func unionOf(s *sets, chosen uint64) (low, high uint32) {
+//simd:kernel
+func joinSetsLoop(s *sets, chosen uint64) (low, high uint32) {
 	for i := range s.low {
 		if simd.Has(chosen, i) {
 			low |= s.low[i]

@@ -19,11 +19,11 @@ type coverage struct {
 	layer        simd.Words // the first that it is sorted into
 }
 
-// coverageOf sets c for a batch. It returns the walls at which some open ray enters a building, and those at which one leaves.
+// wallCoverageLoop sets c for a batch. It returns the walls at which some open ray enters a building, and those at which one leaves.
 // The layers for the latter begin at leaveLayer. It also returns the walls that lie within one, and within two, vectors of 16 rays.
 //
-//simd:kernel wallCoverage
-func coverageOf(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint32) (entering, leaving, inOne, inTwo uint64) {
+//simd:kernel
+func wallCoverageLoop(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint32) (entering, leaving, inOne, inTwo uint64) {
 	for i := range c.first {
 		px, py, qx, qy := w.fromX[i]-x, w.fromY[i]-y, w.toX[i]-x, w.toY[i]-y
 		ex, ey := w.toX[i]-w.fromX[i], w.toY[i]-w.fromY[i]

@@ -58,10 +58,10 @@ func (h *Horizon) Reached(b *simd.Boxes, set uint64, margin float32) (reached ui
 // InSight returns those of a set of points that no wall hides, after CastSight.
 func (h *Horizon) InSight(p *Polar, set uint64) uint64 { return set &^ behind(p, &h.leave[0], set) }
 
-// pointsBehind returns those of a set of points that lie behind a layer.
+// behindLoop returns those of a set of points that lie behind a layer.
 //
-//simd:kernel behind
-func pointsBehind(p *Polar, layer *depths, set uint64) (hidden uint64) {
+//simd:kernel
+func behindLoop(p *Polar, layer *depths, set uint64) (hidden uint64) {
 	for i := range p.Ray {
 		if simd.Has(set, i) {
 			hidden |= simd.Bit(layer[p.Ray[i]]*p.Distance[i] > 1) << i
@@ -88,10 +88,10 @@ func (h *Horizon) Cross(spare *simd.Floats, p *Polar, set uint64) (shadowed, bey
 	return shadowed, set, stopped
 }
 
-// subtractLayer is Cross for one layer. Entering a building costs every metre from there to the point, and leaving gives those back.
+// crossLayerLoop is Cross for one layer. Entering a building costs every metre from there to the point, and leaving gives those back.
 //
-//simd:kernel crossLayer
-func subtractLayer(spare *simd.Floats, p *Polar, enter, leave *depths, set uint64, perWall, perMetre float32) (passed, alive uint64) {
+//simd:kernel
+func crossLayerLoop(spare *simd.Floats, p *Polar, enter, leave *depths, set uint64, perWall, perMetre float32) (passed, alive uint64) {
 	for i := range spare {
 		if simd.Has(set, i) {
 			in, out, d, s := enter[p.Ray[i]], leave[p.Ray[i]], p.Distance[i], spare[i]

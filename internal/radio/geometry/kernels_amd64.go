@@ -16,12 +16,12 @@ var vectorLevel = simd.Detect()
 func wallCoverage(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint32) (entering, leaving, inOne, inTwo uint64)
 
 //go:noescape
-func coverageOfAVX2(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint32) (entering, leaving, inOne, inTwo uint64)
+func wallCoverageLoopAVX2(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint32) (entering, leaving, inOne, inTwo uint64)
 
 //go:noescape
-func coverageOfAVX512(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint32) (entering, leaving, inOne, inTwo uint64)
+func wallCoverageLoopAVX512(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint32) (entering, leaving, inOne, inTwo uint64)
 
-var _ = coverageOf // the assembly calls it on a processor without vectors
+var _ = wallCoverageLoop // the assembly calls it on a processor without vectors
 
 // behind returns those of a set of points that lie behind a layer.
 //
@@ -29,12 +29,12 @@ var _ = coverageOf // the assembly calls it on a processor without vectors
 func behind(p *Polar, layer *depths, set uint64) (hidden uint64)
 
 //go:noescape
-func pointsBehindAVX2(p *Polar, layer *depths, set uint64) (hidden uint64)
+func behindLoopAVX2(p *Polar, layer *depths, set uint64) (hidden uint64)
 
 //go:noescape
-func pointsBehindAVX512(p *Polar, layer *depths, set uint64) (hidden uint64)
+func behindLoopAVX512(p *Polar, layer *depths, set uint64) (hidden uint64)
 
-var _ = pointsBehind // the assembly calls it on a processor without vectors
+var _ = behindLoop // the assembly calls it on a processor without vectors
 
 // crossLayer is Cross for one layer. Entering a building costs every metre from there to the point, and leaving gives those back.
 //
@@ -42,12 +42,12 @@ var _ = pointsBehind // the assembly calls it on a processor without vectors
 func crossLayer(spare *simd.Floats, p *Polar, enter, leave *depths, set uint64, perWall, perMetre float32) (passed, alive uint64)
 
 //go:noescape
-func subtractLayerAVX2(spare *simd.Floats, p *Polar, enter, leave *depths, set uint64, perWall, perMetre float32) (passed, alive uint64)
+func crossLayerLoopAVX2(spare *simd.Floats, p *Polar, enter, leave *depths, set uint64, perWall, perMetre float32) (passed, alive uint64)
 
 //go:noescape
-func subtractLayerAVX512(spare *simd.Floats, p *Polar, enter, leave *depths, set uint64, perWall, perMetre float32) (passed, alive uint64)
+func crossLayerLoopAVX512(spare *simd.Floats, p *Polar, enter, leave *depths, set uint64, perWall, perMetre float32) (passed, alive uint64)
 
-var _ = subtractLayer // the assembly calls it on a processor without vectors
+var _ = crossLayerLoop // the assembly calls it on a processor without vectors
 
 // openSpans returns the boxes that lie on an open ray, and those that begin within a distance.
 //
@@ -55,12 +55,12 @@ var _ = subtractLayer // the assembly calls it on a processor without vectors
 func openSpans(s *Spans, o *opening, distance float32) (open, near uint64)
 
 //go:noescape
-func spansOpenAVX2(s *Spans, o *opening, distance float32) (open, near uint64)
+func openSpansLoopAVX2(s *Spans, o *opening, distance float32) (open, near uint64)
 
 //go:noescape
-func spansOpenAVX512(s *Spans, o *opening, distance float32) (open, near uint64)
+func openSpansLoopAVX512(s *Spans, o *opening, distance float32) (open, near uint64)
 
-var _ = spansOpen // the assembly calls it on a processor without vectors
+var _ = openSpansLoop // the assembly calls it on a processor without vectors
 
 // stoppedRays returns those of 64 rays that have left so many buildings before they are 1/near long, and those that
 // have left one fewer, if they ran for so many metres inside the first. The layers hold inverse distances.
@@ -69,12 +69,12 @@ var _ = spansOpen // the assembly calls it on a processor without vectors
 func stoppedRays(enterFirst, leaveFirst, leaveFewer, leaveAll *simd.Floats, near, metres float32) (set uint64)
 
 //go:noescape
-func raysStoppedAVX2(enterFirst, leaveFirst, leaveFewer, leaveAll *simd.Floats, near, metres float32) (set uint64)
+func stoppedRaysLoopAVX2(enterFirst, leaveFirst, leaveFewer, leaveAll *simd.Floats, near, metres float32) (set uint64)
 
 //go:noescape
-func raysStoppedAVX512(enterFirst, leaveFirst, leaveFewer, leaveAll *simd.Floats, near, metres float32) (set uint64)
+func stoppedRaysLoopAVX512(enterFirst, leaveFirst, leaveFewer, leaveAll *simd.Floats, near, metres float32) (set uint64)
 
-var _ = raysStopped // the assembly calls it on a processor without vectors
+var _ = stoppedRaysLoop // the assembly calls it on a processor without vectors
 
 // ToPolar sets p to where some points lie from (fromX, fromY).
 //
@@ -82,12 +82,12 @@ var _ = raysStopped // the assembly calls it on a processor without vectors
 func ToPolar(p *Polar, x, y *simd.Floats, fromX, fromY float32)
 
 //go:noescape
-func polarOfAVX2(p *Polar, x, y *simd.Floats, fromX, fromY float32)
+func ToPolarLoopAVX2(p *Polar, x, y *simd.Floats, fromX, fromY float32)
 
 //go:noescape
-func polarOfAVX512(p *Polar, x, y *simd.Floats, fromX, fromY float32)
+func ToPolarLoopAVX512(p *Polar, x, y *simd.Floats, fromX, fromY float32)
 
-var _ = polarOf // the assembly calls it on a processor without vectors
+var _ = ToPolarLoop // the assembly calls it on a processor without vectors
 
 // BoxSpans sets s to how some boxes look from a point, each widened by a margin. It returns those within reach.
 //
@@ -95,12 +95,12 @@ var _ = polarOf // the assembly calls it on a processor without vectors
 func BoxSpans(s *Spans, b *simd.Boxes, x, y, margin, reach float32) (set uint64)
 
 //go:noescape
-func spansOfAVX2(s *Spans, b *simd.Boxes, x, y, margin, reach float32) (set uint64)
+func BoxSpansLoopAVX2(s *Spans, b *simd.Boxes, x, y, margin, reach float32) (set uint64)
 
 //go:noescape
-func spansOfAVX512(s *Spans, b *simd.Boxes, x, y, margin, reach float32) (set uint64)
+func BoxSpansLoopAVX512(s *Spans, b *simd.Boxes, x, y, margin, reach float32) (set uint64)
 
-var _ = spansOf // the assembly calls it on a processor without vectors
+var _ = BoxSpansLoop // the assembly calls it on a processor without vectors
 
 // SpansAcross returns the boxes that share a ray with a span, and begin nearer than a distance.
 //
@@ -108,9 +108,9 @@ var _ = spansOf // the assembly calls it on a processor without vectors
 func SpansAcross(s *Spans, first, count uint32, distance float32) (set uint64)
 
 //go:noescape
-func spansAcrossAVX2(s *Spans, first, count uint32, distance float32) (set uint64)
+func SpansAcrossLoopAVX2(s *Spans, first, count uint32, distance float32) (set uint64)
 
 //go:noescape
-func spansAcrossAVX512(s *Spans, first, count uint32, distance float32) (set uint64)
+func SpansAcrossLoopAVX512(s *Spans, first, count uint32, distance float32) (set uint64)
 
-var _ = spansAcross // the assembly calls it on a processor without vectors
+var _ = SpansAcrossLoop // the assembly calls it on a processor without vectors

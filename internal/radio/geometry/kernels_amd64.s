@@ -36,13 +36,13 @@ GLOBL pool<>(SB), RODATA|NOPTR, $608
 TEXT ·wallCoverage(SB), NOSPLIT, $0-72
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·coverageOfAVX512(SB)
+	JMP ·wallCoverageLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·coverageOfAVX2(SB)
-	JMP ·coverageOf(SB)
+	JMP ·wallCoverageLoopAVX2(SB)
+	JMP ·wallCoverageLoop(SB)
 
-TEXT ·coverageOfAVX2(SB), $64-72
+TEXT ·wallCoverageLoopAVX2(SB), $64-72
 	MOVQ c+0(FP), BX
 	MOVQ w+8(FP), DX
 	MOVQ o+16(FP), SI
@@ -207,7 +207,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·coverageOfAVX512(SB), $1408-72
+TEXT ·wallCoverageLoopAVX512(SB), $1408-72
 	MOVQ c+0(FP), BX
 	MOVQ w+8(FP), DX
 	MOVQ o+16(FP), SI
@@ -650,13 +650,13 @@ TEXT ·coverageOfAVX512(SB), $1408-72
 TEXT ·behind(SB), NOSPLIT, $0-32
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·pointsBehindAVX512(SB)
+	JMP ·behindLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·pointsBehindAVX2(SB)
-	JMP ·pointsBehind(SB)
+	JMP ·behindLoopAVX2(SB)
+	JMP ·behindLoop(SB)
 
-TEXT ·pointsBehindAVX2(SB), $64-32
+TEXT ·behindLoopAVX2(SB), $64-32
 	MOVQ p+0(FP), BX
 	MOVQ layer+8(FP), DX
 	XORL SI, SI
@@ -744,7 +744,7 @@ done:
 	VZEROUPPER
 	RET
 
-TEXT ·pointsBehindAVX512(SB), $0-32
+TEXT ·behindLoopAVX512(SB), $0-32
 	MOVQ p+0(FP), BX
 	MOVQ layer+8(FP), DX
 	KMOVQ set+16(FP), K1
@@ -788,13 +788,13 @@ TEXT ·pointsBehindAVX512(SB), $0-32
 TEXT ·crossLayer(SB), NOSPLIT, $0-64
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·subtractLayerAVX512(SB)
+	JMP ·crossLayerLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·subtractLayerAVX2(SB)
-	JMP ·subtractLayer(SB)
+	JMP ·crossLayerLoopAVX2(SB)
+	JMP ·crossLayerLoop(SB)
 
-TEXT ·subtractLayerAVX2(SB), $160-64
+TEXT ·crossLayerLoopAVX2(SB), $160-64
 	MOVQ spare+0(FP), BX
 	MOVQ p+8(FP), DX
 	MOVQ enter+16(FP), SI
@@ -985,7 +985,7 @@ done:
 	VZEROUPPER
 	RET
 
-TEXT ·subtractLayerAVX512(SB), $64-64
+TEXT ·crossLayerLoopAVX512(SB), $64-64
 	MOVQ spare+0(FP), BX
 	MOVQ p+8(FP), DX
 	MOVQ enter+16(FP), SI
@@ -1085,13 +1085,13 @@ next:
 TEXT ·openSpans(SB), NOSPLIT, $0-40
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·spansOpenAVX512(SB)
+	JMP ·openSpansLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·spansOpenAVX2(SB)
-	JMP ·spansOpen(SB)
+	JMP ·openSpansLoopAVX2(SB)
+	JMP ·openSpansLoop(SB)
 
-TEXT ·spansOpenAVX2(SB), $128-40
+TEXT ·openSpansLoopAVX2(SB), $128-40
 	MOVQ s+0(FP), BX
 	MOVQ o+8(FP), DX
 	XORL SI, SI
@@ -1231,7 +1231,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·spansOpenAVX512(SB), $0-40
+TEXT ·openSpansLoopAVX512(SB), $0-40
 	MOVQ s+0(FP), BX
 	MOVQ o+8(FP), DX
 	VMOVUPS 192(BX), Z0
@@ -1361,13 +1361,13 @@ TEXT ·spansOpenAVX512(SB), $0-40
 TEXT ·stoppedRays(SB), NOSPLIT, $0-48
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·raysStoppedAVX512(SB)
+	JMP ·stoppedRaysLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·raysStoppedAVX2(SB)
-	JMP ·raysStopped(SB)
+	JMP ·stoppedRaysLoopAVX2(SB)
+	JMP ·stoppedRaysLoop(SB)
 
-TEXT ·raysStoppedAVX2(SB), $0-48
+TEXT ·stoppedRaysLoopAVX2(SB), $0-48
 	MOVQ enterFirst+0(FP), BX
 	MOVQ leaveFirst+8(FP), DX
 	MOVQ leaveFewer+16(FP), SI
@@ -1410,7 +1410,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·raysStoppedAVX512(SB), $0-48
+TEXT ·stoppedRaysLoopAVX512(SB), $0-48
 	MOVQ enterFirst+0(FP), BX
 	MOVQ leaveFirst+8(FP), DX
 	MOVQ leaveFewer+16(FP), SI
@@ -1462,13 +1462,13 @@ TEXT ·raysStoppedAVX512(SB), $0-48
 TEXT ·ToPolar(SB), NOSPLIT, $0-32
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·polarOfAVX512(SB)
+	JMP ·ToPolarLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·polarOfAVX2(SB)
-	JMP ·polarOf(SB)
+	JMP ·ToPolarLoopAVX2(SB)
+	JMP ·ToPolarLoop(SB)
 
-TEXT ·polarOfAVX2(SB), $0-32
+TEXT ·ToPolarLoopAVX2(SB), $0-32
 	MOVQ p+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -1528,7 +1528,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·polarOfAVX512(SB), $0-32
+TEXT ·ToPolarLoopAVX512(SB), $0-32
 	MOVQ p+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -1628,13 +1628,13 @@ TEXT ·polarOfAVX512(SB), $0-32
 TEXT ·BoxSpans(SB), NOSPLIT, $0-40
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·spansOfAVX512(SB)
+	JMP ·BoxSpansLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·spansOfAVX2(SB)
-	JMP ·spansOf(SB)
+	JMP ·BoxSpansLoopAVX2(SB)
+	JMP ·BoxSpansLoop(SB)
 
-TEXT ·spansOfAVX2(SB), $256-40
+TEXT ·BoxSpansLoopAVX2(SB), $256-40
 	MOVQ s+0(FP), BX
 	MOVQ b+8(FP), DX
 	XORL SI, SI
@@ -1843,7 +1843,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·spansOfAVX512(SB), $384-40
+TEXT ·BoxSpansLoopAVX512(SB), $384-40
 	MOVQ s+0(FP), BX
 	MOVQ b+8(FP), DX
 	VMOVUPS 192(DX), Z0
@@ -2196,13 +2196,13 @@ TEXT ·spansOfAVX512(SB), $384-40
 TEXT ·SpansAcross(SB), NOSPLIT, $0-32
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·spansAcrossAVX512(SB)
+	JMP ·SpansAcrossLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·spansAcrossAVX2(SB)
-	JMP ·spansAcross(SB)
+	JMP ·SpansAcrossLoopAVX2(SB)
+	JMP ·SpansAcrossLoop(SB)
 
-TEXT ·spansAcrossAVX2(SB), $0-32
+TEXT ·SpansAcrossLoopAVX2(SB), $0-32
 	MOVQ s+0(FP), BX
 	XORL DX, DX
 	MOVL $48, CX
@@ -2257,7 +2257,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·spansAcrossAVX512(SB), $0-32
+TEXT ·SpansAcrossLoopAVX512(SB), $0-32
 	MOVQ s+0(FP), BX
 	VMOVUPS 192(BX), Z0
 	VMOVUPS 128(BX), Z1

@@ -14,37 +14,37 @@ var vectorLevel = simd.Detect()
 // wallCoverage sets c for a batch. It returns the walls at which some open ray enters a building, and those at which one leaves.
 // The layers for the latter begin at leaveLayer. It also returns the walls that lie within one, and within two, vectors of 16 rays.
 func wallCoverage(c *coverage, w *batch, o *opening, x, y float32, leaveLayer uint32) (entering, leaving, inOne, inTwo uint64) {
-	return coverageOf(c, w, o, x, y, leaveLayer)
+	return wallCoverageLoop(c, w, o, x, y, leaveLayer)
 }
 
 // behind returns those of a set of points that lie behind a layer.
-func behind(p *Polar, layer *depths, set uint64) (hidden uint64) { return pointsBehind(p, layer, set) }
+func behind(p *Polar, layer *depths, set uint64) (hidden uint64) { return behindLoop(p, layer, set) }
 
 // crossLayer is Cross for one layer. Entering a building costs every metre from there to the point, and leaving gives those back.
 func crossLayer(spare *simd.Floats, p *Polar, enter, leave *depths, set uint64, perWall, perMetre float32) (passed, alive uint64) {
-	return subtractLayer(spare, p, enter, leave, set, perWall, perMetre)
+	return crossLayerLoop(spare, p, enter, leave, set, perWall, perMetre)
 }
 
 // openSpans returns the boxes that lie on an open ray, and those that begin within a distance.
 func openSpans(s *Spans, o *opening, distance float32) (open, near uint64) {
-	return spansOpen(s, o, distance)
+	return openSpansLoop(s, o, distance)
 }
 
 // stoppedRays returns those of 64 rays that have left so many buildings before they are 1/near long, and those that
 // have left one fewer, if they ran for so many metres inside the first. The layers hold inverse distances.
 func stoppedRays(enterFirst, leaveFirst, leaveFewer, leaveAll *simd.Floats, near, metres float32) (set uint64) {
-	return raysStopped(enterFirst, leaveFirst, leaveFewer, leaveAll, near, metres)
+	return stoppedRaysLoop(enterFirst, leaveFirst, leaveFewer, leaveAll, near, metres)
 }
 
 // ToPolar sets p to where some points lie from (fromX, fromY).
-func ToPolar(p *Polar, x, y *simd.Floats, fromX, fromY float32) { polarOf(p, x, y, fromX, fromY) }
+func ToPolar(p *Polar, x, y *simd.Floats, fromX, fromY float32) { ToPolarLoop(p, x, y, fromX, fromY) }
 
 // BoxSpans sets s to how some boxes look from a point, each widened by a margin. It returns those within reach.
 func BoxSpans(s *Spans, b *simd.Boxes, x, y, margin, reach float32) (set uint64) {
-	return spansOf(s, b, x, y, margin, reach)
+	return BoxSpansLoop(s, b, x, y, margin, reach)
 }
 
 // SpansAcross returns the boxes that share a ray with a span, and begin nearer than a distance.
 func SpansAcross(s *Spans, first, count uint32, distance float32) (set uint64) {
-	return spansAcross(s, first, count, distance)
+	return SpansAcrossLoop(s, first, count, distance)
 }

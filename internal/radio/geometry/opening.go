@@ -49,10 +49,10 @@ func (o *opening) meets(first, count uint32) bool {
 	return o.rays[word]>>skipped<<(32-min(count, 32)) != 0 || o.gaps[word] < skipped+count
 }
 
-// spansOpen returns the boxes that lie on an open ray, and those that begin within a distance.
+// openSpansLoop returns the boxes that lie on an open ray, and those that begin within a distance.
 //
-//simd:kernel openSpans
-func spansOpen(s *Spans, o *opening, distance float32) (open, near uint64) {
+//simd:kernel
+func openSpansLoop(s *Spans, o *opening, distance float32) (open, near uint64) {
 	for i := range s.First {
 		open |= simd.Bit(o.meets(s.First[i], s.Count[i])) << i
 		near |= simd.Bit(s.Near[i] <= distance) << i
@@ -60,11 +60,11 @@ func spansOpen(s *Spans, o *opening, distance float32) (open, near uint64) {
 	return open, near
 }
 
-// raysStopped returns those of 64 rays that have left so many buildings before they are 1/near long, and those that
+// stoppedRaysLoop returns those of 64 rays that have left so many buildings before they are 1/near long, and those that
 // have left one fewer, if they ran for so many metres inside the first. The layers hold inverse distances.
 //
-//simd:kernel stoppedRays
-func raysStopped(enterFirst, leaveFirst, leaveFewer, leaveAll *simd.Floats, near, metres float32) (set uint64) {
+//simd:kernel
+func stoppedRaysLoop(enterFirst, leaveFirst, leaveFewer, leaveAll *simd.Floats, near, metres float32) (set uint64) {
 	for i := range leaveAll {
 		in, out := enterFirst[i], leaveFirst[i]
 		set |= simd.Bit(leaveAll[i] > near || leaveFewer[i] > near && in-out > metres*in*out) << i

@@ -47,10 +47,10 @@ type Polar struct {
 	Distance simd.Floats
 }
 
-// polarOf sets p to where some points lie from (fromX, fromY).
+// ToPolarLoop sets p to where some points lie from (fromX, fromY).
 //
-//simd:kernel ToPolar
-func polarOf(p *Polar, x, y *simd.Floats, fromX, fromY float32) {
+//simd:kernel
+func ToPolarLoop(p *Polar, x, y *simd.Floats, fromX, fromY float32) {
 	for i := range x {
 		dx, dy := x[i]-fromX, y[i]-fromY
 		p.Ray[i], p.Distance[i] = uint32(int32(bearing(dx, dy)))&(Rays-1), simd.Sqrt(simd.Norm2(dx, dy))
@@ -63,10 +63,10 @@ type Spans struct {
 	Near, Far    simd.Floats
 }
 
-// spansOf sets s to how some boxes look from a point, each widened by a margin. It returns those within reach.
+// BoxSpansLoop sets s to how some boxes look from a point, each widened by a margin. It returns those within reach.
 //
-//simd:kernel BoxSpans
-func spansOf(s *Spans, b *simd.Boxes, x, y, margin, reach float32) (set uint64) {
+//simd:kernel
+func BoxSpansLoop(s *Spans, b *simd.Boxes, x, y, margin, reach float32) (set uint64) {
 	for i := range s.First {
 		west, east, south, north := b.MinX[i]-margin-x, b.MaxX[i]+margin-x, b.MinY[i]-margin-y, b.MaxY[i]+margin-y
 		near := simd.Sqrt(simd.Norm2(simd.Outside(0, west, east), simd.Outside(0, south, north)))
@@ -96,10 +96,10 @@ func spansOf(s *Spans, b *simd.Boxes, x, y, margin, reach float32) (set uint64) 
 	return set
 }
 
-// spansAcross returns the boxes that share a ray with a span, and begin nearer than a distance.
+// SpansAcrossLoop returns the boxes that share a ray with a span, and begin nearer than a distance.
 //
-//simd:kernel SpansAcross
-func spansAcross(s *Spans, first, count uint32, distance float32) (set uint64) {
+//simd:kernel
+func SpansAcrossLoop(s *Spans, first, count uint32, distance float32) (set uint64) {
 	for i := range s.First {
 		set |= simd.Bit(s.Near[i] < distance && ((s.First[i]-first)&(Rays-1) < count || (first-s.First[i])&(Rays-1) < s.Count[i])) << i
 	}

@@ -15,10 +15,10 @@ const (
 	leastBlocksForFar = 16
 )
 
-// blocksBeyond returns the blocks that are far from a point, and wholly beyond a distance from it.
+// farBlocksLoop returns the blocks that are far from a point, and wholly beyond a distance from it.
 //
-//simd:kernel farBlocks
-func blocksBeyond(b *spatial.Bounds, x, y, distance float32) (set uint64) {
+//simd:kernel
+func farBlocksLoop(b *spatial.Bounds, x, y, distance float32) (set uint64) {
 	for i := range b.X {
 		least := simd.Max(farRadii*b.Radius[i], distance+b.Radius[i])
 		set |= simd.Bit(simd.Norm2(b.X[i]-x, b.Y[i]-y) > simd.Square(least)) << i

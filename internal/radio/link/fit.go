@@ -54,10 +54,10 @@ func newFit(gain func(d2 float64) float64) *fit {
 	return f
 }
 
-// powersByFit is simd.Powers for the lanes that a fit covers. It returns the others in reach, which it sets to 0.
+// fittedPowersLoop is simd.Powers for the lanes that a fit covers. It returns the others in reach, which it sets to 0.
 //
-//simd:kernel fittedPowers
-func powersByFit(out, x, y *simd.Floats, s *simd.Source, f *fit, set uint64) (rest uint64) {
+//simd:kernel
+func fittedPowersLoop(out, x, y *simd.Floats, s *simd.Source, f *fit, set uint64) (rest uint64) {
 	for i := range out {
 		d2 := simd.Norm2(x[i]-s.X, y[i]-s.Y)
 		octave := min(math.Float32bits(d2)>>23-(127+firstOctave), octaves)

@@ -16,12 +16,12 @@ var vectorLevel = simd.Detect()
 func farBlocks(b *spatial.Bounds, x, y, distance float32) (set uint64)
 
 //go:noescape
-func blocksBeyondAVX2(b *spatial.Bounds, x, y, distance float32) (set uint64)
+func farBlocksLoopAVX2(b *spatial.Bounds, x, y, distance float32) (set uint64)
 
 //go:noescape
-func blocksBeyondAVX512(b *spatial.Bounds, x, y, distance float32) (set uint64)
+func farBlocksLoopAVX512(b *spatial.Bounds, x, y, distance float32) (set uint64)
 
-var _ = blocksBeyond // the assembly calls it on a processor without vectors
+var _ = farBlocksLoop // the assembly calls it on a processor without vectors
 
 // fittedPowers is simd.Powers for the lanes that a fit covers. It returns the others in reach, which it sets to 0.
 //
@@ -29,9 +29,9 @@ var _ = blocksBeyond // the assembly calls it on a processor without vectors
 func fittedPowers(out, x, y *simd.Floats, s *simd.Source, f *fit, set uint64) (rest uint64)
 
 //go:noescape
-func powersByFitAVX2(out, x, y *simd.Floats, s *simd.Source, f *fit, set uint64) (rest uint64)
+func fittedPowersLoopAVX2(out, x, y *simd.Floats, s *simd.Source, f *fit, set uint64) (rest uint64)
 
 //go:noescape
-func powersByFitAVX512(out, x, y *simd.Floats, s *simd.Source, f *fit, set uint64) (rest uint64)
+func fittedPowersLoopAVX512(out, x, y *simd.Floats, s *simd.Source, f *fit, set uint64) (rest uint64)
 
-var _ = powersByFit // the assembly calls it on a processor without vectors
+var _ = fittedPowersLoop // the assembly calls it on a processor without vectors

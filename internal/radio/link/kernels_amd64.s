@@ -24,13 +24,13 @@ GLOBL pool<>(SB), RODATA|NOPTR, $224
 TEXT ·farBlocks(SB), NOSPLIT, $0-32
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·blocksBeyondAVX512(SB)
+	JMP ·farBlocksLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·blocksBeyondAVX2(SB)
-	JMP ·blocksBeyond(SB)
+	JMP ·farBlocksLoopAVX2(SB)
+	JMP ·farBlocksLoop(SB)
 
-TEXT ·blocksBeyondAVX2(SB), $0-32
+TEXT ·farBlocksLoopAVX2(SB), $0-32
 	MOVQ b+0(FP), BX
 	XORL DX, DX
 	MOVL $48, CX
@@ -77,7 +77,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·blocksBeyondAVX512(SB), $0-32
+TEXT ·farBlocksLoopAVX512(SB), $0-32
 	MOVQ b+0(FP), BX
 	VMOVUPS 1728(BX), Z0
 	VMOVUPS 1664(BX), Z1
@@ -141,13 +141,13 @@ TEXT ·blocksBeyondAVX512(SB), $0-32
 TEXT ·fittedPowers(SB), NOSPLIT, $0-56
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·powersByFitAVX512(SB)
+	JMP ·fittedPowersLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·powersByFitAVX2(SB)
-	JMP ·powersByFit(SB)
+	JMP ·fittedPowersLoopAVX2(SB)
+	JMP ·fittedPowersLoop(SB)
 
-TEXT ·powersByFitAVX2(SB), $0-56
+TEXT ·fittedPowersLoopAVX2(SB), $0-56
 	MOVQ out+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -286,7 +286,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·powersByFitAVX512(SB), $0-56
+TEXT ·fittedPowersLoopAVX512(SB), $0-56
 	MOVQ out+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI

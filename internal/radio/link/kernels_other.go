@@ -14,10 +14,10 @@ var vectorLevel = simd.Detect()
 
 // farBlocks returns the blocks that are far from a point, and wholly beyond a distance from it.
 func farBlocks(b *spatial.Bounds, x, y, distance float32) (set uint64) {
-	return blocksBeyond(b, x, y, distance)
+	return farBlocksLoop(b, x, y, distance)
 }
 
 // fittedPowers is simd.Powers for the lanes that a fit covers. It returns the others in reach, which it sets to 0.
 func fittedPowers(out, x, y *simd.Floats, s *simd.Source, f *fit, set uint64) (rest uint64) {
-	return powersByFit(out, x, y, s, f, set)
+	return fittedPowersLoop(out, x, y, s, f, set)
 }

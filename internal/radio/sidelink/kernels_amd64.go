@@ -15,9 +15,9 @@ var vectorLevel = simd.Detect()
 func compareSINR(power, level *simd.Floats, b *bounds) (possible, sure, possibleAlone, sureAlone uint64)
 
 //go:noescape
-func withinBoundsAVX2(power, level *simd.Floats, b *bounds) (possible, sure, possibleAlone, sureAlone uint64)
+func compareSINRLoopAVX2(power, level *simd.Floats, b *bounds) (possible, sure, possibleAlone, sureAlone uint64)
 
 //go:noescape
-func withinBoundsAVX512(power, level *simd.Floats, b *bounds) (possible, sure, possibleAlone, sureAlone uint64)
+func compareSINRLoopAVX512(power, level *simd.Floats, b *bounds) (possible, sure, possibleAlone, sureAlone uint64)
 
-var _ = withinBounds // the assembly calls it on a processor without vectors
+var _ = compareSINRLoop // the assembly calls it on a processor without vectors

@@ -18,13 +18,13 @@ GLOBL pool<>(SB), RODATA|NOPTR, $32
 TEXT ·compareSINR(SB), NOSPLIT, $0-56
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·withinBoundsAVX512(SB)
+	JMP ·compareSINRLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·withinBoundsAVX2(SB)
-	JMP ·withinBounds(SB)
+	JMP ·compareSINRLoopAVX2(SB)
+	JMP ·compareSINRLoop(SB)
 
-TEXT ·withinBoundsAVX2(SB), $0-56
+TEXT ·compareSINRLoopAVX2(SB), $0-56
 	MOVQ power+0(FP), BX
 	MOVQ level+8(FP), DX
 	MOVQ b+16(FP), SI
@@ -95,7 +95,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·withinBoundsAVX512(SB), $0-56
+TEXT ·compareSINRLoopAVX512(SB), $0-56
 	MOVQ power+0(FP), BX
 	MOVQ level+8(FP), DX
 	MOVQ b+16(FP), SI

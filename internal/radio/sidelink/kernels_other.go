@@ -13,5 +13,5 @@ var vectorLevel = simd.Detect()
 
 // compareSINR returns the lanes that may decode a signal, and those that surely do. level holds the signal and its interference.
 func compareSINR(power, level *simd.Floats, b *bounds) (possible, sure, possibleAlone, sureAlone uint64) {
-	return withinBounds(power, level, b)
+	return compareSINRLoop(power, level, b)
 }

@@ -68,10 +68,10 @@ func (p *pool) measure(b *block) {
 // bounds are the SINRs below which no draw decodes a block, and from which every draw does.
 type bounds struct{ least, most, noise float32 }
 
-// withinBounds returns the lanes that may decode a signal, and those that surely do. level holds the signal and its interference.
+// compareSINRLoop returns the lanes that may decode a signal, and those that surely do. level holds the signal and its interference.
 //
-//simd:kernel compareSINR
-func withinBounds(power, level *simd.Floats, b *bounds) (possible, sure, possibleAlone, sureAlone uint64) {
+//simd:kernel
+func compareSINRLoop(power, level *simd.Floats, b *bounds) (possible, sure, possibleAlone, sureAlone uint64) {
 	for i := range power {
 		rest := level[i] - power[i] + b.noise
 		possible |= simd.Bit(power[i] >= b.least*rest) << i

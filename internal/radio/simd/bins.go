@@ -14,10 +14,10 @@ func (r *Bins) place(x, y float32) (distance float32, bin uint32) {
 	return distance, uint32(int32(Min(distance, r.Range) / r.Bin))
 }
 
-// measure finds each lane's distance and bin, and returns the lanes closer than r.Range.
+// MeasureLoop finds each lane's distance and bin, and returns the lanes closer than r.Range.
 //
-//simd:kernel Measure
-func measure(distance *Floats, bin *Words, x, y *Floats, r *Bins) (set uint64) {
+//simd:kernel
+func MeasureLoop(distance *Floats, bin *Words, x, y *Floats, r *Bins) (set uint64) {
 	for i := range distance {
 		d, b := r.place(x[i], y[i])
 		distance[i], bin[i] = d, b
@@ -59,10 +59,10 @@ func addBytes(counts []int32, low, high uint32) {
 	c[4], c[5], c[6], c[7] = c[4]+int32(high&255), c[5]+int32(high>>8&255), c[6]+int32(high>>16&255), c[7]+int32(high>>24)
 }
 
-// countEight counts the lanes of a set in the eight bins from first, a byte for each. It returns the lanes in other bins too.
+// CountEightLoop counts the lanes of a set in the eight bins from first, a byte for each. It returns the lanes in other bins too.
 //
-//simd:kernel CountEight
-func countEight(bins *Words, set uint64, first uint32) (low, high uint32, rest uint64) {
+//simd:kernel
+func CountEightLoop(bins *Words, set uint64, first uint32) (low, high uint32, rest uint64) {
 	for i := range bins {
 		if place := bins[i] - first; Has(set, i) {
 			low += 1 << (place << 3)
@@ -73,10 +73,10 @@ func countEight(bins *Words, set uint64, first uint32) (low, high uint32, rest u
 	return low, high, rest
 }
 
-// measureEight is CountEight for those of a set of points that are closer than r.Range, which it returns.
+// MeasureEightLoop is CountEight for those of a set of points that are closer than r.Range, which it returns.
 //
-//simd:kernel MeasureEight
-func measureEight(x, y *Floats, r *Bins, set uint64, first uint32) (low, high uint32, inRange, rest uint64) {
+//simd:kernel
+func MeasureEightLoop(x, y *Floats, r *Bins, set uint64, first uint32) (low, high uint32, inRange, rest uint64) {
 	for i := range x {
 		d, bin := r.place(x[i], y[i])
 		counted, shift := d < r.Range && Has(set, i), uint32(64)

@@ -19,10 +19,10 @@ func (b *Boxes) Extend(lane int, x, y float32) {
 	b.MaxX[lane], b.MaxY[lane] = Max(b.MaxX[lane], x), Max(b.MaxY[lane], y)
 }
 
-// boxDistances finds how far each box is from a point, and returns those within reach.
+// BoxDistancesLoop finds how far each box is from a point, and returns those within reach.
 //
-//simd:kernel BoxDistances
-func boxDistances(distance *Floats, b *Boxes, x, y, reach float32) (set uint64) {
+//simd:kernel
+func BoxDistancesLoop(distance *Floats, b *Boxes, x, y, reach float32) (set uint64) {
 	for i := range distance {
 		d := Sqrt(Norm2(Outside(x, b.MinX[i], b.MaxX[i]), Outside(y, b.MinY[i], b.MaxY[i])))
 		distance[i] = d
@@ -31,10 +31,10 @@ func boxDistances(distance *Floats, b *Boxes, x, y, reach float32) (set uint64) 
 	return set
 }
 
-// boxesWithin returns the boxes within reach of a point.
+// BoxesWithinLoop returns the boxes within reach of a point.
 //
-//simd:kernel BoxesWithin
-func boxesWithin(b *Boxes, x, y, reach float32) (set uint64) {
+//simd:kernel
+func BoxesWithinLoop(b *Boxes, x, y, reach float32) (set uint64) {
 	for i := range b.MinX {
 		set |= Bit(Norm2(Outside(x, b.MinX[i], b.MaxX[i]), Outside(y, b.MinY[i], b.MaxY[i])) <= Square(reach)) << i
 	}
@@ -44,10 +44,10 @@ func boxesWithin(b *Boxes, x, y, reach float32) (set uint64) {
 // Outside returns how far v lies outside the range from low to high. Kernels may call it.
 func Outside(v, low, high float32) float32 { return Max(Max(low-v, v-high), 0) }
 
-// advance sets out to from + rate·time.
+// AdvanceLoop sets out to from + rate·time.
 //
-//simd:kernel Advance
-func advance(out, from, rate *Floats, time float32) {
+//simd:kernel
+func AdvanceLoop(out, from, rate *Floats, time float32) {
 	for i := range out {
 		out[i] = MulAdd(rate[i], time, from[i])
 	}

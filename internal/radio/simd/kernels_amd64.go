@@ -11,12 +11,12 @@ var vectorLevel = Detect()
 func Measure(distance *Floats, bin *Words, x, y *Floats, r *Bins) (set uint64)
 
 //go:noescape
-func measureAVX2(distance *Floats, bin *Words, x, y *Floats, r *Bins) (set uint64)
+func MeasureLoopAVX2(distance *Floats, bin *Words, x, y *Floats, r *Bins) (set uint64)
 
 //go:noescape
-func measureAVX512(distance *Floats, bin *Words, x, y *Floats, r *Bins) (set uint64)
+func MeasureLoopAVX512(distance *Floats, bin *Words, x, y *Floats, r *Bins) (set uint64)
 
-var _ = measure // the assembly calls it on a processor without vectors
+var _ = MeasureLoop // the assembly calls it on a processor without vectors
 
 // CountEight counts the lanes of a set in the eight bins from first, a byte for each. It returns the lanes in other bins too.
 //
@@ -24,12 +24,12 @@ var _ = measure // the assembly calls it on a processor without vectors
 func CountEight(bins *Words, set uint64, first uint32) (low, high uint32, rest uint64)
 
 //go:noescape
-func countEightAVX2(bins *Words, set uint64, first uint32) (low, high uint32, rest uint64)
+func CountEightLoopAVX2(bins *Words, set uint64, first uint32) (low, high uint32, rest uint64)
 
 //go:noescape
-func countEightAVX512(bins *Words, set uint64, first uint32) (low, high uint32, rest uint64)
+func CountEightLoopAVX512(bins *Words, set uint64, first uint32) (low, high uint32, rest uint64)
 
-var _ = countEight // the assembly calls it on a processor without vectors
+var _ = CountEightLoop // the assembly calls it on a processor without vectors
 
 // MeasureEight is CountEight for those of a set of points that are closer than r.Range, which it returns.
 //
@@ -37,12 +37,12 @@ var _ = countEight // the assembly calls it on a processor without vectors
 func MeasureEight(x, y *Floats, r *Bins, set uint64, first uint32) (low, high uint32, inRange, rest uint64)
 
 //go:noescape
-func measureEightAVX2(x, y *Floats, r *Bins, set uint64, first uint32) (low, high uint32, inRange, rest uint64)
+func MeasureEightLoopAVX2(x, y *Floats, r *Bins, set uint64, first uint32) (low, high uint32, inRange, rest uint64)
 
 //go:noescape
-func measureEightAVX512(x, y *Floats, r *Bins, set uint64, first uint32) (low, high uint32, inRange, rest uint64)
+func MeasureEightLoopAVX512(x, y *Floats, r *Bins, set uint64, first uint32) (low, high uint32, inRange, rest uint64)
 
-var _ = measureEight // the assembly calls it on a processor without vectors
+var _ = MeasureEightLoop // the assembly calls it on a processor without vectors
 
 // BoxDistances finds how far each box is from a point, and returns those within reach.
 //
@@ -50,12 +50,12 @@ var _ = measureEight // the assembly calls it on a processor without vectors
 func BoxDistances(distance *Floats, b *Boxes, x, y, reach float32) (set uint64)
 
 //go:noescape
-func boxDistancesAVX2(distance *Floats, b *Boxes, x, y, reach float32) (set uint64)
+func BoxDistancesLoopAVX2(distance *Floats, b *Boxes, x, y, reach float32) (set uint64)
 
 //go:noescape
-func boxDistancesAVX512(distance *Floats, b *Boxes, x, y, reach float32) (set uint64)
+func BoxDistancesLoopAVX512(distance *Floats, b *Boxes, x, y, reach float32) (set uint64)
 
-var _ = boxDistances // the assembly calls it on a processor without vectors
+var _ = BoxDistancesLoop // the assembly calls it on a processor without vectors
 
 // BoxesWithin returns the boxes within reach of a point.
 //
@@ -63,12 +63,12 @@ var _ = boxDistances // the assembly calls it on a processor without vectors
 func BoxesWithin(b *Boxes, x, y, reach float32) (set uint64)
 
 //go:noescape
-func boxesWithinAVX2(b *Boxes, x, y, reach float32) (set uint64)
+func BoxesWithinLoopAVX2(b *Boxes, x, y, reach float32) (set uint64)
 
 //go:noescape
-func boxesWithinAVX512(b *Boxes, x, y, reach float32) (set uint64)
+func BoxesWithinLoopAVX512(b *Boxes, x, y, reach float32) (set uint64)
 
-var _ = boxesWithin // the assembly calls it on a processor without vectors
+var _ = BoxesWithinLoop // the assembly calls it on a processor without vectors
 
 // Advance sets out to from + rate·time.
 //
@@ -76,12 +76,12 @@ var _ = boxesWithin // the assembly calls it on a processor without vectors
 func Advance(out, from, rate *Floats, time float32)
 
 //go:noescape
-func advanceAVX2(out, from, rate *Floats, time float32)
+func AdvanceLoopAVX2(out, from, rate *Floats, time float32)
 
 //go:noescape
-func advanceAVX512(out, from, rate *Floats, time float32)
+func AdvanceLoopAVX512(out, from, rate *Floats, time float32)
 
-var _ = advance // the assembly calls it on a processor without vectors
+var _ = AdvanceLoop // the assembly calls it on a processor without vectors
 
 // Powers sets out to the power of s at the lanes of a set, and to 0 at the others.
 // table holds the offset of each lane's gain table.
@@ -90,12 +90,12 @@ var _ = advance // the assembly calls it on a processor without vectors
 func Powers(out, x, y *Floats, table *Words, s *Source, set uint64)
 
 //go:noescape
-func powersAVX2(out, x, y *Floats, table *Words, s *Source, set uint64)
+func PowersLoopAVX2(out, x, y *Floats, table *Words, s *Source, set uint64)
 
 //go:noescape
-func powersAVX512(out, x, y *Floats, table *Words, s *Source, set uint64)
+func PowersLoopAVX512(out, x, y *Floats, table *Words, s *Source, set uint64)
 
-var _ = powers // the assembly calls it on a processor without vectors
+var _ = PowersLoop // the assembly calls it on a processor without vectors
 
 // Fade multiplies each power by a gain drawn from its lane's key and the frame's, and zeroes those below floor.
 //
@@ -103,12 +103,12 @@ var _ = powers // the assembly calls it on a processor without vectors
 func Fade(power *Floats, keys *Words, gains *FadeTable, key uint32, floor float32)
 
 //go:noescape
-func fadeAVX2(power *Floats, keys *Words, gains *FadeTable, key uint32, floor float32)
+func FadeLoopAVX2(power *Floats, keys *Words, gains *FadeTable, key uint32, floor float32)
 
 //go:noescape
-func fadeAVX512(power *Floats, keys *Words, gains *FadeTable, key uint32, floor float32)
+func FadeLoopAVX512(power *Floats, keys *Words, gains *FadeTable, key uint32, floor float32)
 
-var _ = fade // the assembly calls it on a processor without vectors
+var _ = FadeLoop // the assembly calls it on a processor without vectors
 
 // Accumulate adds power to sum.
 //
@@ -116,12 +116,12 @@ var _ = fade // the assembly calls it on a processor without vectors
 func Accumulate(sum, power *Floats)
 
 //go:noescape
-func accumulateAVX2(sum, power *Floats)
+func AccumulateLoopAVX2(sum, power *Floats)
 
 //go:noescape
-func accumulateAVX512(sum, power *Floats)
+func AccumulateLoopAVX512(sum, power *Floats)
 
-var _ = accumulate // the assembly calls it on a processor without vectors
+var _ = AccumulateLoop // the assembly calls it on a processor without vectors
 
 // Raise lifts each lane of peak to that of power, if that is higher.
 //
@@ -129,12 +129,12 @@ var _ = accumulate // the assembly calls it on a processor without vectors
 func Raise(peak, power *Floats)
 
 //go:noescape
-func raiseAVX2(peak, power *Floats)
+func RaiseLoopAVX2(peak, power *Floats)
 
 //go:noescape
-func raiseAVX512(peak, power *Floats)
+func RaiseLoopAVX512(peak, power *Floats)
 
-var _ = raise // the assembly calls it on a processor without vectors
+var _ = RaiseLoop // the assembly calls it on a processor without vectors
 
 // Cut zeroes the powers below floor, and returns the lanes that keep a signal.
 //
@@ -142,12 +142,12 @@ var _ = raise // the assembly calls it on a processor without vectors
 func Cut(power *Floats, floor float32) (set uint64)
 
 //go:noescape
-func cutAVX2(power *Floats, floor float32) (set uint64)
+func CutLoopAVX2(power *Floats, floor float32) (set uint64)
 
 //go:noescape
-func cutAVX512(power *Floats, floor float32) (set uint64)
+func CutLoopAVX512(power *Floats, floor float32) (set uint64)
 
-var _ = cut // the assembly calls it on a processor without vectors
+var _ = CutLoop // the assembly calls it on a processor without vectors
 
 // Within returns the lanes where w lies from 0 to span above from, counting round 2³².
 //
@@ -155,12 +155,12 @@ var _ = cut // the assembly calls it on a processor without vectors
 func Within(w *Words, from, span uint32) (set uint64)
 
 //go:noescape
-func withinAVX2(w *Words, from, span uint32) (set uint64)
+func WithinLoopAVX2(w *Words, from, span uint32) (set uint64)
 
 //go:noescape
-func withinAVX512(w *Words, from, span uint32) (set uint64)
+func WithinLoopAVX512(w *Words, from, span uint32) (set uint64)
 
-var _ = within // the assembly calls it on a processor without vectors
+var _ = WithinLoop // the assembly calls it on a processor without vectors
 
 // AtLeast returns the lanes where a ≥ b.
 //
@@ -168,12 +168,12 @@ var _ = within // the assembly calls it on a processor without vectors
 func AtLeast(a, b *Floats) (set uint64)
 
 //go:noescape
-func atLeastAVX2(a, b *Floats) (set uint64)
+func AtLeastLoopAVX2(a, b *Floats) (set uint64)
 
 //go:noescape
-func atLeastAVX512(a, b *Floats) (set uint64)
+func AtLeastLoopAVX512(a, b *Floats) (set uint64)
 
-var _ = atLeast // the assembly calls it on a processor without vectors
+var _ = AtLeastLoop // the assembly calls it on a processor without vectors
 
 // Exceeding returns the lanes where a > limit.
 //
@@ -181,12 +181,12 @@ var _ = atLeast // the assembly calls it on a processor without vectors
 func Exceeding(a *Floats, limit float32) (set uint64)
 
 //go:noescape
-func exceedingAVX2(a *Floats, limit float32) (set uint64)
+func ExceedingLoopAVX2(a *Floats, limit float32) (set uint64)
 
 //go:noescape
-func exceedingAVX512(a *Floats, limit float32) (set uint64)
+func ExceedingLoopAVX512(a *Floats, limit float32) (set uint64)
 
-var _ = exceeding // the assembly calls it on a processor without vectors
+var _ = ExceedingLoop // the assembly calls it on a processor without vectors
 
 // Above returns the lanes where power is at least ratio times the noise and the rest of level.
 //
@@ -194,12 +194,12 @@ var _ = exceeding // the assembly calls it on a processor without vectors
 func Above(power, level *Floats, ratio, noise float32) (set uint64)
 
 //go:noescape
-func aboveAVX2(power, level *Floats, ratio, noise float32) (set uint64)
+func AboveLoopAVX2(power, level *Floats, ratio, noise float32) (set uint64)
 
 //go:noescape
-func aboveAVX512(power, level *Floats, ratio, noise float32) (set uint64)
+func AboveLoopAVX512(power, level *Floats, ratio, noise float32) (set uint64)
 
-var _ = above // the assembly calls it on a processor without vectors
+var _ = AboveLoop // the assembly calls it on a processor without vectors
 
 // Toggle starts or stops a stopwatch in each lane of set, and notes the time in since.
 // A stopped watch holds its total, and a running one now − total.
@@ -208,9 +208,9 @@ var _ = above // the assembly calls it on a processor without vectors
 func Toggle(since, watch *Words, set uint64, now uint32)
 
 //go:noescape
-func toggleAVX2(since, watch *Words, set uint64, now uint32)
+func ToggleLoopAVX2(since, watch *Words, set uint64, now uint32)
 
 //go:noescape
-func toggleAVX512(since, watch *Words, set uint64, now uint32)
+func ToggleLoopAVX512(since, watch *Words, set uint64, now uint32)
 
-var _ = toggle // the assembly calls it on a processor without vectors
+var _ = ToggleLoop // the assembly calls it on a processor without vectors

@@ -27,13 +27,13 @@ GLOBL pool<>(SB), RODATA|NOPTR, $320
 TEXT ·Measure(SB), NOSPLIT, $0-48
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·measureAVX512(SB)
+	JMP ·MeasureLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·measureAVX2(SB)
-	JMP ·measure(SB)
+	JMP ·MeasureLoopAVX2(SB)
+	JMP ·MeasureLoop(SB)
 
-TEXT ·measureAVX2(SB), $0-48
+TEXT ·MeasureLoopAVX2(SB), $0-48
 	MOVQ distance+0(FP), BX
 	MOVQ bin+8(FP), DX
 	MOVQ x+16(FP), SI
@@ -87,7 +87,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·measureAVX512(SB), $0-48
+TEXT ·MeasureLoopAVX512(SB), $0-48
 	MOVQ distance+0(FP), BX
 	MOVQ bin+8(FP), DX
 	MOVQ x+16(FP), SI
@@ -159,13 +159,13 @@ TEXT ·measureAVX512(SB), $0-48
 TEXT ·CountEight(SB), NOSPLIT, $0-40
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·countEightAVX512(SB)
+	JMP ·CountEightLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·countEightAVX2(SB)
-	JMP ·countEight(SB)
+	JMP ·CountEightLoopAVX2(SB)
+	JMP ·CountEightLoop(SB)
 
-TEXT ·countEightAVX2(SB), $0-40
+TEXT ·CountEightLoopAVX2(SB), $0-40
 	MOVQ bins+0(FP), BX
 	VXORPS Y13, Y13, Y13
 	VXORPS Y12, Y12, Y12
@@ -248,7 +248,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·countEightAVX512(SB), $0-40
+TEXT ·CountEightLoopAVX512(SB), $0-40
 	MOVQ bins+0(FP), BX
 	VXORPS Z29, Z29, Z29
 	VXORPS Z28, Z28, Z28
@@ -335,13 +335,13 @@ TEXT ·countEightAVX512(SB), $0-40
 TEXT ·MeasureEight(SB), NOSPLIT, $0-64
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·measureEightAVX512(SB)
+	JMP ·MeasureEightLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·measureEightAVX2(SB)
-	JMP ·measureEight(SB)
+	JMP ·MeasureEightLoopAVX2(SB)
+	JMP ·MeasureEightLoop(SB)
 
-TEXT ·measureEightAVX2(SB), $0-64
+TEXT ·MeasureEightLoopAVX2(SB), $0-64
 	MOVQ x+0(FP), BX
 	MOVQ y+8(FP), DX
 	MOVQ r+16(FP), SI
@@ -455,7 +455,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·measureEightAVX512(SB), $0-64
+TEXT ·MeasureEightLoopAVX512(SB), $0-64
 	MOVQ x+0(FP), BX
 	MOVQ y+8(FP), DX
 	MOVQ r+16(FP), SI
@@ -588,13 +588,13 @@ TEXT ·measureEightAVX512(SB), $0-64
 TEXT ·BoxDistances(SB), NOSPLIT, $0-40
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·boxDistancesAVX512(SB)
+	JMP ·BoxDistancesLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·boxDistancesAVX2(SB)
-	JMP ·boxDistances(SB)
+	JMP ·BoxDistancesLoopAVX2(SB)
+	JMP ·BoxDistancesLoop(SB)
 
-TEXT ·boxDistancesAVX2(SB), $0-40
+TEXT ·BoxDistancesLoopAVX2(SB), $0-40
 	MOVQ distance+0(FP), BX
 	MOVQ b+8(FP), DX
 	XORL SI, SI
@@ -648,7 +648,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·boxDistancesAVX512(SB), $0-40
+TEXT ·BoxDistancesLoopAVX512(SB), $0-40
 	MOVQ distance+0(FP), BX
 	MOVQ b+8(FP), DX
 	VMOVUPS 192(DX), Z0
@@ -727,13 +727,13 @@ TEXT ·boxDistancesAVX512(SB), $0-40
 TEXT ·BoxesWithin(SB), NOSPLIT, $0-32
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·boxesWithinAVX512(SB)
+	JMP ·BoxesWithinLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·boxesWithinAVX2(SB)
-	JMP ·boxesWithin(SB)
+	JMP ·BoxesWithinLoopAVX2(SB)
+	JMP ·BoxesWithinLoop(SB)
 
-TEXT ·boxesWithinAVX2(SB), $0-32
+TEXT ·BoxesWithinLoopAVX2(SB), $0-32
 	MOVQ b+0(FP), BX
 	XORL DX, DX
 	MOVL $48, CX
@@ -784,7 +784,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·boxesWithinAVX512(SB), $0-32
+TEXT ·BoxesWithinLoopAVX512(SB), $0-32
 	MOVQ b+0(FP), BX
 	VMOVUPS 192(BX), Z0
 	VSUBPS.BCST x+8(FP), Z0, Z0
@@ -859,13 +859,13 @@ TEXT ·boxesWithinAVX512(SB), $0-32
 TEXT ·Advance(SB), NOSPLIT, $0-28
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·advanceAVX512(SB)
+	JMP ·AdvanceLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·advanceAVX2(SB)
-	JMP ·advance(SB)
+	JMP ·AdvanceLoopAVX2(SB)
+	JMP ·AdvanceLoop(SB)
 
-TEXT ·advanceAVX2(SB), $0-28
+TEXT ·AdvanceLoopAVX2(SB), $0-28
 	MOVQ out+0(FP), BX
 	MOVQ from+8(FP), DX
 	MOVQ rate+16(FP), SI
@@ -884,7 +884,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·advanceAVX512(SB), $0-28
+TEXT ·AdvanceLoopAVX512(SB), $0-28
 	MOVQ out+0(FP), BX
 	MOVQ from+8(FP), DX
 	MOVQ rate+16(FP), SI
@@ -910,13 +910,13 @@ TEXT ·advanceAVX512(SB), $0-28
 TEXT ·Powers(SB), NOSPLIT, $0-48
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·powersAVX512(SB)
+	JMP ·PowersLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·powersAVX2(SB)
-	JMP ·powers(SB)
+	JMP ·PowersLoopAVX2(SB)
+	JMP ·PowersLoop(SB)
 
-TEXT ·powersAVX2(SB), $0-48
+TEXT ·PowersLoopAVX2(SB), $0-48
 	MOVQ out+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -995,7 +995,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·powersAVX512(SB), $0-48
+TEXT ·PowersLoopAVX512(SB), $0-48
 	MOVQ out+0(FP), BX
 	MOVQ x+8(FP), DX
 	MOVQ y+16(FP), SI
@@ -1103,13 +1103,13 @@ TEXT ·powersAVX512(SB), $0-48
 TEXT ·Fade(SB), NOSPLIT, $0-32
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·fadeAVX512(SB)
+	JMP ·FadeLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·fadeAVX2(SB)
-	JMP ·fade(SB)
+	JMP ·FadeLoopAVX2(SB)
+	JMP ·FadeLoop(SB)
 
-TEXT ·fadeAVX2(SB), $64-32
+TEXT ·FadeLoopAVX2(SB), $64-32
 	MOVQ power+0(FP), BX
 	MOVQ keys+8(FP), DX
 	MOVQ gains+16(FP), SI
@@ -1180,7 +1180,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·fadeAVX512(SB), $0-32
+TEXT ·FadeLoopAVX512(SB), $0-32
 	MOVQ power+0(FP), BX
 	MOVQ keys+8(FP), DX
 	MOVQ gains+16(FP), SI
@@ -1247,13 +1247,13 @@ TEXT ·fadeAVX512(SB), $0-32
 TEXT ·Accumulate(SB), NOSPLIT, $0-16
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·accumulateAVX512(SB)
+	JMP ·AccumulateLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·accumulateAVX2(SB)
-	JMP ·accumulate(SB)
+	JMP ·AccumulateLoopAVX2(SB)
+	JMP ·AccumulateLoop(SB)
 
-TEXT ·accumulateAVX2(SB), $0-16
+TEXT ·AccumulateLoopAVX2(SB), $0-16
 	MOVQ sum+0(FP), BX
 	MOVQ power+8(FP), DX
 	MOVL $48, CX
@@ -1270,7 +1270,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·accumulateAVX512(SB), $0-16
+TEXT ·AccumulateLoopAVX512(SB), $0-16
 	MOVQ sum+0(FP), BX
 	MOVQ power+8(FP), DX
 	VMOVUPS 192(BX), Z0
@@ -1291,13 +1291,13 @@ TEXT ·accumulateAVX512(SB), $0-16
 TEXT ·Raise(SB), NOSPLIT, $0-16
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·raiseAVX512(SB)
+	JMP ·RaiseLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·raiseAVX2(SB)
-	JMP ·raise(SB)
+	JMP ·RaiseLoopAVX2(SB)
+	JMP ·RaiseLoop(SB)
 
-TEXT ·raiseAVX2(SB), $0-16
+TEXT ·RaiseLoopAVX2(SB), $0-16
 	MOVQ peak+0(FP), BX
 	MOVQ power+8(FP), DX
 	MOVL $48, CX
@@ -1314,7 +1314,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·raiseAVX512(SB), $0-16
+TEXT ·RaiseLoopAVX512(SB), $0-16
 	MOVQ peak+0(FP), BX
 	MOVQ power+8(FP), DX
 	VMOVUPS 192(BX), Z0
@@ -1335,13 +1335,13 @@ TEXT ·raiseAVX512(SB), $0-16
 TEXT ·Cut(SB), NOSPLIT, $0-24
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·cutAVX512(SB)
+	JMP ·CutLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·cutAVX2(SB)
-	JMP ·cut(SB)
+	JMP ·CutLoopAVX2(SB)
+	JMP ·CutLoop(SB)
 
-TEXT ·cutAVX2(SB), $0-24
+TEXT ·CutLoopAVX2(SB), $0-24
 	MOVQ power+0(FP), BX
 	XORL DX, DX
 	MOVL $48, CX
@@ -1371,7 +1371,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·cutAVX512(SB), $0-24
+TEXT ·CutLoopAVX512(SB), $0-24
 	MOVQ power+0(FP), BX
 	VMOVUPS 192(BX), Z0
 	VMOVUPS 128(BX), Z1
@@ -1404,13 +1404,13 @@ TEXT ·cutAVX512(SB), $0-24
 TEXT ·Within(SB), NOSPLIT, $0-24
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·withinAVX512(SB)
+	JMP ·WithinLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·withinAVX2(SB)
-	JMP ·within(SB)
+	JMP ·WithinLoopAVX2(SB)
+	JMP ·WithinLoop(SB)
 
-TEXT ·withinAVX2(SB), $0-24
+TEXT ·WithinLoopAVX2(SB), $0-24
 	MOVQ w+0(FP), BX
 	XORL DX, DX
 	MOVL $48, CX
@@ -1438,7 +1438,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·withinAVX512(SB), $0-24
+TEXT ·WithinLoopAVX512(SB), $0-24
 	MOVQ w+0(FP), BX
 	VMOVUPS 192(BX), Z0
 	VPSUBD.BCST from+8(FP), Z0, Z0
@@ -1462,13 +1462,13 @@ TEXT ·withinAVX512(SB), $0-24
 TEXT ·AtLeast(SB), NOSPLIT, $0-24
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·atLeastAVX512(SB)
+	JMP ·AtLeastLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·atLeastAVX2(SB)
-	JMP ·atLeast(SB)
+	JMP ·AtLeastLoopAVX2(SB)
+	JMP ·AtLeastLoop(SB)
 
-TEXT ·atLeastAVX2(SB), $0-24
+TEXT ·AtLeastLoopAVX2(SB), $0-24
 	MOVQ a+0(FP), BX
 	MOVQ b+8(FP), DX
 	XORL SI, SI
@@ -1491,7 +1491,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·atLeastAVX512(SB), $0-24
+TEXT ·AtLeastLoopAVX512(SB), $0-24
 	MOVQ a+0(FP), BX
 	MOVQ b+8(FP), DX
 	VMOVUPS 192(DX), Z0
@@ -1512,13 +1512,13 @@ TEXT ·atLeastAVX512(SB), $0-24
 TEXT ·Exceeding(SB), NOSPLIT, $0-24
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·exceedingAVX512(SB)
+	JMP ·ExceedingLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·exceedingAVX2(SB)
-	JMP ·exceeding(SB)
+	JMP ·ExceedingLoopAVX2(SB)
+	JMP ·ExceedingLoop(SB)
 
-TEXT ·exceedingAVX2(SB), $0-24
+TEXT ·ExceedingLoopAVX2(SB), $0-24
 	MOVQ a+0(FP), BX
 	XORL DX, DX
 	MOVL $48, CX
@@ -1539,7 +1539,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·exceedingAVX512(SB), $0-24
+TEXT ·ExceedingLoopAVX512(SB), $0-24
 	MOVQ a+0(FP), BX
 	VBROADCASTSS limit+8(FP), Z0
 	VCMPPS $1, 192(BX), Z0, K1
@@ -1556,13 +1556,13 @@ TEXT ·exceedingAVX512(SB), $0-24
 TEXT ·Above(SB), NOSPLIT, $0-32
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·aboveAVX512(SB)
+	JMP ·AboveLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·aboveAVX2(SB)
-	JMP ·above(SB)
+	JMP ·AboveLoopAVX2(SB)
+	JMP ·AboveLoop(SB)
 
-TEXT ·aboveAVX2(SB), $0-32
+TEXT ·AboveLoopAVX2(SB), $0-32
 	MOVQ power+0(FP), BX
 	MOVQ level+8(FP), DX
 	XORL SI, SI
@@ -1595,7 +1595,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·aboveAVX512(SB), $0-32
+TEXT ·AboveLoopAVX512(SB), $0-32
 	MOVQ power+0(FP), BX
 	MOVQ level+8(FP), DX
 	VMOVUPS 192(BX), Z0
@@ -1632,13 +1632,13 @@ TEXT ·aboveAVX512(SB), $0-32
 TEXT ·Toggle(SB), NOSPLIT, $0-28
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·toggleAVX512(SB)
+	JMP ·ToggleLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·toggleAVX2(SB)
-	JMP ·toggle(SB)
+	JMP ·ToggleLoopAVX2(SB)
+	JMP ·ToggleLoop(SB)
 
-TEXT ·toggleAVX2(SB), $0-28
+TEXT ·ToggleLoopAVX2(SB), $0-28
 	MOVQ since+0(FP), BX
 	MOVQ watch+8(FP), DX
 	MOVL $48, CX
@@ -1686,7 +1686,7 @@ done:
 	VZEROUPPER
 	RET
 
-TEXT ·toggleAVX512(SB), $0-28
+TEXT ·ToggleLoopAVX512(SB), $0-28
 	MOVQ since+0(FP), BX
 	MOVQ watch+8(FP), DX
 	VBROADCASTSS now+24(FP), Z0

@@ -9,62 +9,64 @@ var vectorLevel = Detect()
 
 // Measure finds each lane's distance and bin, and returns the lanes closer than r.Range.
 func Measure(distance *Floats, bin *Words, x, y *Floats, r *Bins) (set uint64) {
-	return measure(distance, bin, x, y, r)
+	return MeasureLoop(distance, bin, x, y, r)
 }
 
 // CountEight counts the lanes of a set in the eight bins from first, a byte for each. It returns the lanes in other bins too.
 func CountEight(bins *Words, set uint64, first uint32) (low, high uint32, rest uint64) {
-	return countEight(bins, set, first)
+	return CountEightLoop(bins, set, first)
 }
 
 // MeasureEight is CountEight for those of a set of points that are closer than r.Range, which it returns.
 func MeasureEight(x, y *Floats, r *Bins, set uint64, first uint32) (low, high uint32, inRange, rest uint64) {
-	return measureEight(x, y, r, set, first)
+	return MeasureEightLoop(x, y, r, set, first)
 }
 
 // BoxDistances finds how far each box is from a point, and returns those within reach.
 func BoxDistances(distance *Floats, b *Boxes, x, y, reach float32) (set uint64) {
-	return boxDistances(distance, b, x, y, reach)
+	return BoxDistancesLoop(distance, b, x, y, reach)
 }
 
 // BoxesWithin returns the boxes within reach of a point.
-func BoxesWithin(b *Boxes, x, y, reach float32) (set uint64) { return boxesWithin(b, x, y, reach) }
+func BoxesWithin(b *Boxes, x, y, reach float32) (set uint64) { return BoxesWithinLoop(b, x, y, reach) }
 
 // Advance sets out to from + rate·time.
-func Advance(out, from, rate *Floats, time float32) { advance(out, from, rate, time) }
+func Advance(out, from, rate *Floats, time float32) { AdvanceLoop(out, from, rate, time) }
 
 // Powers sets out to the power of s at the lanes of a set, and to 0 at the others.
 // table holds the offset of each lane's gain table.
-func Powers(out, x, y *Floats, table *Words, s *Source, set uint64) { powers(out, x, y, table, s, set) }
+func Powers(out, x, y *Floats, table *Words, s *Source, set uint64) {
+	PowersLoop(out, x, y, table, s, set)
+}
 
 // Fade multiplies each power by a gain drawn from its lane's key and the frame's, and zeroes those below floor.
 func Fade(power *Floats, keys *Words, gains *FadeTable, key uint32, floor float32) {
-	fade(power, keys, gains, key, floor)
+	FadeLoop(power, keys, gains, key, floor)
 }
 
 // Accumulate adds power to sum.
-func Accumulate(sum, power *Floats) { accumulate(sum, power) }
+func Accumulate(sum, power *Floats) { AccumulateLoop(sum, power) }
 
 // Raise lifts each lane of peak to that of power, if that is higher.
-func Raise(peak, power *Floats) { raise(peak, power) }
+func Raise(peak, power *Floats) { RaiseLoop(peak, power) }
 
 // Cut zeroes the powers below floor, and returns the lanes that keep a signal.
-func Cut(power *Floats, floor float32) (set uint64) { return cut(power, floor) }
+func Cut(power *Floats, floor float32) (set uint64) { return CutLoop(power, floor) }
 
 // Within returns the lanes where w lies from 0 to span above from, counting round 2³².
-func Within(w *Words, from, span uint32) (set uint64) { return within(w, from, span) }
+func Within(w *Words, from, span uint32) (set uint64) { return WithinLoop(w, from, span) }
 
 // AtLeast returns the lanes where a ≥ b.
-func AtLeast(a, b *Floats) (set uint64) { return atLeast(a, b) }
+func AtLeast(a, b *Floats) (set uint64) { return AtLeastLoop(a, b) }
 
 // Exceeding returns the lanes where a > limit.
-func Exceeding(a *Floats, limit float32) (set uint64) { return exceeding(a, limit) }
+func Exceeding(a *Floats, limit float32) (set uint64) { return ExceedingLoop(a, limit) }
 
 // Above returns the lanes where power is at least ratio times the noise and the rest of level.
 func Above(power, level *Floats, ratio, noise float32) (set uint64) {
-	return above(power, level, ratio, noise)
+	return AboveLoop(power, level, ratio, noise)
 }
 
 // Toggle starts or stops a stopwatch in each lane of set, and notes the time in since.
 // A stopped watch holds its total, and a running one now − total.
-func Toggle(since, watch *Words, set uint64, now uint32) { toggle(since, watch, set, now) }
+func Toggle(since, watch *Words, set uint64, now uint32) { ToggleLoop(since, watch, set, now) }

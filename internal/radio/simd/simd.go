@@ -65,11 +65,11 @@ type Source struct {
 	Floor  float32 // weaker signals count as nothing
 }
 
-// powers sets out to the power of s at the lanes of a set, and to 0 at the others.
+// PowersLoop sets out to the power of s at the lanes of a set, and to 0 at the others.
 // table holds the offset of each lane's gain table.
 //
-//simd:kernel Powers
-func powers(out, x, y *Floats, table *Words, s *Source, set uint64) {
+//simd:kernel
+func PowersLoop(out, x, y *Floats, table *Words, s *Source, set uint64) {
 	for i := range out {
 		d2, p := Norm2(x[i]-s.X, y[i]-s.Y), float32(0)
 		if d2 <= s.Reach2 && Has(set, i) {
@@ -91,37 +91,37 @@ const fadeBits = 13
 // FadeTable holds equally likely fading gains.
 type FadeTable [1 << fadeBits]float32
 
-// fade multiplies each power by a gain drawn from its lane's key and the frame's, and zeroes those below floor.
+// FadeLoop multiplies each power by a gain drawn from its lane's key and the frame's, and zeroes those below floor.
 //
-//simd:kernel Fade
-func fade(power *Floats, keys *Words, gains *FadeTable, key uint32, floor float32) {
+//simd:kernel
+func FadeLoop(power *Floats, keys *Words, gains *FadeTable, key uint32, floor float32) {
 	for i := range power {
 		power[i] = cutOff(power[i]*gains[Mix(keys[i]^key)>>(32-fadeBits)], floor)
 	}
 }
 
-// accumulate adds power to sum.
+// AccumulateLoop adds power to sum.
 //
-//simd:kernel Accumulate
-func accumulate(sum, power *Floats) {
+//simd:kernel
+func AccumulateLoop(sum, power *Floats) {
 	for i := range sum {
 		sum[i] += power[i]
 	}
 }
 
-// raise lifts each lane of peak to that of power, if that is higher.
+// RaiseLoop lifts each lane of peak to that of power, if that is higher.
 //
-//simd:kernel Raise
-func raise(peak, power *Floats) {
+//simd:kernel
+func RaiseLoop(peak, power *Floats) {
 	for i := range peak {
 		peak[i] = Max(peak[i], power[i])
 	}
 }
 
-// cut zeroes the powers below floor, and returns the lanes that keep a signal.
+// CutLoop zeroes the powers below floor, and returns the lanes that keep a signal.
 //
-//simd:kernel Cut
-func cut(power *Floats, floor float32) (set uint64) {
+//simd:kernel
+func CutLoop(power *Floats, floor float32) (set uint64) {
 	for i := range power {
 		p := cutOff(power[i], floor)
 		power[i] = p
@@ -130,51 +130,51 @@ func cut(power *Floats, floor float32) (set uint64) {
 	return set
 }
 
-// within returns the lanes where w lies from 0 to span above from, counting round 2³².
+// WithinLoop returns the lanes where w lies from 0 to span above from, counting round 2³².
 //
-//simd:kernel Within
-func within(w *Words, from, span uint32) (set uint64) {
+//simd:kernel
+func WithinLoop(w *Words, from, span uint32) (set uint64) {
 	for i := range w {
 		set |= Bit(w[i]-from <= span) << i
 	}
 	return set
 }
 
-// atLeast returns the lanes where a ≥ b.
+// AtLeastLoop returns the lanes where a ≥ b.
 //
-//simd:kernel AtLeast
-func atLeast(a, b *Floats) (set uint64) {
+//simd:kernel
+func AtLeastLoop(a, b *Floats) (set uint64) {
 	for i := range a {
 		set |= Bit(a[i] >= b[i]) << i
 	}
 	return set
 }
 
-// exceeding returns the lanes where a > limit.
+// ExceedingLoop returns the lanes where a > limit.
 //
-//simd:kernel Exceeding
-func exceeding(a *Floats, limit float32) (set uint64) {
+//simd:kernel
+func ExceedingLoop(a *Floats, limit float32) (set uint64) {
 	for i := range a {
 		set |= Bit(a[i] > limit) << i
 	}
 	return set
 }
 
-// above returns the lanes where power is at least ratio times the noise and the rest of level.
+// AboveLoop returns the lanes where power is at least ratio times the noise and the rest of level.
 //
-//simd:kernel Above
-func above(power, level *Floats, ratio, noise float32) (set uint64) {
+//simd:kernel
+func AboveLoop(power, level *Floats, ratio, noise float32) (set uint64) {
 	for i := range power {
 		set |= Bit(power[i] >= ratio*(level[i]-power[i]+noise)) << i
 	}
 	return set
 }
 
-// toggle starts or stops a stopwatch in each lane of set, and notes the time in since.
+// ToggleLoop starts or stops a stopwatch in each lane of set, and notes the time in since.
 // A stopped watch holds its total, and a running one now − total.
 //
-//simd:kernel Toggle
-func toggle(since, watch *Words, set uint64, now uint32) {
+//simd:kernel
+func ToggleLoop(since, watch *Words, set uint64, now uint32) {
 	for i := range since {
 		if Has(set, i) {
 			since[i], watch[i] = now, now-watch[i]

@@ -51,10 +51,10 @@ type Arrival struct {
 // shift adds one power to all levels.
 func (b *Block) shift(by float32) { b.Sensed, b.Exceeded = shiftLevels(b.Energy, b.Thresholds, by) }
 
-// levelsShifted adds one power to all levels, and compares them.
+// shiftLevelsLoop adds one power to all levels, and compares them.
 //
-//simd:kernel shiftLevels
-func levelsShifted(e *Energy, t *Thresholds, by float32) (sensed, exceeded uint64) {
+//simd:kernel
+func shiftLevelsLoop(e *Energy, t *Thresholds, by float32) (sensed, exceeded uint64) {
 	for i := range e.Level {
 		level := e.Level[i] + by
 		e.Level[i] = level
@@ -64,10 +64,10 @@ func levelsShifted(e *Energy, t *Thresholds, by float32) (sensed, exceeded uint6
 	return sensed, exceeded
 }
 
-// powerAdded is shiftLevels that also adds a signal, and returns the nodes at which that can be detected.
+// addPowerLoop is shiftLevels that also adds a signal, and returns the nodes at which that can be detected.
 //
-//simd:kernel addPower
-func powerAdded(e *Energy, t *Thresholds, power *simd.Floats, by float32) (sensed, exceeded, detectable uint64) {
+//simd:kernel
+func addPowerLoop(e *Energy, t *Thresholds, power *simd.Floats, by float32) (sensed, exceeded, detectable uint64) {
 	for i := range e.Level {
 		p := power[i]
 		level := e.Level[i] + by + p
@@ -79,10 +79,10 @@ func powerAdded(e *Energy, t *Thresholds, power *simd.Floats, by float32) (sense
 	return sensed, exceeded, detectable
 }
 
-// powerRemoved is shiftLevels that also subtracts a signal, and returns the nodes at which that was above a power.
+// removePowerLoop is shiftLevels that also subtracts a signal, and returns the nodes at which that was above a power.
 //
-//simd:kernel removePower
-func powerRemoved(e *Energy, t *Thresholds, power *simd.Floats, by, strong float32) (sensed, exceeded, above uint64) {
+//simd:kernel
+func removePowerLoop(e *Energy, t *Thresholds, power *simd.Floats, by, strong float32) (sensed, exceeded, above uint64) {
 	for i := range e.Level {
 		p := power[i]
 		level := e.Level[i] - p + by

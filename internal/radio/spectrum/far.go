@@ -15,10 +15,10 @@ type farField struct {
 	_       [63]byte    // makes each start on a cache line
 }
 
-// farDrifted returns the blocks whose levels no longer hold their far field closely enough.
+// driftedLoop returns the blocks whose levels no longer hold their far field closely enough.
 //
-//simd:kernel drifted
-func farDrifted(f *farField, noise float32) (set uint64) {
+//simd:kernel
+func driftedLoop(f *farField, noise float32) (set uint64) {
 	for i := range f.level {
 		set |= simd.Bit(simd.Abs(f.level[i]-f.applied[i]) > farTolerance*(f.applied[i]+noise)) << i
 	}

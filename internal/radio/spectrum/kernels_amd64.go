@@ -15,12 +15,12 @@ var vectorLevel = simd.Detect()
 func shiftLevels(e *Energy, t *Thresholds, by float32) (sensed, exceeded uint64)
 
 //go:noescape
-func levelsShiftedAVX2(e *Energy, t *Thresholds, by float32) (sensed, exceeded uint64)
+func shiftLevelsLoopAVX2(e *Energy, t *Thresholds, by float32) (sensed, exceeded uint64)
 
 //go:noescape
-func levelsShiftedAVX512(e *Energy, t *Thresholds, by float32) (sensed, exceeded uint64)
+func shiftLevelsLoopAVX512(e *Energy, t *Thresholds, by float32) (sensed, exceeded uint64)
 
-var _ = levelsShifted // the assembly calls it on a processor without vectors
+var _ = shiftLevelsLoop // the assembly calls it on a processor without vectors
 
 // addPower is shiftLevels that also adds a signal, and returns the nodes at which that can be detected.
 //
@@ -28,12 +28,12 @@ var _ = levelsShifted // the assembly calls it on a processor without vectors
 func addPower(e *Energy, t *Thresholds, power *simd.Floats, by float32) (sensed, exceeded, detectable uint64)
 
 //go:noescape
-func powerAddedAVX2(e *Energy, t *Thresholds, power *simd.Floats, by float32) (sensed, exceeded, detectable uint64)
+func addPowerLoopAVX2(e *Energy, t *Thresholds, power *simd.Floats, by float32) (sensed, exceeded, detectable uint64)
 
 //go:noescape
-func powerAddedAVX512(e *Energy, t *Thresholds, power *simd.Floats, by float32) (sensed, exceeded, detectable uint64)
+func addPowerLoopAVX512(e *Energy, t *Thresholds, power *simd.Floats, by float32) (sensed, exceeded, detectable uint64)
 
-var _ = powerAdded // the assembly calls it on a processor without vectors
+var _ = addPowerLoop // the assembly calls it on a processor without vectors
 
 // removePower is shiftLevels that also subtracts a signal, and returns the nodes at which that was above a power.
 //
@@ -41,12 +41,12 @@ var _ = powerAdded // the assembly calls it on a processor without vectors
 func removePower(e *Energy, t *Thresholds, power *simd.Floats, by, strong float32) (sensed, exceeded, above uint64)
 
 //go:noescape
-func powerRemovedAVX2(e *Energy, t *Thresholds, power *simd.Floats, by, strong float32) (sensed, exceeded, above uint64)
+func removePowerLoopAVX2(e *Energy, t *Thresholds, power *simd.Floats, by, strong float32) (sensed, exceeded, above uint64)
 
 //go:noescape
-func powerRemovedAVX512(e *Energy, t *Thresholds, power *simd.Floats, by, strong float32) (sensed, exceeded, above uint64)
+func removePowerLoopAVX512(e *Energy, t *Thresholds, power *simd.Floats, by, strong float32) (sensed, exceeded, above uint64)
 
-var _ = powerRemoved // the assembly calls it on a processor without vectors
+var _ = removePowerLoop // the assembly calls it on a processor without vectors
 
 // drifted returns the blocks whose levels no longer hold their far field closely enough.
 //
@@ -54,9 +54,9 @@ var _ = powerRemoved // the assembly calls it on a processor without vectors
 func drifted(f *farField, noise float32) (set uint64)
 
 //go:noescape
-func farDriftedAVX2(f *farField, noise float32) (set uint64)
+func driftedLoopAVX2(f *farField, noise float32) (set uint64)
 
 //go:noescape
-func farDriftedAVX512(f *farField, noise float32) (set uint64)
+func driftedLoopAVX512(f *farField, noise float32) (set uint64)
 
-var _ = farDrifted // the assembly calls it on a processor without vectors
+var _ = driftedLoop // the assembly calls it on a processor without vectors

@@ -20,13 +20,13 @@ GLOBL pool<>(SB), RODATA|NOPTR, $96
 TEXT ·shiftLevels(SB), NOSPLIT, $0-40
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·levelsShiftedAVX512(SB)
+	JMP ·shiftLevelsLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·levelsShiftedAVX2(SB)
-	JMP ·levelsShifted(SB)
+	JMP ·shiftLevelsLoopAVX2(SB)
+	JMP ·shiftLevelsLoop(SB)
 
-TEXT ·levelsShiftedAVX2(SB), $0-40
+TEXT ·shiftLevelsLoopAVX2(SB), $0-40
 	MOVQ e+0(FP), BX
 	MOVQ t+8(FP), DX
 	XORL SI, SI
@@ -62,7 +62,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·levelsShiftedAVX512(SB), $0-40
+TEXT ·shiftLevelsLoopAVX512(SB), $0-40
 	MOVQ e+0(FP), BX
 	MOVQ t+8(FP), DX
 	VMOVUPS 192(BX), Z0
@@ -99,13 +99,13 @@ TEXT ·levelsShiftedAVX512(SB), $0-40
 TEXT ·addPower(SB), NOSPLIT, $0-56
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·powerAddedAVX512(SB)
+	JMP ·addPowerLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·powerAddedAVX2(SB)
-	JMP ·powerAdded(SB)
+	JMP ·addPowerLoopAVX2(SB)
+	JMP ·addPowerLoop(SB)
 
-TEXT ·powerAddedAVX2(SB), $0-56
+TEXT ·addPowerLoopAVX2(SB), $0-56
 	MOVQ e+0(FP), BX
 	MOVQ t+8(FP), DX
 	MOVQ power+16(FP), SI
@@ -156,7 +156,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·powerAddedAVX512(SB), $0-56
+TEXT ·addPowerLoopAVX512(SB), $0-56
 	MOVQ e+0(FP), BX
 	MOVQ t+8(FP), DX
 	MOVQ power+16(FP), SI
@@ -210,13 +210,13 @@ TEXT ·powerAddedAVX512(SB), $0-56
 TEXT ·removePower(SB), NOSPLIT, $0-56
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·powerRemovedAVX512(SB)
+	JMP ·removePowerLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·powerRemovedAVX2(SB)
-	JMP ·powerRemoved(SB)
+	JMP ·removePowerLoopAVX2(SB)
+	JMP ·removePowerLoop(SB)
 
-TEXT ·powerRemovedAVX2(SB), $0-56
+TEXT ·removePowerLoopAVX2(SB), $0-56
 	MOVQ e+0(FP), BX
 	MOVQ t+8(FP), DX
 	MOVQ power+16(FP), SI
@@ -270,7 +270,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·powerRemovedAVX512(SB), $0-56
+TEXT ·removePowerLoopAVX512(SB), $0-56
 	MOVQ e+0(FP), BX
 	MOVQ t+8(FP), DX
 	MOVQ power+16(FP), SI
@@ -324,13 +324,13 @@ TEXT ·powerRemovedAVX512(SB), $0-56
 TEXT ·drifted(SB), NOSPLIT, $0-24
 	CMPB ·vectorLevel(SB), $2
 	JNE 2(PC)
-	JMP ·farDriftedAVX512(SB)
+	JMP ·driftedLoopAVX512(SB)
 	CMPB ·vectorLevel(SB), $1
 	JNE 2(PC)
-	JMP ·farDriftedAVX2(SB)
-	JMP ·farDrifted(SB)
+	JMP ·driftedLoopAVX2(SB)
+	JMP ·driftedLoop(SB)
 
-TEXT ·farDriftedAVX2(SB), $0-24
+TEXT ·driftedLoopAVX2(SB), $0-24
 	MOVQ f+0(FP), BX
 	XORL DX, DX
 	MOVL $48, CX
@@ -363,7 +363,7 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·farDriftedAVX512(SB), $0-24
+TEXT ·driftedLoopAVX512(SB), $0-24
 	MOVQ f+0(FP), BX
 	VMOVUPS 960(BX), Z0
 	VMOVUPS 896(BX), Z1

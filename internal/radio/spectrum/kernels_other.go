@@ -13,18 +13,18 @@ var vectorLevel = simd.Detect()
 
 // shiftLevels adds one power to all levels, and compares them.
 func shiftLevels(e *Energy, t *Thresholds, by float32) (sensed, exceeded uint64) {
-	return levelsShifted(e, t, by)
+	return shiftLevelsLoop(e, t, by)
 }
 
 // addPower is shiftLevels that also adds a signal, and returns the nodes at which that can be detected.
 func addPower(e *Energy, t *Thresholds, power *simd.Floats, by float32) (sensed, exceeded, detectable uint64) {
-	return powerAdded(e, t, power, by)
+	return addPowerLoop(e, t, power, by)
 }
 
 // removePower is shiftLevels that also subtracts a signal, and returns the nodes at which that was above a power.
 func removePower(e *Energy, t *Thresholds, power *simd.Floats, by, strong float32) (sensed, exceeded, above uint64) {
-	return powerRemoved(e, t, power, by, strong)
+	return removePowerLoop(e, t, power, by, strong)
 }
 
 // drifted returns the blocks whose levels no longer hold their far field closely enough.
-func drifted(f *farField, noise float32) (set uint64) { return farDrifted(f, noise) }
+func drifted(f *farField, noise float32) (set uint64) { return driftedLoop(f, noise) }
