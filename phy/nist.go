@@ -8,12 +8,16 @@ import (
 
 var nistModel = sim.Model[Reception]{
 	Name:     "nist",
+	Title:    "NIST",
 	Summary:  "Bit errors of coded OFDM in white noise, over each stretch of constant interference",
 	Source:   "the NIST OFDM error model, as in ns-3",
 	Defaults: nist{},
 }
 
 type nist struct{}
+
+// NIST tells outside simulators to use their own form of this model.
+func (nist) NIST() {}
 
 // modulation gives the raw bit error as scale·erfc(√(SINR/spread)).
 type modulation struct{ scale, spread float64 }

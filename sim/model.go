@@ -24,6 +24,12 @@ type Model[T any] struct {
 	Summary  string // one line
 	Source   string // the paper or standard it follows
 	Defaults T
+
+	// Title is the name as a paper would spell it, if that is not Name.
+	Title string
+	// Phrase words the settings for a report, with {key} for a value: "m = {m}". Of several
+	// phrases with | between them, a report takes the first whose keys all have values.
+	Phrase string
 }
 
 // Checker is a struct of settings that is checked after decoding.

@@ -30,6 +30,7 @@ var (
 func Model() sim.Model[network.Model] {
 	return sim.Model[network.Model]{
 		Name:     "ns2",
+		Title:    "ns-2",
 		Summary:  "The real ns-2 in lock-step, for broadcasts",
 		Source:   "ns-2.35: Mac/802_11Ext on Phy/WirelessPhyExt",
 		Defaults: settings{Window: lockstep.DefaultWindow, Timeout: peer.DefaultTimeout, Program: "ns"},

@@ -18,6 +18,7 @@ import (
 func Model() sim.Model[network.Model] {
 	return sim.Model[network.Model]{
 		Name:     "ns3",
+		Title:    "ns-3",
 		Summary:  "The real ns-3 in lock-step: its 802.11p, or an ns-3 program of your own",
 		Source:   supported + ": AdhocWifiMac on YansWifiPhy",
 		Defaults: settings{Window: lockstep.DefaultWindow, Timeout: peer.DefaultTimeout},

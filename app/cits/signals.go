@@ -23,6 +23,9 @@ var defaultSignals = signals{TimingEvery: 500 * time.Millisecond, MapEvery: time
 func (signals) OncePerNode()    {}
 func (signals) ReadsRoad() bool { return true }
 
+// LightsGroup names the group of units at the traffic lights that a scenario gets if it has no units to run this on.
+func (signals) LightsGroup() string { return "signals" }
+
 // unit is the application on a roadside unit.
 type unit struct {
 	signals

@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -47,8 +48,8 @@ The sampling error is a 95 % interval from the spread between seeds.`,
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		switch {
-		case !slices.Contains([]string{"ns3", "ns2", "external"}, against):
-			return sim.BadInput("--against: %q is none of ns3, ns2 and external", against)
+		case !slices.Contains(mirror.Peers(), against):
+			return sim.BadInput("--against: %q is none of %s", against, strings.Join(mirror.Peers(), ", "))
 		case options.Seeds < 1 || options.Seeds > mostMirrorSeeds:
 			return sim.BadInput("--seeds: %d is not between 1 and %d", options.Seeds, mostMirrorSeeds)
 		case tolerance < 0 || math.IsNaN(tolerance):

@@ -19,6 +19,7 @@ func Model() sim.Model[mac.Protocol] {
 	const µs = time.Microsecond
 	return sim.Model[mac.Protocol]{
 		Name:    "busy-coll",
+		Title:   "BUSY/COLL",
 		Summary: "CSMA whose receivers answer with a BUSY or COLL tone, from which nodes reserve send times",
 		Source:  "Ito et al., A Proposal of Broadcast MAC Protocol with Collision Avoidance",
 		Defaults: settings{

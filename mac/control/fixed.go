@@ -9,6 +9,7 @@ import (
 var fixedPeriodModel = sim.Model[PeriodModel]{
 	Name:     "fixed",
 	Summary:  "The same time between all beacons",
+	Phrase:   "every {every}",
 	Defaults: fixedPeriod{Every: 100 * time.Millisecond},
 }
 
@@ -23,6 +24,7 @@ func (f fixedPeriod) Poll() (bool, sim.Time) { return true, f.Every }
 var fixedPowerModel = sim.Model[PowerModel]{
 	Name:     "fixed",
 	Summary:  "The same power for all beacons",
+	Phrase:   "{dbm} dBm",
 	Defaults: fixedPower{Level: 20},
 }
 

@@ -14,3 +14,8 @@ func Periods() []sim.Model[PeriodModel] {
 func Powers() []sim.Model[PowerModel] {
 	return []sim.Model[PowerModel]{fixedPowerModel, cycleModel, j2945PowerModel}
 }
+
+// Gates marks the controllers that can time all of a node's packets, as its.gatekeeper.
+func (fixedPeriod) Gates() {}
+func (reactive) Gates()    {}
+func (adaptive) Gates()    {}

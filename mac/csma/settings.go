@@ -16,6 +16,7 @@ import (
 func Model() sim.Model[mac.Protocol] {
 	return sim.Model[mac.Protocol]{
 		Name:     "csma",
+		Title:    "CSMA/CA",
 		Summary:  "CSMA/CA of IEEE 802.11p, with or without the four EDCA classes, and acknowledged unicast",
 		Source:   "IEEE 802.11 outside a BSS; defaults as in ns-3.37",
 		Defaults: settings{CWMin: 15, CWMax: 1023, Slot: phy.Slot, Attempts: 7, QueueSettings: access.DefaultQueue(false)},

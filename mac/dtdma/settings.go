@@ -18,6 +18,7 @@ import (
 func Model() sim.Model[mac.Protocol] {
 	return sim.Model[mac.Protocol]{
 		Name:     "dtdma",
+		Title:    "D-TDMA",
 		Summary:  "Decentralised TDMA: nodes reserve slots, and learn of hidden collisions from frame information",
 		Source:   "Tadokoro et al., Decentralized TDMA Protocol with Transmission Period Control",
 		Defaults: settings{Frame: 100 * time.Millisecond, WhenFull: "share", Header: 37, QueueSettings: access.DefaultQueue(true)},

@@ -44,6 +44,7 @@ const (
 func Model() sim.Model[mac.Protocol] {
 	return sim.Model[mac.Protocol]{
 		Name:    "t109",
+		Title:   "ARIB STD-T109",
 		Summary: "Roadside units send in periods that vehicles learn of, relay and keep silent in; CSMA otherwise",
 		Source:  "Matsugatani's account of ITS Forum RC-006, with the numbers of ARIB STD-T109",
 		Defaults: settings{

@@ -9,6 +9,7 @@ import (
 
 var buildingsModel = sim.Model[Obstacle]{
 	Name:     "buildings",
+	Phrase:   "{wall_db} dB a wall and {inside_db_per_m} dB/m",
 	Summary:  "A loss for each wall of the map's buildings that a link crosses, and for each metre inside",
 	Source:   "Sommer, Eckhoff, German and Dressler, WONS 2011; the defaults are those of Veins at 5.9 GHz",
 	Defaults: buildings{Wall: 9, Metre: 0.4},

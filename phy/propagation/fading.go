@@ -18,6 +18,8 @@ func (noFading) Quantile(float64) float64 { return 1 }
 
 var nakagamiModel = sim.Model[Fading]{
 	Name:     "nakagami",
+	Title:    "Nakagami",
+	Phrase:   "m = {m}",
 	Summary:  "Multipath fading: the power is gamma distributed about its mean",
 	Source:   "Nakagami, The m-distribution, 1960",
 	Defaults: nakagami{M: 3},
@@ -34,6 +36,7 @@ func (n nakagami) NakagamiM() float64 { return n.M }
 
 var logNormalModel = sim.Model[Fading]{
 	Name:     "log-normal",
+	Phrase:   "σ = {sigma_db} dB",
 	Summary:  "Shadowing: the power in dB is normal about its median",
 	Defaults: logNormal{Sigma: 3},
 }

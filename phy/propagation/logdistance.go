@@ -4,6 +4,7 @@ import "github.com/v2xbridge/v2xbridge/sim"
 
 var logDistanceModel = sim.Model[Model]{
 	Name:     "log-distance",
+	Phrase:   "exponent {exponent}, {loss_at_1m_db} dB at 1 m",
 	Summary:  "A loss at 1 m that grows with a power of the distance",
 	Source:   "as LogDistancePropagationLossModel of ns-3",
 	Defaults: logDistance{Exponent: 2.3, LossAt1m: 47.86},

@@ -8,6 +8,7 @@ import (
 
 var p1411Model = sim.Model[Model]{
 	Name:     "p1411",
+	Title:    "P.1411",
 	Summary:  "Street canyons: line of sight, and round corners if streets are given",
 	Source:   "ITU-R P.1411",
 	Defaults: p1411{Bound: "median", CornerLoss: 20, Streets: defaultStreets("none")},

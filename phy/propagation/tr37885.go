@@ -9,6 +9,7 @@ import (
 
 var tr37885Model = sim.Model[Model]{
 	Name:     "tr37885",
+	Title:    "TR 37.885",
 	Summary:  "3GPP's vehicle-to-vehicle channel, with blocking by vehicles and buildings and its own shadowing",
 	Source:   "3GPP TR 37.885, clause 6.2",
 	Defaults: tr37885{Environment: "highway", Blocking: true, Shadowing: true, Streets: defaultStreets("auto")},

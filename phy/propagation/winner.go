@@ -4,6 +4,7 @@ import "github.com/v2xbridge/v2xbridge/sim"
 
 var winnerModel = sim.Model[Model]{
 	Name:     "winner-b1",
+	Title:    "WINNER+ B1",
 	Summary:  "Urban micro-cell in line of sight, with a breakpoint",
 	Source:   "WINNER+ B1, as used by Sepulcre et al., IEEE TVT 71(1), 2022",
 	Defaults: winner{EnvironmentHeight: 0.5},

@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/app"
-	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/config/settings"
 	"github.com/v2xbridge/v2xbridge/its"
 	"github.com/v2xbridge/v2xbridge/mac/control"
@@ -37,7 +36,7 @@ var defaultITS = ITS{StationType: "auto", PathPoints: 23, Hops: 10, Forwarding: 
 
 // Check implements sim.Checker.
 func (i ITS) Check() error {
-	if i.Gatekeeper != nil && !slices.Contains([]string{"fixed", "dcc-reactive", "dcc-adaptive"}, catalog.Models.Name(i.Gatekeeper)) {
+	if _, gates := i.Gatekeeper.(interface{ Gates() }); i.Gatekeeper != nil && !gates {
 		return errors.New("gatekeeper: use fixed, dcc-reactive or dcc-adaptive")
 	}
 	return nil
@@ -51,21 +50,36 @@ type Emulation struct {
 	Peer     string `key:"peer" doc:"host:port to send to or connect to; by default whoever is connected or sent last"`
 }
 
-// fitITS adds a roadside unit at each traffic light if the scenario runs signals and has none to run it on,
-// silences emulated nodes, and gives beacons the size of their largest message.
-func (s *Scenario) fitITS() {
-	isSignals := func(m app.Model) bool { return catalog.Models.Name(m) == "signals" }
-	hasUnits := slices.ContainsFunc(s.Groups, func(g Group) bool { return g.Role == Roadside && slices.ContainsFunc(g.Apps, isSignals) })
-	if at := slices.IndexFunc(s.Apps, isSignals); at >= 0 && !hasUnits {
-		g := s.Blank("groups").(Group)
-		g.Name, g.Role, g.AtLights, g.Beacon.Enabled, g.Apps = "signals", Roadside, true, false, []app.Model{s.Apps[at]}
-		s.Groups = append(s.Groups, g)
+// lightsApp is an application for roadside units at the traffic lights.
+type lightsApp interface{ LightsGroup() string }
+
+// addLightUnits adds a roadside unit at each traffic light if the scenario has a lightsApp and no unit to run it on.
+func (s *Scenario) addLightUnits() {
+	at := slices.IndexFunc(s.Apps, is[lightsApp, app.Model])
+	runsIt := func(g Group) bool { return g.Role == Roadside && slices.ContainsFunc(g.Apps, is[lightsApp, app.Model]) }
+	if at < 0 || slices.ContainsFunc(s.Groups, runsIt) {
+		return
 	}
+	g := s.Blank("groups").(Group)
+	g.Name = s.Apps[at].(lightsApp).LightsGroup()
+	g.Role, g.AtLights, g.Beacon.Enabled, g.Apps = Roadside, true, false, []app.Model{s.Apps[at]}
+	s.Groups = append(s.Groups, g)
+}
+
+// is reports whether a model has the optional interface I.
+func is[I, M any](model M) bool {
+	_, ok := any(model).(I)
+	return ok
+}
+
+// fitITS adds units at the lights, silences emulated nodes, and gives beacons the size of their largest message.
+func (s *Scenario) fitITS() {
+	s.addLightUnits()
 	s.Beacon.fitMessage(&s.ITS)
 	for i := range s.Groups {
 		g := &s.Groups[i]
-		if g.Beacon.fitMessage(&g.ITS); g.Emulate != nil {
-			e := g.Emulate
+		g.Beacon.fitMessage(&g.ITS)
+		if e := g.Emulate; e != nil {
 			e.Protocol, e.Framing, e.Listen, e.Peer = cmp.Or(e.Protocol, "udp"), cmp.Or(e.Framing, "ethernet"), onLoopback(e.Listen), onLoopback(e.Peer)
 			g.Beacon.Enabled, g.Apps, g.ITS.Gatekeeper = false, nil, nil
 		}

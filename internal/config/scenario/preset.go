@@ -18,6 +18,8 @@ type Preset struct {
 	Source string
 	radio  map[string]any
 	dbm    float64
+	// What the preset does without on a map that lacks it.
+	buildingsOptional, roadsOptional bool
 }
 
 // Presets are the choices of radio.preset besides ns3, whose values are those of Defaults.
@@ -30,7 +32,8 @@ var Presets = map[string]Preset{
 			"preamble_sinr_db": -10, // Veins locks on a frame by its power alone
 			"antenna":          map[string]any{"height_m": 1.895},
 		},
-		dbm: 13.01, // 20 mW
+		dbm:               13.01, // 20 mW
+		buildingsOptional: true,
 	},
 	"highway": preset37885(map[string]any{"model": "tr37885", "environment": "highway"}),
 	"urban":   preset37885(map[string]any{"model": "tr37885", "environment": "urban", "streets": "map"}),
@@ -43,7 +46,8 @@ func preset37885(channel map[string]any) Preset {
 			"propagation": channel, "noise_dbm": -95, "sensitivity_dbm": -85, "antenna": map[string]any{"gain_dbi": 3},
 			"cutoff_dbm": -115, // a sidelink decodes narrow signals far below the noise of 10 MHz
 		},
-		dbm: 23,
+		dbm:           23,
+		roadsOptional: channel["streets"] == "map",
 	}
 }
 
@@ -84,35 +88,39 @@ func (s *Scenario) presetWarning(d *Document, w *overrider) string {
 	return fmt.Sprintf("%s sets %s, and that overrides the preset %s", d.Label, strings.Join(kept, ", "), s.Radio.Preset)
 }
 
-// The notes of FitToMap. A report knows from them what a stored run did without.
-const (
-	NoBuildings = "the mobility has no buildings, so under the preset veins none blocks a link"
-	NoStreets   = "the mobility has no map of streets, so under the preset urban no building blocks a link"
+// The optional interfaces by which models of propagation and obstacles say what they take from the map.
+type (
+	buildingsUser interface{ NeedsBuildings() }
+	roadsUser     interface {
+		WithoutRoads() (law propagation.Model, needed bool)
+	}
+	buildingsBlind interface{ IgnoresBuildings() bool }
 )
 
 // FitToMap leaves out the parts of a preset that need buildings or roads which the map lacks,
 // and says what it has left out. Without a preset, a model refuses such a map.
-func (r *Radio) FitToMap(m *mobility.Map) (c network.Channel, note string, err error) {
+func (r *Radio) FitToMap(m *mobility.Map) (c network.Channel, note string) {
 	c = r.Channel
-	isBuildings := func(o propagation.Obstacle) bool { return catalog.Models.Name(o) == "buildings" }
-	if r.Preset == "veins" && len(m.Buildings) == 0 && slices.ContainsFunc(c.Obstacles, isBuildings) {
-		c.Obstacles = slices.DeleteFunc(slices.Clone(c.Obstacles), isBuildings)
-		note = NoBuildings
+	preset, needsBuildings := Presets[r.Preset], is[buildingsUser, propagation.Obstacle]
+	if preset.buildingsOptional && len(m.Buildings) == 0 && slices.ContainsFunc(c.Obstacles, needsBuildings) {
+		c.Obstacles = slices.DeleteFunc(slices.Clone(c.Obstacles), needsBuildings)
+		note = "the mobility has no buildings, so under the preset " + r.Preset + " none blocks a link"
 	}
-	if _, keys := catalog.Models.Describe(c.Propagation); r.Preset == "urban" && len(m.Roads) == 0 && keys["streets"] == "map" {
-		decoder := settings.Decoder{Table: catalog.Models}
-		err = decoder.Decode(&c, map[string]any{"propagation": map[string]any{"streets": "none"}})
-		note = NoStreets
+	if law, ok := c.Propagation.(roadsUser); ok && preset.roadsOptional && len(m.Roads) == 0 {
+		if without, needed := law.WithoutRoads(); needed {
+			c.Propagation = without
+			note = "the mobility has no map of streets, so under the preset " + r.Preset + " no building blocks a link"
+		}
 	}
-	return c, note, err
+	return c, note
 }
 
 // IgnoresBuildings reports whether a link loses as much through a building as along a street.
 func (r *Radio) IgnoresBuildings() bool {
-	_, knowsPlaces := r.Propagation.(propagation.Obstacle)
-	_, keys := catalog.Models.Describe(r.Propagation)
-	if knowsPlaces && keys["streets"] != "none" && keys["environment"] != "highway" {
-		return false
+	mayHeed := func(o propagation.Obstacle) bool {
+		blind, says := o.(buildingsBlind)
+		return !says || !blind.IgnoresBuildings()
 	}
-	return !slices.ContainsFunc(r.Obstacles, func(o propagation.Obstacle) bool { return catalog.Models.Name(o) != "vehicles" })
+	law, knowsPlaces := r.Propagation.(propagation.Obstacle)
+	return (!knowsPlaces || !mayHeed(law)) && !slices.ContainsFunc(r.Obstacles, mayHeed)
 }

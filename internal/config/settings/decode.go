@@ -60,6 +60,16 @@ func (d *Decoder) Decode(dst, tree any) error {
 	return d.value(reflect.ValueOf(dst).Elem(), tree, "", "", nil)
 }
 
+// With returns a copy of a model with some keys set, or nil if it does not take them.
+func (t *Table) With(model any, keys map[string]any) any {
+	changed := reflect.New(reflect.TypeOf(model))
+	changed.Elem().Set(reflect.ValueOf(model))
+	if (&Decoder{Table: t, Dir: func(string) string { return "" }}).Decode(changed.Interface(), keys) != nil {
+		return nil
+	}
+	return changed.Elem().Interface()
+}
+
 func (d *Decoder) value(v reflect.Value, tree any, key string, tag reflect.StructTag, blank any) error {
 	switch v.Kind() {
 	case reflect.Pointer:
@@ -193,18 +203,18 @@ func (d *Decoder) model(v reflect.Value, tree any, key string) error {
 	if given, ok := m["model"]; ok {
 		delete(m, "model")
 		if given == nil {
-			return Errorf(Join(key, "model"), "no value; choose from %s", strings.Join(kind.names(), ", "))
+			return Errorf(Join(key, "model"), "no value; choose from %s", strings.Join(kind.Names(), ", "))
 		}
 		if wanted := fold(fmt.Sprint(given)); wanted != name {
-			model, ok := kind.find(wanted)
+			model, ok := kind.Find(wanted)
 			if !ok {
-				return Errorf(Join(key, "model"), "unknown model %q%s", wanted, Suggest(wanted, kind.names()))
+				return Errorf(Join(key, "model"), "unknown model %q%s", wanted, Suggest(wanted, kind.Names()))
 			}
 			name, start = wanted, model.Defaults
 		}
 	}
 	if start == nil {
-		return Errorf(Join(key, "model"), "missing; choose from %s", strings.Join(kind.names(), ", "))
+		return Errorf(Join(key, "model"), "missing; choose from %s", strings.Join(kind.Names(), ", "))
 	}
 	params := reflect.New(reflect.TypeOf(start)).Elem()
 	params.Set(reflect.ValueOf(start))

@@ -59,7 +59,7 @@ func (t *Table) allowed(f field) string {
 	least, most := f.Tag.Get("min"), f.Tag.Get("max")
 	switch inner := element(f.Type); {
 	case inner.Kind() == reflect.Interface:
-		return strings.Join(t.kind(inner).names(), ", ")
+		return strings.Join(t.kind(inner).Names(), ", ")
 	case choices(f.Tag) != nil:
 		return strings.Join(named(choices(f.Tag)), ", ")
 	case least != "" && most != "":
@@ -78,7 +78,7 @@ type object = map[string]any
 func (t *Table) Schema(title string, defaults any) any {
 	kinds := object{}
 	for _, k := range t.Kinds() {
-		forms := []any{object{"enum": k.names()}}
+		forms := []any{object{"enum": k.Names()}}
 		for _, m := range k.Models {
 			s := t.schema(reflect.TypeOf(m.Defaults), "")
 			s["description"], s["properties"].(object)["model"] = m.Summary, object{"const": m.Name}

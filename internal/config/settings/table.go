@@ -53,13 +53,13 @@ func Add[T any](t *Table, m sim.Model[T]) error {
 			return fmt.Errorf("model %q: %s has %q already, with the same name or type", m.Name, k.Key, old.Name)
 		}
 	}
-	k.Models = append(k.Models, sim.Model[any]{Name: m.Name, Summary: m.Summary, Source: m.Source, Defaults: m.Defaults})
+	k.Models = append(k.Models, sim.Model[any]{Name: m.Name, Summary: m.Summary, Source: m.Source, Defaults: m.Defaults, Title: m.Title, Phrase: m.Phrase})
 	return nil
 }
 
 // Default returns the defaults of a model that must exist.
 func Default[T any](t *Table, name string) T {
-	m, ok := t.kind(reflect.TypeFor[T]()).find(name)
+	m, ok := t.kind(reflect.TypeFor[T]()).Find(name)
 	if !ok {
 		panic("settings: no model " + name)
 	}
@@ -73,6 +73,16 @@ func (t *Table) Kinds() []Kind {
 	return slices.Clone(t.kinds)
 }
 
+// KindAt returns the kind whose Key a dotted key ends with, or the zero Kind.
+func (t *Table) KindAt(key string) Kind {
+	for _, k := range t.Kinds() {
+		if strings.HasSuffix("."+key, "."+k.Key) {
+			return k
+		}
+	}
+	return Kind{}
+}
+
 func (t *Table) kind(iface reflect.Type) Kind {
 	for _, k := range t.Kinds() {
 		if k.Interface == iface {
@@ -82,7 +92,8 @@ func (t *Table) kind(iface reflect.Type) Kind {
 	return Kind{}
 }
 
-func (k Kind) find(name string) (sim.Model[any], bool) {
+// Find returns the model of that name.
+func (k Kind) Find(name string) (sim.Model[any], bool) {
 	for _, m := range k.Models {
 		if m.Name == name {
 			return m, true
@@ -91,7 +102,8 @@ func (k Kind) find(name string) (sim.Model[any], bool) {
 	return sim.Model[any]{}, false
 }
 
-func (k Kind) names() (names []string) {
+// Names lists the models.
+func (k Kind) Names() (names []string) {
 	for _, m := range k.Models {
 		names = append(names, m.Name)
 	}
@@ -137,6 +149,19 @@ var (
 	timeType = reflect.TypeFor[sim.Time]()
 	pathType = reflect.TypeFor[sim.Path]()
 )
+
+// PathKeys returns the keys of a model's own settings that name a file.
+func PathKeys(model any) (keys []string) {
+	if model == nil {
+		return nil
+	}
+	for _, f := range fields(reflect.TypeOf(model)) {
+		if f.Type == pathType {
+			keys = append(keys, f.key)
+		}
+	}
+	return keys
+}
 
 // Join appends a name to a dotted key.
 func Join(key, name string) string {

@@ -6,8 +6,6 @@ import (
 	"reflect"
 	"slices"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/v2xbridge/v2xbridge/adapters/cosim"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/phy"
@@ -145,24 +143,15 @@ func lossTable(c *network.Channel, from, to network.Antenna) *cosim.LossTable {
 	return table
 }
 
-// nakagami is a propagation.Fading with the Nakagami distribution.
-type nakagami interface{ NakagamiM() float64 }
-
 func (t *Translation) fading() error {
-	f := t.settings.Fading
-	if f == nil {
-		return nil
-	}
-	if n, ok := f.(nakagami); ok {
-		t.Setup.NakagamiM = n.NakagamiM()
-		return nil
-	}
-	switch name := t.Name(f); name {
-	case "none":
-	case "log-normal":
-		t.Setup.FadingSigmaDb = 10 * math.Log10(f.Quantile(distuv.UnitNormal.CDF(1)))
+	switch f := t.settings.Fading.(type) {
+	case nil:
+	case interface{ NakagamiM() float64 }:
+		t.Setup.NakagamiM = f.NakagamiM()
+	case interface{ SigmaDB() float64 }:
+		t.Setup.FadingSigmaDb = f.SigmaDB()
 	default:
-		return t.Refuse("radio.fading", name)
+		return t.Refuse("radio.fading", t.Name(f))
 	}
 	return nil
 }
@@ -173,7 +162,7 @@ const ExclusiveDB = 40
 func (t *Translation) reception() error {
 	const firstDB, stepDB, steps = -20, 0.01, 8000
 	r := t.settings.Reception
-	if t.Name(r) == "nist" {
+	if _, peersHaveIt := r.(interface{ NIST() }); peersHaveIt {
 		return nil
 	}
 	for _, rate := range phy.Rates() {

@@ -110,13 +110,18 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (*Comparison, err
 	return c, errors.Join(err, f.Finish(run, report.Mirror(run, c.Against, c.first).Write(f)), f.Close())
 }
 
+// Peers names the networks that the native one can be compared with.
+func Peers() []string {
+	return slices.DeleteFunc(catalog.Models.KindAt("network").Names(), func(name string) bool { return name == native.Model.Name })
+}
+
 // discardRuns removes the runs of an earlier mirror, which may have had other seeds or another peer.
 // The run that has started replaces its own folder.
 func discardRuns(dir, started string, inputs []string) (err error) {
-	for _, pattern := range []string{"native", "ns[23]", "external", "seed-*/native", "seed-*/ns[23]", "seed-*/external"} {
+	for _, pattern := range []string{"*", "seed-*/*"} {
 		summaries, _ := fs.Glob(os.DirFS(dir), pattern+"/summary.json") // the patterns are valid
 		for _, name := range summaries {
-			if path.Dir(name) == started {
+			if network := path.Base(path.Dir(name)); path.Dir(name) == started || network != native.Model.Name && !slices.Contains(Peers(), network) {
 				continue
 			}
 			err = errors.Join(err, folder.Discard(filepath.Join(dir, path.Dir(name)), inputs...))

@@ -34,7 +34,7 @@ func Compare(names []string, runs []*Stored) *Comparison {
 		c.Summary.Notes = append(c.Summary.Notes, "the runs differ in results.range_m, so compare them by distance: their means cover different pairs")
 	}
 
-	if slices.ContainsFunc(runs, func(r *Stored) bool { return readSetup(r.Run).technologies() != readSetup(runs[0].Run).technologies() }) {
+	if slices.ContainsFunc(runs, func(r *Stored) bool { return r.setup().technologies() != runs[0].setup().technologies() }) {
 		c.Summary.Notes = append(c.Summary.Notes,
 			"the radios have different receivers, so a difference in range also depends on the sensitivities and error curves that are assumed",
 			"age, reception gap and update distance count only pairs that hear each other, so the radio with the longer range can look worse in them")
@@ -121,11 +121,11 @@ func differingSettings(names []string, runs []*Stored) *results.Table {
 	var trees []any
 	inputs := map[string]string{}
 	for _, r := range runs {
-		trees = append(trees, map[string]any(readSetup(r.Run)))
+		trees = append(trees, map[string]any(r.setup()))
 		maps.Copy(inputs, r.Origin.Inputs)
 	}
 	found := differences("", trees, scenarioDefaults())
-	if i := slices.IndexFunc(runs, func(r *Stored) bool { return len(readSetup(r.Run)) == 0 }); i >= 0 {
+	if i := slices.IndexFunc(runs, func(r *Stored) bool { return len(r.setup()) == 0 }); i >= 0 {
 		found = []difference{{"scenario.yaml", slices.Repeat([]string{""}, len(runs))}} // defaults must not stand in for all of it
 		found[0].values[i] = "missing or unreadable, so no settings are compared"
 	}

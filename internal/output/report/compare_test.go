@@ -64,9 +64,9 @@ func TestMethodsSayWhatDecidesASidelinksResult(t *testing.T) {
 	}
 }
 
-func TestTheHeaderLeavesOutBuildingsThatTheMapLacked(t *testing.T) {
-	if got := readSetup(simulate(t, "duration=100ms", "radio.preset=veins")).obstacles(); got != "none" {
-		t.Errorf("obstacles: %s", got)
+func TestTheMethodsOfAnObstacleAloneHaveNoLooseEnd(t *testing.T) {
+	if methods := settingsOnly(t, "highway", "radio.obstacles=vehicles").methods(); !strings.Contains(methods, "2011), and fading followed") {
+		t.Error(methods)
 	}
 }
 

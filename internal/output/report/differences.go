@@ -53,14 +53,11 @@ func outline(key string, value any) string {
 		}
 		return cmp.Or(strings.Join(parts, ", "), "none")
 	case map[string]any:
-		if model := setup(v).text("model"); model != "" {
+		if m := modelOf(key, v); m.Name != "" {
 			if len(v) == 2 { // its only setting is worth a look, changed or not
-				key = ""
+				m.Defaults = nil
 			}
-			if changed := changes(key, v); changed != nil {
-				return model + " (" + strings.Join(changed, ", ") + ")"
-			}
-			return model
+			return bracketed(m.Name, m.changes())
 		}
 		return cmp.Or(setup(v).text("name"), inline(v))
 	}
@@ -105,7 +102,7 @@ func differences(key string, values []any, defaults any) []difference {
 	if len(mappings) == len(values) && len(slices.Compact(models)) == 1 {
 		usual, _ := defaults.(map[string]any)
 		if models[0] != "" {
-			_, usual = lookUp(kindKey(key), models[0])
+			usual = modelOf(kindKey(key), mappings[0]).defaults()
 		}
 		return keyDifferences(key, mappings, usual)
 	}

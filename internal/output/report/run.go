@@ -17,7 +17,7 @@ func Run(run *results.Run) *Page { return (&Stored{Run: run}).RunPage() }
 
 // RunPage returns the report of one run. Any of its tables and metrics may be absent.
 func (r *Stored) RunPage() *Page {
-	run, s, m := r.Run, readSetup(r.Run), r.Summary.Metrics
+	run, s, m := r.Run, r.setup(), r.Summary.Metrics
 	p := &Page{title: "A run"}
 	if nodes, ok := m["nodes"]; ok && s.macs() != "" {
 		p.title = fmt.Sprintf("%s nodes on %s for %s s", format(nodes), s.macs(), format(m["simulated_s"]))
@@ -59,7 +59,7 @@ func (r *Stored) RunPage() *Page {
 // network against another. sides are the two runs of its first seed, or nil.
 func Mirror(comparison *results.Run, against string, sides [2]*results.Run) *Page {
 	p := NewPage("The native network against "+against, "")
-	p.blocks = append(p.blocks, block{Facts: readSetup(comparison).facts()})
+	p.blocks = append(p.blocks, block{Facts: parseSetup(comparison.Scenario).facts()})
 	p.status(comparison.Summary)
 	p.headlines(comparison.Summary.Metrics, []headline{
 		{"largest gap", "largest_gap_points", 1, "points", "at %s to %s m", []string{"largest_gap_from_m", "largest_gap_to_m"}},

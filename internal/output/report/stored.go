@@ -28,13 +28,6 @@ type Stored struct {
 	kept *keptPage
 }
 
-// Origin is the part of run.json that says what made a run.
-type Origin struct {
-	Version  string            `json:"version"`
-	Mobility string            `json:"mobility_program"`
-	Inputs   map[string]string `json:"input_sha256"`
-}
-
 // Open reads a folder of any release.
 func Open(dir string) (*Stored, error) {
 	run, err := results.Open(dir)
@@ -59,7 +52,7 @@ func Open(dir string) (*Stored, error) {
 		return nil
 	}
 	return s, cmp.Or(
-		optional("run.json", func(b []byte) error { return json.Unmarshal(b, &s.Origin) }),
+		optional("run.json", func(b []byte) error { return s.Origin.read(b, run) }),
 		optional(BackdropFile, func(b []byte) error { s.Backdrop = new(Backdrop); return s.Backdrop.read(b) }),
 		optional(pageFile, func(b []byte) error { s.kept = new(keptPage); return s.kept.read(b) }),
 	)

@@ -15,6 +15,8 @@ import (
 // LTE is the line of LTE-V2X in the table of MACs.
 var LTE = sim.Model[mac.Protocol]{
 	Name:     "lte-v2x",
+	Title:    "LTE-V2X mode 4",
+	Phrase:   poolPhrase + schedulingPhrase,
 	Summary:  "LTE-V2X sidelink in mode 4: sensing-based semi-persistent scheduling, on its own radio",
 	Source:   "3GPP TS 36.213, clause 14.1.1.6, and TS 36.321, clause 5.14.1.1 (Release 14)",
 	Defaults: lte{poolKeys: defaultPool, stationKeys: defaultStation(len(lteBlockSizes) - 1), Adjacent: true, Boost: 3},

@@ -16,6 +16,8 @@ import (
 // NR is the line of NR-V2X in the table of MACs.
 var NR = sim.Model[mac.Protocol]{
 	Name:    "nr-v2x",
+	Title:   "NR-V2X mode 2",
+	Phrase:  poolPhrase + "numerology {numerology}, " + schedulingPhrase,
 	Summary: "NR-V2X sidelink in mode 2: semi-persistent or dynamic scheduling with re-evaluation and pre-emption, on its own radio",
 	Source:  "3GPP TS 38.214, clause 8.1.4, and TS 38.321, clause 5.22.1 (Release 16)",
 	Defaults: nr{

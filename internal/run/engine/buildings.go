@@ -7,12 +7,12 @@ import (
 )
 
 // meetMap fits the radio's preset to the map, and points out buildings that the radio ignores.
-func (r *run) meetMap() error {
+func (r *run) meetMap() {
 	m := new(mobility.Map)
 	if r.info.Map != nil {
 		loaded, err := r.info.Map()
 		if err != nil {
-			return nil //nolint:nilerr // a model that needs the map gets the same error
+			return // a model that needs the map gets the same error
 		}
 		m = loaded
 	}
@@ -20,10 +20,9 @@ func (r *run) meetMap() error {
 	if len(m.Buildings) > 0 && radio.IgnoresBuildings() {
 		r.note(fmt.Sprintf("the map has %d buildings that this run does not use; radio.preset=urban or radio.obstacles=buildings makes them block", len(m.Buildings)))
 	}
-	channel, note, err := radio.FitToMap(m)
+	channel, note := radio.FitToMap(m)
 	if note != "" {
 		r.radios.Channel = channel
 		r.note(note)
 	}
-	return err
 }

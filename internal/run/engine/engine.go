@@ -49,7 +49,8 @@ type Options struct {
 type Outcome struct {
 	*results.Run
 	Mobility mobility.Info
-	Elapsed  time.Duration // from the first event to the last metric, without start-up and pauses
+	Channel  network.Channel // as it was fitted to the map
+	Elapsed  time.Duration   // from the first event to the last metric, without start-up and pauses
 }
 
 type run struct {
@@ -108,7 +109,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options, services ...OpenS
 	r.recorder.Distinguish(r.radios.Compatibility())
 	err := r.simulate()
 	err = r.finish(err)
-	return &Outcome{Run: &r.result, Mobility: r.info, Elapsed: time.Since(began) - r.paused}, err
+	return &Outcome{Run: &r.result, Mobility: r.info, Channel: r.radios.Channel, Elapsed: time.Since(began) - r.paused}, err
 }
 
 func (r *run) open(services []OpenService) (err error) {
@@ -124,9 +125,7 @@ func (r *run) open(services []OpenService) (err error) {
 	if r.info = r.source.Info(); s.Duration == nil && (r.info.Endless || r.info.Standing) {
 		r.end = endlessDuration
 	}
-	if err := r.meetMap(); err != nil {
-		return errors.Join(err, r.source.Close())
-	}
+	r.meetMap()
 	r.network, err = s.Network.Open(r.ctx, network.Setup{
 		Settings: r.radios, Seed: s.Seed, Threads: r.options.Threads,
 		Clock: &r.clock, World: r.world, Map: r.info.Map, Ended: r.frameEnded, Note: r.note, Warn: r.options.Warn,

@@ -64,13 +64,14 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error) 
 	if outcome == nil {
 		return nil, errors.Join(err, f.Abandon())
 	}
+	origin.conclude(s, outcome)
 	unwritten := errors.Join(logs.Err(), o.draw(f, outcome, origin), origin.write(f, outcome))
 	return &Result{outcome, f.Dir}, errors.Join(err, f.Finish(outcome.Run, unwritten), f.Close())
 }
 
 // draw writes the map, which a later report needs too, and the report.
 func (o Options) draw(f *folder.Folder, outcome *engine.Outcome, origin *provenance) error {
-	run := report.Stored{Run: outcome.Run, Origin: report.Origin{Version: origin.Version, Mobility: origin.Mobility}}
+	run := report.Stored{Run: outcome.Run, Origin: origin.Origin}
 	if load := outcome.Mobility.Map; load != nil {
 		if m, err := load(); err == nil { // the figures can do without
 			run.Backdrop = report.NewBackdrop(m, run.Run)

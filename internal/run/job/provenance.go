@@ -4,11 +4,15 @@ import (
 	"context"
 	"encoding/json"
 	"io"
+	"maps"
+	"reflect"
 	"runtime"
 	"time"
 
+	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/output/folder"
+	"github.com/v2xbridge/v2xbridge/internal/output/report"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
 	"github.com/v2xbridge/v2xbridge/internal/run/identity"
 	"github.com/v2xbridge/v2xbridge/internal/sys/version"
@@ -16,13 +20,11 @@ import (
 
 // provenance is run.json, the one data file that differs between equal runs.
 type provenance struct {
-	Version    string            `json:"version"`
+	report.Origin
 	Executable string            `json:"executable_sha256,omitempty"` // of a user's own program
 	Go         string            `json:"go"`
 	Platform   string            `json:"platform"`
-	Mobility   string            `json:"mobility_program,omitempty"`
 	Programs   map[string]string `json:"programs,omitempty"`
-	Inputs     map[string]string `json:"input_sha256"`
 	Started    time.Time         `json:"started"`
 	Wall       float64           `json:"wall_s"`
 	Simulating float64           `json:"simulating_s"` // without start-up and writing
@@ -30,8 +32,8 @@ type provenance struct {
 
 func newProvenance() *provenance {
 	return &provenance{
-		Version: version.Release, Go: runtime.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH,
-		Inputs: map[string]string{}, Started: time.Now(),
+		Origin: report.Origin{Version: version.Release, Inputs: map[string]string{}},
+		Go:     runtime.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH, Started: time.Now(),
 	}
 }
 
@@ -48,6 +50,13 @@ func (p *provenance) identify(ctx context.Context, s *scenario.Scenario, inputs 
 		}
 		p.Inputs[path] = sum
 	}
+}
+
+// conclude notes what only the run itself could find out.
+func (p *provenance) conclude(s *scenario.Scenario, o *engine.Outcome) {
+	_, asked := catalog.Models.Describe(s.Radio.Channel)
+	_, p.Radio = catalog.Models.Describe(o.Channel)
+	maps.DeleteFunc(p.Radio, func(key string, used any) bool { return reflect.DeepEqual(used, asked[key]) })
 }
 
 func (p *provenance) write(f *folder.Folder, o *engine.Outcome) error {

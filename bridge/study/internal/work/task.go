@@ -85,7 +85,7 @@ func digest(texts ...[]byte) string {
 // trafficOf names what a scenario's mobility depends on besides the seed. It is ""
 // for a mobility without SUMO, which is as quick as a recording.
 func trafficOf(s *scenario.Scenario) string {
-	if !strings.HasPrefix(catalog.Models.Name(s.Mobility), "sumo") {
+	if _, live := s.Mobility.(interface{ RunsSUMO() }); !live {
 		return ""
 	}
 	return digest(catalog.Models.YAML(struct {

@@ -25,6 +25,7 @@ const defaultTimeout = time.Minute
 // Model is the line of Python applications in the table of models.
 var Model = sim.Model[app.Model]{
 	Name:     "python",
+	Phrase:   "our own Python application {file}",
 	Summary:  "Your own application, as a class of the Python package",
 	Defaults: App{Traffic: true},
 }
