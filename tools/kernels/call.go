@@ -3,6 +3,7 @@ package main
 import (
 	"go/ast"
 	"go/types"
+	"slices"
 
 	"golang.org/x/tools/go/types/typeutil"
 )
@@ -71,24 +72,18 @@ func (l *lowering) inline(e *ast.CallExpr, callee types.Object, args []value) []
 				if !ok || pkg.TypesInfo.Defs[f.Name] != callee || f.Body == nil {
 					continue
 				}
-				inner := *l
-				inner.pkg, inner.variables = pkg, map[types.Object]*variable{}
-				parameters := f.Type.Params.List
-				if f.Recv != nil {
-					parameters = append([]*ast.Field{f.Recv.List[0]}, parameters...)
+				inner := &lowering{kernel: l.kernel, all: l.all, pkg: pkg, variables: map[types.Object]*variable{}, called: l.active()}
+				signature := callee.(*types.Func).Signature()
+				parameters := slices.Collect(signature.Params().Variables())
+				if signature.Recv() != nil {
+					parameters = slices.Insert(parameters, 0, signature.Recv())
 				}
-				for _, p := range parameters {
-					for _, name := range p.Names {
-						inner.declare(name, args[0])
-						args = args[1:]
-					}
+				for i, p := range parameters {
+					inner.variables[p] = &variable{value: args[i]}
 				}
-				if f.Type.Results != nil {
-					for _, r := range f.Type.Results.List {
-						for _, name := range r.Names {
-							k, _ := kindOf(pkg.TypesInfo.TypeOf(r.Type))
-							inner.declare(name, value{node: l.add(node{op: opConstant, kind: k})})
-						}
+				for r := range signature.Results().Variables() {
+					if r.Name() != "" {
+						inner.variables[r] = &variable{value: inner.zero(f, r.Type())}
 					}
 				}
 				return inner.statements(f.Body.List)

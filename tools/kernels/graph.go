@@ -103,6 +103,16 @@ func (k *kernel) apply(op string, of kind, args ...*node) *node {
 	return k.add(n)
 }
 
+// truth returns a condition that holds in every lane, or in none. An if on it leaves out the branch that is not taken.
+func (k *kernel) truth(holds bool) *node {
+	zero := k.add(node{op: opConstant, kind: unsigned})
+	always := k.apply("==", boolean, zero, zero)
+	if holds {
+		return always
+	}
+	return k.apply("!", boolean, always)
+}
+
 // prune drops the operations whose values are never used.
 func (k *kernel) prune() {
 	used := map[*node]bool{}

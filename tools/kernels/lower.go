@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"go/ast"
 	"go/constant"
 	"go/token"
@@ -15,10 +16,11 @@ import (
 
 var sizes = types.SizesFor("gc", "amd64")
 
-// value is what an expression gives: a number in each lane, a place in memory, or the loop's index.
+// value is what an expression gives: a number in each lane, a struct of those, a place in memory, or the loop's index.
 type value struct {
 	*node
-	product bool // a float product that has not been converted
+	product bool    // a float product that has not been converted
+	fields  []value // of a struct that a literal made
 
 	place  address
 	of     types.Type // what is at place; nil for a number
@@ -37,8 +39,20 @@ type lowering struct {
 	all       []*packages.Package
 	pkg       *packages.Package // of the function being read
 	variables map[types.Object]*variable
-	condition *node // of the enclosing ifs; nil outside any
+	condition *node // of the enclosing ifs of that function; nil outside any
+	called    *node // the condition under which that function is called, or nil
 }
+
+// both returns the conjunction of two conditions, either of which may be nil.
+func (l *lowering) both(a, b *node) *node {
+	if a == nil || b == nil {
+		return cmp.Or(a, b)
+	}
+	return l.apply("&&", boolean, a, b)
+}
+
+// active returns the condition under which the present statement runs, or nil.
+func (l *lowering) active() *node { return l.both(l.called, l.condition) }
 
 func lower(all []*packages.Package, pkg *packages.Package, f *ast.FuncDecl) *kernel {
 	signature := pkg.TypesInfo.Defs[f.Name].(*types.Func).Signature()
@@ -85,6 +99,8 @@ func (l *lowering) statements(list []ast.Stmt) []value {
 			l.assignment(s)
 		case *ast.IfStmt:
 			l.branch(s)
+		case *ast.ExprStmt:
+			l.values([]ast.Expr{s.X})
 		case *ast.DeclStmt:
 			if s.Decl.(*ast.GenDecl).Tok != token.CONST {
 				l.fail(s, "declare variables with :=")
@@ -104,8 +120,12 @@ func (l *lowering) branch(s *ast.IfStmt) {
 	}
 	outer, test := l.condition, l.number(s.Cond)
 	under := func(c *node, body ...ast.Stmt) {
-		if l.condition = c; outer != nil {
-			l.condition = l.apply("&&", boolean, outer, c)
+		if c == l.truth(false) {
+			return
+		}
+		l.condition = outer
+		if c != l.truth(true) {
+			l.condition = l.both(outer, c)
 		}
 		if l.statements(body) != nil {
 			l.fail(s, "a function in a kernel returns only at its end")
@@ -164,7 +184,7 @@ func (l *lowering) assign(to ast.Expr, v value) {
 		if !l.expression(element.Index).isLane {
 			l.fail(to, "a kernel stores only to the loop's index")
 		}
-		l.add(node{op: opStore, args: [3]*node{v.node, l.condition}, at: l.elements(element.X)})
+		l.add(node{op: opStore, args: [3]*node{v.node, l.active()}, at: l.elements(element.X)})
 		return
 	}
 	old := l.variables[l.object(to)]
@@ -175,11 +195,28 @@ func (l *lowering) assign(to ast.Expr, v value) {
 		l.fail(to, "a kernel cannot change its parameters")
 	case old.scope == l.condition:
 		old.value = v
-	case v.kind == boolean:
-		old.node = l.apply("||", boolean, l.apply("&&", boolean, l.condition, v.node), l.apply("&&", boolean, l.apply("!", boolean, l.condition), old.node))
 	default:
-		old.node, old.product = l.apply(opSelect, v.kind, l.condition, v.node, old.node), old.product || v.product
+		old.value = l.choose(to, v, old.value)
 	}
+}
+
+// choose returns one value where the condition holds, and another elsewhere.
+func (l *lowering) choose(at ast.Node, yes, no value) (v value) {
+	switch c := l.condition; {
+	case yes.fields != nil && no.fields != nil:
+		for i := range yes.fields {
+			v.fields = append(v.fields, l.choose(at, yes.fields[i], no.fields[i]))
+		}
+	case yes.node == nil || no.node == nil:
+		l.fail(at, "an if chooses only between numbers, or between structs that literals made")
+	case yes.node == no.node:
+		return yes
+	case yes.kind == boolean:
+		v.node = l.apply("||", boolean, l.both(c, yes.node), l.both(l.apply("!", boolean, c), no.node))
+	default:
+		v.node, v.product = l.apply(opSelect, yes.kind, c, yes.node, no.node), yes.product || no.product
+	}
+	return v
 }
 
 func (l *lowering) values(list []ast.Expr) (all []value) {
@@ -239,6 +276,10 @@ func (l *lowering) elements(e ast.Expr) address {
 
 func (l *lowering) field(v value, path []int) value {
 	for _, index := range path {
+		if v.fields != nil {
+			v = v.fields[index]
+			continue
+		}
 		v = l.dereference(v)
 		var fields []*types.Var
 		for f := range v.of.Underlying().(*types.Struct).Fields() {
@@ -249,7 +290,36 @@ func (l *lowering) field(v value, path []int) value {
 	return v
 }
 
-func (l *lowering) constant(e ast.Expr, known types.TypeAndValue) value {
+// literal returns a struct, whose fields are 0 or false unless they are given.
+func (l *lowering) literal(e *ast.CompositeLit) value {
+	v := l.zero(e, l.pkg.TypesInfo.TypeOf(e))
+	fields := slices.Collect(l.pkg.TypesInfo.TypeOf(e).Underlying().(*types.Struct).Fields())
+	for i, element := range e.Elts {
+		if pair, ok := element.(*ast.KeyValueExpr); ok {
+			i, element = slices.Index(fields, l.object(pair.Key).(*types.Var)), pair.Value
+		}
+		v.fields[i] = l.expression(element)
+	}
+	return v
+}
+
+func (l *lowering) zero(at ast.Node, t types.Type) (v value) {
+	if s, ok := t.Underlying().(*types.Struct); ok {
+		for f := range s.Fields() {
+			v.fields = append(v.fields, l.zero(at, f.Type()))
+		}
+		return v
+	}
+	if t == types.Typ[types.Bool] {
+		return value{node: l.truth(false)}
+	}
+	return l.constant(at, types.TypeAndValue{Type: t, Value: constant.MakeInt64(0)})
+}
+
+func (l *lowering) constant(e ast.Node, known types.TypeAndValue) value {
+	if known.Value.Kind() == constant.Bool {
+		return value{node: l.truth(constant.BoolVal(known.Value))}
+	}
 	k, ok := kindOf(known.Type)
 	if !ok {
 		l.fail(e, "a kernel has no constants of type "+known.Type.String())
@@ -273,6 +343,12 @@ func (l *lowering) expression(e ast.Expr) value {
 	switch e := e.(type) {
 	case *ast.ParenExpr:
 		return l.expression(e.X)
+	case *ast.CompositeLit:
+		return l.literal(e)
+	case *ast.StarExpr:
+		if x := l.expression(e.X); x.of != nil {
+			return l.read(l.dereference(x))
+		}
 	case *ast.Ident:
 		if v := l.variables[l.object(e)]; v != nil {
 			return l.read(v.value)
@@ -288,7 +364,7 @@ func (l *lowering) expression(e ast.Expr) value {
 		} else if array, short := l.dereference(l.expression(e.X)).of.Underlying().(*types.Array); ok && short && array.Len() == 16 {
 			return value{node: l.add(node{op: opPermute, kind: k, at: l.elements(e.X), args: [3]*node{index.node}})}
 		} else if ok {
-			n := node{op: opGather, kind: k, at: l.elements(e.X), args: [3]*node{index.node, l.condition}}
+			n := node{op: opGather, kind: k, at: l.elements(e.X), args: [3]*node{index.node, l.active()}}
 			if short {
 				n.bits = uint32(array.Len())
 			}

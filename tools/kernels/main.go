@@ -11,7 +11,8 @@
 //   - arithmetic, comparisons and conversions of float32, int32, uint32 and bool;
 //   - x[i], table[expression], and fields, all reached through the parameters. A table
 //     that is an array of 16, or with AVX-512 of 64, is far faster than any other;
-//   - local variables, if and else, and stores to x[i];
+//   - local variables, if and else, and stores to x[i]. An if on a constant costs nothing;
+//   - struct literals of such numbers, which are passed, returned and assigned whole;
 //   - set |= simd.Bit(condition) << i, sum += word and union |= word, into named results;
 //   - min and max of integers, math.Float32bits and math.Float32frombits;
 //   - simd.Has(set, i), simd.Min, simd.Max and simd.Sqrt;
