@@ -1,9 +1,7 @@
 package propagation
 
 import (
-	"math"
-
-	"github.com/v2xbridge/v2xbridge/internal/radio/geometry"
+	"github.com/v2xbridge/v2xbridge/internal/radio/obstacle"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -25,33 +23,9 @@ func (b buildings) Place(site Site) (Shadow, error) {
 	if err != nil {
 		return nil, err
 	}
-	o := geometry.NewBuildings(m.Buildings)
-	if o == nil {
+	loss := obstacle.NewBuildings(m.Buildings, b.Wall, b.Metre)
+	if loss == nil {
 		return nil, sim.BadInput(`radio.obstacles: the mobility has no buildings; they come from a grid mobility, or from polygons of type "building" in the additional-files of a SUMO configuration`)
 	}
-	return &buildingShadow{b, walls{outlines: o}}, nil
-}
-
-type buildingShadow struct {
-	buildings
-	walls
-}
-
-func (s *buildingShadow) Attenuate(f *Fan) {
-	from := f.from()
-	for i, power := range f.Power {
-		if power == 0 {
-			continue
-		}
-		// The exponents bound the ratio to the floor without a logarithm.
-		spare := math.Inf(1)
-		if f.Floor > 0 {
-			spare = 3.0103 * float64(int(math.Float32bits(power)>>23)-int(math.Float32bits(f.Floor)>>23)+1)
-		}
-		if loss := s.outlines.Loss(from, f.to(i), s.Wall, s.Metre, spare); loss > spare {
-			f.Power[i] = 0
-		} else if loss > 0 {
-			f.Power[i] *= float32(gainOf(loss))
-		}
-	}
+	return placed{loss}, nil
 }

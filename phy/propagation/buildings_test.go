@@ -96,8 +96,9 @@ func TestBuildingsMatchTheirPlainForm(t *testing.T) {
 			if f.Power[i] == 0 {
 				continue
 			}
-			want := plainBuildings(m, outlines, f.from(), f.to(i))
-			if cut := math.IsInf(got, 1) && gainOf(want) < float64(f.Floor); !cut && !(math.Abs(got-want) < 1e-3) {
+			a, b := ends(f, i)
+			want := plainBuildings(m, outlines, a, b)
+			if cut := math.IsInf(got, 1) && sim.DB(-want).Linear() < float64(f.Floor); !cut && !(math.Abs(got-want) < 1e-3) {
 				rt.Fatalf("link %d: %v dB, want %v dB", i, got, want)
 			}
 		}

@@ -46,7 +46,12 @@ func fanOf(from sim.Point, to ...sim.Point) *Fan {
 	return f
 }
 
-// added returns the dB that a shadow adds to each link, and leaves the fan as it was.
+// ends returns where a link's ends are on the map.
+func ends(f *Fan, i int) (from, to sim.Point) {
+	return f.Origin.Add(pt(float64(f.FromX), float64(f.FromY))), f.Origin.Add(pt(float64(f.X[i]), float64(f.Y[i])))
+}
+
+// added returns the dB that an obstacle adds to each link, and leaves the fan as it was.
 func added(s Shadow, f *Fan) []float64 {
 	shaded := *f
 	shaded.Power = slices.Clone(f.Power)
@@ -69,7 +74,7 @@ func anywhere(r *rand.Rand, side float64) sim.Point {
 	return pt((r.Float64()-0.5)*side, (r.Float64()-0.5)*side)
 }
 
-// randomFan has links of mixed heights within a square about its origin, and some empty seats.
+// randomFan has links of mixed heights within a square about its origin, and some empty lanes.
 func randomFan(r *rand.Rand, side float64) *Fan {
 	to := make([]sim.Point, 1+r.IntN(64))
 	for i := range to {
@@ -95,7 +100,7 @@ func onStreet(r *rand.Rand, side float64) sim.Point {
 	return p
 }
 
-// benchmark times a shadow on full fans along the streets of a 50 m grid, with 40 dB to spare.
+// benchmark times an obstacle on full fans along the streets of a 50 m grid, with a margin of 40 dB.
 func benchmark(b *testing.B, s Shadow) {
 	r := sim.Key(1).Stream()
 	fans := make([]*Fan, 128)

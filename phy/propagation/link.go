@@ -3,6 +3,7 @@ package propagation
 import (
 	"math"
 
+	"github.com/v2xbridge/v2xbridge/internal/radio/obstacle"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -22,19 +23,18 @@ func passive(db float64) sim.DB { return sim.DB(max(db, 0)) }
 // lossOf turns a ratio of powers into a loss.
 func lossOf(gain float64) sim.DB { return passive(-10 * lg(gain)) }
 
-// gainOf turns a loss in dB into a ratio of powers, faster than sim.DB.Linear.
-func gainOf(db float64) float64 { return math.Exp(db * (-math.Ln10 / 10)) }
-
 func square(x float64) float64 { return float64(x * x) }
 
-func (f *Fan) from() sim.Point {
-	return f.Origin.Add(sim.Point{X: float64(f.FromX), Y: float64(f.FromY)})
-}
+// placed is the Shadow of a built-in model. It also has the fast form, which the radio finds.
+type placed struct{ obstacle.Loss }
 
-func (f *Fan) to(i int) sim.Point {
-	return f.Origin.Add(sim.Point{X: float64(f.X[i]), Y: float64(f.Y[i])})
-}
-
-func (f *Fan) link(i int, frequencyMHz float64) Link {
-	return Link{frequencyMHz, f.from().Distance(f.to(i)), float64(f.FromHeight), float64(f.Height[i])}
+func (p placed) Attenuate(f *Fan) {
+	from := obstacle.End{X: f.FromX, Y: f.FromY, Height: f.FromHeight, Key: f.FromKey}
+	l := obstacle.Link{Time: f.Time, Origin: f.Origin, From: from, Floor: f.Floor}
+	for i, power := range f.Power {
+		if power != 0 {
+			l.To = obstacle.End{X: f.X[i], Y: f.Y[i], Height: f.Height[i], Key: f.Key[i]}
+			f.Power[i] = p.Exact(power, l)
+		}
+	}
 }

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/v2xbridge/v2xbridge/sim"
 )
 
 func TestP1411LineOfSight(t *testing.T) {
@@ -37,46 +39,8 @@ func TestP1411BoundsMatchNS3(t *testing.T) {
 
 func TestP1411AloneHasNoCorners(t *testing.T) {
 	if s := place(t, p1411Model.Defaults.(Obstacle), 760, blocks(0)); s != nil {
-		t.Errorf("got the shadow %T", s)
+		t.Errorf("got the loss %T", s)
 	}
-}
-
-func corner(x1, x2, w1, w2, degrees float64) route {
-	return route{turns: 1, legs: [3]float64{x1, x2}, widths: [2]float64{w1, w2}, angle: degrees * math.Pi / 180}
-}
-
-func TestP1411CornerUHF(t *testing.T) {
-	for _, c := range []struct{ mhz, x1, x2, width, degrees, want float64 }{
-		{800, 50, 20, 20, 90, 69.25},
-		{800, 100, 50, 20, 90, 83.90},
-		{800, 200, 100, 10, 90, 116.39},
-		{800, 100, 50, 20, 60, 98.80},
-		{800, 100, 50, 20, 120, 77.65},
-		{760, 100, 50, 20, 90, 83.45},
-	} {
-		near(t, fmt.Sprint(c), float64(lossOf(cornerUHF(car(c.mhz, 0), corner(c.x1, c.x2, c.width, c.width, c.degrees)))), c.want, 0.01)
-	}
-}
-
-// plainCornerUHF is the formula in decibels, as the Recommendation has it.
-func plainCornerUHF(wavelength float64, r route) float64 {
-	x1, x2, w1, w2 := r.legs[0], r.legs[1], r.widths[0], r.widths[1]
-	k := 20 * lg(4*math.Pi/wavelength)
-	reflected := k + 20*lg(x1+x2) + 3.86/math.Pow(r.angle, 3.5)*x1*x2/(w1*w2)
-	da := 20 / math.Pi * (math.Atan(x1/w1) + math.Atan(x2/w2) - math.Pi/2)
-	diffracted := k + 10*lg(x1*x2*(x1+x2)) + 2*da - 0.1*(90-r.angle*180/math.Pi)
-	return -10 * lg(math.Pow(10, -reflected/10)+math.Pow(10, -diffracted/10))
-}
-
-func TestP1411CornerMatchesItsPlainForm(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		leg, width := rapid.Float64Range(1, 2000), rapid.Float64Range(3, 60)
-		r := corner(leg.Draw(t, "x1"), leg.Draw(t, "x2"), width.Draw(t, "w1"), width.Draw(t, "w2"), rapid.Float64Range(35, 180).Draw(t, "angle"))
-		l := car(rapid.Float64Range(700, 2000).Draw(t, "MHz"), 0)
-		if got, want := -10*lg(cornerUHF(l, r)), plainCornerUHF(l.wavelength(), r); !(math.Abs(got-want) < 1e-6) {
-			t.Fatalf("%v dB, want %v dB", got, want)
-		}
-	})
 }
 
 func gridP1411(spacing, width float64) p1411 {
@@ -95,6 +59,56 @@ func TestP1411CornersOnAGrid(t *testing.T) {
 	}
 	wide := gridP1411(1000, 50)
 	near(t, "no better than line of sight", total(wide, 760, 240, 70), float64(wide.Loss(car(760, 250))), 1e-6)
+}
+
+// plainSHF is the loss round one corner from 2 GHz, in decibels, as the Recommendation has it.
+func plainSHF(sight func(float64) float64, x1, x2, width, corner float64) float64 {
+	switch half := width / 2; {
+	case x2 <= half+1:
+		return sight(x1)
+	case x2 <= half+1+30:
+		return sight(x1) + corner*lg(x2-half)/lg(1+30)
+	default:
+		return sight(x1) + corner + 10*6*lg((x1+x2)/(x1+half+30))
+	}
+}
+
+// plainTurns is the loss for low antennas round one corner or two.
+func plainTurns(sight func(float64) float64, mhz float64, legs ...float64) float64 {
+	s1, s2 := 3.45e4*math.Pow(mhz*1e6, -0.46), 0.54*math.Pow(mhz*1e6, 0.076)
+	length, product := legs[0]+legs[1], legs[0]*legs[1]/square(s1)
+	if len(legs) == 3 {
+		x1, x3 := max(legs[0], square(s2)), max(legs[2], square(s2))
+		length, product = x1+legs[1]+x3, x1*legs[1]*x3/square(s1*s2)
+	}
+	return sight(length) + max(10*lg(product/length), 0)
+}
+
+// The corners have the law for line of sight in single precision, so this also holds that to the model's Loss.
+func TestCornersMatchTheirPlainForms(t *testing.T) {
+	rapid.Check(t, func(rt *rapid.T) {
+		r, p := seeded(rt), gridP1411(1000, 10)
+		p.Bound, p.RoadHeight, p.CornerLoss = []string{"lower", "median", "upper"}[r.IntN(3)], 1.6*r.Float64(), sim.DB(40*r.Float64())
+		mhz, tx, rx := 2000+4000*r.Float64(), 0.5+3*r.Float32(), 0.5+3*r.Float32()
+		x1, x2 := 6+480*r.Float64(), 6+480*square(r.Float64())
+		check := func(what string, o Obstacle, to sim.Point, plain func(sight func(float64) float64) float64) {
+			sight := func(d float64) float64 { return float64(o.(Model).Loss(Link{mhz, d, float64(tx), float64(rx)})) }
+			f := fanOf(pt(-x1, 0), to)
+			f.FromHeight, f.Height[0] = tx, rx
+			got, want := added(place(t, o, mhz, nil), f)[0], max(plain(sight)-sight(to.Distance(pt(-x1, 0))), 0)
+			if !(math.Abs(got-want) < 0.001) {
+				rt.Fatalf("%s: %v dB, want %v dB", what, got, want)
+			}
+		}
+		check("one corner", p, pt(0, x2), func(sight func(float64) float64) float64 {
+			return plainSHF(sight, max(x1, x2), min(x1, x2), 10, float64(p.CornerLoss))
+		})
+		s, twoTurns := defaultStar, func(sight func(float64) float64) float64 { return plainTurns(sight, mhz, x1, 1000, x2) }
+		s.Streets = p.Streets
+		check("two corners", p, pt(x2, 1000), twoTurns)
+		check("two turns of star", s, pt(x2, 1000), twoTurns)
+		check("one turn of star", s, pt(0, x2), func(sight func(float64) float64) float64 { return plainTurns(sight, mhz, x1, x2) })
+	})
 }
 
 func BenchmarkP1411Corners(b *testing.B) {

@@ -25,13 +25,4 @@ func (s star) Loss(l Link) sim.DB {
 	return lossOf(starSight.sight(l) / atRange / s.Budget.Linear())
 }
 
-func (s star) Place(site Site) (Shadow, error) {
-	plan, err := s.Streets.plan(site)
-	if plan == nil {
-		return nil, err
-	}
-	turns := newTurns(site.FrequencyMHz)
-	return &cornerShadow{plan: plan, frequencyMHz: site.FrequencyMHz, sight: starSight, gridFormula: true, around: func(l Link, r route) float64 {
-		return turns.gain(starSight, l, r)
-	}}, nil
-}
+func (s star) Place(site Site) (Shadow, error) { return starSight.corners(site, s.Streets, true) }

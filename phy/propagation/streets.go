@@ -4,8 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
-	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
+	"github.com/v2xbridge/v2xbridge/internal/radio/obstacle"
 	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -31,65 +32,58 @@ func (s streets) check() error {
 	case s.Layout == "none" || s.Layout == "map":
 		return nil
 	}
-	g := newGrid(s)
-	if g == nil {
+	widths := s.gridWidths()
+	if widths == nil {
 		return fmt.Errorf("wide_every_m: its multiples hardly ever meet those of spacing_m, %g; set it to 0 for no wide streets", s.Spacing)
 	}
-	for i, width := range g.widths {
-		if next := g.widths[(i+1)%len(g.widths)]; width+next >= 2*s.Spacing {
+	for i, width := range widths {
+		if next := widths[(i+1)%len(widths)]; width+next >= 2*s.Spacing {
 			return fmt.Errorf("spacing_m: %g leaves no room between streets %g m and %g m wide", s.Spacing, width, next)
 		}
 	}
 	return nil
 }
 
-// plan knows the streets.
-type plan interface {
-	// inSight reports whether a link runs without a corner.
-	inSight(a, b sim.Point) bool
-	route(a, b sim.Point) route
-
-	// prepare and newWorker give the fast form, as in shadow.Fast.
-	prepare(*spatial.View) any
-	newWorker() planWorker
-}
-
-// route is the way of a signal through the streets.
-type route struct {
-	turns int        // 0, 1 or 2
-	legs  [3]float64 // one more than there are turns
-
-	// With one turn: the widths of the two streets, and the angle between them; π is straight on.
-	widths [2]float64
-	angle  float64
-}
-
-// reciprocal returns the same route for both directions of a link.
-func reciprocal(p plan, a, b sim.Point) route {
-	if b.X < a.X || b.X == a.X && b.Y < a.Y {
-		a, b = b, a
+// gridWidths returns the widths of the grid's streets from (0, 0) until they repeat, or nil if they do not.
+func (s streets) gridWidths() (widths []float64) {
+	const longestPattern = 1 << 16
+	if s.WideEvery == 0 {
+		return []float64{s.Width}
 	}
-	return p.route(a, b)
+	for i := range longestPattern {
+		width, at := s.Width, float64(i)*s.Spacing/s.WideEvery
+		if n := math.Round(at); math.Abs(at-n) < 1e-9 {
+			turn := int(math.Mod(n, float64(len(s.WideWidths))))
+			if turn == 0 && i > 0 {
+				return widths
+			}
+			width = s.WideWidths[turn]
+		}
+		widths = append(widths, width)
+	}
+	return nil
 }
 
-// plan returns nil when there are no corners.
-func (s streets) plan(site Site) (plan, error) {
+func (s streets) grid() *obstacle.Grid { return obstacle.NewGrid(s.Spacing, s.gridWidths()) }
+
+// place returns nil when there are no corners.
+func (s streets) place(site Site) (obstacle.Streets, error) {
 	switch {
 	case s.Layout == "none":
 		return nil, nil
 	case s.Layout == "grid", s.Layout == "auto" && site.Map == nil:
-		return newGrid(s), nil
+		return s.grid(), nil
 	}
 	m, err := site.surroundings()
 	switch {
 	case err != nil:
 		return nil, err
-	case s.Layout == "auto" && newGrid(s).holds(m.Roads):
-		return newGrid(s), nil
+	case s.Layout == "auto" && s.grid().Holds(m.Roads):
+		return s.grid(), nil
 	case len(m.Roads) == 0:
 		return nil, sim.BadInput("radio.propagation.streets: the mobility has no map of roads; use grid, or a SUMO mobility")
 	}
-	return newTown(m, s), nil
+	return obstacle.NewTown(m, s.Width, slices.Max(append([]float64{s.Width}, s.WideWidths...))), nil
 }
 
 // surroundings returns the map, which is empty if the mobility has none.
@@ -98,18 +92,4 @@ func (s Site) surroundings() (*mobility.Map, error) {
 		return &mobility.Map{}, nil
 	}
 	return s.Map()
-}
-
-// survey visits points every few metres along the roads, with the straight piece that each lies on.
-func survey(roads []mobility.Road, visit func(at, piece sim.Point)) {
-	const step, mostPoints = 2, 10000
-	for _, road := range roads {
-		for i := 1; i < len(road.Shape); i++ {
-			piece := road.Shape[i].Sub(road.Shape[i-1])
-			points := min(math.Ceil(piece.Length()/step), mostPoints)
-			for n := 0.5; n < points; n++ {
-				visit(road.Shape[i-1].Add(piece.Scale(n/points)), piece)
-			}
-		}
-	}
 }

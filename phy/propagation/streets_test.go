@@ -10,16 +10,15 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/v2xbridge/v2xbridge/internal/radio/obstacle"
 	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
 func TestGridWidthsRepeat(t *testing.T) {
-	g := newGrid(defaultStreets("grid"))
-	if want := []float64{24, 10, 10, 10, 17, 10, 10, 10}; !slices.Equal(g.widths, want) {
-		t.Errorf("widths %v, want %v", g.widths, want)
+	if got, want := defaultStreets("grid").gridWidths(), []float64{24, 10, 10, 10, 17, 10, 10, 10}; !slices.Equal(got, want) {
+		t.Errorf("widths %v, want %v", got, want)
 	}
-	near(t, "west of the origin", g.nearest(-197).width, 17, 0)
 }
 
 func TestImpossibleStreetsAreRefused(t *testing.T) {
@@ -32,48 +31,18 @@ func TestImpossibleStreetsAreRefused(t *testing.T) {
 			t.Errorf("%s: got the error %v", key, err)
 		}
 	}
-	if _, err := defaultStreets("map").plan(Site{}); !errors.Is(err, sim.ErrInput) {
+	if _, err := defaultStreets("map").place(Site{}); !errors.Is(err, sim.ErrInput) {
 		t.Errorf("without a map: got the error %v", err)
 	}
 }
 
 func TestAutoTakesTheGridOnlyIfTheRoadsFit(t *testing.T) {
-	for degrees, want := range map[float64]string{0: "*propagation.grid", 30: "*propagation.town"} {
-		p, err := defaultStreets("auto").plan(Site{Map: func() (*mobility.Map, error) { return blocks(degrees), nil }})
+	for degrees, want := range map[float64]string{0: "*obstacle.Grid", 30: "*obstacle.town"} {
+		p, err := defaultStreets("auto").place(Site{Map: func() (*mobility.Map, error) { return blocks(degrees), nil }})
 		if got := fmt.Sprintf("%T", p); got != want || err != nil {
 			t.Errorf("turned by %v°: got %s and the error %v", degrees, got, err)
 		}
 	}
-}
-
-func TestTownFindsTheCornersOfATurnedGrid(t *testing.T) {
-	for _, bare := range []bool{false, true} {
-		m := blocks(30)
-		if bare {
-			m.Buildings = nil
-		}
-		for to, want := range map[sim.Point]route{
-			{X: 125, Y: 2}:  {},
-			{X: 0, Y: 75}:   corner(125, 75, 10, 10, 90),
-			{X: -25, Y: 50}: {turns: 2, legs: [3]float64{50, 50, 50}},
-		} {
-			ends := turned(30, pt(-125, 0), to)
-			got := newTown(m, defaultStreets("map")).route(ends[0], ends[1])
-			near(t, fmt.Sprint("turns to ", to), float64(got.turns), float64(want.turns), 0)
-			near(t, "angle", got.angle, want.angle, 1e-9)
-			for i := range got.legs {
-				near(t, "leg", got.legs[i], want.legs[i], 1e-9)
-			}
-		}
-	}
-}
-
-func TestTownMeasuresAnObliqueCorner(t *testing.T) {
-	arm := sim.Direction(30).Scale(200)
-	m := &mobility.Map{Roads: []mobility.Road{{Shape: []sim.Point{{X: -200}, {}, arm}}}}
-	r := newTown(m, defaultStreets("map")).route(pt(-100, 0), arm.Scale(0.25))
-	near(t, "degrees", r.angle*180/math.Pi, 120, 1e-9)
-	near(t, "second leg", r.legs[1], 50, 1e-9)
 }
 
 func TestAMotorwayHasNoCorners(t *testing.T) {
@@ -84,16 +53,16 @@ func TestAMotorwayHasNoCorners(t *testing.T) {
 	near(t, "between the outer lanes", between(place(t, defaultStar, 5900, m), pt(20, 0), pt(220, 17.5)), 0, 0)
 }
 
-func TestShadowsAreReciprocalAndFinite(t *testing.T) {
+func TestObstacleLossesAreReciprocalAndFinite(t *testing.T) {
 	urban, bare := tr37885Model.Defaults.(tr37885), blocks(30)
 	urban.Environment, bare.Buildings = "urban", nil
 	corners := gridP1411(50, 10)
 	corners.Streets = defaultStreets("auto")
-	var shadows []Shadow
+	var losses []Shadow
 	for _, m := range []*mobility.Map{nil, blocks(30), bare} {
-		shadows = append(shadows, place(t, corners, 760, m), place(t, corners, 5900, m), place(t, defaultStar, 800, m), place(t, urban, 5900, m))
+		losses = append(losses, place(t, corners, 760, m), place(t, corners, 5900, m), place(t, defaultStar, 800, m), place(t, urban, 5900, m))
 	}
-	shadows = append(shadows, place(t, buildings{Wall: 1, Metre: 0.1}, 5900, blocks(30)))
+	losses = append(losses, place(t, buildings{Wall: 1, Metre: 0.1}, 5900, blocks(30)))
 	rapid.Check(t, func(t *rapid.T) {
 		r := seeded(t)
 		a, b := anywhere(r, 600), anywhere(r, 600)
@@ -103,10 +72,10 @@ func TestShadowsAreReciprocalAndFinite(t *testing.T) {
 		there, back := fanOf(a, b), fanOf(b, a)
 		there.FromHeight = 1 + 5*float32(r.IntN(2))
 		back.Height[0], back.FromKey, back.Key[0] = there.FromHeight, there.Key[0], there.FromKey
-		for i, s := range shadows {
-			_, random := s.(*shadow37885)
+		for i, s := range losses {
+			_, random := s.(obstacle.Amplifying)
 			if x, y := added(s, there)[0], added(s, back)[0]; !(math.Abs(x-y) < 0.01) || x < 0 && !random {
-				t.Fatalf("shadow %d, %T: %v dB there, %v dB back", i, s, x, y)
+				t.Fatalf("obstacle %d, %T: %v dB there, %v dB back", i, s, x, y)
 			}
 		}
 	})

@@ -31,14 +31,7 @@ func among(t testing.TB, from, to []mobility.Node) Shadow {
 	return s
 }
 
-func TestKnifeEdgeMatchesFresnel(t *testing.T) {
-	// The exact losses, from the Fresnel integrals.
-	for nu, want := range map[float64]float64{-0.5: 1.86, 0: 6.02, 1: 13.86, 2.4: 20.62} {
-		near(t, "J(ν)", float64(lossOf(knifeEdge(nu))), want, 0.15)
-	}
-}
-
-func TestWhichVehiclesCastShadows(t *testing.T) {
+func TestWhichVehiclesObstructALink(t *testing.T) {
 	for name, c := range map[string]struct {
 		node mobility.Node
 		want float64
@@ -59,7 +52,7 @@ func TestWhichVehiclesCastShadows(t *testing.T) {
 	near(t, "over a truck", added(among(t, []mobility.Node{{Type: "truck", Pos: pt(22, 0), Heading: 90}}, nil), mast)[0], 0, 0)
 }
 
-func TestShadowsMoveBetweenSnapshots(t *testing.T) {
+func TestVehiclesMoveBetweenSnapshots(t *testing.T) {
 	for _, jumped := range []bool{false, true} {
 		s := among(t, []mobility.Node{{ID: "b", Type: "bus", Pos: pt(50, -10)}}, []mobility.Node{{ID: "b", Pos: pt(50, 30), Jumped: jumped}})
 		f := fanOf(pt(0, 0), pt(100, 0))
@@ -74,7 +67,7 @@ func TestShadowsMoveBetweenSnapshots(t *testing.T) {
 
 // plainVehicles tries both roof edges of every standing truck.
 func plainVehicles(trucks []mobility.Node, f *Fan, i int) (loss float64) {
-	a, b := f.from(), f.to(i)
+	a, b := ends(f, i)
 	for _, n := range trucks {
 		back, side := sim.Direction(n.Heading).Scale(-12), sim.Direction(n.Heading+90).Scale(1.25)
 		edges := crossings([]sim.Point{n.Pos.Add(side), n.Pos.Sub(side), n.Pos.Sub(side).Add(back), n.Pos.Add(side).Add(back)}, a, b)

@@ -50,14 +50,7 @@ func BoxAround(points ...sim.Point) sim.Box {
 }
 
 // Block reports whether a wall stands between a and b.
-func (o *Buildings) Block(a, b sim.Point) bool {
-	for n := range o.index.Along(a, b) {
-		if walls, _ := o.all[n].cut(a, b.Sub(a)); walls > 0 {
-			return true
-		}
-	}
-	return false
-}
+func (o *Buildings) Block(a, b sim.Point) bool { return o.Loss(a, b, 1, 0, 0) > 0 }
 
 // cut returns the walls that the link from a to a+d crosses, and the share of it that is inside.
 // It adds up where the whole line leaves the outline less where it enters, each held to the
@@ -90,7 +83,8 @@ func (o *Buildings) Loss(a, b sim.Point, perWall, perMetre, enough float64) (los
 	perLink := perMetre * d.Length()
 	for n := range o.index.Along(a, b) {
 		walls, inside := o.all[n].cut(a, d)
-		if loss += float64(perWall*float64(walls)) + float64(perLink*inside); loss > enough {
+		loss += float64(perWall*float64(walls)) + float64(perLink*inside)
+		if loss > enough {
 			break
 		}
 	}
@@ -99,18 +93,18 @@ func (o *Buildings) Loss(a, b sim.Point, perWall, perMetre, enough float64) (los
 
 // containing returns the number of buildings that a point lies in, and whether it is so close to a wall that rounding could change that.
 func (o *Buildings) containing(p sim.Point) (count int, onWall bool) {
-	const margin = 0.008 // metres; within the index's margin
+	const slack = 0.008 // metres; within the index's slack
 	for n := range o.index.Along(p, p) {
 		b := &o.all[n]
-		if from := p.Sub(b.middle); math.Abs(from.X) > b.half.X+margin || math.Abs(from.Y) > b.half.Y+margin {
+		if from := p.Sub(b.middle); math.Abs(from.X) > b.half.X+slack || math.Abs(from.Y) > b.half.Y+slack {
 			continue
 		}
 		walls, _ := b.cut(p, sim.Point{X: 2*b.half.X + 1})
 		count += walls % 2
 		for i, corner := range b.corners {
 			wall, to := b.corners[(i+1)%len(b.corners)].Sub(corner), p.Sub(corner)
-			if math.Abs(wall.Cross(to)) <= margin*(math.Abs(wall.X)+math.Abs(wall.Y)) {
-				onWall = onWall || to.Distance(wall.Scale(min(max(to.Dot(wall)/wall.Dot(wall), 0), 1))) < margin
+			if math.Abs(wall.Cross(to)) <= slack*(math.Abs(wall.X)+math.Abs(wall.Y)) {
+				onWall = onWall || to.Distance(wall.Scale(min(max(to.Dot(wall)/wall.Dot(wall), 0), 1))) < slack
 			}
 		}
 	}

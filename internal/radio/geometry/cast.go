@@ -37,15 +37,15 @@ func ringOf(distance float32) int { return max(0, int(math.Float32bits(distance)
 // It returns false for a point on a wall, whose links must be tested one by one.
 func (h *Horizon) CastSight(w *Walls, x, y, reach float32) bool {
 	layer := h.emptyLayers(1)
-	h.spare, h.enter, h.leave = nil, layer, layer
+	h.margin, h.enter, h.leave = nil, layer, layer
 	return h.cast(w, x, y, reach)
 }
 
-// Cast finds where each ray from a point enters and leaves its first few buildings, for Cross. spare returns
+// Cast finds where each ray from a point enters and leaves its first few buildings, for Cross. margin returns
 // the most loss that a link of some distance or more can bear. It too returns false for a point on a wall.
-func (h *Horizon) Cast(w *Walls, x, y, reach float32, layers int, loss WallLoss, spare func(distance float32) float32) bool {
+func (h *Horizon) Cast(w *Walls, x, y, reach float32, layers int, loss WallLoss, margin func(distance float32) float32) bool {
 	all := h.emptyLayers(2 * layers)
-	h.loss, h.spare, h.enter, h.leave = loss, spare, all[:layers], all[layers:]
+	h.loss, h.margin, h.enter, h.leave = loss, margin, all[:layers], all[layers:]
 	return h.cast(w, x, y, reach)
 }
 
@@ -59,11 +59,11 @@ func (h *Horizon) emptyLayers(n int) []depths {
 
 func (h *Horizon) cast(w *Walls, x, y, reach float32) bool {
 	h.walls, h.x, h.y, h.reach = w, x, y, reach
-	var onWall bool
-	if h.inside, onWall = w.containing(w.origin.Add(sim.Point{X: float64(x), Y: float64(y)})); onWall {
+	inside, onWall := w.containing(w.origin.Add(sim.Point{X: float64(x), Y: float64(y)}))
+	if onWall {
 		return false
 	}
-	h.groups = h.groups[:0]
+	h.inside, h.groups = inside, h.groups[:0]
 	for i := range w.top {
 		for lane := range simd.Each(BoxSpans(&h.spans, &w.top[i], x, y, 0, reach)) {
 			h.groups = slices.Grow(h.groups, 1)[:len(h.groups)+1]
@@ -106,11 +106,11 @@ var noWalls = new(depths)
 
 // closeRays closes the rays on which no signal gets to a distance, all walls before which are drawn. It reports whether any stays open.
 func (h *Horizon) closeRays(o *opening, distance float32) bool {
-	buildings, spare := 1, float32(0)
-	if h.spare != nil {
+	buildings, margin := 1, float32(0)
+	if h.margin != nil {
 		// A sender inside a building passes only one of its walls.
-		spare = h.spare(distance)
-		buildings = h.loss.Stopping(spare + float32(float32(h.inside)*h.loss.PerWall))
+		margin = h.margin(distance)
+		buildings = h.loss.Stopping(margin + float32(float32(h.inside)*h.loss.PerWall))
 	}
 	if h.inside > 0 { // Cross then adds up every layer, so all must be whole
 		buildings = max(buildings, len(h.leave))
@@ -125,7 +125,7 @@ func (h *Horizon) closeRays(o *opening, distance float32) bool {
 	if all == noWalls && fewer == noWalls {
 		return true
 	}
-	near, metres := 1/distance, (spare-float32(float32(2*(buildings-1))*h.loss.PerWall))/h.loss.PerMetre
+	near, metres := 1/distance, (margin-float32(float32(2*(buildings-1))*h.loss.PerWall))/h.loss.PerMetre
 	for ray := 0; ray < Rays; ray += simd.Lanes {
 		words := (*[2]uint32)(o.rays[ray/32:])
 		if words[0]|words[1] == 0 {
@@ -163,11 +163,11 @@ func (h *Horizon) castGroup(g *visibleGroup, o *opening, distance float32) {
 			h.batch.put(leaves, &h.walls.leaves[g.index*simd.Lanes+simd.First(due)])
 		}
 		leaveLayer := len(h.leave)
-		if h.spare == nil {
+		if h.margin == nil {
 			leaveLayer = 0
 		}
 		set, leaving, inOne, inTwo := wallCoverage(&h.cover, &h.batch, o, h.x, h.y, uint32(leaveLayer))
-		if h.spare != nil || h.inside > 0 {
+		if h.margin != nil || h.inside > 0 {
 			set |= leaving
 		}
 		set &= 1<<(leaves*leafWalls) - 1

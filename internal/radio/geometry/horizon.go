@@ -17,8 +17,8 @@ type Horizon struct {
 	x, y, reach float32
 	inside      int // how many buildings the point lies in
 
-	loss  WallLoss
-	spare func(distance float32) float32 // nil after CastSight
+	loss   WallLoss
+	margin func(distance float32) float32 // nil after CastSight
 
 	// Where rays enter and leave buildings, nearest first. Each is 1/distance, so that 0 is never.
 	// After CastSight the two are one layer.
@@ -45,10 +45,10 @@ func (l WallLoss) Stopping(loss float32) int {
 	return max(1, int(math.Ceil(float64(loss/max(2*l.PerWall, 1e-3)))))
 }
 
-// Reached returns those of a set of boxes that a signal may get to. Each is widened by a margin.
-func (h *Horizon) Reached(b *simd.Boxes, set uint64, margin float32) (reached uint64) {
+// Reached returns those of a set of boxes that a signal may get to. Each is widened by some slack.
+func (h *Horizon) Reached(b *simd.Boxes, set uint64, slack float32) (reached uint64) {
 	s := &h.spans
-	for lane := range simd.Each(set & BoxSpans(s, b, h.x, h.y, margin, h.reach)) {
+	for lane := range simd.Each(set & BoxSpans(s, b, h.x, h.y, slack, h.reach)) {
 		o := &h.open[min(ringOf(s.Near[lane]), len(h.open)-1)]
 		reached |= simd.Bit(o.meets(s.First[lane], s.Count[lane])) << lane
 	}
@@ -71,37 +71,38 @@ func behindLoop(p *Polar, layer *depths, set uint64) (hidden uint64) {
 }
 
 // Cross takes the loss of the walls on the way to a set of points, and of the metres between them, from
-// the loss that each link has to spare. It returns the points that lie behind any wall, and those behind
+// each link's margin. It returns the points that lie behind any wall, and those behind
 // the last layer, whose loss may be higher than it says. It stops at a point with nothing left, and returns those too.
-func (h *Horizon) Cross(spare *simd.Floats, p *Polar, set uint64) (shadowed, beyond, stopped uint64) {
+func (h *Horizon) Cross(margin *simd.Floats, p *Polar, set uint64) (obstructed, beyond, stopped uint64) {
 	perWall, perMetre := h.loss.PerWall, h.loss.PerMetre
 	if h.inside > 0 {
-		simd.Advance(spare, spare, &p.Distance, -perMetre*float32(h.inside))
-		shadowed = set
+		simd.Advance(margin, margin, &p.Distance, -perMetre*float32(h.inside))
+		obstructed = set
 	}
 	for layer := 0; layer < len(h.leave) && set != 0; layer++ {
-		passed, alive := crossLayer(spare, p, &h.enter[layer], &h.leave[layer], set, perWall, perMetre)
-		if shadowed, set = shadowed|passed, passed; h.inside == 0 {
+		passed, alive := crossLayer(margin, p, &h.enter[layer], &h.leave[layer], set, perWall, perMetre)
+		obstructed, set = obstructed|passed, passed
+		if h.inside == 0 {
 			set, stopped = set&alive, stopped|set&^alive
 		}
 	}
-	return shadowed, set, stopped
+	return obstructed, set, stopped
 }
 
 // crossLayerLoop is Cross for one layer. Entering a building costs every metre from there to the point, and leaving gives those back.
 //
 //simd:kernel
-func crossLayerLoop(spare *simd.Floats, p *Polar, enter, leave *depths, set uint64, perWall, perMetre float32) (passed, alive uint64) {
-	for i := range spare {
+func crossLayerLoop(margin *simd.Floats, p *Polar, enter, leave *depths, set uint64, perWall, perMetre float32) (passed, alive uint64) {
+	for i := range margin {
 		if simd.Has(set, i) {
-			in, out, d, s := enter[p.Ray[i]], leave[p.Ray[i]], p.Distance[i], spare[i]
+			in, out, d, s := enter[p.Ray[i]], leave[p.Ray[i]], p.Distance[i], margin[i]
 			if in*d > 1 {
 				s -= simd.MulAdd(perMetre, d-1/in, perWall)
 			}
 			if out*d > 1 {
 				s -= simd.MulAdd(perMetre, 1/out-d, perWall)
 			}
-			spare[i] = s
+			margin[i] = s
 			passed |= simd.Bit(in*d > 1 || out*d > 1) << i
 			alive |= simd.Bit(s > 0) << i
 		}

@@ -44,11 +44,11 @@ func TestAHorizonIsExactOnItsRaysInEveryForm(t *testing.T) {
 		}
 		vectorLevel = highest
 		var p Polar
-		var spare simd.Floats
+		var margin simd.Floats
 		for lane := range p.Ray {
-			p.Ray[lane], p.Distance[lane], spare[lane] = r.Uint32N(Rays), 600*r.Float32(), 1000
+			p.Ray[lane], p.Distance[lane], margin[lane] = r.Uint32N(Rays), 600*r.Float32(), 1000
 		}
-		_, beyond, _ := h.Cross(&spare, &p, math.MaxUint64)
+		_, beyond, _ := h.Cross(&margin, &p, math.MaxUint64)
 		h.CastSight(walls, x, y, 2000)
 		inSight := h.InSight(&p, math.MaxUint64)
 		for lane, ray := range p.Ray {
@@ -56,7 +56,7 @@ func TestAHorizonIsExactOnItsRaysInEveryForm(t *testing.T) {
 			to := from.Add(sim.Point{X: float64(sines[ray+Rays/4]), Y: float64(sines[ray])}.Scale(float64(p.Distance[lane])))
 			loss := b.Loss(from, to, 9, 0.4, math.Inf(1))
 			links, hidden = links+1, hidden+int(simd.Bit(loss > 0))
-			if simd.Has(inSight, lane) == b.Block(from, to) || !simd.Has(beyond, lane) && math.Abs(float64(1000-spare[lane])-loss) > 0.05 {
+			if simd.Has(inSight, lane) == b.Block(from, to) || !simd.Has(beyond, lane) && math.Abs(float64(1000-margin[lane])-loss) > 0.05 {
 				wrong++
 			}
 		}
@@ -98,33 +98,33 @@ func TestClosingRaysLosesNoLinkAndMakesNone(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 6))
 	b := houses(r)
 	walls := NewWalls(b, sim.Point{})
-	spareAt := func(distance float32) float32 { return 80 - 20*float32(math.Log10(float64(max(distance, 1)))) }
+	marginAt := func(distance float32) float32 { return 80 - 20*float32(math.Log10(float64(max(distance, 1)))) }
 	var h Horizon
 	alive, dead, wrong := 0, 0, 0
 	for n := range 600 {
 		x, y := 1000*r.Float32()-500, 1000*r.Float32()-500
 		loss := []WallLoss{{9, 0.4}, {9, 2}, {5, 0}, {12, 1}}[n%4]
-		if !h.Cast(walls, x, y, 2000, 1+n%3, loss, spareAt) {
+		if !h.Cast(walls, x, y, 2000, 1+n%3, loss, marginAt) {
 			continue
 		}
 		var p Polar
-		var spare simd.Floats
+		var margin simd.Floats
 		var boxes simd.Boxes
 		var want [simd.Lanes]float64
 		boxes.Clear()
 		for lane := range p.Ray {
 			ray, distance := r.Uint32N(Rays), 700*r.Float32()
 			toX, toY := x+distance*sines[ray+Rays/4], y+distance*sines[ray]
-			p.Ray[lane], p.Distance[lane], spare[lane] = ray, distance, spareAt(distance)
+			p.Ray[lane], p.Distance[lane], margin[lane] = ray, distance, marginAt(distance)
 			boxes.Extend(lane, toX, toY)
 			from, to := sim.Point{X: float64(x), Y: float64(y)}, sim.Point{X: float64(toX), Y: float64(toY)}
-			want[lane] = float64(spare[lane]) - b.Loss(from, to, float64(loss.PerWall), float64(loss.PerMetre), math.Inf(1))
+			want[lane] = float64(margin[lane]) - b.Loss(from, to, float64(loss.PerWall), float64(loss.PerMetre), math.Inf(1))
 		}
 		reached := h.Reached(&boxes, math.MaxUint64, 0.01)
-		_, beyond, _ := h.Cross(&spare, &p, math.MaxUint64)
+		_, beyond, _ := h.Cross(&margin, &p, math.MaxUint64)
 		for lane, want := range want {
 			alive, dead = alive+int(simd.Bit(want > 0)), dead+int(simd.Bit(!simd.Has(reached, lane)))
-			if want > 0.1 && !simd.Has(reached, lane) || !simd.Has(beyond, lane) && math.Abs(max(float64(spare[lane]), 0)-max(want, 0)) > 0.2 {
+			if want > 0.1 && !simd.Has(reached, lane) || !simd.Has(beyond, lane) && math.Abs(max(float64(margin[lane]), 0)-max(want, 0)) > 0.2 {
 				wrong++
 			}
 		}

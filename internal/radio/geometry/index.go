@@ -13,8 +13,7 @@ type Index struct {
 	bounds        sim.Box
 	perMetre      float64 // cells
 	columns, rows int32
-	starts        []int32 // where each cell's entries begin
-	entries       []entry
+	cells         [][]entry // row by row
 }
 
 type cell struct{ x, y int32 }
@@ -28,28 +27,23 @@ type entry struct {
 // NewIndex needs at least one box. Its memory follows their number, however far apart they lie.
 func NewIndex(boxes []sim.Box) *Index {
 	const leastSide, cellsPerBox = 16, 4
-	margin := sim.Point{X: 0.01, Y: 0.01} // against rounding at the edges of cells
+	slack := sim.Point{X: 0.01, Y: 0.01} // against rounding at the edges of cells
 	bounds := boxes[0]
 	for _, b := range boxes {
-		bounds = bounds.Extend(b.Min.Sub(margin)).Extend(b.Max.Add(margin))
+		bounds = bounds.Extend(b.Min.Sub(slack)).Extend(b.Max.Add(slack))
 	}
 	size, cells := bounds.Max.Sub(bounds.Min), float64(cellsPerBox*len(boxes))
 	side := max(leastSide, math.Sqrt(size.X*size.Y/cells), (size.X+size.Y)/cells)
 	x := &Index{bounds: bounds, perMetre: 1 / side, columns: int32(size.X/side) + 1, rows: int32(size.Y/side) + 1}
 
-	lists := make([][]entry, x.columns*x.rows)
+	x.cells = make([][]entry, x.columns*x.rows)
 	for i, b := range boxes {
-		e := entry{int32(i), x.cell(x.local(b.Min.Sub(margin))), x.cell(x.local(b.Max.Add(margin)))}
+		e := entry{int32(i), x.cell(x.local(b.Min.Sub(slack))), x.cell(x.local(b.Max.Add(slack)))}
 		for row := e.low.y; row <= e.high.y; row++ {
 			for n := row*x.columns + e.low.x; n <= row*x.columns+e.high.x; n++ {
-				lists[n] = append(lists[n], e)
+				x.cells[n] = append(x.cells[n], e)
 			}
 		}
-	}
-	x.starts = make([]int32, len(lists)+1)
-	for n, list := range lists {
-		x.entries = append(x.entries, list...)
-		x.starts[n+1] = int32(len(x.entries))
 	}
 	return x
 }
@@ -71,7 +65,8 @@ func (x *Index) walk(a, b sim.Point, yield func(int32) bool) {
 	from, d := x.local(a), b.Sub(a).Scale(x.perMetre)
 	enter, leave := 0.0, 1.0
 	if !x.bounds.Contains(a) || !x.bounds.Contains(b) {
-		if enter, leave = Clip(a, b.Sub(a), x.bounds); enter > leave {
+		enter, leave = Clip(a, b.Sub(a), x.bounds)
+		if enter > leave {
 			return
 		}
 	}
@@ -79,14 +74,14 @@ func (x *Index) walk(a, b sim.Point, yield func(int32) bool) {
 	stepX, nextX, everyX := stride(from.X, d.X, at.x)
 	stepY, nextY, everyY := stride(from.Y, d.Y, at.y)
 	for before := (cell{-1, -1}); ; {
-		n := at.y*x.columns + at.x
-		for _, e := range x.entries[x.starts[n]:x.starts[n+1]] {
+		for _, e := range x.cells[at.y*x.columns+at.x] {
 			// A line never returns to a box, so one that the cell before also listed is done.
 			if (before.x-e.low.x)|(e.high.x-before.x)|(before.y-e.low.y)|(e.high.y-before.y) < 0 && !yield(e.box) {
 				return
 			}
 		}
-		switch before = at; {
+		before = at
+		switch {
 		case at == end:
 			return
 		case at.y == end.y || at.x != end.x && nextX < nextY:

@@ -39,13 +39,13 @@ var _ = behindLoop // the assembly calls it on a processor without vectors
 // crossLayer is Cross for one layer. Entering a building costs every metre from there to the point, and leaving gives those back.
 //
 //go:noescape
-func crossLayer(spare *simd.Floats, p *Polar, enter, leave *depths, set uint64, perWall, perMetre float32) (passed, alive uint64)
+func crossLayer(margin *simd.Floats, p *Polar, enter, leave *depths, set uint64, perWall, perMetre float32) (passed, alive uint64)
 
 //go:noescape
-func crossLayerLoopAVX2(spare *simd.Floats, p *Polar, enter, leave *depths, set uint64, perWall, perMetre float32) (passed, alive uint64)
+func crossLayerLoopAVX2(margin *simd.Floats, p *Polar, enter, leave *depths, set uint64, perWall, perMetre float32) (passed, alive uint64)
 
 //go:noescape
-func crossLayerLoopAVX512(spare *simd.Floats, p *Polar, enter, leave *depths, set uint64, perWall, perMetre float32) (passed, alive uint64)
+func crossLayerLoopAVX512(margin *simd.Floats, p *Polar, enter, leave *depths, set uint64, perWall, perMetre float32) (passed, alive uint64)
 
 var _ = crossLayerLoop // the assembly calls it on a processor without vectors
 
@@ -89,16 +89,16 @@ func ToPolarLoopAVX512(p *Polar, x, y *simd.Floats, fromX, fromY float32)
 
 var _ = ToPolarLoop // the assembly calls it on a processor without vectors
 
-// BoxSpans sets s to how some boxes look from a point, each widened by a margin. It returns those within reach.
+// BoxSpans sets s to how some boxes look from a point, each widened by some slack. It returns those within reach.
 //
 //go:noescape
-func BoxSpans(s *Spans, b *simd.Boxes, x, y, margin, reach float32) (set uint64)
+func BoxSpans(s *Spans, b *simd.Boxes, x, y, slack, reach float32) (set uint64)
 
 //go:noescape
-func BoxSpansLoopAVX2(s *Spans, b *simd.Boxes, x, y, margin, reach float32) (set uint64)
+func BoxSpansLoopAVX2(s *Spans, b *simd.Boxes, x, y, slack, reach float32) (set uint64)
 
 //go:noescape
-func BoxSpansLoopAVX512(s *Spans, b *simd.Boxes, x, y, margin, reach float32) (set uint64)
+func BoxSpansLoopAVX512(s *Spans, b *simd.Boxes, x, y, slack, reach float32) (set uint64)
 
 var _ = BoxSpansLoop // the assembly calls it on a processor without vectors
 

@@ -21,8 +21,8 @@ func wallCoverage(c *coverage, w *batch, o *opening, x, y float32, leaveLayer ui
 func behind(p *Polar, layer *depths, set uint64) (hidden uint64) { return behindLoop(p, layer, set) }
 
 // crossLayer is Cross for one layer. Entering a building costs every metre from there to the point, and leaving gives those back.
-func crossLayer(spare *simd.Floats, p *Polar, enter, leave *depths, set uint64, perWall, perMetre float32) (passed, alive uint64) {
-	return crossLayerLoop(spare, p, enter, leave, set, perWall, perMetre)
+func crossLayer(margin *simd.Floats, p *Polar, enter, leave *depths, set uint64, perWall, perMetre float32) (passed, alive uint64) {
+	return crossLayerLoop(margin, p, enter, leave, set, perWall, perMetre)
 }
 
 // openSpans returns the boxes that lie on an open ray, and those that begin within a distance.
@@ -39,9 +39,9 @@ func stoppedRays(enterFirst, leaveFirst, leaveFewer, leaveAll *simd.Floats, near
 // ToPolar sets p to where some points lie from (fromX, fromY).
 func ToPolar(p *Polar, x, y *simd.Floats, fromX, fromY float32) { ToPolarLoop(p, x, y, fromX, fromY) }
 
-// BoxSpans sets s to how some boxes look from a point, each widened by a margin. It returns those within reach.
-func BoxSpans(s *Spans, b *simd.Boxes, x, y, margin, reach float32) (set uint64) {
-	return BoxSpansLoop(s, b, x, y, margin, reach)
+// BoxSpans sets s to how some boxes look from a point, each widened by some slack. It returns those within reach.
+func BoxSpans(s *Spans, b *simd.Boxes, x, y, slack, reach float32) (set uint64) {
+	return BoxSpansLoop(s, b, x, y, slack, reach)
 }
 
 // SpansAcross returns the boxes that share a ray with a span, and begin nearer than a distance.

@@ -36,8 +36,8 @@ func (o *opening) measureGaps() bool {
 	for i := rayWords - 1; i >= 0; i-- {
 		word, start := o.rays[i], uint32(32*i)
 		o.gaps[i] = next - start
-		if first := start + uint32(bits.TrailingZeros32(word)); word != 0 {
-			next = first
+		if word != 0 {
+			next = start + uint32(bits.TrailingZeros32(word))
 		}
 	}
 	return true

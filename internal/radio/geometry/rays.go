@@ -63,12 +63,12 @@ type Spans struct {
 	Near, Far    simd.Floats
 }
 
-// BoxSpansLoop sets s to how some boxes look from a point, each widened by a margin. It returns those within reach.
+// BoxSpansLoop sets s to how some boxes look from a point, each widened by some slack. It returns those within reach.
 //
 //simd:kernel
-func BoxSpansLoop(s *Spans, b *simd.Boxes, x, y, margin, reach float32) (set uint64) {
+func BoxSpansLoop(s *Spans, b *simd.Boxes, x, y, slack, reach float32) (set uint64) {
 	for i := range s.First {
-		west, east, south, north := b.MinX[i]-margin-x, b.MaxX[i]+margin-x, b.MinY[i]-margin-y, b.MaxY[i]+margin-y
+		west, east, south, north := b.MinX[i]-slack-x, b.MaxX[i]+slack-x, b.MinY[i]-slack-y, b.MaxY[i]+slack-y
 		near := simd.Sqrt(simd.Norm2(simd.Outside(0, west, east), simd.Outside(0, south, north)))
 		s.Near[i], s.Far[i] = near, simd.Sqrt(simd.Norm2(simd.Max(-west, east), simd.Max(-south, north)))
 		// The corners at the clockwise and at the anticlockwise edge of what is seen.

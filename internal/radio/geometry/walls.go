@@ -39,8 +39,8 @@ func NewWalls(b *Buildings, origin sim.Point) *Walls {
 	}
 	cluster(all)
 	w := &Walls{Buildings: b, origin: origin, leaves: make([]leaf, (len(all)+leafWalls-1)/leafWalls)}
-	w.groups = emptyBoxes(len(w.leaves))
-	w.top = emptyBoxes(len(w.groups))
+	w.groups = EmptyBoxes(len(w.leaves))
+	w.top = EmptyBoxes(len(w.groups))
 	for i, one := range all {
 		l, lane := &w.leaves[i/leafWalls], i%leafWalls
 		l.fromX[lane], l.fromY[lane], l.toX[lane], l.toY[lane] = float32(one.from.X), float32(one.from.Y), float32(one.to.X), float32(one.to.Y)
@@ -53,7 +53,8 @@ func NewWalls(b *Buildings, origin sim.Point) *Walls {
 	return w
 }
 
-func emptyBoxes(count int) []simd.Boxes {
+// EmptyBoxes returns room for so many boxes.
+func EmptyBoxes(count int) []simd.Boxes {
 	all := make([]simd.Boxes, (count+simd.Lanes-1)/simd.Lanes)
 	for i := range all {
 		all[i].Clear()

@@ -2,7 +2,7 @@ package link
 
 import (
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
-	"github.com/v2xbridge/v2xbridge/internal/radio/shadow"
+	"github.com/v2xbridge/v2xbridge/internal/radio/obstacle"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 	"github.com/v2xbridge/v2xbridge/phy/propagation"
@@ -12,8 +12,8 @@ import (
 // obstacles are the losses that depend on where the stations are.
 type obstacles struct {
 	shadows  []propagation.Shadow
-	fast     []shadow.Fast // beside shadows; nil where there is no fast form, or it is not wanted
-	headroom float32       // the ratio by which they raise a power at most, but for rare draws
+	fast     []obstacle.Loss // beside shadows; nil where there is no fast form, or it is not wanted
+	headroom float32         // the ratio by which they raise a power at most, but for rare draws
 	scene    *scene
 }
 
@@ -38,11 +38,11 @@ func (c *Calculator) placeObstacles(s network.Setup) error {
 		if placed == nil {
 			continue
 		}
-		fast, _ := placed.(shadow.Fast)
+		fast, _ := placed.(obstacle.Loss)
 		if s.Exact {
 			fast = nil
 		}
-		if a, ok := placed.(shadow.Amplifying); ok {
+		if a, ok := placed.(obstacle.Amplifying); ok {
 			c.headroom *= simd.Gain(-a.Headroom())
 		}
 		c.shadows, c.fast = append(c.shadows, placed), append(c.fast, fast)

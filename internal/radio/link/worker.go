@@ -3,7 +3,7 @@ package link
 import (
 	"slices"
 
-	"github.com/v2xbridge/v2xbridge/internal/radio/shadow"
+	"github.com/v2xbridge/v2xbridge/internal/radio/obstacle"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 	"github.com/v2xbridge/v2xbridge/phy/propagation"
@@ -12,19 +12,19 @@ import (
 // worker is the memory with which one goroutine computes budgets. It only reads its Calculator.
 type worker struct {
 	*Calculator
-	forms []shadow.Worker // beside shadows; nil where there is no fast form
-	aimed []shadow.Worker // those that take the present frame
+	forms []obstacle.Worker // beside shadows; nil where there is no fast form
+	aimed []obstacle.Worker // those that take the present frame
 
 	source source
 	near   []int // groups of blocks
-	frame  shadow.Frame
-	block  shadow.Block
+	frame  obstacle.Frame
+	block  obstacle.Block
 	fan    propagation.Fan
 	mean   simd.Source // of a far field
 }
 
 func (c *Calculator) newWorker() *worker {
-	w := &worker{Calculator: c, forms: make([]shadow.Worker, len(c.fast)), aimed: make([]shadow.Worker, len(c.fast))}
+	w := &worker{Calculator: c, forms: make([]obstacle.Worker, len(c.fast)), aimed: make([]obstacle.Worker, len(c.fast))}
 	for i, f := range c.fast {
 		if f != nil {
 			w.forms[i] = f.NewWorker()
@@ -89,8 +89,9 @@ func (w *worker) setOpenRows(blocks []int, power []simd.Floats, s *source) {
 func (w *worker) aim(s *source) {
 	block, lane := simd.Split(s.index)
 	own := w.receivers[block]
-	w.frame = shadow.Frame{
-		Time: s.time, View: s.view, Index: s.index, X: s.X, Y: s.Y, Height: own.height[lane], Key: own.key[lane],
+	w.frame = obstacle.Frame{
+		End:  obstacle.End{X: s.X, Y: s.Y, Height: own.height[lane], Key: own.key[lane]},
+		Time: s.time, View: s.view, Index: s.index,
 		Floor: s.Floor, Reach: s.reach, BestGains: s.group.law.best, Strength: s.Power / s.Floor * w.headroom,
 	}
 	w.fan = propagation.Fan{

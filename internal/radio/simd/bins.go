@@ -64,7 +64,8 @@ func addBytes(counts []int32, low, high uint32) {
 //simd:kernel
 func CountEightLoop(bins *Words, set uint64, first uint32) (low, high uint32, rest uint64) {
 	for i := range bins {
-		if place := bins[i] - first; Has(set, i) {
+		place := bins[i] - first
+		if Has(set, i) {
 			low += 1 << (place << 3)
 			high += 1 << (place<<3 - 32)
 			rest |= Bit(place > 7) << i

@@ -83,6 +83,19 @@ func AdvanceLoopAVX512(out, from, rate *Floats, time float32)
 
 var _ = AdvanceLoop // the assembly calls it on a processor without vectors
 
+// halve is Halve for the two halves of a block.
+//
+//go:noescape
+func halve(b *Halves, first, second *half)
+
+//go:noescape
+func halveLoopAVX2(b *Halves, first, second *half)
+
+//go:noescape
+func halveLoopAVX512(b *Halves, first, second *half)
+
+var _ = halveLoop // the assembly calls it on a processor without vectors
+
 // Powers sets out to the power of s at the lanes of a set, and to 0 at the others.
 // table holds the offset of each lane's gain table.
 //

@@ -33,6 +33,9 @@ func BoxesWithin(b *Boxes, x, y, reach float32) (set uint64) { return BoxesWithi
 // Advance sets out to from + rate·time.
 func Advance(out, from, rate *Floats, time float32) { AdvanceLoop(out, from, rate, time) }
 
+// halve is Halve for the two halves of a block.
+func halve(b *Halves, first, second *half) { halveLoop(b, first, second) }
+
 // Powers sets out to the power of s at the lanes of a set, and to 0 at the others.
 // table holds the offset of each lane's gain table.
 func Powers(out, x, y *Floats, table *Words, s *Source, set uint64) {

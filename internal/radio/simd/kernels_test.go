@@ -16,6 +16,7 @@ func TestEveryFormOfTheKernelsGivesTheSameBits(t *testing.T) {
 		"BoxDistances": BoxDistances,
 		"BoxesWithin":  BoxesWithin,
 		"Advance":      Advance,
+		"halve":        halve,
 		"Powers":       Powers,
 		"Fade":         Fade,
 		"Accumulate":   Accumulate,

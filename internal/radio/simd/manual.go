@@ -2,7 +2,7 @@ package simd
 
 import "math"
 
-// These operations need more than tools/kernels has, so their twins are written in manual_amd64.s.
+// add, subtract and addHalves need more than tools/kernels has, so their twins are written in manual_amd64.s.
 
 func add(sum *Sums, level, power *Floats) {
 	for i := range sum {
@@ -22,11 +22,19 @@ func subtract(sum *Sums, level, power *Floats) {
 // Word i has lane i in its upper half and lane i+32 in its lower.
 type Halves [Lanes / 2]uint32
 
+// Halve rounds f, which is finite and not negative, into b.
+func Halve(b *Halves, f *Floats) { halve(b, (*half)(f[:]), (*half)(f[len(b):])) }
+
+type half = [Lanes / 2]float32
+
 const halfStep = 1 << 15
 
-func halve(b *Halves, f *Floats) {
+// halveLoop is Halve for the two halves of a block.
+//
+//simd:kernel
+func halveLoop(b *Halves, first, second *half) {
 	for i := range b {
-		b[i] = (math.Float32bits(f[i])+halfStep)&^0xffff | (math.Float32bits(f[i+len(b)])+halfStep)>>16
+		b[i] = (math.Float32bits(first[i])+halfStep)&0xffff0000 | (math.Float32bits(second[i])+halfStep)>>16
 	}
 }
 

@@ -10,15 +10,10 @@ func Add(sum *Sums, level, power *Floats)
 //go:noescape
 func Subtract(sum *Sums, level, power *Floats)
 
-// Halve rounds f, which is finite and not negative, into b.
-//
-//go:noescape
-func Halve(b *Halves, f *Floats)
-
 // AddHalves adds the rows of a set, which is not empty, to sum.
 //
 //go:noescape
 func AddHalves(sum *Floats, rows *[Lanes]Halves, set uint64)
 
 // The assembly calls these on a processor without vectors.
-var _, _, _, _ = add, subtract, halve, addHalves
+var _, _, _ = add, subtract, addHalves

@@ -1,4 +1,3 @@
-#include "go_asm.h"
 #include "textflag.h"
 
 // OR_PLAIN hands the call to the plain twin on a processor without AVX2.
@@ -14,11 +13,6 @@
 // EACH repeats a step for each eight lanes of a block, by their byte offset in Floats.
 #define EACH(step) \
 	step(0); step(32); step(64); step(96); step(128); step(160); step(192); step(224)
-
-#define SPLAT(constant, x, y) \
-	MOVL         constant, R11; \
-	VMOVD        R11, x; \
-	VPBROADCASTD x, y
 
 // LEVEL4 rounds the four sums in Y1 into the level, and LEVEL8 the eight in Z1.
 #define LEVEL4(o) \
@@ -70,22 +64,6 @@ TEXT ·Subtract(SB), NOSPLIT, $0-24
 #define PAIRS(step) \
 	step(0, Y0, Y4); step(32, Y1, Y5); step(64, Y2, Y6); step(96, Y3, Y7)
 
-#define HALVE(o, upper, lower) \
-	VPADDD   o(SI), Y8, upper; \
-	VPADDD   (o+128)(SI), Y8, lower; \
-	VPSRLD   $16, lower, lower; \
-	VPBLENDW $0x55, lower, upper, upper; \
-	VMOVDQU  upper, o(DI)
-
-TEXT ·Halve(SB), NOSPLIT, $0-16
-	OR_PLAIN(·halve)
-	MOVQ b+0(FP), DI
-	MOVQ f+8(FP), SI
-	SPLAT($const_halfStep, X8, Y8)
-	PAIRS(HALVE)
-	VZEROUPPER
-	RET
-
 #define LOAD(o, upper, lower) VMOVUPS o(DI), upper; VMOVUPS (o+128)(DI), lower
 #define STORE(o, upper, lower) VMOVUPS upper, o(DI); VMOVUPS lower, (o+128)(DI)
 
@@ -101,7 +79,8 @@ TEXT ·AddHalves(SB), NOSPLIT, $0-24
 	MOVQ sum+0(FP), DI
 	MOVQ rows+8(FP), SI
 	MOVQ set+16(FP), CX
-	SPLAT($0xffff0000, X8, Y8)
+	VPCMPEQD Y8, Y8, Y8
+	VPSLLD   $16, Y8, Y8 // the upper half of each word
 	PAIRS(LOAD)
 
 next:

@@ -8,8 +8,5 @@ func Add(sum *Sums, level, power *Floats) { add(sum, level, power) }
 // Subtract is documented in manual_amd64.go.
 func Subtract(sum *Sums, level, power *Floats) { subtract(sum, level, power) }
 
-// Halve is documented in manual_amd64.go.
-func Halve(b *Halves, f *Floats) { halve(b, f) }
-
 // AddHalves is documented in manual_amd64.go.
 func AddHalves(sum *Floats, rows *[Lanes]Halves, set uint64) { addHalves(sum, rows, set) }

@@ -17,7 +17,7 @@ func Each(set uint64) iter.Seq[int] {
 }
 
 // Split returns the block and the lane of a node's index.
-func Split(seat int) (block, lane int) { return seat >> 6, seat & (Lanes - 1) }
+func Split(index int) (block, lane int) { return index >> 6, index & (Lanes - 1) }
 
 // Has reports whether a lane is in a set.
 func Has(set uint64, lane int) bool { return set>>(lane&(Lanes-1))&1 != 0 }

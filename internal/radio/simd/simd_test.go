@@ -17,7 +17,7 @@ func spread(r *rand.Rand, low, high float64) (f Floats) {
 
 func TestTheManualTwinsGiveTheSameBits(t *testing.T) {
 	simdtest.Compare(t, &vectorLevel, map[string]any{
-		"Add": Add, "Subtract": Subtract, "Halve": Halve,
+		"Add": Add, "Subtract": Subtract,
 		"AddHalves": func(sum *Floats, rows *[Lanes]Floats, set uint64) {
 			var halves [Lanes]Halves
 			for i := range rows {

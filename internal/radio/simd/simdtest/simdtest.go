@@ -95,7 +95,7 @@ func fill(v reflect.Value, r *rand.Rand) {
 		v.SetInt(r.Int64N(512) - 256)
 	case reflect.Uint64:
 		v.SetUint(r.Uint64()>>r.IntN(64)<<r.IntN(32) | 1<<r.IntN(64)) // a set, which often leaves whole vectors out
-	case reflect.Struct, reflect.Array, reflect.Bool, reflect.Uint8: // kernels read no bools or bytes
+	case reflect.Struct, reflect.Array, reflect.Bool, reflect.Uint8, reflect.Interface: // kernels read none of the last three
 	default:
 		panic(fmt.Sprint("simdtest: a kernel cannot take ", v.Type()))
 	}
