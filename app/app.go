@@ -50,6 +50,7 @@ type Host interface {
 	// Drive commands the node's vehicle. It has no effect unless the mobility is live SUMO.
 	Drive(mobility.Command)
 	// Recorder returns the run's one recorder of that name, calling create the first time.
+	// Names that begin with v2xbridge_ are those of the built-in applications.
 	Recorder(name string, create func() Recorder) Recorder
 }
 

@@ -92,6 +92,7 @@ type Object struct {
 
 // Output adds to a run's results and to its live view. The name of a metric or a table
 // is a letter and then letters, digits or underscores, and is shared by all nodes.
+// One that release 0.2.0 or a row's first columns use too gets app_ before it.
 type Output interface {
 	// Count adds to a metric that is a sum.
 	Count(metric string, amount float64)

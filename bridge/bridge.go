@@ -93,4 +93,6 @@ func (s *Scenario) Run(ctx context.Context, o Options) (_ *results.Run, err erro
 // interface of its kind: mobility.Model, propagation.Model, propagation.Fading,
 // propagation.Obstacle, phy.Reception, mac.Protocol, control.PeriodModel,
 // control.PowerModel or app.Model.
+//
+// If a built-in model of that kind has the name, the name means yours, and the built-in is builtin/NAME.
 func Register[T any](m sim.Model[T]) error { return settings.Add(catalog.Models, m) }

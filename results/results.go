@@ -35,10 +35,15 @@ type Summary struct {
 	// Metrics maps names such as frames_sent to values. A metric with nothing to
 	// measure is absent.
 	Metrics map[string]float64
+	// OnSet, unless nil, is told of each call of Set. A run learns by it which names a Recorder has taken.
+	OnSet func(name string, value float64)
 }
 
 // Set records a metric, unless its value is not a finite number.
 func (s *Summary) Set(name string, value float64) {
+	if s.OnSet != nil {
+		s.OnSet(name, value)
+	}
 	if math.IsNaN(value) || math.IsInf(value, 0) {
 		return
 	}

@@ -61,7 +61,7 @@ type node struct {
 
 func (s settings) Start(h app.Host) app.Application {
 	n := &node{settings: s, host: h}
-	n.counts = h.Recorder("braking", func() app.Recorder { return new(counts) }).(*counts)
+	n.counts = h.Recorder("v2xbridge_braking", func() app.Recorder { return new(counts) }).(*counts)
 	n.look = h.NewTimer(n.check)
 	n.release = h.NewTimer(func() { h.Drive(mobility.Release{}) })
 	n.look.After(sim.Time(h.Key().With("braking").Uniform() * float64(s.Every)))

@@ -101,7 +101,7 @@ func (s denm) Start(h app.Host) app.Application {
 }
 
 func (r *reporter) planEvents() {
-	happened := r.Recorder("denm", func() app.Recorder { return &agenda{} }).(*agenda)
+	happened := r.Recorder("v2xbridge_denm", func() app.Recorder { return &agenda{} }).(*agenda)
 	for _, e := range r.Events {
 		name, cause := fmt.Sprintf("node %q at %v", e.Node, e.At), causeObstacle
 		if _, listed := (*happened)[name]; !listed {

@@ -64,7 +64,7 @@ type timing struct {
 
 func (s glosa) Start(h app.Host) app.Application {
 	d := &driver{glosa: s, Node: app.NodeOf(h), heard: map[intersectionID]*intersection{}}
-	d.totals = d.Recorder("glosa", func() app.Recorder { return new(driving) }).(*driving)
+	d.totals = d.Recorder("v2xbridge_glosa", func() app.Recorder { return new(driving) }).(*driving)
 	d.Listen(its.PortMAPEM, d.receive)
 	d.Listen(its.PortSPATEM, d.receive)
 	d.Every(adviseEvery, d.step)

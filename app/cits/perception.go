@@ -95,7 +95,7 @@ type knowledge struct {
 
 func newKnowledge(n station, s cpm) *knowledge {
 	k := &knowledge{node: n, news: map[int32]*[sources]sim.Time{}}
-	k.run = n.Recorder("cpm", func() app.Recorder {
+	k.run = n.Recorder("v2xbridge_cpm", func() app.Recorder {
 		return &perception{bodies: bodies{numbers: map[string]int32{}}, meant: map[objectName]int32{}}
 	}).(*perception)
 	k.run.keep = max(k.run.keep, s.Memory+2*onItsWay)

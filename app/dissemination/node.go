@@ -44,7 +44,7 @@ func (s settings) Start(h app.Host) app.Application {
 		n.rule = n.addRule(s.Interval)
 	}
 	n.poll.After(n.between(0, n.rule.Period()))
-	n.recorder = h.Recorder("dissemination", func() app.Recorder { return newRecorder(s.Measure) }).(*recorder)
+	n.recorder = h.Recorder("v2xbridge_dissemination", func() app.Recorder { return newRecorder(s.Measure) }).(*recorder)
 	n.recorder.joined(n)
 	return n
 }

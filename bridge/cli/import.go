@@ -15,6 +15,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/cosim/ns2trace"
 	"github.com/v2xbridge/v2xbridge/internal/output/folder"
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
+	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/internal/output/report"
 	"github.com/v2xbridge/v2xbridge/internal/sys/textfile"
 	"github.com/v2xbridge/v2xbridge/mobility"
@@ -101,7 +102,7 @@ func printImport(run *results.Run, dir string) {
 	} else if ratio, ok := m["pdr"]; ok {
 		fmt.Printf("A broadcast reached %.1f %% of the other nodes.\n\n", 100*ratio)
 	}
-	printMetrics(os.Stdout, run)
+	printMetrics(os.Stdout, own.Parts{Ours: run})
 	for _, note := range run.Summary.Notes {
 		fmt.Println("Note:", note)
 	}

@@ -62,8 +62,9 @@ func listModel(w io.Writer, name string) error {
 	var names []string
 	found := false
 	for _, kind := range catalog.Models.Kinds() {
+		names = append(names, kind.Names()...)
 		for _, m := range kind.Models {
-			if names = append(names, m.Name); m.Name != name {
+			if m.Name != name && m.Name != settings.BuiltIn+name {
 				continue
 			}
 			found = true

@@ -15,6 +15,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/internal/output/report"
 	"github.com/v2xbridge/v2xbridge/internal/run/job"
 	"github.com/v2xbridge/v2xbridge/results"
@@ -64,8 +65,8 @@ func printResult(w io.Writer, s *scenario.Scenario, r *job.Result) {
 	fmt.Fprint(w, "\n\n")
 	if r.Summary.Status != results.Failed { // its figures would hide the error, and are in the files
 		printDelivery(w, r.Table("pdr"))
-		printMetrics(w, r.Run)
-		printOwnTables(w, r.Run)
+		printMetrics(w, r.Own.Split(r.Run))
+		printOwnTables(w, r.Own.Split(r.Run))
 	}
 	for _, note := range r.Summary.Notes {
 		fmt.Fprintln(w, "Note:", note)
@@ -83,8 +84,8 @@ func macNames(s *scenario.Scenario) string {
 }
 
 // printMetrics prints the common metrics in words, and those of applications by name.
-func printMetrics(w io.Writer, run *results.Run) {
-	m := run.Summary.Metrics
+func printMetrics(w io.Writer, parts own.Parts) {
+	run, m, theirs := parts.Ours, parts.Ours.Summary.Metrics, parts.Theirs.Summary.Metrics
 	rest := maps.Clone(m)
 	t := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	for _, n := range report.Delivery(run) {
@@ -103,13 +104,20 @@ func printMetrics(w io.Writer, run *results.Run) {
 			fmt.Fprintf(t, line.label+"\t"+line.format+"\n", values...)
 		}
 	}
-	for _, name := range slices.Sorted(maps.Keys(rest)) {
+	lines, taken := map[string]string{}, slices.Collect(maps.Keys(theirs))
+	for name, value := range rest {
 		if requirement, ok := strings.CutPrefix(name, "requirement_"); ok {
-			fmt.Fprintf(t, "requirement %s\t%s %%%s\n", requirement, report.RoundedDown(rest[name]), verdict(run, requirement))
-			continue
+			lines[own.Spelt(name, taken)] = fmt.Sprintf("requirement %s\t%s %%%s", requirement, report.RoundedDown(value), verdict(run, requirement))
+		} else if !slices.Contains(unprinted, name) && !deliveryMetric.MatchString(name) {
+			lines[own.Spelt(name, taken)] = own.Spelt(name, taken) + "\t" + report.Rounded(value, 1)
 		}
-		if !slices.Contains(unprinted, name) && !strings.Contains(name, ".") && !deliveryMetric.MatchString(name) {
-			fmt.Fprintf(t, "%s\t%s\n", name, report.Rounded(rest[name], 1))
+	}
+	for name, value := range theirs {
+		lines[name] = name + "\t" + report.Rounded(value, 1)
+	}
+	for _, name := range slices.Sorted(maps.Keys(lines)) {
+		if !strings.Contains(name, ".") { // as that of a view does
+			fmt.Fprintln(t, lines[name])
 		}
 	}
 	_ = t.Flush() // as with Printf, there is nowhere to report it

@@ -8,12 +8,12 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/internal/run/apps/output"
-	"github.com/v2xbridge/v2xbridge/results"
 )
 
 // printOwnTables prints the first rows of the tables that applications have recorded.
-func printOwnTables(w io.Writer, run *results.Run) {
+func printOwnTables(w io.Writer, run own.Parts) {
 	const mostRows = 3
 	tables := output.Tables(run)
 	for _, table := range tables {

@@ -79,7 +79,7 @@ func (s *Scenario) checkGroups() error {
 	for i := range s.Groups {
 		g, key := &s.Groups[i], fmt.Sprintf("groups.%d", i)
 		if g.Name == "" {
-			g.Name = fmt.Sprintf("group%d", i)
+			g.Name = s.freeGroupName(fmt.Sprintf("group%d", i))
 		}
 		if slices.Contains(names, g.Name) {
 			return settings.Errorf(key+".name", "%q is taken", g.Name)

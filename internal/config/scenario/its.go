@@ -12,6 +12,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/app"
 	"github.com/v2xbridge/v2xbridge/internal/config/settings"
+	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/its"
 	"github.com/v2xbridge/v2xbridge/mac/control"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -61,9 +62,17 @@ func (s *Scenario) addLightUnits() {
 		return
 	}
 	g := s.Blank("groups").(Group)
-	g.Name = s.Apps[at].(lightsApp).LightsGroup()
+	g.Name = s.freeGroupName(s.Apps[at].(lightsApp).LightsGroup())
 	g.Role, g.AtLights, g.Beacon.Enabled, g.Apps = Roadside, true, false, []app.Model{s.Apps[at]}
 	s.Groups = append(s.Groups, g)
+}
+
+// freeGroupName returns a name that we give to a group, with own.Prefix if the user has given it to another.
+func (s *Scenario) freeGroupName(name string) string {
+	for slices.ContainsFunc(s.Groups, func(g Group) bool { return g.Name == name }) {
+		name = own.Prefix + name
+	}
+	return name
 }
 
 // is reports whether a model has the optional interface I.

@@ -83,9 +83,10 @@ func open(name string, hints tableHints) (*Document, error) {
 		}
 		model = cmp.Or(hints.model, "trace") // whose reader says what the table lacks
 	}
+	reader, _ := catalog.Models.KindAt("mobility").Find(settings.BuiltIn + model)
 	return &Document{
 		Label: name, Name: stem(name), Dir: ".",
-		Tree: map[string]any{"mobility": map[string]any{"model": model, "file": name}},
+		Tree: map[string]any{"mobility": map[string]any{"model": reader.Name, "file": name}},
 	}, nil
 }
 

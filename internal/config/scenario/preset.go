@@ -27,7 +27,7 @@ var Presets = map[string]Preset{
 	"veins": {
 		Source: "the example scenario of Veins 5",
 		radio: map[string]any{
-			"frequency_mhz": 5890, "propagation": "free-space", "obstacles": []any{"buildings"},
+			"frequency_mhz": 5890, "propagation": settings.BuiltIn + "free-space", "obstacles": []any{settings.BuiltIn + "buildings"},
 			"noise_dbm": -98, "cutoff_dbm": -110, "sensitivity_dbm": -110, "carrier_sense_dbm": -65,
 			"preamble_sinr_db": -10, // Veins locks on a frame by its power alone
 			"antenna":          map[string]any{"height_m": 1.895},
@@ -35,8 +35,8 @@ var Presets = map[string]Preset{
 		dbm:               13.01, // 20 mW
 		buildingsOptional: true,
 	},
-	"highway": preset37885(map[string]any{"model": "tr37885", "environment": "highway"}),
-	"urban":   preset37885(map[string]any{"model": "tr37885", "environment": "urban", "streets": "map"}),
+	"highway": preset37885(map[string]any{"model": settings.BuiltIn + "tr37885", "environment": "highway"}),
+	"urban":   preset37885(map[string]any{"model": settings.BuiltIn + "tr37885", "environment": "urban", "streets": "map"}),
 }
 
 func preset37885(channel map[string]any) Preset {

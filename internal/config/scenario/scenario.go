@@ -97,6 +97,15 @@ type Raw struct {
 // Captures reports whether there is a pcap file.
 func (r Raw) Captures() bool { return r.Pcap || r.PcapNode != "" }
 
+// Files returns the names of the logs.
+func (r Raw) Files() []string {
+	names := []string{"frames." + r.Frames, "receptions." + r.Receptions}
+	if r.Captures() {
+		names = append(names, "frames.pcap")
+	}
+	return names
+}
+
 // View is a named selection of metrics.
 type View struct {
 	Name             string `key:"name" doc:"goes before the names of its metrics and files, with a dot"`

@@ -205,12 +205,13 @@ func (d *Decoder) model(v reflect.Value, tree any, key string) error {
 		if given == nil {
 			return Errorf(Join(key, "model"), "no value; choose from %s", strings.Join(kind.Names(), ", "))
 		}
-		if wanted := fold(fmt.Sprint(given)); wanted != name {
-			model, ok := kind.Find(wanted)
-			if !ok {
-				return Errorf(Join(key, "model"), "unknown model %q%s", wanted, Suggest(wanted, kind.Names()))
-			}
-			name, start = wanted, model.Defaults
+		wanted := fold(fmt.Sprint(given))
+		model, ok := kind.Find(wanted)
+		if !ok {
+			return Errorf(Join(key, "model"), "unknown model %q%s", wanted, Suggest(wanted, kind.Names()))
+		}
+		if model.Name != name {
+			name, start = model.Name, model.Defaults
 		}
 	}
 	if start == nil {

@@ -23,7 +23,13 @@ type Kind struct {
 	Key       string // where a scenario names one, such as radio.propagation
 	Models    []sim.Model[any]
 	Interface reflect.Type
+
+	builtIn int // how many of the Models are, from the first on
 }
+
+// BuiltIn goes before a name to mean the built-in model, even where a program has registered one of that name.
+// There it is the built-in's name.
+const BuiltIn = "builtin/"
 
 // AddKind starts the kind of T with its built-in models. It panics on a faulty one.
 func AddKind[T any](t *Table, key string, models ...sim.Model[T]) {
@@ -33,9 +39,10 @@ func AddKind[T any](t *Table, key string, models ...sim.Model[T]) {
 			panic(err)
 		}
 	}
+	t.kinds[len(t.kinds)-1].builtIn = len(models)
 }
 
-// Add adds a model to the kind of T.
+// Add adds a model to the kind of T. It takes the name from a built-in that has it.
 func Add[T any](t *Table, m sim.Model[T]) error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
@@ -48,18 +55,23 @@ func Add[T any](t *Table, m sim.Model[T]) error {
 		return fmt.Errorf("model %q: it needs a lower-case name, and a struct value as Defaults", m.Name)
 	}
 	k := &t.kinds[i]
-	for _, old := range k.Models {
-		if old.Name == m.Name || reflect.TypeOf(old.Defaults) == params {
+	models := slices.Clone(k.Models) // earlier callers of Kinds keep theirs
+	for j, old := range k.Models {
+		if old.Name == m.Name && j >= k.builtIn || reflect.TypeOf(old.Defaults) == params {
 			return fmt.Errorf("model %q: %s has %q already, with the same name or type", m.Name, k.Key, old.Name)
 		}
+		if old.Name == m.Name {
+			models[j].Name = BuiltIn + old.Name
+		}
 	}
-	k.Models = append(k.Models, sim.Model[any]{Name: m.Name, Summary: m.Summary, Source: m.Source, Defaults: m.Defaults, Title: m.Title, Phrase: m.Phrase})
+	models = append(models, sim.Model[any]{Name: m.Name, Summary: m.Summary, Source: m.Source, Defaults: m.Defaults, Title: m.Title, Phrase: m.Phrase})
+	k.Models = models
 	return nil
 }
 
-// Default returns the defaults of a model that must exist.
+// Default returns the defaults of a built-in model that must exist.
 func Default[T any](t *Table, name string) T {
-	m, ok := t.kind(reflect.TypeFor[T]()).Find(name)
+	m, ok := t.kind(reflect.TypeFor[T]()).Find(BuiltIn + name)
 	if !ok {
 		panic("settings: no model " + name)
 	}
@@ -92,10 +104,10 @@ func (t *Table) kind(iface reflect.Type) Kind {
 	return Kind{}
 }
 
-// Find returns the model of that name.
+// Find returns the model that a scenario means by a name.
 func (k Kind) Find(name string) (sim.Model[any], bool) {
-	for _, m := range k.Models {
-		if m.Name == name {
+	for i, m := range slices.Backward(k.Models) {
+		if m.Name == name || i < k.builtIn && BuiltIn+m.Name == name {
 			return m, true
 		}
 	}
@@ -108,6 +120,23 @@ func (k Kind) Names() (names []string) {
 		names = append(names, m.Name)
 	}
 	return names
+}
+
+// Registered returns the names of the models that are not built in, by kind.
+func (t *Table) Registered() map[string][]string {
+	all := map[string][]string{}
+	for _, k := range t.Kinds() {
+		if len(k.Models) > k.builtIn {
+			all[k.Key] = k.Names()[k.builtIn:]
+		}
+	}
+	return all
+}
+
+// IsRegistered reports whether a value has the settings of a model that is not built in.
+func (t *Table) IsRegistered(model any) bool {
+	same := func(m sim.Model[any]) bool { return reflect.TypeOf(m.Defaults) == reflect.TypeOf(model) }
+	return slices.ContainsFunc(t.Kinds(), func(k Kind) bool { return slices.ContainsFunc(k.Models[k.builtIn:], same) })
 }
 
 // Name returns the name of the model that a value's settings belong to, or "".

@@ -17,6 +17,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/output/folder"
+	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/internal/output/report"
 	"github.com/v2xbridge/v2xbridge/internal/radio/native"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
@@ -107,7 +108,8 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (*Comparison, err
 	default:
 		run.Summary.Status, run.Summary.Cause = results.Failed, err.Error()
 	}
-	return c, errors.Join(err, f.Finish(run, report.Mirror(run, c.Against, c.first).Write(f)), f.Close())
+	stored := report.Stored{Run: run, Origin: report.Origin{Own: &own.Names{Models: catalog.Models.Registered()}}}
+	return c, errors.Join(err, f.Finish(run, stored.MirrorPage(c.Against, c.first).Write(f)), f.Close())
 }
 
 // Peers names the networks that the native one can be compared with.
@@ -136,13 +138,13 @@ func discardRuns(dir, started string, inputs []string) (err error) {
 // runSeed writes the first seed's folders beside the comparison, and each other's under seed-N.
 func (c *Comparison) runSeed(ctx context.Context, external scenario.Scenario, o Options, begin job.AtStart) error {
 	external.Seed += uint64(c.Seeds)
-	own, dir := external, c.Dir
-	own.Network = native.Model.Defaults
+	ours, dir := external, c.Dir
+	ours.Network = native.Model.Defaults
 	if c.Seeds > 0 {
 		dir = filepath.Join(dir, fmt.Sprint("seed-", external.Seed))
 	}
 	var runs [2]*job.Result
-	for side, s := range slices.Backward([]*scenario.Scenario{&own, &external}) {
+	for side, s := range slices.Backward([]*scenario.Scenario{&ours, &external}) {
 		name := catalog.Models.Name(s.Network)
 		options := job.Options{Out: filepath.Join(dir, name), Overwrite: o.Overwrite}
 		if o.Engine != nil {
@@ -160,7 +162,7 @@ func (c *Comparison) runSeed(ctx context.Context, external scenario.Scenario, o 
 	c.tables = append(c.tables, [2]*results.Table{runs[0].Table("pdr"), runs[1].Table("pdr")})
 	for side, r := range runs {
 		c.Elapsed[side] += r.Elapsed
-		c.BusyRatio[side] += (r.Summary.Metrics["channel_busy_ratio"] - c.BusyRatio[side]) / float64(c.Seeds)
+		c.BusyRatio[side] += (r.Own.Split(r.Run).Ours.Summary.Metrics["channel_busy_ratio"] - c.BusyRatio[side]) / float64(c.Seeds)
 		for _, note := range r.Summary.Notes {
 			if !slices.Contains(c.Notes, note) {
 				c.Notes = append(c.Notes, note)

@@ -34,7 +34,7 @@ type collector struct {
 	coverage                                   coverage
 	sendTimes                                  sendTimes
 	grid                                       resourceGrid
-	observed                                   map[string]*mean
+	observed                                   map[Observed]*mean
 }
 
 // bin counts messages at the receivers in one range of distance.
@@ -47,7 +47,7 @@ type bin struct {
 func newCollector(s Selection, groups []string) *collector {
 	// Rounding can put a receiver just inside the range into one bin more.
 	n := s.bins() + 1
-	c := &collector{Selection: s, groups: groups, bins: make([]bin, n), observed: map[string]*mean{}, updateChecks: newUpdateChecks(s.Requirements)}
+	c := &collector{Selection: s, groups: groups, bins: make([]bin, n), observed: map[Observed]*mean{}, updateChecks: newUpdateChecks(s.Requirements)}
 	c.counts = make([]int32, n+simd.HistogramSlack)
 	for fate := range c.fateCounts {
 		c.fateCounts[fate] = make([]int32, len(c.counts))

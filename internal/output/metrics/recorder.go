@@ -1,7 +1,9 @@
 package metrics
 
 import (
+	"maps"
 	"slices"
+	"strings"
 	"sync"
 
 	"golang.org/x/sys/cpu"
@@ -74,12 +76,18 @@ type heard struct {
 	network.Fates
 }
 
+// Observed names a model's own metric.
+type Observed struct {
+	Name string
+	Own  bool // the model is the user's
+}
+
 // observation is a sample of a model's own metric.
 type observation struct {
 	present *spatial.View
 	index   int
 	at      sim.Time
-	name    string
+	name    Observed
 	value   float64
 }
 
@@ -179,7 +187,7 @@ func (r *Recorder) makeRoom() {
 }
 
 // Observe records a sample of a model's own metric at a live node.
-func (r *Recorder) Observe(present *spatial.View, node *spatial.Node, now sim.Time, name string, value float64) {
+func (r *Recorder) Observe(present *spatial.View, node *spatial.Node, now sim.Time, name Observed, value float64) {
 	r.batch.observations = append(r.batch.observations, observation{present, node.Index, now, name, value})
 }
 
@@ -238,5 +246,16 @@ func (r *Recorder) Close(run *results.Run) {
 	}
 	for _, c := range r.collectors {
 		c.report(run)
+	}
+}
+
+// ReportOwn gives the metrics of the user's models to set, after Close.
+func (r *Recorder) ReportOwn(set func(name string, value float64)) {
+	for _, c := range r.collectors {
+		for _, o := range slices.SortedFunc(maps.Keys(c.observed), func(a, b Observed) int { return strings.Compare(a.Name, b.Name) }) {
+			if o.Own {
+				set(c.prefix()+o.Name, c.observed[o].value())
+			}
+		}
 	}
 }

@@ -30,11 +30,16 @@ func (r report) times(name string, h histogram) {
 	h.fill(r.table(name, "from_ms", "to_ms", "count", "cumulative_share", "mean_ms"))
 }
 
-func (c *collector) report(run *results.Run) {
-	r := report{Run: run}
-	if c.Name != "" {
-		r.prefix = c.Name + "."
+// prefix goes before the names of the selection's metrics and tables.
+func (s *Selection) prefix() string {
+	if s.Name == "" {
+		return ""
 	}
+	return s.Name + "."
+}
+
+func (c *collector) report(run *results.Run) {
+	r := report{run, c.prefix()}
 	c.timeline.close()
 	c.pairs.finish()
 
@@ -42,8 +47,10 @@ func (c *collector) report(run *results.Run) {
 	r.set("frames_received", float64(c.framesReceived))
 	r.set("messages", float64(c.messages))
 	r.set("messages_dropped", float64(c.dropped))
-	for name, m := range c.observed {
-		r.set(name, m.value())
+	for o, m := range c.observed {
+		if !o.Own {
+			r.set(o.Name, m.value())
+		}
 	}
 	CurveOf(c.reportDelivery(r)).Summarise(r.set)
 	c.reportCoverage(r)

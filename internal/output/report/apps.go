@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/internal/run/apps/output"
 	"github.com/v2xbridge/v2xbridge/results"
 )
@@ -39,14 +40,14 @@ func ownHeadlines(names []string) (lines []headline) {
 }
 
 // ownResults shows the metrics that applications recorded, and the start of each of their tables.
-func (p *Page) ownResults(run *results.Run) {
+func (p *Page) ownResults(run own.Parts) {
 	const mostRows = 10
 	lines, tables := ownHeadlines(output.Metrics(run)), output.Tables(run)
 	if len(lines)+len(tables) > 0 {
 		p.Heading("Applications")
 	}
 	if len(lines) > 0 {
-		p.headlines(run.Summary.Metrics, lines)
+		p.headlines(run.Theirs.Summary.Metrics, lines)
 	}
 	for _, t := range tables {
 		shown := min(mostRows, len(t.Rows))

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
+	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/internal/run/apps/output"
 	"github.com/v2xbridge/v2xbridge/results"
 )
@@ -43,7 +44,7 @@ func Compare(names []string, runs []*Stored) *Comparison {
 		var shown []string
 		var plots []*Plot
 		for i, r := range runs {
-			if plot := draw(r.Run); plot != nil {
+			if plot := draw(r.parts().Ours); plot != nil {
 				shown, plots = append(shown, names[i]), append(plots, plot)
 			}
 		}
@@ -90,19 +91,22 @@ func comparedHeadlines(names []string, runs []*Stored) *results.Table {
 		labels = append(labels, deliveredAt(distance))
 	}
 	labels = append(labels, rangeLabel)
-	var own []string
-	for _, r := range runs {
-		own = append(own, output.Metrics(r.Run)...)
-	}
-	slices.Sort(own)
-	lines := slices.Concat(runHeadlines, ownHeadlines(slices.Compact(own)))
-	for _, h := range lines {
+	for _, h := range runHeadlines {
 		labels = append(labels, h.label)
 	}
+	var theirs []string
+	numbers := make([][]Number, len(runs))
+	for i, r := range runs {
+		p := r.parts()
+		theirs = append(theirs, output.Metrics(p)...)
+		numbers[i] = slices.Concat(Delivery(p.Ours), headlineNumbers(p.Ours.Summary.Metrics, runHeadlines),
+			headlineNumbers(p.Theirs.Summary.Metrics, ownHeadlines(output.Metrics(p))))
+	}
+	labels = append(labels, slices.Compact(slices.Sorted(slices.Values(theirs)))...)
 	for _, label := range labels {
 		row, shown := []any{label}, false
-		for _, r := range runs {
-			numbers, text := append(Delivery(r.Run), headlineNumbers(r.Summary.Metrics, lines)...), absent
+		for _, numbers := range numbers {
+			text := absent
 			if i := slices.IndexFunc(numbers, func(n Number) bool { return n.Label == label }); i >= 0 {
 				text, shown = list(" ", numbers[i].Value, numbers[i].Unit), true
 			}
@@ -154,14 +158,22 @@ func differingSettings(names []string, runs []*Stored) *results.Table {
 	return t
 }
 
+// comparedMetrics gives our metric a row of its own where the user of any run has taken its name.
 func comparedMetrics(names []string, runs []*Stored) *results.Table {
 	t, all := sideBySide("metrics", "metric", names), map[string]float64{}
+	var theirs []string
+	for _, r := range runs {
+		theirs = slices.AppendSeq(theirs, maps.Keys(r.parts().Theirs.Summary.Metrics))
+	}
 	summaries := make([]results.Summary, len(runs))
 	for i, r := range runs {
-		metrics.CurveOf(r.Table("pdr")).Summarise(summaries[i].Set) // an earlier release lacks these
-		for name, value := range r.Summary.Metrics {
-			summaries[i].Set(name, value)
+		p := r.parts()
+		derived := &results.Run{}
+		metrics.CurveOf(r.Table("pdr")).Summarise(derived.Summary.Set) // an earlier release lacks these
+		for name, value := range p.Ours.Summary.Metrics {
+			derived.Summary.Set(name, value)
 		}
+		summaries[i] = own.Parts{Ours: derived, Theirs: p.Theirs}.Join(theirs).Summary
 		maps.Copy(all, summaries[i].Metrics)
 	}
 	for _, name := range slices.Sorted(maps.Keys(all)) {

@@ -71,6 +71,7 @@ func scenarioDefaults() map[string]any {
 	group.MAC = nil
 	s.Groups, s.Results.Views = []scenario.Group{group}, []scenario.View{{Settings: s.Results.Settings}}
 	_, tree := catalog.Models.Describe(s)
+	nameModels("", tree, nil)
 	for _, parent := range []map[string]any{tree, tree["results"].(map[string]any)} {
 		for _, key := range []string{"groups", "views"} {
 			if items, ok := parent[key].([]any); ok {

@@ -18,9 +18,36 @@ type model struct {
 	settings setup
 }
 
+// userDefined goes before the name of a user's model if a built-in has that name too.
+const userDefined = "user-defined "
+
+// nameModels gives the models under a key the names that tell a user's from ours in any program.
+func nameModels(key string, tree any, registered map[string][]string) {
+	switch t := tree.(type) {
+	case []any:
+		for _, item := range t {
+			nameModels(key, item, registered)
+		}
+	case map[string]any:
+		for name, value := range t {
+			nameModels(settings.Join(key, name), value, registered)
+		}
+		kind, name := catalog.Models.KindAt(key), setup(t).text("model")
+		if _, shared := kind.Find(settings.BuiltIn + name); shared && slices.Contains(registered[kind.Key], name) {
+			t["model"] = userDefined + name
+		} else if builtIn, ok := strings.CutPrefix(name, settings.BuiltIn); ok {
+			t["model"] = builtIn
+		}
+	}
+}
+
 // modelOf returns the model that has these settings at a key.
 func modelOf(key string, s setup) model {
-	m, _ := catalog.Models.KindAt(key).Find(s.text("model"))
+	kind := catalog.Models.KindAt(key)
+	m, builtIn := kind.Find(settings.BuiltIn + s.text("model"))
+	if name := strings.TrimPrefix(s.text("model"), userDefined); !builtIn && slices.Contains(catalog.Models.Registered()[kind.Key], name) {
+		m, _ = kind.Find(name)
+	}
 	m.Name = s.text("model")
 	return model{m, s}
 }
@@ -63,6 +90,7 @@ func ask[I any](m model) (I, bool) {
 
 func (m model) defaults() map[string]any {
 	_, defaults := catalog.Models.Describe(m.Defaults)
+	nameModels("", defaults, nil)
 	return defaults
 }
 

@@ -3,7 +3,11 @@ package report
 import (
 	"encoding/json"
 	"slices"
+	"strings"
 
+	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
+	"github.com/v2xbridge/v2xbridge/internal/output/own"
+	"github.com/v2xbridge/v2xbridge/internal/run/apps/output"
 	"github.com/v2xbridge/v2xbridge/results"
 )
 
@@ -14,6 +18,7 @@ type Origin struct {
 	Inputs   map[string]string `json:"input_sha256"`
 	// Radio has the keys under radio that ran otherwise than the scenario says, as where a preset did without buildings.
 	Radio map[string]any `json:"radio_as_run"`
+	Own   *own.Names     `json:"own_names"`
 }
 
 // read reads the run.json of any release, and works out what an earlier one did not record.
@@ -22,7 +27,27 @@ func (o *Origin) read(content []byte, run *results.Run) error {
 	if o.Radio == nil {
 		o.Radio = radioFromNotes(run)
 	}
+	if o.Own == nil {
+		o.Own = namesNotIn(o.Version, run)
+	}
 	return err
+}
+
+// namesNotIn returns the Origin.Own of a folder of release 0.1.0 or 0.2.0: a name that its release lacked was the user's.
+func namesNotIn(version string, run *results.Run) *own.Names {
+	release := own.Second
+	if strings.HasPrefix(version, "0.1.") {
+		release = own.First
+	}
+	n := release.Lacked(run)
+	if release == own.Second {
+		n.Metrics, n.Tables = append(n.Metrics, output.Listed(run, output.Sum, output.Mean)...), append(n.Tables, output.Listed(run, output.Table)...)
+	}
+	n.Models = map[string][]string{}
+	for _, kind := range catalog.Models.Kinds() {
+		n.Models[kind.Key] = slices.DeleteFunc(kind.Names(), func(name string) bool { return release.HadModel(kind.Key, name) })
+	}
+	return n
 }
 
 // radioFromNotes returns the Origin.Radio of a folder of release 0.2.0, which has it only as one of two notes.

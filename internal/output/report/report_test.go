@@ -110,8 +110,8 @@ func TestAFolderReadBackHasTheSameFigures(t *testing.T) {
 func TestAnyPartOfARunMayBeAbsent(t *testing.T) {
 	whole := simulate(t, "duration=500ms", "mobility.vehicles=10")
 	render(t, Run(new(results.Run)))
-	render(t, Mirror(new(results.Run), "ns3", [2]*results.Run{}))
-	render(t, Mirror(new(results.Run), "ns3", [2]*results.Run{whole, {}}))
+	render(t, (&Stored{Run: new(results.Run)}).MirrorPage("ns3", [2]*results.Run{}))
+	render(t, (&Stored{Run: new(results.Run)}).MirrorPage("ns3", [2]*results.Run{whole, {}}))
 	for _, table := range whole.Tables {
 		alone := func(t2 results.Table) { render(t, Run(&results.Run{Tables: []*results.Table{&t2}})) }
 		alone(results.Table{Name: table.Name, Columns: table.Columns})

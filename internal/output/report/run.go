@@ -17,7 +17,8 @@ func Run(run *results.Run) *Page { return (&Stored{Run: run}).RunPage() }
 
 // RunPage returns the report of one run. Any of its tables and metrics may be absent.
 func (r *Stored) RunPage() *Page {
-	run, s, m := r.Run, r.setup(), r.Summary.Metrics
+	parts, s := r.parts(), r.setup()
+	run, m := parts.Ours, parts.Ours.Summary.Metrics
 	p := &Page{title: "A run"}
 	if nodes, ok := m["nodes"]; ok && s.macs() != "" {
 		p.title = fmt.Sprintf("%s nodes on %s for %s s", format(nodes), s.macs(), format(m["simulated_s"]))
@@ -27,7 +28,7 @@ func (r *Stored) RunPage() *Page {
 	p.Numbers(Delivery(run)...)
 	p.headlines(m, runHeadlines)
 	p.notes(run.Summary)
-	p.ownResults(run)
+	p.ownResults(parts)
 	p.section("Dissemination", routeDelivery(run.Table("dissemination")), timeToReach(run.Table("dissemination")))
 	p.section("Warnings", denmReach(run.Table("denm")), denmDelay(run.Table("denm")))
 	p.section("Collective perception", objectsKnown(run.Table("perception")), objectAge(run.Table("perception")))
@@ -45,21 +46,22 @@ func (r *Stored) RunPage() *Page {
 	}
 
 	p.Heading("Data and settings")
-	for _, t := range run.Tables {
+	for _, t := range r.Tables {
 		_, base, _ := strings.Cut(t.Name, ".")
-		if !slices.Contains(plotted, t.Name) && !slices.Contains(plotted, base) {
+		if slices.Contains(parts.Theirs.Tables, t) || !slices.Contains(plotted, t.Name) && !slices.Contains(plotted, base) {
 			p.foldedTable(t.Name+".csv", t)
 		}
 	}
-	p.appendix(run)
+	p.appendix(r.Run)
 	return p
 }
 
-// Mirror returns the report of a comparison, whose table "mirror" sets the native
+// MirrorPage returns the report of a comparison, whose table "mirror" sets the native
 // network against another. sides are the two runs of its first seed, or nil.
-func Mirror(comparison *results.Run, against string, sides [2]*results.Run) *Page {
+func (r *Stored) MirrorPage(against string, sides [2]*results.Run) *Page {
+	comparison := r.Run
 	p := NewPage("The native network against "+against, "")
-	p.blocks = append(p.blocks, block{Facts: parseSetup(comparison.Scenario).facts()})
+	p.blocks = append(p.blocks, block{Facts: r.setup().facts()})
 	p.status(comparison.Summary)
 	p.headlines(comparison.Summary.Metrics, []headline{
 		{"largest gap", "largest_gap_points", 1, "points", "at %s to %s m", []string{"largest_gap_from_m", "largest_gap_to_m"}},

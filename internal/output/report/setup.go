@@ -26,6 +26,9 @@ func (r *Stored) setup() setup {
 	if radio := s.mapping("radio"); radio != nil {
 		maps.Copy(radio, r.Origin.Radio)
 	}
+	if r.Origin.Own != nil {
+		nameModels("", map[string]any(s), r.Origin.Own.Models)
+	}
 	return s
 }
 

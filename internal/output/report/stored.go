@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/results"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -34,11 +35,6 @@ func Open(dir string) (*Stored, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, t := range run.Tables {
-		if fault := altered(t); fault != "" {
-			return nil, sim.BadInput("%s.csv is not as v2xbridge wrote it: %s. Was it saved from a spreadsheet? Run the folder's scenario.yaml again", filepath.Join(dir, t.Name), fault)
-		}
-	}
 	s := &Stored{Run: run}
 	optional := func(name string, read func([]byte) error) error {
 		path := filepath.Join(dir, name)
@@ -51,12 +47,24 @@ func Open(dir string) (*Stored, error) {
 		}
 		return nil
 	}
-	return s, cmp.Or(
+	err = cmp.Or(
 		optional("run.json", func(b []byte) error { return s.Origin.read(b, run) }),
 		optional(BackdropFile, func(b []byte) error { s.Backdrop = new(Backdrop); return s.Backdrop.read(b) }),
 		optional(pageFile, func(b []byte) error { s.kept = new(keptPage); return s.kept.read(b) }),
 	)
+	if err != nil {
+		return nil, err
+	}
+	for _, t := range s.parts().Ours.Tables {
+		if fault := altered(t); fault != "" {
+			return nil, sim.BadInput("%s.csv is not as v2xbridge wrote it: %s. Was it saved from a spreadsheet? Run the folder's scenario.yaml again", filepath.Join(dir, t.Name), fault)
+		}
+	}
+	return s, nil
 }
+
+// parts sets the user's metrics and tables apart, so that none is shown as if it were ours of that name.
+func (s *Stored) parts() own.Parts { return s.Origin.Own.Split(s.Run) }
 
 // firstColumns are those of the tables of numbers that every run has.
 var firstColumns = map[string]string{
@@ -88,7 +96,7 @@ func altered(t *results.Table) string {
 const columnLetters = "abcdefghijklmnopqrstuvwxyz0123456789_"
 
 // IsStudy reports whether the folder is that of a sweep.
-func (s *Stored) IsStudy() bool { _, ok := s.Summary.Metrics["runs_failed"]; return ok }
+func (s *Stored) IsStudy() bool { _, ok := s.Summary.Metrics["runs_failed"]; return ok && !s.IsRun() }
 
 // IsRun reports whether the folder is that of one run.
 func (s *Stored) IsRun() bool { _, ok := s.Summary.Metrics["simulated_s"]; return ok }
@@ -103,7 +111,7 @@ func (s *Stored) Page() (p *Page, whole bool) {
 	case s.IsStudy():
 		return studyOverview(s.Run), false
 	case mirror != nil:
-		return Mirror(s.Run, mirroredNetwork(mirror), [2]*results.Run{}), false
+		return s.MirrorPage(mirroredNetwork(mirror), [2]*results.Run{}), false
 	}
 	return s.RunPage(), true
 }

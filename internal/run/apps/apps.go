@@ -4,9 +4,11 @@ package apps
 import (
 	"cmp"
 	"fmt"
+	"strings"
 	"sync"
 
 	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/internal/radio/geometry"
 	"github.com/v2xbridge/v2xbridge/internal/run/apps/output"
 	"github.com/v2xbridge/v2xbridge/internal/run/apps/remote"
@@ -115,9 +117,16 @@ func (v *service) Close(run *results.Run) error {
 		return closed
 	}
 	for _, r := range v.recorders {
-		r.Report(run)
+		if strings.HasPrefix(r.name, own.Prefix) {
+			r.Report(run)
+		}
 	}
-	v.book.Report(run, v.Note)
+	for _, r := range v.recorders {
+		if !strings.HasPrefix(r.name, own.Prefix) {
+			v.Own.Report(r.Report)
+		}
+	}
+	v.book.Report(v.Own)
 	if step := v.Mobility.Info().Step; v.driven {
 		v.Note(fmt.Sprintf("driving commands took effect %v to %v after they were given: one to two steps of SUMO", step, 2*step))
 	}

@@ -12,8 +12,10 @@ import (
 	"slices"
 	"time"
 
+	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
+	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 	"github.com/v2xbridge/v2xbridge/mac/control"
@@ -48,6 +50,7 @@ type Options struct {
 // Outcome is what a run measured, and what it ran on.
 type Outcome struct {
 	*results.Run
+	Own      *own.Names // of the metrics and tables that are the user's
 	Mobility mobility.Info
 	Channel  network.Channel // as it was fitted to the map
 	Elapsed  time.Duration   // from the first event to the last metric, without start-up and pauses
@@ -68,8 +71,11 @@ type run struct {
 	network  network.Network
 	services []Service
 	recorder *metrics.Recorder
-	result   results.Run
-	fault    error // of a service
+	result   results.Run // ours alone, until the run has finished
+	own      own.Gatherer
+	ownNames *own.Names
+	ownMAC   []bool // by group: a program has registered it
+	fault    error  // of a service
 
 	followers      []Follower
 	frameObservers []FrameObserver
@@ -100,6 +106,10 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options, services ...OpenS
 	}
 	r := &run{ctx: ctx, scenario: s, options: o, groups: s.AllGroups(), radios: s.NetworkSettings(), key: sim.Key(s.Seed), end: math.MaxInt64}
 	r.census = newCensus(s, r.groups)
+	r.own = own.Gatherer{Parts: own.Parts{Ours: &r.result}, Logs: s.Results.Raw.Files(), Note: r.note}
+	for _, g := range r.groups {
+		r.ownMAC = append(r.ownMAC, catalog.Models.IsRegistered(g.MAC))
+	}
 	r.world = spatial.New(&r.clock)
 	if err := r.open(slices.Concat(services, o.Services)); err != nil {
 		return nil, err
@@ -109,7 +119,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options, services ...OpenS
 	r.recorder.Distinguish(r.radios.Compatibility())
 	err := r.simulate()
 	err = r.finish(err)
-	return &Outcome{Run: &r.result, Mobility: r.info, Channel: r.radios.Channel, Elapsed: time.Since(began) - r.paused}, err
+	return &Outcome{Run: &r.result, Own: r.ownNames, Mobility: r.info, Channel: r.radios.Channel, Elapsed: time.Since(began) - r.paused}, err
 }
 
 func (r *run) open(services []OpenService) (err error) {
@@ -300,6 +310,7 @@ func (r *run) finish(err error) error {
 	}
 	r.settleOrphans(math.MaxInt64)
 	r.recorder.Close(&r.result)
+	r.recorder.ReportOwn(func(name string, value float64) { r.own.Set(name, value, own.First) })
 	if err == nil {
 		r.doubtNodes()
 		r.doubtResults()
@@ -322,6 +333,8 @@ func (r *run) finish(err error) error {
 		summary.Status, summary.Cause = results.Failed, err.Error()
 	}
 	r.result.Scenario = r.scenario.YAML()
+	r.ownNames = r.own.Names()
+	r.result = *r.own.Join(r.ownNames.Shared)
 	for _, o := range r.options.Observers {
 		o.End(&r.result)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/app"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mobility"
@@ -60,6 +61,8 @@ type Env struct {
 	Map func() (*mobility.Map, error)
 	// AddressOf returns the latest address of a node that has had a radio, even if it has left.
 	AddressOf func(id string) (mac.Address, bool)
+	// Own takes the metrics and tables that a user's code has named, in Service.Close.
+	Own *own.Gatherer
 	// Note adds a line to the summary's notes, once.
 	Note func(string)
 	// Warn tells the user something at once.
@@ -105,7 +108,7 @@ func (r *run) openServices(services []OpenService) error {
 	env := &Env{
 		Context: r.ctx, Scenario: r.scenario, Clock: &r.clock, World: r.world, Mobility: r.source, Map: r.info.Map,
 		Realtime: r.options.Realtime, Trial: r.options.Trial, AddressOf: r.addressOf,
-		Note: r.note, Warn: r.options.Warn, Fail: func(err error) { r.fault = cmp.Or(r.fault, err) },
+		Own: &r.own, Note: r.note, Warn: r.options.Warn, Fail: func(err error) { r.fault = cmp.Or(r.fault, err) },
 		End: func() { r.end = r.clock.Now() }, Ended: func() bool { return r.clock.Now() >= r.end }, Paused: r.discountPause,
 	}
 	for _, open := range services {

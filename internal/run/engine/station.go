@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 	"github.com/v2xbridge/v2xbridge/mac"
@@ -198,6 +199,7 @@ func (u upper) Deliver(m *mac.Message, signal phy.Signal) {
 
 func (u upper) Observe(metric string, value float64) {
 	if !u.stopped {
-		u.run.recorder.Observe(u.run.world.View(), u.node, u.Now(), metric, value)
+		own := u.run.ownMAC[u.node.Group] || u.run.network.Lookahead() > 0 // the samples of an outside simulator are the user's too
+		u.run.recorder.Observe(u.run.world.View(), u.node, u.Now(), metrics.Observed{Name: metric, Own: own}, value)
 	}
 }

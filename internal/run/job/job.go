@@ -48,7 +48,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error) 
 	}}
 	// Earlier results stay until all else has started.
 	o.Observers = append(slices.Clip(o.Observers), AtStart(func() error {
-		for _, name := range logNames(s.Results.Raw) {
+		for _, name := range s.Results.Raw.Files() {
 			if err := f.MayWrite(name); err != nil {
 				return err
 			}
@@ -88,15 +88,6 @@ func (o Options) reserve(s *scenario.Scenario, inputs []string) (*folder.Folder,
 		return folder.ReserveOwn(o.Out)
 	}
 	return folder.Reserve(o.Out, s.Name, o.Overwrite, inputs...)
-}
-
-// logNames returns the files of the raw logs.
-func logNames(raw scenario.Raw) []string {
-	names := []string{"frames." + raw.Frames, "receptions." + raw.Receptions}
-	if raw.Captures() {
-		names = append(names, "frames.pcap")
-	}
-	return names
 }
 
 // Watched is a mobility that tells of its source as soon as it has opened.

@@ -16,6 +16,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/bridge/study/internal/work"
 	"github.com/v2xbridge/v2xbridge/internal/config/settings"
 	"github.com/v2xbridge/v2xbridge/internal/output/folder"
+	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/results"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -36,6 +37,8 @@ type Findings struct {
 
 	parts  []*part
 	faults []error // of formulas, which show only now
+	own    map[*work.Task]*own.Names
+	shared []string // as in own.Names, of all runs
 }
 
 // part is a part of the study with its data.
@@ -53,6 +56,7 @@ type part struct {
 // Gather reads the runs and works out the tables.
 func Gather(r Runs, threads int) (*Findings, error) {
 	f := &Findings{Runs: r}
+	f.readNames()
 	for i := range r.Study.Parts {
 		p := &part{Part: &r.Study.Parts[i], Findings: f, tasks: r.Plan.Grid[i]}
 		if err := p.read(threads); err != nil {
@@ -92,12 +96,14 @@ func (p *part) read(threads int) error {
 				if p.Failures[t] != nil {
 					continue
 				}
-				if runs[seed], err = results.Open(p.Store.Path(t.Folder)); err != nil {
+				if runs[seed], err = p.open(t); err != nil {
 					return err
 				}
 				notes[i] = append(notes[i], runs[seed].Summary.Notes...)
 				runs[seed].Tables = slices.DeleteFunc(runs[seed].Tables, func(t *results.Table) bool {
-					return !slices.ContainsFunc(curves, func(name string) bool { return strings.HasPrefix(name, t.Name+".") })
+					return !slices.ContainsFunc(curves, func(name string) bool {
+						return strings.HasPrefix(name, t.Name+".") || strings.HasPrefix(name, own.Prefix+t.Name+".")
+					})
 				})
 			}
 			p.data.Points[i] = formula.NewPoint(p.Points[i].Labels, runs, curves)

@@ -13,7 +13,6 @@ import (
 	"github.com/v2xbridge/v2xbridge/bridge/study/internal/design"
 	"github.com/v2xbridge/v2xbridge/bridge/study/internal/formula"
 	"github.com/v2xbridge/v2xbridge/internal/output/report"
-	"github.com/v2xbridge/v2xbridge/results"
 )
 
 // Beyond these, a plot or a page could not be read; the tables still have everything.
@@ -27,8 +26,8 @@ func (p *part) draw(page *report.Page, spec *design.Plot) error {
 	named := cmp.Or(spec.Height, new(formula.Formula))
 	cases := p.data.Cases(spec.Each, spec.Scope, named)
 	for _, c := range cases[:min(len(cases), mostPlots)] {
-		x, y := quantity(spec.XLabel, cmp.Or(spec.XValue, spec.X)), quantity(spec.YLabel, spec.Y)
-		plot := report.Plot{Title: cmp.Or(spec.Title, usualTitle(spec)), X: report.Axis{Label: x.Label()}, Y: report.Axis{Label: y.Label()}}
+		x, y := p.quantity(spec.XLabel, cmp.Or(spec.XValue, spec.X)), p.quantity(spec.YLabel, spec.Y)
+		plot := report.Plot{Title: cmp.Or(spec.Title, p.usualTitle(spec)), X: report.Axis{Label: x.Label()}, Y: report.Axis{Label: y.Label()}}
 		if len(c.Labels) > 0 {
 			plot.Title += " (" + name(spec.Each, c.Labels) + ")"
 		}
@@ -57,15 +56,15 @@ func (p *part) draw(page *report.Page, spec *design.Plot) error {
 }
 
 // quantity names an axis. Under a label of the user's, the values stay as they are.
-func quantity(label, formula string) report.Quantity {
+func (p *part) quantity(label, formula string) report.Quantity {
 	if label != "" {
 		return report.Quantity{Name: label, Scale: 1}
 	}
-	return report.Describe(formula)
+	return p.describe(formula)
 }
 
-func usualTitle(spec *design.Plot) string {
-	title := []rune(report.Describe(spec.Y).Name + " by " + report.Describe(cmp.Or(spec.XValue, spec.X)).Name)
+func (p *part) usualTitle(spec *design.Plot) string {
+	title := []rune(p.describe(spec.Y).Name + " by " + p.describe(cmp.Or(spec.XValue, spec.X)).Name)
 	title[0] = unicode.ToUpper(title[0])
 	return string(title)
 }
@@ -196,7 +195,7 @@ func (p *part) scatter(plot *report.Plot, spec *design.Plot, lines []formula.Cas
 		if point < 0 || p.Failures[p.tasks[point][0]] != nil {
 			continue
 		}
-		run, err := results.Open(p.Store.Path(p.tasks[point][0].Folder))
+		run, err := p.open(p.tasks[point][0])
 		if err != nil {
 			return err
 		}

@@ -2,6 +2,7 @@
 package formula
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -9,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/results"
 )
 
@@ -58,6 +60,9 @@ func NewPoint(labels []Label, runs []*results.Run, curves []string) *Point {
 		}
 	}
 	for _, name := range curves {
+		if table, _ := Column(name); p.Metrics[name] != nil && !own.First.HadTable(table) {
+			continue // the metric of a view that has the name of a later table
+		}
 		if c := newCurve(name, runs); c != nil {
 			p.Curves[name] = c
 		}
@@ -81,7 +86,7 @@ func newCurve(name string, runs []*results.Run) *Curve {
 		if run == nil {
 			continue
 		}
-		t := run.Table(table)
+		t := cmp.Or(run.Table(table), run.Table(strings.TrimPrefix(table, own.Prefix)))
 		values := t.Numbers(column)
 		if values == nil {
 			continue

@@ -1,30 +1,33 @@
 package output
 
-import "github.com/v2xbridge/v2xbridge/results"
+import (
+	"slices"
 
-// Metrics returns the names of the metrics that a run's applications recorded.
-func Metrics(run *results.Run) []string { return append(listed(run, Sum), listed(run, Mean)...) }
+	"github.com/v2xbridge/v2xbridge/internal/output/own"
+	"github.com/v2xbridge/v2xbridge/results"
+)
 
-// Tables returns the tables that a run's applications recorded.
-func Tables(run *results.Run) (tables []*results.Table) {
-	for _, name := range listed(run, Table) {
-		if t := run.Table(name); t != nil {
-			tables = append(tables, t)
-		}
-	}
-	return tables
-}
-
-// listed returns the names of one kind in the Index, which may come from a folder.
-func listed(run *results.Run, kind string) (names []string) {
+// Listed returns the names of some kinds in a run's Index, kind by kind. The run may come from a folder.
+func Listed(run *results.Run, kinds ...string) (names []string) {
 	index := run.Table(Index)
 	if index == nil || len(index.Columns) < 2 {
 		return nil
 	}
-	for _, row := range index.Rows {
-		if name, ok := row[0].(string); ok && row[1] == kind {
-			names = append(names, name)
+	for _, kind := range kinds {
+		for _, row := range index.Rows {
+			if name, ok := row[0].(string); ok && row[1] == kind {
+				names = append(names, name)
+			}
 		}
 	}
 	return names
+}
+
+// Metrics returns the names of the metrics that a run's applications recorded.
+func Metrics(run own.Parts) []string { return Listed(run.Ours, Sum, Mean) }
+
+// Tables returns the tables that a run's applications recorded.
+func Tables(run own.Parts) []*results.Table {
+	listed := Listed(run.Ours, Table)
+	return slices.DeleteFunc(slices.Clone(run.Theirs.Tables), func(t *results.Table) bool { return !slices.Contains(listed, t.Name) })
 }

@@ -8,8 +8,8 @@ import (
 	"reflect"
 	"regexp"
 	"slices"
-	"strings"
 
+	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/results"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -24,12 +24,7 @@ const (
 	Table = "table"
 )
 
-var (
-	validName = regexp.MustCompile(`^[A-Za-z]\w*$`)
-	// reserved are the names that summary.json, a sweep's table or a result folder takes after the applications have reported.
-	reserved = regexp.MustCompile(`(?i)^(format|status|cause|notes|tables|files|seed|simulated_s|nodes|trips|frames|receptions|` + Index +
-		`|traffic_(arrived|collisions|teleports|hard_brakes|emergency_brakes)|travel_time_(.*_)?s)$`)
-)
+var validName = regexp.MustCompile(`^[A-Za-z]\w*$`)
 
 // Book holds what all the applications of a run have recorded. The zero Book is empty.
 type Book struct {
@@ -98,6 +93,9 @@ func (b *Book) Record(name string, now sim.Time, node string, cells []any) error
 		if err != nil {
 			return fmt.Errorf("table %s, column %s: %w", name, column, err)
 		}
+		if column == "time_s" || column == "node" && node != "" {
+			column = "app_" + column
+		}
 		i := slices.Index(t.Columns, column)
 		if i < 0 {
 			i, t.Columns = len(t.Columns), append(t.Columns, column)
@@ -136,41 +134,25 @@ func cell(value any) (any, error) {
 	return nil, fmt.Errorf("a %T is not a number, a bool or a string", value)
 }
 
-// Report adds everything to a run's results. A name that the run itself uses gets "app_" before it.
-func (b *Book) Report(run *results.Run, note func(string)) {
+// Report adds everything to a run's results.
+func (b *Book) Report(to *own.Gatherer) {
 	if len(b.metrics)+len(b.tables) == 0 {
 		return
 	}
-	free := func(name string, taken func(string) bool) string {
-		given := name
-		for reserved.MatchString(name) || taken(name) {
-			name = "app_" + name
-		}
-		if name != given {
-			note(fmt.Sprintf("the applications' %s is named %s, since its name is taken", given, name))
-		}
-		return name
-	}
-	index := run.AddTable(Index, "name", "kind", "value", "samples")
+	index := to.Ours.AddTable(Index, "name", "kind", "value", "samples")
 	for _, name := range slices.Sorted(maps.Keys(b.metrics)) {
 		m := b.metrics[name]
 		value := m.sum
 		if m.kind == Mean {
 			value /= float64(m.samples)
 		}
-		name = free(name, func(name string) bool { _, taken := run.Summary.Metrics[name]; return taken })
-		run.Summary.Set(name, value)
-		index.Add(name, m.kind, value, m.samples)
+		index.Add(to.Set(name, value, own.Second), m.kind, value, m.samples)
 	}
 	for _, name := range slices.Sorted(maps.Keys(b.tables)) {
 		t := b.tables[name]
 		for i, row := range t.Rows {
 			t.Rows[i] = padded(row, len(t.Columns))
 		}
-		t.Name = free(name, func(name string) bool { // some file systems ignore case
-			return slices.ContainsFunc(run.Tables, func(t *results.Table) bool { return strings.EqualFold(t.Name, name) })
-		})
-		run.Tables = append(run.Tables, t)
-		index.Add(t.Name, Table, math.NaN(), len(t.Rows))
+		index.Add(to.AddTable(t, own.Second), Table, math.NaN(), len(t.Rows))
 	}
 }
