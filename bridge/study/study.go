@@ -183,9 +183,11 @@ func (w *sweep) ended(t *work.Task, failure error) {
 	if t.Record {
 		return // its runs carry its failure
 	}
-	if w.count.Done++; failure != nil {
+	w.count.Done++
+	if failure != nil {
 		w.Failures[t] = failure
-		if w.count.Failed++; w.count.Failed == 1 && w.Warn != nil {
+		w.count.Failed++
+		if w.count.Failed == 1 && w.Warn != nil {
 			w.Warn(fmt.Sprintf("the run with %s failed, and the others go on: %v", t.Label, failure))
 		}
 	}

@@ -74,7 +74,8 @@ func (d *Decoder) value(v reflect.Value, tree any, key string, tag reflect.Struc
 	switch v.Kind() {
 	case reflect.Pointer:
 		old := v.Elem()
-		if v.SetZero(); tree == nil {
+		v.SetZero()
+		if tree == nil {
 			return nil
 		}
 		v.Set(reflect.New(v.Type().Elem()))

@@ -23,7 +23,8 @@ func (t *Table) keys(v reflect.Value, prefix string) (keys []Key) {
 			continue
 		}
 		n := t.node(value)
-		if n.Style |= yaml.FlowStyle; value.Kind() == reflect.Interface && !value.IsNil() {
+		n.Style |= yaml.FlowStyle
+		if value.Kind() == reflect.Interface && !value.IsNil() {
 			n = n.Content[1] // the model's name
 		}
 		keys = append(keys, Key{name, strings.TrimSpace(string(render(n))), t.allowed(f), f.Tag.Get("doc")})

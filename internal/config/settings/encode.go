@@ -64,7 +64,8 @@ func (t *Table) node(v reflect.Value) *yaml.Node {
 	case reflect.Slice:
 		n := &yaml.Node{Kind: yaml.SequenceNode, Style: yaml.FlowStyle}
 		for _, item := range v.Seq2() {
-			if n.Content = append(n.Content, t.node(item)); n.Content[0].Kind != yaml.ScalarNode {
+			n.Content = append(n.Content, t.node(item))
+			if n.Content[0].Kind != yaml.ScalarNode {
 				n.Style = 0
 			}
 		}

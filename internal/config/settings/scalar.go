@@ -25,7 +25,8 @@ func (d *Decoder) scalar(v reflect.Value, tree any, key string, tag reflect.Stru
 		err = setText(v, tree, tag)
 	case v.Kind() == reflect.Bool:
 		b, ok := tree.(bool)
-		if v.SetBool(b); !ok {
+		v.SetBool(b)
+		if !ok {
 			err = fmt.Errorf("expected true or false, found %s", describe(tree))
 		}
 	case v.CanFloat() || v.CanInt() || v.CanUint():
@@ -100,7 +101,8 @@ func setNumber(v reflect.Value, tree any, tag reflect.StructTag) error {
 func setTime(v reflect.Value, tree any, tag reflect.StructTag) error {
 	text, ok := tree.(string)
 	if n, isNumber := number(tree); isNumber {
-		if text = "0"; n != 0 {
+		text = "0"
+		if n != 0 {
 			return fmt.Errorf("a duration needs a unit, as in %vs or %[1]vms", n)
 		}
 	} else if !ok {
@@ -137,7 +139,8 @@ func setText(v reflect.Value, tree any, tag reflect.StructTag) error {
 	if n, isNumber := number(tree); isNumber {
 		text = fmt.Sprint(tree) // ids are often numbers
 		if _, spellingLost := tree.(float64); spellingLost {
-			if text = strconv.FormatFloat(n, 'f', -1, 64); n != math.Trunc(n) || math.Abs(n) >= 1<<53 {
+			text = strconv.FormatFloat(n, 'f', -1, 64)
+			if n != math.Trunc(n) || math.Abs(n) >= 1<<53 {
 				return fmt.Errorf("expected text, found %s; put it in quotes if it is meant as text", text)
 			}
 		}

@@ -92,7 +92,8 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (*Comparison, err
 	if !begun {
 		return nil, errors.Join(err, f.Abandon())
 	}
-	if c.Bins = compare(c.tables); err == nil && len(c.Bins) == 0 {
+	c.Bins = compare(c.tables)
+	if err == nil && len(c.Bins) == 0 {
 		err = errors.New("no message had a receiver in range, so there is nothing to compare")
 	}
 	if c.Seeds == 1 {
@@ -156,7 +157,8 @@ func (c *Comparison) runSeed(ctx context.Context, external scenario.Scenario, o 
 			return err
 		}
 	}
-	if c.Seeds++; c.Seeds == 1 {
+	c.Seeds++
+	if c.Seeds == 1 {
 		c.first = [2]*results.Run{runs[0].Run, runs[1].Run}
 	}
 	c.tables = append(c.tables, [2]*results.Table{runs[0].Table("pdr"), runs[1].Table("pdr")})

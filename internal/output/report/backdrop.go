@@ -81,7 +81,8 @@ func NewBackdrop(m *mobility.Map, run *results.Run) *Backdrop {
 	slices.SortStableFunc(all, func(a, b shape) int { return cmp.Compare(b.size, a.size) })
 	b, corners := new(Backdrop), 0
 	for _, s := range all {
-		if corners += len(s.Corners); corners > mostCorners {
+		corners += len(s.Corners)
+		if corners > mostCorners {
 			break
 		}
 		if s.Width > 0 {

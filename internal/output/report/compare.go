@@ -59,7 +59,8 @@ func Compare(names []string, runs []*Stored) *Comparison {
 	}
 	p.Table("", c.Headlines)
 	p.Heading("Settings that differ")
-	if p.Table("", c.Table("settings")); len(c.Table("settings").Rows) == 0 {
+	p.Table("", c.Table("settings"))
+	if len(c.Table("settings").Rows) == 0 {
 		p.Text("None.")
 	}
 	p.section("Delivery", all(deliveryCurve), all(func(r *results.Run) *Plot { return arrivalIn10m(r.Table("arrival")) }))
@@ -139,7 +140,8 @@ func differingSettings(names []string, runs []*Stored) *results.Table {
 			d.values = append(d.values, cmp.Or(value(r.Origin), absent))
 			known[value(r.Origin)] = true
 		}
-		if delete(known, ""); len(known) > 1 {
+		delete(known, "")
+		if len(known) > 1 {
 			found = append(found, d)
 		}
 	}

@@ -51,7 +51,8 @@ func Describe(name string) Quantity {
 	if shareName.MatchString(name) {
 		q.Unit, q.Scale = "%", 100
 	} else if i := strings.LastIndexAny(name, "._"); i >= 0 && units[name[i+1:]] != "" {
-		if q.Unit = units[name[i+1:]]; plainNames[name] == "" {
+		q.Unit = units[name[i+1:]]
+		if plainNames[name] == "" {
 			name = name[:i]
 		}
 	}

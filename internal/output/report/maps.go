@@ -57,7 +57,8 @@ func coverageMaps(run *results.Run, b *Backdrop) (plots []*Plot) {
 		if p == nil || units == nil {
 			continue
 		}
-		if p.Title = "Coverage of roadside units"; prefix != "" {
+		p.Title = "Coverage of roadside units"
+		if prefix != "" {
 			p.Title += " in view " + strings.TrimSuffix(prefix, ".")
 		}
 		p.Caption = fmt.Sprintf("Delivery in each square of %g m, from the unit (▲) that serves it best. A square without colour had no receiver within range_m.", p.cell)
@@ -151,7 +152,8 @@ func (s sheet) points(of shape) (points []vg.Point) {
 // extend adds a line to a path, to a tenth of a point, which keeps the SVG short.
 func extend(path *vg.Path, line []vg.Point) {
 	for i, p := range line {
-		if p = (vg.Point{X: vg.Length(math.Round(10*float64(p.X)) / 10), Y: vg.Length(math.Round(10*float64(p.Y)) / 10)}); i == 0 {
+		p = vg.Point{X: vg.Length(math.Round(10*float64(p.X)) / 10), Y: vg.Length(math.Round(10*float64(p.Y)) / 10)}
+		if i == 0 {
 			path.Move(p)
 		} else {
 			path.Line(p)

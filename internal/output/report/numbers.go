@@ -14,7 +14,8 @@ import (
 // Rounded prints a headline metric. A scale of 100 makes a share a percentage, which has one decimal.
 // Any other value has three digits, or all those before the point.
 func Rounded(value, scale float64) string {
-	if value *= scale; scale == 100 {
+	value *= scale
+	if scale == 100 {
 		return strconv.FormatFloat(value, 'f', 1, 64)
 	}
 	power := 1.0

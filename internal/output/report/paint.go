@@ -95,7 +95,8 @@ func stretches(columns ...[]float64) (runs [][]int) {
 		if whole && !open {
 			runs = append(runs, nil)
 		}
-		if open = whole; open {
+		open = whole
+		if open {
 			runs[len(runs)-1] = append(runs[len(runs)-1], i)
 		}
 	}

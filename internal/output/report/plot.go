@@ -114,7 +114,8 @@ func finite(values ...float64) bool {
 
 // resize fits the plot to one column, or to two and the gap between them.
 func (p *Plot) resize(column, gap vg.Length) {
-	if p.size = (vg.Point{X: column, Y: max(0.6*column, 190)}); p.Wide {
+	p.size = vg.Point{X: column, Y: max(0.6*column, 190)}
+	if p.Wide {
 		p.size.X = 2*column + gap
 	}
 	if p.isMap() {
@@ -177,7 +178,8 @@ func (p *Plot) extent() (x, y span) {
 				y.cover(s.Y[i]-height/2, s.Y[i]+height/2)
 			default:
 				x.cover(s.X[i])
-				if y.cover(s.Y[i]); s.Low != nil {
+				y.cover(s.Y[i])
+				if s.Low != nil {
 					y.cover(s.Low[i], s.High[i])
 				}
 			}

@@ -103,7 +103,8 @@ func (p *Page) section(heading string, plots ...*Plot) {
 }
 
 func (p *Page) foldedTable(title string, t *results.Table) {
-	if p.Table(title, t); len(t.Rows) > 0 {
+	p.Table(title, t)
+	if len(t.Rows) > 0 {
 		p.blocks[len(p.blocks)-1].Folded = true
 	}
 }

@@ -74,7 +74,8 @@ func (s setup) fill(template string) string {
 	var b strings.Builder
 	for i, part := range strings.Split(strings.ReplaceAll(template, "}", "{"), "{") {
 		if i%2 == 1 {
-			if part = s.text(part); part == "" {
+			part = s.text(part)
+			if part == "" {
 				return ""
 			}
 			part = plainTime.ReplaceAllString(part, "$1 $2")

@@ -149,7 +149,8 @@ type storedSeries struct {
 func (s *Series) MarshalJSON() ([]byte, error) {
 	store := func(values []float64) (stored []*float64) {
 		for _, v := range values {
-			if stored = append(stored, nil); finite(v) {
+			stored = append(stored, nil)
+			if finite(v) {
 				stored[len(stored)-1] = &v
 			}
 		}

@@ -64,7 +64,8 @@ func (r *reader) require(ok bool, key, otherwise string) {
 func (r *reader) formula(text, key string) *formula.Formula {
 	r.require(text != "", key, "missing; name a metric, such as pdr")
 	f, err := r.labels.Parse(text)
-	if r.check(key, err); err == nil {
+	r.check(key, err)
+	if err == nil {
 		for _, name := range f.Names {
 			if r.part.Names[name] == "" {
 				r.part.Names[name] = r.doc.Place(key) + ": " + key
@@ -106,7 +107,8 @@ func (r *reader) plot(p *Plot, key string) {
 		return
 	}
 	r.variables(key+".x", p.X)
-	if p.Height = r.formula(p.Y, key+".y"); p.XValue != "" {
+	p.Height = r.formula(p.Y, key+".y")
+	if p.XValue != "" {
 		p.Position = r.formula(p.XValue, key+".x_value")
 	}
 }

@@ -101,7 +101,8 @@ func name(variables []string, labels []formula.Label) string {
 	for i, l := range labels {
 		if _, bare := l.(float64); bare {
 			q := report.Describe(variables[i])
-			if words[i] = formula.Join([]formula.Label{q.Name, l}, " "); q.Unit != "" && q.Scale == 1 {
+			words[i] = formula.Join([]formula.Label{q.Name, l}, " ")
+			if q.Unit != "" && q.Scale == 1 {
 				words[i] = formula.Join([]formula.Label{words[i], q.Unit}, " ")
 			}
 		}

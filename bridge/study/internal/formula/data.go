@@ -99,7 +99,8 @@ func newCurve(name string, runs []*results.Run) *Curve {
 			} else if math.IsNaN(at) || !math.IsNaN(rows[at][seed]) {
 				return nil // the first column does not tell the rows apart
 			}
-			if rows[at][seed] = values[i]; ends != nil && !math.IsNaN(ends[i]) {
+			rows[at][seed] = values[i]
+			if ends != nil && !math.IsNaN(ends[i]) {
 				c.Until[at] = ends[i]
 			}
 		}

@@ -122,7 +122,8 @@ func (c *Cluster) Run(ctx context.Context, tasks []*work.Task) error {
 			}
 			return err
 		}
-		if idle++; len(left) < before {
+		idle++
+		if len(left) < before {
 			idle = 0
 		}
 		if len(left) > 0 && idle < patience {
