@@ -177,7 +177,7 @@ func FuzzScenario(f *testing.F) {
 
 func TestAGroupThatWeNameYieldsToTheUsers(t *testing.T) {
 	for text, want := range map[string]string{
-		"apps: [signals]":                            "signals default",
+		"apps: [signals]": "signals default",
 		"apps: [signals]\ngroups: [{name: signals}]": "signals v2xbridge_signals default",
 		"groups: [{share: 0.5}, {name: group0}]":     "v2xbridge_group0 group0 default",
 	} {

@@ -133,12 +133,6 @@ func (t *Table) Registered() map[string][]string {
 	return all
 }
 
-// IsRegistered reports whether a value has the settings of a model that is not built in.
-func (t *Table) IsRegistered(model any) bool {
-	same := func(m sim.Model[any]) bool { return reflect.TypeOf(m.Defaults) == reflect.TypeOf(model) }
-	return slices.ContainsFunc(t.Kinds(), func(k Kind) bool { return slices.ContainsFunc(k.Models[k.builtIn:], same) })
-}
-
 // Name returns the name of the model that a value's settings belong to, or "".
 func (t *Table) Name(model any) string {
 	for _, k := range t.Kinds() {

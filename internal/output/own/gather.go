@@ -88,6 +88,11 @@ func (g *Gatherer) Report(report func(*results.Run)) {
 func (g *Gatherer) Names() *Names {
 	n := namesIn(&g.Theirs)
 	n.Metrics = slices.Compact(slices.Sorted(slices.Values(g.metrics)))
-	n.Shared = n.SharedWith(g.Ours)
+	n.Shared = slices.DeleteFunc(slices.Clone(n.Metrics), func(name string) bool { return !hasMetric(g.Ours, name) })
+	for _, t := range g.Ours.Tables {
+		if hasTable(&g.Theirs, t.Name) {
+			n.Shared = append(n.Shared, t.Name+".csv")
+		}
+	}
 	return &n
 }

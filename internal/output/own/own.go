@@ -31,20 +31,6 @@ func namesIn(run *results.Run) Names {
 	return n
 }
 
-// SharedWith returns those of the names that are also in a run of ours, as for Shared.
-func (n *Names) SharedWith(ours *results.Run) (shared []string) {
-	if n == nil {
-		return nil
-	}
-	shared = slices.DeleteFunc(slices.Clone(n.Metrics), func(name string) bool { return !hasMetric(ours, name) })
-	for _, t := range ours.Tables {
-		if slices.ContainsFunc(n.Tables, func(name string) bool { return strings.EqualFold(name, t.Name) }) {
-			shared = append(shared, t.Name+".csv")
-		}
-	}
-	return shared
-}
-
 // Parts are a run's results by who made them. In each part, everything has the name that its maker gave it.
 type Parts struct {
 	Ours   *results.Run // with the status, the notes and the scenario

@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/internal/run/apps/output"
@@ -19,16 +18,10 @@ func routeDelivery(t *results.Table) *Plot {
 }
 
 func timeToReach(t *results.Table) *Plot {
-	c := columns(t, "from_m", "to_m", "delay_median_s", "delay_p95_s")
-	if c == nil {
-		return nil
-	}
-	x := middles(c[0], c[1])
-	return &Plot{
-		Title: "Time to reach", X: Axis{Label: sourceDistanceLabel, Max: slices.Max(c[1])}, Y: Axis{Label: "delay (s)"},
-		Series:  []Series{{Name: "median", X: x, Y: c[2]}, {Name: "95th percentile", X: x, Y: c[3]}},
+	return overBins(t, Plot{
+		Title: "Time to reach", X: Axis{Label: sourceDistanceLabel}, Y: Axis{Label: "delay (s)"},
 		Caption: "From the making of a message to the arrival of its last fragment.",
-	}
+	}, "median", "delay_median_s", "95th percentile", "delay_p95_s")
 }
 
 // ownHeadlines shows applications' metrics under their own names.

@@ -80,17 +80,26 @@ func delivery(t *results.Table) *Plot {
 	return p
 }
 
-// byDistance draws columns of shares against the middles of a table's bins.
-func byDistance(t *results.Table, p Plot, namesAndColumns ...string) *Plot {
+// overBins draws a series for each pair of a name and a column, against the middles of a table's bins of distance.
+func overBins(t *results.Table, p Plot, namesAndColumns ...string) *Plot {
 	for pair := range slices.Chunk(namesAndColumns, 2) {
 		c := columns(t, "from_m", "to_m", pair[1])
 		if c == nil {
 			return nil
 		}
 		p.X = Axis{Label: cmp.Or(p.X.Label, distanceLabel), Max: slices.Max(c[1])}
-		p.Series = append(p.Series, Series{Name: pair[0], X: middles(c[0], c[1]), Y: percent(c[2])})
+		p.Series = append(p.Series, Series{Name: pair[0], X: middles(c[0], c[1]), Y: c[2]})
 	}
 	return &p
+}
+
+// byDistance is overBins for columns of shares, which it draws in per cent.
+func byDistance(t *results.Table, p Plot, namesAndColumns ...string) *Plot {
+	plot := overBins(t, p, namesAndColumns...)
+	for i := 0; plot != nil && i < len(plot.Series); i++ {
+		plot.Series[i].Y = percent(plot.Series[i].Y)
+	}
+	return plot
 }
 
 func deliveryCurve(run *results.Run) *Plot {
@@ -115,15 +124,10 @@ func arrival(t *results.Table) *Plot {
 }
 
 func age(t *results.Table) *Plot {
-	c := columns(t, "from_m", "to_m", "mean_age_ms")
-	if c == nil {
-		return nil
-	}
-	return &Plot{
-		Title: "Information age", X: Axis{Label: distanceLabel, Max: slices.Max(c[1])}, Y: Axis{Label: "mean age (ms)", FromZero: true},
-		Series:  []Series{{X: middles(c[0], c[1]), Y: c[2]}},
+	return overBins(t, Plot{
+		Title: "Information age", Y: Axis{Label: "mean age (ms)", FromZero: true},
 		Caption: "How old a receiver's newest beacon from a sender is, on average over time. Pairs that do not hear each other are left out, so it means little where delivery is low.",
-	}
+	}, "", "mean_age_ms")
 }
 
 // thinned returns the means of runs of values, at most as many as a plot can show.

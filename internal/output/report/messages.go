@@ -1,10 +1,6 @@
 package report
 
-import (
-	"slices"
-
-	"github.com/v2xbridge/v2xbridge/results"
-)
+import "github.com/v2xbridge/v2xbridge/results"
 
 func denmReach(t *results.Table) *Plot {
 	return byDistance(t, Plot{
@@ -13,22 +9,9 @@ func denmReach(t *results.Table) *Plot {
 	}, "reached", "reach")
 }
 
-// millisecondsByDistance adds a series for each pair of a name and a column, or returns nil.
-func millisecondsByDistance(t *results.Table, p Plot, namesAndColumns ...string) *Plot {
-	for pair := range slices.Chunk(namesAndColumns, 2) {
-		c := columns(t, "from_m", "to_m", pair[1])
-		if c == nil {
-			return nil
-		}
-		p.X.Max, p.Y.FromZero = slices.Max(c[1]), true
-		p.Series = append(p.Series, Series{Name: pair[0], X: middles(c[0], c[1]), Y: c[2]})
-	}
-	return &p
-}
-
 func denmDelay(t *results.Table) *Plot {
-	return millisecondsByDistance(t, Plot{
-		Title: "Delay of DENMs", X: Axis{Label: sourceDistanceLabel}, Y: Axis{Label: "delay (ms)"},
+	return overBins(t, Plot{
+		Title: "Delay of DENMs", X: Axis{Label: sourceDistanceLabel}, Y: Axis{Label: "delay (ms)", FromZero: true},
 		Caption: "From the start of an event to the first of its DENMs that a node gets.",
 	}, "median", "delay_median_ms", "95th percentile", "delay_p95_ms")
 }
@@ -43,8 +26,8 @@ func objectsKnown(t *results.Table) *Plot {
 }
 
 func objectAge(t *results.Table) *Plot {
-	return millisecondsByDistance(t, Plot{
-		Title: "Age of that knowledge", X: Axis{Label: objectDistanceLabel}, Y: Axis{Label: "mean age (ms)"},
+	return overBins(t, Plot{
+		Title: "Age of that knowledge", X: Axis{Label: objectDistanceLabel}, Y: Axis{Label: "mean age (ms)", FromZero: true},
 		Caption: "How old the newest news of a known object is, from any source.",
 	}, "", "mean_age_ms")
 }

@@ -108,7 +108,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options, services ...OpenS
 	r.census = newCensus(s, r.groups)
 	r.own = own.Gatherer{Parts: own.Parts{Ours: &r.result}, Logs: s.Results.Raw.Files(), Note: r.note}
 	for _, g := range r.groups {
-		r.ownMAC = append(r.ownMAC, catalog.Models.IsRegistered(g.MAC))
+		r.ownMAC = append(r.ownMAC, slices.Contains(catalog.Models.Registered()["mac"], catalog.Models.Name(g.MAC)))
 	}
 	r.world = spatial.New(&r.clock)
 	if err := r.open(slices.Concat(services, o.Services)); err != nil {
