@@ -2,18 +2,17 @@ package simd
 
 import "math"
 
-// add, subtract and addHalves need more than tools/kernels has, so their twins are written in manual_amd64.s.
+// addSigned and AddHalves need more than tools/kernels has, so their vector forms are written in manual_amd64.s.
 
-func add(sum *Sums, level, power *Floats) {
-	for i := range sum {
-		sum[i] += float64(power[i])
-		level[i] = float32(sum[i])
-	}
-}
+// Add adds power to sum, and sets level to the rounded sum.
+func Add(sum *Sums, level, power *Floats) { addSigned(sum, level, power, 1) }
 
-func subtract(sum *Sums, level, power *Floats) {
+// Subtract undoes Add.
+func Subtract(sum *Sums, level, power *Floats) { addSigned(sum, level, power, -1) }
+
+func addSignedLoop(sum *Sums, level, power *Floats, sign float64) {
 	for i := range sum {
-		sum[i] -= float64(power[i])
+		sum[i] += sign * float64(power[i])
 		level[i] = float32(sum[i])
 	}
 }
@@ -38,7 +37,7 @@ func halveLoop(b *Halves, first, second *half) {
 	}
 }
 
-func addHalves(sum *Floats, rows *[Lanes]Halves, set uint64) {
+func addHalvesLoop(sum *Floats, rows *[Lanes]Halves, set uint64) {
 	for row := range Each(set) {
 		for i, w := range &rows[row] {
 			sum[i] += math.Float32frombits(w &^ 0xffff)

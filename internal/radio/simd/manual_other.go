@@ -2,11 +2,7 @@
 
 package simd
 
-// Add is documented in manual_amd64.go.
-func Add(sum *Sums, level, power *Floats) { add(sum, level, power) }
-
-// Subtract is documented in manual_amd64.go.
-func Subtract(sum *Sums, level, power *Floats) { subtract(sum, level, power) }
+func addSigned(sum *Sums, level, power *Floats, sign float64) { addSignedLoop(sum, level, power, sign) }
 
 // AddHalves is documented in manual_amd64.go.
-func AddHalves(sum *Floats, rows *[Lanes]Halves, set uint64) { addHalves(sum, rows, set) }
+func AddHalves(sum *Floats, rows *[Lanes]Halves, set uint64) { addHalvesLoop(sum, rows, set) }
