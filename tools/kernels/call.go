@@ -3,6 +3,7 @@ package main
 import (
 	"go/ast"
 	"go/types"
+	"path"
 	"slices"
 
 	"golang.org/x/tools/go/types/typeutil"
@@ -33,12 +34,7 @@ func (l *lowering) call(e *ast.CallExpr) []value {
 		}
 		l.fail(e, "a kernel converts between float32 and int32, and between int32 and uint32")
 	}
-	callee := typeutil.Callee(info, e)
-	name := callee.Name()
-	if callee.Pkg() != nil {
-		name = callee.Pkg().Name() + "." + name
-	}
-	switch name {
+	switch name := l.calleeName(e); name {
 	case "min", "max":
 		if args[0].kind == float || len(args) != 2 {
 			l.fail(e, "min and max take two integers; use simd.Min and simd.Max for floats")
@@ -55,41 +51,64 @@ func (l *lowering) call(e *ast.CallExpr) []value {
 	case "math.Float32frombits":
 		return one("cast", float)
 	case "simd.Has":
+		if !args[1].isLane {
+			l.fail(e, "simd.Has tests only the loop's index")
+		}
 		return []value{{node: l.add(node{op: opHas, kind: boolean, at: args[0].place})}}
 	}
-	return l.inline(e, callee, args)
+	return l.inline(e, args)
 }
 
-func (l *lowering) inline(e *ast.CallExpr, callee types.Object, args []value) []value {
-	if method, ok := e.Fun.(*ast.SelectorExpr); ok && l.pkg.TypesInfo.Selections[method] != nil {
-		path := l.pkg.TypesInfo.Selections[method].Index()
-		args = append([]value{l.field(l.expression(method.X), path[:len(path)-1])}, args...)
+// calleeName returns a name such as min or simd.Min, or "" if what is called has none.
+func (l *lowering) calleeName(e *ast.CallExpr) string {
+	switch callee := typeutil.Callee(l.pkg.TypesInfo, e).(type) {
+	case *types.Builtin:
+		return callee.Name()
+	case *types.Func:
+		return path.Base(callee.FullName())
+	}
+	return ""
+}
+
+func (l *lowering) inline(e *ast.CallExpr, args []value) []value {
+	callee := typeutil.StaticCallee(l.pkg.TypesInfo, e)
+	if slices.Contains(l.callers, callee) {
+		l.fail(e, "a function in a kernel cannot call itself")
 	}
 	for _, pkg := range l.all {
-		for _, file := range pkg.Syntax {
-			for _, d := range file.Decls {
-				f, ok := d.(*ast.FuncDecl)
-				if !ok || pkg.TypesInfo.Defs[f.Name] != callee || f.Body == nil {
-					continue
-				}
-				inner := &lowering{kernel: l.kernel, all: l.all, pkg: pkg, variables: map[types.Object]*variable{}, called: l.active()}
-				signature := callee.(*types.Func).Signature()
-				parameters := slices.Collect(signature.Params().Variables())
-				if signature.Recv() != nil {
-					parameters = slices.Insert(parameters, 0, signature.Recv())
-				}
-				for i, p := range parameters {
-					inner.variables[p] = &variable{value: args[i]}
-				}
-				for r := range signature.Results().Variables() {
-					if r.Name() != "" {
-						inner.variables[r] = &variable{value: inner.zero(f, r.Type())}
-					}
-				}
-				return inner.statements(f.Body.List)
+		for f := range functions(pkg) {
+			if pkg.TypesInfo.Defs[f.Name] != callee || f.Body == nil {
+				continue
 			}
+			inner := &lowering{kernel: l.kernel, all: l.all, pkg: pkg, variables: map[types.Object]*variable{}, called: l.active(), callers: append(l.callers, callee)}
+			if method, ok := e.Fun.(*ast.SelectorExpr); ok && f.Recv != nil {
+				path := l.pkg.TypesInfo.Selections[method].Index()
+				inner.variables[callee.Signature().Recv()] = &variable{value: l.field(e, l.expression(method.X), path[:len(path)-1])}
+			}
+			return inner.function(f, callee.Signature(), args)
 		}
 	}
 	l.fail(e, "a kernel can call only functions of its package and of simd")
 	return nil
+}
+
+// function returns what a function that is called returns.
+func (l *lowering) function(f *ast.FuncDecl, signature *types.Signature, args []value) []value {
+	for i, arg := range args {
+		l.variables[signature.Params().At(i)] = &variable{value: arg}
+	}
+	if signature.Results().Len() == 0 {
+		l.statements(f.Body)
+		return nil
+	}
+	for r := range signature.Results().Variables() {
+		l.variables[r] = &variable{value: l.zero(f, r.Type())}
+	}
+	last := len(f.Body.List) - 1
+	l.statements(f.Body.List[:last]...)
+	end, ok := f.Body.List[last].(*ast.ReturnStmt)
+	if !ok || end.Results == nil {
+		l.fail(f.Body.List[last], "a function in a kernel must name what it returns, at its end")
+	}
+	return l.values(end.Results)
 }

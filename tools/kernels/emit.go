@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"go/types"
-	"log"
 	"maps"
 	"slices"
 	"strings"
@@ -61,12 +60,14 @@ func (a *assembly) add(name, plain string, k *kernel) {
 	fmt.Fprintf(&a.text, "\tJMP ·%s(SB)\n", plain)
 	for _, t := range targets {
 		var e *emitter
-		for vectors := min(t.interleave, int(k.lanes)/t.width); vectors > 0; vectors /= 2 {
+		all := int(k.lanes) / t.width
+		for vectors := min(t.interleave, all&-all); vectors > 0; vectors /= 2 { // a power of two that divides all
 			e = &emitter{kernel: k.interleaved(vectors, t), target: t, file: a, offsets: offsets, held: map[*types.Var]string{}, spilled: map[*node]string{}}
 			if !t.wide() { // AVX-512 takes a block in one or two turns
 				e.guard = k.guard()
 			}
-			if e.function(); len(e.spilled)*operationsPerSpill <= len(e.nodes) && int(k.lanes)%(vectors*t.width) == 0 {
+			e.function()
+			if len(e.spilled)*operationsPerSpill <= len(e.nodes) {
 				break
 			}
 		}
@@ -116,24 +117,30 @@ func (e *emitter) argument(v *types.Var) string {
 
 func isSet(v *types.Var) bool { return sizes.Sizeof(v.Type()) == 8 }
 
+var generalRegisters = []string{"BX", "DX", "SI", "DI", "R8", "R9", "R10", "R11", "R12"}
+
+// inRegisters returns what takes one of those: the pointers among the parameters, and the sets among the results.
+func inRegisters(s *types.Signature) []*types.Var {
+	pointers := slices.DeleteFunc(slices.Collect(s.Params().Variables()), func(v *types.Var) bool { return !is[*types.Pointer](v.Type().Underlying()) })
+	return append(pointers, slices.DeleteFunc(slices.Collect(s.Results().Variables()), func(v *types.Var) bool { return !isSet(v) })...)
+}
+
 // function goes through the lanes from the last vector to the first, so that sets can be shifted in.
 func (e *emitter) function() {
 	e.values = newBank(e.prefix, 0, e.last, "VMOVUPS")
 	if e.wide() {
 		e.masks = newBank("K", 1, 6, "KMOVQ")
 	}
-	free := []string{"BX", "DX", "SI", "DI", "R8", "R9", "R10", "R11", "R12"}
-	for v := range e.signature.Params().Variables() {
-		if _, ok := v.Type().Underlying().(*types.Pointer); ok {
-			e.held[v], free = free[0], free[1:]
+	for i, v := range inRegisters(e.signature) {
+		e.held[v] = generalRegisters[i]
+		if v.Kind() != types.ResultVar {
 			e.line("MOVQ", e.argument(v), e.held[v])
+		} else if e.collectsInSteps() {
+			e.line("XORL", e.held[v], e.held[v])
 		}
 	}
 	for v := range e.signature.Results().Variables() {
-		if isSet(v) && e.collectsInSteps() {
-			e.held[v], free = free[0], free[1:]
-			e.line("XORL", e.held[v], e.held[v])
-		} else if !isSet(v) {
+		if !isSet(v) {
 			e.held[v] = e.values.reserve()
 			e.line("VXORPS", e.held[v], e.held[v], e.held[v])
 		}
@@ -205,9 +212,6 @@ func (e *emitter) memory(a address) string {
 		return e.argument(a.variable)
 	}
 	base := e.held[a.variable]
-	if base == "" {
-		log.Fatalf("%s: a kernel takes slices and structs by pointer", a.variable.Name())
-	}
 	for _, offset := range a.offsets[1:a.depth] {
 		e.line("MOVQ", fmt.Sprintf("%d(%s)", offset, base), "AX")
 		base = "AX"
@@ -310,16 +314,8 @@ func (e *emitter) compute(n *node, args []string, result string) {
 	case "&&!":
 		e.line(e.either("VANDNPS", "KANDNW"), args[1], args[0], result)
 	default:
-		e.line(e.instruction(n), append(args, result)...)
+		e.line(instructions[n.op][n.kind], append(args, result)...)
 	}
-}
-
-func (e *emitter) instruction(n *node) string {
-	instruction := instructions[n.op][n.kind%boolean]
-	if instruction == "" {
-		log.Fatalf("a kernel has no operation %s for this type", n.op)
-	}
-	return instruction
 }
 
 func (e *emitter) not(x, result string) {
@@ -336,7 +332,7 @@ func (e *emitter) has(n *node, result string) {
 		e.line("KMOVW", e.memory(n.at.plus(int64(2*n.vector))), result)
 		return
 	}
-	if !e.collectsInSteps() { // go vet allows no part of an argument to be read
+	if !e.collectsInSteps() && e.vectors > 1 { // go vet allows no part of an argument to be read; a join drops the lanes above
 		e.line("KMOVQ", e.memory(n.at), result)
 		if n.vector > 0 {
 			e.line("KSHIFTRQ", fmt.Sprint("$", e.width*n.vector), result, result)

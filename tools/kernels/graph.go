@@ -52,11 +52,6 @@ type address struct {
 	offsets  [4]int64 // after each of them
 }
 
-func (a address) follow() address {
-	a.depth++
-	return a
-}
-
 func (a address) plus(offset int64) address {
 	a.offsets[a.depth] += offset
 	return a
@@ -117,7 +112,8 @@ func (k *kernel) truth(holds bool) *node {
 func (k *kernel) prune() {
 	used := map[*node]bool{}
 	for _, n := range slices.Backward(k.nodes) {
-		if used[n] = used[n] || n.hasEffect(); used[n] {
+		if used[n] || n.hasEffect() {
+			used[n] = true
 			for _, arg := range n.args {
 				used[arg] = true
 			}

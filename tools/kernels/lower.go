@@ -2,11 +2,11 @@ package main
 
 import (
 	"cmp"
+	"fmt"
 	"go/ast"
 	"go/constant"
 	"go/token"
 	"go/types"
-	"log"
 	"math"
 	"slices"
 	"strings"
@@ -39,8 +39,9 @@ type lowering struct {
 	all       []*packages.Package
 	pkg       *packages.Package // of the function being read
 	variables map[types.Object]*variable
-	condition *node // of the enclosing ifs of that function; nil outside any
-	called    *node // the condition under which that function is called, or nil
+	condition *node         // of the enclosing ifs of that function; nil outside any
+	called    *node         // the condition under which that function is called, or nil
+	callers   []*types.Func // that function, and those that it is called from
 }
 
 // both returns the conjunction of two conditions, either of which may be nil.
@@ -54,49 +55,115 @@ func (l *lowering) both(a, b *node) *node {
 // active returns the condition under which the present statement runs, or nil.
 func (l *lowering) active() *node { return l.both(l.called, l.condition) }
 
-func lower(all []*packages.Package, pkg *packages.Package, f *ast.FuncDecl) *kernel {
+// refusal is why a kernel cannot be compiled, and where.
+type refusal struct{ error }
+
+func (l *lowering) fail(at ast.Node, cause string) {
+	panic(refusal{fmt.Errorf("%s: %s", l.pkg.Fset.Position(at.Pos()), cause)})
+}
+
+func lower(all []*packages.Package, pkg *packages.Package, f *ast.FuncDecl) (k *kernel, err error) {
+	defer func() {
+		switch p := recover().(type) {
+		case nil:
+		case refusal:
+			err = p
+		default:
+			panic(p)
+		}
+	}()
 	signature := pkg.TypesInfo.Defs[f.Name].(*types.Func).Signature()
 	l := &lowering{kernel: &kernel{signature: signature, shared: map[node]*node{}}, all: all, pkg: pkg, variables: map[types.Object]*variable{}}
-	for v := range signature.Params().Variables() {
-		l.variables[v] = &variable{value: value{place: address{variable: v}, of: v.Type()}}
-	}
-	loop, ok := f.Body.List[0].(*ast.RangeStmt)
-	if !ok || len(f.Body.List) > 2 || loop.Value != nil {
-		l.fail(f, "a kernel is one loop over an index")
-	}
-	if array, ok := l.dereference(l.expression(loop.X)).of.Underlying().(*types.Array); ok {
-		l.lanes = array.Len()
-	}
-	if l.lanes == 0 || l.lanes%16 != 0 {
-		l.fail(loop, "the loop must range over an array of a multiple of 16")
-	}
+	l.parameters(f)
+	loop := l.loop(f)
 	l.declare(loop.Key, value{isLane: true})
-	l.statements(loop.Body.List)
+	l.statements(loop.Body)
 	for v := range signature.Results().Variables() {
 		if !slices.ContainsFunc(l.nodes, func(n *node) bool { return n.at.variable == v }) {
 			l.fail(f, "the loop never sets the result "+v.Name())
 		}
 	}
 	l.prune()
-	return l.kernel
+	return l.kernel, nil
 }
 
-func (l *lowering) fail(at ast.Node, cause string) {
-	log.Fatalf("%s: %s", l.pkg.Fset.Position(at.Pos()), cause)
+func (l *lowering) parameters(f *ast.FuncDecl) {
+	for v := range l.signature.Params().Variables() {
+		l.variables[v] = &variable{value: value{place: address{variable: v}, of: v.Type()}}
+		if t := v.Type().Underlying(); !is[*types.Basic](t) && !is[*types.Pointer](t) {
+			l.fail(f, "a kernel takes arrays, slices and structs by pointer")
+		}
+	}
+	if len(inRegisters(l.signature)) > len(generalRegisters) {
+		l.fail(f, fmt.Sprint("a kernel's pointers and the sets that it returns are at most ", len(generalRegisters)))
+	}
 }
 
-func (l *lowering) object(e ast.Expr) types.Object { return l.pkg.TypesInfo.ObjectOf(e.(*ast.Ident)) }
+// loop checks what stands round a kernel's loop, and finds its lanes.
+func (l *lowering) loop(f *ast.FuncDecl) (loop *ast.RangeStmt) {
+	if !strings.HasSuffix(f.Name.Name, "Loop") {
+		l.fail(f, "the name of a kernel must end in Loop")
+	}
+	body := f.Body.List
+	if len(body) == 2 && is[*ast.ReturnStmt](body[1]) {
+		for i, e := range body[1].(*ast.ReturnStmt).Results {
+			if l.object(e) != l.signature.Results().At(i) {
+				l.fail(e, "a kernel returns its named results as they are")
+			}
+		}
+		body = body[:1]
+	}
+	if len(body) == 1 {
+		loop, _ = body[0].(*ast.RangeStmt)
+	}
+	if loop == nil || loop.Key == nil || loop.Value != nil {
+		l.fail(f, "a kernel is one loop over an index")
+	}
+	l.lanes = l.length(loop.X)
+	if l.lanes == 0 || l.lanes%16 != 0 {
+		l.fail(loop, "the loop must range over an array of a multiple of 16")
+	}
+	return loop
+}
+
+func is[T any](x any) bool {
+	_, ok := x.(T)
+	return ok
+}
+
+// length returns that of an array or of a pointer to one, and otherwise 0.
+func (l *lowering) length(e ast.Expr) int64 {
+	t := l.pkg.TypesInfo.TypeOf(e).Underlying()
+	if pointer, ok := t.(*types.Pointer); ok {
+		t = pointer.Elem().Underlying()
+	}
+	if array, ok := t.(*types.Array); ok {
+		return array.Len()
+	}
+	return 0
+}
+
+// object returns what a name stands for, and nil for any other expression.
+func (l *lowering) object(e ast.Expr) types.Object {
+	name, _ := e.(*ast.Ident)
+	return l.pkg.TypesInfo.ObjectOf(name)
+}
 
 func (l *lowering) declare(name ast.Expr, v value) {
+	if v.of != nil && is[*types.Array](v.of.Underlying()) && !is[*types.Pointer](l.pkg.TypesInfo.TypeOf(name).Underlying()) {
+		l.fail(name, "a kernel cannot copy an array")
+	}
 	l.variables[l.object(name)] = &variable{v, l.condition}
 }
 
-// statements returns what a final return statement gives.
-func (l *lowering) statements(list []ast.Stmt) []value {
+func (l *lowering) statements(list ...ast.Stmt) {
 	for _, s := range list {
 		switch s := s.(type) {
+		case nil: // an if has no first statement, or no else
 		case *ast.AssignStmt:
 			l.assignment(s)
+		case *ast.BlockStmt:
+			l.statements(s.List...)
 		case *ast.IfStmt:
 			l.branch(s)
 		case *ast.ExprStmt:
@@ -106,20 +173,17 @@ func (l *lowering) statements(list []ast.Stmt) []value {
 				l.fail(s, "declare variables with :=")
 			}
 		case *ast.ReturnStmt:
-			return l.values(s.Results)
+			l.fail(s, "a function in a kernel returns only at its end")
 		default:
 			l.fail(s, "a kernel cannot hold this statement")
 		}
 	}
-	return nil
 }
 
 func (l *lowering) branch(s *ast.IfStmt) {
-	if s.Init != nil {
-		l.statements([]ast.Stmt{s.Init})
-	}
+	l.statements(s.Init)
 	outer, test := l.condition, l.number(s.Cond)
-	under := func(c *node, body ...ast.Stmt) {
+	under := func(c *node, body ast.Stmt) {
 		if c == l.truth(false) {
 			return
 		}
@@ -127,16 +191,10 @@ func (l *lowering) branch(s *ast.IfStmt) {
 		if c != l.truth(true) {
 			l.condition = l.both(outer, c)
 		}
-		if l.statements(body) != nil {
-			l.fail(s, "a function in a kernel returns only at its end")
-		}
+		l.statements(body)
 	}
-	under(test, s.Body.List...)
-	if block, ok := s.Else.(*ast.BlockStmt); ok {
-		under(l.apply("!", boolean, test), block.List...)
-	} else if s.Else != nil {
-		under(l.apply("!", boolean, test), s.Else)
-	}
+	under(test, s.Body)
+	under(l.apply("!", boolean, test), s.Else)
 	l.condition = outer
 }
 
@@ -147,8 +205,8 @@ func (l *lowering) assignment(s *ast.AssignStmt) {
 		}
 		return
 	}
-	if name, ok := s.Lhs[0].(*ast.Ident); ok && l.variables[l.object(name)] == nil {
-		l.reduce(s, l.object(name).(*types.Var))
+	if v, ok := l.object(s.Lhs[0]).(*types.Var); ok && v.Kind() == types.ResultVar && l.variables[v] == nil {
+		l.reduce(s, v)
 		return
 	}
 	l.assign(s.Lhs[0], l.binary(s, strings.TrimSuffix(s.Tok.String(), "="), l.expression(s.Lhs[0]), l.expression(s.Rhs[0])))
@@ -156,12 +214,14 @@ func (l *lowering) assignment(s *ast.AssignStmt) {
 
 // reduce adds every lane to a result.
 func (l *lowering) reduce(s *ast.AssignStmt, result *types.Var) {
-	op, term := opSum, s.Rhs[0]
-	if shift, ok := term.(*ast.BinaryExpr); ok && s.Tok == token.OR_ASSIGN && shift.Op == token.SHL && l.expression(shift.Y).isLane {
-		op, term = opCollect, shift.X.(*ast.CallExpr).Args[0]
-	} else if s.Tok == token.OR_ASSIGN {
-		op = opUnion
-	} else if s.Tok != token.ADD_ASSIGN {
+	op, term := map[token.Token]string{token.ADD_ASSIGN: opSum, token.OR_ASSIGN: opUnion}[s.Tok], s.Rhs[0]
+	if shift, ok := term.(*ast.BinaryExpr); ok && op == opUnion && shift.Op == token.SHL && l.expression(shift.Y).isLane {
+		op = ""
+		if call, ok := shift.X.(*ast.CallExpr); ok && l.calleeName(call) == "simd.Bit" {
+			op, term = opCollect, call.Args[0]
+		}
+	}
+	if op == "" {
 		l.fail(s, "a result takes |= simd.Bit(c) << i, or += or |= a word")
 	}
 	if slices.ContainsFunc(l.nodes, func(n *node) bool { return n.at.variable == result && (n.op != op || op == opCollect) }) {
@@ -181,18 +241,19 @@ func (l *lowering) reduce(s *ast.AssignStmt, result *types.Var) {
 
 func (l *lowering) assign(to ast.Expr, v value) {
 	if element, ok := to.(*ast.IndexExpr); ok {
-		if !l.expression(element.Index).isLane {
-			l.fail(to, "a kernel stores only to the loop's index")
+		if !l.expression(element.Index).isLane || v.node == nil || v.kind == boolean {
+			l.fail(to, "a kernel stores only float32, int32 and uint32, and only to the loop's index")
 		}
 		l.add(node{op: opStore, args: [3]*node{v.node, l.active()}, at: l.elements(element.X)})
 		return
 	}
-	old := l.variables[l.object(to)]
-	switch {
-	case old == nil || l.pkg.TypesInfo.Defs[to.(*ast.Ident)] != nil:
+	name, _ := to.(*ast.Ident)
+	switch old := l.variables[l.object(to)]; {
+	case name != nil && name.Name == "_":
+	case l.pkg.TypesInfo.Defs[name] != nil:
 		l.declare(to, v)
-	case old.of != nil:
-		l.fail(to, "a kernel cannot change its parameters")
+	case old == nil || old.of != nil:
+		l.fail(to, "a kernel changes only its local variables, each as a whole, and x[i]")
 	case old.scope == l.condition:
 		old.value = v
 	default:
@@ -235,7 +296,7 @@ func kindOf(t types.Type) (kind, bool) {
 		return 0, false
 	}
 	k, ok := map[types.BasicKind]kind{
-		types.Float32: float, types.Int32: signed, types.Uint32: unsigned, types.UntypedInt: unsigned, types.Uint: unsigned,
+		types.Float32: float, types.Int32: signed, types.Uint32: unsigned, types.UntypedInt: unsigned,
 	}[basic.Kind()]
 	return k, ok
 }
@@ -258,33 +319,38 @@ func (l *lowering) read(v value) value {
 	return v
 }
 
-func (l *lowering) dereference(v value) value {
+func (l *lowering) dereference(at ast.Node, v value) value {
 	if pointer, ok := v.of.Underlying().(*types.Pointer); ok {
-		return value{place: v.place.follow(), of: pointer.Elem()}
+		return value{place: l.follow(at, v.place), of: pointer.Elem()}
 	}
 	return v
 }
 
+func (l *lowering) follow(at ast.Node, a address) address {
+	a.depth++
+	if a.depth == len(a.offsets) {
+		l.fail(at, fmt.Sprintf("a kernel follows at most %d pointers in a row", a.depth-1))
+	}
+	return a
+}
+
 // elements returns where the elements of an array or a slice begin.
 func (l *lowering) elements(e ast.Expr) address {
-	v := l.dereference(l.expression(e))
-	if _, ok := v.of.Underlying().(*types.Slice); ok {
-		return v.place.follow()
+	v := l.dereference(e, l.expression(e))
+	if is[*types.Slice](v.of.Underlying()) {
+		return l.follow(e, v.place)
 	}
 	return v.place
 }
 
-func (l *lowering) field(v value, path []int) value {
+func (l *lowering) field(at ast.Node, v value, path []int) value {
 	for _, index := range path {
 		if v.fields != nil {
 			v = v.fields[index]
 			continue
 		}
-		v = l.dereference(v)
-		var fields []*types.Var
-		for f := range v.of.Underlying().(*types.Struct).Fields() {
-			fields = append(fields, f)
-		}
+		v = l.dereference(at, v)
+		fields := slices.Collect(v.of.Underlying().(*types.Struct).Fields())
 		v = value{place: v.place.plus(sizes.Offsetsof(fields)[index]), of: fields[index].Type()}
 	}
 	return v
@@ -292,8 +358,11 @@ func (l *lowering) field(v value, path []int) value {
 
 // literal returns a struct, whose fields are 0 or false unless they are given.
 func (l *lowering) literal(e *ast.CompositeLit) value {
-	v := l.zero(e, l.pkg.TypesInfo.TypeOf(e))
-	fields := slices.Collect(l.pkg.TypesInfo.TypeOf(e).Underlying().(*types.Struct).Fields())
+	s, ok := l.pkg.TypesInfo.TypeOf(e).Underlying().(*types.Struct)
+	if !ok {
+		l.fail(e, "a kernel has literals only of structs")
+	}
+	v, fields := l.zero(e, s), slices.Collect(s.Fields())
 	for i, element := range e.Elts {
 		if pair, ok := element.(*ast.KeyValueExpr); ok {
 			i, element = slices.Index(fields, l.object(pair.Key).(*types.Var)), pair.Value
@@ -347,7 +416,7 @@ func (l *lowering) expression(e ast.Expr) value {
 		return l.literal(e)
 	case *ast.StarExpr:
 		if x := l.expression(e.X); x.of != nil {
-			return l.read(l.dereference(x))
+			return l.read(l.dereference(e, x))
 		}
 	case *ast.Ident:
 		if v := l.variables[l.object(e)]; v != nil {
@@ -355,20 +424,17 @@ func (l *lowering) expression(e ast.Expr) value {
 		}
 	case *ast.SelectorExpr:
 		if selection := l.pkg.TypesInfo.Selections[e]; selection != nil {
-			return l.read(l.field(l.expression(e.X), selection.Index()))
+			return l.read(l.field(e, l.expression(e.X), selection.Index()))
 		}
 	case *ast.IndexExpr:
 		k, ok := kindOf(l.pkg.TypesInfo.TypeOf(e))
-		if index := l.expression(e.Index); ok && index.isLane {
+		switch index, length := l.expression(e.Index), l.length(e.X); {
+		case ok && index.isLane:
 			return value{node: l.add(node{op: opLoad, kind: k, at: l.elements(e.X)})}
-		} else if array, short := l.dereference(l.expression(e.X)).of.Underlying().(*types.Array); ok && short && array.Len() == 16 {
-			return value{node: l.add(node{op: opPermute, kind: k, at: l.elements(e.X), args: [3]*node{index.node}})}
-		} else if ok {
-			n := node{op: opGather, kind: k, at: l.elements(e.X), args: [3]*node{index.node, l.active()}}
-			if short {
-				n.bits = uint32(array.Len())
-			}
-			return value{node: l.add(n)}
+		case ok && length == 16:
+			return value{node: l.add(node{op: opPermute, kind: k, at: l.elements(e.X), args: [3]*node{l.number(e.Index)}})}
+		case ok:
+			return value{node: l.add(node{op: opGather, kind: k, at: l.elements(e.X), args: [3]*node{l.number(e.Index), l.active()}, bits: uint32(length)})}
 		}
 	case *ast.BinaryExpr:
 		return l.binary(e, e.Op.String(), l.expression(e.X), l.expression(e.Y))
@@ -377,7 +443,7 @@ func (l *lowering) expression(e ast.Expr) value {
 		case e.Op == token.AND:
 			return x
 		case e.Op == token.NOT:
-			return value{node: l.apply("!", boolean, x.node)}
+			return value{node: l.apply("!", boolean, l.number(e.X))}
 		case e.Op == token.SUB && x.kind == float:
 			return value{node: l.apply("^", float, x.node, l.add(node{op: opConstant, bits: 1 << 31})), product: x.product}
 		}
@@ -394,6 +460,8 @@ func (l *lowering) binary(at ast.Node, op string, x, y value) value {
 		l.fail(at, "a kernel computes only with float32, int32, uint32 and bool")
 	case (op == "+" || op == "-") && (x.product || y.product):
 		l.fail(at, "convert the product to float32 before adding it")
+	case !supported(op, x.kind):
+		l.fail(at, "a kernel has no operation "+op+" for this type")
 	case op == ">" || op == ">=":
 		return l.binary(at, strings.Replace(op, ">", "<", 1), y, x)
 	case op == "!=":
@@ -402,4 +470,11 @@ func (l *lowering) binary(at ast.Node, op string, x, y value) value {
 		return value{node: l.apply(op, boolean, x.node, y.node)}
 	}
 	return value{node: l.apply(op, x.kind, x.node, y.node), product: op == "*" && x.kind == float}
+}
+
+func supported(op string, on kind) bool {
+	if on == boolean {
+		return op == "&&" || op == "||"
+	}
+	return instructions[op][on] != "" || slices.Contains([]string{"<", "<=", ">", ">=", "==", "!="}, op)
 }

@@ -6,9 +6,10 @@
 //
 //	for i := range x {
 //
-// over an array whose length is a multiple of 16, and then a bare return. The loop may hold:
+// over an array whose length is a multiple of 16, and then a return of its named results. The loop may hold:
 //
-//   - arithmetic, comparisons and conversions of float32, int32, uint32 and bool;
+//   - arithmetic, comparisons and conversions of float32, int32 and uint32, without division of integers;
+//   - &&, || and ! of conditions;
 //   - x[i], table[expression], and fields, all reached through the parameters. A table
 //     that is an array of 16, or with AVX-512 of 64, is far faster than any other;
 //   - local variables, if and else, and stores to x[i]. An if on a constant costs nothing;
@@ -18,17 +19,22 @@
 //   - simd.Has(set, i), simd.Min, simd.Max and simd.Sqrt;
 //   - calls of such functions of the package or of simd, which return only at their end.
 //
+// Both sides of && and || are worked out, so only an if can keep an index inside its table.
+//
 // A product must be converted before it is added, as in float32(a*b) + c or simd.MulAdd.
 // Otherwise Go may fuse the two on some processors, which changes the last bit.
 package main
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"go/ast"
-	"go/printer"
+	"go/types"
+	"iter"
 	"log"
 	"os"
+	"slices"
 	"strings"
 
 	"golang.org/x/tools/go/packages"
@@ -43,27 +49,45 @@ const (
 
 func main() {
 	log.SetFlags(0)
-	imports.LocalPrefix = "github.com/v2xbridge"
-	// Type errors are expected: the package calls the functions that are about to be generated.
-	loaded, err := packages.Load(&packages.Config{Mode: packages.LoadSyntax}, ".", simdPath)
+	files, err := generate(".")
+	for name, text := range files {
+		err = errors.Join(err, os.WriteFile(name, text, 0o666))
+	}
 	if err != nil {
 		log.Fatal(err)
 	}
-	pkg := loaded[0]
-	for _, p := range loaded {
-		if p.PkgPath != simdPath {
-			pkg = p
+}
+
+// generate returns the generated files of the package in a folder, or a refusal for each kernel that it cannot compile.
+func generate(dir string) (map[string][]byte, error) {
+	// Type errors are expected: the package calls the functions that are about to be generated.
+	loaded, err := packages.Load(&packages.Config{Mode: packages.LoadSyntax, Dir: dir}, ".", simdPath)
+	if err != nil {
+		return nil, err
+	}
+	pkg := loaded[max(slices.IndexFunc(loaded, func(p *packages.Package) bool { return p.PkgPath != simdPath }), 0)]
+	out := &output{pkg: pkg, assembly: assembly{constants: map[uint32]int{}}}
+	for f := range functions(pkg) {
+		if f.Doc != nil && strings.HasPrefix(f.Doc.List[len(f.Doc.List)-1].Text, directive) {
+			err = errors.Join(err, out.add(loaded, f))
 		}
 	}
-	out := newOutput(pkg)
-	for _, file := range pkg.Syntax {
-		for _, d := range file.Decls {
-			if f, ok := d.(*ast.FuncDecl); ok && f.Doc != nil && strings.HasPrefix(f.Doc.List[len(f.Doc.List)-1].Text, directive) {
-				out.add(f, lower(loaded, pkg, f))
+	if err != nil {
+		return nil, err
+	}
+	return out.files()
+}
+
+func functions(pkg *packages.Package) iter.Seq[*ast.FuncDecl] {
+	return func(yield func(*ast.FuncDecl) bool) {
+		for _, file := range pkg.Syntax {
+			for _, d := range file.Decls {
+				if f, ok := d.(*ast.FuncDecl); ok && !yield(f) {
+					return
+				}
 			}
 		}
 	}
-	out.write()
 }
 
 // output is the generated files of one package.
@@ -73,26 +97,16 @@ type output struct {
 	declared, wrapped, twins bytes.Buffer
 }
 
-func newOutput(pkg *packages.Package) *output {
-	return &output{pkg: pkg, assembly: assembly{constants: map[uint32]int{}}}
-}
-
-func (o *output) add(f *ast.FuncDecl, k *kernel) {
-	plain := f.Name.Name
-	name, ok := strings.CutSuffix(plain, "Loop")
-	if !ok {
-		log.Fatalf("%s: the name of a kernel must end in Loop", o.pkg.Fset.Position(f.Pos()))
+func (o *output) add(all []*packages.Package, f *ast.FuncDecl) error {
+	k, err := lower(all, o.pkg, f)
+	if err != nil {
+		return err
 	}
-	var text bytes.Buffer
-	if err := printer.Fprint(&text, o.pkg.Fset, f.Type); err != nil {
-		log.Fatal(err)
-	}
-	signature := strings.TrimPrefix(text.String(), "func")
+	plain, name := f.Name.Name, strings.TrimSuffix(f.Name.Name, "Loop")
+	signature := strings.TrimPrefix(types.ExprString(f.Type), "func")
 	var arguments []string
-	for _, field := range f.Type.Params.List {
-		for _, n := range field.Names {
-			arguments = append(arguments, n.Name)
-		}
+	for v := range k.signature.Params().Variables() {
+		arguments = append(arguments, v.Name())
 	}
 	call := fmt.Sprintf("%s(%s)", plain, strings.Join(arguments, ", "))
 	if f.Type.Results != nil {
@@ -107,9 +121,11 @@ func (o *output) add(f *ast.FuncDecl, k *kernel) {
 	}
 	fmt.Fprintf(&o.declared, "var _ = %s // the assembly calls it on a processor without vectors\n\n", plain)
 	o.assembly.add(name, plain, k)
+	return nil
 }
 
-func (o *output) write() {
+func (o *output) files() (map[string][]byte, error) {
+	imports.LocalPrefix = "github.com/v2xbridge"
 	head, detect := "package "+o.pkg.Name+"\n\n", "Detect()"
 	var paths strings.Builder // of all that the package imports; those that are not used are dropped below
 	for _, p := range o.pkg.Types.Imports() {
@@ -122,6 +138,7 @@ func (o *output) write() {
 	level := "// vectorLevel chooses the form of the kernels.\nvar vectorLevel = " + detect + "\n\n"
 	test := fmt.Sprintf("import (\n\"testing\"\n\n%q\n)\n\n", simdPath+"/simdtest") +
 		"func TestEveryFormOfTheKernelsGivesTheSameBits(t *testing.T) {\nsimdtest.Compare(t, &vectorLevel, map[string]any{\n" + o.twins.String() + "})\n}\n"
+	files := map[string][]byte{"kernels_amd64.s": []byte(banner + o.assembly.String())}
 	for name, text := range map[string]string{
 		"kernels_amd64.go": head + imported + level + o.declared.String(),
 		"kernels_other.go": "//go:build !amd64\n\n" + head + imported + level + o.wrapped.String(),
@@ -129,15 +146,9 @@ func (o *output) write() {
 	} {
 		formatted, err := imports.Process(name, []byte(banner+text), nil)
 		if err != nil {
-			log.Fatalf("%s: %v", name, err)
+			return nil, fmt.Errorf("%s: %w", name, err)
 		}
-		save(name, formatted)
+		files[name] = formatted
 	}
-	save("kernels_amd64.s", []byte(banner+o.assembly.String()))
-}
-
-func save(name string, text []byte) {
-	if err := os.WriteFile(name, text, 0o666); err != nil {
-		log.Fatal(err)
-	}
+	return files, nil
 }

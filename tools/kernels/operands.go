@@ -65,7 +65,7 @@ func (e *emitter) binary(n *node) {
 	op, suffix, operands := e.operands(n)
 	operands = append(append(operands, mask...), e.allocate(n, e.position+1))
 	if n.kind != boolean {
-		e.line(e.instruction(n)+suffix, operands...)
+		e.line(instructions[n.op][n.kind]+suffix, operands...)
 		return
 	}
 	predicates := map[string]string{"==": "$0", "<": "$1", "<=": "$2", ">=": "$5", ">": "$6"}
