@@ -229,6 +229,8 @@ func (l *lowering) reduce(s *ast.AssignStmt, result *types.Var) {
 	}
 	n := l.number(term)
 	switch {
+	case op == opCollect && l.lanes > 64:
+		l.fail(s, "a set has only 64 lanes")
 	case n.kind == float:
 		l.fail(s, "a sum of floats depends on its order")
 	case l.condition != nil && op == opCollect:

@@ -493,3 +493,11 @@ func endlessCallLoop(x *simd.Floats) {
 		x[i] = endless(x[i])
 	}
 }
+
+//simd:kernel
+func longSetLoop(x *[128]float32) (set uint64) {
+	for i := range x {
+		set |= simd.Bit(x[i] > 0) << i // refused: only 64 lanes
+	}
+	return
+}

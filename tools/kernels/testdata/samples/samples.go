@@ -291,23 +291,20 @@ func lanes48Loop(x *[48]float32, set uint64) (positive uint64) {
 }
 
 //simd:kernel
-func lanes80Loop(x *[80]float32, set uint64) (positive uint64) {
+func lanes80Loop(x *[80]float32, set uint64) {
 	for i := range x {
 		if simd.Has(set, i) {
-			positive |= simd.Bit(x[i] > 0) << i
 			x[i] = 1
 		}
 	}
-	return
 }
 
 //simd:kernel
-func lanes128Loop(w *[128]uint32, set uint64) (sum uint32, odd uint64) {
+func lanes128Loop(w *[128]uint32, set uint64) (sum uint32) {
 	for i := range w {
 		if simd.Has(set, i) {
 			sum += w[i]
 		}
-		odd |= simd.Bit(w[i]&1 == 1) << i
 	}
 	return
 }
