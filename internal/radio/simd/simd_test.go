@@ -47,7 +47,8 @@ func TestAHistogramCountsEachLaneOnce(t *testing.T) {
 		var got, want [40 + HistogramSlack]int32
 		first, width, set := r.Uint32N(20), 1+r.Uint32N(20), r.Uint64()>>r.IntN(64)|-r.Uint64N(2)
 		for i := range bins {
-			if bins[i] = first + r.Uint32N(width); Has(set, i) {
+			bins[i] = first + r.Uint32N(width)
+			if Has(set, i) {
 				want[bins[i]]++
 			}
 		}
