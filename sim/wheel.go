@@ -43,7 +43,8 @@ func (w *wheel) add(e entry) {
 	n := bucketOf(e.at)
 	b := w.bucket(n)
 	if last := len(w.spare) - 1; *b == nil && last >= 0 {
-		*b, w.spare = w.spare[last], w.spare[:last]
+		*b = w.spare[last]
+		w.spare = slices.Delete(w.spare, last, last+1) // or it would keep the timers of an array that the bucket outgrows
 	}
 	e.timer.index, *b = len(*b), append(*b, e)
 	w.count++
