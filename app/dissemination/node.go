@@ -183,9 +183,4 @@ func (n *node) between(low, high sim.Time) sim.Time {
 // about draws a time within a tenth of mean, so that periodic frames do not fall into step.
 func (n *node) about(mean sim.Time) sim.Time { return n.between(mean-mean/10, mean+mean/10) }
 
-func (n *node) Stop() {
-	for _, s := range n.streams {
-		s.stop() // a timer that is set far ahead would keep the node in memory
-	}
-	n.recorder.left(n)
-}
+func (n *node) Stop() { n.recorder.left(n) }

@@ -3,7 +3,9 @@ package apps
 import (
 	"fmt"
 	"math"
+	"slices"
 	"time"
+	"weak"
 
 	"github.com/v2xbridge/v2xbridge/app"
 	"github.com/v2xbridge/v2xbridge/internal/run/apps/python"
@@ -23,7 +25,8 @@ type host struct {
 	apps      []app.Application
 	listeners []listener
 	stops     []func()
-	periodic  uint64 // how many timers Every has made
+	timers    []weak.Pointer[sim.Timer] // weak, so that a spent one can be freed
+	periodic  uint64                    // how many timers Every has made
 	drawings  []drawing
 }
 
@@ -49,6 +52,11 @@ func (h *host) stop() {
 	for _, stop := range h.stops {
 		stop()
 	}
+	for _, timer := range h.timers {
+		if t := timer.Value(); t != nil {
+			t.Stop() // or the clock would keep the node in memory until it is due
+		}
+	}
 }
 
 func (h *host) OnStop(stop func()) { h.stops = append(h.stops, stop) }
@@ -64,11 +72,16 @@ func (h *host) Type() string         { return h.station.Type() }
 func (h *host) Address() mac.Address { return h.station.Address() }
 
 func (h *host) NewTimer(fire func()) *sim.Timer {
-	return h.service.Clock.NewTimer(func() {
+	t := h.service.Clock.NewTimer(func() {
 		if !h.station.Stopped() {
 			fire()
 		}
 	})
+	if len(h.timers) == cap(h.timers) {
+		h.timers = slices.DeleteFunc(h.timers, func(t weak.Pointer[sim.Timer]) bool { return t.Value() == nil })
+	}
+	h.timers = append(h.timers, weak.Make(t))
+	return t
 }
 
 func (h *host) After(wait sim.Time, fire func()) *sim.Timer {
