@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Lints, tests or measures the Python code. Its dependencies go into a virtual environment
 # in the user's cache folder. Tests and the benchmark run on a wheel, as users get it.
-# usage: scripts/python.sh lint | test [PYTEST ARGUMENT]... | bench | wheel
+# usage: scripts/python.sh lint | test [PYTEST ARGUMENT]... | bench | wheel | interpreter
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -43,5 +43,6 @@ case ${1:-} in
     python -P python/benchmark.py
     ;;
   wheel) wheel "$PWD/dist" ;;
-  *) echo "usage: $0 lint|test|bench|wheel" >&2 && exit 2 ;;
+  interpreter) echo "$venv/bin/python" ;;
+  *) echo "usage: $0 lint|test|bench|wheel|interpreter" >&2 && exit 2 ;;
 esac

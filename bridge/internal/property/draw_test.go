@@ -24,9 +24,10 @@ var start = []string{
 	"results.raw={frames: csv, receptions: csv}",
 }
 
-// fixed matches the keys that are not drawn: those that start other programs, and those
+// fixed matches the keys that are not drawn: those that start or reach other programs, and those
 // that the comparison with the raw logs relies on. Views get the limits of a selection.
-var fixed = regexp.MustCompile(`^(format|duration|network|controller|results\.(raw\.(frames|receptions)|warm_up|senders|receivers|area|approaching_within_m))\b`)
+var fixed = regexp.MustCompile(`^(format|duration|network|controller|mobility\.(gui|attach|order|options|timeout)|` +
+	`results\.(raw\.(frames|receptions)|warm_up|senders|receivers|area|approaching_within_m))\b|apps\.\d+\.(interpreter|class|dir|timeout)$`)
 
 // words are tried for a setting that takes any text.
 var words = []string{"*", "v1", "v1*", "east1", "group0", "default", "near"}
@@ -47,14 +48,18 @@ func load(sets []string) (*scenario.Scenario, error) {
 	return empty.Scenario(overrides...)
 }
 
-// try keeps some settings if the scenario's own checks accept them, and it needs no other program.
+// try keeps some settings if the scenario's own checks accept them, and they call for no further program.
 func (d *draft) try(sets ...string) bool {
 	s, err := load(slices.Concat(d.sets, sets))
-	if err != nil || strings.HasPrefix(catalog.Models.Name(s.Mobility), "sumo") || identity.Awaits(s) {
+	if err != nil || startsSUMO(s) && !startsSUMO(d.scenario) || identity.Awaits(s) {
 		return false
 	}
 	d.sets, d.scenario = append(d.sets, sets...), s
 	return true
+}
+
+func startsSUMO(s *scenario.Scenario) bool {
+	return s != nil && strings.HasPrefix(catalog.Models.Name(s.Mobility), "sumo")
 }
 
 // setting is a key of the draft as it stands, with the tags that its schema is made of.
@@ -182,50 +187,47 @@ func modelsOf(iface reflect.Type) []string {
 	return nil
 }
 
-func namesModel(s setting) bool { return modelKind(s) != nil }
-
-// modelKind returns the interface type of a setting that takes a model or a list of them, or nil.
-func modelKind(s setting) reflect.Type {
+// namesModel reports whether a setting takes a model or a list of them.
+func namesModel(s setting) bool {
 	of := s.value.Type()
 	if of.Kind() == reflect.Slice {
 		of = of.Elem()
 	}
-	if of.Kind() != reflect.Interface {
-		return nil
-	}
-	return of
+	return of.Kind() == reflect.Interface
 }
 
-// draw returns the settings of a valid scenario that uses a model, or nil if chance finds none.
-func draw(random *rand.Rand, kind settings.Kind, model string) []string {
-	for attempt := range 200 {
+// draw returns the settings of a valid scenario that uses a model, or why it found none.
+func draw(random *rand.Rand, m subject) (sets []string, err error) {
+	for range 200 {
 		d := &draft{Rand: random}
 		d.try("mobility="+pick(d, "highway", "highway", "passers"), fmt.Sprint("mobility.vehicles=", pick(d, 2, 12, 12, 30, 90)), fmt.Sprint("seed=", d.Uint64()))
 		if d.IntN(2) == 0 {
 			d.try("groups=" + pick(d, "{share: 0.3}", "{role: roadside, at: {x_m: 200, y_m: 10}}", "[{role: listener, share: 0.2}, {share: 0.5}]"))
 		}
-		for range d.IntN(5) + min(attempt, 5) {
+		for range d.IntN(5) {
 			d.change(namesModel)
 		}
-		places := d.settings(func(s setting) bool { return modelKind(s) == kind.Interface })
-		if len(places) == 0 {
+		d.sets = append(d.sets, m.needs...)
+		d.scenario, err = load(d.sets)
+		if err != nil {
 			continue
 		}
-		key := places[0].key
-		if !d.try(key + "=" + model) {
-			continue
-		}
-		if key == "mobility" {
+		if m.key == "mobility" {
 			d.try("mobility.vehicles=12")
 		}
-		d.try("apps.0.sources=[v1, east1, lane1-a1, '1/*']")
+		d.try(sources)
+		free := func(s setting) bool {
+			return !slices.ContainsFunc(m.needs, func(set string) bool {
+				return strings.HasPrefix(set, s.key+"=") || strings.HasPrefix(set, s.key+".")
+			})
+		}
 		for range d.IntN(5) {
-			d.change(func(s setting) bool { return strings.HasPrefix(s.key, key+".") })
+			d.change(func(s setting) bool { return free(s) && strings.HasPrefix(s.key, m.key+".") })
 		}
 		for range d.IntN(7) {
-			d.change(func(s setting) bool { return !strings.HasPrefix(key+".", s.key+".") })
+			d.change(free)
 		}
-		return d.sets
+		return d.sets, nil
 	}
-	return nil
+	return nil, err
 }

@@ -26,11 +26,25 @@ func init() {
 }
 
 func (p passers) Open(context.Context, mobility.Env) (mobility.Source, error) { return &p, nil }
-func (*passers) Info() mobility.Info                                          { return mobility.Info{Endless: true, Step: passersStep} }
 func (*passers) Close() error                                                 { return nil }
+
+func (*passers) Info() mobility.Info {
+	return mobility.Info{Endless: true, Step: passersStep, Map: func() (*mobility.Map, error) {
+		return &mobility.Map{
+			Roads:     []mobility.Road{{Shape: []sim.Point{{}, {X: 4000}}, Width: 8}},
+			Buildings: [][]sim.Point{{{X: 100, Y: 1.5}, {X: 110, Y: 1.5}, {X: 110, Y: 20}, {X: 100, Y: 20}}},
+		}, nil
+	}}
+}
+
+// onPassersStep, unless nil, is called before each snapshot.
+var onPassersStep func(sim.Time)
 
 func (p *passers) Next() (*mobility.Snapshot, error) {
 	s := &mobility.Snapshot{Time: sim.Time(p.step) * passersStep}
+	if onPassersStep != nil {
+		onPassersStep(s.Time)
+	}
 	for i := range p.Vehicles {
 		generation, age := (p.step+i)/p.Steps, (p.step+i)%p.Steps
 		pos := sim.Point{X: float64(40*i + 3*age), Y: float64(generation % 4)}

@@ -9,7 +9,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"reflect"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -18,9 +17,7 @@ import (
 
 	"go.uber.org/goleak"
 
-	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
-	"github.com/v2xbridge/v2xbridge/internal/config/settings"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
 	"github.com/v2xbridge/v2xbridge/internal/run/job"
 	"github.com/v2xbridge/v2xbridge/internal/run/stack"
@@ -35,45 +32,32 @@ var (
 
 func TestAnyValidScenario(t *testing.T) {
 	defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
-	for _, kind := range catalog.Models.Kinds() {
-		for _, m := range kind.Models {
-			if !fixed.MatchString(kind.Key) && !strings.HasPrefix(m.Name, "sumo") && !needsFile(m.Defaults) {
-				t.Run(kind.Key+"="+m.Name, func(t *testing.T) { testModel(t, kind, m.Name) })
-			}
-		}
-	}
-}
-
-// needsFile reports whether a model has a path, and refuses to go without.
-func needsFile(model any) bool {
-	c, ok := model.(sim.Checker)
-	return ok && c.Check() != nil && slices.ContainsFunc(settingsIn(reflect.ValueOf(model), ""), func(s setting) bool {
-		return s.value.Type() == reflect.TypeFor[sim.Path]()
-	})
+	eachModel(t, testModel)
 }
 
 // errRefused marks a scenario that check and run both refuse, as when it needs a map and has none.
 var errRefused = errors.New("refused")
 
-func testModel(t *testing.T, kind settings.Kind, model string) {
+func testModel(t *testing.T, m subject) {
 	random := rand.New(rand.NewPCG(*seed, uint64(sim.Key(0).With(t.Name()))))
-	ran := 0
-	for drawn := 0; ran < *cases && drawn < 20**cases; drawn++ {
-		sets := draw(random, kind, model)
-		if sets == nil {
-			break
+	for ran, refused := 0, 0; ran < *cases; {
+		sets, err := draw(random, m)
+		if err != nil {
+			t.Fatal("no scenario with it is valid: ", err)
 		}
 		report := random.IntN(8) == 0 // plots take longer than the run
-		if err := fault(t, sets, report); errors.Is(err, errRefused) {
-			continue
-		} else if err != nil {
+		err = fault(t, sets, report)
+		switch {
+		case err == nil:
+			ran++
+		case !errors.Is(err, errRefused):
 			sets = shrink(t, sets, report)
 			t.Fatalf("%v\nv2xbridge run EMPTY.yaml --set '%s'", fault(t, sets, report), strings.Join(slices.Concat(start, sets), "' --set '"))
+		case refused == 20**cases:
+			t.Fatalf("it ran in only %d of %d scenarios; subjectOf must give it what it needs. The last was %v", ran, ran+refused+1, err)
+		default:
+			refused++
 		}
-		ran++
-	}
-	if ran == 0 {
-		t.Skip("no scenario that was drawn for it can run")
 	}
 }
 
@@ -109,7 +93,7 @@ func fault(t *testing.T, sets []string, report bool) (err error) {
 	case fmt.Sprint(checked) != fmt.Sprint(err):
 		return fmt.Errorf("check says %w, and run says %w", checked, err)
 	case errors.Is(err, sim.ErrInput):
-		return errRefused
+		return fmt.Errorf("%w: %w", errRefused, err)
 	case err != nil:
 		return err
 	}

@@ -40,8 +40,12 @@ func impossible(run *results.Run) error {
 	}
 	for _, t := range run.Tables {
 		for _, column := range t.Columns {
-			for _, value := range t.Numbers(column) {
-				if err := possible(column, value); err != nil {
+			for row, value := range t.Numbers(column) {
+				name := column
+				if t.Name == "applications" && column == "value" { // a row is a metric
+					name = t.Rows[row][0].(string)
+				}
+				if err := possible(name, value); err != nil {
 					return fmt.Errorf("%s.csv: %w", t.Name, err)
 				}
 			}
