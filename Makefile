@@ -53,9 +53,10 @@ lint: $(filter bin/%,$(GOLANGCI))
 	npx --yes eslint@9.9.1 -c adapters/dashboard/eslint.config.mjs adapters/dashboard/page
 	go generate ./... && git diff --exit-code -- '*.pb.go' '*_pb2.py*' '*/kernels_*'
 
-# Fails if the Go API, a scenario key, a command or a flag of a release no longer works.
+# Fails if a release's Go or Python API, protobuf messages, scenario keys, commands, flags or programs no longer work.
 compat:
-	scripts/compat.sh
+	@scripts/need.sh compat
+	go test -count=1 -timeout=20m ./tools/compat -releases
 
 bin/golangci-lint:
 	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(GOLANGCI_VERSION)

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that a job needs and the machine lacks.
-# usage: scripts/need.sh run|test|newer|dashboards|lint|bench|dist...
+# usage: scripts/need.sh run|test|newer|dashboards|lint|compat|bench|dist...
 set -euo pipefail
 
 # The city needs only SUMO, which pip can install where apt cannot.
@@ -22,6 +22,7 @@ for job in "$@"; do
       packages+=(mosquitto mosquitto-clients)
       command -v npm >/dev/null || packages+=(npm)
       ;;
+    compat) packages+=(python3 python3-venv protobuf-compiler) ;;
     dist) command -v zip >/dev/null || packages+=(zip) ;;
     test)
       packages+=("${simulators[@]}" sumo-tools python3 python3-pip python3-venv libatomic1 mosquitto mosquitto-clients tshark
