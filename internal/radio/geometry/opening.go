@@ -36,8 +36,9 @@ func (o *opening) measureGaps() bool {
 	for i := rayWords - 1; i >= 0; i-- {
 		word, start := o.rays[i], uint32(32*i)
 		o.gaps[i] = next - start
+		first := start + uint32(bits.TrailingZeros32(word)) // outside the if, which then needs no branch
 		if word != 0 {
-			next = start + uint32(bits.TrailingZeros32(word))
+			next = first
 		}
 	}
 	return true
