@@ -3,6 +3,7 @@
 package app
 
 import (
+	"github.com/v2xbridge/v2xbridge/internal/config/pattern"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/control"
 	"github.com/v2xbridge/v2xbridge/mobility"
@@ -77,4 +78,20 @@ type RoadReader interface {
 // other's messages for their own.
 type Single interface {
 	OncePerNode()
+}
+
+// Sized is a Model that knows how large its messages get, so that a scenario is refused if the MAC cannot carry them.
+type Sized interface {
+	LargestMessage() int
+}
+
+// Sourced is a Model that only some nodes set going, so that a run warns of a name that matches none.
+type Sourced interface {
+	// SourceNames returns names as [Named] takes them.
+	SourceNames() []string
+}
+
+// Named reports whether a node's id or type is one of some names, in which a final * stands for any ending.
+func Named(h Host, names []string) bool {
+	return pattern.Any(names, h.ID()) || pattern.Any(names, h.Type())
 }

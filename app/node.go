@@ -1,12 +1,15 @@
 package app
 
 import (
+	"github.com/v2xbridge/v2xbridge/internal/traffic/roaduser"
+	"github.com/v2xbridge/v2xbridge/its"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// Node is everything that a run offers to an application on one node.
+// Node is everything that a run offers to an application on one node, a built-in one or yours.
+// Only runs implement it, and later releases add methods: to stand in for one in a test, embed it.
 type Node interface {
 	Host
 	Ports
@@ -47,7 +50,7 @@ type Reception struct {
 	Payload any
 	Signal  sim.DBm
 	SINR    sim.DB   // the lowest during the frame; NaN if the network does not tell
-	Sent    sim.Time // when the sender handed it to its MAC
+	Sent    sim.Time // when the sender sent it, before any wait at its gatekeeper or its MAC
 	Time    sim.Time // when its frame ended
 	Message *mac.Message
 }
@@ -69,6 +72,8 @@ type Sensors interface {
 	// sees now, nearest first. An object is seen if its middle or a corner is in
 	// range and in view, with no building and no other vehicle in the way.
 	Sense(Sensor) []Object
+	// Nearby returns all of them within a distance, seen or not: the truth to measure against.
+	Nearby(metres float64) []Object
 	// Body returns the node itself as a sensor would report it.
 	Body() mobility.Node
 	// Map returns the roads and buildings, which nobody may change, or nil if there are none.
@@ -89,6 +94,9 @@ type Object struct {
 	mobility.Node
 	Distance float64 // from the sensor to Pos, in metres
 }
+
+// StationType returns what a standard message would call the object.
+func (o *Object) StationType() its.StationType { return roaduser.TypeOf(&o.Node) }
 
 // Output adds to a run's results and to its live view. The name of a metric or a table
 // is a letter and then letters, digits or underscores, and is shared by all nodes.

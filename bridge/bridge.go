@@ -11,10 +11,8 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/config/settings"
-	"github.com/v2xbridge/v2xbridge/internal/output/telemetry"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
 	"github.com/v2xbridge/v2xbridge/internal/run/job"
-	"github.com/v2xbridge/v2xbridge/internal/run/stack"
 	"github.com/v2xbridge/v2xbridge/results"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -44,7 +42,8 @@ type Options struct {
 	Warn      func(string) // takes warnings; may be nil
 	Realtime  bool         // run no faster than the clock on the wall
 
-	// Watch, unless nil, shows the run on a live view from dashboard.Listen.
+	// Watch, unless nil, shows the run on a live view from dashboard.Listen. Its page can
+	// pause and question the run that started last.
 	Watch *dashboard.Server
 	// MQTT, unless nil, publishes the run; it comes from mqtt.Broker.Publish, and takes one run.
 	// The caller closes both.
@@ -53,36 +52,14 @@ type Options struct {
 	MQTTNodes time.Duration
 }
 
-func (o Options) feeds(name string) (feeds []*telemetry.Feed) {
-	warn := o.Warn
-	if warn == nil {
-		warn = func(string) {}
-	}
-	if o.Watch != nil {
-		feeds = append(feeds, telemetry.NewFeed(func(e telemetry.Event) { o.Watch.Send(name, e) }, telemetry.ViewEvery, warn))
-	}
-	if o.MQTT != nil {
-		feeds = append(feeds, telemetry.NewFeed(o.MQTT.Send, o.MQTTNodes, warn))
-	}
-	return feeds
-}
-
 // Run runs the scenario. If ctx or a fault ends it early, the results so far come
 // back with the error; they are nil only if the run could not start.
-func (s *Scenario) Run(ctx context.Context, o Options) (_ *results.Run, err error) {
-	options := engine.Options{Threads: o.Threads, Warn: o.Warn, Realtime: o.Realtime}
-	for _, feed := range o.feeds(s.resolved.Name) {
-		options.Observers = append(options.Observers, feed)
-		defer func() { feed.Finish(err) }()
-	}
-	if o.Out == "" {
-		outcome, err := stack.Run(ctx, s.resolved, options)
-		if outcome == nil {
-			return nil, err
-		}
-		return outcome.Run, err
-	}
-	result, err := job.Run(ctx, s.resolved, job.Options{Options: options, Out: o.Out, Overwrite: o.Overwrite})
+func (s *Scenario) Run(ctx context.Context, o Options) (*results.Run, error) {
+	result, err := job.Run(ctx, s.resolved, job.Options{
+		Options: engine.Options{Threads: o.Threads, Warn: o.Warn, Realtime: o.Realtime},
+		Live:    job.Live{View: o.Watch, Publisher: o.MQTT, NodesEvery: o.MQTTNodes},
+		Out:     o.Out, Overwrite: o.Overwrite, NoFolder: o.Out == "",
+	})
 	if result == nil {
 		return nil, err
 	}

@@ -62,9 +62,9 @@ var probe func(step int) bool
 // noted is a power controller that notes when and where each beacon is handed down.
 type noted struct{ node control.Node }
 
-var births []birth
+var births []origin
 
-type birth struct {
+type origin struct {
 	at  sim.Time
 	pos sim.Point
 }
@@ -72,7 +72,7 @@ type birth struct {
 func (noted) NewPower(n control.Node) control.Power { return noted{n} }
 
 func (n noted) Next() sim.DBm {
-	births = append(births, birth{n.node.Now(), n.node.Motion().Pos})
+	births = append(births, origin{n.node.Now(), n.node.Motion().Pos})
 	return 20
 }
 

@@ -117,6 +117,9 @@ const (
 	RoadsideUnit StationType = 15
 )
 
+// Vulnerable reports whether the type is that of a pedestrian or a cyclist.
+func (t StationType) Vulnerable() bool { return t == Pedestrian || t == Cyclist }
+
 // Time counts milliseconds since the start of 2004 in UTC, leap seconds included.
 type Time int64
 

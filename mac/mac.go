@@ -37,9 +37,9 @@ type Message struct {
 	// Port says which applications the message is for. It takes no room on the air.
 	Port uint16
 
-	Created sim.Time
-	Beacon  bool // the node's next beacon of the same Part makes this one stale
-	Part    int  // which packet of a beacon that takes several
+	Created sim.Time // when the MAC got it
+	Beacon  bool     // the node's next beacon of the same Part makes this one stale
+	Part    int      // which packet of a beacon that takes several
 
 	// Ticket is the run's record of the message. Protocols leave it alone.
 	Ticket any

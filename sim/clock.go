@@ -19,17 +19,22 @@ func Seconds(s float64) Time { return Time(math.Round(s * 1e9)) }
 // Clock runs timers in order of time, and of setting among equal times.
 // The zero Clock stands at time 0. It belongs to one goroutine.
 type Clock struct {
+	hints
 	now      Time
 	sequence uint64
 	heap     timerHeap // the timers that are due before the wheel's buckets, or after them
 	wheel    wheel
 }
 
+type hints = prefetch.Timers
+
 // Now returns the simulated time.
 func (c *Clock) Now() Time { return c.now }
 
 // NewTimer returns a stopped timer that calls fire when it is due.
-func (c *Clock) NewTimer(fire func()) *Timer { return &Timer{clock: c, fire: fire} }
+func (c *Clock) NewTimer(fire func()) *Timer {
+	return &Timer{clock: c, fire: fire, uses: prefetch.Current(c)}
+}
 
 // RunUntil fires every timer that is due before end, then sets the clock to end.
 func (c *Clock) RunUntil(end Time) {
@@ -70,14 +75,13 @@ type Timer struct {
 	sequence uint64
 	index    int // in its heap or bucket
 	place    place
-	touches  prefetch.List
+	uses     *prefetch.List // may be nil
 }
 
-// Touches is a hint for speed, for a timer that is set far ahead. It names the objects, by their
-// pointers, that the timer's function uses. The clock loads them into the processor's cache in time.
-func (t *Timer) Touches(objects ...any) {
-	t.touches = prefetch.Of(append([]any{t.fire}, objects...)...)
-}
+// Touches does nothing.
+//
+// Deprecated: a run loads a node's memory in time for its timers by itself.
+func (*Timer) Touches(...any) {}
 
 type place uint8
 

@@ -21,7 +21,7 @@ type wheel struct {
 	buckets []bucket // nil until the first timer; the bucket of number n is at n modulo their count
 	next    int64    // the first bucket that has not had its turn
 	count   int      // timers in all buckets
-	spare   []bucket
+	pool    []bucket
 
 	sorted []entry // of the buckets before next. Stopping a timer leaves its entry here
 	first  int     // the entries before it are done
@@ -42,9 +42,9 @@ func (w *wheel) add(e entry) {
 	}
 	n := bucketOf(e.at)
 	b := w.bucket(n)
-	if last := len(w.spare) - 1; *b == nil && last >= 0 {
-		*b = w.spare[last]
-		w.spare = slices.Delete(w.spare, last, last+1) // or it would keep the timers of an array that the bucket outgrows
+	if last := len(w.pool) - 1; *b == nil && last >= 0 {
+		*b = w.pool[last]
+		w.pool = slices.Delete(w.pool, last, last+1) // or it would keep the timers of an array that the bucket outgrows
 	}
 	e.timer.index, *b = len(*b), append(*b, e)
 	w.count++
@@ -70,7 +70,7 @@ func (w *wheel) turnUntilSorted(entries int, last int64) {
 }
 
 // pop takes the first entry, and returns its timer, or nil if that has been stopped or moved since.
-// It prefetches the third next timer, the list of the second, and the objects that the next one touches.
+// It prefetches in stages what the coming timers use, since each stage leads to the next.
 func (w *wheel) pop() *Timer {
 	e := &w.sorted[w.first]
 	t, at, sequence := e.timer, e.at, e.sequence
@@ -78,14 +78,16 @@ func (w *wheel) pop() *Timer {
 	w.first++
 	w.turnUntilSorted(foresight, bucketOf(at)+earliestTurn)
 	next := w.sorted[w.first:]
-	if len(next) > 2 {
-		prefetch.Value(next[2].timer)
-	}
-	if len(next) > 1 {
-		prefetch.Slice(next[1].timer.touches)
-	}
-	if len(next) > 0 {
-		next[0].timer.touches.Load()
+	if len(next) > 3 {
+		prefetch.Value(next[3].timer)
+		prefetch.Value(next[2].timer.uses)
+		if list := next[1].timer.uses; list != nil {
+			prefetch.Slice(*list)
+		}
+		if list := next[0].timer.uses; list != nil {
+			prefetch.Func(next[0].timer.fire)
+			list.Load()
+		}
 	}
 	if t.place == stopped || t.sequence != sequence {
 		return nil
@@ -115,7 +117,7 @@ func (w *wheel) turn(last int64) bool {
 	w.count -= len(*b)
 	following := *w.bucket(w.next)
 	prefetch.Slice(following[:min(len(following), 16)])
-	w.spare, *b = append(w.spare, (*b)[:0]), nil
+	w.pool, *b = append(w.pool, (*b)[:0]), nil
 	return true
 }
 

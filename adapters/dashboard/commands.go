@@ -12,7 +12,9 @@ import (
 const longestCommand = 1 << 16
 
 // Inspect lets the page pause, step and question the run of this process.
-func (s *Server) Inspect(n *inspect.Inspector) { s.inspector.Store(n) }
+//
+// Deprecated: a run does that by itself for the view in its bridge.Options.
+func (s *Server) Inspect(n *inspect.Inspector) { inspect.Of(s).Store(n) }
 
 // fromThePage reports whether a browser sent a request for our own page. Browsers set Origin,
 // and no site can forge it. A site can point its own name at this server, so names do not count.
@@ -26,9 +28,9 @@ func (s *Server) serveCommand(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, "Commands are taken only from this page, opened at localhost or an IP address.", http.StatusForbidden)
 		return
 	}
-	n := s.inspector.Load()
+	n := inspect.Of(s).Load()
 	if n == nil {
-		http.Error(w, "Only run --watch takes commands.", http.StatusNotFound)
+		http.Error(w, "Only a run of this process takes commands.", http.StatusNotFound)
 		return
 	}
 	var command struct{ Do, ID string }
@@ -52,7 +54,7 @@ func (s *Server) serveCommand(w http.ResponseWriter, r *http.Request) {
 
 func (s *Server) serveSignals(w http.ResponseWriter, _ *http.Request) {
 	var signals []inspect.Signal
-	if n := s.inspector.Load(); n != nil {
+	if n := inspect.Of(s).Load(); n != nil {
 		signals = n.Signals()
 	}
 	answer(w, signals)

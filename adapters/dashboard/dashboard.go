@@ -12,7 +12,6 @@ import (
 	"path"
 	"strconv"
 	"strings"
-	"sync/atomic"
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/output/inspect"
@@ -25,12 +24,14 @@ var embedded embed.FS
 // usualAddress stays the same between runs, so that an open page finds the next one.
 const usualAddress = "127.0.0.1:8642"
 
+type socket = inspect.Socket
+
 // Server is a live view that is being served.
 type Server struct {
-	board     board
-	inspector atomic.Pointer[inspect.Inspector] // nil for the runs on a broker
-	listener  net.Listener
-	http      http.Server
+	board board
+	socket
+	listener net.Listener
+	http     http.Server
 }
 
 // Listen starts a live view at host:port. For "" it takes the usual port on loopback, or else a free one.
@@ -120,7 +121,7 @@ func (s *Server) serveState(w http.ResponseWriter, r *http.Request) {
 	query := r.URL.Query()
 	since, _ := strconv.ParseUint(query.Get("since"), 10, 64) // 0 asks for everything
 	state := s.board.state(query.Get("run"), since)
-	if n := s.inspector.Load(); n != nil {
+	if n := inspect.Of(s).Load(); n != nil {
 		state.Inspection = n.State()
 	}
 	answer(w, state)

@@ -30,11 +30,3 @@ func Models() []sim.Model[app.Model] {
 		},
 	}
 }
-
-// station is what the nodes of a run offer to the built-in applications, beyond app.Node.
-type station interface {
-	app.Node
-	Nearby(metres float64) []app.Object
-	GateInterval() sim.Time
-	LargestPayload() int
-}

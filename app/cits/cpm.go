@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/app"
-	"github.com/v2xbridge/v2xbridge/internal/traffic/roaduser"
 	"github.com/v2xbridge/v2xbridge/its"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -44,7 +43,7 @@ func (cpm) OncePerNode() {}
 // perceiver is the application on one node.
 type perceiver struct {
 	cpm
-	station
+	app.Node
 	sensor     app.Sensor
 	timer      *sim.Timer
 	tracks     map[string]*track
@@ -73,10 +72,10 @@ func (t *track) waitingSince() sim.Time {
 }
 
 func (s cpm) Start(h app.Host) app.Application {
-	p := &perceiver{cpm: s, station: h.(station), tracks: map[string]*track{}}
+	p := &perceiver{cpm: s, Node: app.NodeOf(h), tracks: map[string]*track{}}
 	p.sensor = app.Sensor{Range: s.Range, FieldOfView: s.FieldOfView, Elevated: p.StationType() == its.RoadsideUnit}
 	p.perMessage = max(1, (p.LargestPayload()-cpmBytes)/objectBytes)
-	p.knowledge = newKnowledge(p.station, s)
+	p.knowledge = newKnowledge(p.Node, s)
 	p.timer = p.Every(s.CheckEvery, p.check)
 	p.OnStop(func() { p.dropTracks(math.MaxInt64) })
 	return nil
@@ -125,7 +124,7 @@ func (p *perceiver) look() (seen []*track) {
 		t := p.tracks[o.ID]
 		if t == nil {
 			p.lastID++
-			t = &track{id: p.lastID, kind: roaduser.TypeOf(&o.Node), first: now}
+			t = &track{id: p.lastID, kind: o.StationType(), first: now}
 			p.tracks[o.ID] = t
 			p.knowledge.named(t.id, o.ID)
 		}
@@ -152,10 +151,10 @@ func (p *perceiver) choose(seen []*track) []*track {
 		return seen
 	}
 	vulnerableDue := slices.ContainsFunc(seen, func(t *track) bool {
-		return roaduser.Vulnerable(t.kind) && t.everSent && p.Now()-t.sentAt >= vulnerableSilence
+		return t.kind.Vulnerable() && t.everSent && p.Now()-t.sentAt >= vulnerableSilence
 	})
 	return slices.DeleteFunc(slices.Clone(seen), func(t *track) bool {
-		if roaduser.Vulnerable(t.kind) {
+		if t.kind.Vulnerable() {
 			return t.everSent && !vulnerableDue
 		}
 		return !p.changed(t)

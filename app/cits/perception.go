@@ -89,11 +89,11 @@ func (b *bodies) age(now sim.Time) {
 // knowledge is when each source last told one node of each body.
 type knowledge struct {
 	run  *perception
-	node station
+	node app.Node
 	news map[int32]*[sources]sim.Time
 }
 
-func newKnowledge(n station, s cpm) *knowledge {
+func newKnowledge(n app.Node, s cpm) *knowledge {
 	k := &knowledge{node: n, news: map[int32]*[sources]sim.Time{}}
 	k.run = n.Recorder("v2xbridge_cpm", func() app.Recorder {
 		return &perception{bodies: bodies{numbers: map[string]int32{}}, meant: map[objectName]int32{}}

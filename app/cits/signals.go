@@ -29,7 +29,7 @@ func (signals) LightsGroup() string { return "signals" }
 // unit is the application on a roadside unit.
 type unit struct {
 	signals
-	station
+	app.Node
 	light    string
 	groups   []uint8 // the signal group of each of SUMO's signals
 	revision uint8
@@ -37,7 +37,7 @@ type unit struct {
 }
 
 func (s signals) Start(h app.Host) app.Application {
-	u := &unit{signals: s, station: h.(station)}
+	u := &unit{signals: s, Node: app.NodeOf(h)}
 	if u.StationType() != its.RoadsideUnit {
 		return nil
 	}

@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/app"
-	"github.com/v2xbridge/v2xbridge/internal/config/pattern"
 	"github.com/v2xbridge/v2xbridge/mac/control"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -116,5 +115,5 @@ func (t *terms) fragments() int { return (t.Bytes + t.FragmentBytes - 1) / t.Fra
 type names []string
 
 func (n names) match(h app.Host) bool {
-	return pattern.Any(n, h.ID()) || pattern.Any(n, h.Type())
+	return app.Named(h, n)
 }

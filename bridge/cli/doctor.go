@@ -14,7 +14,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/adapters/ns3"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
-	"github.com/v2xbridge/v2xbridge/internal/run/stack"
+	"github.com/v2xbridge/v2xbridge/internal/run/job"
 	"github.com/v2xbridge/v2xbridge/internal/sys/version"
 	"github.com/v2xbridge/v2xbridge/internal/traffic/sumo"
 )
@@ -56,7 +56,7 @@ func (n need) try(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	outcome, err := stack.Run(ctx, s, engine.Options{Threads: 1, Warn: warn})
+	outcome, err := job.Run(ctx, s, job.Options{Options: engine.Options{Threads: 1, Warn: warn}, NoFolder: true})
 	if err == nil && outcome.Summary.Metrics["frames_received"] == 0 {
 		return errors.New("no beacon arrived in a trial run")
 	}

@@ -12,9 +12,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/cosim/peer"
-	"github.com/v2xbridge/v2xbridge/internal/run/engine"
 	"github.com/v2xbridge/v2xbridge/internal/run/job"
-	"github.com/v2xbridge/v2xbridge/internal/run/stack"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -23,10 +21,10 @@ import (
 // the address to connect to, and at the end the summary.
 func embeddedCommand() *cobra.Command {
 	var (
-		sets     []string
-		options  job.Options
-		control  bool
-		watchers audience
+		sets    []string
+		options job.Options
+		control bool
+		live    liveFlags
 	)
 	cmd := &cobra.Command{
 		Use:    "embedded SCENARIO",
@@ -42,7 +40,7 @@ func embeddedCommand() *cobra.Command {
 	f.IntVar(&options.Threads, "threads", 0, "threads to use")
 	f.BoolVar(&options.Realtime, "realtime", false, "run no faster than the clock on the wall")
 	f.BoolVar(&control, "control", false, "the caller is the controller")
-	watchers.runFlags(cmd)
+	live.runFlags(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		s, err := scenario.Load(args[0], sets...)
@@ -54,21 +52,18 @@ func embeddedCommand() *cobra.Command {
 		} else if control {
 			s.Controller = &peer.Program{Timeout: new(peer.CallerTimeout)}
 		}
-		if err := watchers.open(cmd, s.Name, false); err != nil {
+		if err := live.open(cmd, s.Name, false); err != nil {
 			return err
 		}
-		for _, feed := range watchers.feeds {
-			options.Observers = append(options.Observers, feed)
-		}
-		options.Warn = warn
+		options.Live, options.Warn, options.NoFolder = live.Live, warn, options.Out == ""
 		err = runEmbedded(cmd.Context(), s, options)
-		watchers.finish(cmd, err)
+		live.finish(cmd, err)
 		return err
 	}
 	return cmd
 }
 
-func runEmbedded(ctx context.Context, s *scenario.Scenario, options job.Options) (err error) {
+func runEmbedded(ctx context.Context, s *scenario.Scenario, options job.Options) error {
 	// If the caller dies, a write to its pipes must not end the run before the results are saved.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	ctx, cancel := context.WithCancel(ctx)
@@ -82,17 +77,9 @@ func runEmbedded(ctx context.Context, s *scenario.Scenario, options job.Options)
 	}
 	ctx = peer.WithCaller(ctx, func(address string) { tell("connect", address) })
 
-	var outcome *engine.Outcome
-	if options.Out == "" {
-		outcome, err = stack.Run(ctx, s, options.Options)
-	} else {
-		var result *job.Result
-		if result, err = job.Run(ctx, s, options); result != nil {
-			outcome = result.Outcome
-		}
-	}
-	if outcome != nil {
-		tell("summary", outcome.Summary)
+	result, err := job.Run(ctx, s, options)
+	if result != nil {
+		tell("summary", result.Summary)
 	}
 	return err
 }

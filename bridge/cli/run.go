@@ -16,10 +16,10 @@ const defaultScenario = "highway"
 
 func runCommand() *cobra.Command {
 	var (
-		sets     []string
-		options  job.Options
-		quiet    bool
-		watchers audience
+		sets    []string
+		options job.Options
+		quiet   bool
+		live    liveFlags
 	)
 	cmd := &cobra.Command{
 		Use:   "run [SCENARIO]",
@@ -40,7 +40,7 @@ SUMO configuration or a trace, with defaults for the rest.`,
 	cmd.Flags().BoolVarP(&quiet, "quiet", "q", false, "print only warnings and errors")
 	cmd.Flags().BoolVar(&options.Realtime, "realtime", false, "run no faster than the clock on the wall")
 	takesDefault(cmd.Flags(), "threads")
-	watchers.runFlags(cmd)
+	live.runFlags(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if options.Threads < 0 {
@@ -54,10 +54,10 @@ SUMO configuration or a trace, with defaults for the rest.`,
 		if !quiet {
 			options.Observers = append(options.Observers, newProgress())
 		}
-		if err := watchers.open(cmd, s.Name, quiet); err != nil {
+		if err := live.open(cmd, s.Name, quiet); err != nil {
 			return err
 		}
-		watchers.attach(&options.Options, s.Mobility)
+		options.Live = live.Live
 		log.Debug().Str("scenario", s.Name).Uint64("seed", s.Seed).Strs("inputs", s.Inputs).Msg("the run starts")
 		result, err := job.Run(cmd.Context(), s, options)
 		if result != nil {
@@ -66,7 +66,7 @@ SUMO configuration or a trace, with defaults for the rest.`,
 		if result != nil && !quiet {
 			printResult(os.Stdout, s, result)
 		}
-		watchers.finish(cmd, err)
+		live.finish(cmd, err)
 		return err
 	}
 	return cmd

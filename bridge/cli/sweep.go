@@ -10,6 +10,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/bridge/study"
 	"github.com/v2xbridge/v2xbridge/configs"
 	"github.com/v2xbridge/v2xbridge/internal/output/folder"
+	"github.com/v2xbridge/v2xbridge/internal/output/telemetry"
 	"github.com/v2xbridge/v2xbridge/results"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -24,7 +25,7 @@ type sweeper struct {
 	quiet, slurm bool
 	jobs         int
 	sbatch       []string
-	watchers     audience
+	live         liveFlags
 }
 
 // sbatchFlags are passed on under their own names.
@@ -43,7 +44,7 @@ func (w *sweeper) flags(cmd *cobra.Command, out string) {
 	}
 	f.StringArrayVar(&w.sbatch, "sbatch", nil, "with --slurm, any other `option` of sbatch, as in --sbatch=--account=lab; may be repeated")
 	takesDefault(f, "out", "threads")
-	w.watchers.publishFlags(cmd)
+	w.live.publishFlags(cmd)
 }
 
 func (w *sweeper) options(cmd *cobra.Command) (study.Options, error) {
@@ -70,14 +71,18 @@ func (w *sweeper) options(cmd *cobra.Command) (study.Options, error) {
 
 // run runs one study with a meter, and publishes its progress.
 func (w *sweeper) run(cmd *cobra.Command, s *study.Study, o study.Options) (*results.Run, error) {
-	watchers := w.watchers
-	if err := watchers.open(cmd, s.Name(), w.quiet); err != nil {
+	live := w.live
+	if err := live.open(cmd, s.Name(), w.quiet); err != nil {
 		return nil, err
+	}
+	var feed *telemetry.Feed
+	if live.Publisher != nil {
+		feed = telemetry.NewFeed(live.Publisher.Send, 0, warn)
 	}
 	m := newMeter(int64(s.Runs()))
 	var last study.Progress
 	o.Progress = func(p study.Progress) {
-		for _, feed := range watchers.feeds {
+		if feed != nil {
 			feed.Progress(p.Total, p.Done, p.Failed)
 		}
 		if last = p; !w.quiet {
@@ -86,7 +91,10 @@ func (w *sweeper) run(cmd *cobra.Command, s *study.Study, o study.Options) (*res
 	}
 	result, err := s.Run(cmd.Context(), o)
 	m.close()
-	watchers.finish(cmd, err)
+	if feed != nil {
+		feed.Finish(err)
+	}
+	live.finish(cmd, err)
 	if result != nil && !w.quiet {
 		english.Printf("%s: %d runs, of which %d were kept from before and %d failed\n", s.Name(), last.Total, last.Kept, last.Failed)
 		printClaims(os.Stdout, result)

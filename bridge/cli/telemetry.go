@@ -12,10 +12,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/adapters/dashboard"
 	"github.com/v2xbridge/v2xbridge/adapters/mqtt"
-	"github.com/v2xbridge/v2xbridge/internal/output/inspect"
-	"github.com/v2xbridge/v2xbridge/internal/output/telemetry"
-	"github.com/v2xbridge/v2xbridge/internal/run/engine"
-	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/internal/run/job"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -47,24 +44,17 @@ func listen(address string) (*dashboard.Server, error) {
 	return view, nil
 }
 
-// audience is the broker and the live view that a command's flags ask for.
-type audience struct {
+// liveFlags is the broker and the live view that a command's flags ask for.
+type liveFlags struct {
+	job.Live
 	broker      mqtt.Broker
 	publication mqtt.Publication
 	format      string
-	nodesEvery  time.Duration
-	messageRate float64
 	watch       bool
-	paused      bool
 	address     string
-
-	feeds     []*telemetry.Feed
-	publisher *mqtt.Publisher
-	view      *dashboard.Server
-	inspector *inspect.Inspector
 }
 
-func (a *audience) publishFlags(cmd *cobra.Command) {
+func (a *liveFlags) publishFlags(cmd *cobra.Command) {
 	brokerFlags(cmd, &a.broker)
 	f := cmd.Flags()
 	f.StringVar(&a.publication.Run, "mqtt-run", "", "`name` in the topics (default: the input's name and a random suffix)")
@@ -72,16 +62,16 @@ func (a *audience) publishFlags(cmd *cobra.Command) {
 	f.StringVar(&a.format, "mqtt-format", "json", "`encoding` of the messages: json or protobuf")
 }
 
-func (a *audience) runFlags(cmd *cobra.Command) {
+func (a *liveFlags) runFlags(cmd *cobra.Command) {
 	a.publishFlags(cmd)
-	cmd.Flags().DurationVar(&a.nodesEvery, "mqtt-nodes", 0, "also publish the map, and every node once in this much wall `time`, such as 1s")
-	cmd.Flags().Float64Var(&a.messageRate, "mqtt-messages", 0, "also publish CAMs, DENMs and the like, decoded: this `many` of each kind in a second of wall time")
+	cmd.Flags().DurationVar(&a.NodesEvery, "mqtt-nodes", 0, "also publish the map, and every node once in this much wall `time`, such as 1s")
+	cmd.Flags().Float64Var(&a.MessageRate, "mqtt-messages", 0, "also publish CAMs, DENMs and the like, decoded: this `many` of each kind in a second of wall time")
 	cmd.Flags().BoolVar(&a.watch, "watch", false, "serve a live view of the run")
-	cmd.Flags().BoolVar(&a.paused, "paused", false, "with --watch, pause after the first 100 ms until the page resumes the run")
+	cmd.Flags().BoolVar(&a.Paused, "paused", false, "with --watch, pause after the first 100 ms until the page resumes the run")
 	listenFlag(cmd, &a.address)
 }
 
-func (a *audience) check(flags *pflag.FlagSet) (err error) {
+func (a *liveFlags) check(flags *pflag.FlagSet) (err error) {
 	flags.Visit(func(f *pflag.Flag) {
 		if strings.HasPrefix(f.Name, "mqtt-") && !flags.Changed("mqtt") {
 			err = sim.BadInput("--%s needs --mqtt", f.Name)
@@ -92,83 +82,62 @@ func (a *audience) check(flags *pflag.FlagSet) (err error) {
 		return err
 	case a.address != "" && !a.watch:
 		return sim.BadInput("--listen needs --watch")
-	case a.paused && !a.watch:
+	case a.Paused && !a.watch:
 		return sim.BadInput("--paused needs --watch")
 	case a.format != "json" && a.format != "protobuf":
 		return sim.BadInput("--mqtt-format: %q is neither json nor protobuf", a.format)
-	case !(a.messageRate >= 0 && a.messageRate <= mostMessages):
-		return sim.BadInput("--mqtt-messages: %v is not from 0 to %d", a.messageRate, mostMessages)
-	case a.nodesEvery != 0 && a.nodesEvery < leastNodesEvery:
-		return sim.BadInput("--mqtt-nodes: %v is less than %v", a.nodesEvery, leastNodesEvery)
+	case !(a.MessageRate >= 0 && a.MessageRate <= mostMessages):
+		return sim.BadInput("--mqtt-messages: %v is not from 0 to %d", a.MessageRate, mostMessages)
+	case a.NodesEvery != 0 && a.NodesEvery < leastNodesEvery:
+		return sim.BadInput("--mqtt-nodes: %v is less than %v", a.NodesEvery, leastNodesEvery)
 	}
 	return nil
 }
 
 // open connects and listens. Unless it fails, the caller must finish.
-func (a *audience) open(cmd *cobra.Command, name string, quiet bool) (err error) {
+func (a *liveFlags) open(cmd *cobra.Command, name string, quiet bool) (err error) {
 	if err := a.check(cmd.Flags()); err != nil {
 		return err
 	}
 	if a.watch {
-		if a.view, err = listen(a.address); err != nil {
+		if a.View, err = listen(a.address); err != nil {
 			return err
 		}
-		a.inspector = inspect.New(a.paused)
-		a.view.Inspect(a.inspector)
-		feed := telemetry.NewFeed(func(e telemetry.Event) { a.view.Send(name, e) }, telemetry.ViewEvery, warn)
-		feed.StopsAt, a.feeds = a.inspector.StopsAt, append(a.feeds, feed)
 	}
 	if cmd.Flags().Changed("mqtt") && a.broker.URL != "off" {
 		if !cmd.Flags().Changed("mqtt-run") {
 			a.publication.Run = name + "-" + strings.ToLower(rand.Text()[:6])
 		}
 		a.publication.Protobuf, a.publication.Warn = a.format == "protobuf", warn
-		if a.publisher, err = a.broker.Publish(cmd.Context(), a.publication); err != nil {
+		if a.Publisher, err = a.broker.Publish(cmd.Context(), a.publication); err != nil {
 			a.finish(cmd, err)
 			return err
 		}
-		a.feeds = append(a.feeds, telemetry.NewFeed(a.publisher.Send, a.nodesEvery, warn))
 		if !quiet {
-			log.Info().Msg("publishing " + a.publisher.String())
+			log.Info().Msg("publishing " + a.Publisher.String())
 		}
 	}
 	if a.watch {
-		log.Info().Msg("live view at " + a.view.URL())
+		log.Info().Msg("live view at " + a.View.URL())
 	}
-	if a.paused {
+	if a.Paused {
 		log.Info().Msg("the run will wait there for Resume or Step")
 	}
 	return nil
 }
 
-// attach lets the audience follow a run.
-func (a *audience) attach(o *engine.Options, traffic mobility.Model) {
-	if a.publisher != nil && a.messageRate > 0 {
-		o.Observers = append(o.Observers, telemetry.NewMessageFeed(a.publisher.Send, a.messageRate))
-	}
-	for _, feed := range a.feeds {
-		o.Observers = append(o.Observers, feed)
-	}
-	if a.inspector != nil {
-		a.inspector.Attach(o, traffic)
-	}
-}
-
-// finish sends the last events of work that ended with err. On a terminal, the live
+// finish closes them after work that ended with err. On a terminal, the live
 // view of a complete run stays: most runs are over before a browser has opened.
-func (a *audience) finish(cmd *cobra.Command, err error) {
-	for _, feed := range a.feeds {
-		feed.Finish(err)
+func (a *liveFlags) finish(cmd *cobra.Command, err error) {
+	if a.Publisher != nil {
+		a.Publisher.Close()
 	}
-	if a.publisher != nil {
-		a.publisher.Close()
-	}
-	if a.view == nil {
+	if a.View == nil {
 		return
 	}
 	if err == nil && term.IsTerminal(int(os.Stdin.Fd())) && term.IsTerminal(int(os.Stderr.Fd())) {
-		log.Info().Msg("the live view stays at " + a.view.URL() + " until Ctrl-C")
+		log.Info().Msg("the live view stays at " + a.View.URL() + " until Ctrl-C")
 		<-cmd.Context().Done()
 	}
-	a.view.Close()
+	a.View.Close()
 }

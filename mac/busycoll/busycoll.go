@@ -1,10 +1,11 @@
 package busycoll
 
 import (
+	"cmp"
 	"math/rand/v2"
 
-	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/mac/assist"
 	"github.com/v2xbridge/v2xbridge/mac/internal/access"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -12,13 +13,9 @@ import (
 
 // node is one station's MAC.
 type node struct {
-	answerer network.Answerer // unless nil, the radio does what Received and Missed would, and keeps the answers
-	answers  instants         // when its BUSY tones began
-	power    sim.DBm          // of its tones
-	ownPower bool             // power no longer follows the frames that it answers
-	owesColl bool             // it saw a collision, and the last DATA has not ended
-	waiting  bool             // its contender is
-	period   sim.Time
+	responder assist.Responder
+	waiting   bool // its contender is
+	period    sim.Time
 
 	mac.Station
 	settings
@@ -39,19 +36,14 @@ type node struct {
 func (s settings) New(station mac.Station) mac.MAC {
 	n := &node{
 		Station: station, settings: s, random: station.Key.With("backoff").Stream(),
-		misreads: station.Key.With("confusion"), period: *s.Period, collectUntil: -1, power: defaultTonePower,
+		misreads: station.Key.With("confusion"), period: *s.Period, collectUntil: -1,
 	}
-	if radio, ok := n.Radio.(network.AnsweringRadio); ok {
-		n.answerer = radio.NewAnswerer(network.Answers{Delay: phy.SIFS, Decoded: s.Busy, Collision: s.Coll, Power: n.power})
-	}
-	if s.TonePower != nil {
-		n.fixPower(*s.TonePower)
-	}
-	n.Radio.KeepBursts(n.period + s.Collect + 2*phy.LongestBurst)
+	// 2.1: BUSY answers a decoded frame, and COLL a collision, when the last DATA has ended.
+	n.responder = assist.NewResponder(n.Radio, phy.ToneRule{Delay: phy.SIFS, Decoded: s.Busy, Collision: s.Coll}, n.period+s.Collect+2*phy.LongestBurst)
+	n.responder.SetPower(*cmp.Or(s.TonePower, new(defaultTonePower)), s.TonePower != nil)
 	n.queue = access.NewQueue(&n.QueueSettings, &n.Station)
 	n.contender = access.NewContender(&n.Station, n, s.DIFS, s.Slot, n.transmit)
 	n.beacon, n.collector = n.Clock.NewTimer(n.poll), n.Clock.NewTimer(n.conclude)
-	n.beacon.Touches(n, n.Upper, n.Radio, n.contender)
 	if period := n.BeaconPeriod(); period > 0 {
 		n.beacon.After(sim.Time(n.Key.With("beacon").Uniform() * float64(period)))
 	}
@@ -60,22 +52,14 @@ func (s settings) New(station mac.Station) mac.MAC {
 }
 
 // defaultTonePower serves until a node has sent or decoded a frame.
-const defaultTonePower = 20
-
-func (n *node) fixPower(power sim.DBm) {
-	if n.power, n.ownPower = power, true; n.answerer != nil {
-		n.answerer.FixPower(power)
-	}
-}
+const defaultTonePower sim.DBm = 20
 
 func (n *node) listen() {
-	var events phy.Events
-	if n.answerer == nil {
-		events = phy.Receptions | phy.Misses
-	} else if n.Receives {
-		events = phy.Receptions
+	events := n.responder.Wants()
+	if n.Receives {
+		events |= phy.Receptions
 	}
-	if n.waiting || n.owesColl {
+	if n.waiting {
 		events |= phy.CarrierChanges
 	}
 	n.Radio.Want(events)
@@ -110,7 +94,7 @@ func (n *node) transmit() {
 	if n.sending = n.queue.Pop(); n.sending != nil {
 		m := n.sending
 		if n.sentAt = n.Clock.Now(); n.TonePower == nil {
-			n.fixPower(m.Power)
+			n.responder.SetPower(m.Power, true)
 		}
 		n.Radio.Send(phy.Frame{Bytes: m.Bytes + n.Header, Rate: m.Rate, Power: m.Power, Payload: m})
 	}
@@ -140,31 +124,20 @@ func (n *node) conclude() {
 // Answering (2.1).
 
 func (n *node) Received(f *phy.Frame, s phy.Signal) {
-	if n.answerer == nil {
-		if !n.ownPower {
-			n.power = f.Power
-		}
-		n.Radio.Tone(phy.SIFS, n.Busy, n.power)
-		n.answers.add(s.End+phy.SIFS, s.End-n.period-n.Busy)
-	}
+	n.responder.Received(f, s)
 	if n.Receives {
 		n.Deliver(f.Payload.(*mac.Message), s)
 	}
 }
 
 func (n *node) Missed(collision bool) {
-	if collision && !n.owesColl {
-		n.owesColl = true
-		n.listen()
-	}
+	n.responder.Missed(collision)
+	n.listen()
 }
 
 func (n *node) CarrierChanged(isBusy bool) {
-	if n.owesColl && !isBusy {
-		n.owesColl = false
-		n.Radio.Tone(phy.SIFS, n.Coll, n.power)
-		n.listen()
-	}
+	n.responder.CarrierChanged(isBusy)
+	n.listen()
 	if n.waiting {
 		n.contender.CarrierChanged(isBusy)
 	}

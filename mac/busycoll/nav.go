@@ -1,8 +1,6 @@
 package busycoll
 
 import (
-	"slices"
-
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -51,7 +49,7 @@ func (n *node) NextBan(t sim.Time) (start, end sim.Time, ok bool) {
 // COLL reserves nothing, even over its own BUSY: the senders will move (figure 5).
 func (n *node) nextBusy(t sim.Time) (sim.Time, bool) {
 	for {
-		sent, answered := n.nextAnswer(t)
+		sent, answered := n.responder.NextTone(t)
 		b, heard := n.Radio.NextBurst(t)
 		switch {
 		case answered && sent < n.Clock.Now() && (!heard || sent < b.Start):
@@ -63,32 +61,4 @@ func (n *node) nextBusy(t sim.Time) (sim.Time, bool) {
 		}
 		t = b.Start + 1
 	}
-}
-
-// nextAnswer returns the start of the node's own first BUSY from t on.
-func (n *node) nextAnswer(t sim.Time) (sim.Time, bool) {
-	if n.answerer != nil {
-		return n.answerer.NextAnswer(t)
-	}
-	if sent := n.answers.since(t); len(sent) > 0 {
-		return sent[0], true
-	}
-	return 0, false
-}
-
-// instants is a rising list of times.
-type instants []sim.Time
-
-func (s instants) since(t sim.Time) instants {
-	i, _ := slices.BinarySearch(s, t)
-	return s[i:]
-}
-
-// add appends t. To make room it may drop those before keepFrom.
-func (s *instants) add(t, keepFrom sim.Time) {
-	if len(*s) == cap(*s) {
-		kept := s.since(keepFrom)
-		*s = slices.Grow(append((*s)[:0], kept...), len(kept)/2)
-	}
-	*s = append(*s, t)
 }

@@ -21,7 +21,7 @@ func TestARadioCountsDownAsTheMACWould(t *testing.T) {
 			w, r := mactest.New(t, seed, func(s *network.Settings) { s.Exact = exact }), rand.New(rand.NewPCG(seed, 1))
 			add := func() {
 				n := w.Add(Model().Defaults, 600*r.Float64(), mac.Station{Receives: true})
-				if counts := n.MAC.(*node).countdown != nil; counts == exact {
+				if counts := n.MAC.(*node).contenders[0].backoff.Wants() == 0; counts == exact {
 					t.Fatalf("exact is %v, and the radio counts: %v", exact, counts)
 				}
 				for range 6 {

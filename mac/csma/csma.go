@@ -1,8 +1,8 @@
 package csma
 
 import (
-	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/mac/assist"
 	"github.com/v2xbridge/v2xbridge/mac/internal/access"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -18,9 +18,8 @@ type node struct {
 	drawn      uint64
 	wanted     phy.Events
 	contenders []contender
-	only       [1]contender      // holds them without QoS
-	owner      *contender        // whose frame is on the air or awaits its acknowledgement
-	countdown  network.Countdown // unless nil, the radio does what CarrierChanged would, for the only contender
+	only       [1]contender // holds them without QoS
+	owner      *contender   // whose frame is on the air or awaits its acknowledgement
 	unicast
 }
 
@@ -28,7 +27,7 @@ type node struct {
 type contender struct {
 	rules
 	queue      access.Queue
-	backoff    access.Backoff
+	backoff    assist.Countdown
 	cw         int
 	contending bool
 
@@ -44,18 +43,16 @@ func (s settings) New(station mac.Station) mac.MAC {
 	n := &node{Station: station, settings: s, overhead: s.Overhead(), backoffs: station.Key.With("backoff")}
 	n.nav = never
 	rules := s.rules()
-	if n.contenders = n.only[:]; s.QoS {
-		n.contenders = make([]contender, len(rules))
+	radio := n.Radio
+	n.contenders = n.only[:]
+	if s.QoS {
+		n.contenders, radio = make([]contender, len(rules)), sharedCarrier{radio, n}
 	}
 	for i := range n.contenders {
 		c := &n.contenders[i]
 		*c = contender{rules: rules[i], cw: rules[i].cwMin, lastEnd: never}
 		c.queue = access.NewQueue(&n.QueueSettings, &n.Station)
-		c.backoff = access.NewBackoff(n.Clock, s.Slot, func() { n.granted(c) })
-	}
-	if radio, ok := n.Radio.(network.CountdownRadio); ok && !s.QoS {
-		c := &n.contenders[0]
-		n.countdown = radio.NewCountdown(network.DCF{Slot: s.Slot, DIFS: c.aifs, AfterError: eifsExtra, Expire: func() { n.granted(c) }})
+		c.backoff = assist.NewCountdown(n.Clock, radio, &rules[i], func() { n.granted(c) })
 	}
 	n.listen()
 	return n
@@ -78,24 +75,20 @@ func (n *node) Send(m *mac.Message) {
 	now := n.Clock.Now()
 	busy, since := n.Radio.Carrier()
 	busy = busy || n.owner != nil
-	c.backoff.Slots = n.backoffLeft(c, busy, since)
-	if c.backoff.Slots == 0 && (busy || now < n.nav) {
-		c.backoff.Slots = n.draw(c)
+	slots := n.backoffLeft(c, busy, since)
+	if slots == 0 && (busy || now < n.nav) {
+		slots = n.draw(c)
 	}
-	from := n.countFrom(c, since)
-	if !busy && from+sim.Time(c.backoff.Slots)*n.Slot <= now { // idle, with no backoff pending
-		c.backoff.Slots = 0
+	from := n.firstSlot(c, since)
+	if !busy && from+sim.Time(slots)*c.slot <= now { // idle, with no backoff pending
+		slots = 0
 		if n.QoS {
-			from += (now - from + n.Slot - 1).Truncate(n.Slot) // the next slot boundary
+			from += (now - from + c.slot - 1).Truncate(c.slot) // the next slot boundary
 		} else {
 			from = now + c.aifs
 		}
 	}
-	if n.countdown != nil {
-		n.countdown.Start(c.backoff.Slots, from)
-	} else if !busy {
-		c.backoff.Resume(from)
-	}
+	c.backoff.Start(slots, from)
 }
 
 // backoffLeft returns what remained, when the carrier last changed, of the backoff
@@ -103,13 +96,13 @@ func (n *node) Send(m *mac.Message) {
 // carrier, so this is worked out from the idle time since, as if in one piece.
 func (n *node) backoffLeft(c *contender, busy bool, since sim.Time) int {
 	idle := n.Clock.Now() - c.lastEnd - (n.Radio.BusyTime() - c.lastBusy)
-	if idle > c.aifs+sim.Time(c.cw)*n.Slot {
+	if idle > c.aifs+sim.Time(c.cw)*c.slot {
 		return 0
 	}
 	if !busy {
 		idle -= n.Clock.Now() - since
 	}
-	return max(0, n.draw(c)-int(max(0, idle-c.aifs)/n.Slot))
+	return max(0, n.draw(c)-int(max(0, idle-c.aifs)/c.slot))
 }
 
 func (n *node) draw(c *contender) int {
@@ -117,24 +110,13 @@ func (n *node) draw(c *contender) int {
 	return int(uint64(n.backoffs.At(n.drawn-1)) % uint64(c.cw+1))
 }
 
-// countFrom returns when c's first slot begins on a carrier that is idle since then.
-// After a frame that it could not decode, a node leaves room for an acknowledgement (EIFS).
-func (n *node) countFrom(c *contender, since sim.Time) sim.Time {
-	return max(since, n.nav, n.Radio.LastError()+eifsExtra) + c.aifs
+func (n *node) firstSlot(c *contender, since sim.Time) sim.Time {
+	return c.FirstSlot(since, n.nav, n.Radio.LastError())
 }
 
 func (n *node) CarrierChanged(busy bool) {
 	for i := range n.contenders {
-		switch c := &n.contenders[i]; {
-		case !c.contending:
-		case busy:
-			// EDCA counts at the start of a slot, DCF at its end.
-			if c.backoff.Freeze() && n.QoS {
-				c.backoff.Slots = max(0, c.backoff.Slots-1)
-			}
-		case n.owner == nil:
-			c.backoff.Resume(n.countFrom(c, n.Clock.Now()))
-		}
+		n.contenders[i].backoff.CarrierChanged(busy || n.owner != nil)
 	}
 }
 
@@ -144,10 +126,10 @@ func (n *node) granted(expired *contender) {
 	for i := range n.contenders {
 		c := &n.contenders[i]
 		if c != expired {
-			if at, counting := c.backoff.Expires(); !counting || at != n.Clock.Now() {
+			if at, counting := c.backoff.Ends(); !counting || at != n.Clock.Now() {
 				continue
 			}
-			c.backoff.Freeze()
+			c.backoff.Stop()
 		}
 		if n.owner != nil {
 			n.loseInternalCollision(c)
@@ -200,12 +182,8 @@ func (n *node) conclude(done bool) {
 	n.owner = nil
 	n.settle(c, done)
 	n.listen()
-	if n.countdown != nil && c.contending {
-		n.countdown.Start(c.backoff.Slots, n.countFrom(c, n.Clock.Now()))
-	} else if n.countdown == nil {
-		if busy, _ := n.Radio.Carrier(); !busy {
-			n.CarrierChanged(false)
-		}
+	if busy, _ := n.Radio.Carrier(); !busy && n.wanted&phy.CarrierChanges != 0 {
+		n.CarrierChanged(false)
 	}
 }
 
@@ -219,7 +197,7 @@ func (n *node) settle(c *contender, done bool) {
 	}
 	c.lastEnd, c.lastBusy = n.Clock.Now(), n.Radio.BusyTime()
 	if c.contending = c.current != nil || c.queue.Len() > 0; c.contending {
-		c.backoff.Slots = n.draw(c)
+		c.backoff.Start(n.draw(c), n.firstSlot(c, n.Clock.Now()))
 	}
 }
 
@@ -230,8 +208,8 @@ func (n *node) listen() {
 		events = phy.Receptions
 	}
 	for i := range n.contenders {
-		if n.countdown == nil && n.contenders[i].contending {
-			events |= phy.CarrierChanges
+		if c := &n.contenders[i]; c.contending {
+			events |= c.backoff.Wants()
 		}
 	}
 	if events != n.wanted {
@@ -244,7 +222,7 @@ func (n *node) Stop() {
 	n.stopTimers()
 	for i := range n.contenders {
 		c := &n.contenders[i]
-		c.backoff.Freeze()
+		c.backoff.Stop()
 		if c.current != nil {
 			n.Done(c.current)
 		}

@@ -64,27 +64,6 @@ func (s settings) CSMA() network.CSMA {
 	}
 }
 
-// rules are the parameters of one contender.
-type rules struct {
-	cwMin, cwMax int
-	aifs         sim.Time
-}
-
-// rules returns the contenders of a node in falling priority.
-func (s *settings) rules() []rules {
-	aifs := func(slots sim.Time) sim.Time { return phy.SIFS + slots*s.Slot }
-	if !s.QoS {
-		return []rules{{s.CWMin, s.CWMax, aifs(2)}}
-	}
-	quarter, half := max(0, (s.CWMin+1)/4-1), max(0, (s.CWMin+1)/2-1)
-	return []rules{
-		{quarter, half, aifs(2)},
-		{half, s.CWMin, aifs(3)},
-		{s.CWMin, s.CWMax, aifs(6)},
-		{s.CWMin, s.CWMax, aifs(9)},
-	}
-}
-
 func priority(c mac.Class) int {
 	switch c {
 	case mac.Voice:

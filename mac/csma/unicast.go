@@ -54,8 +54,9 @@ func (n *node) Received(f *phy.Frame, s phy.Signal) {
 	case m.To == mac.Broadcast:
 		n.Deliver(m, s)
 	case m.To != n.Address:
-		if n.nav = n.Clock.Now() + ackTime(f.Rate); n.countdown != nil {
-			n.countdown.SetNAV(n.nav)
+		n.nav = n.Clock.Now() + ackTime(f.Rate)
+		for i := range n.contenders {
+			n.contenders[i].backoff.SetNAV(n.nav)
 		}
 	default:
 		n.acknowledge(m)

@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/mac/assist"
 	"github.com/v2xbridge/v2xbridge/mac/internal/access"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -39,8 +39,7 @@ type node struct {
 	held  int // the slot
 	until int // while chosen: the number of the last occurrence that it could have picked
 
-	view     view
-	calendar *calendar // nil if the radio keeps it
+	view view
 
 	ready  sim.Time // when it has listened for a whole frame
 	due    sim.Time // of the next beacon
@@ -56,13 +55,12 @@ func (s settings) New(station mac.Station) mac.MAC {
 	if n.Steered != nil {
 		n.Steered.Begin(s.Frame)
 	}
-	n.view, n.ready = newView(s.slots(), n.openCalendar()), n.Clock.Now()+s.Frame
+	n.view, n.ready = newView(s.slots(), assist.NewReservations(n.Clock, n.Radio, n.reservationRule())), n.Clock.Now()+s.Frame
 	for i := range n.headers {
 		sets := newSets(3, s.slots())
 		n.headers[i] = &information{used: sets[0], failed: sets[1], collided: sets[2]}
 	}
 	n.queue, n.timer = access.NewQueue(&n.QueueSettings, &n.Station), n.Clock.NewTimer(n.wake)
-	n.timer.Touches(n, n.Upper, n.Radio, n.Steered)
 	n.Radio.KeepFrames(s.Frame + s.slot())
 	if n.Receives {
 		n.Radio.Want(phy.Receptions)
@@ -99,32 +97,10 @@ func (n *node) Received(f *phy.Frame, s phy.Signal) { n.Deliver(f.Payload.(*mac.
 
 // look brings the view up to date, with the last occurrence of each slot.
 func (n *node) look() {
-	if n.calendar != nil {
-		n.calendar.catchUp()
-	}
+	n.view.announced.Update()
 	at := n.instant(n.Clock.Now())
 	frameAgo := sim.Time(at.frame-1)*n.Frame + sim.Time(at.slot)*n.slot()
 	n.view.look(at, n.Radio.Frames(frameAgo), n.Frame, n.slot())
-}
-
-func (n *node) slotting() network.Slotting {
-	s := network.Slotting{Frame: n.Frame, Slots: n.slots(), Choice: 1, Horizon: horizon}
-	if n.Steered != nil {
-		s.Choice = int(n.Steered.Retry() / n.Frame)
-	}
-	return s
-}
-
-// openCalendar returns the radio's calendar, or else one of the node's own.
-func (n *node) openCalendar() network.Calendar {
-	s := n.slotting()
-	if radio, ok := n.Radio.(network.CalendarRadio); ok {
-		if c := radio.NewCalendar(s, untag); c != nil {
-			return c
-		}
-	}
-	n.calendar = newCalendar(n.Radio, n.Clock, s)
-	return n.calendar
 }
 
 func (n *node) Send(m *mac.Message) {
@@ -152,9 +128,7 @@ func (n *node) wakeSoon() {
 // wakeToSend sets the timer to an occurrence of its slot in which it means to send.
 func (n *node) wakeToSend(at sim.Time) {
 	n.timer.Set(at)
-	if radio, ok := n.Radio.(network.ExpectingRadio); ok {
-		radio.ExpectFrame(at)
-	}
+	assist.ExpectFrame(n.Radio, at)
 }
 
 // wake runs at the start of the node's slot, or at any time while it has none.
@@ -197,13 +171,7 @@ func (n *node) skipsFrames() bool { return n.Steered != nil || n.BeaconPeriod() 
 // announcedItself reports whether the node's last packet reserved the present occurrence of its slot. The
 // frame information then marks the slot for that reason alone, and cannot show a second owner.
 func (n *node) announcedItself() bool {
-	s, since := n.slotting(), int((n.Clock.Now()-n.sentAt)/n.Frame)
-	for ahead := range s.Repeats(n.period) {
-		if ahead == since {
-			return true
-		}
-	}
-	return false
+	return n.reservationRule().frames(n.period)>>((n.Clock.Now()-n.sentAt)/n.Frame)&1 != 0
 }
 
 // judge reads the reports of the last frame, and says whether the node keeps its slot.
@@ -352,9 +320,7 @@ func (n *node) Sent() {
 
 func (n *node) Stop() {
 	n.timer.Stop()
-	if n.calendar != nil {
-		n.calendar.reader.Stop()
-	}
+	n.view.announced.Stop()
 	if n.sending != nil {
 		n.Done(n.sending)
 	}

@@ -72,26 +72,3 @@ func (s slotSet) nthAbsent(n int) int {
 	}
 	return -1
 }
-
-// ring keeps a set for each of a run of consecutive numbers.
-type ring struct {
-	words, size int
-	all         slotSet
-	newest      int
-}
-
-func newRing(size, slots, newest int) ring {
-	words := (slots + 63) / 64
-	return ring{words, size, make(slotSet, size*words), newest}
-}
-
-// at returns the set of a number within size of the newest. size is a power of two.
-func (r *ring) at(n int) slotSet { return r.all[n&(r.size-1)*r.words:][:r.words] }
-
-// advance makes n the newest, with empty sets for the numbers that are new.
-func (r *ring) advance(n int) {
-	for r.newest = max(r.newest, n-r.size); r.newest < n; {
-		r.newest++
-		clear(r.at(r.newest))
-	}
-}

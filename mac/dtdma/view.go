@@ -3,7 +3,7 @@ package dtdma
 import (
 	"slices"
 
-	"github.com/v2xbridge/v2xbridge/internal/radio/network"
+	"github.com/v2xbridge/v2xbridge/mac/assist"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -55,7 +55,7 @@ type view struct {
 	slots      int
 	now        instant
 	frameStart sim.Time
-	announced  network.Calendar // slots that neighbours will use, by frame
+	announced  *assist.Reservations // slots that neighbours will use, by frame
 
 	// The last frame, as of the last look.
 	heard                     []phy.Detection // its packets; the radio reuses the list after the event
@@ -65,7 +65,7 @@ type view struct {
 	scratch, spare            slotSet
 }
 
-func newView(slots int, announced network.Calendar) view {
+func newView(slots int, announced *assist.Reservations) view {
 	sets := newSets(6, slots)
 	return view{
 		slots: slots, announced: announced,
@@ -118,14 +118,14 @@ func (v *view) number() int { return int(v.now.frame)*v.slots + min(int(v.now.sl
 // next sets s to the slots announced for their next occurrence, that many frames later.
 func (v *view) next(s slotSet, later int) {
 	frame := int(v.now.frame) + later
-	v.announced.Announced(s, frame)
-	v.announced.Announced(v.spare, frame+1)
+	v.announced.Reserved(s, frame)
+	v.announced.Reserved(v.spare, frame+1)
 	s.splice(v.spare, s, min(int(v.now.slot)+1, v.slots))
 }
 
 // announcedNow reports whether a neighbour has announced a slot of the present frame.
 func (v *view) announcedNow(slot int) bool {
-	v.announced.Announced(v.scratch, int(v.now.frame))
+	v.announced.Reserved(v.scratch, int(v.now.frame))
 	return v.scratch.has(slot)
 }
 

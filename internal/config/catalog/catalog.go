@@ -13,6 +13,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/config/settings"
 	"github.com/v2xbridge/v2xbridge/internal/cosim/lockstep"
 	"github.com/v2xbridge/v2xbridge/internal/radio/native"
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/sidelink"
 	"github.com/v2xbridge/v2xbridge/internal/run/apps/python"
 	"github.com/v2xbridge/v2xbridge/mac/busycoll"
@@ -39,7 +40,9 @@ func builtIn() *settings.Table {
 	settings.AddKind(t, "radio.obstacles", propagation.Obstacles()...)
 	settings.AddKind(t, "radio.reception", phy.ReceptionModels()...)
 
-	settings.AddKind(t, "mac", csma.Model(), dtdma.Model(), busycoll.Model(), t109.Model(), sidelink.LTE, sidelink.NR)
+	settings.AddKind[network.MAC](t, "mac")
+	settings.AddBuiltIn(t, csma.Model(), dtdma.Model(), busycoll.Model(), t109.Model())
+	settings.AddBuiltIn(t, sidelink.LTE, sidelink.NR)
 
 	settings.AddKind(t, "beacon.period", control.Periods()...)
 	settings.AddKind(t, "beacon.power", control.Powers()...)

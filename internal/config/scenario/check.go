@@ -13,6 +13,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/config/limits"
 	"github.com/v2xbridge/v2xbridge/internal/config/settings"
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/control"
 )
@@ -28,7 +29,7 @@ func (s *Scenario) fit() {
 		}
 	}
 	all := s.AllGroups()
-	fit := func(p mac.Protocol) mac.Protocol {
+	fit := func(p network.MAC) network.MAC {
 		fitter, ok := p.(mac.Fitter)
 		if !ok {
 			return p
@@ -47,7 +48,7 @@ func (s *Scenario) fit() {
 	}
 }
 
-func (b *Beacon) fit(p mac.Protocol) {
+func (b *Beacon) fit(p network.MAC) {
 	bytes := Defaults().Beacon.Bytes
 	if sizer, ok := p.(mac.BeaconSizer); ok {
 		bytes = sizer.DefaultBeaconBytes()
@@ -117,13 +118,14 @@ func (s *Scenario) checkEquipment(g *Group, key string) error {
 	if least := min(g.Radio.Sensitivity, g.Radio.CarrierSense); s.Radio.Cutoff > least {
 		return settings.Errorf("radio.cutoff_dbm", "%v would hide signals that group %s detects or senses from %v dBm; lower it", s.Radio.Cutoff, g.Name, least)
 	}
+	radio := g.equipment()
 	for i, m := range g.Apps {
 		name := catalog.Models.Name(m)
 		if _, single := m.(app.Single); single && slices.ContainsFunc(g.Apps[:i], func(o app.Model) bool { return catalog.Models.Name(o) == name }) {
 			return settings.Errorf(settings.Join(key, fmt.Sprint("apps.", i)), "a node can run %s only once; give vehicles different settings with groups", name)
 		}
-		if sized, ok := m.(sizedApp); ok && g.Role != Unequipped {
-			if err := g.admit(sized.LargestMessage()); err != nil {
+		if sized, ok := m.(app.Sized); ok && g.Role != Unequipped {
+			if err := radio.Admit(sized.LargestMessage(), radio.Rate); err != nil {
 				return settings.Errorf(settings.Join(key, fmt.Sprint("apps.", i)), "a message of %s cannot be carried: %v", name, err)
 			}
 		}
@@ -131,7 +133,7 @@ func (s *Scenario) checkEquipment(g *Group, key string) error {
 	if !g.SendsBeacons() {
 		return nil
 	}
-	radio, name := g.equipment(), catalog.Models.Name(g.MAC)
+	name := catalog.Models.Name(g.MAC)
 	if err := radio.Technology.CheckFrame(&radio, radio.Traffic.Bytes, radio.Rate); err != nil {
 		return settings.Errorf(settings.Join(key, "beacon.bytes"), "%v; set packet_bytes to split the beacon", err)
 	}
@@ -144,18 +146,6 @@ func (s *Scenario) checkEquipment(g *Group, key string) error {
 		return settings.Errorf(settings.Join(key, "beacon"), "mac %s: %v", name, err)
 	}
 	return nil
-}
-
-// sizedApp is an app.Model that knows how large its messages get.
-type sizedApp interface{ LargestMessage() int }
-
-// admit says why the group's radio or MAC cannot carry an application's message, or returns nil.
-func (g *Group) admit(bytes int) error {
-	radio := g.equipment()
-	if err := radio.Technology.CheckFrame(&radio, bytes, radio.Rate); err != nil {
-		return err
-	}
-	return g.MAC.Admit(mac.Traffic{Roadside: radio.Traffic.Roadside, Packets: 1, Bytes: bytes, LastBytes: bytes, Rate: radio.Rate})
 }
 
 // checkSharedMAC refuses a group's own settings for a MAC whose nodes must agree on their timing.

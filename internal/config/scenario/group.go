@@ -32,7 +32,7 @@ type Group struct {
 	Persons  *bool               `key:"persons" doc:"takes only pedestrians, or only vehicles"`
 	Share    float64             `key:"share" min:"0" max:"1" doc:"takes this share of the nodes that match, at random"`
 	Radio    network.Transceiver `key:"radio" doc:"starts from the scenario's radio"`
-	MAC      mac.Protocol        `key:"mac" doc:"starts from the scenario's mac"`
+	MAC      network.MAC         `key:"mac" doc:"starts from the scenario's mac"`
 	Beacon   Beacon              `key:"beacon" doc:"starts from the scenario's beacon"`
 	ITS      ITS                 `key:"its" doc:"starts from the scenario's its"`
 	Emulate  *Emulation          `key:"emulate" doc:"an outside program or device plays the group's one node; needs --realtime"`

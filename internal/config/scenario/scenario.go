@@ -31,7 +31,7 @@ type Scenario struct {
 	Origin     *Origin        `key:"origin" doc:"where on Earth x = y = 0 lies, for a map without a projection; y points north"`
 	Network    network.Model  `key:"network" doc:"what simulates MAC and PHY"`
 	Radio      Radio          `key:"radio" doc:"the channel and the transceivers"`
-	MAC        mac.Protocol   `key:"mac" doc:"medium access"`
+	MAC        network.MAC    `key:"mac" doc:"medium access"`
 	Beacon     Beacon         `key:"beacon" doc:"the periodic safety message"`
 	ITS        ITS            `key:"its" doc:"signatures, GeoNetworking and the gatekeeper"`
 	Controller *peer.Program  `key:"controller" doc:"an outside program that sets each node's beacon period and power"`
@@ -150,7 +150,7 @@ func Defaults() *Scenario {
 				Antenna: network.Antenna{Height: 1.5, Beam: 360, Sidelobes: 25},
 			},
 		},
-		MAC: settings.Default[mac.Protocol](models, "csma"),
+		MAC: settings.Default[network.MAC](models, "csma"),
 		Beacon: Beacon{
 			Enabled: true, Message: NoMessage, Bytes: 200, Class: mac.BestEffort,
 			Period: settings.Default[control.PeriodModel](models, "fixed"),

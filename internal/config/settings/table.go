@@ -34,20 +34,26 @@ const BuiltIn = "builtin/"
 // AddKind starts the kind of T with its built-in models. It panics on a faulty one.
 func AddKind[T any](t *Table, key string, models ...sim.Model[T]) {
 	t.kinds = append(t.kinds, Kind{Key: key, Interface: reflect.TypeFor[T]()})
+	AddBuiltIn(t, models...)
+}
+
+// AddBuiltIn adds further built-in models to the last kind.
+func AddBuiltIn[T any](t *Table, models ...sim.Model[T]) {
 	for _, m := range models {
 		if err := Add(t, m); err != nil {
 			panic(err)
 		}
+		t.kinds[len(t.kinds)-1].builtIn++
 	}
-	t.kinds[len(t.kinds)-1].builtIn = len(models)
 }
 
-// Add adds a model to the kind of T. It takes the name from a built-in that has it.
+// Add adds a model to the kind of T, or to the kind whose interface is a part of T.
+// It takes the name from a built-in that has it.
 func Add[T any](t *Table, m sim.Model[T]) error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	i := slices.IndexFunc(t.kinds, func(k Kind) bool { return k.Interface == reflect.TypeFor[T]() })
-	if i < 0 {
+	i := slices.IndexFunc(t.kinds, func(k Kind) bool { return reflect.TypeFor[T]().Implements(k.Interface) })
+	if i < 0 || reflect.TypeFor[T]().Kind() != reflect.Interface {
 		return fmt.Errorf("model %q: %v is not a kind of model", m.Name, reflect.TypeFor[T]())
 	}
 	params := reflect.TypeOf(m.Defaults)

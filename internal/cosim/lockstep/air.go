@@ -14,7 +14,7 @@ import (
 type transmission struct {
 	phy.Frame
 	id         uint64
-	parcel     *parcel // nil in a frame of the MAC's own
+	message    *heldMessage // nil in a frame of the MAC's own
 	sender     *port
 	from       sim.Point
 	start, end sim.Time
@@ -73,7 +73,7 @@ func (a *air) audible(t *transmission, at *port) bool {
 }
 
 // interferenceCause names the cause of a garbled frame, by the strongest of the others at the receiver.
-func (a *air) interferenceCause(t *transmission, others []*transmission, at *port) network.Fate {
+func (a *air) interferenceCause(t *transmission, others []*transmission, at *port) network.Outcome {
 	var worst *transmission
 	level := a.Noise
 	for _, o := range others {
@@ -91,7 +91,7 @@ func (a *air) interferenceCause(t *transmission, others []*transmission, at *por
 }
 
 // guess names the cause of a loss about which the peer says nothing.
-func (a *air) guess(t *transmission, others []*transmission, at *port) network.Fate {
+func (a *air) guess(t *transmission, others []*transmission, at *port) network.Outcome {
 	if slices.ContainsFunc(others, func(o *transmission) bool { return o.sender == at }) {
 		return network.Sending
 	}

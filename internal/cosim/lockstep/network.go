@@ -50,13 +50,14 @@ type remote struct {
 	refusal  error        // of a message that the peer cannot carry
 	ports    []*port      // in the order of joining; those that left go at the next Move
 	byNumber map[uint32]*port
-	parcels  map[uint64]*parcel
+	numbers  map[mac.Address]uint32 // of the nodes that have left too
+	held     map[uint64]*heldMessage
 	sent     uint64
 	air      air
 }
 
-// parcel is a message in the peer's hands.
-type parcel struct {
+// heldMessage is a message in the peer's hands.
+type heldMessage struct {
 	*mac.Message
 	id        uint64
 	port      *port
@@ -102,7 +103,7 @@ func noteEstimates(p session, t *Translation) {
 func newRemote(s network.Setup, w Window, p session) *remote {
 	return &remote{
 		Setup: s, window: w, peer: p, grant: &cosim.Grant{},
-		byNumber: map[uint32]*port{}, parcels: map[uint64]*parcel{}, air: air{Settings: s.Settings},
+		byNumber: map[uint32]*port{}, numbers: map[mac.Address]uint32{}, held: map[uint64]*heldMessage{}, air: air{Settings: s.Settings},
 	}
 }
 
@@ -121,9 +122,10 @@ func (r *remote) Move(_, _ *mobility.Snapshot) {
 }
 
 func (r *remote) Join(s network.Station) network.Port {
-	p := &port{Station: s, remote: r, number: uint32(s.Address), joined: r.Clock.Now()}
-	r.ports, r.byNumber[p.number] = append(r.ports, p), p
-	r.grant.Joined = append(r.grant.Joined, &cosim.Arrival{Node: p.number, Group: uint32(s.Group), Id: validText(s.ID)})
+	p := &port{Station: s, remote: r, joined: r.Clock.Now()}
+	r.ports, r.byNumber[p.Number] = append(r.ports, p), p
+	r.numbers[s.Address] = s.Number
+	r.grant.Joined = append(r.grant.Joined, &cosim.Arrival{Node: p.Number, Group: uint32(s.Group), Id: validText(s.ID)})
 	r.grant.Locate = true
 	p.move()
 	return p
@@ -150,8 +152,8 @@ func (r *remote) Advance(to sim.Time) error {
 }
 
 // release gives a message back to its station.
-func (r *remote) release(m *parcel) {
-	delete(r.parcels, m.id)
+func (r *remote) release(m *heldMessage) {
+	delete(r.held, m.id)
 	delete(m.port.waiting, m.id)
 	m.port.Done(m.Message)
 }
@@ -160,11 +162,10 @@ func (r *remote) release(m *parcel) {
 type port struct {
 	network.Station
 	remote  *remote
-	number  uint32
 	joined  sim.Time
 	left    bool
 	busy    sim.Time
-	waiting map[uint64]*parcel
+	waiting map[uint64]*heldMessage
 	listed  *transmission // the last whose arrivals named it
 
 	// What the peer was last told.
@@ -175,10 +176,11 @@ type port struct {
 func (p *port) move() {
 	g := p.remote.grant
 	p.at, p.moving = p.Pos(p.remote.now), p.Velocity != sim.Point{}
-	g.Moved = append(g.Moved, &cosim.Motion{Node: p.number, X: p.at.X, Y: p.at.Y, Vx: p.Velocity.X, Vy: p.Velocity.Y})
+	g.Moved = append(g.Moved, &cosim.Motion{Node: p.Number, X: p.at.X, Y: p.at.Y, Vx: p.Velocity.X, Vy: p.Velocity.Y})
 }
 
 func (p *port) BusyTime() sim.Time { return p.busy }
+func (*port) Pacer() mac.Pacer     { return nil }
 
 var categories = map[mac.Class]cosim.Category{
 	mac.Voice: cosim.Category_VOICE, mac.Video: cosim.Category_VIDEO, mac.Background: cosim.Category_BACKGROUND,
@@ -195,12 +197,12 @@ func (p *port) Send(m *mac.Message) {
 	}
 	r.sent++
 	if p.waiting == nil {
-		p.waiting = map[uint64]*parcel{}
+		p.waiting = map[uint64]*heldMessage{}
 	}
-	parcel := &parcel{Message: m, id: r.sent, port: p}
-	r.parcels[r.sent], p.waiting[r.sent] = parcel, parcel
+	held := &heldMessage{Message: m, id: r.sent, port: p}
+	r.held[r.sent], p.waiting[r.sent] = held, held
 	r.grant.Messages = append(r.grant.Messages, &cosim.Message{
-		Id: r.sent, TimeNs: int64(r.Clock.Now()), Sender: p.number, Receiver: uint32(m.To),
+		Id: r.sent, TimeNs: int64(r.Clock.Now()), Sender: p.Number, Receiver: r.numbers[m.To],
 		Bytes: uint32(m.Bytes + r.Groups[p.Group].MAC.Overhead()), RateMbps: float64(m.Rate), PowerDbm: float64(m.Power), Category: categories[m.Class],
 	})
 }
@@ -208,17 +210,17 @@ func (p *port) Send(m *mac.Message) {
 func (p *port) Leave() {
 	r, g := p.remote, p.remote.grant
 	p.left = true
-	delete(r.byNumber, p.number)
+	delete(r.byNumber, p.Number)
 	if len(p.waiting) > 0 {
-		g.Messages = slices.DeleteFunc(g.Messages, func(m *cosim.Message) bool { return m.Sender == p.number })
+		g.Messages = slices.DeleteFunc(g.Messages, func(m *cosim.Message) bool { return m.Sender == p.Number })
 	}
 	if p.joined < r.now {
-		g.Left = append(g.Left, p.number)
+		g.Left = append(g.Left, p.Number)
 	} else { // the peer has not heard of it
-		g.Joined = slices.DeleteFunc(g.Joined, func(a *cosim.Arrival) bool { return a.Node == p.number })
+		g.Joined = slices.DeleteFunc(g.Joined, func(a *cosim.Arrival) bool { return a.Node == p.Number })
 	}
-	g.Moved = slices.DeleteFunc(g.Moved, func(m *cosim.Motion) bool { return m.Node == p.number })
-	for _, m := range slices.SortedFunc(maps.Values(p.waiting), func(a, b *parcel) int { return cmp.Compare(a.id, b.id) }) {
+	g.Moved = slices.DeleteFunc(g.Moved, func(m *cosim.Motion) bool { return m.Node == p.Number })
+	for _, m := range slices.SortedFunc(maps.Values(p.waiting), func(a, b *heldMessage) int { return cmp.Compare(a.id, b.id) }) {
 		r.release(m)
 	}
 }

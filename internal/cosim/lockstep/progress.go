@@ -47,7 +47,7 @@ func (r *remote) take(p *cosim.Progress, from sim.Time, located bool) error {
 		}
 	}
 	for _, id := range p.Done {
-		if m := r.parcels[id]; m != nil { // else its node has left
+		if m := r.held[id]; m != nil { // else its node has left
 			if m.done = true; m.onAir == 0 {
 				r.release(m)
 			}
@@ -118,11 +118,11 @@ func (r *remote) start(f *cosim.Frame, from sim.Time) error {
 		id:    f.Id, sender: sender, from: sender.Pos(start), start: start, end: end,
 	}
 	if f.Message != 0 {
-		if t.parcel = r.parcels[f.Message]; t.parcel == nil || t.parcel.port != sender || start < t.parcel.Created {
+		if t.message = r.held[f.Message]; t.message == nil || t.message.port != sender || start < t.message.Created {
 			return fmt.Errorf("it sent message %d from node %q at %v, when that node did not hold it", f.Message, sender.ID, start)
 		}
-		t.parcel.onAir++
-		t.Payload = t.parcel.Message
+		t.message.onAir++
+		t.Payload = t.message.Message
 	}
 	r.air.frames = append(r.air.frames, t)
 	return nil
@@ -131,7 +131,7 @@ func (r *remote) start(f *cosim.Frame, from sim.Time) error {
 // arrival is a frame at one receiver.
 type arrival struct {
 	port       *port
-	fate       network.Fate
+	outcome    network.Outcome
 	milliwatts float32
 	sinr       float32
 }
@@ -149,16 +149,16 @@ func (r *remote) end(o *cosim.Outcome) error {
 	arrivals := r.arrivals(t, o)
 	report := network.Report{Sender: t.sender.Node, Frame: t.Frame, Start: t.start, End: t.end}
 	for _, a := range arrivals {
-		report.Add(a.port.Index, a.fate, a.milliwatts)
+		report.Add(a.port.Index, a.outcome, a.milliwatts)
 	}
 	r.Ended(&report)
-	m := t.parcel
+	m := t.message
 	if m == nil {
 		return nil
 	}
 	for _, a := range arrivals {
 		addressed := m.To == a.port.Address && !m.delivered
-		if a.fate == network.Received && (m.To == mac.Broadcast || addressed) {
+		if a.outcome == network.Received && (m.To == mac.Broadcast || addressed) {
 			m.delivered = true
 			if a.port.Receives {
 				a.port.Deliver(m.Message, phy.Signal{Start: t.start, End: t.end, Milliwatts: a.milliwatts, SINR: a.sinr})
@@ -193,13 +193,13 @@ func (r *remote) arrivals(t *transmission, o *cosim.Outcome) []arrival {
 		}
 		switch {
 		case len(o.Fates) == 0 || o.Fates[i] == cosim.Fate_RECEIVED:
-			a.fate = network.Received
+			a.outcome = network.Received
 		case o.Fates[i] == cosim.Fate_SENDING:
-			a.fate = network.Sending
+			a.outcome = network.Sending
 		case o.Fates[i] == cosim.Fate_LOCKED:
-			a.fate = network.Locked
+			a.outcome = network.Locked
 		default:
-			a.fate = r.air.interferenceCause(t, others, p)
+			a.outcome = r.air.interferenceCause(t, others, p)
 		}
 		arrivals = append(arrivals, a)
 	}
@@ -208,7 +208,7 @@ func (r *remote) arrivals(t *transmission, o *cosim.Outcome) []arrival {
 	}
 	for _, p := range r.ports {
 		if !p.left && p.listed != t && p.joined <= t.start && r.air.audible(t, p) {
-			arrivals = append(arrivals, arrival{port: p, fate: r.air.guess(t, others, p), milliwatts: float32(r.air.power(t, p).Milliwatts())})
+			arrivals = append(arrivals, arrival{port: p, outcome: r.air.guess(t, others, p), milliwatts: float32(r.air.power(t, p).Milliwatts())})
 		}
 	}
 	return arrivals

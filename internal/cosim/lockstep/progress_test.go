@@ -22,11 +22,11 @@ import (
 // bench is a peer with one answer, and the stations above it.
 type bench struct {
 	mac.Upper
-	answer  *cosim.Progress
-	reports bool // the peer has every capability
-	ports   []network.Port
-	fates   [][]network.Fate // of each frame at each node; FateCount where it was too weak
-	done    map[*mac.Message]int
+	answer   *cosim.Progress
+	reports  bool // the peer has every capability
+	ports    []network.Port
+	outcomes [][]network.Outcome // of each frame at each node; OutcomeCount where it was too weak
+	done     map[*mac.Message]int
 }
 
 func (b *bench) Can(c cosim.Capability) bool { return b.reports || c == cosim.Capability_BROADCAST }
@@ -60,21 +60,21 @@ func (b *bench) play() error {
 		Groups:  []network.Group{{MAC: csma.Model().Defaults, Transceiver: network.Transceiver{Sensitivity: -82, CarrierSense: -85}}},
 	}
 	ended := func(r *network.Report) {
-		fates := slices.Repeat([]network.Fate{network.FateCount}, len(places))
-		for _, h := range r.Heard {
-			for fate, set := range h.Fates {
+		outcomes := slices.Repeat([]network.Outcome{network.OutcomeCount}, len(places))
+		for _, h := range r.Receptions {
+			for outcome, set := range h.Outcomes {
 				for lane := range simd.Each(set) {
-					fates[lane] = network.Fate(fate)
+					outcomes[lane] = network.Outcome(outcome)
 				}
 			}
 		}
-		b.fates = append(b.fates, fates)
+		b.outcomes = append(b.outcomes, outcomes)
 	}
 	r := newRemote(network.Setup{Settings: settings, Clock: &clock, Ended: ended}, DefaultWindow, b)
 	b.done = map[*mac.Message]int{}
 	for i, x := range places {
-		node := &spatial.Node{Address: mac.Address(i + 1), Index: i, State: mobility.Node{Pos: sim.Point{X: x}}}
-		b.ports = append(b.ports, r.Join(network.Station{Node: node, Upper: b, Receives: true}))
+		node := &spatial.Node{Number: uint32(i + 1), Index: i, State: mobility.Node{Pos: sim.Point{X: x}}}
+		b.ports = append(b.ports, r.Join(network.Station{Node: node, Address: mac.Address(i + 1), Upper: b, Receives: true}))
 		b.ports[i].Send(&mac.Message{Bytes: 100, Rate: 6})
 	}
 	clock.RunUntil(5 * time.Millisecond)
@@ -102,10 +102,10 @@ func TestEstimatesWhatAPeerDoesNotReport(t *testing.T) {
 	if err := b.play(); err != nil {
 		t.Fatal(err)
 	}
-	const weak = network.FateCount
-	want := [][]network.Fate{{weak, network.Received, network.Hidden, weak}, {weak, weak, network.Locked, weak}}
-	if !slices.EqualFunc(b.fates, want, slices.Equal) {
-		t.Errorf("fates %v, want %v", b.fates, want)
+	const weak = network.OutcomeCount
+	want := [][]network.Outcome{{weak, network.Received, network.Hidden, weak}, {weak, weak, network.Locked, weak}}
+	if !slices.EqualFunc(b.outcomes, want, slices.Equal) {
+		t.Errorf("fates %v, want %v", b.outcomes, want)
 	}
 	for i, want := range []sim.Time{1e6, 1e6, 1.5e6, 1e6} {
 		if got := b.ports[i].BusyTime(); got != want {

@@ -71,7 +71,7 @@ func measureUnicasts(packets []*packet, s *results.Summary) {
 	}
 	var delivered, seconds float64
 	for _, p := range packets {
-		if len(p.fates) > 0 {
+		if len(p.outcomes) > 0 {
 			delivered++
 			seconds += (p.first - p.sent).Seconds()
 		}
@@ -83,7 +83,7 @@ func measureUnicasts(packets []*packet, s *results.Summary) {
 }
 
 func (t *Trace) measureBroadcasts(ctx context.Context, packets []*packet, o Options, run *results.Run, note func(string, ...any)) error {
-	r := &replay{nodes: map[string]*mover{}, recorder: metrics.NewRecorder([]metrics.Selection{{Settings: o.Metrics}}, nil, false)}
+	r := &replay{nodes: map[string]*mover{}, recorder: metrics.NewRecorder([]metrics.Selection{{Settings: o.Metrics}}, nil, nil, false)}
 	r.world = spatial.New(&r.clock)
 	unplaced := 0
 	if o.Mobility != nil {
@@ -244,21 +244,21 @@ func (r *replay) record(p *packet) {
 		r.offsets = append(r.offsets, own.at(p.sent).Sub(sender.Pos(p.sent)))
 	}
 	view := r.world.View()
-	birth := &metrics.Birth{
+	origin := &metrics.Origin{
 		View: view, Index: int32(sender.Index), Bytes: p.bytes, Time: p.sent, Heading: float32(sender.Velocity.Heading()),
 		Travel: sender.travel + sender.Pos(p.sent).Distance(sender.State.Pos),
 	}
-	birth.Fixed = birth.Travel == 0 && sender.Velocity == sim.Point{}
-	if p.discarded && len(p.fates) == 0 {
-		r.recorder.Dropped(view, &sender.Node, birth, p.sent)
+	origin.Fixed = origin.Travel == 0 && sender.Velocity == sim.Point{}
+	if p.discarded && len(p.outcomes) == 0 {
+		r.recorder.Dropped(view, &sender.Node, origin, p.sent)
 		return
 	}
 	report := &network.Report{Sender: &sender.Node, Start: p.sent, End: max(p.sent, p.first)}
-	slices.SortStableFunc(p.fates, func(a, b fate) int { return cmp.Compare(a.Fate, b.Fate) }) // receptions first
-	for _, f := range p.fates {
+	slices.SortStableFunc(p.outcomes, func(a, b outcome) int { return cmp.Compare(a.Outcome, b.Outcome) }) // receptions first
+	for _, f := range p.outcomes {
 		if m := r.nodes[strconv.FormatUint(uint64(f.node), 10)]; m != nil && m != sender {
-			report.Add(m.Index, f.Fate, 0)
+			report.Add(m.Index, f.Outcome, 0)
 		}
 	}
-	r.recorder.Frame(view, report, birth)
+	r.recorder.Frame(view, report, origin)
 }

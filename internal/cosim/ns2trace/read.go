@@ -55,13 +55,13 @@ type packet struct {
 	unicast     bool
 	discarded   bool // by the sender's queue
 	sent, first sim.Time
-	fates       []fate
+	outcomes    []outcome
 }
 
-// fate is a packet at one receiver.
-type fate struct {
+// outcome is a packet at one receiver.
+type outcome struct {
 	node uint32
-	network.Fate
+	network.Outcome
 }
 
 // Read reads a trace. Errors begin with name.
@@ -164,12 +164,12 @@ func (l *layer) receive(e *event) {
 	if p.first == 0 {
 		p.first = e.time
 	}
-	p.fates = append(p.fates, fate{uint32(e.node), network.Received})
+	p.outcomes = append(p.outcomes, outcome{uint32(e.node), network.Received})
 }
 
-// dropCauses gives the fate for the reasons of Mac/802_11 and Phy/WirelessPhyExt.
+// dropCauses gives the outcome for the reasons of Mac/802_11 and Phy/WirelessPhyExt.
 // A trace does not say whether an interferer was hidden.
-var dropCauses = map[string]network.Fate{
+var dropCauses = map[string]network.Outcome{
 	"TXB": network.Sending, "INT": network.Sending, "BSY": network.Sending,
 	"RXB": network.Locked, "PXB": network.Locked, "SXB": network.Sensed, "COL": network.Sensed,
 }
@@ -186,7 +186,7 @@ func (l *layer) drop(e *event) {
 		return
 	}
 	if p := l.find(e); p != nil && !p.unicast {
-		p.fates = append(p.fates, fate{uint32(e.node), cause})
+		p.outcomes = append(p.outcomes, outcome{uint32(e.node), cause})
 	}
 }
 

@@ -7,7 +7,6 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
 	"github.com/v2xbridge/v2xbridge/internal/radio/geometry"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
-	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/phy"
 )
 
@@ -52,35 +51,33 @@ func newExplainer(env *engine.Env) *explainer {
 
 // keep copies what the network will reuse. It returns nil for a MAC's control frame.
 func (e *explainer) keep(f engine.Frame) *keptFrame {
-	if _, carries := f.Frame.Payload.(*mac.Message); !carries {
+	if f.Packet == nil {
 		return nil
 	}
 	view, index := f.Place()
 	report := *f.Report
-	report.Frame, report.Heard = phy.Frame{}, nil
-	for _, h := range f.Heard {
+	report.Frame, report.Receptions = phy.Frame{}, nil
+	for _, h := range f.Receptions {
 		if h.Any() == 0 {
 			continue
 		}
-		if h.Power != nil {
-			h.Power = new(*h.Power)
-		}
-		report.Heard = append(report.Heard, h)
+		h.Power = new(*h.Power)
+		report.Receptions = append(report.Receptions, h)
 	}
-	f.Report, f.Birth = &report, &metrics.Birth{View: view, Index: int32(index)}
-	return &keptFrame{sync.OnceValue(func() *Hearing { return e.explain(f) })}
+	f.Report, f.Origin = &report, &metrics.Origin{View: view, Index: int32(index)}
+	return &keptFrame{sync.OnceValue(func() *Hearing { return e.explain(f.Aired) })}
 }
 
-func (e *explainer) explain(f engine.Frame) *Hearing {
+func (e *explainer) explain(f metrics.Aired) *Hearing {
 	h := &Hearing{TimeS: f.End.Seconds(), RangeM: e.reach, Receivers: []Receiver{}}
 	view, index := f.Place()
 	buildings := e.buildings()
-	for r := range f.Receptions(float32(e.reach), e.compatible) {
+	for r := range f.AtNodes(float32(e.reach), e.compatible) {
 		receiver := Receiver{ID: r.Node.ID, DistanceM: r.Distance, Outcome: r.Outcome}
 		if level := 10 * math.Log10(float64(r.Milliwatts)); r.Milliwatts > 0 && !math.IsInf(level, 0) {
 			receiver.SignalDBm = new(math.Round(100*level) / 100)
 		}
-		if r.Outcome == engine.TooWeak && buildings != nil && buildings.Block(view.Pos(index), view.Pos(r.Index)) {
+		if r.Outcome == metrics.TooWeak && buildings != nil && buildings.Block(view.Pos(index), view.Pos(r.Index)) {
 			receiver.Outcome = behindBuilding
 		}
 		h.Receivers = append(h.Receivers, receiver)

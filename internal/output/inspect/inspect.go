@@ -116,11 +116,11 @@ func (n *Inspector) Signals() []Signal {
 // Attach changes the options of a run with some mobility so that the inspector follows it.
 func (n *Inspector) Attach(o *engine.Options, model mobility.Model) {
 	o.Mobility = surveyed{model, n}
-	o.Services = append(o.Services, func(env *engine.Env) (engine.Service, error) {
+	o.Watcher = func(env *engine.Env) engine.Service {
 		s := &service{Inspector: n, env: env, explainer: newExplainer(env)}
 		s.readCommands()
-		return s, nil
-	})
+		return s
+	}
 }
 
 // watched reports whether a page is open, or a pause is wanted. The caller holds mu.
@@ -192,9 +192,18 @@ func (s *service) Move(from, _ *mobility.Snapshot) {
 
 func (*service) Stepping() error { return nil }
 
-func (*service) Equip(*engine.Station) {}
-
 func (s *service) Close(*results.Run) error {
 	s.command(func() { s.standsAt = 0 })
 	return nil
 }
+
+// Socket is the part of a live view that holds the inspector of its run.
+type Socket struct{ inspector atomic.Pointer[Inspector] }
+
+func (s *Socket) self() *Socket { return s }
+
+// View is a live view.
+type View interface{ self() *Socket }
+
+// Of returns where a view keeps its inspector. That is nil for the runs on a broker.
+func Of(v View) *atomic.Pointer[Inspector] { return &v.self().inspector }

@@ -16,11 +16,11 @@ type collector struct {
 	groups []string
 	radios *radios // nil if all can decode all
 
-	bins       []bin
-	counts     []int32                    // expected receptions of the present message, by bin
-	fateCounts [network.FateCount][]int32 // and their fates
-	audience   audience
-	following  *stream // of the present message, if it is a beacon that counts for the pairs
+	bins          []bin
+	counts        []int32                       // expected receptions of the present message, by bin
+	outcomeCounts [network.OutcomeCount][]int32 // and their outcomes
+	targets       targets
+	following     *stream // of the present message, if it is a beacon that counts for the pairs
 
 	updateChecks []updateCheck
 	moving       bool // some sender has driven
@@ -41,19 +41,30 @@ type collector struct {
 type bin struct {
 	expected, queue int64
 	incompatible    int64
-	fates           [network.FateCount]int64
+	outcomes        [network.OutcomeCount]int64
 }
 
-func newCollector(s Selection, groups []string) *collector {
+func newCollector(s Selection, groups []string, compatible [][]bool) *collector {
 	// Rounding can put a receiver just inside the range into one bin more.
 	n := s.bins() + 1
 	c := &collector{Selection: s, groups: groups, bins: make([]bin, n), observed: map[Observed]*mean{}, updateChecks: newUpdateChecks(s.Requirements)}
 	c.counts = make([]int32, n+simd.HistogramSlack)
-	for fate := range c.fateCounts {
-		c.fateCounts[fate] = make([]int32, len(c.counts))
+	for outcome := range c.outcomeCounts {
+		c.outcomeCounts[outcome] = make([]int32, len(c.counts))
 	}
-	c.filter, c.pairs, c.audience = newFilter(&c.Settings, groups), newPairs(&c.Settings, n), newAudience()
+	c.filter, c.pairs, c.targets = newFilter(&c.Settings, groups), newPairs(&c.Settings, n), newTargets()
+	if compatible != nil {
+		c.radios = &radios{compatible: compatible, sets: map[senderInView][]uint64{}, counts: make([]int32, len(c.counts))}
+	}
 	return c
+}
+
+// forgetViews drops what has been worked out for the views so far.
+func (c *collector) forgetViews() {
+	clear(c.chosen)
+	if c.radios != nil {
+		clear(c.radios.sets)
+	}
 }
 
 func (c *collector) record(r *record, b *batch, views *reindexer) {
@@ -66,9 +77,9 @@ func (c *collector) record(r *record, b *batch, views *reindexer) {
 	}
 	switch r.kind {
 	case aired:
-		c.frame(r, b.heardOf(r.heard))
+		c.frame(r, b.receptionsOf(r.receptions))
 	case repeated:
-		received, _ := c.count(r, b.heardOf(r.heard))
+		received, _ := c.count(r, b.receptionsOf(r.receptions))
 		c.addThroughput(r, received)
 	}
 	if r.View != nil {
@@ -77,15 +88,15 @@ func (c *collector) record(r *record, b *batch, views *reindexer) {
 }
 
 // count returns how many of the chosen receivers decoded a frame, and how many could detect it.
-func (c *collector) count(r *record, heard []heard) (received, observed int) {
+func (c *collector) count(r *record, receptions []receptions) (received, observed int) {
 	receivers := c.receivers(r.present)
-	for i := range heard {
-		h, chosen := &heard[i], ^uint64(0)
+	for i := range receptions {
+		h, chosen := &receptions[i], ^uint64(0)
 		if receivers != nil {
-			chosen = receivers[h.block]
+			chosen = receivers[h.Index]
 		}
-		received += bits.OnesCount64(h.Fates[network.Received] & chosen)
-		observed += bits.OnesCount64(h.Any() & chosen)
+		received += bits.OnesCount64(h.State[network.Received] & chosen)
+		observed += bits.OnesCount64(h.State.Any() & chosen)
 	}
 	return received, observed
 }
@@ -97,8 +108,8 @@ func (c *collector) addThroughput(r *record, received int) {
 	}
 }
 
-func (c *collector) frame(r *record, heard []heard) {
-	received, observed := c.count(r, heard)
+func (c *collector) frame(r *record, receptions []receptions) {
+	received, observed := c.count(r, receptions)
 	row := &c.timeline.open
 	row.sent++
 	row.received += int64(received)
@@ -117,22 +128,18 @@ func (c *collector) frame(r *record, heard []heard) {
 	}
 }
 
-// message counts a message at every receiver that was live, chosen and in range at its birth.
+// message counts a message at every receiver that was live, chosen and in range at its origin.
 func (c *collector) message(r *record, b *batch, view reindexed) {
-	a, measured := &c.audience, r.Time >= c.WarmUp
-	a.reset(view.blocks)
-	heard := b.heardOf(r.heard)
-	for i := range heard {
-		a.block(heard[i].block).fates = &heard[i].Fates
-	}
+	a, measured := &c.targets, r.Time >= c.WarmUp
+	c.aim(b.receptionsOf(r.receptions), view)
 	if c.following = nil; r.Stream >= 0 && r.senderIndex >= 0 {
 		if s := c.pairs.stream(r); r.Time >= s.last().created { // else a newer beacon has been dealt with first
 			c.following, c.moving = s, c.moving || r.Travel > 0
 			if s.last().created < 0 {
 				s.first = reception{created: r.Time, travel: r.Travel}
 			}
-			for i := range s.blocks {
-				a.block(s.blocks[i].index).pairs = &s.blocks[i]
+			for i := range s.Blocks {
+				a.block(s.Blocks[i].Index).pairs = &s.Blocks[i].State
 			}
 		}
 	}
@@ -148,22 +155,22 @@ func (c *collector) message(r *record, b *batch, view reindexed) {
 		deaf = c.radios.counts[:len(c.bins)]
 	}
 	if s := c.following; s != nil {
-		c.pairs.add(s, r, a, c.counts[:len(c.bins)], c.fateCounts[network.Received], deaf, measured)
+		c.pairs.add(s, r, a, c.counts[:len(c.bins)], c.outcomeCounts[network.Received], deaf, measured)
 	}
 	for i, n := range deaf {
 		c.bins[i].incompatible += int64(n)
 	}
 	clear(deaf)
 	clear(c.counts)
-	clear(c.fateCounts[network.Received])
+	clear(c.outcomeCounts[network.Received])
 }
 
 // addOutcomes adds the present message to the bins. Losses are added up for many messages first.
 func (c *collector) addOutcomes(r *record) {
-	received := c.fateCounts[network.Received][:len(c.bins)]
+	received := c.outcomeCounts[network.Received][:len(c.bins)]
 	for i, n := range c.counts[:len(c.bins)] {
 		c.bins[i].expected += int64(n)
-		c.bins[i].fates[network.Received] += int64(received[i])
+		c.bins[i].outcomes[network.Received] += int64(received[i])
 	}
 	if c.messages++; c.messages%lossesEvery == 0 {
 		c.addLosses()
@@ -180,11 +187,11 @@ func (c *collector) addOutcomes(r *record) {
 const lossesEvery = math.MaxInt32 / limits.Nodes
 
 func (c *collector) addLosses() {
-	for fate := network.Received + 1; fate < network.FateCount; fate++ {
+	for outcome := network.Received + 1; outcome < network.OutcomeCount; outcome++ {
 		for i := range c.bins {
-			c.bins[i].fates[fate] += int64(c.fateCounts[fate][i])
+			c.bins[i].outcomes[outcome] += int64(c.outcomeCounts[outcome][i])
 		}
-		clear(c.fateCounts[fate])
+		clear(c.outcomeCounts[outcome])
 	}
 }
 
@@ -192,8 +199,8 @@ func (c *collector) addLosses() {
 func (c *collector) addLatency(r *record, b *batch, received int) {
 	for _, later := range b.later[r.later[0]:r.later[1]] {
 		n := 0
-		for _, h := range b.heardOf(later.heard) {
-			n += bits.OnesCount64(h.Fates[network.Received] & c.audience.block(h.block).received)
+		for _, h := range b.receptionsOf(later.receptions) {
+			n += bits.OnesCount64(h.State[network.Received] & c.targets.block(h.Index).received)
 		}
 		c.latency.add(later.end-r.Time, int64(n))
 		received -= n

@@ -11,6 +11,7 @@ import (
 type consumer struct {
 	_          cpu.CacheLinePad
 	collectors []*collector
+	meter      *NodeMeter // may be nil
 	views      reindexer
 	_          cpu.CacheLinePad
 }
@@ -27,6 +28,9 @@ func (r *consumer) consume(b *batch) {
 		for _, c := range r.collectors {
 			c.record(rec, b, &r.views)
 		}
+		if r.meter != nil && rec.View != nil && rec.Stream == 0 && rec.senderIndex >= 0 {
+			r.meter.add(rec, b, r.views.view(rec.View, rec.present))
+		}
 	}
 	for i := range b.observations {
 		for _, c := range r.collectors {
@@ -36,7 +40,7 @@ func (r *consumer) consume(b *batch) {
 	if b.then != nil {
 		b.then()
 	}
-	*b = batch{records: b.records[:0], heard: b.heard[:0], later: b.later[:0], observations: b.observations[:0]}
+	*b = batch{records: b.records[:0], receptions: b.receptions[:0], later: b.later[:0], observations: b.observations[:0]}
 }
 
 // prefetch works ahead in stages: a record, its sender's entry, that sender's streams, and last their pairs.
@@ -45,7 +49,7 @@ func (r *consumer) prefetch(b *batch, next []record) {
 		return
 	}
 	prefetch.Value(&next[3])
-	prefetch.Slice(b.heardOf(next[1].heard))
+	prefetch.Slice(b.receptionsOf(next[1].receptions))
 	for _, c := range r.collectors {
 		if sender := int(next[2].senderIndex); uint(sender) < uint(len(c.pairs.streams)) {
 			prefetch.Value(&c.pairs.streams[sender])
@@ -55,7 +59,7 @@ func (r *consumer) prefetch(b *batch, next []record) {
 	}
 }
 
-// reindexer translates the view in which a message was born into the present layout,
+// reindexer translates the view in which a message was made into the present layout,
 // so that its blocks and lanes match those of the frame's outcome.
 type reindexer struct {
 	layout *spatial.Layout
@@ -77,14 +81,14 @@ func (s *reindexer) follow(present *spatial.View) *spatial.Layout {
 	return old
 }
 
-func (s *reindexer) view(born, present *spatial.View) reindexed {
-	if born.Layout == present.Layout {
-		return reindexed{born, len(born.Blocks)}
+func (s *reindexer) view(origin, present *spatial.View) reindexed {
+	if origin.Layout == present.Layout {
+		return reindexed{origin, len(origin.Blocks)}
 	}
-	v, ok := s.views[born]
+	v, ok := s.views[origin]
 	if !ok {
-		v = reindexed{born.Reindexed(present), len(present.Blocks)}
-		s.views[born] = v
+		v = reindexed{origin.Reindexed(present), len(present.Blocks)}
+		s.views[origin] = v
 	}
 	return v
 }

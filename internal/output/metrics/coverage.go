@@ -20,7 +20,7 @@ type unitCoverage struct {
 }
 
 // addCoverage counts a roadside unit's message at the receivers in one block of a view.
-func (c *collector) addCoverage(r *record, view *spatial.View, block int, b *audienceBlock) {
+func (c *collector) addCoverage(r *record, view *spatial.View, block int, b *targetBlock) {
 	if c.coverage == nil {
 		c.coverage = coverage{}
 	}

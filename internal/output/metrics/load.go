@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
-	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/results"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -100,9 +99,7 @@ func (c *collector) sample(l Load) Progress {
 	}
 	c.timeline.close()
 	c.grid.close(l.To - l.From)
-	if clear(c.chosen); c.radios != nil {
-		clear(c.radios.sets)
-	}
+	c.forgetViews()
 	return p
 }
 
@@ -121,7 +118,7 @@ func (l *load) cell(key [2]int) *mean {
 // sendTimes keeps the start times of a few senders' frames. The senders are picked at even
 // steps through one period; the first to send would all have offsets near its beginning.
 type sendTimes struct {
-	nodes []mac.Address
+	nodes []uint32
 	next  sim.Time // when another sender may be picked
 	rows  []sendTime
 }
@@ -135,12 +132,12 @@ func (t *sendTimes) add(s *Settings, r *record) {
 	if len(t.rows) >= s.SendRows || r.start < s.WarmUp {
 		return
 	}
-	if !slices.Contains(t.nodes, r.sender.Address) {
+	if !slices.Contains(t.nodes, r.sender.Number) {
 		if len(t.nodes) >= s.SendNodes || r.start < t.next {
 			return
 		}
 		t.next = r.start + s.Period/sim.Time(s.SendNodes+1)
-		t.nodes = append(t.nodes, r.sender.Address)
+		t.nodes = append(t.nodes, r.sender.Number)
 	}
 	t.rows = append(t.rows, sendTime{r.sender.ID, r.start})
 }

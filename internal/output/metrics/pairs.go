@@ -63,7 +63,9 @@ func (p *pairs) stream(r *record) *stream {
 	for len(*of) <= int(r.Stream) {
 		*of = append(*of, stream{history: append(make([]reception, 0, 8), reception{created: -1})})
 	}
-	return &(*of)[r.Stream]
+	s := &(*of)[r.Stream]
+	s.Follow(r.present.Layout, nil) // reindex has moved its pairs, if it has any
+	return s
 }
 
 // prefetchStreams starts to load a sender's streams, which prefetchPairs reads.
@@ -77,7 +79,7 @@ func (p *pairs) prefetchPairs(sender, packet int) {
 	if uint(sender) < uint(len(p.streams)) && uint(packet) < uint(len(p.streams[sender])) {
 		s := &p.streams[sender][packet]
 		prefetch.Slice(s.history[max(0, len(s.history)-24):])
-		prefetch.Slice(s.blocks)
+		prefetch.Slice(s.Blocks)
 	}
 }
 
@@ -91,11 +93,11 @@ type beacon struct {
 	missed   bool // by some pair that received the one before
 }
 
-// add takes a stream's next beacon and its audience. counts and steady hold the expected and the
+// add takes a stream's next beacon and its targets. counts and steady hold the expected and the
 // actual receptions by bin. Pairs that also received the beacon before all have the same gap and age,
 // so add takes the other receptions out of steady, and then adds up the rest bin by bin.
 // deaf holds the receivers that could never decode it.
-func (p *pairs) add(s *stream, r *record, a *audience, counts, steady, deaf []int32, measured bool) {
+func (p *pairs) add(s *stream, r *record, a *targets, counts, steady, deaf []int32, measured bool) {
 	before := s.last()
 	now := beacon{reception: reception{r.Time, r.end, r.Travel, before.number + 1}, bins: p.bins[r.role()], steady: steady, measured: measured}
 	if r.Fixed {
@@ -106,12 +108,13 @@ func (p *pairs) add(s *stream, r *record, a *audience, counts, steady, deaf []in
 	}
 	for _, block := range a.reached {
 		if a.blocks[block].pairs == nil {
-			s.block(block)
+			s.At(block)
 		}
 	}
-	for i := 0; i < len(s.blocks); i++ {
-		pb := &s.blocks[i]
-		if p.follow(pb, &a.blocks[pb.index], s.history, &now); pb.followed == 0 {
+	for i := 0; i < len(s.Blocks); i++ {
+		pb := &s.Blocks[i]
+		p.follow(&pb.State, &a.blocks[pb.Index], s.history, &now)
+		if pb.State.followed == 0 {
 			s.drop(i)
 			i--
 		}
@@ -136,7 +139,7 @@ func (p *pairs) add(s *stream, r *record, a *audience, counts, steady, deaf []in
 }
 
 // follow updates the pairs of one block.
-func (p *pairs) follow(pb *pairBlock, b *audienceBlock, history []reception, now *beacon) {
+func (p *pairs) follow(pb *pairBlock, b *targetBlock, history []reception, now *beacon) {
 	gone := pb.followed &^ b.expected
 	for lane := range simd.Each(gone) {
 		p.retire(pb.updates[lane])
@@ -160,7 +163,7 @@ func (p *pairs) follow(pb *pairBlock, b *audienceBlock, history []reception, now
 }
 
 // measure adds up the pairs of a block that did not receive both this beacon and the one before.
-func (p *pairs) measure(pb *pairBlock, b *audienceBlock, history []reception, now *beacon) {
+func (p *pairs) measure(pb *pairBlock, b *targetBlock, history []reception, now *beacon) {
 	followed := pb.followed & b.expected
 	again := b.received & followed
 	for lane := range simd.Each(b.received&^followed | again&pb.early&pb.fresh) {
@@ -225,30 +228,29 @@ func (p *pairs) retire(update uint32) {
 
 // reindex follows senders and receivers to a new layout, and retires those that have left.
 func (p *pairs) reindex(old, layout *spatial.Layout) {
-	var streams [][]stream
-	scratch := reindexing{from: old, to: layout}
+	renumbering := spatial.Renumbering[pairBlock]{
+		Held: func(b *pairBlock) uint64 { return b.followed },
+		Left: func(b *pairBlock, lane int) { p.retire(b.updates[lane]) },
+	}
 	for index, of := range p.streams {
 		p.prefetchStreams(index + 2)
 		p.prefetchPairs(index+1, 0)
-		to := old.Follow(index, layout)
-		if to < 0 {
+		if old.Follow(index, layout) < 0 {
 			p.retireAll(of)
 			continue
 		}
 		for k := range of {
-			scratch.move(&of[k], p.retire)
+			of[k].Follow(layout, &renumbering)
 		}
-		streams = append(streams, make([][]stream, max(0, to+1-len(streams)))...)
-		streams[to] = of
 	}
-	p.streams = streams
+	p.streams = spatial.Renumber(p.streams, old, layout)
 }
 
 func (p *pairs) retireAll(streams []stream) {
 	for _, s := range streams {
-		for i := range s.blocks {
-			for lane := range simd.Each(s.blocks[i].followed) {
-				p.retire(s.blocks[i].updates[lane])
+		for i := range s.Blocks {
+			for lane := range simd.Each(s.Blocks[i].State.followed) {
+				p.retire(s.Blocks[i].State.updates[lane])
 			}
 		}
 	}

@@ -12,23 +12,14 @@ import (
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// Distinguish tells the recorder, before its first record, whose radios can decode whose: see network.Settings.Compatibility.
-func (r *Recorder) Distinguish(compatible [][]bool) {
-	for _, c := range r.collectors {
-		if compatible != nil {
-			c.radios = &radios{compatible: compatible, sets: map[audienceKey][]uint64{}, counts: make([]int32, len(c.counts))}
-		}
-	}
-}
-
 // radios sets apart the receivers that could never have understood a sender. A message is not expected there.
 type radios struct {
 	compatible [][]bool
-	sets       map[audienceKey][]uint64 // for recent views
-	counts     []int32                  // of those receivers, by bin, for the present message
+	sets       map[senderInView][]uint64 // for recent views
+	counts     []int32                   // of those receivers, by bin, for the present message
 }
 
-type audienceKey struct {
+type senderInView struct {
 	view   *spatial.View
 	sender int // its group
 }
@@ -38,7 +29,7 @@ func (r *radios) understanding(v *spatial.View, sender *spatial.Node) []uint64 {
 	if r == nil {
 		return nil
 	}
-	key := audienceKey{v, sender.Group}
+	key := senderInView{v, sender.Group}
 	if r.sets[key] == nil {
 		r.sets[key] = lanesWhere(v, func(index int) bool { return r.compatible[sender.Group][v.Nodes[index].Group] })
 	}

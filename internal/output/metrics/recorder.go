@@ -27,8 +27,8 @@ type Selection struct {
 	Settings
 }
 
-// Birth is a message as it was when it was handed down.
-type Birth struct {
+// Origin is a message as it was when it was made.
+type Origin struct {
 	View     *spatial.View
 	Index    int32
 	Bytes    int32
@@ -42,14 +42,14 @@ type Birth struct {
 
 // record is one outcome for the collectors to work through.
 type record struct {
-	Birth       // of the message that counts with this record; View is nil if none does
+	Origin      // of the message that counts with this record; View is nil if none does
 	kind        recordKind
 	subchannels network.Subchannels
 	present     *spatial.View
 	sender      *spatial.Node
 	senderIndex int32 // in present; −1 if it has left
 	start, end  sim.Time
-	heard       span // in the batch's heard
+	receptions  span // in the batch's receptions
 	later       span // in the batch's later
 }
 
@@ -66,15 +66,12 @@ type span [2]int32
 
 // laterFrame is a repeat of a broadcast, with the nodes that it was the first to reach.
 type laterFrame struct {
-	end   sim.Time
-	heard span
+	end        sim.Time
+	receptions span
 }
 
-// heard is network.Heard without the powers, whose memory the network reuses.
-type heard struct {
-	block int
-	network.Fates
-}
+// receptions is network.Receptions without the powers, whose memory the network reuses.
+type receptions = spatial.Numbered[network.Outcomes]
 
 // Observed names a model's own metric.
 type Observed struct {
@@ -94,7 +91,7 @@ type observation struct {
 // batch is the records that the event loop hands over at one time.
 type batch struct {
 	records      []record
-	heard        []heard
+	receptions   []receptions
 	later        []laterFrame
 	observations []observation
 	then         func()           // is called when the rest has been worked through
@@ -103,17 +100,18 @@ type batch struct {
 
 func newBatch() *batch { return &batch{records: make([]record, 0, batchRecords)} }
 
-func (b *batch) keep(list []heard) span {
-	b.heard = append(b.heard, list...)
-	return span{int32(len(b.heard) - len(list)), int32(len(b.heard))}
+func (b *batch) keep(list []receptions) span {
+	b.receptions = append(b.receptions, list...)
+	return span{int32(len(b.receptions) - len(list)), int32(len(b.receptions))}
 }
 
-func (b *batch) heardOf(s span) []heard { return b.heard[s[0]:s[1]] }
+func (b *batch) receptionsOf(s span) []receptions { return b.receptions[s[0]:s[1]] }
 
 // Recorder takes outcomes from the event loop, and works them into the metrics
 // in the same order, on a goroutine of its own if it may have one.
 type Recorder struct {
 	consumer
+	compatible [][]bool
 
 	batch      *batch
 	presumed   *Repeats    // the broadcast in the last record, if that may yet be sent again
@@ -121,11 +119,12 @@ type Recorder struct {
 	worker     sync.WaitGroup
 }
 
-// NewRecorder starts a recorder. groups names the node groups by index. The caller must Close it.
-func NewRecorder(selections []Selection, groups []string, parallel bool) *Recorder {
-	r := &Recorder{batch: newBatch()}
+// NewRecorder starts a recorder. groups names the node groups by index, and compatible is that of
+// network.Settings.Compatibility. The caller must Close it.
+func NewRecorder(selections []Selection, groups []string, compatible [][]bool, parallel bool) *Recorder {
+	r := &Recorder{batch: newBatch(), compatible: compatible}
 	for _, s := range selections {
-		r.collectors = append(r.collectors, newCollector(s, groups))
+		r.collectors = append(r.collectors, newCollector(s, groups, compatible))
 	}
 	if parallel {
 		r.full, r.free = make(chan *batch, batches), make(chan *batch, batches)
@@ -142,30 +141,30 @@ func NewRecorder(selections []Selection, groups []string, parallel bool) *Record
 	return r
 }
 
-// Frame records a frame. born is nil unless the frame's outcome is that of its message.
-func (r *Recorder) Frame(present *spatial.View, report *network.Report, born *Birth) {
+// Frame records a frame. origin is nil unless the frame's outcome is that of its message.
+func (r *Recorder) Frame(present *spatial.View, report *network.Report, origin *Origin) {
 	r.makeRoom()
 	b := r.batch
-	first, n := len(b.heard), len(report.Heard)
-	b.heard = slices.Grow(b.heard, n)[:first+n]
-	for i := range report.Heard {
-		b.heard[first+i].block, b.heard[first+i].Fates = report.Heard[i].Block, report.Heard[i].Fates
+	first, n := len(b.receptions), len(report.Receptions)
+	b.receptions = slices.Grow(b.receptions, n)[:first+n]
+	for i := range report.Receptions {
+		b.receptions[first+i].Index, b.receptions[first+i].State = report.Receptions[i].Block, report.Receptions[i].Outcomes
 	}
 	b.records = b.records[:len(b.records)+1]
 	rec := &b.records[len(b.records)-1]
-	if born != nil {
-		rec.Birth = *born
+	if origin != nil {
+		rec.Origin = *origin
 	} else {
-		rec.Birth = Birth{}
+		rec.Origin = Origin{}
 	}
 	rec.kind, rec.subchannels, rec.present, rec.sender, rec.senderIndex = aired, report.Subchannels, present, report.Sender, int32(report.Sender.Index)
-	rec.start, rec.end, rec.heard, rec.later = report.Start, report.End, span{int32(first), int32(first + n)}, span{}
+	rec.start, rec.end, rec.receptions, rec.later = report.Start, report.End, span{int32(first), int32(first + n)}, span{}
 
 	// The other core has read this memory last.
 	const ahead = 4 // frames
 	if len(b.records)%ahead == 0 {
 		prefetch.Claim(window(b.records, len(b.records)+ahead, ahead))
-		prefetch.Claim(window(b.heard, len(b.heard)+ahead*n, ahead*(n+1)))
+		prefetch.Claim(window(b.receptions, len(b.receptions)+ahead*n, ahead*(n+1)))
 	}
 }
 
@@ -173,10 +172,10 @@ func (r *Recorder) Frame(present *spatial.View, report *network.Report, born *Bi
 func window[T any](s []T, from, n int) []T { return s[min(from, cap(s)):min(from+n, cap(s))] }
 
 // Dropped records a message that was never sent.
-func (r *Recorder) Dropped(present *spatial.View, sender *spatial.Node, born *Birth, now sim.Time) {
+func (r *Recorder) Dropped(present *spatial.View, sender *spatial.Node, origin *Origin, now sim.Time) {
 	r.makeRoom()
 	b := r.batch
-	b.records = append(b.records, record{Birth: *born, kind: dropped, present: present, sender: sender, senderIndex: int32(sender.Index), start: now, end: now})
+	b.records = append(b.records, record{Origin: *origin, kind: dropped, present: present, sender: sender, senderIndex: int32(sender.Index), start: now, end: now})
 }
 
 // makeRoom prepares the batch for another record.
@@ -235,6 +234,14 @@ func (r *Recorder) flush() {
 	}
 	r.full <- r.batch
 	r.batch = <-r.free
+}
+
+// catchUp waits until all records so far have been worked through.
+func (r *Recorder) catchUp() {
+	done := make(chan struct{})
+	r.batch.then = func() { close(done) }
+	r.flush()
+	<-done
 }
 
 // Close waits for the metrics to catch up, and adds them to run.

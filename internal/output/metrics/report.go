@@ -89,14 +89,14 @@ func (c *collector) reportDelivery(r report) *results.Table {
 		if i == last {
 			over := c.bins[last+1]
 			b.expected, b.queue, b.incompatible = b.expected+over.expected, b.queue+over.queue, b.incompatible+over.incompatible
-			for fate, n := range over.fates {
-				b.fates[fate] += n
+			for outcome, n := range over.outcomes {
+				b.outcomes[outcome] += n
 			}
 		}
 		if incompatible += b.incompatible; b.expected == 0 {
 			continue
 		}
-		f := b.fates
+		f := b.outcomes
 		weak := b.expected - b.queue - f[network.Received] - f[network.Sending] - f[network.Locked] - f[network.Hidden] - f[network.Sensed]
 		from, to := c.edges(i)
 		row := []any{from, to, b.expected, f[network.Received], float64(f[network.Received]) / float64(b.expected),

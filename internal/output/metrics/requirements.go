@@ -65,7 +65,7 @@ const (
 	roles
 )
 
-func (b *Birth) role() int { return int(simd.Bit(b.Roadside)) }
+func (b *Origin) role() int { return int(simd.Bit(b.Roadside)) }
 
 func (q *Requirement) role() int { return int(simd.Bit(q.Senders == "roadside")) }
 
@@ -87,7 +87,7 @@ func newUpdateChecks(requirements []Requirement) (checks []updateCheck) {
 }
 
 // count takes the cases of a block, before its pairs are updated. The radios of deaf could never decode the sender.
-func (u *updateCheck) count(b *audienceBlock, deaf uint64, r *record, s *stream) {
+func (u *updateCheck) count(b *targetBlock, deaf uint64, r *record, s *stream) {
 	near := (b.expected | deaf) &^ simd.Exceeding(&b.distance, u.reach)
 	good := b.received
 	if pairs := b.pairs; pairs != nil && near&pairs.followed != 0 {

@@ -2,7 +2,6 @@ package metrics
 
 import (
 	"math"
-	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
@@ -12,7 +11,7 @@ import (
 
 // stream is one sender's beacons, or one of the packets of each, and the pairs that are followed for it.
 type stream struct {
-	blocks []pairBlock // in any order
+	spatial.Columns[pairBlock]
 	// history is the beacons that some pair may have received last, oldest first. It ends with the stream's last beacon.
 	history []reception
 	first   reception
@@ -20,7 +19,6 @@ type stream struct {
 
 // pairBlock is the pairs of a stream whose receivers are in one block.
 type pairBlock struct {
-	index    int
 	followed uint64
 	fresh    uint64   // they received the stream's last beacon
 	stale    uint64   // they have received none within the longest window
@@ -70,26 +68,10 @@ func unchangedLoop(updates *simd.Words, distance *simd.Floats, within float32) (
 	return set
 }
 
-// block returns the stream's pairs in a block, and adds the block if there are none.
-func (s *stream) block(index int) *pairBlock {
-	for i := range s.blocks {
-		if s.blocks[i].index == index {
-			return &s.blocks[i]
-		}
-	}
-	if len(s.blocks) == cap(s.blocks) { // append would double them
-		s.blocks = append(make([]pairBlock, 0, len(s.blocks)+2+len(s.blocks)/4), s.blocks...)
-	}
-	s.blocks = s.blocks[:len(s.blocks)+1]
-	b := &s.blocks[len(s.blocks)-1]
-	b.index, b.followed, b.fresh, b.stale, b.early = index, 0, 0, 0, 0
-	return b
-}
-
 // drop removes a block that has no pairs left.
 func (s *stream) drop(i int) {
-	last := len(s.blocks) - 1
-	s.blocks[i], s.blocks = s.blocks[last], s.blocks[:last]
+	last := len(s.Blocks) - 1
+	s.Blocks[i], s.Blocks = s.Blocks[last], s.Blocks[:last]
 }
 
 // last returns the stream's last beacon, whose time is −1 if there has been none.
@@ -111,8 +93,8 @@ func (s *stream) remember(r reception, missed bool, scratch *[]uint16) {
 func (s *stream) forget(scratch *[]uint16) {
 	*scratch = append((*scratch)[:0], make([]uint16, len(s.history))...)
 	places := *scratch
-	for i := range s.blocks {
-		for b, set := &s.blocks[i], s.blocks[i].followed&^s.blocks[i].fresh; set != 0; set &= set - 1 {
+	for i := range s.Blocks {
+		for b, set := &s.Blocks[i].State, s.Blocks[i].State.followed&^s.Blocks[i].State.fresh; set != 0; set &= set - 1 {
 			places[b.last[simd.First(set)]] = 1
 		}
 	}
@@ -122,57 +104,12 @@ func (s *stream) forget(scratch *[]uint16) {
 		places[i], s.history[kept] = uint16(kept), s.history[i]
 		kept = min(kept+int(used), math.MaxUint16-2)
 	}
-	for i := range s.blocks {
-		for b, set := &s.blocks[i], s.blocks[i].followed&^s.blocks[i].fresh; set != 0; set &= set - 1 {
+	for i := range s.Blocks {
+		for b, set := &s.Blocks[i].State, s.Blocks[i].State.followed&^s.Blocks[i].State.fresh; set != 0; set &= set - 1 {
 			b.last[simd.First(set)] = places[b.last[simd.First(set)]]
 		}
 	}
 	if s.history = s.history[:kept]; cap(s.history) < 2*kept+4 {
 		s.history = append(make([]reception, 0, 2*kept+16), s.history...)
 	}
-}
-
-// reindexing is the memory with which streams are carried to a new layout.
-type reindexing struct {
-	from, to *spatial.Layout
-	blocks   []pairBlock
-	places   []int // by block of the new layout: 1 + its place in blocks, or 0
-}
-
-// move puts a stream's pairs into the blocks of the new layout, and gives up those whose receivers have left.
-func (r *reindexing) move(s *stream, retire func(update uint32)) {
-	r.blocks = r.blocks[:0]
-	for i := range s.blocks {
-		old := &s.blocks[i]
-		for lane := range simd.Each(old.followed) {
-			index := r.from.Follow(old.index*simd.Lanes+lane, r.to)
-			if index < 0 {
-				retire(old.updates[lane])
-				continue
-			}
-			block, toLane := simd.Split(index)
-			b := r.block(block)
-			b.followed |= 1 << toLane
-			b.updates[toLane], b.last[toLane] = old.updates[lane], old.last[lane]
-			simd.CopyBit(&b.fresh, toLane, old.fresh, lane)
-			simd.CopyBit(&b.stale, toLane, old.stale, lane)
-			simd.CopyBit(&b.early, toLane, old.early, lane)
-		}
-	}
-	s.blocks = append(s.blocks[:0], r.blocks...)
-	for i := range r.blocks {
-		r.places[r.blocks[i].index] = 0
-	}
-}
-
-func (r *reindexing) block(index int) *pairBlock {
-	if index >= len(r.places) {
-		r.places = append(r.places, make([]int, index+1-len(r.places))...)
-	}
-	if r.places[index] == 0 {
-		r.blocks = slices.Grow(r.blocks, 1)[:len(r.blocks)+1]
-		b := &r.blocks[len(r.blocks)-1]
-		b.index, b.followed, b.fresh, b.stale, b.early, r.places[index] = index, 0, 0, 0, 0, len(r.blocks)
-	}
-	return &r.blocks[r.places[index]-1]
 }

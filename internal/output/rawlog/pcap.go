@@ -10,10 +10,8 @@ import (
 	"github.com/gopacket/gopacket/layers"
 	"github.com/gopacket/gopacket/pcapgo"
 
-	"github.com/v2xbridge/v2xbridge/internal/radio/network"
-	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
-	"github.com/v2xbridge/v2xbridge/internal/run/geonet"
+	"github.com/v2xbridge/v2xbridge/internal/run/standard"
 	"github.com/v2xbridge/v2xbridge/mac"
 )
 
@@ -59,8 +57,8 @@ type capture struct {
 	packets   int
 	packet    []byte
 
-	sent    map[mac.Address]uint16  // messages so far
-	numbers map[*mac.Message]uint16 // the run recycles its messages, so this stays small
+	sent    map[mac.Address]uint16    // messages so far
+	numbers map[*engine.Packet]uint16 // the run recycles its messages, so this stays small
 }
 
 func newCapture(l *Logs, node string) (*capture, error) {
@@ -69,7 +67,7 @@ func newCapture(l *Logs, node string) (*capture, error) {
 		return nil, err
 	}
 	c := &capture{file: f, w: pcapgo.NewWriterNanos(f.File), node: node, frequency: uint16(min(math.Round(l.frequency), math.MaxUint16))}
-	c.sent, c.numbers = map[mac.Address]uint16{}, map[*mac.Message]uint16{}
+	c.sent, c.numbers = map[mac.Address]uint16{}, map[*engine.Packet]uint16{}
 	return c, c.w.WriteFileHeader(math.MaxUint16, layers.LinkTypeIEEE80211Radio)
 }
 
@@ -79,12 +77,9 @@ func (c *capture) add(f engine.Frame) {
 		c.write(f, fieldTxPower, new(float64(f.Frame.Power)))
 		return
 	}
-	for i := range f.Heard {
-		h := &f.Heard[i]
-		for lane := range simd.Each(h.Fates[network.Received]) {
-			if f.Present.Nodes[h.Block*simd.Lanes+lane].ID == c.node {
-				c.write(f, fieldSignal, signal(h, lane))
-			}
+	for index, milliwatts := range f.Decoded() {
+		if f.Present.Nodes[index].ID == c.node {
+			c.write(f, fieldSignal, level(milliwatts))
 		}
 	}
 }
@@ -119,7 +114,7 @@ func (c *capture) write(f engine.Frame, level uint32, dBm *float64) {
 
 // number gives a message its sender's next sequence number, unless the frame is a retry.
 func (c *capture) number(f engine.Frame) {
-	if m, ok := f.Frame.Payload.(*mac.Message); ok && f.Birth != nil {
+	if m := f.Packet; m != nil && f.Origin != nil {
 		c.numbers[m] = c.sent[m.From]
 		c.sent[m.From]++
 	}
@@ -128,8 +123,8 @@ func (c *capture) number(f engine.Frame) {
 // appendFrame adds an 802.11 frame, but for its checksum. A standard message has its true bytes. Any
 // other has none of its own, so its body is the sender's id and then zeros, up to the simulated length.
 func (c *capture) appendFrame(p []byte, f engine.Frame) []byte {
-	m, ok := f.Frame.Payload.(*mac.Message)
-	if !ok {
+	m := f.Packet
+	if m == nil {
 		to := mac.Broadcast
 		if ack, ok := f.Frame.Header.(mac.Addressed); ok {
 			to = ack.Receiver()
@@ -137,13 +132,13 @@ func (c *capture) appendFrame(p []byte, f engine.Frame) []byte {
 		return appendAddress(append(p, typeAck, 0, 0, 0), to)
 	}
 	start, flags := len(p), byte(0)
-	if f.Birth == nil {
+	if f.Origin == nil {
 		flags = flagRetry
 	}
 	p = append(p, typeData, flags, 0, 0)
 	p = appendAddress(appendAddress(appendAddress(p, m.To), m.From), mac.Broadcast) // outside a BSS, its id is the wildcard
 	p = binary.LittleEndian.AppendUint16(p, c.numbers[m]<<4)
-	if packet := geonet.In(m); packet != nil {
+	if packet := m.Standard; packet != nil {
 		if f.Frame.Bytes-m.Bytes == qosOverhead {
 			p[start] = typeQoSData
 			p = append(p, userPriority[m.Class], 0)
@@ -158,6 +153,6 @@ func (c *capture) appendFrame(p []byte, f engine.Frame) []byte {
 }
 
 func appendAddress(p []byte, a mac.Address) []byte {
-	address := geonet.LinkAddress(a)
+	address := standard.LinkAddress(a)
 	return append(p, address[:]...)
 }

@@ -2,11 +2,8 @@ package rawlog
 
 import (
 	"math"
-	"math/bits"
 
-	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
-	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -32,15 +29,15 @@ func (r frameRow) cells(c *cells) {
 	c.whole(r.Bytes).optional(&r.Rate, &r.Power).whole(r.Received)
 }
 
-func kind(f engine.Frame, m *mac.Message) string {
+func kind(f engine.Frame) string {
 	switch {
 	case f.Dropped:
 		return "dropped"
-	case m == nil:
+	case f.Packet == nil:
 		return "control"
-	case f.Birth == nil:
+	case f.Origin == nil:
 		return "repeat"
-	case m.Beacon:
+	case f.Packet.Beacon:
 		return "beacon"
 	}
 	return "message"
@@ -52,23 +49,22 @@ func hundredths(n float64) float64 { return math.Round(100*n) / 100 }
 func seconds(t sim.Time) *float64 { return new(float64(t) / 1e9) }
 
 func (l *Logs) frameRow(f engine.Frame) frameRow {
-	m, _ := f.Frame.Payload.(*mac.Message)
 	row := frameRow{
-		Frame: l.count, Sender: f.Sender.ID, Kind: kind(f, m),
+		Frame: l.count, Sender: f.Sender.ID, Kind: kind(f),
 		Bytes: int64(f.Frame.Bytes), Rate: float64(f.Frame.Rate), Power: hundredths(float64(f.Frame.Power)),
 	}
 	if view, index := f.Place(); index >= 0 {
 		at := view.Pos(index)
 		row.X, row.Y = new(hundredths(at.X)), new(hundredths(at.Y))
 	}
-	if m != nil {
-		row.Class, row.Created = string(m.Class), seconds(m.Created)
+	if p := f.Packet; p != nil {
+		row.Class, row.Created = string(p.Class), seconds(max(p.Made, p.Released))
 	}
 	if !f.Dropped {
 		row.Start, row.End = seconds(f.Start), seconds(f.End)
 	}
-	for i := range f.Heard {
-		row.Received += int64(bits.OnesCount64(f.Heard[i].Fates[network.Received]))
+	for range f.Decoded() {
+		row.Received++
 	}
 	return row
 }
@@ -89,20 +85,12 @@ func (r receptionRow) cells(c *cells) {
 }
 
 func (l *Logs) addReceptions(f engine.Frame) {
-	for r := range f.Receptions(l.reach, l.compatible) {
+	for r := range f.AtNodes(l.reach, l.compatible) {
 		l.receptions.add(receptionRow{
 			Frame: l.count, Time: *seconds(f.End), Sender: f.Sender.ID, Receiver: r.Node.ID,
 			Distance: r.Distance, Signal: level(r.Milliwatts), Outcome: r.Outcome,
 		})
 	}
-}
-
-// signal returns a lane's level in dBm, or nil if the network does not tell.
-func signal(h *network.Heard, lane int) *float64 {
-	if h.Power == nil {
-		return nil
-	}
-	return level(h.Power[lane])
 }
 
 func level(milliwatts float32) *float64 {

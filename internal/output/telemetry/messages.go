@@ -6,9 +6,7 @@ import (
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
-	"github.com/v2xbridge/v2xbridge/internal/run/geonet"
 	"github.com/v2xbridge/v2xbridge/its"
-	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/results"
 )
 
@@ -36,12 +34,12 @@ func NewMessageFeed(send func(Event), perSecond float64) *MessageFeed {
 
 // Frame implements engine.FrameObserver. It leaves out retries and forwarded copies.
 func (f *MessageFeed) Frame(frame engine.Frame) {
-	m, ok := frame.Frame.Payload.(*mac.Message)
-	if !ok || frame.Dropped || frame.Birth == nil {
+	m := frame.Packet
+	if m == nil || frame.Dropped || frame.Origin == nil {
 		return
 	}
-	p, now := geonet.In(m), time.Since(f.started).Seconds()
-	if p == nil || p.Source() != m.From || f.spent[p.Port] > now {
+	p, now := m.Standard, time.Since(f.started).Seconds()
+	if p == nil || p.Forwarded || f.spent[p.Port] > now {
 		return
 	}
 	f.spent[p.Port] = max(f.spent[p.Port], now-batchEvery.Seconds()) + 1/f.perSecond

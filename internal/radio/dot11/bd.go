@@ -66,8 +66,8 @@ func (f ngv) airtime(bytes int) sim.Time {
 	return preamble + f.training + sim.Time(symbols)*phy.Symbol + sim.Time((symbols-1)/f.period)*f.training
 }
 
-// burst is a broadcast with its repetitions, which follow each other after a SIFS, whatever the carrier.
-type burst struct {
+// repetition is a broadcast with its repetitions, which follow each other after a SIFS, whatever the carrier.
+type repetition struct {
 	frame phy.Frame
 	left  int     // copies after the present one
 	key   sim.Key // of the draws for the copies together
@@ -87,18 +87,18 @@ func (r *Radio) sendBD(f phy.Frame, m *mac.Message) {
 		r.sendOld(f)
 		return
 	}
-	if r.burst == nil {
-		r.burst = &burst{timer: p.clock.NewTimer(r.sendCopy)}
+	if r.repetition == nil {
+		r.repetition = &repetition{timer: p.clock.NewTimer(r.sendCopy)}
 	}
-	r.burst.Reset()
-	r.burst.frame, r.burst.left, r.burst.key = f, bd.Repetitions+1, r.key.At(r.frames+1)
+	r.repetition.Reset()
+	r.repetition.frame, r.repetition.left, r.repetition.key = f, bd.Repetitions+1, r.key.At(r.frames+1)
 	r.sendCopy()
 }
 
 func (r *Radio) sendCopy() {
 	if r.block != nil {
-		r.burst.left--
-		r.sendOld(r.burst.frame).burst = r.burst
+		r.repetition.left--
+		r.sendOld(r.repetition.frame).repetition = r.repetition
 	}
 }
 
@@ -106,14 +106,14 @@ func (r *Radio) sendCopy() {
 // It takes and returns the lost among those that stayed locked, and notes who has had the message already.
 func (d *decoder) combine(rx *reception, lost uint64, keys *simd.Words) uint64 {
 	t, b := rx.of, rx.block
-	kept := t.burst.In(t.phy.layout, b.index)
+	kept := t.repetition.In(t.phy.layout, b.index)
 	lost &^= b.bd & kept.Decoded
-	drawErrors(&d.endured, &b.hazard, rx.power, keys, uint32(t.burst.key>>32), 0) // the first copy's draw serves all
-	for lane := range simd.Each(lost & b.bd & b.atRisk) {
+	drawErrors(&d.thresholds, &b.exponent, rx.power, keys, uint32(t.repetition.key>>32), 0) // the first copy's draw serves all
+	for lane := range simd.Each(lost & b.bd & b.exposed) {
 		power := rx.power[lane]
 		kept.SINR[lane] += power / (max(b.worstLevel[lane]-power, 0) + d.noise)
 		sum := kept.SINR[lane]
-		if d.noise > 0 && power >= t.curve.sensitivity && (sum >= t.curve.errorFree || d.endured[lane] >= t.curve.hazard(sum, chunkOf(0, t.end-t.start))) {
+		if d.noise > 0 && power >= t.curve.sensitivity && (sum >= t.curve.errorFree || d.thresholds[lane] >= t.curve.exponent(sum, chunkOf(0, t.end-t.start))) {
 			lost &^= 1 << lane
 		}
 	}

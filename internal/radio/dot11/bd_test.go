@@ -45,7 +45,7 @@ func TestAFirstCopyHasOneChance(t *testing.T) {
 	const messages = 4000
 	for range messages {
 		m := &mac.Message{To: mac.Broadcast}
-		b.radios[0].Send(phy.Frame{Bytes: 100, Rate: 6, Power: 20, Payload: m, Header: &sent{fate: map[int]network.Fate{}}})
+		b.radios[0].Send(phy.Frame{Bytes: 100, Rate: 6, Power: 20, Payload: m, Header: &sent{outcome: map[int]network.Outcome{}}})
 		b.RunUntil(b.Now() + 2000*µs)
 	}
 	if share := float64(heard.received) / messages; math.Abs(share-0.75) > 0.025 {

@@ -62,7 +62,7 @@ func (p *PHY) tellCarriers() {
 	for _, c := range p.changes {
 		b := c.block
 		if set := c.set & b.waiting; set != 0 {
-			b.followCarriers(set, p.clock.Now())
+			p.followCarriers(b, set)
 		}
 		p.answerCollisions(b, c.set)
 		for lane := range simd.Each(c.set & b.wantsCarrier) {

@@ -2,9 +2,13 @@ package dot11
 
 import (
 	"math"
+	"reflect"
+	"slices"
+	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -17,22 +21,30 @@ type countdowns struct {
 }
 
 type countdown struct {
-	end        sim.Time // while it is counting
-	nav        sim.Time
-	slots      int32 // left when the count last stopped
-	slot, difs int32 // nanoseconds
-	afterError int32
+	end   sim.Time // while it is counting
+	nav   sim.Time
+	slot  sim.Time
+	slots int32 // left when the count last stopped
+	rule  int32 // in PHY.backoffRules
 }
 
 const never = sim.Time(math.MaxInt64)
 
-// NewCountdown implements network.CountdownRadio.
-func (r *Radio) NewCountdown(d network.DCF) network.Countdown {
-	if r.phy.exact {
+// mostBackoffRules keeps the search short where every node has a rule of its own.
+const mostBackoffRules = 256
+
+// NewCountdown implements network.BlockRadio. A radio has one at most.
+func (r *Radio) NewCountdown(rule phy.BackoffRule, expire func()) network.Countdown {
+	p := r.phy
+	i := slices.IndexFunc(p.backoffRules, func(known phy.BackoffRule) bool { return reflect.DeepEqual(known, rule) })
+	if p.exact || r.expire != nil || i < 0 && len(p.backoffRules) == mostBackoffRules {
 		return nil
 	}
-	r.expire = d.Expire
-	r.phy.countdownsOf(r.block).lanes[r.lane] = countdown{nav: -carrierMemory, slot: int32(d.Slot), difs: int32(d.DIFS), afterError: int32(d.AfterError)}
+	if i < 0 {
+		i, p.backoffRules = len(p.backoffRules), append(p.backoffRules, rule)
+	}
+	r.expire = expire
+	p.countdownsOf(r.block).lanes[r.lane] = countdown{nav: -time.Hour, slot: rule.Slot(), rule: int32(i)}
 	return (*radioCountdown)(r)
 }
 
@@ -49,18 +61,28 @@ type radioCountdown Radio
 func (r *radioCountdown) Start(slots int, from sim.Time) {
 	c := r.block.countdowns
 	r.block.waiting |= 1 << r.lane
-	if c.lanes[r.lane].slots = int32(slots); !simd.Has(r.block.busy, r.lane) {
+	c.lanes[r.lane].slots = int32(slots)
+	if !simd.Has(r.block.busy, r.lane) {
 		c.wakeBy(c.resume(r.lane, from))
 	}
 }
 
 func (r *radioCountdown) SetNAV(until sim.Time) { r.block.countdowns.lanes[r.lane].nav = until }
 
+func (r *radioCountdown) Ends() (sim.Time, bool) {
+	return r.block.countdowns.lanes[r.lane].end, simd.Has(r.block.countdowns.counting, r.lane)
+}
+
+func (r *radioCountdown) Stop() {
+	r.block.waiting &^= 1 << r.lane
+	r.block.countdowns.counting &^= 1 << r.lane
+}
+
 // resume counts on, with the first slot beginning at from, and returns when the count will end.
 func (c *countdowns) resume(lane int, from sim.Time) sim.Time {
 	l := &c.lanes[lane]
 	c.counting |= 1 << lane
-	l.end = from + sim.Time(l.slots)*sim.Time(l.slot)
+	l.end = from + sim.Time(l.slots)*l.slot
 	return l.end
 }
 
@@ -72,15 +94,12 @@ func (c *countdowns) wakeBy(t sim.Time) {
 }
 
 // followCarriers stops or resumes the counts of waiting radios whose carriers have changed.
-func (b *block) followCarriers(changed uint64, now sim.Time) {
-	c := b.countdowns
+func (p *PHY) followCarriers(b *block, changed uint64) {
+	c, now := b.countdowns, p.clock.Now()
 	stopping := changed & b.busy & c.counting
 	for set := stopping; set != 0; set &= set - 1 {
-		// A slot that has not passed whole is counted again.
-		lane := simd.First(set)
-		l := &c.lanes[lane]
-		left := min(l.end-now, sim.Time(l.slots)*sim.Time(l.slot))
-		l.slots = int32((uint64(left) + uint64(l.slot) - 1) / uint64(l.slot))
+		l := &c.lanes[simd.First(set)]
+		l.slots = int32(p.backoffRules[l.rule].Left(int(l.slots), now-l.end+sim.Time(l.slots)*l.slot))
 	}
 	if c.counting &^= stopping; c.counting == 0 && stopping != 0 {
 		c.timer.Stop()
@@ -90,7 +109,7 @@ func (b *block) followCarriers(changed uint64, now sim.Time) {
 	for set := changed &^ b.busy; set != 0; set &= set - 1 {
 		lane := simd.First(set)
 		l := &c.lanes[lane]
-		first = min(first, c.resume(lane, max(now, l.nav, b.lastErrors[lane]+sim.Time(l.afterError))+sim.Time(l.difs)))
+		first = min(first, c.resume(lane, p.backoffRules[l.rule].FirstSlot(now, l.nav, b.lastErrors[lane])))
 	}
 	c.wakeBy(first)
 }
@@ -112,14 +131,5 @@ func (p *PHY) expire(b *block) {
 	for lane := range simd.Each(ended) {
 		p.prefetchSender(b.radios[lane])
 		b.radios[lane].expire()
-	}
-}
-
-// copyLane carries a radio's count from its former block.
-func (c *countdowns) copyLane(lane int, from *countdowns, fromLane int) {
-	c.lanes[lane] = from.lanes[fromLane]
-	if simd.Has(from.counting, fromLane) {
-		c.counting |= 1 << lane
-		c.wakeBy(c.lanes[lane].end)
 	}
 }

@@ -20,14 +20,14 @@ const infiniteSINR = 1e30
 // negligible is the error, of a bit or of a frame, that counts as none.
 const negligible = 1e-9
 
-// curve is a phy.Curve as a table of hazards: −ln of the chance of no error.
+// curve is a phy.Curve as a table of exponents: −ln of the chance of no error.
 type curve struct {
 	scheme
 	errorFree   float32 // from this SINR up, nothing is lost
 	sensitivity float32
 	header      *curve              // the SIGNAL field's curve, when errors are per bit
 	fit         *curveFit           // nil unless errors are per bit, pieces follow them closely, and they need not be exact
-	hazards     [curveCells]float32 // per nanosecond if header is set, else per frame
+	exponents   [curveCells]float32 // per nanosecond if header is set, else per frame
 }
 
 // curve returns that of a rate of 802.11p.
@@ -53,7 +53,7 @@ func (d *decoder) shifted(s scheme) *curve {
 		errorAt, bits := func(sinr float64) float64 { return model.BitError(sinr * gain) }, float64(s.rate())/1000
 		c.fill(errorAt, bits)
 		c.header = d.curve(phy.Rates()[0])
-		if fit := new(curveFit); !d.exact && fit.data.fitPieces(c, func(sinr float64) float64 { return hazardOf(errorAt(sinr)) * bits }) {
+		if fit := new(curveFit); !d.exact && fit.data.fitPieces(c, func(sinr float64) float64 { return exponentOf(errorAt(sinr)) * bits }) {
 			if c.header == c {
 				fit.signal, c.fit = fit.data, fit
 			} else if c.header.fit != nil {
@@ -71,8 +71,8 @@ func cellEdge(cell int) float64 {
 	return float64(math.Float32frombits(uint32(cell+curveFirst) << curveShift))
 }
 
-// hazardOf returns the hazard of one trial with a chance of an error.
-func hazardOf(chance float64) float64 { return min(-math.Log1p(-chance), 2*certainLoss) }
+// exponentOf returns the exponent of one trial with a chance of an error.
+func exponentOf(chance float64) float64 { return min(-math.Log1p(-chance), 2*certainLoss) }
 
 func (c *curve) fill(errorAt func(sinr float64) float64, trials float64) {
 	c.errorFree = infiniteSINR
@@ -90,15 +90,15 @@ func (c *curve) fill(errorAt func(sinr float64) float64, trials float64) {
 	top := float64(c.errorFree) * (1 - 1e-6)
 	for cell := 0; cell < curveCells && cellEdge(cell) <= float64(c.errorFree); cell++ {
 		e := errorAt(min((cellEdge(cell)+cellEdge(cell+1))/2, top))
-		c.hazards[cell] = float32(hazardOf(e) * trials)
+		c.exponents[cell] = float32(exponentOf(e) * trials)
 	}
 }
 
-// hazard returns the hazard of a chunk at an SINR below errorFree.
-func (c *curve) hazard(sinr float32, s chunk) float32 {
+// exponent returns the exponent of a chunk at an SINR below errorFree.
+func (c *curve) exponent(sinr float32, s chunk) float32 {
 	cell := min(max(int(math.Float32bits(sinr)>>curveShift)-curveFirst, 0), curveCells-1)
 	if c.header == nil {
-		return c.hazards[cell]
+		return c.exponents[cell]
 	}
-	return float32(c.hazards[cell]*s.data) + float32(c.header.hazards[cell]*s.signal)
+	return float32(c.exponents[cell]*s.data) + float32(c.header.exponents[cell]*s.signal)
 }

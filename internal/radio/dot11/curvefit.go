@@ -9,7 +9,7 @@ import (
 )
 
 // A vector cannot look a curve's table up quickly. But the logarithm of a bit error rate is nearly straight over
-// the SINR, and the bits of a float32 are nearly its logarithm. So a few straight pieces give the bits of the hazard.
+// the SINR, and the bits of a float32 are nearly its logarithm. So a few straight pieces give the bits of the exponent.
 const (
 	pieces = 16
 	// fitTolerance is the most by which a fit may change the chance that a chunk of a symbol or more survives,
@@ -17,9 +17,9 @@ const (
 	fitTolerance = 0.04
 )
 
-// pieceFit is a curve of hazards per nanosecond as straight pieces of equal width. The first is flat, and stands for all lower SINRs.
+// pieceFit is a curve of exponents per nanosecond as straight pieces of equal width. The first is flat, and stands for all lower SINRs.
 type pieceFit struct {
-	offset, slope [pieces]float32 // of the hazard's bits, over the place
+	offset, slope [pieces]float32 // of the exponent's bits, over the place
 	from, scale   float32         // the place is (SINR − from)·scale
 	_             [56]byte        // makes each start on a cache line
 }
@@ -27,18 +27,18 @@ type pieceFit struct {
 // curveFit is the fits of a frame's data and of its SIGNAL field.
 type curveFit struct{ data, signal pieceFit }
 
-func (f *pieceFit) hazard(sinr float32) float32 {
+func (f *pieceFit) exponent(sinr float32) float32 {
 	place := simd.Min(simd.Max((sinr-f.from)*f.scale, 0), pieces-1./1024)
 	piece := int32(place)
 	return math.Float32frombits(uint32(int32(simd.MulAdd(f.slope[piece], place, f.offset[piece]))))
 }
 
-// fitPieces reports whether it could fit the curve. hazardAt gives the exact hazard of a nanosecond.
-func (f *pieceFit) fitPieces(c *curve, hazardAt func(sinr float64) float64) bool {
+// fitPieces reports whether it could fit the curve. exponentAt gives the exact exponent of a nanosecond.
+func (f *pieceFit) fitPieces(c *curve, exponentAt func(sinr float64) float64) bool {
 	// From one error a microsecond up, no symbol survives. The fit then loses shorter chunks too.
 	const steepest = 1e-3
 	first := 0
-	for first < curveCells-1 && c.hazards[first] > steepest {
+	for first < curveCells-1 && c.exponents[first] > steepest {
 		first++
 	}
 	width := (float64(c.errorFree) - cellEdge(first)) / (pieces - 1)
@@ -48,18 +48,18 @@ func (f *pieceFit) fitPieces(c *curve, hazardAt func(sinr float64) float64) bool
 	f.from, f.scale = float32(cellEdge(first)-width), float32(1/width)
 	bits := func(place int) float64 {
 		const meanExcess = 0.0573 // of a number's logarithm over its mantissa's straight line
-		return (1 << 23) * (127 - meanExcess + math.Log2(max(hazardAt(cellEdge(first)+float64(float64(place-1)*width)), 1e-30)))
+		return (1 << 23) * (127 - meanExcess + math.Log2(max(exponentAt(cellEdge(first)+float64(float64(place-1)*width)), 1e-30)))
 	}
-	f.offset[0] = float32(math.Float32bits(c.hazards[0]))
+	f.offset[0] = float32(math.Float32bits(c.exponents[0]))
 	for i := 1; i < pieces; i++ {
 		slope := bits(i+1) - bits(i)
 		f.offset[i], f.slope[i] = float32(bits(i)-float64(slope*float64(i))), float32(slope)
 	}
 	for cell := 0; cell < curveCells && cellEdge(cell+1) < float64(c.errorFree); cell++ {
-		fitted := f.hazard(float32((cellEdge(cell) + cellEdge(cell+1)) / 2))
+		fitted := f.exponent(float32((cellEdge(cell) + cellEdge(cell+1)) / 2))
 		for span := phy.Symbol; span < 20*time.Millisecond; span *= 4 {
-			survives := func(hazard float32) float64 { return math.Exp(-float64(hazard) * float64(span)) }
-			if math.Abs(survives(fitted)-survives(c.hazards[cell])) > fitTolerance {
+			survives := func(exponent float32) float64 { return math.Exp(-float64(exponent) * float64(span)) }
+			if math.Abs(survives(fitted)-survives(c.exponents[cell])) > fitTolerance {
 				return false
 			}
 		}
@@ -68,26 +68,26 @@ func (f *pieceFit) fitPieces(c *curve, hazardAt func(sinr float64) float64) bool
 }
 
 // addFittedErrorsLoop is addErrors for a set of radios whose frames have one fitted curve, over the nanoseconds that end now.
-// Those of atRisk have had errors added before. It returns the radios that are lost, and those whose level is their worst so far.
+// Those of exposed have had errors added before. It returns the radios that are lost, and those whose level is their worst so far.
 //
 //simd:kernel
-func addFittedErrorsLoop(r *receivers, level *simd.Floats, f *curveFit, set, atRisk uint64, now uint32, length, noise float32) (lost, worst uint64) {
+func addFittedErrorsLoop(r *receivers, level *simd.Floats, f *curveFit, set, exposed uint64, now uint32, length, noise float32) (lost, worst uint64) {
 	for i := range level {
 		power, to := r.power[i], float32(int32(now-r.start[i]))
 		sinr, from := power/(level[i]-power+noise), to-length
 		signal := simd.Max(simd.Min(to, dataStart)-simd.Max(from, signalStart), 0)
 		data := simd.Max(to-simd.Max(from, dataStart), 0)
-		hazard := simd.Dot(f.data.hazard(sinr), f.signal.hazard(sinr), data, signal)
-		total, highest := hazard, float32(0)
-		if simd.Has(atRisk, i) {
-			total, highest = hazard+r.hazard[i], r.worstLevel[i]
+		exponent := simd.Dot(f.data.exponent(sinr), f.signal.exponent(sinr), data, signal)
+		total, highest := exponent, float32(0)
+		if simd.Has(exposed, i) {
+			total, highest = exponent+r.exponent[i], r.worstLevel[i]
 		}
-		worse := hazard > 0 && level[i] > highest
+		worse := exponent > 0 && level[i] > highest
 		if worse {
 			highest = level[i]
 		}
 		if simd.Has(set, i) {
-			r.hazard[i], r.worstLevel[i] = total, highest
+			r.exponent[i], r.worstLevel[i] = total, highest
 			lost |= simd.Bit(total >= certainLoss) << i
 			worst |= simd.Bit(worse) << i
 		}

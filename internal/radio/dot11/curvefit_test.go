@@ -21,7 +21,7 @@ func TestFittedCurvesLoseFramesAsTheirModelDoes(t *testing.T) {
 			var sum, worst float64
 			for db := sim.DB(-10); db < 30; db += 0.01 {
 				want := math.Pow(1-model.Curve(rate).BitError(db.Linear()), 8*bytes)
-				got := math.Exp(-float64(c.fit.data.hazard(float32(db.Linear()))) * 8000 * bytes / float64(rate))
+				got := math.Exp(-float64(c.fit.data.exponent(float32(db.Linear()))) * 8000 * bytes / float64(rate))
 				sum, worst = sum+0.01*(got-want), max(worst, math.Abs(got-want))
 			}
 			if worst > 0.025 || math.Abs(sum) > 0.01 {

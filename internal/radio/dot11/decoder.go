@@ -9,18 +9,18 @@ import (
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// certainLoss is the hazard from which a frame counts as lost: its chance is then 2 in 10⁹.
+// certainLoss is the exponent from which a frame counts as lost: its chance is then 2 in 10⁹.
 const certainLoss = 20
 
 // decoder holds the rules by which receivers lock on frames and decode them.
 type decoder struct {
-	endured  simd.Floats // for decide
-	model    phy.Reception
-	curves   []*curve
-	exact    bool
-	noise    float32
-	preamble float32 // SINR needed to lock
-	capture  float32 // SINR needed to take over a locked receiver; 0 for never
+	thresholds simd.Floats // for decide
+	model      phy.Reception
+	curves     []*curve
+	exact      bool
+	noise      float32
+	preamble   float32 // SINR needed to lock
+	capture    float32 // SINR needed to take over a locked receiver; 0 for never
 }
 
 func newDecoder(c network.Channel, exact bool) *decoder {
@@ -38,7 +38,7 @@ func newDecoder(c network.Channel, exact bool) *decoder {
 // strong enough to detect at the radios of audible.
 func (d *decoder) lock(rx *reception, audible uint64) {
 	b := rx.block
-	rx.fates[network.Sending] = audible & b.sending
+	rx.outcomes[network.Sending] = audible & b.sending
 	if captured := audible & b.locked; captured != 0 && d.capture > 0 {
 		captured &= simd.Above(rx.power, &b.air.Level, max(d.capture, d.preamble), d.noise)
 		for _, other := range b.receptions {
@@ -49,7 +49,7 @@ func (d *decoder) lock(rx *reception, audible uint64) {
 		b.lockedAt, b.justLocked = rx.of.start, 0
 	}
 	earlier := b.locked &^ b.justLocked // frames of one instant collide, whichever is dealt with first
-	rx.fates[network.Locked] = audible & earlier
+	rx.outcomes[network.Locked] = audible & earlier
 	free := audible &^ (b.sending | earlier)
 	if free == 0 {
 		return
@@ -60,14 +60,14 @@ func (d *decoder) lock(rx *reception, audible uint64) {
 	} else {
 		b.fit, b.fitted = fit, b.fitted&b.locked|locked
 	}
-	rx.locked, b.locked, b.justLocked, b.lost, b.atRisk = locked, b.locked|locked, b.justLocked|locked, b.lost&^locked, b.atRisk&^locked
+	rx.locked, b.locked, b.justLocked, b.lost, b.exposed = locked, b.locked|locked, b.justLocked|locked, b.lost&^locked, b.exposed&^locked
 	b.air.Exceeded = b.air.Exceeded&^locked | risky&locked
 	if b.listening != 0 {
 		beginPeaks(&b.peakLevel, &b.air.Level, locked)
 	}
 	rx.begin()
 	garbled := free &^ locked
-	rx.fates[network.Faded] = garbled &^ strong
+	rx.outcomes[network.Faded] = garbled &^ strong
 	if garbled&strong != 0 {
 		rx.loseToInterference(garbled & strong)
 	}
@@ -83,10 +83,10 @@ func (d *decoder) account(b *block, to sim.Time) {
 	if b.locked&b.listening != 0 {
 		simd.Raise(&b.peakLevel, &b.air.Level)
 	}
-	risky := b.erring()
+	risky := b.atRisk()
 	var lost, worst uint64 // worst is where the interference is the highest so far
 	if set := risky & b.fitted; set != 0 {
-		lost, worst = addFittedErrors(b.receivers, &b.air.Level, b.fit, set, b.atRisk, uint32(to), float32(to-from), d.noise)
+		lost, worst = addFittedErrors(b.receivers, &b.air.Level, b.fit, set, b.exposed, uint32(to), float32(to-from), d.noise)
 	}
 	if rest := risky &^ b.fitted; rest != 0 {
 		for _, rx := range b.receptions {
@@ -94,7 +94,7 @@ func (d *decoder) account(b *block, to sim.Time) {
 			lost, worst = lost|l, worst|w
 		}
 	}
-	b.lost, b.atRisk = b.lost|lost, b.atRisk|risky
+	b.lost, b.exposed = b.lost|lost, b.exposed|risky
 	if worst != 0 {
 		for _, rx := range b.receptions {
 			if set := worst & rx.locked; set != 0 {
@@ -109,18 +109,18 @@ func (d *decoder) account(b *block, to sim.Time) {
 func (d *decoder) addErrors(rx *reception, risky uint64, span chunk) (lost, worst uint64) {
 	c, b := rx.of.curve, rx.block
 	for lane := range simd.Each(risky) {
-		if !simd.Has(b.atRisk, lane) {
-			b.hazard[lane], b.worstLevel[lane] = 0, 0
+		if !simd.Has(b.exposed, lane) {
+			b.exponent[lane], b.worstLevel[lane] = 0, 0
 		}
 		power, level := rx.power[lane], b.air.Level[lane]
-		hazard := c.hazard(power/(level-power+d.noise), span)
+		exponent := c.exponent(power/(level-power+d.noise), span)
 		if c.header != nil {
-			b.hazard[lane] += hazard // errors add up bit by bit
+			b.exponent[lane] += exponent // errors add up bit by bit
 		} else {
-			b.hazard[lane] = simd.Max(hazard, b.hazard[lane])
+			b.exponent[lane] = simd.Max(exponent, b.exponent[lane])
 		}
-		lost |= simd.Bit(b.hazard[lane] >= certainLoss) << lane
-		if hazard > 0 && level > b.worstLevel[lane] {
+		lost |= simd.Bit(b.exponent[lane] >= certainLoss) << lane
+		if exponent > 0 && level > b.worstLevel[lane] {
 			b.worstLevel[lane], worst = level, worst|1<<lane
 		}
 	}
@@ -134,27 +134,27 @@ func (d *decoder) decide(rx *reception, keys *simd.Words) {
 	if least := t.curve.sensitivity; least > 0 {
 		faded = rx.locked &^ simd.Exceeding(rx.power, math.Nextafter32(least, 0))
 	}
-	if drawing := rx.locked & rx.block.atRisk &^ faded; drawing != 0 {
-		failed, weak := drawErrors(&d.endured, &rx.block.hazard, rx.power, keys, uint32(t.key>>32), t.curve.errorFree*d.noise)
+	if drawing := rx.locked & rx.block.exposed &^ faded; drawing != 0 {
+		failed, weak := drawErrors(&d.thresholds, &rx.block.exponent, rx.power, keys, uint32(t.key>>32), t.curve.errorFree*d.noise)
 		whole := chunkOf(0, t.end-t.start)
 		for lane := range simd.Each(drawing & failed & weak) {
 			// The same draw would have lost it without interference.
-			faded |= simd.Bit(d.endured[lane] < t.curve.hazard(rx.power[lane]/d.noise, whole)) << lane
+			faded |= simd.Bit(d.thresholds[lane] < t.curve.exponent(rx.power[lane]/d.noise, whole)) << lane
 		}
 		collided = drawing & failed &^ faded
 	}
 	if t.ngv {
 		faded, collided = faded|rx.locked&^rx.block.bd, collided&rx.block.bd
 	}
-	if t.burst != nil {
+	if t.repetition != nil {
 		lost := d.combine(rx, faded|collided, keys)
 		faded, collided = faded&lost, collided&lost
 	}
 	for lane := range simd.Each(faded | collided) {
 		rx.block.lastErrors[lane] = t.end
 	}
-	rx.fates[network.Received] = rx.locked &^ (faded | collided)
-	rx.fates[network.Faded] |= faded
+	rx.outcomes[network.Received] = rx.locked &^ (faded | collided)
+	rx.outcomes[network.Faded] |= faded
 	rx.countCollision(collided)
 }
 

@@ -7,11 +7,11 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/radio/spectrum"
 )
 
-// EnergyChanging implements spectrum.Receiver.
+// EnergyChanging implements spectrum.Technology.
 func (p *PHY) EnergyChanging(s *spectrum.Signal) {
 	now := p.clock.Now()
 	for _, block := range s.Blocks {
-		if b := p.blocks[block]; b.erring()|b.locked&b.listening != 0 {
+		if b := p.blocks[block]; b.atRisk()|b.locked&b.listening != 0 {
 			p.decoder.account(b, now)
 		} else {
 			b.accounted = now
@@ -19,7 +19,7 @@ func (p *PHY) EnergyChanging(s *spectrum.Signal) {
 	}
 }
 
-// EnergyChanged implements spectrum.Receiver. The radios sense another technology's energy, and the far field, at once.
+// EnergyChanged implements spectrum.Technology. The radios sense another technology's energy, and the far field, at once.
 func (p *PHY) EnergyChanged(s *spectrum.Signal) {
 	if p.energyDetect > 0 {
 		p.followForeign(s)

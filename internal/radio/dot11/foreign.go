@@ -37,7 +37,7 @@ func (f *foreignEnergy) remove(power *simd.Floats) {
 	}
 }
 
-// newForeignEnergy returns what is on the air in a block, or nil if 802.11 has the band to itself.
+// newForeignEnergy returns what is on the air in a block, or nil if 802.11 has the channel to itself.
 func (p *PHY) newForeignEnergy(air *spectrum.Block) *foreignEnergy {
 	if p.energyDetect == 0 {
 		return nil
@@ -52,7 +52,7 @@ func (p *PHY) newForeignEnergy(air *spectrum.Block) *foreignEnergy {
 }
 
 func (p *PHY) isForeign(s *spectrum.Signal) bool {
-	return len(s.Senders) > 0 && p.groups[s.Senders[0].Group].foreign
+	return s.Technology != p
 }
 
 // followForeign takes a signal of another technology that has just been added or removed.

@@ -77,8 +77,8 @@ func TestTheHistoryHoldsWhatListenersWereToldWhileTheLayoutChanges(t *testing.T)
 			d.frames = slices.DeleteFunc(d.frames, func(f phy.Detection) bool { return f.End < from })
 			d.bursts = slices.DeleteFunc(d.bursts, func(b phy.Burst) bool { return b.Start < from })
 			var got []phy.Burst
-			for burst, ok := r.NextBurst(from); ok; burst, ok = r.NextBurst(burst.Start + 1) {
-				got = append(got, burst)
+			for repetition, ok := r.NextBurst(from); ok; repetition, ok = r.NextBurst(repetition.Start + 1) {
+				got = append(got, repetition)
 			}
 			if !slices.Equal(r.Frames(from), d.frames) || !slices.Equal(got, d.bursts) {
 				t.Fatalf("radio %d at %v: %v and %v, want %v and %v", i, b.Now(), r.Frames(from), got, d.frames, d.bursts)
@@ -149,7 +149,7 @@ func TestStandInsForTonesChangeNoOutcome(t *testing.T) {
 			t.Errorf("exact is %v, and %d transmissions had stand-ins", exact, standIns)
 		}
 		for _, f := range b.frames {
-			outcomes[i] += fmt.Sprintln(f.fate)
+			outcomes[i] += fmt.Sprintln(f.outcome)
 		}
 		for _, r := range b.radios {
 			outcomes[i] += fmt.Sprintln(r.BusyTime())

@@ -24,16 +24,16 @@ func withBitLoopAVX512(words *simd.Words, bit uint32) (set uint64)
 var _ = withBitLoop // the assembly calls it on a processor without vectors
 
 // addFittedErrors is addErrors for a set of radios whose frames have one fitted curve, over the nanoseconds that end now.
-// Those of atRisk have had errors added before. It returns the radios that are lost, and those whose level is their worst so far.
+// Those of exposed have had errors added before. It returns the radios that are lost, and those whose level is their worst so far.
 //
 //go:noescape
-func addFittedErrors(r *receivers, level *simd.Floats, f *curveFit, set, atRisk uint64, now uint32, length, noise float32) (lost, worst uint64)
+func addFittedErrors(r *receivers, level *simd.Floats, f *curveFit, set, exposed uint64, now uint32, length, noise float32) (lost, worst uint64)
 
 //go:noescape
-func addFittedErrorsLoopAVX2(r *receivers, level *simd.Floats, f *curveFit, set, atRisk uint64, now uint32, length, noise float32) (lost, worst uint64)
+func addFittedErrorsLoopAVX2(r *receivers, level *simd.Floats, f *curveFit, set, exposed uint64, now uint32, length, noise float32) (lost, worst uint64)
 
 //go:noescape
-func addFittedErrorsLoopAVX512(r *receivers, level *simd.Floats, f *curveFit, set, atRisk uint64, now uint32, length, noise float32) (lost, worst uint64)
+func addFittedErrorsLoopAVX512(r *receivers, level *simd.Floats, f *curveFit, set, exposed uint64, now uint32, length, noise float32) (lost, worst uint64)
 
 var _ = addFittedErrorsLoop // the assembly calls it on a processor without vectors
 
@@ -78,17 +78,17 @@ func beginPeaksLoopAVX512(peak, level *simd.Floats, set uint64)
 
 var _ = beginPeaksLoop // the assembly calls it on a processor without vectors
 
-// drawErrors draws the hazard that each radio's frame endures, an exponential variate below certainLoss. It returns
-// the radios where the hazard was higher, and those whose power is below that at which noise alone causes no errors.
+// drawErrors draws the exponent that each radio's frame endures, an exponential variate below certainLoss. It returns
+// the radios where the exponent was higher, and those whose power is below that at which noise alone causes no errors.
 //
 //go:noescape
-func drawErrors(endured, hazard, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64)
+func drawErrors(thresholds, exponent, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64)
 
 //go:noescape
-func drawErrorsLoopAVX2(endured, hazard, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64)
+func drawErrorsLoopAVX2(thresholds, exponent, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64)
 
 //go:noescape
-func drawErrorsLoopAVX512(endured, hazard, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64)
+func drawErrorsLoopAVX512(thresholds, exponent, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64)
 
 var _ = drawErrorsLoop // the assembly calls it on a processor without vectors
 

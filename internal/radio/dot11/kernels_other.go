@@ -16,9 +16,9 @@ var vectorLevel = simd.Detect()
 func withBit(words *simd.Words, bit uint32) (set uint64) { return withBitLoop(words, bit) }
 
 // addFittedErrors is addErrors for a set of radios whose frames have one fitted curve, over the nanoseconds that end now.
-// Those of atRisk have had errors added before. It returns the radios that are lost, and those whose level is their worst so far.
-func addFittedErrors(r *receivers, level *simd.Floats, f *curveFit, set, atRisk uint64, now uint32, length, noise float32) (lost, worst uint64) {
-	return addFittedErrorsLoop(r, level, f, set, atRisk, now, length, noise)
+// Those of exposed have had errors added before. It returns the radios that are lost, and those whose level is their worst so far.
+func addFittedErrors(r *receivers, level *simd.Floats, f *curveFit, set, exposed uint64, now uint32, length, noise float32) (lost, worst uint64) {
+	return addFittedErrorsLoop(r, level, f, set, exposed, now, length, noise)
 }
 
 // compareForeign returns the radios whose carrier the energy on the air makes busy.
@@ -36,10 +36,10 @@ func startReceiving(r *receivers, e *spectrum.Energy, power *simd.Floats, free u
 // beginPeaks starts the peak levels of a set of radios.
 func beginPeaks(peak, level *simd.Floats, set uint64) { beginPeaksLoop(peak, level, set) }
 
-// drawErrors draws the hazard that each radio's frame endures, an exponential variate below certainLoss. It returns
-// the radios where the hazard was higher, and those whose power is below that at which noise alone causes no errors.
-func drawErrors(endured, hazard, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64) {
-	return drawErrorsLoop(endured, hazard, power, keys, key, errorFree)
+// drawErrors draws the exponent that each radio's frame endures, an exponential variate below certainLoss. It returns
+// the radios where the exponent was higher, and those whose power is below that at which noise alone causes no errors.
+func drawErrors(thresholds, exponent, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64) {
+	return drawErrorsLoop(thresholds, exponent, power, keys, key, errorFree)
 }
 
 // overlapping returns the radios at which the signals other than one are enough to sense or detect.

@@ -18,19 +18,19 @@ import (
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// PHY is all 802.11 radios in one band.
+// PHY is all 802.11 radios in one channel.
 type PHY struct {
-	clock *sim.Clock
-	world *spatial.World
-	links *link.Calculator
-	band  *spectrum.Band
-	ended func(*network.Report)
+	clock   *sim.Clock
+	world   *spatial.World
+	links   *link.Calculator
+	channel *spectrum.Channel
+	ended   func(*network.Report)
 
 	decoder          *decoder
 	groups           []group
 	common           *spectrum.Thresholds // of every block; nil if groups differ
 	weakest          float32              // of all groups' thresholds
-	energyDetect     float32              // in mW; 0 if no other technology uses the band
+	energyDetect     float32              // in mW; 0 if no other technology uses the channel
 	sensesUndetected uint64               // all lanes if a radio may sense a signal that it cannot detect, or else none
 	exact            bool
 	mixed            bool // groups have different kinds of MAC
@@ -40,7 +40,7 @@ type PHY struct {
 	steps  int // of the mobility so far
 
 	transmissions []*transmission // on the air or not
-	spare         []*transmission
+	pool          []*transmission
 	framing       int        // frames on the air
 	undetected    int        // those that are too new to sense
 	lastDetected  uint64     // the ID of the newest frame that is not
@@ -54,9 +54,9 @@ type PHY struct {
 	burstSpan, frameSpan sim.Time // how long the histories go back
 	detections           []phy.Detection
 
-	slotting   *network.Slotting // nil unless some radio keeps a calendar
-	readTag    func(uint32) (slot, period int)
-	sparePages []page
+	backoffRules []phy.BackoffRule // of the radios that count for their MACs
+	slotRule     phy.SlotRule      // nil unless some radio keeps a reservation table
+	framePool    []frameSlots
 }
 
 // group is what the radios of one group of nodes share.
@@ -64,17 +64,16 @@ type group struct {
 	sense, detect float32      // thresholds of carrier sense and of preamble detection, in mW
 	mac           reflect.Type // of its protocol
 	bd            *network.BD  // nil for 802.11p
-	foreign       bool         // it has another technology
 }
 
-// block is the state of 64 radios. Each uint64 is a set of them.
+// block is the state of 64 radios, in the sets and columns of spatial.Columns.
 type block struct {
 	blockState
-	bd         uint64 // they have 802.11bd
-	tones      toneCache
-	radios     [simd.Lanes]*Radio
-	listeners  [simd.Lanes]phy.Listener
-	macs       [simd.Lanes]unsafe.Pointer // the listeners again, to prefetch
+	bd         uint64                     // they have 802.11bd
+	tones      toneCache                  `lanes:"-"`
+	radios     [simd.Lanes]*Radio         `lanes:"-"`
+	listeners  [simd.Lanes]phy.Listener   `lanes:"-"`
+	macs       [simd.Lanes]unsafe.Pointer `lanes:"-"` // the listeners again, to prefetch
 	lastErrors [simd.Lanes]sim.Time
 }
 
@@ -93,31 +92,31 @@ type blockState struct {
 	wantsCarrier, wantsMisses uint64
 	waiting                   uint64 // they have a countdown under way
 	keepsBursts, keepsFrames  uint64
-	answerers
-	atRisk     uint64 // where a radio is locked, its SINR has been low enough for errors
-	fitted     uint64 // where a radio is locked, its frame's curve has the fit below
+	responders
+	exposed    uint64 // where a radio is locked, its SINR has been low enough for errors
+	fitted     uint64 `lanes:"-"` // where a radio is locked, its frame's curve has the fit below
 	fit        *curveFit
-	justLocked uint64 // they locked at lockedAt
+	justLocked uint64 `lanes:"-"` // they locked at lockedAt
 	lockedAt   sim.Time
 	receptions []*reception   // of the frames on the air that some radio locked on
 	countdowns *countdowns    // nil if no MAC uses them
 	ranking    *ranking       // nil until a cause of loss needs it
 	ranked     int            // how many of the first arrivals the ranking holds
-	rankedAt   uint64         // the block's removals then
-	foreign    *foreignEnergy // nil if no other technology uses the band
+	rankedAt   uint64         `lanes:"-"` // the block's removals then
+	foreign    *foreignEnergy // nil if no other technology uses the channel
 	rxHistory
-	calendar *calendar
+	reserved *reservationTable
 }
 
-// erring returns the radios whose frames may be getting errors now, and are not yet lost.
-func (b *block) erring() uint64 { return b.locked & b.air.Exceeded &^ b.lost }
+// atRisk returns the radios whose frames may be getting errors now, and are not yet lost.
+func (b *block) atRisk() uint64 { return b.locked & b.air.Exceeded &^ b.lost }
 
 // New returns a PHY without radios.
-func New(s network.Setup, links *link.Calculator, band *spectrum.Band) *PHY {
-	p := &PHY{clock: s.Clock, world: s.World, links: links, band: band, ended: s.Ended, decoder: newDecoder(s.Channel, s.Exact), common: spectrum.NewThresholds(), exact: s.Exact, weakest: math.MaxFloat32}
+func New(s network.Setup, links *link.Calculator, channel *spectrum.Channel) *PHY {
+	p := &PHY{clock: s.Clock, world: s.World, links: links, channel: channel, ended: s.Ended, decoder: newDecoder(s.Channel, s.Exact), common: spectrum.NewThresholds(), exact: s.Exact, weakest: math.MaxFloat32}
 	for _, g := range s.Groups {
 		own := group{sense: float32(g.CarrierSense.Milliwatts()), detect: float32(g.Sensitivity.Milliwatts()), mac: reflect.TypeOf(g.MAC)}
-		if _, own.foreign = g.Technology.(network.Sidelink); g.IsBD() {
+		if g.IsBD() {
 			own.bd = &g.BD
 		}
 		p.groups = append(p.groups, own)
@@ -131,11 +130,11 @@ func New(s network.Setup, links *link.Calculator, band *spectrum.Band) *PHY {
 	if s.Shared {
 		p.energyDetect = float32(s.EnergyDetect.Milliwatts())
 	}
-	band.Listen(p)
-	if band.Noise = p.decoder.noise; !p.exact {
-		band.Faintest = min(band.Noise, p.weakest)
+	channel.Listen(p)
+	if channel.Noise = p.decoder.noise; !p.exact {
+		channel.Faintest = min(channel.Noise, p.weakest)
 	}
-	p.settles = p.clock.NewTimer(band.Settle)
+	p.settles = p.clock.NewTimer(channel.Settle)
 	p.rewinds = p.clock.NewTimer(p.rewind)
 	p.rewinds.After(carrierMemory)
 	return p
@@ -149,13 +148,13 @@ func (p *PHY) Move() {
 	if changed {
 		p.layout, p.blocks, p.changes = layout, nil, nil
 	}
-	for i := len(p.blocks); i < len(p.band.Blocks); i++ {
-		air := p.band.Blocks[i]
+	for i := len(p.blocks); i < len(p.channel.Blocks); i++ {
+		air := p.channel.Blocks[i]
 		if air.Thresholds = p.common; p.common == nil {
 			air.Thresholds = spectrum.NewThresholds()
 		}
-		p.blocks = append(p.blocks, &block{blockState: blockState{air: air, receivers: new(receivers), calendar: new(calendar), index: i, accounted: p.clock.Now()}})
-		p.blocks[i].foreign = p.newForeignEnergy(p.band.Blocks[i])
+		p.blocks = append(p.blocks, &block{blockState: blockState{air: air, receivers: new(receivers), reserved: new(reservationTable), index: i, accounted: p.clock.Now()}})
+		p.blocks[i].foreign = p.newForeignEnergy(p.channel.Blocks[i])
 	}
 	if changed {
 		p.reindex(old)
@@ -169,23 +168,17 @@ func (p *PHY) reindex(old []*block) {
 		for lane := range simd.Each(b.live) {
 			r := b.radios[lane]
 			r.keepHistory()
-			r.keepCalendar()
+			r.keepReservations()
 			to, i := p.place(r)
-			to.since[i], to.busyTime[i], to.lastErrors[i] = b.since[lane], b.busyTime[lane], b.lastErrors[lane]
-			to.air.Limit[i], to.hazard[i], to.worstLevel[i], to.peakLevel[i] = b.air.Limit[lane], b.hazard[lane], b.worstLevel[lane], b.peakLevel[lane]
-			simd.CopyBit(&to.lost, i, b.lost, lane)
-			simd.CopyBit(&to.atRisk, i, b.atRisk, lane)
-			simd.CopyBit(&to.sending, i, b.sending, lane)
-			simd.CopyBit(&to.framing, i, b.framing, lane)
-			simd.CopyBit(&to.waiting, i, b.waiting, lane)
-			simd.CopyBit(&to.locked, i, b.locked, lane)
-			simd.CopyBit(&to.busy, i, b.busy, lane)
-			simd.CopyBit(&to.keepsBursts, i, b.keepsBursts, lane)
-			simd.CopyBit(&to.keepsFrames, i, b.keepsFrames, lane)
-			to.copyLane(i, &b.answerers, lane)
-			r.noteWants()
+			to.air.Limit[i] = b.air.Limit[lane]
+			spatial.CopyLane(to, i, b, lane)
+			spatial.CopyLane(to.receivers, i, b.receivers, lane)
 			if r.expire != nil {
-				p.countdownsOf(to).copyLane(i, b.countdowns, lane)
+				c := p.countdownsOf(to)
+				spatial.CopyLane(c, i, b.countdowns, lane)
+				if simd.Has(c.counting, i) {
+					c.wakeBy(c.lanes[i].end)
+				}
 			}
 		}
 		if b.countdowns != nil {
@@ -195,7 +188,7 @@ func (p *PHY) reindex(old []*block) {
 	for _, t := range p.transmissions {
 		t.reindex()
 	}
-	p.band.Compare()
+	p.channel.Compare()
 	for _, b := range p.blocks {
 		b.discountForeign()
 	}

@@ -58,7 +58,7 @@ type sent struct {
 	from       int
 	start, end sim.Time
 	power      map[int]float64
-	fate       map[int]network.Fate
+	outcome    map[int]network.Outcome
 }
 
 func newBench(t testing.TB, change func(*network.Settings), at ...sim.Point) *bench {
@@ -78,7 +78,7 @@ func newBench(t testing.TB, change func(*network.Settings), at ...sim.Point) *be
 	}
 	t.Cleanup(b.links.Close)
 	b.spectrum = spectrum.New(b.world)
-	b.phy = New(setup, b.links, b.spectrum.Band(0))
+	b.phy = New(setup, b.links, b.spectrum.Channel(0))
 	var nodes []*spatial.Node
 	for i, p := range at {
 		nodes = append(nodes, &spatial.Node{ID: fmt.Sprint(i), Group: min(i, len(s.Groups)-1), Key: sim.Key(1).At(uint64(i)), State: mobility.Node{Pos: p}})
@@ -101,7 +101,7 @@ func (b *bench) arrange(end sim.Time) {
 
 // send starts a frame of 360 µs at 6 Mb/s, unless the radio is sending then.
 func (b *bench) send(at sim.Time, from int, power sim.DBm) *sent {
-	f := &sent{from: from, start: at, end: at + 360*µs, power: map[int]float64{}, fate: map[int]network.Fate{}}
+	f := &sent{from: from, start: at, end: at + 360*µs, power: map[int]float64{}, outcome: map[int]network.Outcome{}}
 	b.NewTimer(func() {
 		if r := b.radios[from]; !simd.Has(r.block.sending, r.lane) {
 			b.frames = append(b.frames, f)
@@ -119,22 +119,22 @@ func (b *bench) send(at sim.Time, from int, power sim.DBm) *sent {
 }
 
 func (b *bench) ended(r *network.Report) {
-	for _, h := range r.Heard {
-		for fate, set := range h.Fates {
+	for _, h := range r.Receptions {
+		for outcome, set := range h.Outcomes {
 			for lane := range simd.Each(set) {
-				r.Frame.Header.(*sent).fate[slices.Index(b.radios, b.phy.blocks[h.Block].radios[lane])] = network.Fate(fate)
+				r.Frame.Header.(*sent).outcome[slices.Index(b.radios, b.phy.blocks[h.Block].radios[lane])] = network.Outcome(outcome)
 			}
 		}
 	}
 }
 
 func TestEachCauseOfLoss(t *testing.T) {
-	const tooWeak = network.FateCount
+	const tooWeak = network.OutcomeCount
 	for name, c := range map[string]struct {
 		other   float64 // place of the other sender; the sender is at 0 and the receiver at 50
 		lag     sim.Time
 		capture *sim.DB
-		want    network.Fate
+		want    network.Outcome
 	}{
 		"a far frame does no harm":         {other: 300, lag: 100 * µs, want: network.Received},
 		"a hidden frame":                   {other: 110, lag: 100 * µs, want: network.Hidden},
@@ -156,11 +156,11 @@ func TestEachCauseOfLoss(t *testing.T) {
 		}
 		f, g := b.send(ms, 0, power), b.send(ms+c.lag, other, 20)
 		b.RunUntil(time.Second)
-		if got, ok := f.fate[1]; ok && got != c.want || !ok && c.want != tooWeak {
+		if got, ok := f.outcome[1]; ok && got != c.want || !ok && c.want != tooWeak {
 			t.Errorf("%s: fate %d (%v), want %d", name, got, ok, c.want)
 		}
-		if c.capture != nil && g.fate[1] != network.Received {
-			t.Errorf("%s: the newcomer's fate is %d", name, g.fate[1])
+		if c.capture != nil && g.outcome[1] != network.Received {
+			t.Errorf("%s: the newcomer's fate is %d", name, g.outcome[1])
 		}
 	}
 }
@@ -234,8 +234,8 @@ func TestTheSweepAgreesWithPlainRulesWhileTheLayoutChanges(t *testing.T) {
 		decoded, busy := plainly(b.frames, i)
 		total += len(decoded)
 		for _, f := range b.frames {
-			if fate, ok := f.fate[i]; (ok && fate == network.Received) != slices.Contains(decoded, f) {
-				t.Fatalf("frame of %d at %v, at %d: fate %d (%v)", f.from, f.start, i, fate, ok)
+			if outcome, ok := f.outcome[i]; (ok && outcome == network.Received) != slices.Contains(decoded, f) {
+				t.Fatalf("frame of %d at %v, at %d: fate %d (%v)", f.from, f.start, i, outcome, ok)
 			}
 		}
 		if stuck, _ := r.Carrier(); stuck || r.BusyTime() < busy || r.BusyTime() > 41*ms {
@@ -290,7 +290,7 @@ func deliveryShare(b *bench, overlap sim.Time) float64 {
 	}
 	b.RunUntil(frames * ms)
 	for _, f := range all {
-		if fate, ok := f.fate[1]; ok && fate == network.Received {
+		if outcome, ok := f.outcome[1]; ok && outcome == network.Received {
 			received++
 		}
 	}
@@ -335,9 +335,9 @@ func TestABeamGainsAheadAndLosesThreeDecibelsAtItsEdge(t *testing.T) {
 }
 
 func TestAnotherTechnologysSignalIsSensedAndInterferes(t *testing.T) {
-	for band, want := range []network.Fate{network.Hidden, network.Received} {
+	for channel, want := range []network.Outcome{network.Hidden, network.Received} {
 		b := newBench(t, nil, sim.Point{}, sim.Point{X: 50}, sim.Point{X: 100})
-		air, transmitter := b.spectrum.Band(band), b.links.NewTransmitter(b.radios[2].node)
+		air, transmitter := b.spectrum.Channel(channel), b.links.NewTransmitter(b.radios[2].node)
 		signal := air.NewSignal(nil)
 		b.links.Frame(&signal.Budget, &transmitter, 20, 0)
 		f := b.send(0, 0, 20)
@@ -346,9 +346,9 @@ func TestAnotherTechnologysSignalIsSensedAndInterferes(t *testing.T) {
 		b.RunUntil(ms)
 		air.Remove(signal)
 		b.RunUntil(2 * ms)
-		wantBusy := []sim.Time{ms - detectionDelay, 360*µs - detectionDelay}[band]
-		if busy := b.radios[1].BusyTime(); f.fate[1] != want || busy != wantBusy {
-			t.Errorf("band %d: fate %d and busy for %v, want %d and %v", band, f.fate[1], busy, want, wantBusy)
+		wantBusy := []sim.Time{ms - detectionDelay, 360*µs - detectionDelay}[channel]
+		if busy := b.radios[1].BusyTime(); f.outcome[1] != want || busy != wantBusy {
+			t.Errorf("band %d: fate %d and busy for %v, want %d and %v", channel, f.outcome[1], busy, want, wantBusy)
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"reflect"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/link"
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
@@ -12,7 +13,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// Radio implements phy.Radio.
+// Radio implements phy.Radio and network.BlockRadio.
 type Radio struct {
 	phy       *PHY
 	block     *block // nil once it has left
@@ -33,12 +34,14 @@ type Radio struct {
 	above   prefetch.List // what the start and the end of its frames touch
 	message *mac.Message  // the last that its MAC was given; only to prefetch
 
-	transmitter     link.Transmitter
-	former          []formerHistory
-	formerCalendars []formerCalendar
-	burst           *burst     // nil until it repeats a frame
-	expecting       *sim.Timer // nil until ExpectFrame
+	transmitter  link.Transmitter
+	former       []formerHistory
+	formerTables []formerTable
+	repetition   *repetition // nil until it repeats a frame
+	expecting    *sim.Timer  // nil until ExpectFrame
 }
+
+var _ network.BlockRadio = (*Radio)(nil)
 
 // NewRadio gives a node a radio. The caller then calls Listen.
 func (p *PHY) NewRadio(n *spatial.Node, upper mac.Upper) *Radio {
@@ -71,19 +74,16 @@ func (r *Radio) Listen(l phy.Listener) {
 
 // Leave switches the radio off. A frame that it is sending runs to its end.
 func (r *Radio) Leave() {
-	r.Want(0)
 	b := r.block
-	for _, set := range []*uint64{&b.live, &b.keepsBursts, &b.keepsFrames, &b.sending, &b.framing, &b.locked, &b.busy, &b.waiting, &b.answering, &b.owing} {
-		*set &^= 1 << r.lane
-	}
-	if c := b.countdowns; c != nil {
-		c.counting &^= 1 << r.lane
+	spatial.ClearLane(b, r.lane)
+	if b.countdowns != nil {
+		spatial.ClearLane(b.countdowns, r.lane)
 	}
 	for _, rx := range b.receptions {
 		rx.locked &^= 1 << r.lane
 	}
 	b.radios[r.lane], b.listeners[r.lane], b.macs[r.lane], r.block = nil, nil, nil, nil
-	r.formerCalendars = nil
+	r.formerTables = nil
 	r.former = nil // a stored header may point into its MAC, and through it keep every earlier history alive
 }
 
@@ -96,10 +96,6 @@ func (r *Radio) Want(events phy.Events) {
 		b.peakLevel[r.lane] = b.air.Level[r.lane] // in case it is locked
 	}
 	r.wants = events
-	r.noteWants()
-}
-
-func (r *Radio) noteWants() {
 	note := func(set *uint64, kind phy.Events) { *set = *set&^(1<<r.lane) | simd.Bit(r.wants&kind != 0)<<r.lane }
 	note(&r.block.wantsCarrier, phy.CarrierChanges)
 	note(&r.block.listening, phy.Receptions)
@@ -130,7 +126,7 @@ func (r *Radio) send(f phy.Frame, airtime sim.Time, c *curve) *transmission {
 	p := r.phy
 	t := p.newTransmission(p.clock.Now(), airtime)
 	r.frames++
-	t.frame, t.curve, t.key, t.sender, t.Senders = f, c, r.key.At(r.frames), r, append(t.Senders[:0], r.node)
+	t.frame, t.curve, t.key, t.sender, t.Sender = f, c, r.key.At(r.frames), r, r.node
 	p.links.Frame(&t.Budget, &r.transmitter, f.Power, t.key)
 	p.replaceStandIns(&t.Budget)
 	for _, other := range r.block.air.Arrivals() {

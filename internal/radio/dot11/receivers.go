@@ -20,7 +20,7 @@ type receivers struct {
 	start simd.Words // in nanoseconds that wrap at 2³²
 
 	// For that frame, from when errors become possible:
-	hazard     simd.Floats // −ln of the chance of decoding, so far
+	exponent   simd.Floats // −ln of the chance of decoding, so far
 	worstLevel simd.Floats // the highest sum of all signals while errors were possible
 
 	peakLevel simd.Floats // the highest sum at any time in that frame; kept only for MACs that want receptions
@@ -61,16 +61,16 @@ func beginPeaksLoop(peak, level *simd.Floats, set uint64) {
 	}
 }
 
-// drawErrorsLoop draws the hazard that each radio's frame endures, an exponential variate below certainLoss. It returns
-// the radios where the hazard was higher, and those whose power is below that at which noise alone causes no errors.
+// drawErrorsLoop draws the exponent that each radio's frame endures, an exponential variate below certainLoss. It returns
+// the radios where the exponent was higher, and those whose power is below that at which noise alone causes no errors.
 //
 //simd:kernel
-func drawErrorsLoop(endured, hazard, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64) {
-	for i := range endured {
+func drawErrorsLoop(thresholds, exponent, power *simd.Floats, keys *simd.Words, key uint32, errorFree float32) (failed, weak uint64) {
+	for i := range thresholds {
 		u := simd.MulAdd(float32(int32(simd.Mix(keys[i]^key)>>9)), 1./(1<<23), 1./(1<<24))
 		e := -math.Ln2 * simd.Log2(u)
-		endured[i] = e
-		failed |= simd.Bit(e < hazard[i]) << i
+		thresholds[i] = e
+		failed |= simd.Bit(e < exponent[i]) << i
 		weak |= simd.Bit(power[i] < errorFree) << i
 	}
 	return failed, weak

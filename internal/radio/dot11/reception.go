@@ -12,23 +12,23 @@ type reception struct {
 	power *simd.Floats
 	of    *transmission
 	block *block
-	outcome
+	progress
 }
 
-// outcome is what has become of a frame so far. Each uint64 is a set of a block's radios.
-type outcome struct {
+// progress is what has become of a frame so far. Each uint64 is a set of a block's radios.
+type progress struct {
 	locked     uint64 // locked on the frame
 	hidden     uint64 // its worst interferer was hidden from its sender
 	overlapped uint64 // other energy, enough to sense, overlapped it
 	repeated   uint64 // it decoded an earlier copy
-	fates      network.Fates
+	outcomes   network.Outcomes
 }
 
 // newReception adds a reception, for which t.receptions must have room.
 func (t *transmission) newReception(b *block, power *simd.Floats) *reception {
 	t.receptions = t.receptions[:len(t.receptions)+1]
 	rx := &t.receptions[len(t.receptions)-1]
-	rx.power, rx.of, rx.block, rx.outcome = power, t, b, outcome{}
+	rx.power, rx.of, rx.block, rx.progress = power, t, b, progress{}
 	return rx
 }
 
@@ -51,15 +51,6 @@ func (rx *reception) end() {
 	}
 }
 
-func (rx *reception) copyLane(lane int, from *reception, fromLane int) {
-	simd.CopyBit(&rx.locked, lane, from.locked, fromLane)
-	simd.CopyBit(&rx.hidden, lane, from.hidden, fromLane)
-	simd.CopyBit(&rx.overlapped, lane, from.overlapped, fromLane)
-	for fate := range rx.fates {
-		simd.CopyBit(&rx.fates[fate], lane, from.fates[fate], fromLane)
-	}
-}
-
 func (rx *reception) unlock(set uint64) {
 	rx.block.locked &^= rx.locked & set
 	rx.locked &^= set
@@ -69,7 +60,7 @@ func (rx *reception) unlock(set uint64) {
 func (rx *reception) loseToSending(set uint64) {
 	set &= rx.locked
 	rx.unlock(set)
-	rx.fates[network.Sending] |= set
+	rx.outcomes[network.Sending] |= set
 }
 
 // loseToInterference ends the reception at once, because of what else is on the air now.
@@ -82,8 +73,8 @@ func (rx *reception) loseToInterference(set uint64) {
 }
 
 func (rx *reception) countCollision(set uint64) {
-	rx.fates[network.Hidden] |= set & rx.hidden
-	rx.fates[network.Sensed] |= set &^ rx.hidden
+	rx.outcomes[network.Hidden] |= set & rx.hidden
+	rx.outcomes[network.Sensed] |= set &^ rx.hidden
 }
 
 // findInterferer records, for each radio of set, whether the strongest other

@@ -1,6 +1,7 @@
 package dot11
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -45,30 +46,55 @@ func (Technology) CheckFrame(g *network.Group, bytes int, rate phy.Rate) error {
 	return nil
 }
 
+// Check implements network.Technology.
+func (Technology) Check(g *network.Group) error {
+	if _, csma := g.MAC.(network.Contending); g.IsBD() && !csma {
+		return errors.New("times its frames for 802.11p; radio.standard 802.11bd needs csma")
+	}
+	return nil
+}
+
+// Decodes implements network.Technology. 802.11p cannot decode the new format.
+func (Technology) Decodes(receiver, sender *network.Group) bool {
+	return receiver.IsBD() || !sender.IsBD() || sender.BD.Repetitions > 0
+}
+
+// BandwidthMHz implements network.Technology.
+func (Technology) BandwidthMHz() int { return 10 }
+
+// LongestWait implements network.Technology.
+func (Technology) LongestWait(*network.Group) sim.Time { return 0 }
+
 // Open returns the technology's part of the native network.
-func (Technology) Open(s network.Setup, links *link.Calculator, band *spectrum.Band) network.Access {
-	return &access{PHY: New(s, links, band), groups: s.Groups}
+func (Technology) Open(s network.Setup, links *link.Calculator, channel *spectrum.Channel) network.Access {
+	return &access{PHY: New(s, links, channel), Settings: s.Settings}
 }
 
 // access gives each node a radio and its group's MAC.
 type access struct {
 	*PHY
-	groups []network.Group
-	units  int // roadside units so far
+	*network.Settings
+	units int // roadside units so far
 }
 
 func (a *access) Join(s network.Station) network.Port {
-	r, g := a.NewRadio(s.Node, s.Upper), &a.groups[s.Group]
-	m := g.MAC.New(mac.Station{
+	r, g := a.NewRadio(s.Node, s.Upper), &a.Groups[s.Group]
+	protocol := g.MAC.(mac.Protocol) // a MAC without a technology of its own is one
+	if a.TimeSplit != nil {
+		protocol = splitProtocol{protocol, g, *a.TimeSplit}
+	}
+	m := protocol.New(mac.Station{
 		Address: s.Address, Traffic: g.Traffic, Unit: a.units, Steered: s.Steered,
 		Clock: a.clock, Radio: r, Key: s.Key, Upper: s.Upper, Receives: s.Receives,
 	})
 	r.Listen(m)
 	r.above = prefetch.Of(m, s.Upper, s.Node, r.expire)
+	p := &port{m, r}
+	prefetch.Include(a.clock, p, r, m, s.Steered)
 	if g.Traffic.Roadside {
 		a.units++
 	}
-	return &port{m, r}
+	return p
 }
 
 type port struct {
@@ -81,8 +107,6 @@ func (p *port) Send(m *mac.Message) {
 	p.radio.phy.links.Expect(&p.radio.transmitter, m.Power)
 	p.mac.Send(m)
 }
-
-func (p *port) Objects() []any { return []any{p, p.radio, p.mac} }
 
 func (p *port) BusyTime() sim.Time { return p.radio.BusyTime() }
 

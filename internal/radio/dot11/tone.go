@@ -4,17 +4,17 @@ import (
 	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/link"
-	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
+	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
 // tones is the PHY's state for tones.
 type tones struct {
-	waiting []*transmission  // not yet on the air
-	budget  link.Budget      // of one tone
-	answers *network.Answers // of the radios that answer by themselves
+	waiting  []*transmission // not yet on the air
+	budget   link.Budget     // of one tone
+	toneRule *phy.ToneRule   // of the radios that answer by themselves
 
 	// Where no frame is being received, tones matter only by being sensed. If each is strong enough for that by
 	// itself, the threshold stands in for their sum, until a frame comes.
@@ -72,25 +72,23 @@ func (p *PHY) planTones(radios radioSet, delay, length sim.Time) {
 		i, p.waiting = len(p.waiting), append(p.waiting, p.newTransmission(start, length))
 		p.waiting[i].timer.Set(start)
 	}
-	p.waiting[i].toning = addRadios(p.waiting[i].toning, radios)
+	p.waiting[i].toneSenders = addRadios(p.waiting[i].toneSenders, radios)
 }
 
 // startTones puts the tones on the air, except those of radios that are sending by now.
 func (t *transmission) startTones() {
 	p := t.phy
 	p.waiting = slices.DeleteFunc(p.waiting, func(o *transmission) bool { return o == t })
-	t.Senders = t.Senders[:0]
-	for i := range t.toning {
-		s := &t.toning[i]
+	t.Sender = nil
+	for i := range t.toneSenders {
+		s := &t.toneSenders[i]
 		s.set &= s.block.live &^ s.block.sending
 		s.block.tones.expect(p, s.block, s.set)
-		if s.block.sending |= s.set; s.set != 0 && len(t.Senders) == 0 {
-			t.Senders = append(t.Senders, s.block.radios[simd.First(s.set)].node) // one sender is enough to tell the technology
-		}
+		s.block.sending |= s.set
 	}
 	t.addTones(nil)
 	t.radiate()
-	for _, s := range t.toning {
+	for _, s := range t.toneSenders {
 		p.startSending(s.block, s.set)
 	}
 	p.tellCarriers()
@@ -101,16 +99,20 @@ func (t *transmission) addTones(coming []int) {
 	p := t.phy
 	p.sums = append(p.sums, make([]toneSum, max(0, len(p.blocks)-len(p.sums)))...)
 	t.Reset()
-	for _, s := range t.toning {
+	if p.exact {
+		t.addExactTones()
+		return
+	}
+	for _, s := range t.toneSenders {
 		if set := s.set & s.block.live; set != 0 {
 			s.block.tones.prepare(s.block, set)
 			t.sumIn(s.block.index, coming).senders = set
 		}
 	}
-	for _, s := range t.toning {
+	for _, s := range t.toneSenders {
 		prefetch.Slice(s.block.tones.targets)
 	}
-	for _, s := range t.toning {
+	for _, s := range t.toneSenders {
 		for i := range s.block.tones.targets {
 			target := &s.block.tones.targets[i]
 			if set := target.reached & s.set & s.block.live; set != 0 {
@@ -123,13 +125,32 @@ func (t *transmission) addTones(coming []int) {
 		sum := &p.sums[block]
 		if sum.exact != allRadios {
 			standsIn = true
-			addThreshold(&t.Power[row], &p.band.Blocks[block].Thresholds.Sense, sum.sensed)
+			addThreshold(&t.Power[row], &p.channel.Blocks[block].Thresholds.Sense, sum.sensed)
 		}
 		*sum = toneSum{}
 	}
 	if p.standIns = slices.DeleteFunc(p.standIns, func(o *transmission) bool { return o == t || !o.OnAir() }); standsIn {
 		p.standIns = append(p.standIns, t)
 	}
+}
+
+// addExactTones is addTones without the cache, its rounding, and the stand-ins.
+func (t *transmission) addExactTones() {
+	p := t.phy
+	for _, s := range t.toneSenders {
+		for lane := range simd.Each(s.set & s.block.live) {
+			r := s.block.radios[lane]
+			p.links.Frame(&p.budget, &r.transmitter, r.tonePower, t.toneKey(s.block, lane))
+			for row, block := range p.budget.Blocks {
+				simd.Accumulate(t.Row(block), &p.budget.Power[row])
+			}
+		}
+	}
+}
+
+// toneKey names the fading of one radio's tone.
+func (t *transmission) toneKey(b *block, lane int) sim.Key {
+	return sim.Key(t.phy.links.Keys(b.index)[lane]).At(uint64(t.start))
 }
 
 const allRadios = ^uint64(0)
@@ -142,7 +163,7 @@ func (t *transmission) sumIn(block int, coming []int) *toneSum {
 		t.Blocks, t.Power = append(t.Blocks, block), append(t.Power, simd.Floats{})
 		b := p.blocks[block]
 		sum.row, sum.exact = len(t.Blocks), b.locked
-		if p.exact || p.links.Fades() || p.band.Shared() || slices.Contains(coming, block) || p.awaitsDetection(b) {
+		if p.links.Fades() || p.channel.Shared() || slices.Contains(coming, block) || p.awaitsDetection(b) {
 			sum.exact = allRadios
 		}
 	}
@@ -167,7 +188,7 @@ func (t *transmission) addTarget(sum *toneSum, target *toneTarget, from *block, 
 	for lane := range simd.Each(set) {
 		var faded simd.Floats
 		simd.AddHalves(&faded, target.rows, 1<<lane)
-		p.links.Fade(&faded, target.block, sim.Key(p.links.Keys(from.index)[lane]).At(uint64(t.start)))
+		p.links.Fade(&faded, target.block, t.toneKey(from, lane))
 		simd.Accumulate(power, &faded)
 	}
 }
@@ -199,23 +220,23 @@ func (p *PHY) replaceStandIns(frame *link.Budget) {
 
 func (t *transmission) recomputeTones(coming []int) {
 	p, before := t.phy, slices.Clone(t.Blocks)
-	p.band.Remove(t.Signal)
+	p.channel.Remove(t.Signal)
 	p.discountForeign(t.Signal)
 	t.addTones(coming)
 	for _, block := range before {
 		t.Row(block) // its end must reach every carrier that its start did
 	}
-	p.band.Add(t.Signal)
+	p.channel.Add(t.Signal)
 	p.followAddition(t.Signal)
 }
 
 // reindexTones carries the senders of tones to the blocks of a new layout.
 func (t *transmission) reindexTones() {
-	old := t.toning
-	t.toning = nil
+	old := t.toneSenders
+	t.toneSenders = nil
 	for _, s := range old {
 		for lane := range simd.Each(s.set & s.block.live) {
-			t.toning = addRadios(t.toning, s.block.radios[lane].alone())
+			t.toneSenders = addRadios(t.toneSenders, s.block.radios[lane].alone())
 		}
 	}
 }

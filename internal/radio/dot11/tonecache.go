@@ -100,7 +100,7 @@ func (c *toneCache) compute(r *Radio) {
 		target := &c.targets[places[block]-1]
 		target.reached, target.any = target.reached|1<<r.lane, target.any|reached
 		target.sensed.low[r.lane], target.sensed.high[r.lane] = uint32(reached), uint32(reached>>32)
-		weak := reached&^simd.AtLeast(power, &p.band.Blocks[block].Thresholds.Sense) != 0
+		weak := reached&^simd.AtLeast(power, &p.channel.Blocks[block].Thresholds.Sense) != 0
 		target.weak = target.weak&^(1<<r.lane) | simd.Bit(weak)<<r.lane
 		simd.Halve(&target.rows[r.lane], power)
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spectrum"
 	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 	"github.com/v2xbridge/v2xbridge/phy"
@@ -20,31 +21,31 @@ const detectionDelay = 4 * time.Microsecond
 // transmission is a frame, or the tones of one instant, while it is on the air.
 type transmission struct {
 	*spectrum.Signal
-	phy        *PHY
-	timer      *sim.Timer
-	sender     *Radio     // of a frame
-	toning     []radioSet // the senders of tones
-	start, end sim.Time
-	detected   bool // it only waits for its end
+	phy         *PHY
+	timer       *sim.Timer
+	sender      *Radio     // of a frame
+	toneSenders []radioSet // the senders of tones
+	start, end  sim.Time
+	detected    bool // it only waits for its end
 
 	frame      phy.Frame
-	curve      *curve // nil for tones
-	ngv        bool   // in the new format of 802.11bd
-	burst      *burst // nil unless it is one of several copies
+	curve      *curve      // nil for tones
+	ngv        bool        // in the new format of 802.11bd
+	repetition *repetition // nil unless it is one of several copies
 	key        sim.Key
 	receptions []reception // in the blocks where it could be detected
 	sensed     []uint32    // the low bits of the IDs of the other signals that its sender can sense
 }
 
 func (p *PHY) newTransmission(start, length sim.Time) *transmission {
-	if len(p.spare) == 0 {
-		t := &transmission{Signal: p.band.NewSignal(p), phy: p}
+	if len(p.pool) == 0 {
+		t := &transmission{Signal: p.channel.NewSignal(p), phy: p}
 		t.timer = p.clock.NewTimer(t.fire)
-		p.transmissions, p.spare = append(p.transmissions, t), append(p.spare, t)
+		p.transmissions, p.pool = append(p.transmissions, t), append(p.pool, t)
 	}
-	t := pop(&p.spare)
+	t := pop(&p.pool)
 	t.start, t.end, t.detected, t.curve = start, start+length, false, nil
-	t.ngv, t.burst = false, nil
+	t.ngv, t.repetition = false, nil
 	return t
 }
 
@@ -57,7 +58,7 @@ func pop[T any](s *[]T) T {
 // radiate puts the transmission, whose budget is ready, on the air.
 func (t *transmission) radiate() {
 	t.Unsensed = true
-	t.phy.band.Add(t.Signal)
+	t.phy.channel.Add(t.Signal)
 	t.phy.followAddition(t.Signal)
 }
 
@@ -78,7 +79,7 @@ func (t *transmission) detect() {
 	t.detected, t.Unsensed = true, false
 	t.timer.Set(t.end)
 	if len(t.FarGroups) > 0 {
-		p.band.Settle()
+		p.channel.Settle()
 	}
 	if t.curve != nil {
 		p.undetected, p.lastDetected = p.undetected-1, t.ID
@@ -118,10 +119,10 @@ func (t *transmission) finish() {
 			r.block.sending, r.block.framing = r.block.sending&^(1<<r.lane), r.block.framing&^(1<<r.lane)
 		}
 	}
-	for _, s := range t.toning {
+	for _, s := range t.toneSenders {
 		s.block.sending &^= s.set
 	}
-	p.band.Remove(t.Signal)
+	p.channel.Remove(t.Signal)
 	if _, set := p.settles.Due(); !set && len(t.FarGroups) > 0 {
 		p.settles.After(0)
 	}
@@ -133,23 +134,23 @@ func (t *transmission) finish() {
 		b := p.blocks[block]
 		p.setBusy(b, b.stayingBusy())
 	}
-	for _, s := range t.toning { // after a new layout, their blocks may have no row
+	for _, s := range t.toneSenders { // after a new layout, their blocks may have no row
 		p.setBusy(s.block, s.block.stayingBusy())
 	}
 	if t.curve != nil {
 		t.deliver()
 	}
 	p.tellCarriers()
-	if t.burst != nil && t.burst.left > 0 {
-		t.burst.timer.After(phy.SIFS)
+	if t.repetition != nil && t.repetition.left > 0 {
+		t.repetition.timer.After(phy.SIFS)
 	} else if t.curve != nil && t.sender.block != nil {
 		t.sender.listener.Sent()
 	}
 	if t.curve == nil {
-		clear(t.toning)
+		clear(t.toneSenders)
 	}
-	t.receptions, t.sender, t.toning, t.sensed = t.receptions[:0], nil, t.toning[:0], t.sensed[:0]
-	p.spare = append(p.spare, t)
+	t.receptions, t.sender, t.toneSenders, t.sensed = t.receptions[:0], nil, t.toneSenders[:0], t.sensed[:0]
+	p.pool = append(p.pool, t)
 }
 
 // stayingBusy returns the radios whose carriers are still busy after a signal has ended.
@@ -167,35 +168,35 @@ func (t *transmission) deliver() {
 		}
 		p.decoder.decide(rx, p.links.Keys(b.index))
 		if told := b.listening | b.wantsMisses; told != 0 {
-			told &= rx.fates.Any()
+			told &= rx.outcomes.Any()
 			prefetch.Each(&b.macs, told)
 			prefetch.Each((*[simd.Lanes]unsafe.Pointer)(unsafe.Pointer(&b.radios)), told)
 		}
 	}
-	if p.slotting != nil {
-		t.noteAnnounced()
+	if p.slotRule != nil {
+		t.noteReservations()
 	}
 	report := &p.report
-	heard, n := simd.Room(&report.Heard, len(t.receptions)), 0
+	heard, n := simd.Room(&report.Receptions, len(t.receptions)), 0
 	for i := range t.receptions {
 		rx, h := &t.receptions[i], &heard[n]
-		h.Block, h.Fates, h.Power = rx.block.index, rx.fates, rx.power
+		h.Block, h.Outcomes, h.Power = rx.block.index, rx.outcomes, rx.power
 		if b := rx.block; b.keepsFrames|b.answering|b.listening|b.wantsMisses != 0 {
 			t.tellMACs(rx)
 		}
-		if rx.fates.Any() != 0 {
+		if rx.outcomes.Any() != 0 {
 			n++
 		}
 	}
-	report.Sender, report.Frame, report.Start, report.End, report.Heard = t.sender.node, t.frame, t.start, t.end, heard[:n]
+	report.Sender, report.Frame, report.Start, report.End, report.Receptions = t.sender.node, t.frame, t.start, t.end, heard[:n]
 	report.Frame.Rate = t.curve.rate()
 	p.ended(report)
 }
 
 func (t *transmission) tellMACs(rx *reception) {
 	b := rx.block
-	detected, decoded := rx.fates.Any()&^rx.fates[network.Sending], rx.fates[network.Received]
-	overlapped := (rx.overlapped | rx.fates[network.Locked]) &^ decoded
+	detected, decoded := rx.outcomes.Any()&^rx.outcomes[network.Sending], rx.outcomes[network.Received]
+	overlapped := (rx.overlapped | rx.outcomes[network.Locked]) &^ decoded
 	if detected&b.keepsFrames != 0 {
 		b.frames.add(entry[detection]{detection{t.frame.Header, decoded, overlapped, t.frame.Tag}, t.end, detected}, t.phy.frameSpan)
 	}
@@ -227,9 +228,9 @@ func (t *transmission) reindex() {
 		t.newReception(p.blocks[block], &t.Power[i])
 	}
 	for _, from := range old {
-		for lane := range simd.Each(from.block.live & (from.locked | from.fates.Any())) {
+		for lane := range simd.Each(from.block.live & (from.locked | from.outcomes.Any())) {
 			r := from.block.radios[lane]
-			t.receptions[slices.Index(t.Blocks, r.block.index)].copyLane(r.lane, &from, lane)
+			spatial.CopyLane(&t.receptions[slices.Index(t.Blocks, r.block.index)], r.lane, &from, lane)
 		}
 	}
 	for i := range t.receptions {

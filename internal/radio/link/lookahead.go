@@ -55,7 +55,7 @@ const (
 type lookahead struct {
 	enabled bool
 	helpers int
-	spare   []*job
+	pool    []*job
 	frames  int
 	cost    time.Duration // running mean of the timed budgets
 	sudden  bool          // the last frame started when it was expected, which leaves a helper no time
@@ -101,11 +101,11 @@ func (c *Calculator) Expect(t *Transmitter, power sim.DBm) {
 		return
 	}
 	a.discard(t)
-	if len(a.spare) == 0 {
-		a.spare = append(a.spare, new(job))
+	if len(a.pool) == 0 {
+		a.pool = append(a.pool, new(job))
 	}
-	j := a.spare[len(a.spare)-1]
-	a.spare = a.spare[:len(a.spare)-1]
+	j := a.pool[len(a.pool)-1]
+	a.pool = a.pool[:len(a.pool)-1]
 	c.describe(&j.source, t, power)
 	j.step, j.power, t.expected = c.steps, power, j
 	j.state.Store(waiting)
@@ -161,7 +161,7 @@ func (a *lookahead) discard(t *Transmitter) {
 	if t.expected = nil; j != nil && (j.state.CompareAndSwap(waiting, idle) || j.state.Load() != running) {
 		j.state.Store(idle)
 		j.scene = nil
-		a.spare = append(a.spare, j)
+		a.pool = append(a.pool, j)
 	}
 }
 

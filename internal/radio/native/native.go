@@ -9,7 +9,6 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/radio/link"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spectrum"
-	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -25,18 +24,18 @@ var Model = sim.Model[network.Model]{
 // on one channel share an Access, so it must be comparable.
 type Technology interface {
 	network.Technology
-	// Open returns the technology's radios in a band, still without nodes.
-	Open(network.Setup, *link.Calculator, *spectrum.Band) network.Access
+	// Open returns the technology's radios in a channel, still without nodes.
+	Open(network.Setup, *link.Calculator, *spectrum.Channel) network.Access
 }
 
-// Carried is a mac.Protocol that runs on a radio other than 802.11 OFDM.
+// Carried is a MAC that comes with a radio other than 802.11 OFDM.
 type Carried interface {
 	Technology() Technology
 }
 
 // TechnologyOf returns the radio that a MAC runs on.
-func TechnologyOf(p mac.Protocol) Technology {
-	if c, ok := p.(Carried); ok {
+func TechnologyOf(m network.MAC) Technology {
+	if c, ok := m.(Carried); ok {
 		return c.Technology()
 	}
 	return dot11.Technology{}
@@ -60,7 +59,7 @@ func (model) Open(_ context.Context, s network.Setup) (network.Network, error) {
 	for _, g := range s.Groups {
 		r := radios{TechnologyOf(g.MAC), g.ChannelNumber}
 		if opened[r] == nil {
-			opened[r] = r.Open(setupFor(s, &g), links, n.spectrum.Band(r.channel))
+			opened[r] = r.Open(setupFor(s, &g), links, n.spectrum.Channel(r.channel))
 			n.accesses = append(n.accesses, opened[r])
 		}
 		n.byGroup = append(n.byGroup, opened[r])

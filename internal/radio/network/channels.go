@@ -8,15 +8,6 @@ import (
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// Sidelink is a Technology with a grid of slots and subchannels.
-type Sidelink interface {
-	BandwidthMHz() int
-	// LongestWait returns how long a group's message may wait for its slot.
-	LongestWait(*Group) sim.Time
-	// CheckSplit says why a group cannot keep to the sidelink's part of the time, or returns nil.
-	CheckSplit(*Group, TimeSplit) error
-}
-
 // Subchannels is the part of a sidelink's slot that a frame takes. It is zero for other frames.
 type Subchannels struct{ First, Count, Of uint8 }
 
@@ -43,12 +34,10 @@ func (t *TimeSplit) Check() error {
 	return nil
 }
 
-// LongestWait returns how long any group's message may wait for a sidelink's slot.
+// LongestWait returns how long any group's message may wait on an idle channel.
 func (s *Settings) LongestWait() (wait sim.Time) {
 	for i := range s.Groups {
-		if sidelink, ok := s.Groups[i].Technology.(Sidelink); ok {
-			wait = max(wait, sidelink.LongestWait(&s.Groups[i]))
-		}
+		wait = max(wait, s.Groups[i].Technology.LongestWait(&s.Groups[i]))
 	}
 	return wait
 }
@@ -58,10 +47,8 @@ func (s *Settings) Compatibility() (compatible [][]bool) {
 	all := true
 	for i, from := range s.Groups {
 		compatible = append(compatible, make([]bool, len(s.Groups)))
-		_, sidelink := from.Technology.(Sidelink)
-		newFormat := !sidelink && from.IsBD() && from.BD.Repetitions == 0
 		for k, to := range s.Groups {
-			compatible[i][k] = to.ChannelNumber == from.ChannelNumber && to.Technology == from.Technology && (!newFormat || to.IsBD())
+			compatible[i][k] = to.ChannelNumber == from.ChannelNumber && to.Technology == from.Technology && to.Technology.Decodes(&to, &from)
 			all = all && compatible[i][k]
 		}
 	}
@@ -79,7 +66,7 @@ func (s *Settings) NativeOnly() (key, what string) {
 		if i < last {
 			prefix = fmt.Sprintf("groups.%d.", i)
 		}
-		if _, ok := g.Technology.(Sidelink); ok {
+		if _, ok := g.MAC.(Contending); !ok {
 			return prefix + "mac", s.Name(g.MAC) + "; it has only csma on 802.11p"
 		}
 		if g.IsBD() {

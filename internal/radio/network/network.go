@@ -4,6 +4,7 @@ package network
 
 import (
 	"context"
+	"iter"
 	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
@@ -57,10 +58,11 @@ type Network interface {
 	Close() error
 }
 
-// Station is a node as its network sees it.
+// Station is one interface of a node, as its network sees it.
 type Station struct {
 	*spatial.Node
 	mac.Upper
+	Address  mac.Address
 	Receives bool // it wants Deliver
 	Steered  mac.Steered
 }
@@ -72,19 +74,10 @@ type Port interface {
 	Send(*mac.Message)
 	// BusyTime returns the total time for which the node's carrier has been busy.
 	BusyTime() sim.Time
+	// Pacer returns the MAC if that picks the instants of its beacons, or nil.
+	Pacer() mac.Pacer
 	// Leave switches the radio off and gives up its waiting messages.
 	Leave()
-}
-
-// Paced is a Port whose MAC may be a mac.Pacer.
-type Paced interface {
-	// Pacer returns nil if it is not.
-	Pacer() mac.Pacer
-}
-
-// Prefetchable is a Port that names the objects that its Send touches, for sim.Timer.Touches.
-type Prefetchable interface {
-	Objects() []any
 }
 
 // Report says what became of one frame.
@@ -93,49 +86,63 @@ type Report struct {
 	Frame       phy.Frame // Payload is the *mac.Message, if it carries one
 	Start, End  sim.Time
 	Subchannels Subchannels
-	// Heard lists blocks of the world's present layout, each at most once. At a
+	// Receptions lists blocks of the world's present layout, each at most once. At a
 	// node in none of the sets the frame was too weak.
-	Heard []Heard
+	Receptions []Receptions
 }
 
-// Add gives the node at an index a fate, unless it has one.
-func (r *Report) Add(index int, fate Fate, milliwatts float32) {
+// Add gives the node at an index a outcome, unless it has one.
+func (r *Report) Add(index int, outcome Outcome, milliwatts float32) {
 	block, lane := simd.Split(index)
-	i := slices.IndexFunc(r.Heard, func(h Heard) bool { return h.Block == block })
+	i := slices.IndexFunc(r.Receptions, func(h Receptions) bool { return h.Block == block })
 	if i < 0 {
-		i, r.Heard = len(r.Heard), append(r.Heard, Heard{Block: block, Power: new(simd.Floats)})
+		i, r.Receptions = len(r.Receptions), append(r.Receptions, Receptions{Block: block, Power: new(simd.Floats)})
 	}
-	if h := &r.Heard[i]; !simd.Has(h.Any(), lane) {
-		h.Fates[fate] |= 1 << lane
+	if h := &r.Receptions[i]; !simd.Has(h.Any(), lane) {
+		h.Outcomes[outcome] |= 1 << lane
 		h.Power[lane] = milliwatts
 	}
 }
 
-// Heard is what became of a frame in one block. The sets do not overlap.
-type Heard struct {
+// Decoded yields the index of each node that decoded the frame, and its power there: 0 if the network does not tell.
+func (r *Report) Decoded() iter.Seq2[int, float32] {
+	return func(yield func(int, float32) bool) {
+		for i := range r.Receptions {
+			h := &r.Receptions[i]
+			for lane := range simd.Each(h.Outcomes[Received]) {
+				if !yield(h.Block*simd.Lanes+lane, h.Power[lane]) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Receptions is what became of a frame in one block. The sets do not overlap.
+type Receptions struct {
 	Block int
-	Fates
+	Outcomes
 	Power *simd.Floats // mW; 0 where it is not known
 }
 
-// Fates holds the set of lanes that met each Fate.
-type Fates [FateCount]uint64
+// Outcomes holds the set of lanes that met each Outcome.
+type Outcomes [OutcomeCount]uint64
 
-// Fate is what became of a frame at a receiver that could detect it.
-type Fate int
+// Outcome is what became of a frame at a receiver that could detect it.
+type Outcome int
 
-// The fates of a frame.
+// The outcomes of a frame.
 const (
-	Received Fate = iota
-	Faded         // locked on, and lost to noise alone; it counts as too weak
-	Sending       // the receiver was sending
-	Locked        // the receiver was locked on another frame
-	Hidden        // interference, mostly from a sender that this one could not sense
-	Sensed        // other interference
-	FateCount
+	Received Outcome = iota
+	Faded            // locked on, and lost to noise alone; it counts as too weak
+	Sending          // the receiver was sending
+	Locked           // the receiver was locked on another frame
+	Hidden           // interference, mostly from a sender that this one could not sense
+	Sensed           // other interference
+	OutcomeCount
 )
 
 // Any returns the lanes at which the frame was strong enough to detect.
-func (f *Fates) Any() uint64 {
+func (f *Outcomes) Any() uint64 {
 	return f[Received] | f[Faded] | f[Sending] | f[Locked] | f[Hidden] | f[Sensed]
 }

@@ -1,6 +1,7 @@
 package network
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/v2xbridge/v2xbridge/mac"
@@ -33,7 +34,7 @@ func (s *Settings) Floor() float32 {
 // Group is the equipment of one group of nodes.
 type Group struct {
 	Transceiver
-	MAC        mac.Protocol
+	MAC        MAC
 	Technology Technology // that the MAC runs on
 	Traffic    mac.Traffic
 }
@@ -90,3 +91,14 @@ type Antenna struct {
 
 // Directional reports whether the gain depends on the direction.
 func (a Antenna) Directional() bool { return a.Beam < 360 }
+
+// Admit says why the group's radio or MAC cannot carry one message, or returns nil.
+func (g *Group) Admit(bytes int, rate phy.Rate) error {
+	if bytes < 0 {
+		return fmt.Errorf("it has %d bytes", bytes)
+	}
+	if err := g.Technology.CheckFrame(g, bytes, rate); err != nil {
+		return err
+	}
+	return g.MAC.Admit(mac.Traffic{Roadside: g.Traffic.Roadside, Packets: 1, Bytes: bytes, LastBytes: bytes, Rate: rate})
+}

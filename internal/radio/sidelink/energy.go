@@ -10,6 +10,7 @@ import (
 // An LTE station ranks candidates by the S-RSSI of the last second. The pool measures that a block at
 // a time, and a station reads only its own. So a block gathers a batch of slots, which then go to its
 // stations. The noise is left out, being the same for all candidates, and powers are rounded to 0.02 dB.
+// Under radio.exact each station notes every slot at once, and unrounded.
 const (
 	energyBatch = 16
 	energySlots = 1 << 10 // more than the sensing window
@@ -17,8 +18,25 @@ const (
 
 // energyLog is one station's S-RSSI.
 type energyLog struct {
-	rssi   []uint16 // a ring, by slot and subchannel: the upper bits of a float32; nil if it is not kept
-	stored int      // the first slot that is only in the block's batch
+	rssi   []uint16  // a ring, by slot and subchannel: the upper bits of a float32; nil if it is not kept
+	exact  []float32 // that ring under radio.exact, in place of rssi
+	stored int       // the first slot that is only in the block's batch
+}
+
+func (p *pool) newEnergyLog(from int) energyLog {
+	if p.setup.Exact {
+		return energyLog{exact: make([]float32, energySlots*p.subchannels)}
+	}
+	return energyLog{rssi: make([]uint16, energySlots*p.subchannels), stored: from}
+}
+
+// noteExactEnergy gives a block's stations the S-RSSI of a subchannel in the present slot.
+func (p *pool) noteExactEnergy(b *block, subchannel int, rssi *simd.Floats) {
+	for lane := range simd.Each(b.live) {
+		if ring := b.stations[lane].energy.exact; ring != nil {
+			ring[p.begun%energySlots*p.subchannels+subchannel] = rssi[lane]
+		}
+	}
 }
 
 // batchRows returns the rows for a block's S-RSSI in a slot, by subchannel, or nil if no station there keeps it.
@@ -68,7 +86,14 @@ func (p *pool) endBatch() {
 
 // addTo adds the S-RSSI of a stored slot to sums, by subchannel.
 func (l *energyLog) addTo(sums []float32, slot int) {
-	for i, upper := range l.rssi[int(uint(slot)%energySlots)*len(sums):][:len(sums)] {
+	first := int(uint(slot)%energySlots) * len(sums)
+	if l.exact != nil {
+		for i, rssi := range l.exact[first:][:len(sums)] {
+			sums[i] += rssi
+		}
+		return
+	}
+	for i, upper := range l.rssi[first:][:len(sums)] {
 		sums[i] += math.Float32frombits(uint32(upper) << 16)
 	}
 }

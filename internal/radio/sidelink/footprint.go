@@ -7,7 +7,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 )
 
-// emissionMask lowers the terms of in-band emission below the limits of TS 36.101, table 6.5.2.3.1-1.
+// emissionMask lowers the terms of in-channel emission below the limits of TS 36.101, table 6.5.2.3.1-1.
 // These are W, X, Y and Z in dB, with the values that 3GPP's studies of LTE-V2X use. NR has zeros.
 type emissionMask struct{ near, floor, image, carrier float64 }
 

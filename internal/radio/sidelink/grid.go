@@ -139,10 +139,19 @@ func (grid) CheckFrame(group *network.Group, bytes int, _ phy.Rate) error {
 	return nil
 }
 
-// BandwidthMHz implements network.Sidelink.
+// Check implements network.Technology. The MAC has checked its own settings.
+func (grid) Check(*network.Group) error { return nil }
+
+// Decodes implements network.Technology.
+func (grid) Decodes(_, _ *network.Group) bool { return true }
+
+// LeadsSplit implements network.Technology.
+func (grid) LeadsSplit() bool { return true }
+
+// BandwidthMHz implements network.Technology.
 func (g grid) BandwidthMHz() int { return g.Bandwidth }
 
-// CheckSplit implements network.Sidelink.
+// CheckSplit implements network.Technology.
 func (grid) CheckSplit(group *network.Group, split network.TimeSplit) error {
 	k := group.MAC.(standard).keys()
 	if k.Interval != nil && *k.Interval%split.Superframe != 0 {
@@ -154,14 +163,14 @@ func (grid) CheckSplit(group *network.Group, split network.TimeSplit) error {
 	return nil
 }
 
-// LongestWait implements network.Sidelink.
+// LongestWait implements network.Technology.
 func (g grid) LongestWait(group *network.Group) sim.Time {
 	return group.MAC.(standard).keys().Latency + g.slot
 }
 
 // Open implements native.Technology.
-func (g grid) Open(s network.Setup, links *link.Calculator, band *spectrum.Band) network.Access {
-	return newPool(g, s, links, band)
+func (g grid) Open(s network.Setup, links *link.Calculator, channel *spectrum.Channel) network.Access {
+	return newPool(g, s, links, channel)
 }
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }

@@ -8,13 +8,14 @@ import (
 )
 
 // history is the SCIs that the stations of a pool have decoded. It is written a block at a time, and a station
-// reads its own lane when it selects. Powers are rounded to 0.02 dB, which halves the memory.
+// reads its own lane when it selects. Powers are rounded to 0.02 dB, which halves the memory, unless they must be exact.
 //
 // Nothing is moved when the world numbers its nodes again. Each slot is marked with
 // its epoch, the count of layouts so far, and a station knows its index in recent epochs.
 type history struct {
-	live, spare []*slotSCIs
-	expires     int // no record of live is past before this slot
+	exact      bool
+	live, free []*slotSCIs
+	expires    int // no record of live is past before this slot
 	// until is, for each priority, the last slot that any of its SCIs bears on.
 	until [lowestPriority + 1]int
 	found []foundSCI
@@ -45,6 +46,7 @@ type slotSCIs struct {
 	starts      []int32 // of each block's part of decoded, and last its end
 	decoded     []decodedSCI
 	power       []simd.Halves // for each of decoded
+	exact       []simd.Floats // in place of power
 }
 
 type decodedSCI struct {
@@ -67,25 +69,25 @@ func (h *history) openSCIs(slot, epoch int) *slotSCIs {
 		h.expires = slot + 16
 		h.live = slices.DeleteFunc(h.live, func(s *slotSCIs) bool {
 			if s.until < slot {
-				h.spare = append(h.spare, s)
+				h.free = append(h.free, s)
 			}
 			return s.until < slot
 		})
 	}
-	s := take(&h.spare)
-	*s = slotSCIs{slot: slot, epoch: epoch, starts: append(s.starts[:0], 0), decoded: s.decoded[:0], power: s.power[:0]}
+	s := take(&h.free)
+	*s = slotSCIs{slot: slot, epoch: epoch, starts: append(s.starts[:0], 0), decoded: s.decoded[:0], power: s.power[:0], exact: s.exact[:0]}
 	h.live = append(h.live, s)
 	return s
 }
 
-// take returns a spare value, or a new one.
-func take[T any](spare *[]*T) *T {
-	last := len(*spare) - 1
+// take returns a free value, or a new one.
+func take[T any](free *[]*T) *T {
+	last := len(*free) - 1
 	if last < 0 {
 		return new(T)
 	}
-	v := (*spare)[last]
-	*spare = (*spare)[:last]
+	v := (*free)[last]
+	*free = (*free)[:last]
 	return v
 }
 
@@ -93,7 +95,12 @@ func take[T any](spare *[]*T) *T {
 func (h *history) note(s *slotSCIs, c *sci, lanes uint64, power *simd.Floats) {
 	until := s.slot + c.reach()
 	s.until, h.until[c.priority] = max(s.until, until), max(h.until[c.priority], until)
-	s.decoded, s.power = append(s.decoded, decodedSCI{lanes, *c}), slices.Grow(s.power, 1)[:len(s.power)+1]
+	s.decoded = append(s.decoded, decodedSCI{lanes, *c})
+	if h.exact {
+		s.exact = append(s.exact, *power)
+		return
+	}
+	s.power = slices.Grow(s.power, 1)[:len(s.power)+1]
 	simd.Halve(&s.power[len(s.power)-1], power)
 }
 
@@ -111,12 +118,14 @@ func (h *history) decodedBy(st *station, oldest, newest int) []foundSCI {
 		}
 		block, lane := simd.Split(st.indexIn(past.epoch))
 		for i := past.starts[block]; i < past.starts[block+1]; i++ {
-			if d := &past.decoded[i]; simd.Has(d.lanes, lane) {
+			if d := &past.decoded[i]; simd.Has(d.lanes, lane) && h.exact {
+				found = append(found, foundSCI{sci: &d.sci, slot: past.slot, rsrp: past.exact[i][lane] * d.rsrpShare})
+			} else if simd.Has(d.lanes, lane) {
 				found = append(found, foundSCI{sci: &d.sci, slot: past.slot, word: &past.power[i][lane%32], shift: uint32(lane / 32 * 16)})
 			}
 		}
 	}
-	for i := range found { // by itself, so that the reads from memory overlap
+	for i := 0; i < len(found) && !h.exact; i++ { // by itself, so that the reads from memory overlap
 		f := &found[i]
 		f.rsrp = math.Float32frombits(*f.word<<(f.shift&16)&^0xffff) * f.rsrpShare
 	}

@@ -8,12 +8,12 @@ import (
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/native"
-	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
 // LTE is the line of LTE-V2X in the table of MACs.
-var LTE = sim.Model[mac.Protocol]{
+var LTE = sim.Model[network.MAC]{
 	Name:     "lte-v2x",
 	Title:    "LTE-V2X mode 4",
 	Phrase:   poolPhrase + schedulingPhrase,

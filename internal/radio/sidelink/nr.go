@@ -9,12 +9,12 @@ import (
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/native"
-	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
 // NR is the line of NR-V2X in the table of MACs.
-var NR = sim.Model[mac.Protocol]{
+var NR = sim.Model[network.MAC]{
 	Name:    "nr-v2x",
 	Title:   "NR-V2X mode 2",
 	Phrase:  poolPhrase + "numerology {numerology}, " + schedulingPhrase,

@@ -16,13 +16,13 @@ import (
 // longestSensing is the longest sensing window of either standard.
 const longestSensing = 1100 * time.Millisecond
 
-// pool is all stations of one grid in one band. It implements network.Access.
+// pool is all stations of one grid in one channel. It implements network.Access.
 type pool struct {
 	grid
-	setup network.Setup
-	clock *sim.Clock
-	links *link.Calculator
-	band  *spectrum.Band
+	setup   network.Setup
+	clock   *sim.Clock
+	links   *link.Calculator
+	channel *spectrum.Channel
 
 	subchannels    int
 	second, memory int      // slots in a second, and in the longest sensing window
@@ -39,7 +39,7 @@ type pool struct {
 	epochs []int // the slots in which the latest began
 	blocks []*block
 
-	calendar []appointments // a ring of the coming slots
+	schedule []appointments // a ring of the coming slots
 	timer    *sim.Timer
 	begun    int  // the last slot that has
 	inSlot   bool // its packets are on the air
@@ -51,8 +51,8 @@ type pool struct {
 	rssi      simd.Floats
 	report    network.Report
 
-	sparePackets       []*packet
-	spareTransmissions []*transmission
+	freePackets       []*packet
+	freeTransmissions []*transmission
 }
 
 // block is 64 stations. Each uint64 is a set of them.
@@ -69,11 +69,11 @@ type block struct {
 // appointments are the stations that may have something to do in a slot. One whose plans have changed finds nothing.
 type appointments struct{ senders, checkers []*station }
 
-func newPool(g grid, s network.Setup, links *link.Calculator, band *spectrum.Band) *pool {
+func newPool(g grid, s network.Setup, links *link.Calculator, channel *spectrum.Channel) *pool {
 	p := &pool{
-		grid: g, setup: s, clock: s.Clock, links: links, band: band, groups: make([]*rules, len(s.Groups)),
+		grid: g, setup: s, clock: s.Clock, links: links, channel: channel, groups: make([]*rules, len(s.Groups)),
 		subchannels: g.subchannels(), second: g.slots(time.Second), memory: g.slots(longestSensing),
-		cycle: 1, share: 1, noise: g.noisePerRB(s.Noise), begun: -1, leastSensed: 1,
+		cycle: 1, share: 1, noise: g.noisePerRB(s.Noise), begun: -1, leastSensed: 1, history: history{exact: s.Exact},
 	}
 	if s.Exclusive() {
 		p.noise, p.Emission = 1e-25, false
@@ -91,9 +91,9 @@ func newPool(g grid, s network.Setup, links *link.Calculator, band *spectrum.Ban
 			p.leastSensed = min(p.leastSensed, float32((group.MAC.(standard).keys().Threshold - 0.1).Milliwatts()))
 		}
 	}
-	p.calendar = make([]appointments, 2<<bits.Len(uint(ahead)))
+	p.schedule = make([]appointments, 2<<bits.Len(uint(ahead)))
 	if s.Shared {
-		band.Listen(p)
+		channel.Listen(p)
 	}
 	p.timer = p.clock.NewTimer(p.tick)
 	p.timer.Set(0)
@@ -112,7 +112,7 @@ func (p *pool) superframe() sim.Time { return sim.Time(p.cycle) * p.slot }
 // capacity returns the pool's mean number of subchannels in a slot.
 func (p *pool) capacity() float64 { return float64(p.subchannels*p.share) / float64(p.cycle) }
 
-func (p *pool) due(slot int) *appointments { return &p.calendar[slot&(len(p.calendar)-1)] }
+func (p *pool) due(slot int) *appointments { return &p.schedule[slot&(len(p.schedule)-1)] }
 
 // Join implements network.Access.
 func (p *pool) Join(s network.Station) network.Port {
@@ -126,14 +126,14 @@ func (p *pool) Join(s network.Station) network.Port {
 		load: load{reportedAt: now, lastBeacon: p.now() - p.second},
 	}
 	if st.rules.ranksByEnergy && st.rules.Selection == "sensing" {
-		st.energy = energyLog{make([]uint16, energySlots*p.subchannels), st.joined}
+		st.energy = p.newEnergyLog(st.joined)
 	}
-	p.seat(st)
+	p.assignLane(st)
 	return st
 }
 
-// seat puts a station into the block and lane of its node's index.
-func (p *pool) seat(st *station) {
+// assignLane puts a station into the block and lane of its node's index.
+func (p *pool) assignLane(st *station) {
 	i, lane := simd.Split(st.node.Index)
 	b := p.blocks[i]
 	st.block, st.lane, b.stations[lane] = b, lane, st
@@ -169,7 +169,7 @@ func (p *pool) Move() {
 			st := b.stations[lane]
 			st.busy = st.busyCount()
 			st.storeEnergy()
-			if p.seat(st); b.foreign != nil {
+			if p.assignLane(st); b.foreign != nil {
 				st.block.foreign.mean[st.lane] = b.foreign.mean[lane]
 			}
 		}
@@ -209,6 +209,9 @@ func (p *pool) beginSlot() {
 		}
 	}
 	p.begun = slot
+	for i := 0; p.setup.Exact && i < len(p.blocks)*p.subchannels; i++ { // measure skips a silent slot
+		p.noteExactEnergy(p.blocks[i/p.subchannels], i%p.subchannels, &silence)
+	}
 	for _, st := range due.senders {
 		sending := len(st.used) > 0 && st.used[len(st.used)-1].slot == slot
 		if packet := st.nextIn(slot); packet != nil && !sending {

@@ -129,7 +129,7 @@ func TestEachLossHasItsCause(t *testing.T) {
 	for slot, other := range []struct {
 		level, otherLevel sim.DBm
 		subchannel        int
-		fate              network.Fate
+		outcome           network.Outcome
 	}{
 		{-70, -70, 2, network.Received}, {-70, -70, 0, network.Sensed}, {-90, -90, 0, network.Hidden},
 		{-90, -50, 2, network.Hidden}, {-100, -140, 2, network.Faded},
@@ -138,7 +138,7 @@ func TestEachLossHasItsCause(t *testing.T) {
 		b.place(other.otherLevel, 0, resource{2*slot + 1, other.subchannel})
 		r.until(2*slot + 2)
 		f := r.frames[2*slot]
-		want(t, fmt.Sprint(other), []network.Fate{f.fate(b), f.fate(c)}, []network.Fate{network.Sending, other.fate})
+		want(t, fmt.Sprint(other), []network.Outcome{f.outcome(b), f.outcome(c)}, []network.Outcome{network.Sending, other.outcome})
 	}
 }
 

@@ -61,6 +61,8 @@ func (p *pool) measure(b *block) {
 		b.busy.add(simd.Exceeding(&p.rssi, p.busyLevel) & b.live &^ b.sending)
 		if rows != nil {
 			simd.Halve(&rows[n], &p.rssi)
+		} else if p.setup.Exact {
+			p.noteExactEnergy(b, n, &p.rssi)
 		}
 	}
 }
@@ -125,10 +127,10 @@ func (p *pool) decode(b *block, a arrival, scis *slotSCIs) {
 	}
 
 	// A loss is due to interference if the same draws would have passed without it.
-	a.heard = append(a.heard, network.Heard{Block: b.index, Power: power})
-	fates := &a.heard[len(a.heard)-1].Fates
-	fates[network.Received], fates[network.Sending] = received, audible&b.sending
-	fates[a.collision], fates[network.Faded] = alone&^received, listening&^(received|alone)
+	a.heard = append(a.heard, network.Receptions{Block: b.index, Power: power})
+	outcomes := &a.heard[len(a.heard)-1].Outcomes
+	outcomes[network.Received], outcomes[network.Sending] = received, audible&b.sending
+	outcomes[a.collision], outcomes[network.Faded] = alone&^received, listening&^(received|alone)
 }
 
 func (a arrival) dataSINR(lane int) float32 {

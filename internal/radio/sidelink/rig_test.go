@@ -34,10 +34,10 @@ type rig struct {
 
 type frame struct {
 	resource
-	from    *node
-	width   int
-	message *mac.Message
-	fates   map[*node]network.Fate
+	from     *node
+	width    int
+	message  *mac.Message
+	outcomes map[*node]network.Outcome
 }
 
 type node struct {
@@ -92,7 +92,7 @@ func (r *rig) join(count int) {
 	for i := range count {
 		id := len(r.nodes) + i
 		added = append(added, &spatial.Node{
-			ID: fmt.Sprint(id), Address: mac.Address(id), Key: sim.Key(1).At(uint64(id)), State: mobility.Node{Pos: sim.Point{X: -float64(id)}},
+			ID: fmt.Sprint(id), Number: uint32(id), Key: sim.Key(1).At(uint64(id)), State: mobility.Node{Pos: sim.Point{X: -float64(id)}},
 		})
 		r.world.Add(added[i])
 	}
@@ -106,25 +106,25 @@ func (r *rig) join(count int) {
 }
 
 func (r *rig) ended(report *network.Report) {
-	from := r.nodes[report.Sender.Address]
+	from := r.nodes[report.Sender.Number]
 	f := frame{
 		resource: resource{from.pool.slots(report.Start), int(report.Subchannels.First)}, from: from,
-		width: int(report.Subchannels.Count), message: report.Frame.Payload.(*mac.Message), fates: map[*node]network.Fate{},
+		width: int(report.Subchannels.Count), message: report.Frame.Payload.(*mac.Message), outcomes: map[*node]network.Outcome{},
 	}
-	for _, h := range report.Heard {
-		for fate, set := range h.Fates {
+	for _, h := range report.Receptions {
+		for outcome, set := range h.Outcomes {
 			for lane := range simd.Each(set) {
-				f.fates[r.nodes[r.world.View().Nodes[h.Block*simd.Lanes+lane].Address]] = network.Fate(fate)
+				f.outcomes[r.nodes[r.world.View().Nodes[h.Block*simd.Lanes+lane].Number]] = network.Outcome(outcome)
 			}
 		}
 	}
 	r.frames = append(r.frames, f)
 }
 
-// fate returns what became of a frame at a node.
-func (f frame) fate(n *node) network.Fate {
-	if fate, ok := f.fates[n]; ok {
-		return fate
+// outcome returns what became of a frame at a node.
+func (f frame) outcome(n *node) network.Outcome {
+	if outcome, ok := f.outcomes[n]; ok {
+		return outcome
 	}
 	return network.Faded
 }
@@ -139,7 +139,7 @@ const twoSubchannels = 200
 func (n *node) place(level sim.DBm, interval int, at ...resource) *packet {
 	p := n.newPacket(&mac.Message{Bytes: twoSubchannels, Power: level + 80})
 	p.resources, p.interval = append(p.resources, at...), interval
-	n.book(p)
+	n.commit(p)
 	return p
 }
 

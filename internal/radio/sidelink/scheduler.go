@@ -48,7 +48,7 @@ func (st *station) Send(m *mac.Message) {
 		return
 	}
 	st.selectFor(p)
-	st.book(p)
+	st.commit(p)
 }
 
 // selectFor gives a packet resources for as many of its copies as can be found.
@@ -79,7 +79,7 @@ func (st *station) sendReserved(p *packet) {
 		st.selectFor(p)
 	case st.rules.OneShot.Enabled && r.oneShot == 0:
 		st.selectFor(p)
-		st.book(p)
+		st.commit(p)
 		r.skipTurn()
 		r.oneShot = st.drawOneShot()
 		return
@@ -87,7 +87,7 @@ func (st *station) sendReserved(p *packet) {
 		p.reservation, p.format, p.resources = r, r.format, append(p.resources, r.next...) // a smaller packet is padded
 	}
 	r.follow(p)
-	if !st.book(p) {
+	if !st.commit(p) {
 		r.unused++
 		return
 	}

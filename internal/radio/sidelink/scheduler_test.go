@@ -168,7 +168,7 @@ func TestReevaluationAndPreemption(t *testing.T) {
 		p.resources, p.unannounced = []resource{{80, 0}}, c.fresh && own.rules.reevaluates
 		p.reservation = &reservation{interval: 100, counter: 5, latest: p, next: []resource{{180, 0}}}
 		held := p.reservation
-		own.book(p)
+		own.commit(p)
 		r.nodes[1].place(rsrp(c.rsrp), 0, resource{c.heardIn, 0}, resource{80, 1}).priority = c.priority
 		r.until(101)
 		sent := r.frames[slices.IndexFunc(r.frames, func(f frame) bool { return f.from == own })]

@@ -10,13 +10,14 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
 // standard is a MAC model of this package, with its settings.
 type standard interface {
-	mac.Protocol
+	network.MAC
 	keys() stationKeys
 	grid() grid
 	// coding returns what a run of subchannels carries at an MCS.
@@ -100,16 +101,11 @@ func defaultStation(maxMCS int) stationKeys {
 
 func (k stationKeys) keys() stationKeys { return k }
 
-// Overhead implements mac.Protocol.
+// Overhead implements network.MAC.
 func (k stationKeys) Overhead() int { return k.Extra }
 
-// Admit implements mac.Protocol. The grid's CheckFrame refuses what is too large.
+// Admit implements network.MAC. The grid's CheckFrame refuses what is too large.
 func (stationKeys) Admit(mac.Traffic) error { return nil }
-
-// New implements mac.Protocol, for a radio that this MAC does not run on.
-func (stationKeys) New(mac.Station) mac.MAC {
-	panic("sidelink: a station needs a resource pool, and cannot run on an 802.11 radio")
-}
 
 // checkShared finds the faults that both standards can have. intervals names those that s allows.
 func checkShared(s standard, highestMCS int, intervals string) error {

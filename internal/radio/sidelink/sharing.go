@@ -14,12 +14,12 @@ type foreignEnergy struct {
 	accounted sim.Time // mean holds the slot up to this time
 }
 
-// newForeignEnergy returns nil if the pool has its band to itself.
+// newForeignEnergy returns nil if the pool has its channel to itself.
 func (p *pool) newForeignEnergy(block int) *foreignEnergy {
 	if !p.setup.Shared {
 		return nil
 	}
-	return &foreignEnergy{air: p.band.Blocks[block], accounted: p.clock.Now()}
+	return &foreignEnergy{air: p.channel.Blocks[block], accounted: p.clock.Now()}
 }
 
 // beginSharing puts the slot's transmissions on the air for the other technologies, and starts to listen to theirs.
@@ -29,8 +29,8 @@ func (p *pool) beginSharing() {
 	}
 	for _, t := range p.air {
 		p.computeBudget(t)
-		t.Senders = append(t.Senders[:0], t.station.node)
-		p.band.Add(t.Signal)
+		t.Sender = t.station.node
+		p.channel.Add(t.Signal)
 	}
 }
 
@@ -39,7 +39,7 @@ func (p *pool) endSharing() {
 		p.account(b)
 	}
 	for _, t := range p.air {
-		p.band.Remove(t.Signal)
+		p.channel.Remove(t.Signal)
 	}
 }
 
@@ -52,24 +52,20 @@ func (p *pool) account(b *block) {
 	share := float32(now-f.accounted) / float32(p.onAir())
 	f.accounted = now
 	for _, a := range f.air.Arrivals() {
-		if !p.owns(a.Signal) {
+		if a.Signal.Technology != p {
 			simd.Advance(&f.mean, &f.mean, a.Power, share)
 		}
 	}
 }
 
-// EnergyChanging implements spectrum.Receiver.
+// EnergyChanging implements spectrum.Technology.
 func (p *pool) EnergyChanging(s *spectrum.Signal) {
-	if p.inSlot && !p.owns(s) {
+	if p.inSlot && s.Technology != p {
 		for _, block := range s.Blocks {
 			p.account(p.blocks[block])
 		}
 	}
 }
 
-// EnergyChanged implements spectrum.Receiver.
+// EnergyChanged implements spectrum.Technology.
 func (*pool) EnergyChanged(*spectrum.Signal) {}
-
-func (p *pool) owns(s *spectrum.Signal) bool {
-	return len(s.Senders) > 0 && p.groups[s.Senders[0].Group] != nil
-}

@@ -18,10 +18,10 @@ type transmission struct {
 	footprint *footprint
 	sci       sci
 	key       sim.Key
-	dataKey   uint32       // of the draws for its data, which copies that are combined share
-	collision network.Fate // under which its losses to interference count
+	dataKey   uint32          // of the draws for its data, which copies that are combined share
+	collision network.Outcome // under which its losses to interference count
 
-	heard      []network.Heard
+	heard      []network.Receptions
 	deliveries []delivery
 }
 
@@ -38,9 +38,9 @@ type delivery struct {
 
 // transmit starts a packet's next copy.
 func (p *pool) transmit(st *station, packet *packet) {
-	t := take(&p.spareTransmissions)
+	t := take(&p.freeTransmissions)
 	if t.Signal == nil {
-		t.Signal = p.band.NewSignal(p)
+		t.Signal = p.channel.NewSignal(p)
 	}
 	st.frames++
 	t.station, t.packet, t.key, t.heard, t.deliveries = st, packet, st.key.At(st.frames), t.heard[:0], t.deliveries[:0]
@@ -103,11 +103,11 @@ func (p *pool) endSlot() {
 
 func (p *pool) recycle(t *transmission) {
 	t.station, t.packet = nil, nil
-	p.spareTransmissions = append(p.spareTransmissions, t)
+	p.freeTransmissions = append(p.freeTransmissions, t)
 }
 
 // kindOfCollision returns Sensed if the sender shares a subchannel with another that it hears above its RSRP threshold.
-func (t *transmission) kindOfCollision() network.Fate {
+func (t *transmission) kindOfCollision() network.Outcome {
 	st := t.station
 	for _, other := range st.block.arrivals {
 		if other.power[st.lane]*other.sci.rsrpShare > st.rules.sensed && other.footprint.overlaps(t.footprint.shape) {
@@ -127,7 +127,7 @@ func (p *pool) conclude(t *transmission) {
 	rate := phy.Rate(t.packet.format.bits) / phy.Rate(p.slot.Microseconds())
 	p.report = network.Report{
 		Sender: t.station.node, Frame: phy.Frame{Bytes: m.Bytes + t.station.rules.Extra, Rate: rate, Power: m.Power, Payload: m},
-		Start: start, End: end, Heard: t.heard,
+		Start: start, End: end, Receptions: t.heard,
 		Subchannels: network.Subchannels{First: uint8(t.footprint.subchannel), Count: uint8(t.footprint.width), Of: uint8(p.subchannels)},
 	}
 	p.setup.Ended(&p.report)

@@ -74,7 +74,7 @@ func priorityOf(c mac.Class) int {
 }
 
 func (st *station) newPacket(m *mac.Message) *packet {
-	p := take(&st.pool.sparePackets)
+	p := take(&st.pool.freePackets)
 	*p = packet{
 		message: m, format: st.rules.formatOf(m.Bytes), priority: priorityOf(m.Class),
 		deadline: st.pool.now() + st.pool.slots(st.rules.Latency), resources: p.resources[:0], copies: p.copies,
@@ -87,8 +87,8 @@ func (p *packet) add(r resource) {
 	p.resources = slices.Insert(p.resources, i, r)
 }
 
-// book commits a packet to those of its resources that congestion control permits. With none, it is dropped.
-func (st *station) book(p *packet) bool {
+// commit commits a packet to those of its resources that congestion control permits. With none, it is dropped.
+func (st *station) commit(p *packet) bool {
 	if p.resources = p.resources[:st.permitted(p)]; len(p.resources) == 0 {
 		st.release(p)
 		return false
@@ -172,11 +172,14 @@ func (st *station) release(p *packet) {
 	st.upper.Done(p.message)
 	p.message, p.reservation = nil, nil
 	p.copies.Reset()
-	st.pool.sparePackets = append(st.pool.sparePackets, p)
+	st.pool.freePackets = append(st.pool.freePackets, p)
 }
 
 // indexIn returns the station's index in the world during a recent epoch.
 func (st *station) indexIn(epoch int) int { return st.indexes[len(st.indexes)-1-(st.pool.epoch-epoch)] }
+
+// Pacer implements network.Port.
+func (*station) Pacer() mac.Pacer { return nil }
 
 // Leave implements network.Port. A packet that is on the air is cut off.
 func (st *station) Leave() {

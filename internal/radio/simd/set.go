@@ -28,11 +28,6 @@ func First(set uint64) int { return bits.TrailingZeros64(set) & (Lanes - 1) }
 // Positive returns the lanes that hold a signal.
 func Positive(power *Floats) uint64 { return Exceeding(power, 0) }
 
-// CopyBit adds toLane to a set if fromLane is in another.
-func CopyBit(to *uint64, toLane int, from uint64, fromLane int) {
-	*to |= from >> fromLane & 1 << toLane
-}
-
 // Room returns n elements in the memory of *s, which it replaces if that is too small.
 func Room[T any](s *[]T, n int) []T {
 	if cap(*s) < n {

@@ -1,6 +1,7 @@
 package spatial
 
 import (
+	"iter"
 	"math/bits"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
@@ -155,4 +156,21 @@ func (v *View) Reindexed(later *View) *View {
 	}
 	w.findCentres()
 	return w
+}
+
+// Around yields, block by block, the other nodes that are nearer than reach to the one at an index.
+// distances holds those of the block that it has just yielded.
+func (v *View) Around(index int, reach float32, distances *simd.Floats) iter.Seq2[int, uint64] {
+	return func(yield func(int, uint64) bool) {
+		var bins simd.Words
+		around := simd.Bins{Bin: reach, Range: reach}
+		around.X, around.Y = v.Local(index)
+		own, lane := simd.Split(index)
+		for _, i := range v.Near(nil, around.X, around.Y, reach) {
+			b := &v.Blocks[i]
+			if !yield(i, b.Live&simd.Measure(distances, &bins, &b.X, &b.Y, &around)&^(simd.Bit(i == own)<<lane)) {
+				return
+			}
+		}
+	}
 }

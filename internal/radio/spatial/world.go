@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
-	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -31,10 +30,10 @@ const (
 // Node is a live node. The first group of fields never changes, so other
 // goroutines may read it.
 type Node struct {
-	ID      string
-	Address mac.Address
-	Group   int
-	Key     sim.Key
+	ID     string
+	Number uint32 // counts the nodes of the run from 1; it is not on the air
+	Group  int
+	Key    sim.Key
 
 	Index    int           // in the present layout; −1 once it has left
 	State    mobility.Node // at Since

@@ -15,7 +15,7 @@ func TestRoundingErrorsDoNotBuildUpInTheLevels(t *testing.T) {
 	for name, strongest := range map[string]float64{"weak signals": strongRatio, "signals from a metre away": 1e7} {
 		r := rand.New(rand.NewPCG(1, 2))
 		block := &Block{Energy: new(Energy), Thresholds: noThresholds}
-		band := &Band{Blocks: []*Block{block}, Faintest: faintest, far: []*farField{{}}}
+		channel := &Channel{Blocks: []*Block{block}, Faintest: faintest, far: []*farField{{}}}
 		var onAir []*Signal
 		for step := range 100000 {
 			if r.IntN(6) >= len(onAir) {
@@ -24,11 +24,11 @@ func TestRoundingErrorsDoNotBuildUpInTheLevels(t *testing.T) {
 				for lane := range 4 {
 					s.Power[0][lane] = float32(faintest * strongest * r.Float64())
 				}
-				band.Add(s)
+				channel.Add(s)
 				onAir = append(onAir, s)
 			} else {
 				i := r.IntN(len(onAir))
-				band.Remove(onAir[i])
+				channel.Remove(onAir[i])
 				onAir = slices.Delete(onAir, i, i+1)
 			}
 			if !slices.EqualFunc(block.Arrivals(), onAir, func(a Arrival, s *Signal) bool { return a.Signal == s }) {

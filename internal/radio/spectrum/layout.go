@@ -9,58 +9,49 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 )
 
-// follow gives the band the blocks of a view.
-func (b *Band) follow(view *spatial.View) {
-	former := b.layout
+// follow gives the channel the blocks of a view.
+func (c *Channel) follow(view *spatial.View) {
+	former := c.layout
 	if view.Layout != former {
-		b.Blocks, b.far, b.unsettled, b.layout = nil, nil, nil, view.Layout
+		c.Blocks, c.far, c.unsettled, c.layout = nil, nil, nil, view.Layout
 	}
-	for len(b.Blocks) < len(view.Blocks) {
-		b.Blocks = append(b.Blocks, &Block{Energy: new(Energy), Thresholds: noThresholds})
+	for len(c.Blocks) < len(view.Blocks) {
+		c.Blocks = append(c.Blocks, &Block{Energy: new(Energy), Thresholds: noThresholds})
 	}
-	for len(b.far) < len(view.Bounds) {
-		b.far = append(b.far, new(farField))
+	for len(c.far) < len(view.Bounds) {
+		c.far = append(c.far, new(farField))
 	}
 	if view.Layout == former {
 		return
 	}
-	slices.SortFunc(b.signals, func(x, y *Signal) int { return cmp.Compare(x.ID, y.ID) }) // arrivals are in that order
-	for _, s := range b.signals {
+	slices.SortFunc(c.signals, func(x, y *Signal) int { return cmp.Compare(x.ID, y.ID) }) // arrivals are in that order
+	for _, s := range c.signals {
 		if s.onAir {
-			s.Budget = b.reindex(s, former)
-			b.addRows(s)
+			s.Budget = c.reindex(s, former)
+			c.addRows(s)
 		}
 	}
 }
 
-// reindex returns a signal's budget in the band's layout, with its far field spread over the nodes.
-func (b *Band) reindex(s *Signal, former *spatial.Layout) (moved link.Budget) {
-	rows := make([]int, len(b.Blocks)) // 1 + each block's row in moved
-	set := func(index int, power float32) {
-		if index < 0 {
-			return
-		}
-		block, lane := simd.Split(index)
-		if rows[block] == 0 {
-			moved.Blocks, moved.Power = append(moved.Blocks, block), append(moved.Power, simd.Floats{})
-			rows[block] = len(moved.Blocks)
-		}
-		moved.Power[rows[block]-1][lane] += power
-	}
+// reindex returns a signal's budget in the channel's layout, with its far field spread over the nodes.
+func (c *Channel) reindex(s *Signal, former *spatial.Layout) (moved link.Budget) {
+	var rows spatial.Columns[simd.Floats]
+	renumbering := spatial.Renumbering[simd.Floats]{Held: simd.Positive}
+	rows.Follow(former, &renumbering)
 	for row, block := range s.Blocks {
-		for lane := range simd.Each(simd.Positive(&s.Power[row])) {
-			set(former.Follow(block*simd.Lanes+lane, b.layout), s.Power[row][lane])
-		}
+		*rows.At(block) = s.Power[row]
 	}
 	for row, group := range s.FarGroups {
 		for block := range simd.Each(simd.Positive(&s.FarPower[row])) {
-			for lane := range simd.Lanes {
-				set(former.Follow((group*simd.Lanes+block)*simd.Lanes+lane, b.layout), s.FarPower[row][block])
-			}
+			*rows.At(group*simd.Lanes + block) = simd.Floats(slices.Repeat(s.FarPower[row][block:block+1], simd.Lanes))
 		}
 	}
-	for _, n := range s.Senders {
-		set(n.Index, 0) // a signal always reaches its senders' blocks
+	rows.Follow(c.layout, &renumbering)
+	if s.Sender != nil && s.Sender.Index >= 0 {
+		rows.At(s.Sender.Index / simd.Lanes) // a frame always reaches its sender's block
+	}
+	for _, row := range rows.Blocks {
+		moved.Blocks, moved.Power = append(moved.Blocks, row.Index), append(moved.Power, row.State)
 	}
 	return moved
 }

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/internal/radio/geometry"
 	"github.com/v2xbridge/v2xbridge/internal/run/apps/output"
@@ -15,17 +16,19 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/run/apps/sensor"
 	"github.com/v2xbridge/v2xbridge/internal/run/apps/sumoview"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/run/facilities"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/results"
 )
 
-// Open implements engine.OpenService. It must come after the beacons.
-func Open(env *engine.Env) (_ engine.Service, err error) {
+// Open returns the service of a run, or nil if it has no applications.
+func Open(env *engine.Env) (_ *Service, err error) {
 	if !env.Scenario.HasApps() {
 		return nil, nil
 	}
-	v := &service{Env: env, readsRoad: env.Scenario.ReadsRoad()}
+	v := &Service{Env: env, readsRoad: env.Scenario.ReadsRoad()}
 	v.surroundings = sync.OnceValue(v.loadMap)
 	if sumo, live := env.Mobility.(mobility.Asker); live && v.readsRoad {
 		if v.sumo, err = sumoview.New(sumo, env.Mobility.Info().Step); err != nil {
@@ -35,10 +38,12 @@ func Open(env *engine.Env) (_ engine.Service, err error) {
 	if v.python, err = remote.Open(env, wholeRun{v}); err != nil {
 		return nil, err
 	}
+	env.Register(v)
 	return v, nil
 }
 
-type service struct {
+// Service is what the applications of a run share.
+type Service struct {
 	*engine.Env
 	ids       []string // of every node so far, by address
 	python    *remote.Programs
@@ -61,19 +66,37 @@ type namedRecorder struct {
 	app.Recorder
 }
 
-// Equip lets nodes without applications receive too: any node can be sent a unicast, which it must acknowledge.
-func (v *service) Equip(s *engine.Station) {
-	for len(v.ids) <= int(s.Address()) {
-		v.ids = append(v.ids, "")
+// Host is one node's applications, as its stack sees them.
+type Host interface {
+	Start()
+	Receive(*engine.Packet, phy.Signal)
+	ReceiveStandard(*engine.Packet, phy.Signal)
+	Stop()
+	Shapes() []app.Shape
+}
+
+// NewHost returns the applications of a station, which send standard messages through facilities and others to lower.
+// message gives the node's rate and present power.
+func (v *Service) NewHost(s *engine.Station, facilities *facilities.Messages, lower engine.Lower, message func() mac.Message) Host {
+	for _, i := range s.Interfaces {
+		v.ids = append(v.ids, make([]string, max(0, int(i.Address)+1-len(v.ids)))...)
+		v.ids[i.Address] = s.ID()
 	}
-	v.ids[s.Address()] = s.ID()
-	h := &host{station: s, Node: s, service: v}
-	h.router().Deliver = h.receivePacket
-	s.Attach(engine.Hooks{Start: h.start, Receive: h.receive, Stop: h.stop, Shapes: h.shapes})
+	return &host{Node: s, station: s, service: v, facilities: facilities, lower: lower, message: message}
+}
+
+// Lights returns where the traffic lights are, if an application reads the road.
+func (v *Service) Lights() (places []scenario.Place) {
+	if v.sumo != nil {
+		for id, pos := range v.sumo.Places() {
+			places = append(places, scenario.Place{ID: id, X: pos.X, Y: pos.Y})
+		}
+	}
+	return places
 }
 
 // Stepping implements engine.Follower.
-func (v *service) Stepping() error {
+func (v *Service) Stepping() error {
 	if v.sumo == nil {
 		return nil
 	}
@@ -81,13 +104,13 @@ func (v *service) Stepping() error {
 }
 
 // Move implements engine.Follower.
-func (v *service) Move(from, to *mobility.Snapshot) {
+func (v *Service) Move(from, to *mobility.Snapshot) {
 	if v.scene.Move(from, to); v.sumo != nil {
 		v.sumo.Advance(from.Time)
 	}
 }
 
-func (v *service) loadMap() *mobility.Map {
+func (v *Service) loadMap() *mobility.Map {
 	load := v.Map
 	if load == nil {
 		return nil
@@ -102,16 +125,18 @@ func (v *service) loadMap() *mobility.Map {
 }
 
 // fail ends the run, and makes it a failed one even if it is in its last instant.
-func (v *service) fail(err error) {
+func (v *Service) fail(err error) {
 	if v.fault == nil {
 		v.fault = err
 		v.Fail(err)
 	}
 }
 
-func (*service) Advanced() error { return nil }
+// Advanced implements engine.Service.
+func (*Service) Advanced() error { return nil }
 
-func (v *service) Close(run *results.Run) error {
+// Close implements engine.Service.
+func (v *Service) Close(run *results.Run) error {
 	closed := v.python.Close(run != nil)
 	if run == nil {
 		return closed

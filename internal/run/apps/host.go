@@ -3,13 +3,12 @@ package apps
 import (
 	"fmt"
 	"math"
-	"slices"
 	"time"
-	"weak"
 
 	"github.com/v2xbridge/v2xbridge/app"
 	"github.com/v2xbridge/v2xbridge/internal/run/apps/python"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/run/facilities"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/control"
 	"github.com/v2xbridge/v2xbridge/mobility"
@@ -19,20 +18,23 @@ import (
 // host runs the applications of one node. It implements app.Node.
 type host struct {
 	control.Node
-	station *engine.Station
-	service *service
+	station    *engine.Station
+	facilities *facilities.Messages
+	lower      engine.Lower
+	message    func() mac.Message
+	service    *Service
 
 	apps      []app.Application
 	listeners []listener
 	stops     []func()
-	timers    []weak.Pointer[sim.Timer] // weak, so that a spent one can be freed
-	periodic  uint64                    // how many timers Every has made
+	periodic  uint64 // how many timers Every has made
 	drawings  []drawing
 }
 
 var _ app.Node = (*host)(nil)
 
-func (h *host) start() {
+// Start starts the applications.
+func (h *host) Start() {
 	for _, model := range h.station.Group().Apps {
 		if class, ok := model.(python.App); ok {
 			h.service.python.Start(class, h)
@@ -48,14 +50,10 @@ func (h *host) start() {
 	}
 }
 
-func (h *host) stop() {
+// Stop tells them that the node leaves or the run ends.
+func (h *host) Stop() {
 	for _, stop := range h.stops {
 		stop()
-	}
-	for _, timer := range h.timers {
-		if t := timer.Value(); t != nil {
-			t.Stop() // or the clock would keep the node in memory until it is due
-		}
 	}
 }
 
@@ -68,21 +66,10 @@ func (h *host) Fail(err error) {
 }
 
 func (h *host) ID() string           { return h.station.ID() }
-func (h *host) Type() string         { return h.station.Type() }
-func (h *host) Address() mac.Address { return h.station.Address() }
+func (h *host) Type() string         { return h.station.Node().State.Type }
+func (h *host) Address() mac.Address { return h.station.Interfaces[0].Address }
 
-func (h *host) NewTimer(fire func()) *sim.Timer {
-	t := h.service.Clock.NewTimer(func() {
-		if !h.station.Stopped() {
-			fire()
-		}
-	})
-	if len(h.timers) == cap(h.timers) {
-		h.timers = slices.DeleteFunc(h.timers, func(t weak.Pointer[sim.Timer]) bool { return t.Value() == nil })
-	}
-	h.timers = append(h.timers, weak.Make(t))
-	return t
-}
+func (h *host) NewTimer(fire func()) *sim.Timer { return h.station.NewTimer(fire) }
 
 func (h *host) After(wait sim.Time, fire func()) *sim.Timer {
 	t := h.NewTimer(fire)
@@ -124,4 +111,8 @@ func (h *host) Sense(s app.Sensor) []app.Object {
 	}
 	h.service.surroundings()
 	return h.service.scene.Sense(h.Body(), s, h.Now())
+}
+
+func (h *host) Nearby(metres float64) []app.Object {
+	return h.service.scene.Nearby(h.Body(), metres, h.Now())
 }

@@ -56,7 +56,8 @@ func (h *host) Draw(name string, shape app.Shape) {
 	h.drawings = append(h.drawings, d)
 }
 
-func (h *host) shapes() (all []app.Shape) {
+// Shapes returns what the applications have drawn.
+func (h *host) Shapes() (all []app.Shape) {
 	for _, d := range h.drawings {
 		if d.until >= h.Now() {
 			all = append(all, d.Shape)

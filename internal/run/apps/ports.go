@@ -1,8 +1,11 @@
 package apps
 
 import (
+	"math"
+
 	"github.com/v2xbridge/v2xbridge/app"
-	"github.com/v2xbridge/v2xbridge/internal/run/beacon"
+	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/its"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -23,17 +26,20 @@ func (l listener) wants(m *mac.Message) bool {
 
 func (h *host) Listen(port uint16, receive func(*app.Reception)) {
 	h.listeners = append(h.listeners, listener{port, receive})
-	h.router().Listening(port)
-}
-
-func (h *host) receive(m *mac.Message, signal phy.Signal) {
-	for _, a := range h.apps {
-		a.Receive(m)
+	if port == its.PortDENM {
+		h.facilities.Service().Route()
 	}
-	h.notify(m, signal)
 }
 
-func (h *host) notify(m *mac.Message, signal phy.Signal) {
+// Receive gives the applications a packet as it is.
+func (h *host) Receive(p *engine.Packet, signal phy.Signal) {
+	for _, a := range h.apps {
+		a.Receive(&p.Message)
+	}
+	h.notify(&p.Message, p.Made, signal)
+}
+
+func (h *host) notify(m *mac.Message, made sim.Time, signal phy.Signal) {
 	for _, l := range h.listeners {
 		if !l.wants(m) {
 			continue
@@ -41,10 +47,18 @@ func (h *host) notify(m *mac.Message, signal phy.Signal) {
 		r := &h.service.reception
 		*r = app.Reception{
 			Sender: h.service.ids[m.From], Port: l.port, Bytes: m.Bytes, Payload: m.Payload, Message: m,
-			Signal: sim.DBm(decibels(signal.Milliwatts)), SINR: sim.DB(decibels(signal.SINR)), Sent: m.Created, Time: signal.End,
+			Signal: sim.DBm(decibels(signal.Milliwatts)), SINR: sim.DB(decibels(signal.SINR)), Sent: made, Time: signal.End,
 		}
 		l.receive(r)
 	}
+}
+
+// decibels returns NaN for 0, which stands for a ratio that is not known.
+func decibels(ratio float32) float64 {
+	if !(ratio > 0 && ratio <= math.MaxFloat32) {
+		return math.NaN()
+	}
+	return 10 * math.Log10(float64(ratio))
 }
 
 func (h *host) Broadcast(port uint16, bytes int, payload any) {
@@ -75,7 +89,9 @@ func (h *host) sendOn(port uint16, to mac.Address, m mac.Message) {
 }
 
 func (h *host) Message(bytes int, payload any) mac.Message {
-	return mac.Message{Bytes: bytes, Payload: payload, Rate: h.station.Group().Radio.Rate, Power: beacon.Of(h.station).Power(), Class: mac.BestEffort}
+	m := h.message()
+	m.Bytes, m.Payload = bytes, payload
+	return m
 }
 
 func (h *host) Send(m mac.Message) {
@@ -86,10 +102,10 @@ func (h *host) Send(m mac.Message) {
 		h.sendStandard(m, value, nil)
 		return
 	}
-	if err := h.station.Admit(&m); err != nil {
+	if err := h.lower.Admit(m.Bytes, m.Rate); err != nil {
 		h.service.fail(sim.BadInput("apps: node %q sent a message that cannot be carried: %w", h.ID(), err))
 		return
 	}
 	m.Beacon, m.Part = false, 0
-	h.station.Send(&m)
+	h.lower.Send(h.station.NewPacket(&m))
 }

@@ -8,7 +8,7 @@ import (
 )
 
 // wholeRun implements remote.Run.
-type wholeRun struct{ service *service }
+type wholeRun struct{ service *Service }
 
 func (w wholeRun) Fail(err error) { w.service.fail(err) }
 

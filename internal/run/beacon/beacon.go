@@ -1,116 +1,68 @@
-// Package beacon is the service that sends each node's periodic message, when and as strongly as its controllers say.
+// Package beacon is the layer that sends each node's periodic message, when and as strongly as its controllers say.
 package beacon
 
 import (
-	"math"
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
-	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/control"
-	"github.com/v2xbridge/v2xbridge/phy"
-	"github.com/v2xbridge/v2xbridge/results"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// Open implements engine.OpenService.
-func Open(env *engine.Env) (engine.Service, error) { return &service{Env: env}, nil }
-
-type service struct {
-	*engine.Env
-	payloads []control.Beacon // not yet used
+// Service is what the beacons of a run share.
+type Service struct {
+	env      *engine.Env
+	statuses []control.Beacon // not yet used
 }
 
-func (*service) Advanced() error          { return nil }
-func (*service) Close(*results.Run) error { return nil }
+// Open returns the service of a run.
+func Open(env *engine.Env) *Service { return &Service{env: env} }
 
-// newPayload returns memory that is never used again, since a receiver may keep a
+// newStatus returns memory that is never used again, since a receiver may keep a
 // payload. It is allocated for many beacons at a time.
-func (v *service) newPayload() *control.Beacon {
-	if len(v.payloads) == 0 {
-		v.payloads = make([]control.Beacon, 128)
+func (v *Service) newStatus() *control.Beacon {
+	if len(v.statuses) == 0 {
+		v.statuses = make([]control.Beacon, 128)
 	}
-	b := &v.payloads[0]
-	if v.payloads = v.payloads[1:]; len(v.payloads) > 1 {
-		prefetch.Value(&v.payloads[1])
-	}
-	return b
+	status := &v.statuses[0]
+	v.statuses = v.statuses[1:]
+	return status
 }
 
-// Sender is one node's beacons and their controllers.
+// Sender is one node's beacons. It implements engine.Beacons.
 type Sender struct {
-	// Wrap, unless nil, sends each beacon as a standard message.
-	Wrap func(mac.Message)
-
-	service *service
-	station *engine.Station
-
-	period        control.Period // nil if the node sends no beacons
-	power         control.Power
-	samplers      []control.Sampler
-	hearers       []control.Hearer
-	signalHearers []control.SignalHearer
-
-	timer     *sim.Timer // nil if there is a pacer
-	pacer     mac.Pacer
-	sequence  uint32
-	lastPower sim.DBm
+	*Controllers
+	service  *Service
+	lower    engine.Lower
+	timer    *sim.Timer // nil if there is a pacer
+	pacer    mac.Pacer
+	sequence uint32
 }
 
-// Of returns the sender of a station that this service has equipped.
-func Of(s *engine.Station) *Sender { return s.Beaconer.(*Sender) }
-
-func (v *service) Equip(station *engine.Station) {
-	g := station.Group()
-	s := &Sender{service: v, station: station, power: g.Beacon.Power.NewPower(station), lastPower: sim.DBm(math.NaN())}
-	if g.SendsBeacons() {
-		s.period = g.Beacon.Period.NewPeriod(station)
-		control.Pair(s.period, s.power)
-	}
-	s.connect()
-	hooks := engine.Hooks{Start: s.start, Stop: s.stop}
-	if len(s.samplers) > 0 {
-		hooks.Sample = s.sample
-	}
-	if len(s.hearers)+len(s.signalHearers) > 0 {
-		hooks.Receive = s.receive
-	}
-	station.Beaconer = s
-	station.Attach(hooks)
+// NewSender returns a sender that hands its beacons to lower. The scenario's check has seen that they can be carried.
+func (v *Service) NewSender(c *Controllers, lower engine.Lower) Sender {
+	return Sender{Controllers: c, service: v, lower: lower}
 }
 
-// connect finds out what the present controllers want to be told.
-func (s *Sender) connect() {
-	s.samplers, s.hearers, s.signalHearers = nil, nil, nil
-	for _, c := range []any{s.period, s.power} {
-		if sampler, ok := c.(control.Sampler); ok {
-			s.samplers = append(s.samplers, sampler)
-		}
-		if hearer, ok := c.(control.Hearer); ok {
-			s.hearers = append(s.hearers, hearer)
-		}
-		if hearer, ok := c.(control.SignalHearer); ok {
-			s.signalHearers = append(s.signalHearers, hearer)
-		}
-	}
-}
-
-func (s *Sender) start() {
-	if s.pacer = s.station.Pacer(); s.period != nil && s.pacer == nil {
-		s.timer = s.service.Clock.NewTimer(func() { s.timer.After(s.Poll()) })
-		s.timer.Touches(append(s.station.Objects(), s, s.period, s.power)...)
+// Start sets the timer of the first beacon, unless there is a pacer.
+func (s *Sender) Start(pacer mac.Pacer) {
+	s.pacer = pacer
+	if s.period != nil && pacer == nil {
+		s.timer = s.service.env.Clock.NewTimer(func() { s.timer.After(s.Poll()) })
 		s.timer.After(sim.Time(s.station.Key().With("beacon").Uniform() * float64(s.period.Period())))
 	}
 }
 
-func (s *Sender) stop() {
+// Stop ends the beacons.
+func (s *Sender) Stop() {
 	if s.timer != nil {
 		s.timer.Stop()
 	}
 }
 
-func (s *Sender) sample() {
+// Sample tells the controllers that there is a new busy ratio.
+func (s *Sender) Sample() {
 	for _, c := range s.samplers {
 		switch pollNow := c.Sample(); {
 		case !pollNow || s.period == nil:
@@ -122,31 +74,14 @@ func (s *Sender) sample() {
 	}
 }
 
-func (s *Sender) receive(m *mac.Message, signal phy.Signal) {
-	if b, ok := In(m); ok {
-		for _, h := range s.hearers {
-			h.Heard(m.From, b)
-		}
-		for _, h := range s.signalHearers {
-			h.HeardAt(m.From, b, signal)
-		}
-	}
-}
-
-// In returns the beacon that a message begins. One that an application passes on does not count.
-func In(m *mac.Message) (*control.Beacon, bool) {
-	b, ok := m.Payload.(*control.Beacon)
-	return b, ok && m.Beacon && m.Part == 0
-}
-
-// Poll implements engine.Beaconer.
+// Poll implements engine.Beacons.
 func (s *Sender) Poll() sim.Time {
 	if s.station.Stopped() || s.period == nil {
 		return time.Hour
 	}
 	send, wait := s.period.Poll()
 	if wait <= 0 {
-		s.service.Fail(sim.BadInput("beacon.period: the controller of node %q asked to wait %v", s.station.ID(), wait))
+		s.service.env.Fail(sim.BadInput("beacon.period: the controller of node %q asked to wait %v", s.station.ID(), wait))
 		return time.Hour
 	}
 	if send {
@@ -159,51 +94,15 @@ func (s *Sender) send() {
 	g := s.station.Group()
 	s.lastPower = s.power.Next()
 	s.sequence++
-	payload := s.service.newPayload()
-	payload.Sequence, payload.Motion = s.sequence, s.station.Motion()
+	status := s.service.newStatus()
+	status.Sequence, status.Motion = s.sequence, s.station.Motion()
 	bytes, packets := g.Beacon.Packets()
 	for part := range packets {
-		m := mac.Message{
+		s.lower.Send(s.station.NewPacket(&mac.Message{
 			Bytes: min(bytes, g.Beacon.Bytes-part*bytes), Rate: g.Radio.Rate, Power: s.lastPower, Class: g.Beacon.Class,
-			Payload: payload, Beacon: true, Part: part,
-		}
-		if s.Wrap != nil {
-			s.Wrap(m)
-		} else {
-			s.station.Send(&m)
-		}
+			Payload: status, Beacon: true, Part: part,
+		}))
 	}
-}
-
-// Period implements engine.Beaconer.
-func (s *Sender) Period() sim.Time {
-	if s.period == nil {
-		return 0
-	}
-	return s.period.Period()
-}
-
-// Steered implements engine.Beaconer.
-func (s *Sender) Steered() mac.Steered {
-	steered, _ := s.period.(mac.Steered)
-	return steered
-}
-
-// LastPower implements engine.Beaconer.
-func (s *Sender) LastPower() sim.DBm { return s.lastPower }
-
-// Power returns the power of the last beacon, or asks the controller if there has been none.
-func (s *Sender) Power() sim.DBm {
-	if math.IsNaN(float64(s.lastPower)) {
-		s.lastPower = s.power.Next()
-	}
-	return s.lastPower
-}
-
-// SetPower puts a fixed power in the place of the power controller.
-func (s *Sender) SetPower(power sim.DBm) {
-	s.power = fixedPower(power)
-	s.connect()
 }
 
 // SetPeriod puts a fixed period in the place of the period controller, which the node must have.
@@ -217,12 +116,3 @@ func (s *Sender) SetPeriod(period sim.Time) {
 	s.period = fixedPeriod(period)
 	s.connect()
 }
-
-type fixedPower sim.DBm
-
-func (p fixedPower) Next() sim.DBm { return sim.DBm(p) }
-
-type fixedPeriod sim.Time
-
-func (p fixedPeriod) Period() sim.Time       { return sim.Time(p) }
-func (p fixedPeriod) Poll() (bool, sim.Time) { return true, sim.Time(p) }

@@ -15,9 +15,9 @@ import (
 	"github.com/v2xbridge/v2xbridge/adapters/cosim"
 	"github.com/v2xbridge/v2xbridge/internal/cosim/peer"
 	"github.com/v2xbridge/v2xbridge/internal/cosim/table"
+	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
 	"github.com/v2xbridge/v2xbridge/internal/run/beacon"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
-	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/control"
 	"github.com/v2xbridge/v2xbridge/results"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -32,8 +32,8 @@ const (
 // decisionBytes is the size of a row of Decisions.table.
 const decisionBytes = 4 + 8 + 8
 
-// Open implements engine.OpenService. It must come after the beacons.
-func Open(env *engine.Env) (engine.Service, error) {
+// Open starts the controller of a run. It returns nil if there is none.
+func Open(env *engine.Env) (*Service, error) {
 	if env.Scenario.Controller == nil {
 		return nil, nil
 	}
@@ -49,43 +49,59 @@ func Open(env *engine.Env) (engine.Service, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &service{Env: env, peer: session, meter: meter{reach: float32(env.Scenario.Results.Range), sends: map[mac.Address]int{}}}, nil
+	var sends []bool
+	for _, g := range env.Scenario.AllGroups() {
+		sends = append(sends, g.SendsBeacons())
+	}
+	v := &Service{Env: env, peer: session, meter: env.Recorder.MeterNodes(env.Scenario.Results.Range, sends)}
+	env.Register(v)
+	return v, nil
 }
 
-type service struct {
+// Service is the run's side of the controller.
+type Service struct {
 	*engine.Env
-	meter
-	peer *peer.Session
-
-	nodes      []node      // that send beacons, in order of joining and so of address
-	introduced mac.Address // the last node whose id the program has
-	next       sim.Time    // the earliest time of the next Observations
+	meter      *metrics.NodeMeter
+	peer       *peer.Session
+	nodes      []*node  // that send beacons, in order of their numbers
+	introduced uint32   // the last node whose id the program has
+	next       sim.Time // the earliest time of the next Observations
 	table      []byte
 }
 
-type node struct{ *engine.Station }
+type node struct {
+	*engine.Station
+	beacons       *beacon.Sender
+	busy, samples float64 // the sum of its busy ratios since it was last observed, and their number
+}
 
-func (v *service) Equip(s *engine.Station) {
-	if s.Group().SendsBeacons() {
-		v.nodes, v.sends[s.Address()] = append(v.nodes, node{s}), 0
-		s.Attach(engine.Hooks{Stop: func() { delete(v.sends, s.Address()) }})
+// Steer puts the beacons of a station that sends some under the controller.
+func (v *Service) Steer(s *engine.Station, beacons *beacon.Sender) {
+	v.nodes = append(v.nodes, &node{Station: s, beacons: beacons})
+}
+
+// Frame implements engine.FrameObserver.
+func (v *Service) Frame(f engine.Frame) {
+	if f.Packet != nil && f.Packet.Status() != nil {
+		v.meter.Hear(f.Present, f.Report)
 	}
 }
 
-func (v *service) Close(*results.Run) error { return v.peer.Close() }
+// Close implements engine.Service.
+func (v *Service) Close(*results.Run) error { return v.peer.Close() }
 
 // Advanced measures whenever there are new busy ratios. If it is time, it tells the
 // program what each node observes, and applies its decisions.
-func (v *service) Advanced() error {
+func (v *Service) Advanced() error {
 	now := v.Clock.Now()
 	last := v.Ended() && v.peer.Can(cosim.Capability_TABLES)
 	if now%control.SampleEvery != 0 && !last {
 		return nil
 	}
-	v.nodes = slices.DeleteFunc(v.nodes, node.Stopped)
-	v.sample(v.World.View(), now)
+	v.nodes = slices.DeleteFunc(v.nodes, (*node).Stopped)
+	v.meter.Sample(v.World.View(), now)
 	for _, n := range v.nodes {
-		v.tallyOf(n.Address()).busy.add(n.BusyRatio())
+		n.busy, n.samples = n.busy+n.BusyRatio(), n.samples+1
 	}
 	if now < v.next && !last {
 		return nil
@@ -100,7 +116,7 @@ func (v *service) Advanced() error {
 	return nil
 }
 
-func (v *service) apply(decisions *cosim.Decisions) error {
+func (v *Service) apply(decisions *cosim.Decisions) error {
 	if decisions == nil {
 		return errors.New("it did not answer Observations with Decisions")
 	}
@@ -129,8 +145,8 @@ func (v *service) apply(decisions *cosim.Decisions) error {
 	return nil
 }
 
-func (v *service) decide(d *cosim.Decision) error {
-	i, found := slices.BinarySearchFunc(v.nodes, mac.Address(d.Node), func(n node, a mac.Address) int { return cmp.Compare(n.Address(), a) })
+func (v *Service) decide(d *cosim.Decision) error {
+	i, found := slices.BinarySearchFunc(v.nodes, d.Node, func(n *node, number uint32) int { return cmp.Compare(n.Number, number) })
 	if !found {
 		return fmt.Errorf("it decided for node %d, which was not in the observations at %v", d.Node, v.Clock.Now())
 	}
@@ -141,18 +157,18 @@ func (v *service) decide(d *cosim.Decision) error {
 }
 
 // obey puts a decision in the place of the scenario's controllers.
-func (n node) obey(d *cosim.Decision) error {
+func (n *node) obey(d *cosim.Decision) error {
 	if d.PowerDbm != nil {
 		if dbm := *d.PowerDbm; dbm < lowestPower || dbm > highestPower || math.IsNaN(dbm) {
 			return fmt.Errorf("power_dbm is %v, outside %d to %d", dbm, lowestPower, highestPower)
 		}
-		beacon.Of(n.Station).SetPower(sim.DBm(*d.PowerDbm))
+		n.beacons.SetPower(sim.DBm(*d.PowerDbm))
 	}
 	if d.PeriodS != nil {
 		if seconds := *d.PeriodS; seconds < shortestPeriod.Seconds() || seconds > longestPeriod.Seconds() || math.IsNaN(seconds) {
 			return fmt.Errorf("period_s is %v, outside %v to %v", seconds, shortestPeriod.Seconds(), longestPeriod.Seconds())
 		}
-		beacon.Of(n.Station).SetPeriod(sim.Seconds(*d.PeriodS))
+		n.beacons.SetPeriod(sim.Seconds(*d.PeriodS))
 	}
 	return nil
 }

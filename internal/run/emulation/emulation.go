@@ -14,8 +14,8 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
 	"github.com/v2xbridge/v2xbridge/internal/run/geonet"
+	"github.com/v2xbridge/v2xbridge/internal/run/standard"
 	"github.com/v2xbridge/v2xbridge/its"
-	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/results"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -28,28 +28,30 @@ const (
 	noticeablyLate = 10 * time.Millisecond
 )
 
-// Open implements engine.OpenService. It must come after geonet.
-func Open(env *engine.Env) (engine.Service, error) {
+// Open connects the devices of a run. It returns nil if there are none.
+func Open(env *engine.Env) (*Service, error) {
 	if !env.Scenario.Emulates() || env.Trial {
 		return nil, nil
 	}
-	v := &service{Env: env}
+	v := &Service{Env: env}
 	var ctx context.Context
 	ctx, v.hangUp = context.WithCancel(env.Context)
+	env.Register(v)
 	for i, g := range env.Scenario.Groups {
 		if g.Emulate == nil {
 			continue
 		}
 		if err := v.connect(ctx, g.Name, g.Emulate); err != nil {
-			return nil, errors.Join(sim.BadInput("groups.%d.emulate: %w", i, err), v.Close(nil))
+			return nil, sim.BadInput("groups.%d.emulate: %w", i, err)
 		}
 	}
 	return v, nil
 }
 
-type service struct {
+// Service holds the devices of a run.
+type Service struct {
 	*engine.Env
-	devices []*device
+	devices []*Device
 	zero    time.Time // when the run's clock read 0
 
 	hangUp           context.CancelFunc
@@ -62,13 +64,14 @@ type frame struct {
 	due  time.Time
 }
 
-// device is the outside end of one node.
-type device struct {
-	service *service
+// Device is the outside end of one node.
+type Device struct {
+	service *Service
 	group   string
 	bare    bool
 	link    link
 	station *engine.Station // nil until the node joins
+	router  geonet.Device
 
 	in, out chan frame
 	next    frame      // taken from in, and waiting for its time
@@ -80,11 +83,11 @@ type device struct {
 	malformedWhy, lost error // the first of each
 }
 
-func (v *service) connect(ctx context.Context, group string, e *scenario.Emulation) (err error) {
+func (v *Service) connect(ctx context.Context, group string, e *scenario.Emulation) (err error) {
 	if !v.Realtime {
 		return errors.New("an outside program can play a node only in a run with --realtime")
 	}
-	d := &device{service: v, group: group, bare: e.Framing == "bare", in: make(chan frame, mostWaiting), out: make(chan frame, mostWaiting)}
+	d := &Device{service: v, group: group, bare: e.Framing == "bare", in: make(chan frame, mostWaiting), out: make(chan frame, mostWaiting)}
 	if d.link, err = openLink(ctx, e); err != nil {
 		return err
 	}
@@ -95,7 +98,7 @@ func (v *service) connect(ctx context.Context, group string, e *scenario.Emulati
 }
 
 // offer never waits, so that neither side can hold the other up.
-func (d *device) offer(queue chan<- frame, f frame) {
+func (d *Device) offer(queue chan<- frame, f frame) {
 	select {
 	case queue <- f:
 	default:
@@ -103,7 +106,7 @@ func (d *device) offer(queue chan<- frame, f frame) {
 	}
 }
 
-func (d *device) write() {
+func (d *Device) write() {
 	for f := range d.out {
 		if err := d.link.send(f.data); err == nil {
 			d.lateOut.add(time.Since(f.due))
@@ -113,30 +116,31 @@ func (d *device) write() {
 	}
 }
 
-func (v *service) Equip(s *engine.Station) {
-	if i := slices.IndexFunc(v.devices, func(d *device) bool { return d.group == s.Group().Name }); i >= 0 {
-		v.devices[i].station = s
-		s.Attach(engine.Hooks{Receive: v.devices[i].receive})
-	}
+// Attach returns the device that plays a station of a group with emulation.
+func (v *Service) Attach(s *engine.Station, router *geonet.Router) *Device {
+	d := v.devices[slices.IndexFunc(v.devices, func(d *Device) bool { return d.group == s.Group().Name })]
+	d.station, d.router = s, geonet.Device{Router: router}
+	return d
 }
 
-// receive sends out what the node has received.
-func (d *device) receive(m *mac.Message, signal phy.Signal) {
-	p := geonet.In(m)
+// Receive sends out what the node has received.
+func (d *Device) Receive(packet *engine.Packet, signal phy.Signal) {
+	p := packet.Standard
 	if p == nil || d.bare && p.EtherType() != its.EtherTypeGeoNetworking {
 		d.service.Note("emulated nodes got no messages that are only a count of bytes, and no WSMP in the bare framing; see beacon.message")
 		return
 	}
+	d.router.Remember(p)
 	data := p.Bytes()
 	if !d.bare {
-		to, from := geonet.LinkAddress(m.To), p.LastHop()
+		to, from := standard.LinkAddress(packet.To), p.LastHop
 		data = slices.Concat(to[:], from[:], binary.BigEndian.AppendUint16(nil, p.EtherType()), data)
 	}
 	d.offer(d.out, frame{data, d.service.zero.Add(signal.End)})
 }
 
 // Pacing implements engine.Live.
-func (v *service) Pacing(zero time.Time) {
+func (v *Service) Pacing(zero time.Time) {
 	v.zero = zero
 	for _, d := range v.devices {
 		if _, waiting := d.timer.Due(); !waiting {
@@ -146,7 +150,7 @@ func (v *service) Pacing(zero time.Time) {
 }
 
 // takeNext sets the timer to the instant at which the next frame came in. The run's clock is never ahead of the wall's.
-func (d *device) takeNext() {
+func (d *Device) takeNext() {
 	select {
 	case d.next = <-d.in:
 		if d.next.due.Before(d.service.zero) {
@@ -157,7 +161,7 @@ func (d *device) takeNext() {
 	}
 }
 
-func (d *device) inject() {
+func (d *Device) inject() {
 	defer d.takeNext()
 	if d.station == nil || d.station.Stopped() {
 		d.dropped.Add(1)
@@ -167,7 +171,7 @@ func (d *device) inject() {
 	if !d.bare && len(data) >= ethernetHeader {
 		etherType, data = binary.BigEndian.Uint16(data[ethernetHeader-2:]), data[ethernetHeader:]
 	}
-	switch err := geonet.Of(d.station).Inject(etherType, data); {
+	switch err := d.router.Inject(etherType, data); {
 	case err == nil:
 		d.lateIn.add(time.Since(d.next.due))
 	case errors.Is(err, geonet.ErrMalformed):
@@ -180,9 +184,11 @@ func (d *device) inject() {
 	}
 }
 
-func (*service) Advanced() error { return nil }
+// Advanced implements engine.Service.
+func (*Service) Advanced() error { return nil }
 
-func (v *service) Close(run *results.Run) error {
+// Close implements engine.Service.
+func (v *Service) Close(run *results.Run) error {
 	for _, d := range v.devices {
 		close(d.out)
 	}

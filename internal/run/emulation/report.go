@@ -49,7 +49,7 @@ func (l *lateness) milliseconds() (mean, p99, most float64) {
 	return 1000 * l.total.Seconds() / float64(l.count), 1000 * l.p99().Seconds(), 1000 * l.most.Seconds()
 }
 
-func (v *service) report(run *results.Run) {
+func (v *Service) report(run *results.Run) {
 	table := run.AddTable("emulation", "group", "packets_in", "packets_out", "malformed", "dropped", "late_in_mean_ms", "late_in_max_ms", "late_out_mean_ms", "late_out_max_ms")
 	all := new(lateness)
 	var in, out, malformed, dropped int

@@ -41,10 +41,23 @@ type Options struct {
 	Realtime  bool // run no faster than the wall clock
 	Trial     bool // stop with ErrTrialOver after the first moments
 	Observers []Observer
-	Services  []OpenService // that only watch; they come after the run's own
-	Warn      func(string)  // may be nil
+	Watcher   func(*Env) Service // unless nil, makes a service that only watches; it comes after the run's own
+	Warn      func(string)       // may be nil
 	// Mobility, unless nil, stands in for the scenario's: a recording of it, say.
 	Mobility mobility.Model
+}
+
+// Complete fills in the defaults for a scenario.
+func (o *Options) Complete(s *scenario.Scenario) {
+	if o.Threads <= 0 {
+		o.Threads = runtime.GOMAXPROCS(0)
+	}
+	if o.Warn == nil {
+		o.Warn = func(string) {}
+	}
+	if o.Mobility == nil {
+		o.Mobility = s.Mobility
+	}
 }
 
 // Outcome is what a run measured, and what it ran on.
@@ -69,6 +82,7 @@ type run struct {
 	source   mobility.Source
 	info     mobility.Info
 	network  network.Network
+	layers   Layers
 	services []Service
 	recorder *metrics.Recorder
 	result   results.Run // ours alone, until the run has finished
@@ -84,45 +98,35 @@ type run struct {
 
 	end, sampled sim.Time
 	population
-	census   *census
-	messages messages
+	roster  *roster
+	packets packets
 }
 
-// Run runs a scenario with some services, one of which must set each Station's Beaconer.
+// Run runs a scenario with the layers that open gives.
 // If it ends early, by ctx or by a fault, the results so far
 // come back with the error; they are nil only if the run could not start.
-func Run(ctx context.Context, s *scenario.Scenario, o Options, services ...OpenService) (*Outcome, error) {
-	if o.Threads <= 0 {
-		o.Threads = runtime.GOMAXPROCS(0)
-	}
-	if o.Warn == nil {
-		o.Warn = func(string) {}
-	}
+func Run(ctx context.Context, s *scenario.Scenario, o Options, open func(*Env) (Layers, error)) (*Outcome, error) {
+	o.Complete(s)
 	for _, warning := range s.Warnings {
 		o.Warn(warning)
 	}
-	if o.Mobility == nil {
-		o.Mobility = s.Mobility
-	}
 	r := &run{ctx: ctx, scenario: s, options: o, groups: s.AllGroups(), radios: s.NetworkSettings(), key: sim.Key(s.Seed), end: math.MaxInt64}
-	r.census = newCensus(s, r.groups)
+	r.roster = newRoster(s, r.groups)
 	r.own = own.Gatherer{Parts: own.Parts{Ours: &r.result}, Logs: s.Results.Raw.Files(), Note: r.note}
 	for _, g := range r.groups {
 		r.ownMAC = append(r.ownMAC, slices.Contains(catalog.Models.Registered()["mac"], catalog.Models.Name(g.MAC)))
 	}
 	r.world = spatial.New(&r.clock)
-	if err := r.open(slices.Concat(services, o.Services)); err != nil {
+	if err := r.open(open); err != nil {
 		return nil, err
 	}
 	began := time.Now()
-	r.recorder = metrics.NewRecorder(s.Results.Selections(), s.GroupNames(), o.Threads > 1)
-	r.recorder.Distinguish(r.radios.Compatibility())
 	err := r.simulate()
 	err = r.finish(err)
 	return &Outcome{Run: &r.result, Own: r.ownNames, Mobility: r.info, Channel: r.radios.Channel, Elapsed: time.Since(began) - r.paused}, err
 }
 
-func (r *run) open(services []OpenService) (err error) {
+func (r *run) open(layers func(*Env) (Layers, error)) (err error) {
 	s := r.scenario
 	env := mobility.Env{Seed: s.Seed, Warn: r.options.Warn, Trial: r.options.Trial}
 	env.Passive = !s.HasApps()
@@ -143,14 +147,16 @@ func (r *run) open(services []OpenService) (err error) {
 	if err != nil {
 		return errors.Join(err, r.source.Close())
 	}
+	r.recorder = metrics.NewRecorder(s.Results.Selections(), s.GroupNames(), r.radios.Compatibility(), r.options.Threads > 1)
 	r.applyOrigin() // after the network, whose models may care whether the mobility has a map
 	if err = r.findPlaces(); err == nil {
-		err = r.openServices(services)
+		err = r.openServices(layers)
 	}
 	if err == nil {
 		err = r.startObservers()
 	}
 	if err != nil {
+		r.recorder.Close(new(results.Run))
 		return errors.Join(err, r.closeServices(nil), r.network.Close(), r.source.Close())
 	}
 	return nil
@@ -188,7 +194,7 @@ func (r *run) simulate() error {
 			return err
 		}
 		if r.info.Standing {
-			r.doubtNodes()
+			r.warnOfNodes()
 		}
 		if err = r.runUntil(until); until >= r.end {
 			break
@@ -276,16 +282,9 @@ func (r *run) pace(to sim.Time) {
 	}
 }
 
-// discountPause keeps a pause out of the run's time, so that a paced run does not hurry afterwards.
-func (r *run) discountPause(lasted time.Duration) {
-	if r.paused += lasted; !r.wallZero.IsZero() {
-		r.wallZero = r.wallZero.Add(lasted)
-	}
-}
-
 // drain gives the messages that are still waiting their last chance.
 func (r *run) drain() error {
-	for end := r.clock.Now() + r.scenario.Drain + r.radios.LongestWait(); r.messages.open > 0 && r.clock.Now() < end; {
+	for end := r.clock.Now() + r.scenario.Drain + r.radios.LongestWait(); r.packets.open > 0 && r.clock.Now() < end; {
 		if err := r.advance(end); err != nil {
 			return err
 		}
@@ -308,14 +307,14 @@ func (r *run) finish(err error) error {
 	for _, s := range r.stations {
 		s.leave()
 	}
-	r.settleOrphans(math.MaxInt64)
+	r.settlePending(math.MaxInt64)
 	r.recorder.Close(&r.result)
 	r.recorder.ReportOwn(func(name string, value float64) { r.own.Set(name, value, own.First) })
 	if err == nil {
-		r.doubtNodes()
-		r.doubtResults()
-	} else if errors.Is(err, ErrTrialOver) && r.info.Map != nil && len(r.census.ids) > 0 {
-		r.doubtPlaces()
+		r.warnOfNodes()
+		r.warnOfResults()
+	} else if errors.Is(err, ErrTrialOver) && r.info.Map != nil && len(r.roster.ids) > 0 {
+		r.warnOfPlaces()
 	}
 	if closed := errors.Join(r.closeServices(&r.result), r.reportTraffic(), r.network.Close(), r.source.Close()); err == nil {
 		err = closed

@@ -7,8 +7,6 @@ import (
 	"github.com/v2xbridge/v2xbridge/app"
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
-	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
-	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 	"github.com/v2xbridge/v2xbridge/mac/control"
 	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/results"
@@ -40,10 +38,8 @@ type FrameObserver interface {
 
 // Frame is a frame that has ended, or a message that was dropped in the queue.
 type Frame struct {
-	*network.Report
-	Present *spatial.View
-	Birth   *metrics.Birth // nil unless this is the first outcome of a message
-	Dropped bool
+	metrics.Aired
+	Packet *Packet // nil in a MAC's control frame
 }
 
 func (r *run) tellFrame(f Frame) {
@@ -98,26 +94,16 @@ func (r *run) startObservers() error {
 
 // sample measures every node's busy ratio, and tells controllers, metrics and observers.
 func (r *run) sample() {
-	const prefetchAhead = 8
 	now := r.clock.Now()
 	load := metrics.Load{View: r.world.View(), From: r.sampled, To: now, Nodes: make([]metrics.NodeLoad, 0, len(r.stations))}
 	r.sampled = now
-	for i, s := range r.stations {
-		if i+prefetchAhead < len(r.stations) {
-			prefetch.Value(r.stations[i+prefetchAhead])
-		}
-		if s.port == nil || s.sampled == now {
-			continue
-		}
-		busyTime := s.port.BusyTime()
-		n := metrics.NodeLoad{Index: s.node.Index, Live: now - s.sampled, Busy: busyTime - s.busyTime}
-		load.Nodes = append(load.Nodes, n)
-		s.sampled, s.busyTime, s.busyRatio = now, busyTime, float64(n.Busy)/float64(n.Live)
-		for i := range s.hooks {
-			call(s.hooks[i].Sample)
+	for _, s := range r.stations {
+		if first := &s.Interfaces[0]; s.stack != nil && first.sampled != now {
+			load.Nodes = append(load.Nodes, first.sample(now))
+			s.stack.Sample()
 		}
 	}
-	r.settleOrphans(now - network.LongestFrame - r.network.Lookahead())
+	r.settlePending(now - network.LongestFrame - r.network.Lookahead())
 	r.recorder.Sample(load, r.stepObservers())
 }
 
@@ -134,7 +120,7 @@ func (r *run) stepObservers() func(metrics.Progress) {
 	}) {
 		states = make([]NodeState, len(r.stations))
 		for i, s := range r.stations {
-			states[i] = NodeState{s.ID(), s.group.Name, s.Motion(), s.Beaconer.LastPower(), s.Beaconer.Period(), s.busyRatio, s.shapes()}
+			states[i] = NodeState{s.ID(), s.group.Name, s.Motion(), s.beacons.LastPower(), s.beacons.Period(), s.BusyRatio(), s.stack.Shapes()}
 		}
 	}
 	return func(p metrics.Progress) {
@@ -142,13 +128,4 @@ func (r *run) stepObservers() func(metrics.Progress) {
 			o.Step(Step{p, states})
 		}
 	}
-}
-
-func (s *Station) shapes() (all []app.Shape) {
-	for _, h := range s.hooks {
-		if h.Shapes != nil {
-			all = append(all, h.Shapes()...)
-		}
-	}
-	return all
 }

@@ -1,53 +1,84 @@
 package engine
 
 import (
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
+	"github.com/v2xbridge/v2xbridge/internal/run/standard"
 	"github.com/v2xbridge/v2xbridge/mac"
-	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/mac/control"
+	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// Gate holds a station's messages back from its MAC. It gives each to the station's Release or Discard, once.
-type Gate interface {
-	Push(*mac.Message)
-	// Clear discards every message: the station has left.
-	Clear()
-	// Interval returns the least time that it now keeps between messages.
+// Packet is the one record of a message, which every layer hands down and up. A run uses it again
+// once it has counted it, so a receiver may keep nothing of it but a copy.
+type Packet struct {
+	mac.Message                  // the part that MACs and applications see
+	Standard    *standard.Packet // its headers and bytes; nil if it is only a count of bytes
+	// Made is when its sender made it, Released when it passed the gate to the MAC, and Sent when
+	// its first frame began. Ages count from the first, and a MAC's limits from the second.
+	Made, Released, Sent sim.Time
+
+	sender    *Station
+	onRelease Releaser
+	origin    metrics.Origin
+	repeats   metrics.Repeats
+	counted   bool
+	room      standard.Packet
+}
+
+// notYet is the time of what has not happened. Sent is known when its frame has ended.
+const notYet = -1
+
+// Lower is a layer that takes packets: an Interface, or a gate before one.
+type Lower interface {
+	// Admit says why the radio or the MAC cannot carry a message, or returns nil.
+	Admit(bytes int, rate phy.Rate) error
+	// Send takes a packet for which Admit holds.
+	Send(*Packet)
+	// Interval returns the least time that it now keeps between packets.
 	Interval() sim.Time
 }
 
-// Packet is what a standard stack would send for a message.
-type Packet interface {
-	// Released is called when the message goes to the MAC, which a Gate may prevent.
-	Released()
-	// Settled is called when the message will be in no further frame.
-	Settled()
-}
+// Releaser is a layer that wants to know when its packet goes to the MAC, which a gate may prevent.
+type Releaser interface{ Released(*Packet) }
 
-// Send is SendPacket for a message that has no bytes of its own.
-func (s *Station) Send(message *mac.Message) { s.SendPacket(message, nil) }
-
-// PacketIn returns the packet that a message was sent with, or nil.
-func PacketIn(m *mac.Message) Packet {
-	if record, ok := m.Ticket.(*messageRecord); ok {
-		return record.packet
+// NewPacket makes the record of a message, and notes where everyone is. The caller must send it, or Drop it.
+func (s *Station) NewPacket(m *mac.Message) *Packet {
+	p := s.run.packets.take()
+	p.Message = *m
+	p.Made, p.Released, p.Sent = s.Now(), notYet, notYet
+	p.Ticket, p.sender, p.counted = p, s, false
+	p.origin = metrics.Origin{
+		View: s.run.world.View(), Index: int32(s.node.Index), Bytes: int32(m.Bytes), Time: p.Made, Stream: -1,
+		Roadside: s.group.Role == scenario.Roadside, Fixed: s.fixed, Travel: s.odometer(), Heading: float32(s.node.State.Heading),
 	}
-	return nil
-}
-
-// Release hands a message from the Gate to the MAC, whose limits on waiting count from now.
-func (s *Station) Release(m *mac.Message) {
-	m.Created = s.Now()
-	if p := PacketIn(m); p != nil {
-		p.Released()
+	if m.Beacon {
+		p.origin.Stream = int32(m.Part)
 	}
-	s.port.Send(m)
+	return p
 }
 
-// Discard counts a message from the Gate as dropped in the queue.
-func (s *Station) Discard(m *mac.Message) { upper{s}.Done(m) }
+// Wrap gives the packet a copy of some standard headers, and its size with them. onRelease may be nil.
+func (p *Packet) Wrap(headers *standard.Packet, bytes int, onRelease Releaser) {
+	p.room = *headers
+	p.Standard, p.Bytes, p.origin.Bytes, p.onRelease = &p.room, bytes, int32(bytes), onRelease
+	if p.Beacon {
+		p.sender.beaconBytes = bytes
+	}
+}
 
-// AirtimeOf returns how long a message of the node is on the air.
-func (s *Station) AirtimeOf(bytes int) sim.Time { return s.radio.Technology.Airtime(s.radio, bytes) }
+// Status returns what the beacon that the packet begins says, or nil. One that an application passes on does not count.
+func (p *Packet) Status() *control.Beacon {
+	if !p.Beacon || p.Part != 0 {
+		return nil
+	}
+	status, _ := p.Payload.(*control.Beacon)
+	return status
+}
 
-// Body returns the node as the mobility last gave it.
-func (s *Station) Body() *mobility.Node { return &s.node.State }
+// packetOf returns the record of a message that comes back from a MAC. It is nil for one that the MAC has made itself.
+func packetOf(m *mac.Message) *Packet {
+	p, _ := m.Ticket.(*Packet)
+	return p
+}

@@ -48,3 +48,18 @@ func (r *run) findPlaces() error {
 	}
 	return nil
 }
+
+// places returns the nodes that a group puts on the map.
+func (r *run) places(g *scenario.Group) []scenario.Place {
+	if !g.AtLights {
+		return g.At
+	}
+	places := r.layers.Lights()
+	for i := range places {
+		places[i].ID = g.Name + "." + places[i].ID
+	}
+	if len(places) == 0 {
+		r.note("group " + g.Name + " has no nodes: at_lights needs live SUMO with traffic lights, and an application that reads the road")
+	}
+	return places
+}

@@ -15,8 +15,9 @@ type population struct {
 	stations   []*Station // live, in order of joining
 	members    map[string]*member
 	listed     []*member // as the present snapshot lists them
-	spare      []*member
+	former     []*member
 	steps      int
+	numbers    uint32
 	addresses  mac.Address
 	everJoined map[sim.Key]mac.Address // the latest address of each id, by its key
 	usedGroups []bool
@@ -86,7 +87,7 @@ func (r *run) placeStations() {
 			}
 			s := r.newStation(&mobility.Node{ID: p.ID, Pos: sim.Point{X: p.X, Y: p.Y}, Heading: p.Heading}, i)
 			s.fixed, s.placed = true, true
-			r.census.match(&s.node.State)
+			r.roster.match(&s.node.State)
 			r.members[p.ID] = &member{id: p.ID, station: s}
 		}
 	}
@@ -94,13 +95,13 @@ func (r *run) placeStations() {
 
 // enrol brings every node of the snapshot to its place, and makes stations for new ones.
 func (r *run) enrol(from *mobility.Snapshot) error {
-	listed := r.spare[:0]
+	listed := r.former[:0]
 	for i := range from.Nodes {
 		n := &from.Nodes[i]
 		m := r.member(from, i)
 		switch {
 		case m == nil:
-			r.census.meet(n)
+			r.roster.meet(n)
 			m = &member{id: n.ID, station: r.equip(n)}
 			r.members[n.ID] = m
 		case m.step == r.steps || m.station != nil && m.station.placed:
@@ -109,17 +110,17 @@ func (r *run) enrol(from *mobility.Snapshot) error {
 			m.station.arrive(n)
 		}
 		m.step = r.steps
-		r.census.cover(n.Pos)
+		r.roster.cover(n.Pos)
 		listed = append(listed, m)
 	}
-	r.spare, r.listed = r.listed, listed
+	r.former, r.listed = r.listed, listed
 	return nil
 }
 
 // dismiss removes the members that the snapshot before listed and this one does not.
 func (r *run) dismiss() {
 	gone := false
-	for _, m := range r.spare {
+	for _, m := range r.former {
 		if m.step == r.steps {
 			continue
 		}
@@ -151,8 +152,3 @@ func (r *run) equip(n *mobility.Node) *Station {
 }
 
 func (r *run) nodeKey(id string) sim.Key { return r.key.With("node").With(id) }
-
-func (r *run) addressOf(id string) (mac.Address, bool) {
-	address, ok := r.everJoined[r.nodeKey(id)]
-	return address, ok
-}

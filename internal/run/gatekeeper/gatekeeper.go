@@ -1,4 +1,4 @@
-// Package gatekeeper is the service that paces all of a node's packets, as the
+// Package gatekeeper is the layer that paces all of a node's packets, as the
 // access layer's part of ETSI's decentralized congestion control does (TS 102 687).
 package gatekeeper
 
@@ -9,22 +9,26 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/control"
+	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/results"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// Open implements engine.OpenService.
-func Open(env *engine.Env) (engine.Service, error) {
+// Open returns the service of a run, or nil if no group has a gatekeeper.
+func Open(env *engine.Env) *Service {
 	if !slices.ContainsFunc(env.Scenario.AllGroups(), func(g scenario.Group) bool { return g.ITS.Gatekeeper != nil }) {
-		return nil, nil
+		return nil
 	}
-	return &service{clock: env.Clock}, nil
+	v := &Service{clock: env.Clock}
+	env.Register(v)
+	return v
 }
 
 // classes are in falling urgency.
 var classes = [...]mac.Class{mac.Voice, mac.Video, mac.BestEffort, mac.Background}
 
-type service struct {
+// Service counts what the gates of a run do.
+type Service struct {
 	clock   *sim.Clock
 	tallies [len(classes)]struct {
 		passed, dropped int
@@ -32,26 +36,18 @@ type service struct {
 	}
 }
 
-func (v *service) Equip(s *engine.Station) {
-	model := s.Group().ITS.Gatekeeper
-	if model == nil {
-		return
-	}
-	g := &gate{Station: s, service: v}
-	g.rule, g.timer = model.NewPeriod(g), v.clock.NewTimer(g.open)
-	s.Gate = g
-	if sampler, ok := g.rule.(control.Sampler); ok {
-		s.Attach(engine.Hooks{Sample: func() {
-			if sampler.Sample() {
-				g.timer.After(0)
-			}
-		}})
-	}
+// NewGate returns the gate before an interface of a station whose group has a gatekeeper.
+func (v *Service) NewGate(s *engine.Station, lower *engine.Interface) *Gate {
+	g := &Gate{Station: s, lower: lower, service: v}
+	g.rule, g.timer = s.Group().ITS.Gatekeeper.NewPeriod(g), v.clock.NewTimer(g.open)
+	return g
 }
 
-func (*service) Advanced() error { return nil }
+// Advanced implements engine.Service.
+func (*Service) Advanced() error { return nil }
 
-func (v *service) Close(run *results.Run) error {
+// Close implements engine.Service.
+func (v *Service) Close(run *results.Run) error {
 	if run == nil {
 		return nil
 	}
@@ -64,80 +60,91 @@ func (v *service) Close(run *results.Run) error {
 	return nil
 }
 
-// gate is one node's gatekeeper. Its rule is a period controller, to which every packet is a beacon.
-type gate struct {
+// Gate is one node's gatekeeper. Its rule is a period controller, to which every packet is a beacon.
+type Gate struct {
 	*engine.Station
-	service *service
+	lower   *engine.Interface
+	service *Service
 	rule    control.Period
 	timer   *sim.Timer // runs while the gate is closed
-	queues  [len(classes)][]*mac.Message
+	queues  [len(classes)][]*engine.Packet
 	airtime sim.Time
 }
 
+// Sample tells the rule that there is a new busy ratio.
+func (g *Gate) Sample() {
+	if sampler, ok := g.rule.(control.Sampler); ok && sampler.Sample() {
+		g.timer.After(0)
+	}
+}
+
 // Airtime implements control.Node: it is that of the last packet, or of the one that asks to pass.
-func (g *gate) Airtime() sim.Time { return g.airtime }
+func (g *Gate) Airtime() sim.Time { return g.airtime }
 
-// Interval implements engine.Gate.
-func (g *gate) Interval() sim.Time { return g.rule.Period() }
+// Interval implements engine.Lower.
+func (g *Gate) Interval() sim.Time { return g.rule.Period() }
 
-// Push implements engine.Gate. A beacon takes the place of one that is still waiting.
-func (g *gate) Push(m *mac.Message) {
-	class := slices.Index(classes[:], m.Class)
+// Admit implements engine.Lower.
+func (g *Gate) Admit(bytes int, rate phy.Rate) error { return g.lower.Admit(bytes, rate) }
+
+// Send implements engine.Lower. A beacon takes the place of one that is still waiting.
+func (g *Gate) Send(p *engine.Packet) {
+	class := slices.Index(classes[:], p.Class)
 	if class < 0 {
 		class = slices.Index(classes[:], mac.BestEffort)
 	}
 	queue := g.queues[class]
-	if i := slices.IndexFunc(queue, func(old *mac.Message) bool { return m.Beacon && old.Beacon && old.Part == m.Part }); i >= 0 {
+	if i := slices.IndexFunc(queue, func(old *engine.Packet) bool { return p.Beacon && old.Beacon && old.Part == p.Part }); i >= 0 {
 		g.drop(class, queue[i])
-		queue[i] = m
+		queue[i] = p
 		return
 	}
 	if len(queue) >= g.Group().ITS.GateQueue {
 		g.drop(class, g.shift(class))
 	}
-	g.queues[class] = append(g.queues[class], m)
+	g.queues[class] = append(g.queues[class], p)
 	if _, closed := g.timer.Due(); !closed {
 		g.open()
 	}
 }
 
 // open lets the oldest packet of the most urgent class pass, if the rule agrees.
-func (g *gate) open() {
+func (g *Gate) open() {
 	for class := range g.queues {
-		for len(g.queues[class]) > 0 && g.Now()-g.queues[class][0].Created > g.Group().ITS.GateWait {
+		for len(g.queues[class]) > 0 && g.Now()-g.queues[class][0].Made > g.Group().ITS.GateWait {
 			g.drop(class, g.shift(class))
 		}
 	}
-	class := slices.IndexFunc(g.queues[:], func(q []*mac.Message) bool { return len(q) > 0 })
+	class := slices.IndexFunc(g.queues[:], func(q []*engine.Packet) bool { return len(q) > 0 })
 	if class < 0 {
 		return
 	}
 	last := g.airtime
-	g.airtime = g.AirtimeOf(g.queues[class][0].Bytes)
+	g.airtime = g.lower.AirtimeOf(g.queues[class][0].Bytes)
 	pass, wait := g.rule.Poll()
 	if g.timer.After(wait); !pass {
 		g.airtime = last
 		return
 	}
-	m, tally := g.shift(class), &g.service.tallies[class]
+	p, tally := g.shift(class), &g.service.tallies[class]
 	tally.passed++
-	tally.waited += g.Now() - m.Created
-	g.Release(m)
+	tally.waited += g.Now() - p.Made
+	g.lower.Send(p)
 }
 
-func (g *gate) shift(class int) *mac.Message {
-	m := g.queues[class][0]
+func (g *Gate) shift(class int) *engine.Packet {
+	p := g.queues[class][0]
 	g.queues[class] = slices.Delete(g.queues[class], 0, 1)
-	return m
+	return p
 }
 
-func (g *gate) drop(class int, m *mac.Message) {
+func (g *Gate) drop(class int, p *engine.Packet) {
 	g.service.tallies[class].dropped++
-	g.Discard(m)
+	p.Drop()
 }
 
-// Clear implements engine.Gate.
-func (g *gate) Clear() {
+// Clear drops every packet: the node has left.
+func (g *Gate) Clear() {
 	g.timer.Stop()
 	for class := range g.queues {
 		for len(g.queues[class]) > 0 {

@@ -6,118 +6,71 @@ import (
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
-	"github.com/v2xbridge/v2xbridge/internal/run/beacon"
+	"github.com/v2xbridge/v2xbridge/internal/run/standard"
 	"github.com/v2xbridge/v2xbridge/its"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// This file has the location table and contention-based forwarding of ETSI EN 302 636-4-1.
-
 // The standard's defaults.
 const (
-	entryLifetime = 20 * time.Second
-	beaconAfter   = 3 * time.Second
-	beaconJitter  = 750 * time.Millisecond
-	shortestHold  = time.Millisecond
-	longestHold   = 100 * time.Millisecond
-	longestHop    = 1000.0 // m
+	shortestHold = time.Millisecond
+	longestHold  = 100 * time.Millisecond
+	longestHop   = 1000.0 // m
 )
 
+// forwarder is the contention-based forwarding of one router.
 type forwarder struct {
-	locations   map[mac.Address]location
-	seen        map[packetKey]*held
-	sequence    uint16
-	lastHeardOf sim.Time // when the node last told its neighbours where it is
-	started     bool
-}
-
-type location struct {
-	pos          sim.Point
-	taken, heard sim.Time
+	router *Router
+	seen   map[standard.Key]*held
 }
 
 // held is a GeoBroadcast that a node has seen. It is remembered for as long as it lives,
 // so that it is neither delivered nor forwarded twice.
 type held struct {
 	until sim.Time
-	hops  uint8      // that the first copy had left
-	timer *sim.Timer // runs while the node contends to forward it
-	copy  *Packet    // the first, if an outside device got it
+	first *standard.Packet // the first copy; nil unless the node or its outside device may forward it
+	timer *sim.Timer       // runs while the node contends to forward it
 }
 
-func (r *Router) start() {
-	if r.started = true; r.service.routing {
-		r.startBeacons()
-	}
+func (f *forwarder) remember(p *standard.Packet) *held {
+	h := &held{until: p.Time + p.Lifetime}
+	put(&f.seen, p.Broadcast.Key, h)
+	return h
 }
 
-// startBeacons makes a node that has sent nothing else for a while say where it is.
-func (r *Router) startBeacons() {
-	if g := r.station.Group(); !r.started || g.Role == scenario.Listener || g.Emulate != nil || g.SendsBeacons() {
-		return
-	}
-	random := r.station.Key().With("geonet-beacon").Stream()
-	jitter := func() sim.Time { return sim.Time(random.Float64() * float64(beaconJitter)) }
-	var timer *sim.Timer
-	timer = r.service.Clock.NewTimer(func() {
-		if r.station.Stopped() {
-			return
-		}
-		if r.lastHeardOf == 0 || r.station.Now()-r.lastHeardOf >= beaconAfter {
-			m := r.message()
-			r.fail(r.transmit(m, r.newPacket(&m, 0)))
-		}
-		timer.Set(max(r.lastHeardOf+beaconAfter, r.station.Now()) + jitter())
-	})
-	timer.After(jitter())
+func (f *forwarder) forget(now sim.Time) {
+	maps.DeleteFunc(f.seen, func(_ standard.Key, h *held) bool { return now > h.until+entryLifetime }) // a late copy may still be in some queue
 }
 
-// locate updates the location table. A beacon that is only a count of bytes stands in for a CAM.
-func (r *Router) locate(m *mac.Message, p *Packet) {
-	if p != nil {
-		if p.forwarder == nil || p.Created >= r.locations[p.Source()].taken { // a forwarded copy can be older than the last CAM
-			put(&r.locations, p.Source(), location{p.motion.Pos, p.Created, r.station.Now()})
-		}
-	} else if b, ok := beacon.In(m); ok {
-		put(&r.locations, m.From, location{b.Pos, m.Created, r.station.Now()})
-	}
-}
-
-func (r *Router) forget() {
-	now, time := r.station.Now(), r.Time()
-	maps.DeleteFunc(r.locations, func(_ mac.Address, l location) bool { return now-l.heard > entryLifetime })
-	maps.DeleteFunc(r.seen, func(_ packetKey, h *held) bool { return now > h.until+entryLifetime }) // a late copy may still be in some queue
-	maps.DeleteFunc(r.known, func(_ action, v version) bool { return time > v.expires })
-	maps.DeleteFunc(r.own, func(_ action, o *origin) bool { return time > o.expires })
-}
+func (f *forwarder) robust() bool { return f.router.station.Group().ITS.Forwarding == "robust" }
 
 // arrived takes a copy of a GeoBroadcast from a neighbour, and reports whether to deliver it.
-func (r *Router) arrived(from mac.Address, p *Packet) bool {
-	b, now := p.broadcast, r.station.Now()
-	if h := r.seen[b.key]; h != nil {
-		r.heardAgain(h, from, p)
+func (f *forwarder) arrived(from mac.Address, p *standard.Packet) bool {
+	r, b := f.router, p.Broadcast
+	if h := f.seen[b.Key]; h != nil {
+		f.heardAgain(h, from, p)
 		return false
 	}
-	h := &held{until: p.Created + p.lifetime, hops: p.hops}
-	put(&r.seen, b.key, h)
-	if wait, contends := r.holdingTime(from, &b.area); contends && p.hops > 1 && r.station.Group().Role != scenario.Listener {
-		h.timer = r.service.Clock.NewTimer(func() { r.forward(p) })
-		h.timer.Set(now + wait)
+	h := f.remember(p)
+	if wait, contends := f.holdingTime(from, &b.Area); contends && p.Hops > 1 && r.station.Group().Role != scenario.Listener {
+		h.first, h.timer = new(*p), r.station.NewTimer(func() { f.forward(h.first) })
+		h.timer.After(wait)
 	}
-	return b.area.Contains(r.position())
+	return b.Area.Contains(r.Position())
 }
 
 // holdingTime is the shorter the farther a node is from the last sender or, outside the area, the nearer to its centre.
-func (r *Router) holdingTime(from mac.Address, area *its.Area) (wait sim.Time, contends bool) {
-	here := r.position()
-	sender, known := r.locations[from]
+func (f *forwarder) holdingTime(from mac.Address, area *its.Area) (wait sim.Time, contends bool) {
+	r := f.router
+	here := r.Position()
+	sender, known := r.locations.entries[from]
 	if !known {
 		return longestHold, true
 	}
 	progress := sender.pos.Distance(r.station.Motion().Pos)
 	if !area.Contains(here) {
-		there := r.Locate(sender.pos)
+		there := r.service.Codec.Locate(sender.pos)
 		if progress = distance(area.Position, there) - distance(area.Position, here); area.Contains(there) || !(progress > 0) {
 			return 0, false
 		}
@@ -133,7 +86,7 @@ func distance(p, q its.Position) float64 {
 // heardAgain ends a node's contention, as the standard has it. But when two neighbours forward at nearly the
 // same time, the second copy would then silence all who had just got the first, and end the flood. So robust
 // forwarding gives up only for a copy that has come a hop farther, and otherwise waits as if this one were the first.
-func (r *Router) heardAgain(h *held, from mac.Address, p *Packet) {
+func (f *forwarder) heardAgain(h *held, from mac.Address, p *standard.Packet) {
 	if h.timer == nil {
 		return
 	}
@@ -141,28 +94,21 @@ func (r *Router) heardAgain(h *held, from mac.Address, p *Packet) {
 	if !contending {
 		return
 	}
-	if wait, contends := r.holdingTime(from, &p.broadcast.area); contends && p.hops >= h.hops && r.settings.Forwarding == "robust" {
-		h.timer.Set(max(due, r.station.Now()+wait))
+	if wait, contends := f.holdingTime(from, &p.Broadcast.Area); contends && p.Hops >= h.first.Hops && f.robust() {
+		h.timer.Set(max(due, f.router.station.Now()+wait))
 	} else {
 		h.timer.Stop()
 	}
 }
 
-func (r *Router) forward(p *Packet) {
+func (f *forwarder) forward(p *standard.Packet) {
+	r := f.router
 	m := r.message()
-	m.Bytes, m.Class = len(p.Bytes()), mac.Background
-	if r.settings.Forwarding == "robust" {
-		m.Class = classes[min(int(p.class), len(classes)-1)]
+	m.Class = mac.Background
+	if f.robust() {
+		m.Class = classOf(p)
 	}
-	if r.station.Stopped() || r.station.Now()-p.Created > p.lifetime {
-		return
-	}
-	if r.station.Admit(&m) != nil {
+	if r.station.Now()-p.Time <= p.Lifetime && r.transmit(m, new(p.ForwardedBy(r.link))) != nil {
 		r.service.Note("some nodes did not forward a GeoBroadcast, because it was too large for their MAC")
-		return
 	}
-	if e := p.broadcast.event; e != nil {
-		e.packets++
-	}
-	r.station.SendPacket(&m, p.forwardedBy(r))
 }

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/v2xbridge/v2xbridge/internal/run/standard"
 	"github.com/v2xbridge/v2xbridge/its"
-	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/results"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -18,7 +18,7 @@ type reach struct {
 	open   map[action]*event
 }
 
-// event follows the nodes that were in the area when its first DENM was sent.
+// event follows the nodes that were in the area when its first DENM was sent. It implements standard.Tracer.
 type event struct {
 	began   sim.Time
 	expires its.Time
@@ -26,7 +26,7 @@ type event struct {
 	cause   uint8
 	packets int // of all versions, repetitions and forwarders
 	targets []target
-	waiting map[mac.Address]int // indexes of targets
+	waiting map[uint32]int // indexes of targets
 }
 
 type target struct {
@@ -34,34 +34,45 @@ type target struct {
 	delay  float32 // ms; NaN unless it was reached
 }
 
-// sent returns the event of a DENM that a node sends, or nil for the end of an unknown one.
-func (h *reach) sent(from *Router, denm *its.DENM, area *its.Area) *event {
+// action names an event.
+type action struct {
+	origin   uint32
+	sequence uint16
+}
+
+// trace follows a GeoBroadcast of a node's own, if it is a DENM, and not the end of an unknown event.
+func (h *reach) trace(from *Router, p *standard.Packet) {
+	denm, ok := p.Value().(*its.DENM)
+	if !ok {
+		return
+	}
 	key := action{denm.Origin, denm.Sequence}
-	e := h.open[key]
+	e, area := h.open[key], &p.Broadcast.Area
 	if e == nil && denm.Termination != 0 {
-		return nil
+		return
 	}
 	if e == nil {
-		e = &event{began: from.station.Now(), node: from.station.ID(), cause: denm.Cause, waiting: map[mac.Address]int{}}
+		e = &event{began: from.station.Now(), node: from.station.ID(), cause: denm.Cause, waiting: map[uint32]int{}}
 		from.service.Clock.NewTimer(func() { e.findTargets(from, area) }).After(0) // when all nodes of this instant have joined
 		h.events = append(h.events, e)
 		put(&h.open, key, e)
 	}
-	e.expires = versionOf(denm).expires
+	e.expires, p.Broadcast.Tracer = standard.Expiry(denm), e
 	e.packets++
-	return e
 }
 
 func (e *event) findTargets(from *Router, area *its.Area) {
 	for _, r := range from.service.routers {
-		if s := r.station; r != from && !s.Stopped() && s.Group().Emulate == nil && area.Contains(r.position()) {
-			e.waiting[s.Address()] = len(e.targets)
+		if s := r.station; r != from && !s.Stopped() && s.Group().Emulate == nil && area.Contains(r.Position()) {
+			e.waiting[s.Number] = len(e.targets)
 			e.targets = append(e.targets, target{float32(s.Motion().Pos.Distance(from.station.Motion().Pos)), float32(math.NaN())})
 		}
 	}
 }
 
-func (e *event) reached(node mac.Address, now sim.Time) {
+func (e *event) Forwarded() { e.packets++ }
+
+func (e *event) Reached(node uint32, now sim.Time) {
 	if i, ok := e.waiting[node]; ok {
 		e.targets[i].delay = float32(1000 * (now - e.began).Seconds())
 		delete(e.waiting, node)
@@ -88,12 +99,12 @@ func (h *reach) report(run *results.Run, warmUp, end sim.Time) {
 	counted, packets, farthest := 0, 0, float32(0)
 	list := run.AddTable("denm_events", "time_s", "node", "cause", "packets", "in_area", "reached", "reach", "delay_median_ms", "delay_p95_ms")
 	for _, e := range h.events {
-		list.Add(append([]any{e.began.Seconds(), e.node, int(e.cause), e.packets}, outcomeOf(e.targets).cells()...)...)
+		list.Add(append([]any{e.began.Seconds(), e.node, int(e.cause), e.packets}, spreadOf(e.targets).cells()...)...)
 		if e.began >= warmUp && e.began+spreadTime <= end {
 			all, counted, packets = append(all, e.targets...), counted+1, packets+e.packets
 		}
 	}
-	total := outcomeOf(all)
+	total := spreadOf(all)
 	run.Summary.Set("denm_events", float64(counted))
 	run.Summary.Set("denm_reach", total.share)
 	run.Summary.Set("denm_delay_median_ms", total.median)
@@ -113,27 +124,27 @@ func (h *reach) report(run *results.Run, warmUp, end sim.Time) {
 	}
 	table := run.AddTable("denm", "from_m", "to_m", "in_area", "reached", "reach", "delay_median_ms", "delay_p95_ms")
 	for i, bin := range bins {
-		table.Add(append([]any{float64(i) * width, float64(i+1) * width}, outcomeOf(bin).cells()...)...)
+		table.Add(append([]any{float64(i) * width, float64(i+1) * width}, spreadOf(bin).cells()...)...)
 	}
 }
 
-type outcome struct {
+type spread struct {
 	targets, reached   int
 	share, median, p95 float64
 }
 
-func outcomeOf(targets []target) outcome {
+func spreadOf(targets []target) spread {
 	var delays []float64
 	for _, t := range targets {
 		if d := float64(t.delay); !math.IsNaN(d) {
 			delays = append(delays, d)
 		}
 	}
-	o := outcome{len(targets), len(delays), float64(len(delays)) / float64(len(targets)), math.NaN(), math.NaN()}
+	o := spread{len(targets), len(delays), float64(len(delays)) / float64(len(targets)), math.NaN(), math.NaN()}
 	if slices.Sort(delays); len(delays) > 0 {
 		o.median, o.p95 = delays[(len(delays)-1)/2], delays[(95*len(delays)+99)/100-1]
 	}
 	return o
 }
 
-func (o outcome) cells() []any { return []any{o.targets, o.reached, o.share, o.median, o.p95} }
+func (o spread) cells() []any { return []any{o.targets, o.reached, o.share, o.median, o.p95} }

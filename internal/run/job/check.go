@@ -7,7 +7,6 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/radio/native"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
-	"github.com/v2xbridge/v2xbridge/internal/run/stack"
 )
 
 // Check returns the error that Run would start with. It goes Run's own way into the
@@ -22,7 +21,7 @@ func Check(ctx context.Context, s *scenario.Scenario, o engine.Options) error {
 		tried.Network = native.Model.Defaults
 	}
 	o.Trial = true
-	if _, err := stack.Run(ctx, &tried, o); !errors.Is(err, engine.ErrTrialOver) {
+	if _, err := Run(ctx, &tried, Options{Options: o, NoFolder: true}); !errors.Is(err, engine.ErrTrialOver) {
 		return err
 	}
 	return nil

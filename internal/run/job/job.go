@@ -1,4 +1,4 @@
-// Package job runs a scenario into a result folder.
+// Package job assembles a run, for the library, the command line, Python and studies alike.
 package job
 
 import (
@@ -20,6 +20,8 @@ import (
 // Options say where the results go, and how the run is carried out.
 type Options struct {
 	engine.Options
+	Live
+	NoFolder  bool   // write no files
 	Out       string // "" for a new folder under "out"
 	Overwrite bool
 	Own       bool // Out is a folder that we made and named; see folder.ReserveOwn
@@ -34,20 +36,33 @@ type Result struct {
 
 // Run runs a scenario and writes its results, also those of a run that ends early
 // with an error. The result is nil only if the run could not start.
-func Run(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error) {
+func Run(ctx context.Context, s *scenario.Scenario, o Options) (_ *Result, err error) {
+	o.Complete(s)
+	o.Observers = slices.Clip(o.Observers)
+	for _, feed := range o.attach(s.Name, &o.Options) {
+		defer func() { feed.Finish(err) }()
+	}
+	if !o.NoFolder {
+		return runIntoFolder(ctx, s, o)
+	}
+	outcome, err := stack.Run(ctx, s, o.Options)
+	if outcome == nil {
+		return nil, err
+	}
+	return &Result{Outcome: outcome}, err
+}
+
+func runIntoFolder(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error) {
 	origin, inputs := newProvenance(), identity.Files(s)
 	f, err := o.reserve(s, inputs)
 	if err != nil {
 		return nil, err
 	}
-	if o.Mobility == nil {
-		o.Mobility = s.Mobility
-	}
 	o.Mobility = Watched{o.Mobility, func(info mobility.Info) {
 		origin.Mobility, inputs = info.Program, append(inputs, info.Inputs...)
 	}}
 	// Earlier results stay until all else has started.
-	o.Observers = append(slices.Clip(o.Observers), AtStart(func() error {
+	o.Observers = append(o.Observers, AtStart(func() error {
 		for _, name := range s.Results.Raw.Files() {
 			if err := f.MayWrite(name); err != nil {
 				return err

@@ -9,7 +9,6 @@ import (
 	"github.com/v2xbridge/v2xbridge/bridge"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
-	"github.com/v2xbridge/v2xbridge/internal/run/geonet"
 	"github.com/v2xbridge/v2xbridge/internal/run/stack"
 	"github.com/v2xbridge/v2xbridge/its"
 	"github.com/v2xbridge/v2xbridge/mac"
@@ -57,12 +56,12 @@ func (*air) Step(engine.Step)         {}
 func (*air) End(*results.Run)         {}
 
 func (a *air) Frame(f engine.Frame) {
-	m, ok := f.Frame.Payload.(*mac.Message)
-	if !ok || f.Dropped || f.Birth == nil {
+	m := f.Packet
+	if m == nil || f.Dropped || f.Origin == nil {
 		return
 	}
-	s := sent{sender: f.Sender.ID, start: f.Start, mac: *m}
-	if p := geonet.In(m); p != nil {
+	s := sent{sender: f.Sender.ID, start: f.Start, mac: m.Message}
+	if p := m.Standard; p != nil {
 		if s.value = p.Value(); len(p.Bytes()) != m.Bytes {
 			a.t.Errorf("a packet of %d bytes was simulated as %d", len(p.Bytes()), m.Bytes)
 		}

@@ -1,4 +1,4 @@
-// Package stack lists what runs above the MAC, and runs a scenario with it.
+// Package stack builds the layers of each node, and runs a scenario with them.
 package stack
 
 import (
@@ -10,11 +10,74 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/run/controller"
 	"github.com/v2xbridge/v2xbridge/internal/run/emulation"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/run/facilities"
 	"github.com/v2xbridge/v2xbridge/internal/run/gatekeeper"
 	"github.com/v2xbridge/v2xbridge/internal/run/geonet"
 )
 
-// Run is engine.Run with the beacons, the standard messages, emulation, the outside controller and the applications.
+// Run is engine.Run with the layers of this package.
 func Run(ctx context.Context, s *scenario.Scenario, o engine.Options) (*engine.Outcome, error) {
-	return engine.Run(ctx, s, o, beacon.Open, gatekeeper.Open, geonet.Open, emulation.Open, controller.Open, apps.Open)
+	return engine.Run(ctx, s, o, open)
+}
+
+// layers holds the run-wide part of each layer. All but the beacons are nil if the scenario has no use for them.
+type layers struct {
+	beacons    *beacon.Service
+	gates      *gatekeeper.Service
+	geonet     *geonet.Service
+	emulation  *emulation.Service
+	controller *controller.Service
+	apps       *apps.Service
+}
+
+func open(env *engine.Env) (_ engine.Layers, err error) {
+	l := &layers{beacons: beacon.Open(env), gates: gatekeeper.Open(env), geonet: geonet.Open(env)}
+	if l.emulation, err = emulation.Open(env); err != nil {
+		return nil, err
+	}
+	if l.controller, err = controller.Open(env); err != nil {
+		return nil, err
+	}
+	l.apps, err = apps.Open(env)
+	return l, err
+}
+
+// Equip builds a node from its interface up, and hands each layer the one below.
+func (l *layers) Equip(s *engine.Station) engine.Stack {
+	g, radio := s.Group(), &s.Interfaces[0]
+	n := &node{radio: radio, controllers: beacon.NewControllers(s)}
+
+	var link engine.Lower = radio
+	if g.ITS.Gatekeeper != nil {
+		n.gate = l.gates.NewGate(s, radio)
+		link = n.gate
+	}
+	belowBeacons := link
+	if l.geonet != nil {
+		n.router, n.listens = l.geonet.NewRouter(s, radio.Address, link, n.controllers.Message), l.geonet.Listens
+	}
+	if g.Beacon.Message != scenario.NoMessage {
+		belowBeacons = facilities.NewAwareness(s, n.router, link)
+	}
+	n.beacons = l.beacons.NewSender(&n.controllers, belowBeacons)
+	if l.controller != nil && g.SendsBeacons() {
+		l.controller.Steer(s, &n.beacons)
+	}
+	if n.listens {
+		n.messages = facilities.NewMessages(s, n.router)
+	}
+	if l.emulation != nil && g.Emulate != nil {
+		n.device = l.emulation.Attach(s, n.router)
+	}
+	if l.apps != nil {
+		n.apps = l.apps.NewHost(s, n.messages, link, n.controllers.Message)
+	}
+	return n
+}
+
+func (l *layers) Lights() []scenario.Place {
+	if l.apps == nil {
+		return nil
+	}
+	return l.apps.Lights()
 }

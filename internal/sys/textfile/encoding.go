@@ -190,7 +190,10 @@ func isWestern(b []byte) bool {
 	for _, c := range b {
 		if c < 0xa1 {
 			run = 0
-		} else if high, run = high+1, run+1; run >= 4 {
+			continue
+		}
+		high, run = high+1, run+1
+		if run >= 4 {
 			inRuns++
 		}
 	}

@@ -36,6 +36,3 @@ func TypeOf(n *traffic.Node) its.StationType {
 	}
 	return its.Car
 }
-
-// Vulnerable reports whether a type is that of a pedestrian or a cyclist.
-func Vulnerable(t its.StationType) bool { return t == its.Pedestrian || t == its.Cyclist }

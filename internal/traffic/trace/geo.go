@@ -125,8 +125,8 @@ func (s *spread) within(metres float64) bool {
 // step of each other, and be given to the millimetre.
 func (s *spread) looksLikeDegrees() bool { return s.fine && s.within(1) }
 
-// doubt returns a warning for metres that are less clearly degrees, or nothing.
-func (s *spread) doubt() []string {
+// degreesWarning returns a warning for metres that are less clearly degrees, or nothing.
+func (s *spread) degreesWarning() []string {
 	if !s.within(1) && (!s.finer || !s.within(15)) {
 		return nil
 	}

@@ -62,7 +62,7 @@ func ReadNodes(path, coordinates string, named Columns) (NodeTable, error) {
 		if all.looksLikeDegrees() {
 			return NodeTable{}, textfile.ErrorAt(path, r.lines[0], "%w", all.degreesOrMetres())
 		}
-		r.notes = append(r.notes, all.doubt()...)
+		r.notes = append(r.notes, all.degreesWarning()...)
 	case degrees:
 		p := newPlane(r.nodes[0].Pos.X, r.nodes[0].Pos.Y)
 		for i, n := range r.nodes {

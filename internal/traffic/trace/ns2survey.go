@@ -237,7 +237,7 @@ func openMovements(ctx context.Context, path string, o Options, open commandOpen
 }
 
 func (v *ns2Survey) notes(o Options, on int) (notes []string) {
-	if !v.ours && o.Coordinates == "" && v.doubt() != nil {
+	if !v.ours && o.Coordinates == "" && v.degreesWarning() != nil {
 		notes = append(notes, "the positions look like longitude and latitude, but a movement file is read as metres; project them first, or set mobility.coordinates to metres")
 	}
 	switch {

@@ -192,7 +192,7 @@ func (v *survey) chooseCoordinates(g *grouper, setting string) error {
 	case speedsFit || v.looksLikeDegrees() || v.fine && 0 < v.wandered && v.wandered < slowest*v.took:
 		return g.errorAt(v.firstLine, "%w", v.degreesOrMetres())
 	case !v.fromSUMO:
-		v.notes = append(v.notes, v.doubt()...)
+		v.notes = append(v.notes, v.degreesWarning()...)
 	}
 	if choice != degrees {
 		v.plane, v.offPlane = nil, nil

@@ -1,3 +1,4 @@
+// Package access holds the parts that the MACs share: a queue, and contention among bans.
 package access
 
 import (
@@ -15,7 +16,9 @@ type Bans interface {
 // space and then its backoff slots; a busy carrier or a ban freezes the count.
 // The bans may grow only while the carrier is busy.
 type Contender struct {
-	backoff     Backoff
+	slots       int // left at from
+	from        sim.Time
+	expiry      *sim.Timer
 	pause       *sim.Timer
 	station     *mac.Station
 	bans        Bans
@@ -27,12 +30,12 @@ type Contender struct {
 // NewContender returns a contender that calls granted when a frame may begin.
 func NewContender(station *mac.Station, bans Bans, space, slot sim.Time, granted func()) *Contender {
 	c := &Contender{station: station, bans: bans, space: space, slot: slot}
-	c.backoff = NewBackoff(station.Clock, slot, func() {
+	c.expiry = station.Clock.NewTimer(func() {
 		c.Stop()
 		granted()
 	})
 	c.pause = station.Clock.NewTimer(func() {
-		c.backoff.Freeze()
+		c.freeze()
 		c.plan()
 	})
 	return c
@@ -41,7 +44,7 @@ func NewContender(station *mac.Station, bans Bans, space, slot sim.Time, granted
 // Start begins to contend, no earlier than notBefore. The MAC must pass on carrier changes while it is Waiting.
 func (c *Contender) Start(slots int, notBefore sim.Time) {
 	c.Stop()
-	c.backoff.Slots, c.notBefore, c.waiting = slots, max(notBefore, c.station.Clock.Now()), true
+	c.slots, c.notBefore, c.waiting = slots, max(notBefore, c.station.Clock.Now()), true
 	if busy, _ := c.station.Radio.Carrier(); !busy {
 		c.plan()
 	}
@@ -56,9 +59,18 @@ func (c *Contender) Stop() {
 	c.freeze()
 }
 
+// freeze keeps the slots that have not passed whole.
 func (c *Contender) freeze() {
-	c.backoff.Freeze()
+	if _, counting := c.expiry.Due(); counting {
+		c.slots = max(0, c.slots-int(max(0, c.station.Clock.Now()-c.from)/c.slot))
+	}
+	c.expiry.Stop()
 	c.pause.Stop()
+}
+
+func (c *Contender) resume(from sim.Time) {
+	c.from = from
+	c.expiry.Set(from + sim.Time(c.slots)*c.slot)
 }
 
 // CarrierChanged freezes or resumes the count.
@@ -76,11 +88,11 @@ func (c *Contender) plan() {
 		from := idle + c.space
 		start, end, banned := c.bans.NextBan(idle)
 		switch {
-		case !banned || from+sim.Time(c.backoff.Slots)*c.slot <= start:
-			c.backoff.Resume(from)
+		case !banned || from+sim.Time(c.slots)*c.slot <= start:
+			c.resume(from)
 			return
 		case from+c.slot <= start:
-			c.backoff.Resume(from)
+			c.resume(from)
 			c.pause.Set(start)
 			return
 		case end > c.station.Clock.Now()+lookAhead:

@@ -77,14 +77,14 @@ func New(t interface {
 	}
 	t.Cleanup(w.links.Close)
 	w.spectrum = spectrum.New(w.nodes)
-	w.phy = dot11.New(setup, w.links, w.spectrum.Band(0))
+	w.phy = dot11.New(setup, w.links, w.spectrum.Channel(0))
 	return w
 }
 
 func (w *World) ended(r *network.Report) {
 	f := Frame{From: r.Sender.ID, Start: r.Start, End: r.End, Frame: r.Frame}
-	for _, h := range r.Heard {
-		for lane := range simd.Each(h.Fates[network.Received]) {
+	for _, h := range r.Receptions {
+		for lane := range simd.Each(h.Outcomes[network.Received]) {
 			f.Decoded += w.nodes.View().Nodes[h.Block*simd.Lanes+lane].ID
 		}
 	}

@@ -46,9 +46,9 @@ type application struct {
 // node is a node that the program knows. It stays until the program has been told that it left.
 type node struct {
 	app.Node
-	number   uint32
-	farewell []byte          // its row when it left; nil before
-	timers   map[uint64]bool // those of application.timers that are its own
+	number  uint32
+	lastRow []byte          // its row when it left; nil before
+	timers  map[uint64]bool // those of application.timers that are its own
 }
 
 // arrival identifies one frame's receptions, which come one after another.
@@ -106,15 +106,15 @@ func (a *application) join(host app.Node) {
 }
 
 func (a *application) leave(n *node) {
-	n.farewell, a.ended = n.appendRow(nil, 1), n.Now()
+	n.lastRow, a.ended = n.appendRow(nil, 1), n.Now()
 	if a.events.Left = append(a.events.Left, n.number); a.window == 0 {
 		a.tellAbout(n)
 	}
 }
 
 func (n *node) appendRow(rows []byte, left uint32) []byte {
-	if n.farewell != nil {
-		return append(rows, n.farewell...)
+	if n.lastRow != nil {
+		return append(rows, n.lastRow...)
 	}
 	m := n.Motion()
 	return table.Doubles(table.Uints(rows, n.number, left), m.Pos.X, m.Pos.Y, m.Speed, m.Heading, m.Acceleration, n.BusyRatio())
@@ -169,7 +169,7 @@ func (a *application) tellWindow() {
 	for _, n := range a.nodes {
 		a.events.Nodes = n.appendRow(a.events.Nodes, 0)
 	}
-	a.nodes = slices.DeleteFunc(a.nodes, func(n *node) bool { return n.farewell != nil })
+	a.nodes = slices.DeleteFunc(a.nodes, func(n *node) bool { return n.lastRow != nil })
 	a.tell()
 }
 

@@ -6,17 +6,18 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/v2xbridge/v2xbridge/app"
 	"github.com/v2xbridge/v2xbridge/internal/config/pattern"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// examples is how many ids, and how many types, a census keeps for its messages.
+// examples is how many ids, and how many types, a roster keeps for its messages.
 const examples = 5
 
-// census follows who took part in a run and where, to tell why a setting had no effect.
-type census struct {
+// roster follows who took part in a run and where, to tell why a setting had no effect.
+type roster struct {
 	unmatched  []wanted
 	ids, types []string
 	persons    bool
@@ -30,11 +31,8 @@ type wanted struct {
 	group        *scenario.Group // whose key it is, or nil
 }
 
-// sourcing is an app.Model that only some vehicles, named by id or type, set going.
-type sourcing interface{ SourceNames() []string }
-
-func newCensus(s *scenario.Scenario, groups []scenario.Group) *census {
-	c := new(census)
+func newRoster(s *scenario.Scenario, groups []scenario.Group) *roster {
+	c := new(roster)
 	want := func(w wanted, patterns ...string) {
 		for _, w.pattern = range patterns {
 			if w.pattern != "" && !slices.Contains(c.unmatched, w) {
@@ -47,7 +45,7 @@ func newCensus(s *scenario.Scenario, groups []scenario.Group) *census {
 		want(wanted{key: "groups." + g.Name + ".ids", byID: true, group: g}, g.IDs...)
 		want(wanted{key: "groups." + g.Name + ".types", byType: true, group: g}, g.Types...)
 		for _, a := range g.Apps {
-			if m, ok := a.(sourcing); ok {
+			if m, ok := a.(app.Sourced); ok {
 				want(wanted{key: "sources", byID: true, byType: true}, m.SourceNames()...)
 			}
 		}
@@ -57,7 +55,7 @@ func newCensus(s *scenario.Scenario, groups []scenario.Group) *census {
 }
 
 // meet notes a new node of the mobility.
-func (c *census) meet(n *mobility.Node) {
+func (c *roster) meet(n *mobility.Node) {
 	if len(c.ids) == 0 {
 		c.extent = sim.Box{Min: n.Pos, Max: n.Pos}
 	}
@@ -72,7 +70,7 @@ func (c *census) meet(n *mobility.Node) {
 }
 
 // match strikes out the names that a node answers to.
-func (c *census) match(n *mobility.Node) {
+func (c *roster) match(n *mobility.Node) {
 	c.unmatched = slices.DeleteFunc(c.unmatched, func(w wanted) bool {
 		patterns := []string{w.pattern}
 		return w.byID && pattern.Any(patterns, n.ID) || w.byType && pattern.Any(patterns, n.Type)
@@ -80,16 +78,16 @@ func (c *census) match(n *mobility.Node) {
 }
 
 // cover widens the extent to take in a point.
-func (c *census) cover(p sim.Point) { c.extent = c.extent.Extend(p) }
+func (c *roster) cover(p sim.Point) { c.extent = c.extent.Extend(p) }
 
 // outside returns how far a point lies from the extent.
-func (c *census) outside(p sim.Point) float64 {
+func (c *roster) outside(p sim.Point) float64 {
 	b := c.extent
 	return math.Hypot(max(b.Min.X-p.X, p.X-b.Max.X, 0), max(b.Min.Y-p.Y, p.Y-b.Max.Y, 0))
 }
 
 // choices says what a name that matched nobody could have been.
-func (c *census) choices(w wanted) string {
+func (c *roster) choices(w wanted) string {
 	var hints []string
 	if w.byID {
 		hints = append(hints, fmt.Sprintf("ids are like %q", c.ids))

@@ -3,45 +3,38 @@ package dot11
 import (
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// answerers are the radios of a block that answer frames for their MACs.
-type answerers struct {
+// responders are the radios of a block that answer frames for their MACs.
+type responders struct {
 	answering uint64
 	following uint64 // their tones take the power of the last frame that they decoded
 	owing     uint64 // they saw a collision, and their carrier has not fallen idle since
 }
 
-func (a *answerers) copyLane(lane int, from *answerers, fromLane int) {
-	simd.CopyBit(&a.answering, lane, from.answering, fromLane)
-	simd.CopyBit(&a.following, lane, from.following, fromLane)
-	simd.CopyBit(&a.owing, lane, from.owing, fromLane)
-}
-
-// NewAnswerer implements network.AnsweringRadio. All radios that answer by themselves do so alike.
-func (r *Radio) NewAnswerer(a network.Answers) network.Answerer {
+// NewResponder implements network.BlockRadio. All radios that answer by themselves do so alike.
+func (r *Radio) NewResponder(rule phy.ToneRule) network.Responder {
 	p := r.phy
-	power := a.Power
-	if a.Power = 0; p.exact || p.mixed || p.answers != nil && *p.answers != a {
+	if p.exact || p.mixed || p.toneRule != nil && *p.toneRule != rule {
 		return nil
 	}
-	p.answers = &a
-	r.setTonePower(power)
+	p.toneRule = &rule
 	r.block.answering |= 1 << r.lane
 	r.block.following |= 1 << r.lane
-	return (*radioAnswerer)(r)
+	return (*radioResponder)(r)
 }
 
-// radioAnswerer implements network.Answerer.
-type radioAnswerer Radio
+// radioResponder implements network.Responder.
+type radioResponder Radio
 
-func (r *radioAnswerer) FixPower(power sim.DBm) {
-	r.block.following &^= 1 << r.lane
+func (r *radioResponder) SetPower(power sim.DBm, fixed bool) {
+	r.block.following = r.block.following&^(1<<r.lane) | simd.Bit(!fixed)<<r.lane
 	(*Radio)(r).setTonePower(power)
 }
 
-func (r *radioAnswerer) NextAnswer(t sim.Time) (sim.Time, bool) {
+func (r *radioResponder) NextTone(t sim.Time) (sim.Time, bool) {
 	for i := range r.former {
 		if at, ok := r.former[i].nextAnswer(t, r.former[i].lane); ok {
 			return at, true
@@ -69,14 +62,16 @@ func (t *transmission) answer(b *block, decoded, collided uint64) {
 	for lane := range simd.Each(decoded & b.following) {
 		b.radios[lane].setTonePower(t.frame.Power)
 	}
-	p.planTones(radioSet{b, decoded}, p.answers.Delay, p.answers.Decoded)
-	b.answers.add(entry[struct{}]{end: t.end + p.answers.Delay, lanes: decoded}, p.burstSpan)
+	if rule := p.toneRule; rule.Decoded > 0 {
+		p.planTones(radioSet{b, decoded}, rule.Delay, rule.Decoded)
+		b.answers.add(entry[struct{}]{end: t.end + rule.Delay, lanes: decoded}, p.burstSpan)
+	}
 }
 
 // answerCollisions sends the tones that some radios owe, whose carriers have changed.
 func (p *PHY) answerCollisions(b *block, changed uint64) {
-	if idle := changed & b.owing &^ b.busy; idle != 0 {
+	if idle := changed & b.owing &^ b.busy; idle != 0 && p.toneRule.Collision > 0 {
 		b.owing &^= idle
-		p.planTones(radioSet{b, idle}, p.answers.Delay, p.answers.Collision)
+		p.planTones(radioSet{b, idle}, p.toneRule.Delay, p.toneRule.Collision)
 	}
 }

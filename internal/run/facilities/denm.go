@@ -1,10 +1,13 @@
-package geonet
+package facilities
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"time"
 
+	"github.com/v2xbridge/v2xbridge/internal/run/geonet"
+	"github.com/v2xbridge/v2xbridge/internal/run/standard"
 	"github.com/v2xbridge/v2xbridge/its"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -36,7 +39,7 @@ type version struct {
 }
 
 func versionOf(m *its.DENM) version {
-	return version{m.Detected, m.Reference, m.Detected + its.Time(math.Round(m.Validity))*1000, m.Termination}
+	return version{m.Detected, m.Reference, standard.Expiry(m), m.Termination}
 }
 
 type origin struct {
@@ -46,32 +49,36 @@ type origin struct {
 }
 
 // originate sends a DENM, and repeats it at its Interval until it expires or another of the same event follows.
-func (r *Router) originate(m mac.Message, denm its.DENM, area *its.Area) error {
-	denm.Station, denm.Origin, denm.Type = cmp.Or(denm.Station, r.ID()), cmp.Or(denm.Origin, r.ID()), cmp.Or(denm.Type, r.Type)
+func (f *Messages) originate(m mac.Message, denm its.DENM, area *its.Area) error {
+	id := f.station.StationID
+	if f.own == nil {
+		f.own = map[action]*origin{}
+	}
+	denm.Station, denm.Origin, denm.Type = cmp.Or(denm.Station, id), cmp.Or(denm.Origin, id), cmp.Or(denm.Type, f.Type)
 	key := action{denm.Origin, denm.Sequence}
-	before := r.own[key]
+	before := f.own[key]
 	if before != nil && before.repeat != nil {
 		before.repeat.Stop()
 	}
 	if before != nil && area == nil && denm.Termination != 0 { // it must reach all who were warned
 		area = &before.area
 	}
-	r.completeDENM(&denm, before)
+	f.completeDENM(&denm, before)
 	if area == nil {
 		area = &its.Area{Position: denm.Position, A: denm.Radius}
 	}
 	o := &origin{version: versionOf(&denm), area: *area}
-	put(&r.own, key, o)
+	f.own[key] = o
 	send := func() error {
-		left := sim.Time(o.expires-r.Time()) * time.Millisecond
-		return r.send(m, &denm, &o.area, max(50*time.Millisecond, min(left, time.Minute)))
+		left := sim.Time(o.expires-f.Time()) * time.Millisecond
+		return f.Router.Send(m, &denm, &o.area, max(50*time.Millisecond, min(left, time.Minute)))
 	}
 	if denm.Interval > 0 {
 		interval := sim.Seconds(max(0.001, min(denm.Interval, denm.Validity)))
-		o.repeat = r.service.Clock.NewTimer(func() {
-			if !r.station.Stopped() && r.Time() < o.expires {
+		o.repeat = f.station.NewTimer(func() {
+			if f.Time() < o.expires {
 				o.repeat.After(interval)
-				r.fail(send())
+				f.Fail(send())
 			}
 		})
 		o.repeat.After(interval)
@@ -79,15 +86,15 @@ func (r *Router) originate(m mac.Message, denm its.DENM, area *its.Area) error {
 	return send()
 }
 
-func (r *Router) completeDENM(denm *its.DENM, before *origin) {
-	now := r.Time()
+func (f *Messages) completeDENM(denm *its.DENM, before *origin) {
+	now := f.Time()
 	if before != nil { // receivers would take a second version of the same millisecond for a repetition
 		now = max(now, before.reference+1)
 	}
-	if heard, ok := r.known[action{denm.Origin, denm.Sequence}]; ok && denm.Termination == its.Negation {
+	if heard, ok := f.known[action{denm.Origin, denm.Sequence}]; ok && denm.Termination == its.Negation {
 		denm.Reference = cmp.Or(denm.Reference, heard.reference)
 	}
-	denm.Detected, denm.Reference, denm.Position = cmp.Or(denm.Detected, now), cmp.Or(denm.Reference, now), r.orHere(denm.Position)
+	denm.Detected, denm.Reference, denm.Position = cmp.Or(denm.Detected, now), cmp.Or(denm.Reference, now), f.orHere(denm.Position)
 	if !(denm.Validity > 0) {
 		denm.Validity = defaultValidity
 	}
@@ -96,15 +103,19 @@ func (r *Router) completeDENM(denm *its.DENM, before *origin) {
 	}
 }
 
-// accept reports whether a DENM is news: not expired, not a repetition or an older version, and not the end of an unknown event.
-func (r *Router) accept(p *Packet) bool {
+// Accept reports whether a message that the router has passed is for the applications. A DENM must be news:
+// not expired, not a repetition or an older version, and not the end of an unknown event.
+func (f *Messages) Accept(p *standard.Packet) bool {
+	if p.Port != its.PortDENM {
+		return true
+	}
 	denm, ok := p.Value().(*its.DENM)
 	if !ok {
 		return true
 	}
-	key, v, now := action{denm.Origin, denm.Sequence}, versionOf(denm), r.Time()
-	old, known := r.known[key]
-	if own := r.own[key]; own != nil && !known {
+	key, v, now := action{denm.Origin, denm.Sequence}, versionOf(denm), f.Time()
+	old, known := f.known[key]
+	if own := f.own[key]; own != nil && !known {
 		old, known = own.version, true
 	}
 	switch known = known && now <= old.expires; {
@@ -115,9 +126,20 @@ func (r *Router) accept(p *Packet) bool {
 	case known && v.detected == old.detected && v.reference == old.reference && v.termination == old.termination:
 		return false
 	}
-	put(&r.known, key, v)
-	if b := p.broadcast; b != nil && b.event != nil && v.termination == 0 {
-		b.event.reached(r.station.Address(), r.station.Now())
+	if f.known == nil {
+		f.known = map[action]version{}
+	}
+	f.known[key] = v
+	if b := p.Broadcast; b != nil && b.Tracer != nil && v.termination == 0 {
+		b.Tracer.Reached(f.station.Number, f.station.Now())
 	}
 	return true
+}
+
+// Sample drops the events that have expired, now and then.
+func (f *Messages) Sample() {
+	if now := f.Time(); f.station.Now()%geonet.SweepEvery == 0 {
+		maps.DeleteFunc(f.known, func(_ action, v version) bool { return now > v.expires })
+		maps.DeleteFunc(f.own, func(_ action, o *origin) bool { return now > o.expires })
+	}
 }

@@ -12,36 +12,36 @@ import (
 // farOff is the least distance from the map, in metres, at which a unit is taken to be misplaced.
 const farOff = 1000
 
-// doubt warns, once, that the run or a part of it means nothing, with the likely cause.
+// warn says, once, that the run or a part of it means nothing, with the likely cause.
 // The notes keep the finding.
-func (r *run) doubt(finding, cause string) {
+func (r *run) warn(finding, cause string) {
 	if !slices.Contains(r.result.Summary.Notes, finding) {
 		r.note(finding)
 		r.options.Warn(finding + "; " + cause)
 	}
 }
 
-// doubtNodes is called when every node of the run has been seen.
-func (r *run) doubtNodes() {
-	c := r.census
+// warnOfNodes is called when every node of the run has been seen.
+func (r *run) warnOfNodes() {
+	c := r.roster
 	if len(c.ids) == 0 {
-		r.doubt(fmt.Sprint("no node of the mobility appeared in ", r.end), "check that its routes or its trace have vehicles, and that the first one starts within the duration")
+		r.warn(fmt.Sprint("no node of the mobility appeared in ", r.end), "check that its routes or its trace have vehicles, and that the first one starts within the duration")
 		return
 	}
 	for i := range r.scenario.Groups {
 		if g := &r.groups[i]; !r.usedGroups[i] && len(g.At) == 0 && !g.AtLights && g.Share > 0 {
-			r.doubt("group "+g.Name+" took no node", r.whyIdle(g))
+			r.warn("group "+g.Name+" took no node", r.whyIdle(g))
 			c.unmatched = slices.DeleteFunc(c.unmatched, func(w wanted) bool { return w.group == g })
 		}
 	}
 	for _, w := range c.unmatched {
-		r.doubt(fmt.Sprintf("%s: no node matches %q", w.key, w.pattern), c.choices(w))
+		r.warn(fmt.Sprintf("%s: no node matches %q", w.key, w.pattern), c.choices(w))
 	}
-	r.doubtPlaces()
+	r.warnOfPlaces()
 }
 
 func (r *run) whyIdle(g *scenario.Group) string {
-	c := r.census
+	c := r.roster
 	if i := slices.IndexFunc(c.unmatched, func(w wanted) bool { return w.group == g }); i >= 0 {
 		return fmt.Sprintf("none matches %q, and %s", c.unmatched[i].pattern, c.choices(c.unmatched[i]))
 	}
@@ -54,9 +54,9 @@ func (r *run) whyIdle(g *scenario.Group) string {
 	return "earlier groups took them, or none meets all of its conditions"
 }
 
-// doubtPlaces points out the units that are out of reach of all roads and nodes.
-func (r *run) doubtPlaces() {
-	c := r.census
+// warnOfPlaces points out the units that are out of reach of all roads and nodes.
+func (r *run) warnOfPlaces() {
+	c := r.roster
 	far := func(s *Station) bool {
 		return s.placed && c.outside(s.node.State.Pos) > max(farOff, r.scenario.Results.Range)
 	}
@@ -79,34 +79,34 @@ func (r *run) doubtPlaces() {
 		if math.Abs(p.X) <= 180 && math.Abs(p.Y) <= 180 && p.X != 0 && p.Y != 0 {
 			cause = "x_m and y_m are metres, not degrees"
 		}
-		r.doubt(fmt.Sprintf("unit %s of group %s lies %.1f km off the map", s.ID(), s.group.Name, c.outside(p)/1000),
+		r.warn(fmt.Sprintf("unit %s of group %s lies %.1f km off the map", s.ID(), s.group.Name, c.outside(p)/1000),
 			fmt.Sprintf("%s, and the map has x from %.0f to %.0f and y from %.0f to %.0f", cause, b.Min.X, b.Max.X, b.Min.Y, b.Max.Y))
 	}
 }
 
-// doubtResults says why a complete run has no delivery to report.
-func (r *run) doubtResults() {
+// warnOfResults says why a complete run has no delivery to report.
+func (r *run) warnOfResults() {
 	s, nodes := r.scenario, len(r.everJoined)
 	switch {
-	case nodes == 0 && len(r.census.ids) == 0: // doubtNodes has said so
+	case nodes == 0 && len(r.roster.ids) == 0: // warnOfNodes has said so
 	case nodes == 0:
-		r.doubt("no node has a radio", "see equipped, and the groups' roles")
+		r.warn("no node has a radio", "see equipped, and the groups' roles")
 	case nodes == 1:
-		r.doubt("only one node has a radio", "there is nobody to receive its messages")
+		r.warn("only one node has a radio", "there is nobody to receive its messages")
 	case r.end <= s.Results.WarmUp:
-		r.doubt("nothing was measured", fmt.Sprintf("the run ended after %v, within results.warm_up", r.end))
-	case r.messages.sent == 0:
+		r.warn("nothing was measured", fmt.Sprintf("the run ended after %v, within results.warm_up", r.end))
+	case r.packets.made == 0:
 		if r.network.Lookahead() == 0 { // an outside simulator may have traffic of its own
-			r.doubt("no node sent a message", "see duration, beacon.enabled, the groups' roles and the applications' sources")
+			r.warn("no node sent a message", "see duration, beacon.enabled, the groups' roles and the applications' sources")
 		}
 	default:
 		for _, selection := range s.Results.Selections() {
-			r.doubtSelection(selection)
+			r.warnOfSelection(selection)
 		}
 	}
 }
 
-func (r *run) doubtSelection(s metrics.Selection) {
+func (r *run) warnOfSelection(s metrics.Selection) {
 	name, key := "pdr", "results"
 	if s.Name != "" {
 		name, key = s.Name+".pdr", "results.views."+s.Name
@@ -114,10 +114,10 @@ func (r *run) doubtSelection(s metrics.Selection) {
 	switch table := r.result.Table(name); {
 	case table != nil && slices.ContainsFunc(table.Numbers("received"), func(n float64) bool { return n > 0 }):
 	case table != nil && len(table.Rows) > 0:
-		r.doubt(key+": no message was received", name+".csv has the causes of loss")
+		r.warn(key+": no message was received", name+".csv has the causes of loss")
 	case s.Area != nil || s.Approaching != nil || len(s.Senders)+len(s.Receivers) > 0 || s.WarmUp > 0:
-		r.doubt(key+": no message had a receiver that counts", "see range_m, warm_up, senders, receivers and area")
+		r.warn(key+": no message had a receiver that counts", "see range_m, warm_up, senders, receivers and area")
 	default:
-		r.doubt(key+": no message had a receiver within range_m", fmt.Sprintf("the nodes are over %v m apart, or never there together", s.Range))
+		r.warn(key+": no message had a receiver within range_m", fmt.Sprintf("the nodes are over %v m apart, or never there together", s.Range))
 	}
 }

@@ -11,22 +11,22 @@ import (
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// audience is the receivers that the message being counted was meant for, in the blocks where
+// targets is the receivers that the message being counted was meant for, in the blocks where
 // that matters: those that its frame reached, and those with pairs that are followed for it.
-type audience struct {
-	blocks  []audienceBlock // by index
-	listed  []int           // the blocks that are in use
-	reached []int           // those where someone received it
-	shared  int             // how many blocks the message's view and the present layout have in common
-	other   audienceBlock   // serves for each block that is not listed
+type targets struct {
+	blocks  []targetBlock // by index
+	listed  []int         // the blocks that are in use
+	reached []int         // those where someone received it
+	shared  int           // how many blocks the message's view and the present layout have in common
+	other   targetBlock   // serves for each block that is not listed
 
 	distances *simd.Floats // of a group's blocks
 }
 
-type audienceBlock struct {
+type targetBlock struct {
 	*placing
 	listed             bool
-	fates              *network.Fates // nil if the frame could not be detected there
+	outcomes           *network.Outcomes // nil if the frame could not be detected there
 	expected, received uint64
 	pairs              *pairBlock // nil unless some are followed there
 }
@@ -37,23 +37,23 @@ type placing struct {
 	bin      simd.Words
 }
 
-func newAudience() audience {
-	return audience{other: audienceBlock{placing: new(placing)}, distances: new(simd.Floats)}
+func newTargets() targets {
+	return targets{other: targetBlock{placing: new(placing)}, distances: new(simd.Floats)}
 }
 
-// reset empties the audience, for a view with so many blocks in common with the present layout.
-func (a *audience) reset(shared int) {
+// reset empties the targets, for a view with so many blocks in common with the present layout.
+func (a *targets) reset(shared int) {
 	for _, i := range a.listed {
 		b := &a.blocks[i]
-		b.listed, b.fates, b.expected, b.received, b.pairs = false, nil, 0, 0, nil
+		b.listed, b.outcomes, b.expected, b.received, b.pairs = false, nil, 0, 0, nil
 	}
 	a.listed, a.reached, a.shared = a.listed[:0], a.reached[:0], shared
 }
 
 // block returns a block, and keeps its numbers until the next reset.
-func (a *audience) block(index int) *audienceBlock {
+func (a *targets) block(index int) *targetBlock {
 	for index >= len(a.blocks) {
-		a.blocks = append(a.blocks, audienceBlock{placing: new(placing)})
+		a.blocks = append(a.blocks, targetBlock{placing: new(placing)})
 	}
 	b := &a.blocks[index]
 	if !b.listed {
@@ -62,7 +62,15 @@ func (a *audience) block(index int) *audienceBlock {
 	return b
 }
 
-// gather finds who was to get a message, and counts them and their fates by bin. It returns how many there are, and how many received it.
+// aim starts the targets of a message with the blocks that its frames reached.
+func (c *collector) aim(reached []receptions, view reindexed) {
+	c.targets.reset(view.blocks)
+	for i := range reached {
+		c.targets.block(reached[i].Index).outcomes = &reached[i].State
+	}
+}
+
+// gather finds who was to get a message, and counts them and their outcomes by bin. It returns how many there are, and how many received it.
 func (c *collector) gather(r *record, view reindexed, measured bool) (expected, received int) {
 	around := simd.Bins{Bin: float32(c.Bin), Range: float32(c.Range)}
 	around.X, around.Y = r.View.Local(int(r.Index))
@@ -71,7 +79,7 @@ func (c *collector) gather(r *record, view reindexed, measured bool) (expected, 
 		self = slices.Index(view.Nodes, r.sender)
 	}
 	selfBlock, selfLane := simd.Split(self)
-	a, receivers := &c.audience, c.receivers(view.View)
+	a, receivers := &c.targets, c.receivers(view.View)
 	understanding := c.radios.understanding(view.View, r.sender)
 	countedFrom := float32(math.MaxFloat32) // beyond it, a block that the frame did not reach needs only counting
 	if measured && c.Approaching == nil && understanding == nil && !r.Roadside {
@@ -110,8 +118,8 @@ func (c *collector) gather(r *record, view reindexed, measured bool) (expected, 
 					simd.Histogram(c.radios.counts, &b.bin, deaf, firstBin(distances[lane], &around))
 				}
 			}
-			if b.expected = set; b.fates != nil && set&b.fates[network.Received] != 0 {
-				b.received, a.reached = set&b.fates[network.Received], append(a.reached, i)
+			if b.expected = set; b.outcomes != nil && set&b.outcomes[network.Received] != 0 {
+				b.received, a.reached = set&b.outcomes[network.Received], append(a.reached, i)
 			}
 			expected, received = expected+bits.OnesCount64(set), received+bits.OnesCount64(b.received)
 			if measured {
@@ -136,14 +144,14 @@ func firstBin(distance float32, around *simd.Bins) uint32 {
 }
 
 // tally adds a block to the counts of the present message. None of its nodes is in a bin below first.
-func (c *collector) tally(b *audienceBlock, first uint32) {
+func (c *collector) tally(b *targetBlock, first uint32) {
 	simd.Histogram(c.counts, &b.bin, b.expected, first)
-	if b.fates == nil {
+	if b.outcomes == nil {
 		return
 	}
-	for fate, set := range b.fates {
+	for outcome, set := range b.outcomes {
 		if set &= b.expected; set != 0 {
-			simd.Histogram(c.fateCounts[fate], &b.bin, set, first)
+			simd.Histogram(c.outcomeCounts[outcome], &b.bin, set, first)
 		}
 	}
 }

@@ -1,6 +1,8 @@
-package native
+package dot11
 
 import (
+	"errors"
+	"fmt"
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
@@ -15,6 +17,20 @@ type splitProtocol struct {
 	mac.Protocol
 	group *network.Group
 	split network.TimeSplit
+}
+
+// LeadsSplit implements network.Technology.
+func (Technology) LeadsSplit() bool { return false }
+
+// CheckSplit implements network.Technology.
+func (t Technology) CheckSplit(g *network.Group, split network.TimeSplit) error {
+	if _, ok := g.MAC.(network.Contending); !ok {
+		return errors.New("of the 802.11 MACs, only csma can keep to a part of the time")
+	}
+	if airtime := t.Airtime(g, g.Traffic.Bytes); g.Traffic.Packets > 0 && !fits(split, airtime) {
+		return fmt.Errorf("a beacon's frame lasts %v, and 802.11 has %v", airtime, split.Superframe-split.Sidelink)
+	}
+	return nil
 }
 
 // fits reports whether 802.11's part has room for a frame after the longest idle space and a backoff slot.
@@ -116,6 +132,7 @@ func (u gatedUpper) Done(m *mac.Message) {
 	u.Upper.Done(m)
 }
 
+// gatedRadio is no network.BlockRadio, since a block knows only the true carrier.
 type gatedRadio struct {
 	phy.Radio
 	gate *gate

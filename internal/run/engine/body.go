@@ -1,0 +1,50 @@
+package engine
+
+import (
+	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
+	"github.com/v2xbridge/v2xbridge/mac/control"
+	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// body is a station's true place and motion, for the radio and the metrics.
+type body struct {
+	node                            *spatial.Node
+	fixed, placed                   bool    // it cannot move; a group put it on the map
+	travel, stepSpeed, acceleration float64 // the odometer at node.Since, and its rate in this step
+}
+
+// arrive ends a mobility step.
+func (s *Station) arrive(n *mobility.Node) {
+	s.travel = s.odometer()
+	s.node.State, s.node.Since, s.node.Velocity = *n, s.Now(), sim.Point{}
+	s.stepSpeed, s.acceleration = 0, 0
+}
+
+// headFor starts a mobility step that ends at n.
+func (s *Station) headFor(n *mobility.Node, at sim.Time) {
+	if n.Jumped || s.placed {
+		return
+	}
+	perSecond := 1 / (at - s.node.Since).Seconds()
+	s.node.Velocity = n.Pos.Sub(s.node.State.Pos).Scale(perSecond)
+	s.stepSpeed, s.acceleration = s.node.Velocity.Length(), (n.Speed-s.node.State.Speed)*perSecond
+}
+
+func (s *Station) inStep() float64   { return float64(s.Now()-s.node.Since) * 1e-9 }
+func (s *Station) odometer() float64 { return s.travel + float64(s.stepSpeed*s.inStep()) }
+
+// Motion implements control.Node.
+func (s *Station) Motion() control.Motion {
+	n := s.node
+	return control.Motion{
+		Pos: n.Pos(s.Now()), Heading: n.State.Heading,
+		Speed: n.State.Speed + float64(s.acceleration*s.inStep()), Acceleration: s.acceleration,
+	}
+}
+
+// Node returns the station as the radio and the metrics know it. Its State is as the mobility last gave it.
+func (b *body) Node() *spatial.Node { return b.node }
+
+// Placed reports whether a group put the node on the map, so that the mobility does not know it.
+func (b *body) Placed() bool { return b.placed }

@@ -1,0 +1,111 @@
+package engine
+
+import (
+	"slices"
+
+	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/phy"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Each packet reaches the metrics exactly once. A broadcast counts as received wherever
+// any of its frames was, and a unicast by its first frame.
+
+// packets keeps the records that are free, so that a message allocates nothing.
+type packets struct {
+	pool    []*Packet
+	made    int
+	open    int       // not yet counted
+	pending []pending // in order of time
+}
+
+// pending is a packet whose sender has left. Its frame may still be on the air.
+type pending struct {
+	*Packet
+	since sim.Time
+}
+
+func (all *packets) take() *Packet {
+	all.made++
+	all.open++
+	last := len(all.pool) - 1
+	if last < 0 {
+		return new(Packet)
+	}
+	p := all.pool[last]
+	all.pool = all.pool[:last]
+	return p
+}
+
+func (r *run) frameEnded(report *network.Report) {
+	var p *Packet
+	if m, ok := report.Frame.Payload.(*mac.Message); ok {
+		p = packetOf(m)
+	}
+	view := r.world.View()
+	var origin *metrics.Origin // of a message that this frame is the first to carry
+	if p != nil && p.Sent == notYet {
+		p.Sent, origin = report.Start, &p.origin
+	}
+	switch {
+	case p == nil || p.counted:
+		r.recorder.Frame(view, report, nil)
+	case origin != nil && (p.To != mac.Broadcast || p.sender.left): // no later frame will count
+		r.markCounted(p)
+		r.recorder.Frame(view, report, origin)
+	default:
+		r.recorder.Attempt(view, report, &p.origin, &p.repeats)
+	}
+	r.tellFrame(Frame{metrics.Aired{Report: report, Present: view, Origin: origin}, p})
+}
+
+func (r *run) markCounted(p *Packet) {
+	p.counted = true
+	r.packets.open--
+}
+
+// Drop ends the packet's way down. If no frame has carried it, it counts as lost in the queue.
+func (p *Packet) Drop() {
+	if r := p.sender.run; p.sender.left {
+		r.packets.pending = append(r.packets.pending, pending{p, r.clock.Now()})
+	} else {
+		r.settle(p)
+	}
+}
+
+// settle counts a packet that will be in no further frame, and frees its record.
+func (r *run) settle(p *Packet) {
+	switch {
+	case p.counted:
+	case p.Sent != notYet:
+		r.markCounted(p)
+		r.recorder.Conclude(r.world.View(), p.sender.node, &p.origin, &p.repeats)
+	default:
+		r.markCounted(p)
+		r.countDropped(p)
+	}
+	p.origin.View, p.sender, p.Payload, p.Standard, p.onRelease = nil, nil, nil, nil, nil
+	r.packets.pool = append(r.packets.pool, p)
+}
+
+func (r *run) countDropped(p *Packet) {
+	now, view := r.clock.Now(), r.world.View()
+	r.recorder.Dropped(view, p.sender.node, &p.origin, now)
+	if r.frameObservers != nil {
+		unsent := phy.Frame{Bytes: p.Bytes + p.sender.group.MAC.Overhead(), Rate: p.Rate, Power: p.Power}
+		report := &network.Report{Sender: p.sender.node, Frame: unsent, Start: now, End: now}
+		r.tellFrame(Frame{metrics.Aired{Report: report, Present: view, Origin: &p.origin, Dropped: true}, p})
+	}
+}
+
+// settlePending settles the packets of senders that left before a time.
+func (r *run) settlePending(before sim.Time) {
+	r.packets.pending = slices.DeleteFunc(r.packets.pending, func(p pending) bool {
+		if p.since < before {
+			r.settle(p.Packet)
+		}
+		return p.since < before
+	})
+}

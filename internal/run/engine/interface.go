@@ -1,0 +1,85 @@
+package engine
+
+import (
+	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/phy"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Interface is one radio of a station, with its MAC. It is the lowest Lower.
+type Interface struct {
+	Address mac.Address
+
+	station *Station
+	radio   *network.Group
+	port    network.Port // nil until it has joined the network
+
+	busyRatio         float64
+	sampled, busyTime sim.Time
+}
+
+func (i *Interface) join() {
+	s := i.station
+	i.port = s.run.network.Join(network.Station{
+		Node: s.node, Upper: upper{i}, Address: i.Address, Receives: s.stack.Receives(), Steered: s.beacons.Steered(),
+	})
+}
+
+// Admit implements Lower.
+func (i *Interface) Admit(bytes int, rate phy.Rate) error { return i.radio.Admit(bytes, rate) }
+
+// Interval implements Lower.
+func (*Interface) Interval() sim.Time { return 0 }
+
+// Send implements Lower: it releases the packet to the MAC.
+func (i *Interface) Send(p *Packet) {
+	p.Released = i.station.Now()
+	p.From, p.Created = i.Address, p.Released
+	if p.onRelease != nil {
+		p.onRelease.Released(p)
+	}
+	i.port.Send(&p.Message)
+}
+
+// AirtimeOf returns how long a message of so many bytes is on the air.
+func (i *Interface) AirtimeOf(bytes int) sim.Time { return i.radio.Technology.Airtime(i.radio, bytes) }
+
+// Pacer returns the MAC if that picks the instants of its node's beacons, or nil. It is known from Stack.Start on.
+func (i *Interface) Pacer() mac.Pacer { return i.port.Pacer() }
+
+// sample measures the busy ratio since the last sample.
+func (i *Interface) sample(now sim.Time) metrics.NodeLoad {
+	busyTime := i.port.BusyTime()
+	n := metrics.NodeLoad{Index: i.station.node.Index, Live: now - i.sampled, Busy: busyTime - i.busyTime}
+	i.sampled, i.busyTime, i.busyRatio = now, busyTime, float64(n.Busy)/float64(n.Live)
+	return n
+}
+
+// upper is an Interface as its MAC sees it.
+type upper struct{ *Interface }
+
+func (u upper) BeaconPeriod() sim.Time { return u.station.beacons.Period() }
+func (u upper) PollBeacon() sim.Time   { return u.station.beacons.Poll() }
+func (upper) Done(m *mac.Message)      { packetOf(m).Drop() }
+
+func (u upper) Deliver(m *mac.Message, signal phy.Signal) {
+	if u.station.stopped || m.To != mac.Broadcast && m.To != u.Address {
+		return
+	}
+	p := packetOf(m)
+	if p == nil {
+		p = &Packet{Message: *m, Made: m.Created}
+	} else if m != &p.Message { // a MAC may hand up a changed copy
+		p = &Packet{Message: *m, Standard: p.Standard, Made: p.Made}
+	}
+	u.station.stack.Receive(p, signal)
+}
+
+func (u upper) Observe(metric string, value float64) {
+	if s := u.station; !s.stopped {
+		own := s.run.ownMAC[s.node.Group] || s.run.network.Lookahead() > 0 // the samples of an outside simulator are the user's too
+		s.run.recorder.Observe(s.run.world.View(), s.node, s.Now(), metrics.Observed{Name: metric, Own: own}, value)
+	}
+}

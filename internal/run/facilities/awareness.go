@@ -1,0 +1,117 @@
+package facilities
+
+import (
+	"math"
+	"time"
+
+	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/run/geonet"
+	"github.com/v2xbridge/v2xbridge/internal/run/standard"
+	"github.com/v2xbridge/v2xbridge/its"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// The rules of a path history, from the CAR 2 CAR consortium's vehicle profile.
+const (
+	pathChord  = 22.5 // the most metres between two points
+	pathError  = 0.47 // the most by which the way may stray from the line between them
+	pathLength = 200  // older points are left out
+	pathJump   = 500  // a step that no vehicle takes between two beacons
+)
+
+// Awareness is the layer that makes a node's beacons into CAMs, VAMs or BSMs. It implements engine.Lower.
+type Awareness struct {
+	engine.Lower
+	router        *geonet.Router
+	port          uint16
+	length, width float64
+
+	beacons      uint32
+	last         standard.Waypoint
+	lowFrequency sim.Time            // when that container is due
+	path         []standard.Waypoint // oldest first; packets share it, so it is only ever appended to
+	pathPoints   int
+}
+
+// NewAwareness returns the layer of a station whose beacons have a message. The router gives their headers.
+func NewAwareness(s *engine.Station, router *geonet.Router, lower engine.Lower) *Awareness {
+	g, body := s.Group(), &s.Node().State
+	a := &Awareness{Lower: lower, router: router, port: its.PortCAM, length: orUnknown(body.Length), width: orUnknown(body.Width), pathPoints: g.ITS.PathPoints}
+	if g.Beacon.Message == "bsm" {
+		a.port = its.PortBSM
+	} else if g.Beacon.Message == "vam" || router.Type.Vulnerable() {
+		a.port = its.PortVAM
+	}
+	return a
+}
+
+func orUnknown(metres float64) float64 {
+	if metres > 0 {
+		return metres
+	}
+	return math.NaN()
+}
+
+// Send implements engine.Lower.
+func (a *Awareness) Send(p *engine.Packet) {
+	h := a.router.Headers(&p.Message, a.port)
+	a.beacons++
+	h.Awareness = standard.Awareness{Count: a.beacons, Length: a.length, Width: a.width, YawRate: math.NaN()}
+	here := standard.Waypoint{Pos: h.Motion.Pos, Heading: h.Motion.Heading, Time: h.Time}
+	if a.beacons > 1 && here.Time > a.last.Time {
+		h.Awareness.YawRate = turn(a.last.Heading, here.Heading) / (here.Time - a.last.Time).Seconds()
+	}
+	roadside := h.Type == its.RoadsideUnit
+	if a.port == its.PortCAM && !roadside {
+		a.extendPath(here)
+	}
+	a.last = here
+	if here.Time >= a.lowFrequency && a.port != its.PortBSM && !roadside {
+		h.Awareness.LowFrequency, h.Awareness.Path = true, a.path
+	}
+	p.Wrap(&h, h.BeaconSize(), a)
+	a.Lower.Send(p)
+}
+
+// Released implements engine.Releaser. Only now does a low-frequency container count as sent.
+func (a *Awareness) Released(p *engine.Packet) {
+	a.router.Released(p)
+	switch {
+	case !p.Standard.Awareness.LowFrequency:
+	case a.port == its.PortVAM:
+		a.lowFrequency = p.Made + 2*time.Second
+	default:
+		a.lowFrequency = p.Made + 500*time.Millisecond
+	}
+}
+
+// turn returns the angle from one heading to another, from -180 to 180.
+func turn(from, to float64) float64 {
+	if from == to {
+		return 0
+	}
+	return math.Remainder(to-from, 360)
+}
+
+// extendPath keeps the place of the last beacon if a straight line to this one would no longer do.
+func (a *Awareness) extendPath(here standard.Waypoint) {
+	if a.beacons == 1 || here.Pos.Distance(a.last.Pos) > pathJump {
+		a.path = nil
+		return
+	}
+	kept := a.last
+	if n := len(a.path); n > 0 {
+		newest := a.path[n-1]
+		chord := here.Pos.Distance(newest.Pos)
+		if chord <= pathChord && chord/2*math.Tan(math.Abs(turn(newest.Heading, here.Heading))*math.Pi/180/4) <= pathError {
+			return
+		}
+		kept.Travel = newest.Travel + kept.Pos.Distance(newest.Pos)
+	} else if here.Pos == kept.Pos {
+		return
+	}
+	a.path = append(a.path, kept)
+	for len(a.path) > a.pathPoints || len(a.path) > 1 && kept.Travel-a.path[1].Travel >= pathLength {
+		a.path = a.path[1:]
+	}
+}

@@ -1,0 +1,42 @@
+package job
+
+import (
+	"time"
+
+	"github.com/v2xbridge/v2xbridge/adapters/dashboard"
+	"github.com/v2xbridge/v2xbridge/adapters/mqtt"
+	"github.com/v2xbridge/v2xbridge/internal/output/inspect"
+	"github.com/v2xbridge/v2xbridge/internal/output/telemetry"
+	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+)
+
+// Live says who follows a run as it goes. The caller opens and closes both the view and the publisher.
+type Live struct {
+	View   *dashboard.Server // may be nil
+	Paused bool              // the run waits for the view after its first step
+
+	Publisher   *mqtt.Publisher // may be nil
+	NodesEvery  time.Duration   // if positive, it also gets the map, and every node once in this much wall time
+	MessageRate float64         // and so many decoded messages of each kind in a second
+}
+
+// attach changes a run's options so that it feeds them. The caller must Finish the feeds.
+func (l Live) attach(name string, o *engine.Options) (feeds []*telemetry.Feed) {
+	if l.View != nil {
+		inspector := inspect.New(l.Paused)
+		inspector.Attach(o, o.Mobility)
+		inspect.Of(l.View).Store(inspector)
+		feed := telemetry.NewFeed(func(e telemetry.Event) { l.View.Send(name, e) }, telemetry.ViewEvery, o.Warn)
+		feed.StopsAt, feeds = inspector.StopsAt, append(feeds, feed)
+	}
+	if l.Publisher != nil {
+		feeds = append(feeds, telemetry.NewFeed(l.Publisher.Send, l.NodesEvery, o.Warn))
+		if l.MessageRate > 0 {
+			o.Observers = append(o.Observers, telemetry.NewMessageFeed(l.Publisher.Send, l.MessageRate))
+		}
+	}
+	for _, feed := range feeds {
+		o.Observers = append(o.Observers, feed)
+	}
+	return feeds
+}

@@ -1,0 +1,89 @@
+package standard
+
+import (
+	"math"
+
+	"github.com/v2xbridge/v2xbridge/its"
+	"github.com/v2xbridge/v2xbridge/mac/control"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Awareness is what a CAM, a VAM or a BSM says besides its Source.
+type Awareness struct {
+	Count                  uint32  // of the node's beacons, from 1
+	Length, Width, YawRate float64 // NaN if not known; the rate is clockwise
+	LowFrequency           bool
+	Path                   []Waypoint // oldest first
+}
+
+// Waypoint is a place of a path history.
+type Waypoint struct {
+	Pos     sim.Point
+	Heading float64
+	Time    sim.Time
+	Travel  float64 // along the path
+}
+
+// beaconForm is all that a beacon's size depends on.
+type beaconForm struct {
+	port, points uint16
+	signature    its.Signature
+	lowFrequency bool
+	roadside     bool
+}
+
+// BeaconSize returns the length of Bytes. It encodes only the first beacon of each form, and without loading the map.
+func (p *Packet) BeaconSize() int {
+	form := beaconForm{p.Port, uint16(len(p.Awareness.Path)), p.Signature, p.Awareness.LowFrequency, p.Type == its.RoadsideUnit}
+	size, ok := p.Codec.sizes[form]
+	if !ok {
+		nowhere := func(sim.Point) its.Position { return its.Position{} }
+		payload, err := its.Encode(p.awareness(nowhere))
+		p.check(err)
+		data, err := p.encode(nowhere, payload)
+		p.check(err)
+		size = len(data)
+		p.Codec.sizes[form] = size
+	}
+	return size
+}
+
+// awareness returns the message of a beacon. The mobility has no altitude.
+func (p *Packet) awareness(e earth) its.Message {
+	b, m := &p.Awareness, p.Motion
+	now, heading := p.Codec.Time(p.Time), e.heading(m.Pos, m.Heading)
+	switch p.Port {
+	case its.PortVAM:
+		return &its.VAM{
+			Station: p.StationID, Time: uint16(now), Type: p.Type, Position: e(m.Pos), Altitude: math.NaN(),
+			Heading: heading, Speed: m.Speed, Acceleration: m.Acceleration, LowFrequency: b.LowFrequency,
+		}
+	case its.PortBSM:
+		return &its.BSM{
+			Count: uint8(b.Count % 128), Station: p.StationID, Second: SecondInMinute(now), Position: e(middle(m, b.Length)), Altitude: math.NaN(),
+			Heading: heading, Speed: m.Speed, Acceleration: m.Acceleration, YawRate: b.YawRate, Length: b.Length, Width: b.Width,
+		}
+	}
+	cam := &its.CAM{
+		Station: p.StationID, Time: uint16(now), Type: p.Type, Position: e(m.Pos), Altitude: math.NaN(),
+		Heading: heading, Speed: m.Speed, Acceleration: m.Acceleration, YawRate: -b.YawRate, Length: b.Length, Width: b.Width,
+	}
+	if b.LowFrequency {
+		cam.LowFrequency = &its.LowFrequency{Path: make([]its.PathPoint, len(b.Path))}
+		for i, w := range b.Path {
+			cam.LowFrequency.Path[len(b.Path)-1-i] = its.PathPoint{Position: e(w.Pos), Age: (p.Time - w.Time).Seconds()}
+		}
+	}
+	return cam
+}
+
+// middle returns the middle of a vehicle, or its front if the length is not known.
+func middle(m control.Motion, length float64) sim.Point {
+	if math.IsNaN(length) {
+		return m.Pos
+	}
+	return m.Pos.Sub(sim.Direction(m.Heading).Scale(length / 2))
+}
+
+// SecondInMinute returns a time as a BSM has it.
+func SecondInMinute(t its.Time) float64 { return float64(t.UTC().UnixMilli()%60000) / 1000 }
