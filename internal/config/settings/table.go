@@ -101,9 +101,10 @@ func (t *Table) KindAt(key string) Kind {
 	return Kind{}
 }
 
+// kind returns the kind of an interface, or of a part of it.
 func (t *Table) kind(iface reflect.Type) Kind {
 	for _, k := range t.Kinds() {
-		if k.Interface == iface {
+		if iface.Kind() == reflect.Interface && iface.Implements(k.Interface) {
 			return k
 		}
 	}

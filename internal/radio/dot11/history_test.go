@@ -124,6 +124,12 @@ func TestARadioThatLeavesLetsGoOfItsHistory(t *testing.T) {
 	}
 }
 
+// bystander is a technology that only listens.
+type bystander struct{}
+
+func (bystander) EnergyChanging(*spectrum.Signal) {}
+func (bystander) EnergyChanged(*spectrum.Signal) {}
+
 func TestStandInsForTonesChangeNoOutcome(t *testing.T) {
 	var outcomes [2]string
 	for i, exact := range []bool{true, false} {
@@ -133,7 +139,9 @@ func TestStandInsForTonesChangeNoOutcome(t *testing.T) {
 			at[i] = sim.Point{X: random.Float64() * 3000, Y: random.Float64() * 20}
 		}
 		b := newBench(t, func(s *network.Settings) { s.Cutoff = -85 }, at...)
-		b.phy.exact = exact
+		if exact {
+			b.phy.channel.Listen(bystander{}) // on a shared channel nothing stands in
+		}
 		standIns := 0
 		for n := range sim.Time(600) {
 			b.RunUntil(n * 500 * µs)
@@ -156,7 +164,7 @@ func TestStandInsForTonesChangeNoOutcome(t *testing.T) {
 		}
 	}
 	if outcomes[0] != outcomes[1] {
-		t.Error("the fates or the busy times differ")
+		t.Error("the outcomes or the busy times differ")
 	}
 }
 
