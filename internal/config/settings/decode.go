@@ -211,6 +211,9 @@ func (d *Decoder) model(v reflect.Value, tree any, key string) error {
 		if !ok {
 			return Errorf(Join(key, "model"), "unknown model %q%s", wanted, Suggest(wanted, kind.Names()))
 		}
+		if !reflect.TypeOf(model.Defaults).Implements(v.Type()) {
+			return Errorf(Join(key, "model"), "%s cannot be used here: it is no %v", model.Name, v.Type())
+		}
 		if model.Name != name {
 			name, start = model.Name, model.Defaults
 		}

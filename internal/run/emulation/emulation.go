@@ -2,6 +2,7 @@
 package emulation
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -110,8 +111,9 @@ func (d *Device) write() {
 	for f := range d.out {
 		if err := d.link.send(f.data); err == nil {
 			d.lateOut.add(time.Since(f.due))
-		} else if d.dropped.Add(1); d.lost == nil {
-			d.lost = err
+		} else {
+			d.dropped.Add(1)
+			d.lost = cmp.Or(d.lost, err)
 		}
 	}
 }
