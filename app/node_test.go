@@ -131,7 +131,8 @@ func TestMetricsAndTablesJoinTheResults(t *testing.T) {
 		n.Observe("place_m", x)
 		n.Observe("place_m", math.NaN())
 		n.Count("frames_sent", -1)
-		if n.Record("places", "x_m", x); n.ID() == "b" {
+		n.Record("places", "x_m", x)
+		if n.ID() == "b" {
 			n.OnStop(func() { n.Record("places", "far", true, "why", "end") })
 		}
 	}, trio...)

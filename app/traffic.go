@@ -89,7 +89,8 @@ func (s Signals) Green(link int, after sim.Time) (from, until sim.Time, ok bool)
 	}
 	var cycle, greenTime sim.Time
 	for _, p := range s.Phases {
-		if cycle += p.Duration; green(p) {
+		cycle += p.Duration
+		if green(p) {
 			greenTime += p.Duration
 		}
 	}

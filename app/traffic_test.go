@@ -84,7 +84,8 @@ func TestRoadIsThatOfSUMOsOwnOutputAtTheLastStep(t *testing.T) {
 			}
 			// FCD counts a vehicle that crosses the way in a junction as a leader. Newer SUMOs' TraCI does not.
 			if v.Leader != "" && angles[v.Leader] == v.Angle && v.Gap > minGap { // in a junction, TraCI reports no less
-				if leaders++; road.Leader == nil || road.Leader.ID != v.Leader || math.Abs(road.Leader.Gap-v.Gap) > 0.01 {
+				leaders++
+				if road.Leader == nil || road.Leader.ID != v.Leader || math.Abs(road.Leader.Gap-v.Gap) > 0.01 {
 					t.Fatalf("at %v s: leader %+v, and SUMO wrote %+v", step.Time, road.Leader, v)
 				}
 			}

@@ -2,11 +2,16 @@ package bridge_test
 
 import (
 	"fmt"
+	"sync"
 	"testing"
 
 	"github.com/v2xbridge/v2xbridge/bridge"
 	"github.com/v2xbridge/v2xbridge/internal/testenv"
+	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/mac/dtdma"
+	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/results"
+	"github.com/v2xbridge/v2xbridge/sim"
 )
 
 // eventByEvent is a user's MAC that wraps another's radio, so that its services work from the radio's events.

@@ -47,7 +47,8 @@ func (n *twiceNode) Send(m *mac.Message) {
 }
 
 func (n *twiceNode) Sent() {
-	if n.frames++; n.frames == 2 {
+	n.frames++
+	if n.frames == 2 {
 		n.Stop()
 	} else {
 		n.timer.After(10*time.Millisecond - 360*time.Microsecond)
@@ -55,7 +56,8 @@ func (n *twiceNode) Sent() {
 }
 
 func (n *twiceNode) Stop() {
-	if n.timer.Stop(); n.message != nil {
+	n.timer.Stop()
+	if n.message != nil {
 		n.Done(n.message)
 		n.message = nil
 	}
@@ -130,7 +132,8 @@ func TestAnyTwoMACsShareTheChannelAndHearEachOther(t *testing.T) {
 				"mac="+other, "groups=[{mac: "+own+", at: [{id: own, x_m: 10, y_m: 5}]}]")
 			total := 0
 			for id, n := range heardBy {
-				if total += n; n < 15 {
+				total += n
+				if n < 15 {
 					t.Errorf("%s beside %s: node %s received %d of 20 beacons", own, other, id, n)
 				}
 			}

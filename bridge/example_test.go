@@ -86,7 +86,8 @@ func (n *alohaNode) Received(f *phy.Frame, s phy.Signal) { n.Deliver(f.Payload.(
 func (n *alohaNode) Sent()                               { n.Stop() }
 
 func (n *alohaNode) Stop() {
-	if n.start.Stop(); n.sending != nil {
+	n.start.Stop()
+	if n.sending != nil {
 		n.Done(n.sending)
 		n.sending = nil
 	}

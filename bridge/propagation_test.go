@@ -57,7 +57,8 @@ func TestDeliveryAgainstSepulcre(t *testing.T) {
 				if !(math.Abs(gap) <= cmp.Or(sepulcreMisses[name], 0.03)) {
 					t.Errorf("at %v m: delivery %.3f, published %s", 25*i, got, row[6+i])
 				}
-				if sum += math.Abs(gap); math.Abs(gap) > math.Abs(worst) {
+				sum += math.Abs(gap)
+				if math.Abs(gap) > math.Abs(worst) {
 					worst, where = gap, 25*i
 				}
 			}

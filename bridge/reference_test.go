@@ -64,7 +64,8 @@ func TestDeliveryIsWithinTwoPointsOfStockNS3(t *testing.T) {
 				from, _ := strconv.ParseFloat(row[0], 64)
 				want, _ := strconv.ParseFloat(row[4], 64)
 				got := received[from] / expected[from]
-				if worst = max(worst, math.Abs(got-want)); !(math.Abs(got-want) <= 0.02) {
+				worst = max(worst, math.Abs(got-want))
+				if !(math.Abs(got-want) <= 0.02) {
 					t.Errorf("from %v m: delivery %.4f, in ns-3 %.4f", from, got, want)
 				}
 			}

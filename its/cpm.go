@@ -115,7 +115,8 @@ func (m *CPM) codeContainer(c *uper.Coder, id uint8) {
 		c.Skip(1 + 3) // no extension, pitch, roll or trailers
 		codeAngle(c, &m.Heading)
 	case roadsideContainer:
-		if c.Skip(1 + 1); c.Reading() { // no extension or reference to a map
+		c.Skip(1 + 1)
+		if c.Reading() { // no extension or reference to a map
 			m.Roadside = true
 		}
 	case sensorContainer:
@@ -139,7 +140,8 @@ func (s *Sensor) code(c *uper.Coder) {
 		has := c.Optional(2, known(s.Range))
 		codeByte(c, &s.ID)
 		uper.Field(c, &s.Type, 0, 31)
-		if unset(c, &s.Range, &s.Facing, &s.FieldOfView); has[0] {
+		unset(c, &s.Range, &s.Facing, &s.FieldOfView)
+		if has[0] {
 			s.codeShape(c)
 		}
 		skipIf(c, has[1], 7) // confidence
@@ -166,7 +168,8 @@ func (s *Sensor) codeShape(c *uper.Coder) {
 	case circularShape:
 		has := c.Optional(2)
 		skipPoint(c, has[0])
-		if sensorRange.code(c, &s.Range); c.Reading() {
+		sensorRange.code(c, &s.Range)
+		if c.Reading() {
 			s.Facing, s.FieldOfView = 0, 360
 		}
 		skipIf(c, has[1], 12)
@@ -176,7 +179,8 @@ func (s *Sensor) codeShape(c *uper.Coder) {
 		sensorRange.code(c, &s.Range)
 		from, to := turned(s.Facing+s.FieldOfView/2), turned(s.Facing-s.FieldOfView/2)
 		angle.code(c, &from)
-		if angle.code(c, &to); c.Reading() {
+		angle.code(c, &to)
+		if c.Reading() {
 			s.FieldOfView = 360 - math.Mod(math.Round((from-to+360)*10), 3600)/10
 			s.Facing = turned(from + s.FieldOfView/2)
 		}
@@ -237,7 +241,8 @@ func (o *Object) code(c *uper.Coder) {
 	}
 	if has[3] {
 		tilted, z := c.Optional(2), turned(o.Heading)
-		if codeAngle(c, &z); c.Reading() {
+		codeAngle(c, &z)
+		if c.Reading() {
 			o.Heading = turned(z)
 		}
 		skipIf(c, tilted[0], 19)
@@ -339,7 +344,8 @@ func codeClass(c *uper.Coder, t StationType) StationType {
 	case group:
 		c.Extensible(func() {
 			has := c.Optional(3)
-			if skipIf(c, has[0], 8); has[1] {
+			skipIf(c, has[0], 8)
+			if has[1] {
 				new(Sensor).codeShape(c)
 			}
 			c.Skip(8)

@@ -67,7 +67,8 @@ func (m *DENM) code(c *uper.Coder) {
 	if has[0] {
 		c.Extensible(func() { m.codeSituation(c) })
 	}
-	if unset(c, &m.Speed, &m.Heading); has[1] {
+	unset(c, &m.Speed, &m.Heading)
+	if has[1] {
 		c.Extensible(func() { m.codeLocation(c) })
 	}
 }
@@ -87,7 +88,8 @@ func (m *DENM) codeManagement(c *uper.Coder) {
 		for class < 7 && relevance[class] < m.Radius {
 			class++
 		}
-		if class = c.Int(class, 0, 7); c.Reading() {
+		class = c.Int(class, 0, 7)
+		if c.Reading() {
 			m.Radius = relevance[class]
 		}
 	}
@@ -116,7 +118,8 @@ func (m *DENM) codeSituation(c *uper.Coder) {
 	if has[1] { // the points of the event's history
 		c.Each(uper.Size{Min: 1, Max: 23}, func() {
 			timed := c.Flag(false)
-			if c.Skip(18 + 18 + 15); timed {
+			c.Skip(18 + 18 + 15)
+			if timed {
 				c.ExtensibleInt(1, 1, 65535)
 			}
 			c.Skip(3)

@@ -101,7 +101,8 @@ func codeByte[T ~uint8](c *uper.Coder, v *T) { uper.Field(c, v, 0, math.MaxUint8
 func codeUint16(c *uper.Coder, v *uint16) { uper.Field(c, v, 0, math.MaxUint16) }
 
 func codeFlag(c *uper.Coder, v *bool) {
-	if set := c.Flag(*v); c.Reading() {
+	set := c.Flag(*v)
+	if c.Reading() {
 		*v = set
 	}
 }

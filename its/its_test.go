@@ -192,7 +192,8 @@ func FuzzDecode(f *testing.F) {
 		m, err := its.Decode(data)
 		p, _ := its.DecodePacket(data)
 		_, _ = its.DecodeWSM(data)
-		if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > uint64(1<<20+1000*len(data)) {
+		runtime.ReadMemStats(&after)
+		if after.TotalAlloc-before.TotalAlloc > uint64(1<<20+1000*len(data)) {
 			t.Errorf("%d bytes took %d of memory", len(data), after.TotalAlloc-before.TotalAlloc)
 		}
 		if err == nil { // whatever was read may be passed on

@@ -132,7 +132,8 @@ func fillStruct(v reflect.Value, text json.RawMessage) error {
 	err := json.Unmarshal(text, &object)
 	var keys []string
 	fields(v, func(key string, field reflect.Value) {
-		if keys = append(keys, key); err == nil {
+		keys = append(keys, key)
+		if err == nil {
 			if err = fill(field, object[key]); err != nil {
 				err = fmt.Errorf("%s: %w", key, err)
 			}

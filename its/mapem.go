@@ -144,7 +144,8 @@ func (l *Lane) codeNodes(c *uper.Coder, centre Position) {
 	uper.List(c, &l.Nodes, uper.Size{Min: 2, Max: 63}, func(n *Offset, c *uper.Coder) {
 		c.Extensible(func() {
 			attributes := c.Flag(false)
-			if last = codeNode(c, *n, last, centre); c.Reading() {
+			last = codeNode(c, *n, last, centre)
+			if c.Reading() {
 				*n = Offset{last.East / 100, last.North / 100}
 			}
 			if attributes {
@@ -221,7 +222,8 @@ func (n *Connection) code(c *uper.Coder) {
 	has := c.Optional(4, false, n.Group != 0)
 	maneuver := c.Flag(false)
 	codeByte(c, &n.Lane)
-	if skipIf(c, maneuver, 12); has[0] {
+	skipIf(c, maneuver, 12)
+	if has[0] {
 		skipReferenceID(c) // of another intersection
 	}
 	if has[1] {

@@ -59,10 +59,12 @@ func (e envelope) append(b, content []byte) []byte {
 	default:
 		b = big.AppendUint16(append(b, 0x82), uint16(n))
 	}
-	if b = append(b, content...); e.signature == Unsigned {
+	b = append(b, content...)
+	if e.signature == Unsigned {
 		return b
 	}
-	if b = e.appendHeader(b); e.signature == Digest {
+	b = e.appendHeader(b)
+	if e.signature == Digest {
 		b = appendZeros(append(b, tagDigest), 8)
 	} else {
 		b = e.appendCertificate(append(b, tagCertificate, 1, 1))
@@ -80,7 +82,8 @@ func (e envelope) appendHeader(b []byte) []byte {
 		aid = aid[1:]
 	}
 	b = append(append(b, present, byte(len(aid))), aid...)
-	if b = big.AppendUint64(b, uint64(e.time)*1000); e.location != nil {
+	b = big.AppendUint64(b, uint64(e.time)*1000)
+	if e.location != nil {
 		b = append(appendPosition(b, *e.location), 0x10, 0) // at sea level
 	}
 	return b
@@ -148,7 +151,8 @@ func openEnvelope(data []byte) (content []byte, e envelope, err error) {
 	if !r.short && (version != envelopeVersion || tag != tagUnsecured) {
 		return nil, e, fmt.Errorf("a security envelope of version %d and kind %#x: %w", version, tag, errors.ErrUnsupported)
 	}
-	if content = r.counted(); signed {
+	content = r.counted()
+	if signed {
 		e = r.signer()
 	}
 	if r.short {
@@ -161,7 +165,8 @@ func openEnvelope(data []byte) (content []byte, e envelope, err error) {
 func (r *reader) signer() envelope {
 	e := envelope{signature: Digest}
 	present := r.number(1)
-	if r.counted(); present&hasTime != 0 {
+	r.counted()
+	if present&hasTime != 0 {
 		e.time = Time((uint64(r.number(4))<<32 | uint64(r.number(4))) / 1000)
 	}
 	for _, field := range [...]struct{ bit, bytes int }{{hasExpiry, 8}, {hasLocation, 10}, {hasRequest, 3}} {

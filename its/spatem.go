@@ -74,7 +74,8 @@ func (m *SPATEM) code(c *uper.Coder) {
 	minuteOfYear.codeIf(c, has[0], &minute)
 	codeName(c, has[1], new(string))
 	uper.List(c, &m.Intersections, upTo32, func(s *Signals, c *uper.Coder) {
-		if c.Extensible(func() { s.code(c) }); c.Reading() && !known(s.Minute) {
+		c.Extensible(func() { s.code(c) })
+		if c.Reading() && !known(s.Minute) {
 			s.Minute = minute
 		}
 	})
@@ -108,7 +109,8 @@ func (g *SignalGroup) code(c *uper.Coder) {
 func (p *Phase) code(c *uper.Coder) {
 	has := c.Optional(3, known(p.MinEnd) || known(p.MaxEnd) || known(p.LikelyEnd))
 	uper.Field(c, &p.Light, 0, int64(FlashingAmber))
-	if unset(c, &p.MinEnd, &p.MaxEnd, &p.LikelyEnd); has[0] {
+	unset(c, &p.MinEnd, &p.MaxEnd, &p.LikelyEnd)
+	if has[0] {
 		times := c.Optional(5, false, known(p.MaxEnd), known(p.LikelyEnd))
 		skipIf(c, times[0], 16) // the start
 		timeMark.code(c, &p.MinEnd)

@@ -34,7 +34,8 @@ func TestOrdinaryStreetsCanHaveADensityOfTheirOwn(t *testing.T) {
 			if math.Abs(sim.Direction(n.Heading).Y) > 0.5 {
 				across = n.Pos.X
 			}
-			if ids[n.ID] = true; math.Abs(math.Remainder(across, 200)) > 25 {
+			ids[n.ID] = true
+			if math.Abs(math.Remainder(across, 200)) > 25 {
 				ordinary++
 			}
 		}
@@ -42,7 +43,8 @@ func TestOrdinaryStreetsCanHaveADensityOfTheirOwn(t *testing.T) {
 			t.Errorf("at %v a lane-km: %d of %d vehicles on ordinary streets", density, ordinary, len(ids))
 		}
 	}
-	if g.Streets.WideEvery = 0; g.Check() == nil {
+	g.Streets.WideEvery = 0
+	if g.Check() == nil {
 		t.Error("it is taken without wide streets")
 	}
 }
@@ -71,7 +73,8 @@ func TestHighwayWrapsRound(t *testing.T) {
 	if len(before.Nodes) != 30 || jumps != 30 {
 		t.Errorf("%d vehicles jumped %d times", len(before.Nodes), jumps)
 	}
-	if h.Speed = 0; !opened(t, h, Env{}).Info().Standing {
+	h.Speed = 0
+	if !opened(t, h, Env{}).Info().Standing {
 		t.Error("at speed 0 it does not stand")
 	}
 }
@@ -133,7 +136,8 @@ func TestSumoGridRefuses(t *testing.T) {
 		"special[1].to_m":    errand(special{ID: "b", From: []float64{1, 1}, To: []float64{2, 2}}),
 	} {
 		g := defaultSumoGrid
-		if change(&g); g.Check() == nil || !strings.HasPrefix(g.Check().Error(), want) {
+		change(&g)
+		if g.Check() == nil || !strings.HasPrefix(g.Check().Error(), want) {
 			t.Errorf("got %v, want %q", g.Check(), want)
 		}
 	}

@@ -57,7 +57,8 @@ func TestASecondClientIsNeverAheadOfTheRun(t *testing.T) {
 				s, err := source.Next()
 				must(t, err)
 				for _, pause := range []time.Duration{0, 30 * time.Millisecond} { // the radio's work
-					if time.Sleep(pause); time.Duration(seen.Load()) != s.Time+lead {
+					time.Sleep(pause)
+					if time.Duration(seen.Load()) != s.Time+lead {
 						t.Errorf("%v after the snapshot of %v it has seen %v", pause, s.Time, time.Duration(seen.Load()))
 					}
 				}

@@ -55,7 +55,8 @@ func TestSumoFaultsEndWithACauseAndNoChild(t *testing.T) {
 		must(t, err)
 		// A short timeout from the start could strike a busy machine too soon.
 		l := source.(*live)
-		if must(t, l.await()); l.client.Timeout != m.Session.Timeout {
+		must(t, l.await())
+		if l.client.Timeout != m.Session.Timeout {
 			t.Errorf("the timeout is %v", l.client.Timeout)
 		}
 		l.client.Timeout = c.timeout

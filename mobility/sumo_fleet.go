@@ -225,7 +225,8 @@ func (f *fleet) locate(s *step, goOn bool) error {
 		r := replies[:len(m.questions)]
 		replies = replies[len(r):]
 		p, speed := r[0].Value.Point(), r[1].Value.Float()
-		if m.gone = r[0].Err != nil; math.IsNaN(p.X+p.Y) || m.Person && r[3].Value.Text() != "" {
+		m.gone = r[0].Err != nil
+		if math.IsNaN(p.X+p.Y) || m.Person && r[3].Value.Text() != "" {
 			continue
 		}
 		was := m.Node

@@ -160,7 +160,8 @@ func (g sumoGrid) starts() (lanes []gridLane, room places) {
 // shareOf returns how many vehicles start on the wide streets, or on the others, and their places.
 func (g sumoGrid) shareOf(wide bool, lanes []gridLane) (vehicles int, room places) {
 	all := g.Crowd.count(g.Streets.lanes())
-	if vehicles = int(math.Round(*g.WideShare * float64(all))); !wide {
+	vehicles = int(math.Round(*g.WideShare * float64(all)))
+	if !wide {
 		vehicles = all - vehicles
 	}
 	for _, lane := range lanes {

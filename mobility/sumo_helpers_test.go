@@ -133,7 +133,8 @@ func sameAsFCD(t testing.TB, got []Snapshot, want []fcdStep) {
 		expected := step.Vehicles
 		slices.SortFunc(step.Persons, func(a, b fcdRow) int { return strings.Compare(a.ID, b.ID) })
 		for _, p := range step.Persons {
-			if p.Type = ""; p.Vehicle == "" {
+			p.Type = ""
+			if p.Vehicle == "" {
 				expected = append(expected, p)
 			}
 		}

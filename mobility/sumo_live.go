@@ -113,7 +113,8 @@ func (l *live) begin(m sumoModel, env Env) error {
 		return err
 	}
 	l.fleet.ending = ending{whenEmpty: !hasEnd, maxTeleports: options.maxTeleports}
-	if l.shared = m.Order > 0; env.Passive && !l.shared {
+	l.shared = m.Order > 0
+	if env.Passive && !l.shared {
 		l.fleet.goOnUntil = l.last
 	}
 	for s := &l.steps[0]; l.fleet.now < -length; {
@@ -160,7 +161,8 @@ func (l *live) Next() (*Snapshot, error) {
 		return nil, l.err
 	}
 	s := &l.steps[(l.stepsBegun-1)%len(l.steps)]
-	if l.err = l.await(); l.err == nil {
+	l.err = l.await()
+	if l.err == nil {
 		l.err = l.add(s.counts, s.trips)
 	}
 	switch {

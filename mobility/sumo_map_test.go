@@ -142,7 +142,8 @@ func TestSumoBuildingTypes(t *testing.T) {
 		var warned string
 		m.Buildings = types
 		got, err := opened(t, m, Env{Seed: 1, Warn: func(s string) { warned += s }}).Info().Map()
-		if must(t, err); len(got.Buildings) != want || strings.Contains(warned, `"house", "shop.food"`) != (want == 0) {
+		must(t, err)
+		if len(got.Buildings) != want || strings.Contains(warned, `"house", "shop.food"`) != (want == 0) {
 			t.Errorf("%q gives %d buildings and the warning %q", types, len(got.Buildings), warned)
 		}
 	}

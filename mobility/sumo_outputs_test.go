@@ -64,7 +64,8 @@ func TestSumoOutputsAreThoseOfPlainSUMO(t *testing.T) {
 
 			newWorkingFolder(t)
 			trial := opened(t, m, Env{Seed: 1, Trial: true})
-			if must(t, trial.Close()); len(written(t)) > 0 {
+			must(t, trial.Close())
+			if len(written(t)) > 0 {
 				t.Error("a trial wrote files")
 			}
 			source := opened(t, m, Env{Seed: 1, Warn: func(s string) { t.Error(s) }})
@@ -115,7 +116,8 @@ func TestSumoDeliversNoHalfFileAfterAnInterruption(t *testing.T) {
 	for err == nil {
 		_, err = source.(*live).client.Step(0)
 	}
-	if source.Close(); len(written(t)) > 0 {
+	source.Close()
+	if len(written(t)) > 0 {
 		t.Errorf("delivered %q", written(t))
 	}
 }
@@ -127,7 +129,8 @@ func TestSumoOptionsHoldInAnyFolder(t *testing.T) {
 	m.Session.Options = strings.Fields("-a x.xml,/y.xml --seed 1 --summary=1 --fcd-output ~/f.xml --ndump localhost:9 -v")
 	_, err := m.Locate("")
 	want := strings.ReplaceAll("-a ./x.xml,/y.xml --seed 1 --summary=./1 --fcd-output ~/f.xml --ndump localhost:9 -v", "./", here+"/")
-	if must(t, err); strings.Join(m.Session.Options, " ") != want {
+	must(t, err)
+	if strings.Join(m.Session.Options, " ") != want {
 		t.Errorf("got %q, want %s", m.Session.Options, want)
 	}
 }

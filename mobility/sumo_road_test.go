@@ -42,7 +42,8 @@ func TestSumoRoad(t *testing.T) {
 			}
 			switch n.Type {
 			case "emergency":
-				if fastest = max(fastest, n.Speed); route == nil {
+				fastest = max(fastest, n.Speed)
+				if route == nil {
 					route = source.(Navigator).Route(n.ID)
 				}
 			case "incident":

@@ -65,7 +65,8 @@ func TestSumoTeleportsParkingFlowsAndPersons(t *testing.T) {
 	m.Session.Options = []string{"--tripinfo-output", filepath.Join(m.dir(), "trips.xml"), "--statistic-output=" + filepath.Join(m.dir(), "sums.xml")}
 	source := opened(t, m, Env{Seed: 1})
 	got := played(t, source)
-	if sameAsFCD(t, got, want); len(got) != len(want) {
+	sameAsFCD(t, got, want)
+	if len(got) != len(want) {
 		t.Errorf("%d snapshots, and SUMO alone makes %d steps", len(got), len(want))
 	}
 
@@ -75,7 +76,8 @@ func TestSumoTeleportsParkingFlowsAndPersons(t *testing.T) {
 		for _, n := range s.Nodes {
 			j, known := last[n.ID]
 			before, _ := nodeOf(got[j], n.ID)
-			switch last[n.ID] = i; {
+			last[n.ID] = i
+			switch {
 			case known && j < i-1 && n.Person:
 				rides++
 			case known && j < i-1:
@@ -120,7 +122,8 @@ func sameTrafficAsSUMO(t *testing.T, source Source, dir string) Traffic {
 	readXML(t, filepath.Join(dir, "sums.xml"), &want)
 	mean := 0.0
 	for _, trip := range want.Trips {
-		if mean += trip.Duration / float64(len(want.Trips)); took[trip.ID] != trip.Duration {
+		mean += trip.Duration / float64(len(want.Trips))
+		if took[trip.ID] != trip.Duration {
 			t.Errorf("%s took %v s, want %v", trip.ID, took[trip.ID], trip.Duration)
 		}
 	}
@@ -190,7 +193,8 @@ func TestSumoEndsWhenPlainSUMOWould(t *testing.T) {
 			m := town(t, "own", append(c.settings, "additional-files", "own.add.xml")...)
 			m.write(t, "own.rou.xml", "<routes>"+c.routes+"</routes>", "own.add.xml", "<additional>"+c.additional+"</additional>")
 			got, want := played(t, opened(t, m, Env{Seed: 1, Passive: true, Duration: 1000 * time.Second})), plainFCD(t, m.File)
-			if sameAsFCD(t, got, want); len(got) != len(want) {
+			sameAsFCD(t, got, want)
+			if len(got) != len(want) {
 				t.Errorf("%d snapshots, and SUMO alone makes %d steps", len(got), len(want))
 			}
 		})
@@ -219,7 +223,8 @@ func TestSumoRunsAVeinsLaunchFile(t *testing.T) {
 		launched := m
 		launched.File = sim.Path(filepath.Join(m.dir(), name))
 		source := opened(t, launched, Env{Seed: 1})
-		if sameAsFCD(t, played(t, source), want); len(source.Info().Inputs) != 3 {
+		sameAsFCD(t, played(t, source), want)
+		if len(source.Info().Inputs) != 3 {
 			t.Errorf("the inputs of %s are %q", name, source.Info().Inputs)
 		}
 		_ = os.Remove(filepath.Join(m.dir(), "town.net.xml")) // the second has it under another name
@@ -244,7 +249,8 @@ func TestSumoRunsInAFolderWhoseNameSUMOWouldMisread(t *testing.T) {
 	m.File, m.KeepOutputs = sim.Path(filepath.Join(dir, "town.sumocfg")), true
 	source := opened(t, m, Env{Seed: 1})
 	sameAsFCD(t, played(t, source), want)
-	if must(t, source.Close()); !strings.Contains(listing(t, dir), "summary.xml") {
+	must(t, source.Close())
+	if !strings.Contains(listing(t, dir), "summary.xml") {
 		t.Errorf("the folder holds %s", listing(t, dir))
 	}
 }

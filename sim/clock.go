@@ -100,7 +100,8 @@ func (t *Timer) Set(at Time) {
 	c := t.clock
 	c.sequence++
 	t.at, t.sequence = max(at, c.now), c.sequence
-	if e := (entry{t.at, c.sequence, t}); c.wheel.holds(t.at) {
+	e := (entry{t.at, c.sequence, t})
+	if c.wheel.holds(t.at) {
 		t.place = inWheel
 		c.wheel.add(e)
 	} else {

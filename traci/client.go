@@ -153,7 +153,8 @@ func (c *Client) do(commands []Command, goOn bool) ([]Reply, error) {
 	if err == nil {
 		message, err = c.receive()
 	}
-	if c.stepping = goOn; goOn && err == nil {
+	c.stepping = goOn
+	if goOn && err == nil {
 		err = c.send([]Command{stepCommand(0)})
 	}
 	if err != nil {
@@ -258,7 +259,8 @@ func (c *Client) stop(grace time.Duration) {
 			c.broken = ended
 		}
 	case <-time.After(grace):
-		if _ = c.process.Stop(0); grace > 0 {
+		_ = c.process.Stop(0)
+		if grace > 0 {
 			c.broken = fmt.Errorf("%w; it was still running %v later, and was killed", c.broken, grace)
 		}
 	}

@@ -59,7 +59,8 @@ func decode(message string, commands []Command) ([]Reply, error) {
 		if outcome != statusOK {
 			replies[i].Err = Refusal(strings.Clone(reason))
 			// A refused subscription to a living object still lists its variables.
-			if next := r; c.answer == answerSubscription {
+			next := r
+			if c.answer == answerSubscription {
 				if code, _ := next.command(); code == c.code+offsetValue {
 					r = next
 				}

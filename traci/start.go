@@ -71,7 +71,8 @@ func (p *process) Done() <-chan struct{} { return p.done }
 
 func (p *process) Stop(grace time.Duration) error {
 	defer time.AfterFunc(grace, func() { _ = p.cmd.Process.Kill() }).Stop()
-	if <-p.done; p.err != nil {
+	<-p.done
+	if p.err != nil {
 		return fmt.Errorf("SUMO ended with %w: %s", p.err, strings.TrimSpace(string(p.words)))
 	}
 	return nil

@@ -128,7 +128,8 @@ func (v Value) Items() []Value {
 	r.int() // some compounds count records here, not items
 	var items []Value
 	for r.rest != "" {
-		if item := r.value(0); !r.bad {
+		item := r.value(0)
+		if !r.bad {
 			items = append(items, item)
 		}
 	}

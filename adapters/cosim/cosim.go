@@ -77,7 +77,8 @@ func (s *Stream) Read(m proto.Message) error {
 	s.in.Reset()
 	read, decode := s.readSized, proto.Unmarshal
 	// As the first byte of a length, a brace would be far beyond MaxBytes.
-	if s.json = first[0] == '{'; s.json {
+	s.json = first[0] == '{'
+	if s.json {
 		read, decode = s.readLine, s.decodeJSON
 	}
 	switch err := read(); {
@@ -108,7 +109,8 @@ func (s *Stream) readSized() error {
 func (s *Stream) readLine() error {
 	for {
 		part, err := s.r.ReadSlice('\n')
-		if s.in.Write(part); s.in.Len() > MaxBytes {
+		s.in.Write(part)
+		if s.in.Len() > MaxBytes {
 			return oversized(s.in.Len())
 		}
 		if !errors.Is(err, bufio.ErrBufferFull) {

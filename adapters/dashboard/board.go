@@ -49,7 +49,8 @@ func (b *board) post(name string, e telemetry.Event) {
 	b.version++
 	r := b.runs[name]
 	if s, ok := e.(*telemetry.Status); ok && r != nil && r.status() != nil {
-		if before := r.status(); s.GetStarted() == "" { // a will knows nothing of its run
+		before := r.status()
+		if s.GetStarted() == "" { // a will knows nothing of its run
 			e = &telemetry.Status{Status: s.Status, Started: before.Started, DurationS: before.DurationS}
 		} else if before.GetStarted() != "" && s.GetStarted() != before.GetStarted() {
 			r = nil // a new run under an old name
@@ -120,7 +121,8 @@ func (b *board) state(name string, since uint64) state {
 		return s
 	}
 	r := cmp.Or(b.runs[name], runs[0])
-	if s.Run, s.Fresh = r.name, r.name != name || since < r.born; s.Fresh {
+	s.Run, s.Fresh = r.name, r.name != name || since < r.born
+	if s.Fresh {
 		since = 0
 	}
 	for topic, p := range r.latest {

@@ -39,14 +39,16 @@ func TestOnlyThePageGivesCommands(t *testing.T) {
 		request := httptest.NewRequestWithContext(t.Context(), http.MethodPost, "/command", strings.NewReader(c.body))
 		request.Host = c.host
 		request.Header.Set("Origin", c.origin)
-		if s.serveCommand(response, request); response.Code != c.want || n.State().Pausing != (c.want == 200) {
+		s.serveCommand(response, request)
+		if response.Code != c.want || n.State().Pausing != (c.want == 200) {
 			t.Errorf("%+v: %d", c, response.Code)
 		}
 	}
 }
 
 func TestPausingAndChoosingInChromium(t *testing.T) {
-	if testenv.Program(t, "sumo"); testing.Short() {
+	testenv.Program(t, "sumo")
+	if testing.Short() {
 		t.Skip("it starts a browser")
 	}
 	loaded, err := scenario.Load("city", "duration=1s", "mobility.size_m=300", "mobility.vehicles=40")

@@ -35,7 +35,8 @@ func show(t testing.TB, s *Server, name string, set ...string) {
 	}
 	feed := telemetry.NewFeed(func(e telemetry.Event) { s.Send(name, e) }, time.Hour, func(text string) { t.Error(text) })
 	_, err = stack.Run(t.Context(), loaded, engine.Options{Observers: []engine.Observer{feed}})
-	if feed.Finish(err); err != nil {
+	feed.Finish(err)
+	if err != nil {
 		t.Fatal(err)
 	}
 }
@@ -115,7 +116,8 @@ func TestAForeignNameIsRefused(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if response.Body.Close(); response.StatusCode != want {
+		response.Body.Close()
+		if response.StatusCode != want {
 			t.Errorf("%s: %s", host, response.Status)
 		}
 	}

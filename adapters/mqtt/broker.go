@@ -97,7 +97,8 @@ func (b Broker) tlsConfig() (*tls.Config, error) {
 		if err != nil {
 			return nil, sim.BadInput("--mqtt-ca: %w", err)
 		}
-		if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM(pem) {
+		config.RootCAs = x509.NewCertPool()
+		if !config.RootCAs.AppendCertsFromPEM(pem) {
 			return nil, sim.BadInput("--mqtt-ca: %s holds no certificate in PEM", b.CA)
 		}
 	}

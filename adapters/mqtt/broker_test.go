@@ -67,7 +67,8 @@ func delivers(t *testing.T, b Broker) {
 	t.Helper()
 	p, warnings := publish(t, b, Publication{})
 	p.Send(new(telemetry.Summary))
-	if p.Close(); len(warnings.all()) > 0 {
+	p.Close()
+	if len(warnings.all()) > 0 {
 		t.Errorf("%s: %q", b.URL, warnings.all())
 	}
 }

@@ -45,7 +45,8 @@ func (b *buffered) SetWriteDeadline(t time.Time) error {
 func (b *buffered) hold(held bool) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.held = held; b.out.Flush() != nil {
+	b.held = held
+	if b.out.Flush() != nil {
 		_ = b.Close() // paho's reader then reports the loss
 	}
 }

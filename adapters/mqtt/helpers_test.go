@@ -113,7 +113,8 @@ func at(b *mosquitto.Broker) Broker { return Broker{URL: b.Address, Prefix: "v2x
 func publish(t testing.TB, b Broker, how Publication) (*Publisher, *list[string]) {
 	t.Helper()
 	warnings := new(list[string])
-	if how.Warn = warnings.add; how.Run == "" {
+	how.Warn = warnings.add
+	if how.Run == "" {
 		how.Run = "r"
 	}
 	p, err := b.Publish(t.Context(), how)

@@ -126,7 +126,8 @@ func (p *Publisher) work(ctx context.Context, s *session) {
 			s.Disconnect(250) // milliseconds; the broker then forgets the will
 			return
 		}
-		if s.cut(); ctx.Err() != nil {
+		s.cut()
+		if ctx.Err() != nil {
 			return
 		}
 		if losses < mostWarnings {
@@ -193,7 +194,8 @@ func (p *Publisher) publish(ctx context.Context, s *session, batch []telemetry.E
 		s.conn.hold(true)
 		defer s.conn.hold(false)
 		for i, e := range batch {
-			if token := p.hand(s, e, p.qos(batch, i)); p.qos(batch, i) > 0 {
+			token := p.hand(s, e, p.qos(batch, i))
+			if p.qos(batch, i) > 0 {
 				tokens <- token
 			}
 		}
@@ -212,7 +214,8 @@ func (p *Publisher) publish(ctx context.Context, s *session, batch []telemetry.E
 			return err
 		}
 		for ; confirmed <= i; confirmed++ {
-			if p.suspects = max(0, p.suspects-1); retain(batch[confirmed]) {
+			p.suspects = max(0, p.suspects-1)
+			if retain(batch[confirmed]) {
 				p.retained[telemetry.Topic(batch[confirmed])] = batch[confirmed]
 			}
 		}

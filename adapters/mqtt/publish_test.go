@@ -142,7 +142,8 @@ func TestABrokerThatRestartsInMidRun(t *testing.T) {
 	p, warnings := publish(t, at(b), Publication{})
 	var after *inbox
 	run := tell(t, small(t), func(e telemetry.Event) {
-		switch p.Send(e); {
+		p.Send(e)
+		switch {
 		case isStep(e) && e.GetSeq() == 10:
 			before.on(t, "v2xbridge/r/step", `"seq":10,`)
 			b.Kill()

@@ -39,7 +39,8 @@ func vital(e telemetry.Event) bool {
 func (q *queue) push(e telemetry.Event) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if q.events = append(q.events, e); len(q.events) > mostWaiting {
+	q.events = append(q.events, e)
+	if len(q.events) > mostWaiting {
 		if i := slices.IndexFunc(q.events, isStep); i >= 0 {
 			copy(q.events[1:], q.events[:i]) // i is small
 			q.events[0], q.events = nil, q.events[1:]
@@ -54,7 +55,8 @@ func (q *queue) push(e telemetry.Event) {
 		if !like(q.events[i]) {
 			continue
 		}
-		if found++; found > mostAlike {
+		found++
+		if found > mostAlike {
 			q.events = slices.Delete(q.events, i, i+1)
 			q.dropped++
 		}

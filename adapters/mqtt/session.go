@@ -64,7 +64,8 @@ func (e *endpoint) connect(ctx context.Context, adjust func(*paho.ClientOptions)
 	if err = s.await(ctx, s.Connect(), connectWithin); err == nil {
 		return s, nil
 	}
-	if s.cut(); errors.Is(err, packets.ErrorRefusedNotAuthorised) || errors.Is(err, packets.ErrorRefusedBadUsernameOrPassword) {
+	s.cut()
+	if errors.Is(err, packets.ErrorRefusedNotAuthorised) || errors.Is(err, packets.ErrorRefusedBadUsernameOrPassword) {
 		err = fmt.Errorf("%w; check %s and %s", err, userVariable, passwordVariable)
 	}
 	return fault(err)

@@ -36,7 +36,8 @@ func translateLaw(t *lockstep.Translation, name string, k scale) error {
 	}
 	for len(pieces) < 3 {
 		last := pieces[len(pieces)-1]
-		if last.from = fitTo; reach < fitTo {
+		last.from = fitTo
+		if reach < fitTo {
 			last.from, last.exponent = reach, 1e9
 		}
 		pieces = append(pieces, last)

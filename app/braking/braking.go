@@ -72,7 +72,8 @@ func (s settings) Start(h app.Host) app.Application {
 func (n *node) check() {
 	n.look.After(n.Every)
 	own, was := n.host.Motion(), n.braking
-	if n.braking = -own.Acceleration >= n.Threshold; !n.braking {
+	n.braking = -own.Acceleration >= n.Threshold
+	if !n.braking {
 		return
 	}
 	m := n.host.Message(n.Bytes, &warning{own})

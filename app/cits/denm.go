@@ -135,7 +135,8 @@ func (a *agenda) Report(run *results.Run) {
 
 func (r *reporter) checkBrakes() {
 	was := r.braking
-	if r.braking = -r.Motion().Acceleration >= r.Braking; r.braking && !was {
+	r.braking = -r.Motion().Acceleration >= r.Braking
+	if r.braking && !was {
 		r.report(causeDanger, subCauseBraking)
 	}
 }

@@ -208,7 +208,8 @@ func (d *driver) measure(speed float64) {
 		d.moving = d.moving || speed > movingAbove
 		return
 	}
-	if t.standing++; d.moving {
+	t.standing++
+	if d.moving {
 		t.stops++
 	}
 	d.moving = false

@@ -173,7 +173,8 @@ func (k *knowledge) survey(s cpm) {
 			k.run.bins = append(k.run.bins, tally{})
 		}
 		t, times := &k.run.bins[bin], k.news[k.run.number(o.ID)]
-		if t.pairs++; times == nil {
+		t.pairs++
+		if times == nil {
 			continue
 		}
 		newest := longAgo

@@ -40,7 +40,8 @@ func (h histogram) quantile(q float64) float64 {
 	}
 	for _, start := range slices.Sorted(maps.Keys(h)) {
 		c := h[start]
-		if below += c.count; float64(below) >= q*float64(total) {
+		below += c.count
+		if float64(below) >= q*float64(total) {
 			return (start + c.excess/sim.Time(c.count)).Seconds()
 		}
 	}

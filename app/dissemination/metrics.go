@@ -59,7 +59,8 @@ type recorder struct {
 type share struct{ of, hit int }
 
 func (s *share) count(hit bool) {
-	if s.of++; hit {
+	s.of++
+	if hit {
 		s.hit++
 	}
 }
@@ -207,11 +208,13 @@ func (r *recorder) announced(source *node, m *message) {
 		for len(r.bins) <= int(e.bin) {
 			r.bins = append(r.bins, distanceBin{delays: histogram{}})
 		}
-		if r.bins[e.bin].of++; e.near {
+		r.bins[e.bin].of++
+		if e.near {
 			r.prompt.of++
 		}
 		p := t.pair(n)
-		if p.expected++; p.expected == 1 && len(r.listed) < r.Rows {
+		p.expected++
+		if p.expected == 1 && len(r.listed) < r.Rows {
 			r.listed = append(r.listed, listedPair{p, t, n.host.ID()})
 		}
 	})
@@ -254,7 +257,8 @@ func (r *recorder) chose(n *node) {
 	if !n.source {
 		return
 	}
-	if r.switched++; len(r.switches) < r.Rows {
+	r.switched++
+	if len(r.switches) < r.Rows {
 		c := n.switcher.choice
 		r.switches = append(r.switches, []any{n.host.Now().Seconds(), n.host.ID(), c.interval, c.repair})
 	}

@@ -200,7 +200,8 @@ func TestSRMSuppressesRequests(t *testing.T) {
 	for seed := range uint64(seeds) {
 		w := shareLoss(t, seed, defaultSRM, members, everyone)
 		n := len(sent[*request](w, nil))
-		if requests += n; n > 5 || len(repairs(w)) != 1 {
+		requests += n
+		if n > 5 || len(repairs(w)) != 1 {
 			t.Errorf("seed %d: %d requests and %d repairs for one loss", seed, n, len(repairs(w)))
 		}
 	}

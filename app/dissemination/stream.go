@@ -97,7 +97,8 @@ func (s *stream) receive(from mac.Address, f *fragment) {
 		if r.turns == nil {
 			r.turns = map[mac.Address]int{}
 		}
-		if r.turns[from]++; r.turns[from] == s.fragments {
+		r.turns[from]++
+		if r.turns[from] == s.fragments {
 			s.node.heardWhole(from, f)
 		}
 	}

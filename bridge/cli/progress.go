@@ -44,7 +44,8 @@ func (m *meter) show(done int64, text func() string) {
 		log.Info().Msg(text())
 		return
 	}
-	if m.next = time.Now().Add(barEvery); m.bar == nil {
+	m.next = time.Now().Add(barEvery)
+	if m.bar == nil {
 		total := m.total
 		if total == 0 {
 			total = -1 // a spinner

@@ -36,7 +36,8 @@ func writeStarter(language, dir, clone string) error {
 		if err != nil {
 			return err
 		}
-		if next = "go run . run hello.yaml"; !whole {
+		next = "go run . run hello.yaml"
+		if !whole {
 			next = "go mod tidy && " + next
 		}
 	}

@@ -85,7 +85,8 @@ func (w *sweeper) run(cmd *cobra.Command, s *study.Study, o study.Options) (*res
 		if feed != nil {
 			feed.Progress(p.Total, p.Done, p.Failed)
 		}
-		if last = p; !w.quiet {
+		last = p
+		if !w.quiet {
 			m.show(int64(p.Done), func() string { return english.Sprintf("%s: %d of %d runs", s.Name(), p.Done, p.Total) })
 		}
 	}
@@ -128,7 +129,8 @@ The same command resumes a sweep that was stopped, and redoes what has changed.`
 		if err != nil {
 			return err
 		}
-		if o.Out = w.out; o.Out == "" {
+		o.Out = w.out
+		if o.Out == "" {
 			o.Out = filepath.Join(folder.Root, s.Name())
 		}
 		result, err := w.run(cmd, s, o)

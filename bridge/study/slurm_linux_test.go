@@ -68,7 +68,8 @@ func startSlurm(t *testing.T) {
 	start := func(program string, args ...string) {
 		p := must(child.Start(context.Background(), exec.Command(program, args...)))
 		t.Cleanup(func() {
-			if err := p.Stop(0); t.Failed() {
+			err := p.Stop(0)
+			if t.Failed() {
 				t.Log(err)
 			}
 		})
@@ -147,7 +148,8 @@ func TestSlurm(t *testing.T) {
 		}()
 		await(t, "the array", func() bool { return queue() != "" })
 		name := queue()
-		if cancel(); !errors.Is(<-ended, context.Canceled) || queue() != "" {
+		cancel()
+		if !errors.Is(<-ended, context.Canceled) || queue() != "" {
 			t.Fatalf("the queue still holds %q", queue())
 		}
 

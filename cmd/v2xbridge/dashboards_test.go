@@ -56,7 +56,8 @@ func background(t *testing.T, env []string, program string, args ...string) (*ex
 		t.Fatal(err)
 	}
 	t.Cleanup(func() {
-		if _, _ = cmd.Wait(), file.Close(); t.Failed() {
+		_, _ = cmd.Wait(), file.Close()
+		if t.Failed() {
 			t.Logf("%s:\n%.5000s", program, output())
 		}
 	})

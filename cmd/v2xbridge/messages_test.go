@@ -45,7 +45,8 @@ func TestDecodedMessagesArePublishedAtALimitedRate(t *testing.T) {
 			t.Fatal(payload)
 		}
 		for _, r := range rows {
-			if kinds[r.Kind]++; r.Sender == "" || math.Abs(r.Message.Lat-49.57) > 0.01 {
+			kinds[r.Kind]++
+			if r.Sender == "" || math.Abs(r.Message.Lat-49.57) > 0.01 {
 				t.Errorf("got %+v", r)
 			}
 		}

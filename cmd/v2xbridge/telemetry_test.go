@@ -32,7 +32,8 @@ func startWatch(t *testing.T, broker string) func(texts ...string) {
 				t.Fatal(err)
 			}
 			state, _ := io.ReadAll(response.Body)
-			if response.Body.Close(); strings.Contains(string(state), texts[0]) {
+			response.Body.Close()
+			if strings.Contains(string(state), texts[0]) {
 				texts = texts[1:]
 			} else if time.Now().After(deadline) {
 				t.Fatalf("no %s in %.1000s", texts[0], state)

@@ -91,9 +91,11 @@ func (n *node) contend() {
 func (n *node) transmit() {
 	n.waiting = false
 	n.listen()
-	if n.sending = n.queue.Pop(); n.sending != nil {
+	n.sending = n.queue.Pop()
+	if n.sending != nil {
 		m := n.sending
-		if n.sentAt = n.Clock.Now(); n.TonePower == nil {
+		n.sentAt = n.Clock.Now()
+		if n.TonePower == nil {
 			n.responder.SetPower(m.Power, true)
 		}
 		n.Radio.Send(phy.Frame{Bytes: m.Bytes + n.Header, Rate: m.Rate, Power: m.Power, Payload: m})

@@ -82,7 +82,8 @@ func (p *camPeriod) Poll() (bool, sim.Time) {
 	case p.changed(m): // condition 1
 		p.interval, p.repeated = min(elapsed, camLongest), 0
 	case elapsed >= p.interval: // condition 2
-		if p.repeated++; p.repeated >= p.Repeats {
+		p.repeated++
+		if p.repeated >= p.Repeats {
 			p.interval = camLongest
 		}
 	default:

@@ -58,11 +58,13 @@ type adaptivePeriod struct {
 // Sample updates δ at every second sample, which is every 200 ms.
 func (p *adaptivePeriod) Sample() bool {
 	busy := p.node.BusyRatio()
-	if p.samples++; p.samples%2 == 1 {
+	p.samples++
+	if p.samples%2 == 1 {
 		p.earlier = busy
 		return false
 	}
-	if mean := (p.earlier + busy) / 2; p.samples == 2 {
+	mean := (p.earlier + busy) / 2
+	if p.samples == 2 {
 		p.load = mean
 	} else {
 		p.load = blend(p.load, mean, 0.5)

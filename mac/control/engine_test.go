@@ -53,7 +53,8 @@ func init() {
 
 func within(t *testing.T, what string, got, want, share float64) {
 	t.Helper()
-	if t.Logf("%s: %.4f, expected %.4f", what, got, want); !(math.Abs(got-want) <= share*want) {
+	t.Logf("%s: %.4f, expected %.4f", what, got, want)
+	if !(math.Abs(got-want) <= share*want) {
 		t.Errorf("%s is off by more than %g %%", what, 100*share)
 	}
 }

@@ -101,7 +101,8 @@ func (p *j2945Period) decide(now sim.Time, m Motion) bool {
 	p.density = blend(p.density, float64(p.count(time.Second)), p.Weight)
 
 	wasCritical := p.critical
-	if p.critical = m.Acceleration < -p.HardBraking; p.critical && !wasCritical {
+	p.critical = m.Acceleration < -p.HardBraking
+	if p.critical && !wasCritical {
 		return true
 	}
 	if p.next-now >= j2945Margin && p.random.Float64() < p.chance(p.trackingError(now, m)) {

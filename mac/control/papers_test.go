@@ -82,7 +82,8 @@ func TestCRCPDoublesOnlyUnderBothLossAndLoad(t *testing.T) {
 	} {
 		r := periodRig(crcpModel.Defaults)
 		r.neighbours, r.stride, r.busy, r.neighboursAt.X = 3, c.stride, c.busy, c.distance
-		if r.run(20 * time.Second); r.period.Period() != c.want {
+		r.run(20 * time.Second)
+		if r.period.Period() != c.want {
 			t.Errorf("%s: interval %v, want %v", name, r.period.Period(), c.want)
 		}
 	}

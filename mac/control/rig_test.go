@@ -58,7 +58,8 @@ func (r *rig) run(length sim.Time) (sent []sim.Time) {
 			if wait <= 0 || r.period.Period() <= 0 {
 				panic("the wait and the period must be positive")
 			}
-			if r.poll += wait; send {
+			r.poll += wait
+			if send {
 				sent, r.powers = append(sent, r.now-start), append(r.powers, r.power.Next())
 			}
 		}

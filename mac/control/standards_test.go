@@ -141,7 +141,8 @@ func TestJ2945TrackingError(t *testing.T) {
 
 	r.motion = cruising(30)
 	r.run(time.Second)
-	if r.run(5 * time.Second); slices.Max(r.powers) > 10.01 {
+	r.run(5 * time.Second)
+	if slices.Max(r.powers) > 10.01 {
 		t.Errorf("powers on a steady course: %v", r.powers)
 	}
 }

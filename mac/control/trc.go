@@ -36,7 +36,8 @@ func (trcSettings) NeedsSlotFeedback() {}
 
 func (s trcSettings) NewPeriod(n Node) Period {
 	t := &trc{trcSettings: s, node: n}
-	if t.Begin(100 * time.Millisecond); s.Speed == "always" {
+	t.Begin(100 * time.Millisecond)
+	if s.Speed == "always" {
 		return &watchfulTRC{trc: t, polled: n.Now()}
 	}
 	return t

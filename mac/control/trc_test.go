@@ -30,7 +30,8 @@ func TestTRCFollowsSlotUse(t *testing.T) {
 		use  float64
 		want sim.Time
 	}{{0.05, 100}, {0.30, 100}, {0.31, 200}, {0.9, 400}, {0.9, 400}, {0.10, 400}, {0.09, 200}} {
-		if c.Succeeded(step.use); c.Period() != step.want*time.Millisecond {
+		c.Succeeded(step.use)
+		if c.Period() != step.want*time.Millisecond {
 			t.Errorf("step %d: %v", i, c.Period())
 		}
 	}

@@ -196,7 +196,8 @@ func (n *node) settle(c *contender, done bool) {
 		c.cw = min(2*c.cw+1, c.cwMax)
 	}
 	c.lastEnd, c.lastBusy = n.Clock.Now(), n.Radio.BusyTime()
-	if c.contending = c.current != nil || c.queue.Len() > 0; c.contending {
+	c.contending = c.current != nil || c.queue.Len() > 0
+	if c.contending {
 		c.backoff.Start(n.draw(c), n.firstSlot(c, n.Clock.Now()))
 	}
 }

@@ -186,7 +186,8 @@ func (n *node) judge(nack, rtc bool) bool {
 		n.state = seeking
 		return false
 	}
-	if n.state = reserved; n.Steered != nil {
+	n.state = reserved
+	if n.Steered != nil {
 		use := n.view.use(anyone)
 		n.Observe("slot_use_two_hops", use)
 		n.Steered.Succeeded(use)
@@ -289,7 +290,8 @@ func (n *node) poll() {
 
 func (n *node) transmit() {
 	n.poll()
-	if n.sending = n.queue.Pop(); n.sending == nil {
+	n.sending = n.queue.Pop()
+	if n.sending == nil {
 		n.sleep()
 		return
 	}

@@ -90,7 +90,8 @@ func (v *view) look(now instant, heard []phy.Detection, frameLength, slotLength 
 		if d.Decoded || slot >= v.slots { // another MAC's frame, which may end in the idle tail
 			continue
 		}
-		if v.missed.add(slot); d.Collision {
+		v.missed.add(slot)
+		if d.Collision {
 			v.collided.add(slot)
 		}
 	}
@@ -133,7 +134,8 @@ func (v *view) announcedNow(slot int) bool {
 // (equation 2), since the paper finds free slots from the received frame information too.
 func (v *view) use(by degree) float64 {
 	copy(v.scratch, v.decoded)
-	if v.scratch.join(v.missed); by == anyone {
+	v.scratch.join(v.missed)
+	if by == anyone {
 		v.scratch.join(v.reported())
 	}
 	return float64(v.scratch.count()) / float64(v.slots)
@@ -184,7 +186,8 @@ const (
 // it counts against every one, which is right where owners send in every frame.
 func (v *view) taken(later, left int, by degree, timed bool) slotSet {
 	set := v.scratch
-	if clear(set); by != nobody {
+	clear(set)
+	if by != nobody {
 		v.next(set, later)
 	}
 	if by != nobody && later == 0 {

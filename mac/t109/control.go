@@ -54,7 +54,8 @@ func (k *knowledge) age(now sim.Time) {
 		return
 	}
 	for ; now-k.refreshed >= k.valid; k.refreshed += k.valid {
-		if k.status++; k.status > remotest {
+		k.status++
+		if k.status > remotest {
 			k.status, k.entries = unsynchronised, k.entries[:0]
 			return
 		}
@@ -101,7 +102,8 @@ func (k *knowledge) relay(c *controlField, now sim.Time) {
 	c.status, c.periods = k.status, c.periods[:0]
 	for _, e := range k.entries {
 		p, last := e.period, len(c.periods)-1
-		switch p.transfers--; {
+		p.transfers--
+		switch {
 		case p.transfers < 0:
 		case last >= 0 && c.periods[last].start == p.start:
 			if p.transfers >= c.periods[last].transfers {

@@ -97,7 +97,8 @@ func (s settings) Fit(traffic []mac.Traffic) mac.Protocol {
 	if s.PerUnit == nil {
 		s.PerUnit = new(1)
 		for _, t := range traffic {
-			if filled, _ := s.pack(t); t.Roadside {
+			filled, _ := s.pack(t)
+			if t.Roadside {
 				*s.PerUnit = min(max(*s.PerUnit, len(filled)), periods)
 			}
 		}

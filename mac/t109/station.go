@@ -36,7 +36,8 @@ func (n *station) init(s settings, host mac.Station, allowed sim.Time) {
 func (n *station) earliest(airtime sim.Time) sim.Time {
 	used := airtime
 	for _, s := range slices.Backward(n.recent) {
-		if used += s.airtime; used > n.allowed {
+		used += s.airtime
+		if used > n.allowed {
 			// The cycle that ends with the new frame may hold only so much of this one.
 			return s.end - (n.allowed - (used - s.airtime)) + cycle - airtime
 		}

@@ -51,7 +51,8 @@ func (u *unit) schedule() (own []period) {
 	}
 	for i, length := range lengths {
 		start := (offset + sim.Time((number+i)%periods)*periodSpacing) % cycle
-		if own = append(own, period{start, (length + durationStep - 1).Truncate(durationStep), u.Transfers}); i == 0 {
+		own = append(own, period{start, (length + durationStep - 1).Truncate(durationStep), u.Transfers})
+		if i == 0 {
 			u.first = start
 		}
 	}

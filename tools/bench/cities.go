@@ -129,7 +129,8 @@ func (p *pool) add(c cost) {
 
 func (p pool) largestGap(other *pool, prefix string) (gap float64) {
 	for key, a := range p {
-		if b := (*other)[key]; strings.HasPrefix(key, prefix) {
+		b := (*other)[key]
+		if strings.HasPrefix(key, prefix) {
 			gap = max(gap, math.Abs(a[0]/a[1]-b[0]/b[1]))
 		}
 	}

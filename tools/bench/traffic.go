@@ -125,7 +125,8 @@ func town() flow {
 		for d := 0.0; d < length; d += 13 + 3*r.Float64() {
 			for _, side := range []float64{-1, 1} {
 				middle := s[0].Add(ahead.Scale(d)).Add(left.Scale(side * (13 + 4*r.Float64())))
-				if u, v := ahead.Scale(4+2*r.Float64()), left.Scale(4+2*r.Float64()); !nearStreet(middle) {
+				u, v := ahead.Scale(4+2*r.Float64()), left.Scale(4+2*r.Float64())
+				if !nearStreet(middle) {
 					f.Buildings = append(f.Buildings, []sim.Point{middle.Add(u).Add(v), middle.Sub(u).Add(v), middle.Sub(u).Sub(v), middle.Add(u).Sub(v)})
 				}
 			}

@@ -15,7 +15,8 @@ func (e *emitter) permute(n *node, index, result string) {
 
 // gather reads a table in the lanes where the condition holds, if it has one.
 func (e *emitter) gather(n *node, args []string, result string) {
-	if index := args[len(args)-1]; e.wide() && n.bits == 64 { // two permutes of 32, and a choice between them
+	index := args[len(args)-1]
+	if e.wide() && n.bits == 64 { // two permutes of 32, and a choice between them
 		for half, to := range []string{result, e.scratch(0)} {
 			e.line("VMOVUPS", e.memory(n.at.plus(128*int64(half))), to)
 			e.line("VPERMT2PS", e.memory(n.at.plus(128*int64(half)+64)), index, to)
@@ -52,7 +53,8 @@ func (e *emitter) gatherByLane(n *node, args []string, result string) {
 	table, halves := e.memory(n.at)+"(R13*4)", [2]string{"X" + result[1:], "X" + e.scratch(0)[1:]}
 	for lane := range e.width {
 		e.line("MOVL", fmt.Sprintf("%d(SP)", indices+4*lane), "R13")
-		if half := halves[lane/4]; lane%4 == 0 {
+		half := halves[lane/4]
+		if lane%4 == 0 {
 			e.line("VMOVSS", table, half)
 		} else {
 			e.line("VINSERTPS", fmt.Sprint("$", lane%4<<4), table, half, half)

@@ -143,7 +143,8 @@ func disagreement(run *results.Run, dir string) error {
 			b.lostLater[receiver]++
 		default:
 			logged["expected"]++
-			if logged[cell("outcome")]++; !received && kind != "dropped" {
+			logged[cell("outcome")]++
+			if !received && kind != "dropped" {
 				b.missed[receiver]++
 			}
 		}

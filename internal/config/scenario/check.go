@@ -24,7 +24,8 @@ func (s *Scenario) fit() {
 	s.Beacon.fit(s.MAC)
 	for i := range s.Groups {
 		g := &s.Groups[i]
-		if g.Beacon.fit(g.MAC); reflect.DeepEqual(g.MAC, s.MAC) {
+		g.Beacon.fit(g.MAC)
+		if reflect.DeepEqual(g.MAC, s.MAC) {
 			g.MAC = nil
 		}
 	}

@@ -170,7 +170,8 @@ func tooDeep(text []byte) int {
 		case '\n':
 			line++
 		case '[', '{':
-			if depth++; depth > limits.Nesting {
+			depth++
+			if depth > limits.Nesting {
 				return line
 			}
 		case ']', '}':

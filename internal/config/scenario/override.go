@@ -120,7 +120,8 @@ func (w *overrider) setItem(list []any, at string, path []string, o Override) (a
 // take removes a key in any letter case, and returns its value.
 func take(m map[string]any, name string) any {
 	for _, k := range slices.Sorted(maps.Keys(m)) {
-		if v := m[k]; strings.EqualFold(k, name) {
+		v := m[k]
+		if strings.EqualFold(k, name) {
 			delete(m, k)
 			return v
 		}

@@ -69,7 +69,8 @@ type Beacon struct {
 
 // Packets returns the size of a full packet, and how many a beacon takes.
 func (b *Beacon) Packets() (bytes, count int) {
-	if bytes = b.Bytes; b.PacketBytes != nil {
+	bytes = b.Bytes
+	if b.PacketBytes != nil {
 		bytes = min(bytes, *b.PacketBytes)
 	}
 	return bytes, (b.Bytes + bytes - 1) / bytes

@@ -48,7 +48,8 @@ func (r *remote) take(p *cosim.Progress, from sim.Time, located bool) error {
 	}
 	for _, id := range p.Done {
 		if m := r.held[id]; m != nil { // else its node has left
-			if m.done = true; m.onAir == 0 {
+			m.done = true
+			if m.onAir == 0 {
 				r.release(m)
 			}
 		}
@@ -118,7 +119,8 @@ func (r *remote) start(f *cosim.Frame, from sim.Time) error {
 		id:    f.Id, sender: sender, from: sender.Pos(start), start: start, end: end,
 	}
 	if f.Message != 0 {
-		if t.message = r.held[f.Message]; t.message == nil || t.message.port != sender || start < t.message.Created {
+		t.message = r.held[f.Message]
+		if t.message == nil || t.message.port != sender || start < t.message.Created {
 			return fmt.Errorf("it sent message %d from node %q at %v, when that node did not hold it", f.Message, sender.ID, start)
 		}
 		t.message.onAir++
@@ -165,7 +167,8 @@ func (r *remote) end(o *cosim.Outcome) error {
 			}
 		}
 	}
-	if m.onAir--; m.onAir == 0 && m.done && !t.sender.left {
+	m.onAir--
+	if m.onAir == 0 && m.done && !t.sender.left {
 		r.release(m)
 	}
 	return nil

@@ -78,7 +78,8 @@ func Read(ctx context.Context, r io.Reader, name string) (*Trace, error) {
 		case lines.Line()%4096 == 0 && ctx.Err() != nil:
 			return nil, ctx.Err()
 		case errors.Is(err, errNotWireless):
-			if t.foreign++; firstForeign == nil {
+			t.foreign++
+			if firstForeign == nil {
 				firstForeign = lines.Errorf("%v", err)
 			}
 		case err != nil:
@@ -158,7 +159,8 @@ func (l *layer) receive(e *event) {
 	if e.source == e.node && (p == nil || p.sender == e.node || e.layer == "RTR") {
 		return // on its way down, from the layer above
 	}
-	if l.received++; p == nil {
+	l.received++
+	if p == nil {
 		return
 	}
 	if p.first == 0 {

@@ -91,7 +91,8 @@ func coursesOf(source mobility.Source) courses {
 			if over = errors.Is(err, io.EOF); err != nil && !over {
 				return nil, err
 			}
-			if last, next = next, s; source.Info().Standing {
+			last, next = next, s
+			if source.Info().Standing {
 				last, next, over = s, nil, true
 			}
 		}

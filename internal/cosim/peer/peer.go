@@ -58,7 +58,8 @@ func Start(ctx context.Context, l Launch, needs cosim.Capability) (*Session, err
 		return nil, err
 	}
 	m, err := s.receive()
-	switch s.Hello = m.GetHello(); {
+	s.Hello = m.GetHello()
+	switch {
 	case err != nil:
 	case s.Hello == nil:
 		err = errors.New("it did not begin with Hello")

@@ -141,7 +141,8 @@ func (f *Folder) Finish(run *results.Run, failure error) error {
 		failure = fmt.Errorf("the results are incomplete: %w", failure)
 		run.Summary.Status, run.Summary.Cause = results.Failed, failure.Error()
 	}
-	if err := f.writeSummary(run.Summary, tables); failure == nil {
+	err := f.writeSummary(run.Summary, tables)
+	if failure == nil {
 		return err
 	}
 	return failure

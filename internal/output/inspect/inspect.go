@@ -66,7 +66,8 @@ func (n *Inspector) Pause() { n.command(func() { n.pausing = true }) }
 // Step makes a paused run go one step further, and pauses any other.
 func (n *Inspector) Step() {
 	n.command(func() {
-		if n.pausing = true; n.stopAt.Load() != 0 {
+		n.pausing = true
+		if n.stopAt.Load() != 0 {
 			n.stopAt.Add(int64(step))
 		}
 	})
@@ -151,7 +152,8 @@ func (s *service) readCommands() (wait bool) {
 		s.keep = s.chosen
 	}
 	wait = s.pausing && s.StopsAt(now) && !s.env.Ended()
-	if s.standsAt = 0; wait {
+	s.standsAt = 0
+	if wait {
 		s.standsAt = now
 	}
 	return wait

@@ -64,7 +64,8 @@ func (l *lights) read(sumo mobility.Asker) string {
 	if !l.found && l.find(sumo) != nil {
 		return ""
 	}
-	if l.found = true; len(l.links) == 0 {
+	l.found = true
+	if len(l.links) == 0 {
 		return ""
 	}
 	replies, err := sumo.Ask(l.states...)

@@ -103,7 +103,8 @@ func (c *collector) count(r *record, receptions []receptions) (received, observe
 
 func (c *collector) addThroughput(r *record, received int) {
 	bytes := int64(received) * int64(r.Bytes)
-	if c.timeline.open.bytes += bytes; r.Time >= c.WarmUp {
+	c.timeline.open.bytes += bytes
+	if r.Time >= c.WarmUp {
 		c.load.bytes += bytes
 	}
 }
@@ -132,7 +133,8 @@ func (c *collector) frame(r *record, receptions []receptions) {
 func (c *collector) message(r *record, b *batch, view reindexed) {
 	a, measured := &c.targets, r.Time >= c.WarmUp
 	c.aim(b.receptionsOf(r.receptions), view)
-	if c.following = nil; r.Stream >= 0 && r.senderIndex >= 0 {
+	c.following = nil
+	if r.Stream >= 0 && r.senderIndex >= 0 {
 		if s := c.pairs.stream(r); r.Time >= s.last().created { // else a newer beacon has been dealt with first
 			c.following, c.moving = s, c.moving || r.Travel > 0
 			if s.last().created < 0 {
@@ -172,7 +174,8 @@ func (c *collector) addOutcomes(r *record) {
 		c.bins[i].expected += int64(n)
 		c.bins[i].outcomes[network.Received] += int64(received[i])
 	}
-	if c.messages++; c.messages%lossesEvery == 0 {
+	c.messages++
+	if c.messages%lossesEvery == 0 {
 		c.addLosses()
 	}
 	if r.kind == dropped {

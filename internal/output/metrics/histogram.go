@@ -56,7 +56,8 @@ func (h histogram) total() (all mean) {
 func (h histogram) quantile(q float64) float64 {
 	left := q * h.total().weight
 	for _, c := range h {
-		if left -= c.weight; left <= 0 && c.weight > 0 {
+		left -= c.weight
+		if left <= 0 && c.weight > 0 {
 			return c.value()
 		}
 	}

@@ -149,13 +149,15 @@ func (t *sendTimes) reportShifts(r report, period sim.Time) {
 	for _, row := range t.rows {
 		if before, ok := last[row.id]; ok {
 			shift := row.at - before - (row.at - before).Round(period)
-			if shifts = append(shifts, shift); shift == 0 {
+			shifts = append(shifts, shift)
+			if shift == 0 {
 				kept++
 			}
 		}
 		last[row.id] = row.at
 	}
-	if slices.Sort(shifts); len(shifts) > 0 {
+	slices.Sort(shifts)
+	if len(shifts) > 0 {
 		r.set("send_time_kept", float64(kept)/float64(len(shifts)))
 		r.set("send_time_shift_p50_ms", milliseconds(shifts[len(shifts)/2]))
 	}

@@ -172,7 +172,8 @@ func (p *pairs) measure(pb *pairBlock, b *targetBlock, history []reception, now 
 	}
 
 	// Pairs that stay fresh or stay stale need nothing more.
-	if travel := history[len(history)-1].travel; now.step != 0 {
+	travel := history[len(history)-1].travel
+	if now.step != 0 {
 		for lane := range simd.Each(followed &^ (pb.fresh & again) &^ pb.stale) {
 			last := history[pb.last[lane]].travel
 			now.bins[b.bin[lane]].cover(travel-last, now.step, 1)
@@ -180,7 +181,8 @@ func (p *pairs) measure(pb *pairBlock, b *targetBlock, history []reception, now 
 		}
 	}
 	for lane := range simd.Each(again &^ pb.fresh) {
-		if now.steady[b.bin[lane]]--; simd.Has(pb.early, lane) {
+		now.steady[b.bin[lane]]--
+		if simd.Has(pb.early, lane) {
 			continue
 		}
 		last := &history[pb.last[lane]]

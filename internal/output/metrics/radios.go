@@ -121,7 +121,8 @@ func (l *lossRuns) report(r report) {
 	}
 	t, p99 := r.table("loss_runs", "lost_in_a_row", "count", "cumulative_share"), math.Inf(1)
 	for lost, n := range l.counts {
-		if sum += n; n > 0 {
+		sum += n
+		if n > 0 {
 			t.Add(lost, n, float64(sum)/float64(total))
 		}
 		if 100*sum >= 99*total {

@@ -180,7 +180,8 @@ func (r *Recorder) Dropped(present *spatial.View, sender *spatial.Node, origin *
 
 // makeRoom prepares the batch for another record.
 func (r *Recorder) makeRoom() {
-	if r.reopen(); len(r.batch.records) >= batchRecords {
+	r.reopen()
+	if len(r.batch.records) >= batchRecords {
 		r.flush()
 	}
 }
@@ -218,7 +219,8 @@ type Progress struct {
 func (r *Recorder) Sample(load Load, then func(Progress)) {
 	r.batch.then = func() {
 		for i, c := range r.collectors {
-			if p := c.sample(load); i == 0 && then != nil {
+			p := c.sample(load)
+			if i == 0 && then != nil {
 				then(p)
 			}
 		}

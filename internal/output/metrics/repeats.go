@@ -27,7 +27,8 @@ type repeat struct {
 // Most broadcasts are concluded right after their only frame. So a first frame is
 // recorded as the whole message, and that is undone if anything else comes in between.
 func (r *Recorder) Attempt(present *spatial.View, report *network.Report, origin *Origin, m *Repeats) {
-	if r.reopen(); len(m.frames) == 0 {
+	r.reopen()
+	if len(m.frames) == 0 {
 		r.Frame(present, report, origin)
 		r.presumed = m
 		return
@@ -58,7 +59,8 @@ func (r *Recorder) mergeLast(m *Repeats) {
 		for outcome := range sum {
 			sum[outcome] = (sum[outcome] | h.State[outcome]&unset) &^ first
 		}
-		if sum[network.Received] |= first; first != 0 {
+		sum[network.Received] |= first
+		if first != 0 {
 			frame.first.At(h.Index)[network.Received] = first
 		}
 	}

@@ -93,7 +93,8 @@ func (c *collector) reportDelivery(r report) *results.Table {
 				b.outcomes[outcome] += n
 			}
 		}
-		if incompatible += b.incompatible; b.expected == 0 {
+		incompatible += b.incompatible
+		if b.expected == 0 {
 			continue
 		}
 		f := b.outcomes
@@ -147,7 +148,8 @@ func (c *collector) reportFreshness(r report) {
 	for i, b := range c.pairs.bins[vehicleRole][:c.Settings.bins()] {
 		b.join(c.pairs.bins[roadsideRole][i])
 		from, to := c.edges(i)
-		if age.join(b.age); b.age.weight > 0 {
+		age.join(b.age)
+		if b.age.weight > 0 {
 			ages.Add(from, to, 1000*b.age.value())
 		}
 		if b.travel == 0 {
@@ -156,7 +158,8 @@ func (c *collector) reportFreshness(r report) {
 		arrivals.Add(from, to, b.arrival(0), b.arrival(1), b.arrival(2))
 		for k, need := range arrivalLevels {
 			name := fmt.Sprintf("arrival_%d_range_m", need.percent)
-			if failed[k] = failed[k] || 100*b.arrival(need.window) < float64(need.percent); !failed[k] {
+			failed[k] = failed[k] || 100*b.arrival(need.window) < float64(need.percent)
+			if !failed[k] {
 				r.set(name, to)
 			} else if len(arrivals.Rows) == 1 {
 				r.set(name, 0)

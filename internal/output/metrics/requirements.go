@@ -146,7 +146,8 @@ func (c *collector) lowestArrival(q *Requirement) (lowest, within, end float64) 
 		if from >= q.Range {
 			break
 		}
-		if end, b.travel = to, b.travel+b.deafTravel; b.travel > 0 {
+		end, b.travel = to, b.travel+b.deafTravel
+		if b.travel > 0 {
 			if rate := b.arrival(slices.Index(windows[:], q.Within)); !(rate >= lowest) {
 				lowest = rate
 			}

@@ -109,7 +109,8 @@ func (s *stream) forget(scratch *[]uint16) {
 			b.last[simd.First(set)] = places[b.last[simd.First(set)]]
 		}
 	}
-	if s.history = s.history[:kept]; cap(s.history) < 2*kept+4 {
+	s.history = s.history[:kept]
+	if cap(s.history) < 2*kept+4 {
 		s.history = append(make([]reception, 0, 2*kept+16), s.history...)
 	}
 }

@@ -101,7 +101,8 @@ func (c *collector) gather(r *record, view reindexed, measured bool) (expected, 
 			if receivers != nil {
 				set = receivers[i]
 			}
-			if set &^= simd.Bit(i == selfBlock) << selfLane; set == 0 {
+			set &^= simd.Bit(i == selfBlock) << selfLane
+			if set == 0 {
 				continue
 			}
 			if b == &a.other && distances[lane] > countedFrom {
@@ -114,11 +115,13 @@ func (c *collector) gather(r *record, view reindexed, measured bool) (expected, 
 			}
 			var deaf uint64
 			if understanding != nil {
-				if deaf, set = set&^understanding[i], set&understanding[i]; measured {
+				deaf, set = set&^understanding[i], set&understanding[i]
+				if measured {
 					simd.Histogram(c.radios.counts, &b.bin, deaf, firstBin(distances[lane], &around))
 				}
 			}
-			if b.expected = set; b.outcomes != nil && set&b.outcomes[network.Received] != 0 {
+			b.expected = set
+			if b.outcomes != nil && set&b.outcomes[network.Received] != 0 {
 				b.received, a.reached = set&b.outcomes[network.Received], append(a.reached, i)
 			}
 			expected, received = expected+bits.OnesCount64(set), received+bits.OnesCount64(b.received)
@@ -150,7 +153,8 @@ func (c *collector) tally(b *targetBlock, first uint32) {
 		return
 	}
 	for outcome, set := range b.outcomes {
-		if set &= b.expected; set != 0 {
+		set &= b.expected
+		if set != 0 {
 			simd.Histogram(c.outcomeCounts[outcome], &b.bin, set, first)
 		}
 	}

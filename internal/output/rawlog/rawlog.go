@@ -64,7 +64,8 @@ func (f *file) end(err error) {
 	if f.ended {
 		return
 	}
-	if f.ended = true; err == nil && f.flush != nil {
+	f.ended = true
+	if err == nil && f.flush != nil {
 		err = f.flush()
 	}
 	if err = f.Finish(err); err != nil {

@@ -161,11 +161,13 @@ func TestIDsStayTextAndLevelsFollowTheLaw(t *testing.T) {
 	var senders []string
 	for _, row := range got {
 		// 20 dBm, less 47.86 dB at 1 m and 23 dB a decade.
-		if senders = append(senders, row["sender"]); math.Abs(row.number("signal_dbm")+73.86) > 0.03 || row["distance_m"] != "100" {
+		senders = append(senders, row["sender"])
+		if math.Abs(row.number("signal_dbm")+73.86) > 0.03 || row["distance_m"] != "100" {
 			t.Error(row)
 		}
 	}
-	if slices.Sort(senders); !slices.Equal(senders, []string{"'=1+1", `<script>/#,"+`}) {
+	slices.Sort(senders)
+	if !slices.Equal(senders, []string{"'=1+1", `<script>/#,"+`}) {
 		t.Errorf("senders: %q", senders)
 	}
 }

@@ -48,7 +48,8 @@ func (t *table[R]) add(r R) {
 	if t.ended {
 		return
 	}
-	if t.batch = append(t.batch, r); len(t.batch) == batchRows {
+	t.batch = append(t.batch, r)
+	if len(t.batch) == batchRows {
 		t.check(t.write(t.batch))
 		t.batch = t.batch[:0]
 	}

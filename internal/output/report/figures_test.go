@@ -67,7 +67,8 @@ func TestAKeptPageIsDrawnTheSameAgain(t *testing.T) {
 	if new(keptPage).read([]byte(strings.Replace(first[pageFile], "[1,2,3]", "[1]", 1))) == nil {
 		t.Error("a damaged series was accepted")
 	}
-	if delete(first, pageFile); !maps.Equal(first, render(t, again)) {
+	delete(first, pageFile)
+	if !maps.Equal(first, render(t, again)) {
 		t.Error("the page has changed")
 	}
 }

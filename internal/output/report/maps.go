@@ -117,7 +117,8 @@ func (p *Plot) drawMap(c draw.Canvas) {
 	p.backdrop.drawRoads(s, 4*metres, color.NRGBA{255, 255, 255, 110}, 0.3) // so that they show through the squares
 	p.backdrop.drawBuildings(s)
 	for i := range p.units.X {
-		if at := s.at(p.units.X[i], p.units.Y[i]); finite(p.units.X[i], p.units.Y[i]) {
+		at := s.at(p.units.X[i], p.units.Y[i])
+		if finite(p.units.X[i], p.units.Y[i]) {
 			s.marker(draw.GlyphStyle{Color: color.White, Radius: 7, Shape: draw.PyramidGlyph{}}, at)
 			s.marker(draw.GlyphStyle{Color: palette[1], Radius: 5, Shape: draw.PyramidGlyph{}}, at)
 		}

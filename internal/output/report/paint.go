@@ -61,7 +61,8 @@ func (p *painter) Plot(c draw.Canvas, frame *plot.Plot) {
 	s := sheet{Canvas: c}
 	s.x, s.y = frame.Transforms(&c)
 	for _, t := range frame.Y.Tick.Marker.Ticks(frame.Y.Min, frame.Y.Max) {
-		if y := s.y(t.Value); t.Value > frame.Y.Min {
+		y := s.y(t.Value)
+		if t.Value > frame.Y.Min {
 			c.StrokeLine2(draw.LineStyle{Color: faint, Width: 0.5}, c.Min.X, y, c.Max.X, y)
 		}
 	}
@@ -143,7 +144,8 @@ func (p *Plot) lines(s sheet) {
 
 // marker draws a glyph that is inside the axes, or on them but for rounding.
 func (s sheet) marker(style draw.GlyphStyle, at vg.Point) {
-	if wider := draw.Crop(s.Canvas, -0.1, 0.1, -0.1, 0.1); style.Shape != nil {
+	wider := draw.Crop(s.Canvas, -0.1, 0.1, -0.1, 0.1)
+	if style.Shape != nil {
 		wider.DrawGlyph(style, at)
 	}
 }

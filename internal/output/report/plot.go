@@ -129,7 +129,8 @@ func (p *Plot) draw(whole draw.Canvas) {
 	whole.SetColor(color.White)
 	whole.Fill(whole.Path())
 	legend := p.legend()
-	if area := draw.Crop(whole, 2, -8, 3, -legend.height-4); p.isMap() {
+	area := draw.Crop(whole, 2, -8, 3, -legend.height-4)
+	if p.isMap() {
 		p.drawMap(area)
 	} else {
 		frame := plot.New()

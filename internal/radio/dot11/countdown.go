@@ -101,7 +101,8 @@ func (p *PHY) followCarriers(b *block, changed uint64) {
 		l := &c.lanes[simd.First(set)]
 		l.slots = int32(p.backoffRules[l.rule].Left(int(l.slots), now-l.end+sim.Time(l.slots)*l.slot))
 	}
-	if c.counting &^= stopping; c.counting == 0 && stopping != 0 {
+	c.counting &^= stopping
+	if c.counting == 0 && stopping != 0 {
 		c.timer.Stop()
 		c.due = never
 	}

@@ -77,7 +77,8 @@ func (d *decoder) lock(rx *reception, audible uint64) {
 // the energy there last changed. It must be called before every change.
 func (d *decoder) account(b *block, to sim.Time) {
 	from := b.accounted
-	if b.accounted = to; from == to {
+	b.accounted = to
+	if from == to {
 		return
 	}
 	if b.locked&b.listening != 0 {

@@ -38,7 +38,8 @@ func (p *PHY) EnergyChanged(s *spectrum.Signal) {
 
 // followAddition notes a new signal in the frames whose senders can sense it.
 func (p *PHY) followAddition(s *spectrum.Signal) {
-	if p.discountForeign(s); p.framing == 0 {
+	p.discountForeign(s)
+	if p.framing == 0 {
 		return
 	}
 	for row, block := range s.Blocks {

@@ -30,7 +30,8 @@ func (f *foreignEnergy) add(power *simd.Floats) {
 }
 
 func (f *foreignEnergy) remove(power *simd.Floats) {
-	if f.signals--; f.signals == 0 {
+	f.signals--
+	if f.signals == 0 {
 		*f = foreignEnergy{detect: f.detect} // no rounding error outlasts a silence
 	} else {
 		simd.Subtract(&f.sum, &f.level, power)
@@ -58,7 +59,8 @@ func (p *PHY) isForeign(s *spectrum.Signal) bool {
 // followForeign takes a signal of another technology that has just been added or removed.
 func (p *PHY) followForeign(s *spectrum.Signal) {
 	for row := range s.Power {
-		if f := p.blocks[s.Blocks[row]].foreign; s.OnAir() {
+		f := p.blocks[s.Blocks[row]].foreign
+		if s.OnAir() {
 			f.add(&s.Power[row])
 		} else {
 			f.remove(&s.Power[row])

@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spectrum"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/phy/propagation"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -34,7 +35,8 @@ func (d *witness) Missed(collision bool) {
 }
 
 func (d *witness) CarrierChanged(busy bool) {
-	if now := d.clock.Now(); busy {
+	now := d.clock.Now()
+	if busy {
 		d.busySince = now
 	} else if now-d.busySince <= phy.LongestBurst {
 		d.bursts = append(d.bursts, phy.Burst{Start: d.busySince, Length: now - d.busySince})
@@ -119,7 +121,8 @@ func TestARadioThatLeavesLetsGoOfItsHistory(t *testing.T) {
 	r := newBench(t, nil, sim.Point{}).radios[0]
 	r.KeepFrames(ms)
 	r.keepHistory()
-	if r.Leave(); len(r.former) > 0 {
+	r.Leave()
+	if len(r.former) > 0 {
 		t.Error("it still holds a former block's history")
 	}
 }
@@ -128,7 +131,7 @@ func TestARadioThatLeavesLetsGoOfItsHistory(t *testing.T) {
 type bystander struct{}
 
 func (bystander) EnergyChanging(*spectrum.Signal) {}
-func (bystander) EnergyChanged(*spectrum.Signal) {}
+func (bystander) EnergyChanged(*spectrum.Signal)  {}
 
 func TestStandInsForTonesChangeNoOutcome(t *testing.T) {
 	var outcomes [2]string

@@ -131,7 +131,8 @@ func New(s network.Setup, links *link.Calculator, channel *spectrum.Channel) *PH
 		p.energyDetect = float32(s.EnergyDetect.Milliwatts())
 	}
 	channel.Listen(p)
-	if channel.Noise = p.decoder.noise; !p.exact {
+	channel.Noise = p.decoder.noise
+	if !p.exact {
 		channel.Faintest = min(channel.Noise, p.weakest)
 	}
 	p.settles = p.clock.NewTimer(channel.Settle)
@@ -150,7 +151,8 @@ func (p *PHY) Move() {
 	}
 	for i := len(p.blocks); i < len(p.channel.Blocks); i++ {
 		air := p.channel.Blocks[i]
-		if air.Thresholds = p.common; p.common == nil {
+		air.Thresholds = p.common
+		if p.common == nil {
 			air.Thresholds = spectrum.NewThresholds()
 		}
 		p.blocks = append(p.blocks, &block{blockState: blockState{air: air, receivers: new(receivers), reserved: new(reservationTable), index: i, accounted: p.clock.Now()}})

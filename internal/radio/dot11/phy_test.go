@@ -284,7 +284,8 @@ func deliveryShare(b *bench, overlap sim.Time) float64 {
 	received := 0.0
 	var all []*sent
 	for i := range sim.Time(frames) {
-		if all = append(all, b.send(i*ms, 0, 20)); overlap > 0 {
+		all = append(all, b.send(i*ms, 0, 20))
+		if overlap > 0 {
 			b.send(i*ms+360*µs-overlap, 2, 20)
 		}
 	}

@@ -92,7 +92,8 @@ func (r *Radio) Want(events phy.Events) {
 	if events == r.wants {
 		return
 	}
-	if b := r.block; events&^r.wants&phy.Receptions != 0 {
+	b := r.block
+	if events&^r.wants&phy.Receptions != 0 {
 		b.peakLevel[r.lane] = b.air.Level[r.lane] // in case it is locked
 	}
 	r.wants = events

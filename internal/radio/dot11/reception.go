@@ -92,7 +92,8 @@ func (rx *reception) findInterferer(set uint64) {
 	for set &= strongestOthers(ids, b.rankArrivals(), uint32(t.ID)); set != 0; {
 		id := ids[simd.First(set)]
 		alike := set & simd.Within(ids, id, 0)
-		if set &^= alike; slices.Contains(t.sensed, id) {
+		set &^= alike
+		if slices.Contains(t.sensed, id) {
 			rx.hidden &^= alike
 		}
 	}

@@ -56,7 +56,8 @@ func (h *rxHistory) nextAnswer(t sim.Time, lane int) (sim.Time, bool) {
 func (t *transmission) answer(b *block, decoded, collided uint64) {
 	p := t.phy
 	b.owing |= collided & b.answering
-	if decoded &= b.answering; decoded == 0 {
+	decoded &= b.answering
+	if decoded == 0 {
 		return
 	}
 	for lane := range simd.Each(decoded & b.following) {

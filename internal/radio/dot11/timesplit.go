@@ -102,7 +102,8 @@ func (g *gate) Send(m *mac.Message) {
 		g.upper.Done(m)
 		return
 	}
-	if g.waiting++; g.waiting == 1 || airtime > g.guard {
+	g.waiting++
+	if g.waiting == 1 || airtime > g.guard {
 		g.guard = airtime
 	}
 	if g.following() {
@@ -140,7 +141,8 @@ type gatedRadio struct {
 
 func (r gatedRadio) Want(events phy.Events) {
 	r.Radio.Want(events)
-	if g := r.gate; events&phy.CarrierChanges == 0 {
+	g := r.gate
+	if events&phy.CarrierChanges == 0 {
 		g.edge.Stop()
 	} else if !g.following() {
 		closed, _, until := g.phase()

@@ -129,7 +129,8 @@ func (t *transmission) addTones(coming []int) {
 		}
 		*sum = toneSum{}
 	}
-	if p.standIns = slices.DeleteFunc(p.standIns, func(o *transmission) bool { return o == t || !o.OnAir() }); standsIn {
+	p.standIns = slices.DeleteFunc(p.standIns, func(o *transmission) bool { return o == t || !o.OnAir() })
+	if standsIn {
 		p.standIns = append(p.standIns, t)
 	}
 }

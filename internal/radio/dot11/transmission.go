@@ -115,7 +115,8 @@ func (t *transmission) finish() {
 	if r := t.sender; r != nil {
 		p.framing--
 		p.prefetchSender(r)
-		if r.frame = nil; r.block != nil {
+		r.frame = nil
+		if r.block != nil {
 			r.block.sending, r.block.framing = r.block.sending&^(1<<r.lane), r.block.framing&^(1<<r.lane)
 		}
 	}

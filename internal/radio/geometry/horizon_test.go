@@ -36,7 +36,8 @@ func TestAHorizonIsExactOnItsRaysInEveryForm(t *testing.T) {
 		var plain []depths
 		for vectorLevel = 0; vectorLevel <= highest; vectorLevel++ {
 			h.Cast(walls, x, y, 2000, 3, WallLoss{9, 0.4}, func(float32) float32 { return 1000 })
-			if all := slices.Concat(h.enter, h.leave); vectorLevel == 0 {
+			all := slices.Concat(h.enter, h.leave)
+			if vectorLevel == 0 {
 				plain = all
 			} else if !slices.Equal(all, plain) {
 				t.Fatalf("level %d draws other bits than the plain form", vectorLevel)

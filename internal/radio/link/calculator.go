@@ -141,7 +141,8 @@ func (c *Calculator) Mean(b *Budget, t *Transmitter, power sim.DBm) {
 
 // describe sets s to a transmitter at this instant, and returns it.
 func (c *Calculator) describe(s *source, t *Transmitter, power sim.DBm) *source {
-	if law := t.group.law; power != t.power {
+	law := t.group.law
+	if power != t.power {
 		t.power = power
 		t.source = simd.Source{Gains: law.gains, Power: float32(power.Milliwatts()), Floor: c.floor / c.bestFade}
 		t.source.Reach2 = law.reach2(t.source.Floor / t.source.Power)
@@ -151,7 +152,8 @@ func (c *Calculator) describe(s *source, t *Transmitter, power sim.DBm) *source 
 		}
 	}
 	s.Source, s.scene, s.time, s.index, s.group, s.reach, s.farFrom = t.source, c.presentScene(), c.clock.Now(), t.node.Index, t.group, t.reach, 0
-	if s.X, s.Y = s.view.Local(s.index); len(s.view.Blocks) >= leastBlocksForFar {
+	s.X, s.Y = s.view.Local(s.index)
+	if len(s.view.Blocks) >= leastBlocksForFar {
 		s.farFrom = t.farFrom
 	}
 	return s

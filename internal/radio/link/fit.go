@@ -43,7 +43,8 @@ func newFit(gain func(d2 float64) float64) *fit {
 		for x := -0.5; x <= 0.5 && fits; x += 1. / 128 {
 			fits = math.Abs((((c4*x+c3)*x+c2)*x+c1)*x+c0-at(x)) < fitTolerance*at(x)
 		}
-		if f.c0[octave] = -1; fits {
+		f.c0[octave] = -1
+		if fits {
 			f.c0[octave], f.c1[octave], f.c2[octave], f.c3[octave], f.c4[octave] = float32(c[0]), float32(c[1]), float32(c[2]), float32(c[3]), float32(c[4])
 			fitted++
 		}

@@ -43,7 +43,8 @@ func tabulateGroups(s *network.Settings) []group {
 	laws := make([]*law, len(masts))
 	for i, from := range masts {
 		laws[i] = tabulateLaw(&s.Channel, from, masts)
-		if to := masts[commonTable(groups)/simd.GainCells]; !s.Exact {
+		to := masts[commonTable(groups)/simd.GainCells]
+		if !s.Exact {
 			laws[i].fit = newFit(func(d2 float64) float64 { return (from.gain + to.gain - from.loss(&s.Channel, to, d2)).Linear() })
 		}
 	}

@@ -158,7 +158,8 @@ func (c *Calculator) collect(b *Budget, t *Transmitter, power sim.DBm) bool {
 // discard frees a transmitter's job, if it has one. A job that is running is left to the garbage collector.
 func (a *lookahead) discard(t *Transmitter) {
 	j := t.expected
-	if t.expected = nil; j != nil && (j.state.CompareAndSwap(waiting, idle) || j.state.Load() != running) {
+	t.expected = nil
+	if j != nil && (j.state.CompareAndSwap(waiting, idle) || j.state.Load() != running) {
 		j.state.Store(idle)
 		j.scene = nil
 		a.pool = append(a.pool, j)
@@ -167,7 +168,8 @@ func (a *lookahead) discard(t *Transmitter) {
 
 // timed computes a budget on the event loop, and now and then notes how long that takes.
 func (a *lookahead) timed(w *worker, b *Budget, s *source) {
-	if a.frames++; a.helpers == 0 || a.frames%timeEvery != 1 {
+	a.frames++
+	if a.helpers == 0 || a.frames%timeEvery != 1 {
 		w.compute(b, s)
 		return
 	}

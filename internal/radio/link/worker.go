@@ -45,7 +45,8 @@ func (w *worker) compute(b *Budget, s *source) {
 	w.near = s.view.GroupsNear(w.near[:0], s.X, s.Y, s.reach)
 	for _, group := range w.near {
 		blocks := simd.BoxesWithin(&s.view.Bounds[group].Boxes, s.X, s.Y, s.reach+spatial.Slack)
-		if blocks &^= simd.Bit(group == ownGroup) << ownPlace; blocks != 0 && s.farFrom > 0 {
+		blocks &^= simd.Bit(group == ownGroup) << ownPlace
+		if blocks != 0 && s.farFrom > 0 {
 			blocks = w.addFar(b, s, group, blocks)
 		}
 		for _, form := range w.aimed {
@@ -99,7 +100,8 @@ func (w *worker) aim(s *source) {
 		FromX: s.X, FromY: s.Y, FromHeight: w.frame.Height, FromKey: w.frame.Key,
 	}
 	for i, form := range w.forms {
-		if w.aimed[i] = nil; form != nil && form.Aim(&w.frame, s.prepared[i]) {
+		w.aimed[i] = nil
+		if form != nil && form.Aim(&w.frame, s.prepared[i]) {
 			w.aimed[i] = form
 		}
 	}
@@ -118,11 +120,13 @@ func (w *worker) setRow(power *simd.Floats, s *source, block int, except uint64)
 	b := &w.block
 	b.Index, b.X, b.Y, b.Height, b.Key, b.Power = block, &at.X, &at.Y, &r.height, &r.key, power
 	for i, form := range w.aimed {
-		if b.Alive = simd.Positive(power); b.Alive == 0 {
+		b.Alive = simd.Positive(power)
+		if b.Alive == 0 {
 			return 0
 		}
 		if form != nil {
-			if form.Apply(b); b.Alive == 0 {
+			form.Apply(b)
+			if b.Alive == 0 {
 				return 0
 			}
 			continue

@@ -137,7 +137,8 @@ const slack = 1e-9
 // paced spreads the beacons that the limit takes away evenly. The limit alone
 // would pass all until the second's share was spent, and then none.
 func (st *station) paced(p *packet) int {
-	if now, parts := st.pool.now(), float64(st.rules.parts); p.message.Part == 0 {
+	now, parts := st.pool.now(), float64(st.rules.parts)
+	if p.message.Part == 0 {
 		perSecond := math.Floor(min(st.allowance(p.priority)/float64(p.format.width), float64(st.pool.second)))
 		earned := perSecond * float64(now-st.lastBeacon) / float64(st.pool.second)
 		st.credit = min(st.credit+earned, parts+oneIf(!st.heldBack)) // to catch up would bunch the packets

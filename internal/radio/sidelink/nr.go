@@ -63,7 +63,8 @@ const maxCopies = 32
 // a packet's next resource, repeats the selection, and replaces the resources that are no longer free.
 func (st *station) recheck(p *packet) {
 	fresh := p.unannounced
-	if p.unannounced = false; !fresh && !st.mayBePreempted(p) {
+	p.unannounced = false
+	if !fresh && !st.mayBePreempted(p) {
 		return
 	}
 	s, replaced := st.newSelection(p), 0.0

@@ -169,7 +169,8 @@ func (p *pool) Move() {
 			st := b.stations[lane]
 			st.busy = st.busyCount()
 			st.storeEnergy()
-			if p.assignLane(st); b.foreign != nil {
+			p.assignLane(st)
+			if b.foreign != nil {
 				st.block.foreign.mean[st.lane] = b.foreign.mean[lane]
 			}
 		}
@@ -183,7 +184,8 @@ func (p *pool) tick() {
 	} else {
 		p.beginSlot()
 	}
-	if start := sim.Time(p.begun) * p.slot; p.inSlot {
+	start := sim.Time(p.begun) * p.slot
+	if p.inSlot {
 		p.timer.Set(start + p.onAir())
 	} else {
 		p.timer.Set(start + p.slot)

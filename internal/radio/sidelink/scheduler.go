@@ -95,7 +95,8 @@ func (st *station) sendReserved(p *packet) {
 	r.oneShot--
 
 	// The last packet's SCI reserves nothing, unless the station has decided to keep the resource.
-	if r.counter--; r.counter == 0 && st.random.Float64() < st.rules.Keep {
+	r.counter--
+	if r.counter == 0 && st.random.Float64() < st.rules.Keep {
 		r.counter = st.drawCounter(r.interval)
 	}
 	if r.counter > 0 {

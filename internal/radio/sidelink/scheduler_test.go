@@ -88,7 +88,8 @@ func TestEachTriggerReselects(t *testing.T) {
 		n.beacon(c.bytes)
 		r.until(c.wait + 101)
 		want(t, c.because, []float64{n.observed["reselections_per_beacon"], n.observed["reselection_share_"+c.metric]}, []float64{oneIf(c.metric != ""), oneIf(c.metric != "")})
-		if first, second := r.frames[0], r.frames[1]; c.metric == "" {
+		first, second := r.frames[0], r.frames[1]
+		if c.metric == "" {
 			want(t, c.because, []int{second.slot - first.slot, second.subchannel, second.width}, []int{c.wait, first.subchannel, 2})
 		}
 	}

@@ -157,7 +157,8 @@ func (s *selection) excludeUnmonitored(horizon, least int) {
 			left = append(left, c)
 		}
 	}
-	if s.scratch = left; len(left) >= least {
+	s.scratch = left
+	if len(left) >= least {
 		s.candidates, s.scratch = left, s.candidates
 	}
 }

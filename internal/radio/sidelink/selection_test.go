@@ -166,7 +166,8 @@ func TestLTEKeepsTheFifthWithTheLowestMeanEnergy(t *testing.T) {
 		if period == 4 {
 			r.nodes[1].place(-70, 0, resource{406, 0})
 		}
-		if r.until(100*period + 100); period == 7 {
+		r.until(100*period + 100)
+		if period == 7 {
 			r.join(70)
 		}
 	}
@@ -205,7 +206,8 @@ func TestCopiesLieWithinReachOfAnSCI(t *testing.T) {
 			want(t, "copies", len(p.resources), s.keys().Copies)
 			for i, r := range p.resources[1:] {
 				gap := r.slot - p.resources[i].slot
-				if widest = max(widest, gap); gap < 1 {
+				widest = max(widest, gap)
+				if gap < 1 {
 					t.Fatal(p.resources)
 				}
 			}
@@ -219,7 +221,8 @@ func TestMovingTheLowestToTheFrontAgreesWithSorting(t *testing.T) {
 		values := rapid.SliceOfDistinct(rapid.Uint64(), rapid.ID).Draw(t, "values")
 		n, sorted := rapid.IntRange(0, len(values)).Draw(t, "n"), slices.Sorted(slices.Values(values))
 		moveLowestToFront(values, n)
-		if slices.Sort(values[:n]); !slices.Equal(values[:n], sorted[:n]) {
+		slices.Sort(values[:n])
+		if !slices.Equal(values[:n], sorted[:n]) {
 			t.Fatal(values)
 		}
 	})

@@ -89,7 +89,8 @@ func (p *packet) add(r resource) {
 
 // commit commits a packet to those of its resources that congestion control permits. With none, it is dropped.
 func (st *station) commit(p *packet) bool {
-	if p.resources = p.resources[:st.permitted(p)]; len(p.resources) == 0 {
+	p.resources = p.resources[:st.permitted(p)]
+	if len(p.resources) == 0 {
 		st.release(p)
 		return false
 	}
@@ -152,7 +153,8 @@ func (st *station) announce(p *packet) sci {
 
 // copySent moves on to a packet's next copy.
 func (st *station) copySent(p *packet) {
-	if p.sent++; p.sent < len(p.resources) {
+	p.sent++
+	if p.sent < len(p.resources) {
 		st.schedule(p)
 		return
 	}

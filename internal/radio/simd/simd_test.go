@@ -52,7 +52,8 @@ func TestAHistogramCountsEachLaneOnce(t *testing.T) {
 				want[bins[i]]++
 			}
 		}
-		if Histogram(got[:], &bins, set, first); got != want {
+		Histogram(got[:], &bins, set, first)
+		if got != want {
 			t.Fatalf("got %v, want %v", got, want)
 		}
 	}

@@ -132,7 +132,8 @@ func (w *World) Arrange(end sim.Time) {
 		velocity[b].X[lane], velocity[b].Y[lane] = float32(n.Velocity.X), float32(n.Velocity.Y)
 		travel, fastest = travel+at.Distance(ahead), max(fastest, n.Velocity.Dot(n.Velocity))
 	}
-	if radius := from.findCentres(); w.view == nil || from.Layout != w.view.Layout {
+	radius := from.findCentres()
+	if w.view == nil || from.Layout != w.view.Layout {
 		w.radius = radius
 	}
 	w.step = step{start: now, end: end, from: from, fastest: math.Sqrt(fastest)}

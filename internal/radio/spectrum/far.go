@@ -29,7 +29,8 @@ func driftedLoop(f *farField, noise float32) (set uint64) {
 func (c *Channel) changeFar(s *Signal, change func(sum *simd.Sums, level, power *simd.Floats)) {
 	for i, group := range s.FarGroups {
 		f := c.far[group]
-		if change(&f.sum, &f.level, &s.FarPower[i]); !f.changed {
+		change(&f.sum, &f.level, &s.FarPower[i])
+		if !f.changed {
 			f.changed, c.hasFar, c.unsettled = true, true, append(c.unsettled, group)
 		}
 	}
@@ -63,7 +64,8 @@ func (c *Channel) Settle() {
 			s.Blocks = append(s.Blocks, group*simd.Lanes+lane)
 		}
 	}
-	if c.unsettled = c.unsettled[:0]; len(s.Blocks) == 0 {
+	c.unsettled = c.unsettled[:0]
+	if len(s.Blocks) == 0 {
 		return
 	}
 	c.beforeChange(s)

@@ -105,7 +105,8 @@ func (v *Service) Stepping() error {
 
 // Move implements engine.Follower.
 func (v *Service) Move(from, to *mobility.Snapshot) {
-	if v.scene.Move(from, to); v.sumo != nil {
+	v.scene.Move(from, to)
+	if v.sumo != nil {
 		v.sumo.Advance(from.Time)
 	}
 }
@@ -152,7 +153,8 @@ func (v *Service) Close(run *results.Run) error {
 		}
 	}
 	v.book.Report(v.Own)
-	if step := v.Mobility.Info().Step; v.driven {
+	step := v.Mobility.Info().Step
+	if v.driven {
 		v.Note(fmt.Sprintf("driving commands took effect %v to %v after they were given: one to two steps of SUMO", step, 2*step))
 	}
 	return cmp.Or(v.fault, closed)

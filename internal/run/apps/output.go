@@ -50,7 +50,8 @@ func (h *host) Draw(name string, shape app.Shape) {
 		return
 	}
 	d := drawing{name, app.Never, shape}
-	if d.Points = slices.Clone(shape.Points); shape.For > 0 {
+	d.Points = slices.Clone(shape.Points)
+	if shape.For > 0 {
 		d.until = h.Now() + shape.For
 	}
 	h.drawings = append(h.drawings, d)

@@ -124,7 +124,8 @@ func (v *Service) apply(decisions *cosim.Decisions) error {
 		return fmt.Errorf("its table of %d bytes is not rows of %d", len(decisions.Table), decisionBytes)
 	}
 	now := v.Clock.Now()
-	if v.next = now + min(sim.Time(decisions.WaitNs), math.MaxInt64-now); decisions.End {
+	v.next = now + min(sim.Time(decisions.WaitNs), math.MaxInt64-now)
+	if decisions.End {
 		v.End()
 	}
 	for _, d := range decisions.Nodes {

@@ -177,7 +177,8 @@ func (d *Device) inject() {
 	case err == nil:
 		d.lateIn.add(time.Since(d.next.due))
 	case errors.Is(err, geonet.ErrMalformed):
-		if d.malformed++; d.malformedWhy == nil {
+		d.malformed++
+		if d.malformedWhy == nil {
 			d.malformedWhy = err
 		}
 	default:

@@ -34,7 +34,8 @@ func (l *lateness) merge(other *lateness) {
 func (l *lateness) p99() time.Duration {
 	below := 0
 	for i, n := range l.bins[:len(l.bins)-1] {
-		if below += n; 100*below >= 99*l.count {
+		below += n
+		if 100*below >= 99*l.count {
 			return min(time.Duration(i+1)*latenessBin, l.most)
 		}
 	}

@@ -68,7 +68,8 @@ func (r *run) markCounted(p *Packet) {
 
 // Drop ends the packet's way down. If no frame has carried it, it counts as lost in the queue.
 func (p *Packet) Drop() {
-	if r := p.sender.run; p.sender.left {
+	r := p.sender.run
+	if p.sender.left {
 		r.packets.pending = append(r.packets.pending, pending{p, r.clock.Now()})
 	} else {
 		r.settle(p)

@@ -136,7 +136,8 @@ func (r *run) open(layers func(*Env) (Layers, error)) (err error) {
 	if r.source, err = r.options.Mobility.Open(r.ctx, env); err != nil {
 		return err
 	}
-	if r.info = r.source.Info(); s.Duration == nil && (r.info.Endless || r.info.Standing) {
+	r.info = r.source.Info()
+	if s.Duration == nil && (r.info.Endless || r.info.Standing) {
 		r.end = endlessDuration
 	}
 	r.meetMap()
@@ -196,7 +197,8 @@ func (r *run) simulate() error {
 		if r.info.Standing {
 			r.warnOfNodes()
 		}
-		if err = r.runUntil(until); until >= r.end {
+		err = r.runUntil(until)
+		if until >= r.end {
 			break
 		}
 		from = to
@@ -316,7 +318,8 @@ func (r *run) finish(err error) error {
 	} else if errors.Is(err, ErrTrialOver) && r.info.Map != nil && len(r.roster.ids) > 0 {
 		r.warnOfPlaces()
 	}
-	if closed := errors.Join(r.closeServices(&r.result), r.reportTraffic(), r.network.Close(), r.source.Close()); err == nil {
+	closed := errors.Join(r.closeServices(&r.result), r.reportTraffic(), r.network.Close(), r.source.Close())
+	if err == nil {
 		err = closed
 	}
 

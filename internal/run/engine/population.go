@@ -142,7 +142,8 @@ func (r *run) equip(n *mobility.Node) *Station {
 	key := r.nodeKey(n.ID)
 	for i := range r.groups {
 		if g := &r.groups[i]; g.Takes(n, key) {
-			if r.usedGroups[i] = true; g.Role == scenario.Unequipped {
+			r.usedGroups[i] = true
+			if g.Role == scenario.Unequipped {
 				return nil
 			}
 			return r.newStation(n, i)

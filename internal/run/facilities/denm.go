@@ -98,7 +98,8 @@ func (f *Messages) completeDENM(denm *its.DENM, before *origin) {
 	if !(denm.Validity > 0) {
 		denm.Validity = defaultValidity
 	}
-	if denm.Validity = min(math.Ceil(denm.Validity), 86400); !(denm.Radius > 0) {
+	denm.Validity = min(math.Ceil(denm.Validity), 86400)
+	if !(denm.Radius > 0) {
 		denm.Radius = defaultRadius
 	}
 }
@@ -138,7 +139,8 @@ func (f *Messages) Accept(p *standard.Packet) bool {
 
 // Sample drops the events that have expired, now and then.
 func (f *Messages) Sample() {
-	if now := f.Time(); f.station.Now()%geonet.SweepEvery == 0 {
+	now := f.Time()
+	if f.station.Now()%geonet.SweepEvery == 0 {
 		maps.DeleteFunc(f.known, func(_ action, v version) bool { return now > v.expires })
 		maps.DeleteFunc(f.own, func(_ action, o *origin) bool { return now > o.expires })
 	}

@@ -69,7 +69,8 @@ func (f *Messages) completed(value its.Message) its.Message {
 		return &m
 	case *its.BSM:
 		m := *given
-		if m.Station, m.Position = cmp.Or(m.Station, id), f.orHere(m.Position); !(m.Second > 0) {
+		m.Station, m.Position = cmp.Or(m.Station, id), f.orHere(m.Position)
+		if !(m.Second > 0) {
 			m.Second = standard.SecondInMinute(f.Time())
 		}
 		return &m

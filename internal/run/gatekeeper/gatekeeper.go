@@ -122,7 +122,8 @@ func (g *Gate) open() {
 	last := g.airtime
 	g.airtime = g.lower.AirtimeOf(g.queues[class][0].Bytes)
 	pass, wait := g.rule.Poll()
-	if g.timer.After(wait); !pass {
+	g.timer.After(wait)
+	if !pass {
 		g.airtime = last
 		return
 	}

@@ -141,7 +141,8 @@ func spreadOf(targets []target) spread {
 		}
 	}
 	o := spread{len(targets), len(delays), float64(len(delays)) / float64(len(targets)), math.NaN(), math.NaN()}
-	if slices.Sort(delays); len(delays) > 0 {
+	slices.Sort(delays)
+	if len(delays) > 0 {
 		o.median, o.p95 = delays[(len(delays)-1)/2], delays[(95*len(delays)+99)/100-1]
 	}
 	return o

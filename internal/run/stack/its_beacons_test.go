@@ -94,7 +94,8 @@ func TestABeaconReachesApplicationsBothPlainAndDecoded(t *testing.T) {
 		n.Listen(app.Beacons, func(r *app.Reception) { plain = append(plain, int(r.Payload.(*control.Beacon).Sequence)%128) })
 		n.Listen(its.PortBSM, func(r *app.Reception) {
 			m := r.Payload.(*its.BSM)
-			if counts = append(counts, int(m.Count)); r.Sender != "100" || r.Bytes != 47 || math.Abs(n.Locate(n.Motion().Pos).To(m.Position).East-100) > 0.1 {
+			counts = append(counts, int(m.Count))
+			if r.Sender != "100" || r.Bytes != 47 || math.Abs(n.Locate(n.Motion().Pos).To(m.Position).East-100) > 0.1 {
 				t.Errorf("%d bytes from %s: %+v", r.Bytes, r.Sender, m)
 			}
 		})
@@ -115,7 +116,8 @@ func TestCPMsIncludeObjectsByTheRules(t *testing.T) {
 		sensors += len(m.Sensors)
 		for _, o := range m.Objects {
 			middle := -100 + 15*f.start.Seconds() - o.Length/2
-			if included[o.Type]++; o.Type == its.Car && (math.Abs(o.East-middle) > 0.2 || math.Abs(o.North-20) > 0.2 || math.Abs(o.Velocity.East-15) > 0.02) {
+			included[o.Type]++
+			if o.Type == its.Car && (math.Abs(o.East-middle) > 0.2 || math.Abs(o.North-20) > 0.2 || math.Abs(o.Velocity.East-15) > 0.02) {
 				t.Errorf("at %v the car is %+v", f.start, o)
 			}
 		}

@@ -55,7 +55,8 @@ func (f *fcdFile) at(id string, time float64) (state [3]float64, ok bool) {
 	first, found := int(time/step), 0
 	for i := first; i <= first+1 && i < len(f.Steps); i++ {
 		for _, v := range f.Steps[i].Vehicles {
-			if weight := 1 - math.Abs(time-f.Steps[i].Time)/step; v.ID == id {
+			weight := 1 - math.Abs(time-f.Steps[i].Time)/step
+			if v.ID == id {
 				state, found = [3]float64{state[0] + weight*v.Lon, state[1] + weight*v.Lat, state[2] + weight*v.Speed}, found+1
 			}
 		}

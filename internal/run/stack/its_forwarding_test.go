@@ -23,7 +23,8 @@ func flood(t *testing.T, centre, radius float64, xs []float64, set ...string) (g
 	got = map[string]int{}
 	startProbe = func(n app.Node) {
 		n.Listen(its.PortDENM, func(r *app.Reception) {
-			if got[n.ID()]++; r.Sender != "0" || r.Payload.(*its.DENM).Cause != 94 {
+			got[n.ID()]++
+			if r.Sender != "0" || r.Payload.(*its.DENM).Cause != 94 {
 				t.Errorf("%s got %+v from %s", n.ID(), r.Payload, r.Sender)
 			}
 		})

@@ -60,7 +60,8 @@ func TestSPATEMsForetellWhatSUMOsLightsDo(t *testing.T) {
 			for _, p := range g.Phases {
 				for ; i < len(states) && float64(i)*step.Seconds() < p.MinEnd; i++ { // the run starts on the hour
 					for _, signal := range signalOf[g.ID] {
-						if checked++; states[i][signal] != letters[p.Light] {
+						checked++
+						if states[i][signal] != letters[p.Light] {
 							t.Fatalf("at %v, group %d was to show %d at step %d, and SUMO shows %c", f.start, g.ID, p.Light, i, states[i][signal])
 						}
 					}

@@ -62,7 +62,8 @@ func (a *air) Frame(f engine.Frame) {
 	}
 	s := sent{sender: f.Sender.ID, start: f.Start, mac: m.Message}
 	if p := m.Standard; p != nil {
-		if s.value = p.Value(); len(p.Bytes()) != m.Bytes {
+		s.value = p.Value()
+		if len(p.Bytes()) != m.Bytes {
 			a.t.Errorf("a packet of %d bytes was simulated as %d", len(p.Bytes()), m.Bytes)
 		}
 		s.Packet, _ = its.DecodePacket(p.Bytes())

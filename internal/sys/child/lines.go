@@ -16,7 +16,8 @@ type lines struct {
 
 func (l *lines) Write(b []byte) (int, error) {
 	for line := range bytes.Lines(b) {
-		if l.rest = append(l.rest, line...); line[len(line)-1] == '\n' || len(l.rest) >= longestLine {
+		l.rest = append(l.rest, line...)
+		if line[len(line)-1] == '\n' || len(l.rest) >= longestLine {
 			l.flush()
 		}
 	}

@@ -39,7 +39,8 @@ func TestTheFilesOfACommand(t *testing.T) {
 			name, _ := filepath.Rel(dir, path)
 			got = append(got, filepath.ToSlash(name))
 		}
-		if slices.Sort(got); strings.Join(got, ",") != want {
+		slices.Sort(got)
+		if strings.Join(got, ",") != want {
 			t.Errorf("%s: %q", command, got)
 		}
 	}

@@ -28,7 +28,8 @@ func (t *Table) bind(columns []Column) error {
 	if t.held {
 		return nil
 	}
-	if t.peek(); !t.atUnits(columns) {
+	t.peek()
+	if !t.atUnits(columns) {
 		return nil
 	}
 	t.units, t.held = t.first, false
@@ -66,7 +67,8 @@ func (t *Table) place(c Column, headings []heading) (b boundColumn, err error) {
 			}
 			return b, t.Errorf("columns %d and %d, %q and %q, could both be %s; %s", places[0]+1, places[1]+1, first, second, c.name(), advice)
 		}
-		if b.place, b.rival = places[stated], first; stated == 0 {
+		b.place, b.rival = places[stated], first
+		if stated == 0 {
 			b.rival = second
 		}
 	}
@@ -81,7 +83,8 @@ func (t *Table) setUnit(b *boundColumn, c Column, unit string) error {
 	if unit == "" || c.Units == nil || c.Units[unit] == 0 && strings.Contains(unit, "hhmm") {
 		return nil
 	}
-	if b.unit, b.factor = unit, c.Units[unit]; b.factor == 0 {
+	b.unit, b.factor = unit, c.Units[unit]
+	if b.factor == 0 {
 		return t.Errorf("column %q has an unknown unit; known are %s", b.name, strings.Join(slices.Sorted(maps.Keys(c.Units)), ", "))
 	}
 	return nil

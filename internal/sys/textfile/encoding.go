@@ -131,7 +131,8 @@ func (d *detector) look() error {
 		}
 	}
 	if d.isUTF8 {
-		if d.checked = utf8Prefix(ahead); d.checked == 0 {
+		d.checked = utf8Prefix(ahead)
+		if d.checked == 0 {
 			return fmt.Errorf("line %d: byte 0x%02X is not UTF-8, though other text is; save the file in one encoding", d.lines+1, ahead[0])
 		}
 	}
@@ -170,7 +171,8 @@ func isUTF8(b []byte) bool {
 	good, bad, accents := 0, 0, 0
 	for rest := b; len(rest) > 0 && (len(b) < window || utf8.FullRune(rest)); {
 		r, size := utf8.DecodeRune(rest)
-		switch rest = rest[size:]; {
+		rest = rest[size:]
+		switch {
 		case size > 1 && r <= 0xff:
 			accents++
 			fallthrough
@@ -217,7 +219,8 @@ func isShiftJIS(b []byte) bool {
 		if c < utf8.RuneSelf || i+1 == window {
 			continue
 		}
-		if i++; i == len(b) || c == 0x80 || c == 0xa0 || c > 0xfc || b[i] < 0x40 || b[i] == 0x7f || b[i] > 0xfc || 0xf0 <= c && c <= 0xf9 {
+		i++
+		if i == len(b) || c == 0x80 || c == 0xa0 || c > 0xfc || b[i] < 0x40 || b[i] == 0x7f || b[i] > 0xfc || 0xf0 <= c && c <= 0xf9 {
 			return false
 		}
 		pairs++

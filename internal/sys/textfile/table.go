@@ -120,7 +120,8 @@ func (t *Table) Next() bool {
 		return true
 	}
 	for t.err == nil && (t.held || t.Lines.Next()) {
-		if t.held = false; t.isComment() {
+		t.held = false
+		if t.isComment() {
 			continue
 		}
 		if !t.split(t.Bytes()) && !t.splitLines() {

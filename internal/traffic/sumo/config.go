@@ -74,7 +74,8 @@ func askOptions(ctx context.Context, label, dir string, args ...string) (map[str
 	if err != nil {
 		return nil, err
 	}
-	if err := p.Wait(); ctx.Err() != nil {
+	err = p.Wait()
+	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	} else if err != nil {
 		return nil, process{Process: p, config: label}.explain(err)
@@ -136,7 +137,8 @@ func IsScenario(path string) (found bool) {
 	_ = scan(path, func(e element) error { // ReadConfig reports what is wrong with it
 		name := e.Name.Local
 		found = name == "net-file" || seen == 0 && slices.Contains([]string{"configuration", "sumoConfiguration", "launch"}, name)
-		if seen++; found || seen == enough {
+		seen++
+		if found || seen == enough {
 			return errEnough
 		}
 		return nil

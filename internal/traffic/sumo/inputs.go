@@ -53,7 +53,8 @@ func (found *inputs) add(path string, mayRefer bool) {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || slices.Contains(*found, path) {
 		return
 	}
-	if *found = append(*found, path); !mayRefer || !mentionsFiles(path) {
+	*found = append(*found, path)
+	if !mayRefer || !mentionsFiles(path) {
 		return
 	}
 	_ = scan(path, func(e element) error { // SUMO reports what is wrong with it

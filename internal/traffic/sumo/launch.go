@@ -33,7 +33,8 @@ func readLaunch(path string) (*launch, error) {
 			base = within(filepath.Dir(path), e.attr("path"))
 		case "seed":
 			seed, err := strconv.Atoi(e.attr("value"))
-			if l.seed = seed; err != nil {
+			l.seed = seed
+			if err != nil {
 				return fmt.Errorf("the seed %q is not a whole number", e.attr("value"))
 			}
 		case "copy":

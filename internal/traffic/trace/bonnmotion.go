@@ -93,7 +93,8 @@ func (b *bonnMotionLines) addNode(line []byte) error {
 		return err
 	}
 	if b.width == 0 {
-		if b.width = 3; !areWaypoints(numbers, 3) && areWaypoints(numbers, 4) {
+		b.width = 3
+		if !areWaypoints(numbers, 3) && areWaypoints(numbers, 4) {
 			b.width = 4
 		}
 	}

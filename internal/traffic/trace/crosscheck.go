@@ -138,7 +138,8 @@ func (e *evenness) add(t sim.Time, count int) {
 
 func (c *clockEvidence) add(t sim.Time) {
 	clock, ok := fromDigits(t)
-	if c.impossible = c.impossible || !ok; c.impossible {
+	c.impossible = c.impossible || !ok
+	if c.impossible {
 		return
 	}
 	if c.times == 0 {

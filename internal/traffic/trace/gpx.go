@@ -107,7 +107,8 @@ func (r *gpxReader) take(element *xml.StartElement, s *sample) (found bool, err 
 			return false, badRow{textfile.ErrorAt(r.path, line, "%w", err)}
 		}
 		if name == "wpt" {
-			if s.ID = p.Name; len(r.waypoints) <= limits.Nodes { // one too many is refused later
+			s.ID = p.Name
+			if len(r.waypoints) <= limits.Nodes { // one too many is refused later
 				r.waypoints = append(r.waypoints, *s)
 			}
 			return false, nil

@@ -54,7 +54,8 @@ func (ls *legs) add(s *sample) {
 		return
 	default:
 		l.to, l.ends, l.speeds[1], l.heading[1] = s.Pos, s.time, math.Abs(s.Speed), s.Heading
-		if l.samples++; l.ends-l.begins < legTime && l.samples < legSamples {
+		l.samples++
+		if l.ends-l.begins < legTime && l.samples < legSamples {
 			return
 		}
 		ls.closed = append(ls.closed, *l)

@@ -110,7 +110,8 @@ func (r *ns2Reader) parse(line []byte, c *command) (found bool, err error) {
 		if c.time, err = parseTime(w[2]); err != nil {
 			return false, err
 		}
-		if c.timed, w = true, w[3:]; c.time < 0 {
+		c.timed, w = true, w[3:]
+		if c.time < 0 {
 			return false, errors.New("the time is negative")
 		}
 	}
@@ -145,7 +146,8 @@ func (r *ns2Reader) parse(line []byte, c *command) (found bool, err error) {
 		}
 	}
 	c.readComment(bytes.TrimSpace(comment))
-	switch c.to = r.unshift(c.to); {
+	c.to = r.unshift(c.to)
+	switch {
 	case max(math.Abs(c.to.X), math.Abs(c.to.Y)) > limits.Coordinate:
 		return false, fmt.Errorf("the position is past the limit of %g m from the origin", float64(limits.Coordinate))
 	case c.speed < 0:

@@ -50,7 +50,8 @@ func (m *mover) obey(c *command, waypoints bool) {
 	case c.verb == jump:
 		m.to, m.jumped = c.to, true
 	case waypoints:
-		if m.to, m.speed = c.to, c.speed; way.Length() > 0 {
+		m.to, m.speed = c.to, c.speed
+		if way.Length() > 0 {
 			m.heading = way.Heading()
 		}
 		return
@@ -90,7 +91,8 @@ func (p *ns2Player) Info() traffic.Info { return p.info }
 
 func (p *ns2Player) readMove() {
 	for p.err == nil {
-		if p.err = p.read(&p.move); p.err == nil && p.move.timed && p.move.verb < start {
+		p.err = p.read(&p.move)
+		if p.err == nil && p.move.timed && p.move.verb < start {
 			return
 		}
 	}
@@ -119,7 +121,8 @@ func (p *ns2Player) nextTime() sim.Time {
 		t = p.before(&p.move)
 	}
 	for i := 0; i < len(p.switches) && p.switches[i].time-p.minStep < t; i++ {
-		if t = min(t, p.switches[i].time); p.switches[i].verb == stop {
+		t = min(t, p.switches[i].time)
+		if p.switches[i].verb == stop {
 			t = min(t, p.before(&p.switches[i]))
 		}
 	}
@@ -133,7 +136,8 @@ func (p *ns2Player) nextTime() sim.Time {
 			t = min(t, m.arrives)
 		}
 	}
-	if t = max(t, p.now+p.minStep); p.bounded {
+	t = max(t, p.now+p.minStep)
+	if p.bounded {
 		return min(t, p.last)
 	}
 	return t
@@ -161,7 +165,8 @@ func (p *ns2Player) Next() (*traffic.Snapshot, error) {
 	p.now, p.begun = t, true
 	for ; len(p.switches) > 0 && p.switches[0].time <= t; p.switches = p.switches[1:] {
 		m := p.movers[p.switches[0].node]
-		if m.off = p.switches[0].verb == stop; !m.off && !m.listed {
+		m.off = p.switches[0].verb == stop
+		if !m.off && !m.listed {
 			m.listed, p.live = true, append(p.live, m)
 		}
 	}

@@ -79,7 +79,8 @@ func surveyNS2(ctx context.Context, path string, open commandOpener, o Options) 
 	if err != nil {
 		return nil, err
 	}
-	if v.ours = r.ours; v.ours {
+	v.ours = r.ours
+	if v.ours {
 		v.first, v.last = 0, max(v.last, r.end)
 	}
 	if len(v.movers) == 0 {
@@ -169,7 +170,8 @@ func (v *ns2Survey) checkMovers(path, activity string) error {
 			return textfile.ErrorAt(path, m.line, "node %d has no first position; it needs set X_ and set Y_", m.number)
 		}
 		v.add(m.from)
-		if m.to = m.from; !m.switched {
+		m.to = m.from
+		if !m.switched {
 			m.id = strconv.Itoa(m.number)
 			if _, ok := named[m.id]; ok {
 				return textfile.ErrorAt(path, m.line, "node %d is not in %s, where another node has the id %q", m.number, activity, m.id)
@@ -186,7 +188,8 @@ func (v *ns2Survey) byNumber() []*mover {
 func openMovements(ctx context.Context, path string, o Options, open commandOpener) (Source, error) {
 	p := &ns2Player{ctx: ctx, path: path, minStep: max(o.MinStep, 1), waypoints: o.Waypoints, Closer: io.NopCloser(nil)}
 	if o.Activity == "" {
-		if o.Activity = findActivity(path); o.Activity != "" {
+		o.Activity = findActivity(path)
+		if o.Activity != "" {
 			p.info.Inputs = []string{o.Activity}
 		}
 	}

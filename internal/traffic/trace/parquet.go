@@ -119,7 +119,8 @@ func (p *parquetRows) open(wanted []textfile.Column) error {
 	p.headings = headings
 	for _, w := range wanted {
 		c := parquetColumn{factor: 1}
-		if c.place, c.unit = w.Find(headings...); c.place >= 0 {
+		c.place, c.unit = w.Find(headings...)
+		if c.place >= 0 {
 			c.heading = headings[c.place]
 			if unit := timestampUnit(leaves[c.place]); unit != "" {
 				c.unit = unit
@@ -128,7 +129,8 @@ func (p *parquetRows) open(wanted []textfile.Column) error {
 			return sim.BadInput("%s: %w with a column for %s; it has %s", p.path, textfile.ErrNoHeader, cmp.Or(w.Chosen, w.Names[0]), strings.Join(headings, ", "))
 		}
 		if c.unit != "" && w.Units != nil {
-			if c.factor = w.Units[c.unit]; c.factor == 0 {
+			c.factor = w.Units[c.unit]
+			if c.factor == 0 {
 				return sim.BadInput("%s: column %q has an unknown unit", p.path, c.heading)
 			}
 		}

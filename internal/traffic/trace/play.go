@@ -179,7 +179,8 @@ func (p *player) Next() (*traffic.Snapshot, error) {
 		return nil, p.err
 	}
 	p.now, p.next = p.next, p.now
-	if p.err = p.in.fill(p.next); p.err != nil {
+	p.err = p.in.fill(p.next)
+	if p.err != nil {
 		p.next.reset(0)
 	}
 	arrived := p.arrivals

@@ -110,7 +110,8 @@ func TestRealSimulators(t *testing.T) {
 					ids = append(ids, n.ID)
 				}
 				worst := r.compare(t, path, ours, ids, shift, size)
-				if t.Logf("within %.2g m", worst); worst > 0.001 {
+				t.Logf("within %.2g m", worst)
+				if worst > 0.001 {
 					t.Fail()
 				}
 			})
@@ -119,7 +120,8 @@ func TestRealSimulators(t *testing.T) {
 					path := testenv.Shared(t, "inputs/ns2-mobility/"+file)
 					ours := mustPlay(t, path, Options{MinStep: time.Microsecond})
 					worst := r.compare(t, path, ours, []string{"0", "1", "2"}[:nodes], sim.Point{}, sim.Point{X: 1000, Y: 1000})
-					if t.Logf("within %.2g m", worst); worst > 0.001 || math.IsNaN(worst) {
+					t.Logf("within %.2g m", worst)
+					if worst > 0.001 || math.IsNaN(worst) {
 						t.Fail()
 					}
 				})

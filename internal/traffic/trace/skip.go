@@ -89,7 +89,8 @@ func skipBadRows(ctx context.Context, path string, o Options, open func() (sampl
 }
 
 func (f *rowFaults) reject(row int, cause error) {
-	if f.bad[row] = true; f.cause == nil || row < f.first {
+	f.bad[row] = true
+	if f.cause == nil || row < f.first {
 		f.first, f.cause = row, cause
 	}
 }
@@ -137,7 +138,8 @@ func (f *rowFaults) judge(n *traffic.Node, s logged) {
 			r.strays = nil
 		}
 		// The longer run is the true one.
-		if r.strays = append(r.strays, s); len(r.strays) > maxStray || !r.settled && len(r.strays) > len(r.opening) {
+		r.strays = append(r.strays, s)
+		if len(r.strays) > maxStray || !r.settled && len(r.strays) > len(r.opening) {
 			f.rejectStrays(r.opening)
 			r.last, r.opening, r.strays = s, r.strays, nil
 			r.settle()
@@ -146,7 +148,8 @@ func (f *rowFaults) judge(n *traffic.Node, s logged) {
 }
 
 func (r *followed) accept(s logged) {
-	if r.last = s; !r.settled {
+	r.last = s
+	if !r.settled {
 		r.opening = append(r.opening, s)
 		r.settle()
 	}
@@ -168,7 +171,8 @@ type skipper struct {
 func (r *skipper) read(s *sample) error {
 	for {
 		err := r.sampleReader.read(s)
-		if r.row++; !r.faults.bad[r.row] {
+		r.row++
+		if !r.faults.bad[r.row] {
 			return err
 		}
 	}

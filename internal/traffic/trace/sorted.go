@@ -62,7 +62,8 @@ func (s *sorter[T]) pass() error {
 		if k := s.key(record); resumed && k.compare(after) <= 0 || s.more && k.compare(before) >= 0 {
 			return
 		}
-		if s.batch = append(s.batch, *record); len(s.batch) > sortBatch+sortBatch/2 {
+		s.batch = append(s.batch, *record)
+		if len(s.batch) > sortBatch+sortBatch/2 {
 			order()
 			s.batch, before, s.more = s.batch[:sortBatch], s.key(&s.batch[sortBatch]), true
 		}

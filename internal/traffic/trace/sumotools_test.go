@@ -79,7 +79,8 @@ func TestSUMOsExporter(t *testing.T) {
 	for at := sim.Time(0); at <= want.info.Duration; at += time.Second {
 		a, wantLive := want.at("car.2", at)
 		b, live := driven.at("car.2", at)
-		if lag = max(lag, a.Distance(b)); live != wantLive {
+		lag = max(lag, a.Distance(b))
+		if live != wantLive {
 			t.Errorf("at %v the car is live: %v", at, live)
 		}
 	}

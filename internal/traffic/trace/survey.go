@@ -102,7 +102,8 @@ func (v *survey) notef(format string, args ...any) {
 }
 
 func (v *survey) add(g *grouper, f *frame) {
-	if v.frames++; v.frames > 1 {
+	v.frames++
+	if v.frames > 1 {
 		step := f.time - v.end
 		v.shortest, v.longest = min(cmp.Or(v.shortest, step), step), max(v.longest, step)
 	}
@@ -149,10 +150,12 @@ func (v *survey) follow(s *sample) {
 	}
 	if ok {
 		gap := now.time - was.time
-		if v.longestGap = max(v.longestGap, gap); len(v.intervals) < maxIntervals {
+		v.longestGap = max(v.longestGap, gap)
+		if len(v.intervals) < maxIntervals {
 			v.intervals = append(v.intervals, gap)
 		}
-		switch now.skipped = now.frame > was.frame+1; {
+		now.skipped = now.frame > was.frame+1
+		switch {
 		case !now.skipped:
 			v.adjacent++
 		case was.skipped:

@@ -47,7 +47,8 @@ func openTable(path string, o Options, open tableOpener) (sampleReader, error) {
 	wanted := o.Columns.wanted()
 	t, closer, err := open(path, wanted)
 	if errors.Is(err, textfile.ErrNoHeader) && o.Columns.Time == "" {
-		if o.Columns.Time = findClock(path, wanted, open); o.Columns.Time != "" {
+		o.Columns.Time = findClock(path, wanted, open)
+		if o.Columns.Time != "" {
 			r.note("the column %q is read as the time; mobility.columns.time names another", o.Columns.Time)
 			wanted = o.Columns.wanted()
 			t, closer, err = open(path, wanted)
@@ -119,7 +120,8 @@ func (r *tableReader) configure(path string, o Options) (err error) {
 		if cmp.Or(o.Coordinates, r.form.coordinates) != degrees && o.Columns.ID == "" {
 			return r.Errorf("no column for id; name it as mobility.columns.id, or set that to none for the log of one vehicle")
 		}
-		if r.soleID = fileID(path); o.Columns.ID == "" {
+		r.soleID = fileID(path)
+		if o.Columns.ID == "" {
 			r.note("no column for id, so this is read as the log of one vehicle, %q", r.soleID)
 		}
 	}
@@ -187,7 +189,8 @@ func (r *tableReader) readRow(s *sample) (err error) {
 	if err := readNode(r.rows, base, &s.Node); err != nil {
 		return err
 	}
-	if s.ID = cmp.Or(r.soleID, r.text(id)); s.ID == "" {
+	s.ID = cmp.Or(r.soleID, r.text(id))
+	if s.ID == "" {
 		return r.Errorf("the id is missing")
 	}
 	if cell := r.Cell(base + colType); string(cell) != r.lastType || r.form.everyStep {
@@ -195,7 +198,8 @@ func (r *tableReader) readRow(s *sample) (err error) {
 	}
 	s.Type, s.Pos, s.Speed = r.lastType, s.Pos.Scale(r.metres), s.Speed*r.speed
 	s.Length, s.Width, s.Height = s.Length*r.size, s.Width*r.size, s.Height*r.size
-	if s.jumpStated = r.Has(colJumped); s.jumpStated {
+	s.jumpStated = r.Has(colJumped)
+	if s.jumpStated {
 		if s.Jumped, err = parseFlag(r.Cell(colJumped)); err != nil {
 			return r.Errorf("%s: %w", r.Heading(colJumped), err)
 		}

@@ -123,7 +123,8 @@ func to24Hours(text string) string {
 	if hour > 12 {
 		return text
 	}
-	if hour %= 12; m[1] == "午後" || strings.EqualFold(m[5], "p") {
+	hour %= 12
+	if m[1] == "午後" || strings.EqualFold(m[5], "p") {
 		hour += 12
 	}
 	return strings.TrimSpace(strings.Replace(text, m[0], fmt.Sprint(" ", hour, m[3], cmp.Or(m[4], ":00")), 1))

@@ -103,7 +103,8 @@ func (w *ns2Writer) write(s *traffic.Snapshot) error {
 	for _, n := range s.Nodes {
 		number := w.numbers[n.ID]
 		stayed := w.snapshots > 1 && w.seen[number] == w.snapshots-1
-		if w.seen[number] = w.snapshots; !stayed {
+		w.seen[number] = w.snapshots
+		if !stayed {
 			arrivals = append(arrivals, n.ID)
 		}
 		if stayed && !n.Jumped {

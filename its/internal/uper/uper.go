@@ -29,7 +29,8 @@ func Read(data []byte, layout func(*Coder)) error {
 // Write encodes by a layout, padded to whole bytes.
 func Write(layout func(*Coder)) ([]byte, error) {
 	c := &Coder{data: make([]byte, 0, 64)}
-	if layout(c); c.err != nil {
+	layout(c)
+	if c.err != nil {
 		return nil, c.err
 	}
 	return c.data, nil
@@ -128,7 +129,8 @@ func (c *Coder) Int(v, lo, hi int64) int64 {
 
 // Field is Int for a field of a struct.
 func Field[T ~uint8 | ~uint16 | ~uint32 | ~int | ~int64](c *Coder, field *T, lo, hi int64) {
-	if v := c.Int(int64(*field), lo, hi); c.reading {
+	v := c.Int(int64(*field), lo, hi)
+	if c.reading {
 		*field = T(v)
 	}
 }
@@ -171,7 +173,8 @@ func (c *Coder) ExtensibleChoice(i, n int) int {
 // Extensible codes a SEQUENCE with "...", and skips its additions.
 func (c *Coder) Extensible(fields func()) {
 	extended := c.Flag(false)
-	if fields(); !extended {
+	fields()
+	if !extended {
 		return
 	}
 	var slots, additions int
@@ -219,7 +222,8 @@ func (c *Coder) Open(layout func(*Coder)) {
 		return
 	}
 	outer := c.end
-	if c.end = c.at + n; layout != nil {
+	c.end = c.at + n
+	if layout != nil {
 		layout(c)
 	}
 	c.at, c.end = c.end, outer
@@ -267,7 +271,8 @@ func List[T any](c *Coder, list *[]T, size Size, item func(*T, *Coder)) {
 // Text codes an IA5String of 1 to most characters.
 func (c *Coder) Text(s *string, most int64) {
 	text := []byte(*s)
-	if List(c, &text, Size{Min: 1, Max: most}, func(b *byte, c *Coder) { Field(c, b, 0, 127) }); c.reading {
+	List(c, &text, Size{Min: 1, Max: most}, func(b *byte, c *Coder) { Field(c, b, 0, 127) })
+	if c.reading {
 		*s = string(text)
 	}
 }

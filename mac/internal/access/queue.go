@@ -47,7 +47,8 @@ func (q *Queue) Push(m *mac.Message) {
 			}
 		}
 	}
-	if q.Peek(); len(q.waiting) >= q.settings.Frames {
+	q.Peek()
+	if len(q.waiting) >= q.settings.Frames {
 		q.station.Done(m)
 		return
 	}

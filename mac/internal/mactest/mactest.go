@@ -188,7 +188,8 @@ func (n *Node) PollBeacon() sim.Time {
 	t := n.Station.Traffic
 	for part := range t.Packets {
 		m := n.Message()
-		if m.Beacon, m.Part, m.Rate, m.Bytes = true, part, t.Rate, t.Bytes; part == t.Packets-1 {
+		m.Beacon, m.Part, m.Rate, m.Bytes = true, part, t.Rate, t.Bytes
+		if part == t.Packets-1 {
 			m.Bytes = t.LastBytes
 		}
 		n.Send(m)

@@ -137,7 +137,8 @@ func (g Grid) comparison(e ast.Expr) (Scope, error) {
 	if err := g.Variable(name); err != nil {
 		return nil, err
 	}
-	if values, isAxis := g[name]; b.Op == token.EQL || b.Op == token.NEQ {
+	values, isAxis := g[name]
+	if b.Op == token.EQL || b.Op == token.NEQ {
 		if isAxis && !slices.Contains(values, value) {
 			return nil, fmt.Errorf("the axis %s has no value %s; it has %s", name, types.ExprString(b.Y), Join(values, ", "))
 		}

@@ -110,7 +110,8 @@ func (a *application) send(n *node, s *cosim.App_Send) error {
 	}
 	send := func() {
 		m, known := n.Message(int(s.Bytes), payload), true
-		if m.Port, m.Class = uint16(s.Port), cmp.Or(classes[s.Category], m.Class); s.PowerDbm != nil {
+		m.Port, m.Class = uint16(s.Port), cmp.Or(classes[s.Category], m.Class)
+		if s.PowerDbm != nil {
 			m.Power = sim.DBm(*s.PowerDbm)
 		}
 		if s.To != nil {

@@ -72,7 +72,8 @@ func (a *application) begin(needs *cosim.App_Needs) error {
 		}
 		a.ports = append(a.ports, uint16(port))
 	}
-	if a.window = sim.Time(needs.WindowNs); a.window == 0 {
+	a.window = sim.Time(needs.WindowNs)
+	if a.window == 0 {
 		a.due = a.clock.NewTimer(a.tell)
 		return nil
 	}
@@ -80,7 +81,8 @@ func (a *application) begin(needs *cosim.App_Needs) error {
 		return fmt.Errorf("its window is %v; the least is %v", a.window, shortestWindow)
 	}
 	a.due = a.clock.NewTimer(func() {
-		if a.tellWindow(); len(a.byNode) > 0 {
+		a.tellWindow()
+		if len(a.byNode) > 0 {
 			a.due.After(a.window)
 		}
 	})
@@ -107,7 +109,8 @@ func (a *application) join(host app.Node) {
 
 func (a *application) leave(n *node) {
 	n.lastRow, a.ended = n.appendRow(nil, 1), n.Now()
-	if a.events.Left = append(a.events.Left, n.number); a.window == 0 {
+	a.events.Left = append(a.events.Left, n.number)
+	if a.window == 0 {
 		a.tellAbout(n)
 	}
 }
@@ -184,7 +187,8 @@ func (a *application) end() {
 // tell sends the events and carries out the answers. A fault ends the session and the run.
 func (a *application) tell() {
 	e := a.events
-	if e.App, e.TimeNs = a.index, int64(a.clock.Now()); e.Last {
+	e.App, e.TimeNs = a.index, int64(a.clock.Now())
+	if e.Last {
 		e.TimeNs = int64(a.ended)
 	}
 	if err := a.converse(&cosim.ToPeer{Kind: &cosim.ToPeer_Events{Events: e}}); err != nil {

@@ -66,7 +66,8 @@ func Open(env *engine.Env, run Run) (*Programs, error) {
 			if inGroup[id] {
 				return nil, sim.BadInput("apps: group %s has the same Python application twice", g.Name)
 			}
-			if inGroup[id] = true; all.apps[id] != nil {
+			inGroup[id] = true
+			if all.apps[id] != nil {
 				continue
 			}
 			p := byFile[id.file]
