@@ -25,7 +25,7 @@ func loadAPI(t *testing.T, dir string) api {
 		func(path string) bool { return strings.Contains(path+"/", "/internal/") })
 	loaded, err := packages.Load(&packages.Config{Context: t.Context(), Dir: dir, Mode: packages.NeedName | packages.NeedTypes}, exported...)
 	if err != nil || packages.PrintErrors(loaded) > 0 {
-		t.Fatal("the packages do not load: ", err)
+		t.Fatal("the packages do not load:", err)
 	}
 	a := api{apidiff.Module{Path: module}, map[string]*types.TypeName{}}
 	for _, p := range loaded {

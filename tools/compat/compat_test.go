@@ -73,7 +73,7 @@ func wantKept(t *testing.T, old, present []string) {
 	}
 	for _, fact := range old {
 		if !slices.Contains(present, fact) {
-			t.Error("gone or changed: ", fact)
+			t.Error("gone or changed:", fact)
 		}
 	}
 }

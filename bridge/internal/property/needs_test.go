@@ -87,7 +87,7 @@ const sources = "apps.0.sources=[v1, east1, lane1-a1, 1/*, 6/*]"
 
 func needProgram(t *testing.T, name string) {
 	if testing.Short() {
-		t.Skip("it starts ", name)
+		t.Skip("it starts", name)
 	}
 	testenv.Program(t, name)
 }

@@ -43,7 +43,7 @@ func testModel(t *testing.T, m subject) {
 	for ran, refused := 0, 0; ran < *cases; {
 		sets, err := draw(random, m)
 		if err != nil {
-			t.Fatal("no scenario with it is valid: ", err)
+			t.Fatal("no scenario with it is valid:", err)
 		}
 		report := random.IntN(8) == 0 // plots take longer than the run
 		err = fault(t, sets, report)

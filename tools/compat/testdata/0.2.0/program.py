@@ -61,7 +61,18 @@ except v2x.InputError:
 else:
     raise AssertionError("a bad duration was taken")
 
-env = BeaconEnv("highway", set=SMALL, reward=lambda seen: seen.neighbours)
+# The environments take **options, so only a call shows that each still works.
+env = BeaconEnv(
+    scenario="highway",
+    set=SMALL,
+    reward=lambda seen: seen.neighbours,
+    terminate=lambda seen: False,
+    step_s=0.2,
+    period_s=(0.1, 1.0),
+    power_dbm=(10, 23),
+    binary=None,
+    render_mode=None,
+)
 env.reset(seed=1)
 done = False
 while not done:
