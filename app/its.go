@@ -25,10 +25,6 @@ type ITS interface {
 	TrueHeading(at sim.Point, heading float64) float64
 	// GeoBroadcast sends a message to every node in an area, over as many hops as that takes.
 	GeoBroadcast(its.Area, its.Message)
-	// LargestPayload returns the size of the largest encoded message that the node can send in one packet.
-	LargestPayload() int
-	// GateInterval returns the least time that the gatekeeper now keeps between packets, or 0.
-	GateInterval() sim.Time
 }
 
 func init() {

@@ -18,6 +18,12 @@ type Node interface {
 	Sensors
 	Output
 	ITS
+	// Nearby returns all vehicles and pedestrians within a distance, seen or not: the truth to measure against.
+	Nearby(metres float64) []Object
+	// LargestPayload returns the size of the largest encoded standard message that the node can send in one packet.
+	LargestPayload() int
+	// GateInterval returns the least time that the gatekeeper now keeps between packets, or 0.
+	GateInterval() sim.Time
 	// Fail ends the run with an error, and keeps the results so far.
 	Fail(error)
 }
@@ -72,8 +78,6 @@ type Sensors interface {
 	// sees now, nearest first. An object is seen if its middle or a corner is in
 	// range and in view, with no building and no other vehicle in the way.
 	Sense(Sensor) []Object
-	// Nearby returns all of them within a distance, seen or not: the truth to measure against.
-	Nearby(metres float64) []Object
 	// Body returns the node itself as a sensor would report it.
 	Body() mobility.Node
 	// Map returns the roads and buildings, which nobody may change, or nil if there are none.

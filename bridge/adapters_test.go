@@ -1,6 +1,9 @@
 package bridge_test
 
 import (
+	"context"
+	"encoding/json"
+	"net/http"
 	"strings"
 	"sync"
 	"testing"
@@ -63,6 +66,45 @@ func TestDrawingsShowOnALiveViewOfOnesOwn(t *testing.T) {
 		const pixels = new Uint32Array(copy.getImageData(0, 0, shown.width, shown.height).data.buffer);
 		return [pixels.includes(0xffff00ff), pixels.includes(0xffffff00)].join();
 	})(document.getElementById("traffic"))`, "true,false")
+}
+
+func TestALiveViewOfOnesOwnPausesTheRunAndShowsWhoHears(t *testing.T) {
+	view, err := dashboard.Listen("127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer view.Close()
+	s, err := bridge.Load("highway", "duration=1h", "mobility={model: highway, vehicles: 5, length_m: 50}")
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx, stop := context.WithTimeout(t.Context(), time.Minute)
+	var running sync.WaitGroup
+	defer running.Wait()
+	defer stop()
+	running.Go(func() { _, _ = s.Run(ctx, bridge.Options{Watch: view, Realtime: true}) }) // it ends by stop
+	var state struct {
+		Inspection struct {
+			PausedS float64 `json:"paused_s"`
+			Hearing struct{ Receivers []struct{ Outcome string } }
+		}
+	}
+	ask := func(method, path, body string) {
+		request, _ := http.NewRequestWithContext(ctx, method, view.URL()+path, strings.NewReader(body))
+		request.Header.Set("Origin", strings.TrimSuffix(view.URL(), "/"))
+		response, err := http.DefaultClient.Do(request)
+		if err != nil {
+			t.Fatalf("%+v: %v", state, err)
+		}
+		defer response.Body.Close()
+		_ = json.NewDecoder(response.Body).Decode(&state) // a command has no answer
+	}
+	for state.Inspection.PausedS == 0 || len(state.Inspection.Hearing.Receivers) != 4 {
+		ask("POST", "command", `{"do": "pause"}`)
+		ask("POST", "command", `{"do": "choose", "id": "v0"}`)
+		ask("GET", "state", "")
+		time.Sleep(20 * time.Millisecond)
+	}
 }
 
 func TestOptionsPublishOverMQTT(t *testing.T) {

@@ -1,10 +1,13 @@
+import concurrent.futures
 import datetime
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
 import time
+import urllib.request
 from pathlib import Path
 
 import numpy as np
@@ -168,3 +171,29 @@ def test_a_script_that_sweeps_itself_is_told_to_guard_that():
 def test_init_writes_an_application_that_runs():
     assert command("init", "python").returncode == 0
     assert v2x.run("hello/hello.yaml", SMALL).summary["greetings"] > 0
+
+
+def test_the_live_view_pauses_a_run_and_shows_who_hears(capfd):
+    def ask(path, command=None):
+        data = None if command is None else json.dumps(command).encode()
+        request = urllib.request.Request(url + path, data, {"Origin": url.rstrip("/")})
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, timeout=10) as answer:
+            return json.loads(answer.read() or "{}").get("inspection", {})
+
+    changes = {"duration": "4s", "mobility": {"model": "highway", "vehicles": 5, "length_m": 50}}
+    with concurrent.futures.ThreadPoolExecutor() as pool:
+        run = pool.submit(v2x.run, "highway", changes, watch=True, realtime=True)
+        said = ""
+        while not (found := re.search(r"live view at (\S+)", said)) and not run.done():
+            said += capfd.readouterr().err
+            time.sleep(0.02)
+        url = found[1]
+        while not ask("state") and not run.done():
+            time.sleep(0.02)
+        ask("command", {"do": "pause"})
+        ask("command", {"do": "choose", "id": "v0"})
+        while "paused_s" not in (state := ask("state")):
+            time.sleep(0.02)
+        ask("command", {"do": "resume"})
+    assert len(state["hearing"]["receivers"]) == 4
+    assert run.result().summary["status"] == "complete"

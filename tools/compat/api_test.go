@@ -44,6 +44,9 @@ func loadAPI(t *testing.T, dir string) api {
 	return a
 }
 
+// nodeGrows matches a new method of app.Node, which only runs implement.
+var nodeGrows = regexp.MustCompile(`^\./app\.Node\.\w+: added$`)
+
 // apiBreaks lists the incompatible changes of the exported API. apidiff knows a type of another package
 // by its path alone, and looks no further. So a type that has only moved behind an alias, or among the
 // internal packages, is no change here, and what an alias stands for is compared where it is defined.
@@ -64,7 +67,7 @@ func apiBreaks(t *testing.T, oldDir, presentDir string) (breaks []string) {
 	for _, c := range changes {
 		_, change, _ := strings.Cut(c.Message, ": changed from ")
 		from, to, retyped := strings.Cut(change, " to ")
-		if !c.Compatible && (!retyped || unmoved(from, old, present) != unmoved(to, old, present)) {
+		if !c.Compatible && !nodeGrows.MatchString(c.Message) && (!retyped || unmoved(from, old, present) != unmoved(to, old, present)) {
 			breaks = append(breaks, c.Message)
 		}
 	}

@@ -186,3 +186,20 @@ func TestAHistoryFindsItsEntriesFromAnyTime(t *testing.T) {
 		}
 	})
 }
+
+func TestAnExactToneHasThePowerOfAFrameFromItsPresentPlace(t *testing.T) {
+	b := newBench(t, func(s *network.Settings) { s.Exact = true }, sim.Point{}, sim.Point{X: 10})
+	b.radios[0].node.Velocity = sim.Point{X: -20}
+	b.arrange(time.Second)
+	for at := sim.Time(0); at < 100*ms; at += 10 * ms {
+		b.RunUntil(at)
+		b.radios[0].Tone(0, 32*µs, 20)
+		b.RunUntil(at + µs)
+		tone := b.radios[1].block.air.Arrivals()[0].Power[b.radios[1].lane]
+		frame := b.send(at+ms, 0, 20)
+		b.RunUntil(at + 2*ms)
+		if float64(tone) != frame.power[1] {
+			t.Errorf("at %v a tone has %v mW, and a frame %v", at, tone, frame.power[1])
+		}
+	}
+}

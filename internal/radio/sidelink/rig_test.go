@@ -58,7 +58,7 @@ func defaultLTE() lte { return LTE.Defaults.(lte) }
 func defaultNR() nr   { return NR.Defaults.(nr) }
 
 // newRig has a noise of −112.45 dBm in an RB of 180 kHz.
-func newRig(t *testing.T, s standard, nodes int) *rig {
+func newRig(t *testing.T, s standard, nodes int, changes ...func(*network.Settings)) *rig {
 	if err := s.(sim.Checker).Check(); err != nil {
 		t.Fatal(err)
 	}
@@ -73,6 +73,9 @@ func newRig(t *testing.T, s standard, nodes int) *rig {
 			Transceiver: network.Transceiver{Rate: 6, Antenna: network.Antenna{Height: 1.5, Beam: 360}}, MAC: s, Technology: s.grid(),
 		}},
 		Name: func(any) string { return "" },
+	}
+	for _, change := range changes {
+		change(settings)
 	}
 	var err error
 	r.network, err = native.Model.Defaults.Open(t.Context(), network.Setup{
