@@ -62,14 +62,14 @@ type view struct {
 	decoded, missed, collided slotSet         // collided lies within missed
 	neighbours                slotSet         // what reported returns, once joined
 	joined                    bool
-	scratch, spare            slotSet
+	scratch, second           slotSet
 }
 
 func newView(slots int, announced *assist.Reservations) view {
 	sets := newSets(6, slots)
 	return view{
 		slots: slots, announced: announced,
-		decoded: sets[0], missed: sets[1], collided: sets[2], neighbours: sets[3], scratch: sets[4], spare: sets[5],
+		decoded: sets[0], missed: sets[1], collided: sets[2], neighbours: sets[3], scratch: sets[4], second: sets[5],
 	}
 }
 
@@ -120,8 +120,8 @@ func (v *view) number() int { return int(v.now.frame)*v.slots + min(int(v.now.sl
 func (v *view) next(s slotSet, later int) {
 	frame := int(v.now.frame) + later
 	v.announced.Reserved(s, frame)
-	v.announced.Reserved(v.spare, frame+1)
-	s.splice(v.spare, s, min(int(v.now.slot)+1, v.slots))
+	v.announced.Reserved(v.second, frame+1)
+	s.splice(v.second, s, min(int(v.now.slot)+1, v.slots))
 }
 
 // announcedNow reports whether a neighbour has announced a slot of the present frame.
@@ -212,7 +212,7 @@ func (v *view) addAhead(s slotSet, from, to int) {
 // joinForeseen adds the slots that frame information marks for their next occurrence. A packet
 // describes the frame that follows it, so the older it is, the less of that is still to come.
 func (v *view) joinForeseen(s slotSet) {
-	described, reach, now := v.spare, 0, v.number()
+	described, reach, now := v.second, 0, v.number()
 	clear(described)
 	for i := range v.heard {
 		d := &v.heard[i]

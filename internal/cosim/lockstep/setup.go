@@ -80,8 +80,8 @@ func (t *Translation) access() error {
 func (t *Translation) obstacles() error {
 	s := t.settings
 	idle := func(o propagation.Obstacle) bool {
-		shadow, err := o.Place(propagation.Site{FrequencyMHz: s.FrequencyMHz})
-		return shadow == nil && err == nil
+		loss, err := o.Place(propagation.Site{FrequencyMHz: s.FrequencyMHz})
+		return loss == nil && err == nil
 	}
 	if o, ok := s.Propagation.(propagation.Obstacle); ok && !idle(o) {
 		return t.Refuse("radio.propagation", t.Name(o)+" with these settings: its loss depends on more than distance")

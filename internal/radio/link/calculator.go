@@ -77,7 +77,7 @@ func New(s network.Setup) (*Calculator, error) {
 	if err := c.placeObstacles(s); err != nil {
 		return nil, err
 	}
-	c.own, c.standingLimit = c.newWorker(), standingLimit(c.shadows)
+	c.own, c.standingLimit = c.newWorker(), standingLimit(c.losses)
 	c.startLookahead(s.Threads)
 	return c, nil
 }
@@ -89,7 +89,7 @@ func (c *Calculator) Close() { c.ahead.close() }
 func (c *Calculator) Move(from, to *mobility.Snapshot) {
 	c.ahead.cancel()
 	c.steps++
-	for _, s := range c.shadows {
+	for _, s := range c.losses {
 		if m, ok := s.(propagation.Moving); ok {
 			m.Move(from, to)
 		}
@@ -147,7 +147,7 @@ func (c *Calculator) describe(s *source, t *Transmitter, power sim.DBm) *source 
 		t.source = simd.Source{Gains: law.gains, Power: float32(power.Milliwatts()), Floor: c.floor / c.bestFade}
 		t.source.Reach2 = law.reach2(t.source.Floor / t.source.Power)
 		t.reach = simd.Sqrt(t.source.Reach2)
-		if t.FarBelow > 0 && !c.exact && len(c.shadows) == 0 && !t.group.antenna.Directional() {
+		if t.FarBelow > 0 && !c.exact && len(c.losses) == 0 && !t.group.antenna.Directional() {
 			t.farFrom = simd.Sqrt(law.reach2(t.FarBelow / c.bestFade / t.source.Power))
 		}
 	}

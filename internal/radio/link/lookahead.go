@@ -72,8 +72,8 @@ type lookahead struct {
 
 func (c *Calculator) startLookahead(threads int) {
 	a := &c.ahead
-	a.enabled = len(c.shadows) > 0
-	for i, s := range c.shadows {
+	a.enabled = len(c.losses) > 0
+	for i, s := range c.losses {
 		if _, moving := s.(propagation.Moving); moving && c.fast[i] == nil {
 			a.enabled = false // it is promised the frame's own time
 		}

@@ -11,8 +11,8 @@ import (
 
 // obstacles are the losses that depend on where the stations are.
 type obstacles struct {
-	shadows  []propagation.Shadow
-	fast     []obstacle.Loss // beside shadows; nil where there is no fast form, or it is not wanted
+	losses   []propagation.Shadow
+	fast     []obstacle.Loss // beside losses; nil where there is no fast form, or it is not wanted
 	headroom float32         // the ratio by which they raise a power at most, but for rare draws
 	scene    *scene
 }
@@ -20,7 +20,7 @@ type obstacles struct {
 // scene is a view, and what the fast forms have prepared for it. It never changes.
 type scene struct {
 	view     *spatial.View
-	prepared []any // beside shadows
+	prepared []any // beside losses
 }
 
 func (c *Calculator) placeObstacles(s network.Setup) error {
@@ -45,7 +45,7 @@ func (c *Calculator) placeObstacles(s network.Setup) error {
 		if a, ok := placed.(obstacle.Amplifying); ok {
 			c.headroom *= simd.Gain(-a.Headroom())
 		}
-		c.shadows, c.fast = append(c.shadows, placed), append(c.fast, fast)
+		c.losses, c.fast = append(c.losses, placed), append(c.fast, fast)
 	}
 	return nil
 }

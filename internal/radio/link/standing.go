@@ -28,11 +28,11 @@ func (b *standingBudget) holds(step int, power sim.DBm) bool {
 }
 
 // standingLimit returns how many rows all transmitters together may keep.
-func standingLimit(shadows []propagation.Shadow) int {
-	if len(shadows) == 0 {
+func standingLimit(losses []propagation.Shadow) int {
+	if len(losses) == 0 {
 		return cachedRows
 	}
-	if slices.ContainsFunc(shadows, func(s propagation.Shadow) bool { _, moves := s.(propagation.Moving); return moves }) {
+	if slices.ContainsFunc(losses, func(s propagation.Shadow) bool { _, moves := s.(propagation.Moving); return moves }) {
 		return 0
 	}
 	return storedRows

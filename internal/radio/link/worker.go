@@ -12,7 +12,7 @@ import (
 // worker is the memory with which one goroutine computes budgets. It only reads its Calculator.
 type worker struct {
 	*Calculator
-	forms []obstacle.Worker // beside shadows; nil where there is no fast form
+	forms []obstacle.Worker // beside losses; nil where there is no fast form
 	aimed []obstacle.Worker // those that take the present frame
 
 	source source
@@ -36,7 +36,7 @@ func (c *Calculator) newWorker() *worker {
 // compute sets b to a budget without fading.
 func (w *worker) compute(b *Budget, s *source) {
 	b.Reset()
-	if len(w.shadows) > 0 {
+	if len(w.losses) > 0 {
 		w.aim(s)
 	}
 	own, ownLane := simd.Split(s.index)
@@ -62,7 +62,7 @@ func (w *worker) compute(b *Budget, s *source) {
 	if w.setRow(&b.Power[0], s, own, 1<<ownLane) == 0 {
 		clear(b.Power[0][:])
 	}
-	if w.plain && len(w.shadows) == 0 && s.group.law.fit != nil {
+	if w.plain && len(w.losses) == 0 && s.group.law.fit != nil {
 		w.setOpenRows(b.Blocks[1:], b.Power[1:], s)
 		return
 	}
@@ -114,7 +114,7 @@ func (w *worker) setRow(power *simd.Floats, s *source, block int, except uint64)
 	if !w.plain && (r.beamed != 0 || s.group.antenna.Directional()) {
 		w.applyBeams(power, s, block)
 	}
-	if len(w.shadows) == 0 {
+	if len(w.losses) == 0 {
 		return 1
 	}
 	b := &w.block
@@ -133,7 +133,7 @@ func (w *worker) setRow(power *simd.Floats, s *source, block int, except uint64)
 		}
 		f := &w.fan
 		f.X, f.Y, f.Height, f.Key, f.Power = at.X[:], at.Y[:], r.height[:], r.key[:], power[:]
-		w.shadows[i].Attenuate(f)
+		w.losses[i].Attenuate(f)
 	}
 	return simd.Cut(power, w.frame.Floor)
 }

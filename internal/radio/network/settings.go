@@ -48,7 +48,7 @@ type Channel struct {
 	Reception    phy.Reception          `key:"reception" doc:"when a frame is decoded"`
 	Noise        sim.DBm                `key:"noise_dbm" min:"-200" max:"0" doc:"thermal noise in 10 MHz with the receiver's noise figure"`
 	Cutoff       sim.DBm                `key:"cutoff_dbm" min:"-200" max:"0" doc:"weaker signals are ignored, also as interference; higher is faster"`
-	Exact        bool                   `key:"exact" doc:"compute every link by itself, with exact geometry; a city is then tens of times slower"`
+	Exact        bool                   `key:"exact" doc:"turn off every fast form: compute each link by itself, with exact geometry; a city is then tens of times slower"`
 	PreambleSINR sim.DB                 `key:"preamble_sinr_db" min:"-10" max:"40" doc:"least SINR at which a receiver locks on a preamble"`
 	Capture      *sim.DB                `key:"capture_db" min:"0" max:"40" doc:"SINR at which a new frame takes over a locked receiver; by default never"`
 	EnergyDetect sim.DBm                `key:"energy_detect_dbm" min:"-150" max:"0" doc:"sum of signals from which a sidelink on the same channel makes the carrier of 802.11 busy"`

@@ -9,7 +9,7 @@ import (
 )
 
 // View is the positions of all nodes during one Tick. It never changes, so a message can keep
-// the view of its birth and other goroutines can read it.
+// the view in which it was made, and other goroutines can read it.
 type View struct {
 	Layout *Layout
 	Nodes  []*Node // by index; meaningful where the block says Live

@@ -79,7 +79,7 @@ func (t *Timers) timers() *Timers { return t }
 // Clock is a sim.Clock.
 type Clock interface{ timers() *Timers }
 
-// ForTimers says that the timers made from now until end is called use some objects. That gains 6 to 16 % among thousands of nodes.
+// ForTimers says that the timers made from now until end is called use some objects.
 func ForTimers(c Clock, objects ...any) (end func()) {
 	t := c.timers()
 	before := t.list
