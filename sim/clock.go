@@ -19,14 +19,15 @@ func Seconds(s float64) Time { return Time(math.Round(s * 1e9)) }
 // Clock runs timers in order of time, and of setting among equal times.
 // The zero Clock stands at time 0. It belongs to one goroutine.
 type Clock struct {
-	hints
+	hints    //nolint:unused // see its type
 	now      Time
 	sequence uint64
 	heap     timerHeap // the timers that are due before the wheel's buckets, or after them
 	wheel    wheel
 }
 
-type hints = prefetch.Timers
+// hints lets a run say what its timers use, without an exported method.
+type hints = prefetch.Timers //nolint:unused // package prefetch uses it
 
 // Now returns the simulated time.
 func (c *Clock) Now() Time { return c.now }

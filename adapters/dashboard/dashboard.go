@@ -24,12 +24,13 @@ var embedded embed.FS
 // usualAddress stays the same between runs, so that an open page finds the next one.
 const usualAddress = "127.0.0.1:8642"
 
-type socket = inspect.Socket
+// socket lets a run plug its inspector in, without an exported method.
+type socket = inspect.Socket //nolint:unused // inspect.Of uses it
 
 // Server is a live view that is being served.
 type Server struct {
-	board board
-	socket
+	board    board
+	socket   //nolint:unused // likewise
 	listener net.Listener
 	http     http.Server
 }

@@ -29,13 +29,14 @@ const (
 // Loss returns it in both forms.
 func (c Corners) Loss() Loss {
 	hz, wavelength := c.FrequencyMHz*1e6, c.Wavelength
+	radian := wavelength / (2 * math.Pi) // in metres
 	s1, s2 := 3.45e4*math.Pow(hz, -0.46), 0.54*math.Pow(hz, 0.076)
 	law := cornerLaw{
 		perWavelength: float32(1 / wavelength), perFirst: float32(1 / (s1 * s1)), second: float32(s2 * s2),
 		roadHeight: -1, nearSlope: 1, corner: float32(c.CornerLoss) / simd.DBPerOctave, bound: float32(math.Log2(c.Bound)),
 		breakpoint:   float32(2 * math.Log2(4/wavelength)),
 		atBreakpoint: float32(2 * math.Log2(wavelength*wavelength/(8*math.Pi))),
-		inTraffic:    float32(math.Log2(c.Bound * math.Pow(wavelength/(2*math.Pi), 2) * TrafficRange)),
+		inTraffic:    float32(math.Log2(c.Bound * (radian * radian) * TrafficRange)),
 		cornerGain:   float32(sim.DB(-c.CornerLoss).Linear()),
 	}
 	if c.FrequencyMHz >= 3000 {
