@@ -55,7 +55,7 @@ type Service struct {
 	scene        sensor.Scene
 	surroundings func() *mobility.Map
 
-	book      output.Book
+	recorded  output.Recorded
 	recorders []namedRecorder
 	driven    bool // an application has commanded a vehicle or a light
 	fault     error
@@ -152,7 +152,7 @@ func (v *Service) Close(run *results.Run) error {
 			v.Own.Report(r.Report)
 		}
 	}
-	v.book.Report(v.Own)
+	v.recorded.Report(v.Own)
 	step := v.Mobility.Info().Step
 	if v.driven {
 		v.Note(fmt.Sprintf("driving commands took effect %v to %v after they were given: one to two steps of SUMO", step, 2*step))

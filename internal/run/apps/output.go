@@ -20,15 +20,15 @@ func (h *host) Recorder(name string, create func() app.Recorder) app.Recorder {
 }
 
 func (h *host) Count(metric string, amount float64) {
-	h.refuse(h.service.book.Add(metric, output.Sum, amount))
+	h.refuse(h.service.recorded.Add(metric, output.Sum, amount))
 }
 
 func (h *host) Observe(metric string, value float64) {
-	h.refuse(h.service.book.Add(metric, output.Mean, value))
+	h.refuse(h.service.recorded.Add(metric, output.Mean, value))
 }
 
 func (h *host) Record(table string, cells ...any) {
-	h.refuse(h.service.book.Record(table, h.Now(), h.ID(), cells))
+	h.refuse(h.service.recorded.Record(table, h.Now(), h.ID(), cells))
 }
 
 // refuse fails the run, as by bad input, unless err is nil.

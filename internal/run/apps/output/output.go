@@ -26,8 +26,8 @@ const (
 
 var validName = regexp.MustCompile(`^[A-Za-z]\w*$`)
 
-// Book holds what all the applications of a run have recorded. The zero Book is empty.
-type Book struct {
+// Recorded is the metrics and tables of all the applications of a run. Its zero value is empty.
+type Recorded struct {
 	metrics map[string]*metric
 	tables  map[string]*results.Table
 }
@@ -46,17 +46,17 @@ func checkName(name string) error {
 }
 
 // Add adds a sample to a metric of the kind Sum or Mean.
-func (b *Book) Add(name, kind string, value float64) error {
-	m := b.metrics[name]
+func (r *Recorded) Add(name, kind string, value float64) error {
+	m := r.metrics[name]
 	if m == nil {
 		if err := checkName(name); err != nil {
 			return err
 		}
-		if b.metrics == nil {
-			b.metrics = map[string]*metric{}
+		if r.metrics == nil {
+			r.metrics = map[string]*metric{}
 		}
 		m = &metric{kind: kind}
-		b.metrics[name] = m
+		r.metrics[name] = m
 	}
 	switch {
 	case m.kind != kind:
@@ -71,17 +71,17 @@ func (b *Book) Add(name, kind string, value float64) error {
 }
 
 // Record adds a row to a table. cells are as for app.Output, and a new column is empty in earlier rows.
-func (b *Book) Record(name string, now sim.Time, node string, cells []any) error {
-	t := b.tables[name]
+func (r *Recorded) Record(name string, now sim.Time, node string, cells []any) error {
+	t := r.tables[name]
 	if t == nil {
 		if err := checkName(name); err != nil {
 			return err
 		}
-		if b.tables == nil {
-			b.tables = map[string]*results.Table{}
+		if r.tables == nil {
+			r.tables = map[string]*results.Table{}
 		}
 		t = &results.Table{Name: name, Columns: []string{"time_s", "node"}}
-		b.tables[name] = t
+		r.tables[name] = t
 	}
 	row := []any{now.Seconds(), node}
 	for pair := range slices.Chunk(cells, 2) {
@@ -135,24 +135,49 @@ func cell(value any) (any, error) {
 }
 
 // Report adds everything to a run's results.
-func (b *Book) Report(to *own.Gatherer) {
-	if len(b.metrics)+len(b.tables) == 0 {
+func (r *Recorded) Report(to *own.Gatherer) {
+	if len(r.metrics)+len(r.tables) == 0 {
 		return
 	}
 	index := to.Ours.AddTable(Index, "name", "kind", "value", "samples")
-	for _, name := range slices.Sorted(maps.Keys(b.metrics)) {
-		m := b.metrics[name]
+	for _, name := range slices.Sorted(maps.Keys(r.metrics)) {
+		m := r.metrics[name]
 		value := m.sum
 		if m.kind == Mean {
 			value /= float64(m.samples)
 		}
 		index.Add(to.Set(name, value, own.Second), m.kind, value, m.samples)
 	}
-	for _, name := range slices.Sorted(maps.Keys(b.tables)) {
-		t := b.tables[name]
+	for _, name := range slices.Sorted(maps.Keys(r.tables)) {
+		t := r.tables[name]
 		for i, row := range t.Rows {
 			t.Rows[i] = padded(row, len(t.Columns))
 		}
 		index.Add(to.AddTable(t, own.Second), Table, math.NaN(), len(t.Rows))
 	}
+}
+
+// Listed returns the names of some kinds in a run's Index, kind by kind. The run may come from a folder.
+func Listed(run *results.Run, kinds ...string) (names []string) {
+	index := run.Table(Index)
+	if index == nil || len(index.Columns) < 2 {
+		return nil
+	}
+	for _, kind := range kinds {
+		for _, row := range index.Rows {
+			if name, ok := row[0].(string); ok && row[1] == kind {
+				names = append(names, name)
+			}
+		}
+	}
+	return names
+}
+
+// Metrics returns the names of the metrics that a run's applications recorded.
+func Metrics(run own.Parts) []string { return Listed(run.Ours, Sum, Mean) }
+
+// Tables returns the tables that a run's applications recorded.
+func Tables(run own.Parts) []*results.Table {
+	listed := Listed(run.Ours, Table)
+	return slices.DeleteFunc(slices.Clone(run.Theirs.Tables), func(t *results.Table) bool { return !slices.Contains(listed, t.Name) })
 }

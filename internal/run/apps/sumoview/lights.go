@@ -1,6 +1,7 @@
 package sumoview
 
 import (
+	"iter"
 	"math"
 	"slices"
 	"strings"
@@ -143,9 +144,9 @@ func (v *View) readPrograms(l *light) error {
 // NearestLight returns the id of the light that is nearest to a place, or "".
 func (v *View) NearestLight(to sim.Point) (id string) {
 	least := math.Inf(1)
-	for _, l := range v.lights {
-		if d := l.pos.Distance(to); d < least && len(l.links) > 0 {
-			id, least = l.id, d
+	for light, pos := range v.Places() {
+		if d := pos.Distance(to); d < least {
+			id, least = light, d
 		}
 	}
 	return id
@@ -193,4 +194,15 @@ func (v *View) SetSignals(id string, command app.SignalCommand) error {
 		return sim.BadInput("traffic light %q: %w", id, replies[0].Err)
 	}
 	return err
+}
+
+// Places yields each traffic light that controls a lane, in the order of ids, and where it is.
+func (v *View) Places() iter.Seq2[string, sim.Point] {
+	return func(yield func(string, sim.Point) bool) {
+		for _, l := range v.lights {
+			if len(l.links) > 0 && !yield(l.id, l.pos) {
+				return
+			}
+		}
+	}
 }
