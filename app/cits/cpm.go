@@ -60,16 +60,10 @@ type track struct {
 	first, latest sim.Time
 	object        app.Object // at latest
 	sent          app.Object
-	sentAt        sim.Time
-	everSent      bool
+	sentAt        sim.Time // longAgo until then
 }
 
-func (t *track) waitingSince() sim.Time {
-	if !t.everSent {
-		return -1
-	}
-	return t.sentAt
-}
+func (t *track) everSent() bool { return t.sentAt != longAgo }
 
 func (s cpm) Start(h app.Host) app.Application {
 	p := &perceiver{cpm: s, Node: app.NodeOf(h), tracks: map[string]*track{}}
@@ -98,7 +92,7 @@ func (p *perceiver) check() {
 		p.sensorDue = p.Now() + longestSilence
 	}
 	if room := mostSegments * p.perMessage; len(due) > room { // those that have waited longest go first
-		slices.SortStableFunc(due, func(a, b *track) int { return cmp.Compare(a.waitingSince(), b.waitingSince()) })
+		slices.SortStableFunc(due, func(a, b *track) int { return cmp.Compare(a.sentAt, b.sentAt) })
 		due = due[:room]
 	}
 	segments := max(1, (len(due)+p.perMessage-1)/p.perMessage)
@@ -108,7 +102,7 @@ func (p *perceiver) check() {
 		}
 		for _, t := range due[i*p.perMessage : min((i+1)*p.perMessage, len(due))] {
 			m.Objects = append(m.Objects, p.describe(t, m.Position, m.Heading-own.Heading))
-			t.sent, t.sentAt, t.everSent = t.object, p.Now(), true
+			t.sent, t.sentAt = t.object, p.Now()
 		}
 		p.Broadcast(its.PortCPM, 0, m)
 		p.knowledge.sent(len(m.Objects))
@@ -124,7 +118,7 @@ func (p *perceiver) look() (seen []*track) {
 		t := p.tracks[o.ID]
 		if t == nil {
 			p.lastID++
-			t = &track{id: p.lastID, kind: o.StationType(), first: now}
+			t = &track{id: p.lastID, kind: o.StationType(), first: now, sentAt: longAgo}
 			p.tracks[o.ID] = t
 			p.knowledge.named(t.id, o.ID)
 		}
@@ -151,11 +145,11 @@ func (p *perceiver) choose(seen []*track) []*track {
 		return seen
 	}
 	vulnerableDue := slices.ContainsFunc(seen, func(t *track) bool {
-		return t.kind.Vulnerable() && t.everSent && p.Now()-t.sentAt >= vulnerableSilence
+		return t.kind.Vulnerable() && t.everSent() && p.Now()-t.sentAt >= vulnerableSilence
 	})
 	return slices.DeleteFunc(slices.Clone(seen), func(t *track) bool {
 		if t.kind.Vulnerable() {
-			return t.everSent && !vulnerableDue
+			return t.everSent() && !vulnerableDue
 		}
 		return !p.changed(t)
 	})
@@ -163,7 +157,7 @@ func (p *perceiver) choose(seen []*track) []*track {
 
 func (p *perceiver) changed(t *track) bool {
 	now, then := &t.object, &t.sent
-	return !t.everSent || p.Now()-t.sentAt >= longestSilence || now.Pos.Distance(then.Pos) > p.Distance ||
+	return p.Now()-t.sentAt >= longestSilence || now.Pos.Distance(then.Pos) > p.Distance ||
 		math.Abs(now.Speed-then.Speed) > p.Speed || math.Abs(math.Remainder(now.Heading-then.Heading, 360)) >= p.Heading
 }
 

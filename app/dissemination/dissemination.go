@@ -113,7 +113,3 @@ func (t *terms) fragments() int { return (t.Bytes + t.FragmentBytes - 1) / t.Fra
 
 // names selects vehicles by id or type.
 type names []string
-
-func (n names) match(h app.Host) bool {
-	return app.Named(h, n)
-}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/v2xbridge/v2xbridge/app"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -34,8 +35,7 @@ type recorder struct {
 	receivers []*node // live and measured, by rising address
 	trips     []*trip // that are not over
 	tripOf    map[mac.Address]*trip
-	begun     int           // trips
-	expected  []expectation // scratch
+	begun     int // trips
 
 	frames, bytes [purposes]int
 	messages      int // of all sources, measured or not
@@ -89,14 +89,14 @@ func (r *recorder) place(n *node) (int, bool) {
 
 func (r *recorder) joined(n *node) {
 	h := n.host
-	if r.Receivers.match(h) {
+	if app.Named(h, r.Receivers) {
 		i, _ := r.place(n)
 		r.receivers = slices.Insert(r.receivers, i, n)
 	}
 	if n.switcher != nil {
 		r.chose(n)
 	}
-	if n.source && r.Sources.match(h) {
+	if n.source && app.Named(h, r.Sources) {
 		t := &trip{
 			source: n, id: h.ID(), address: h.Address(), number: r.begun, start: h.Now(), pairs: map[mac.Address]*pair{},
 			bytes: n.Terms.Bytes, pos: h.Motion().Pos, stretchStart: h.Now(),
@@ -201,10 +201,10 @@ func (r *recorder) announced(source *node, m *message) {
 		return
 	}
 	r.measured++
-	r.expected = r.expected[:0]
+	var expected []expectation
 	r.within(t, m.Area, func(n *node, distance float64) {
 		e := expectation{n.host.Address(), int32(distance / r.Bin), distance <= requiredRange}
-		r.expected = append(r.expected, e)
+		expected = append(expected, e)
 		for len(r.bins) <= int(e.bin) {
 			r.bins = append(r.bins, distanceBin{delays: histogram{}})
 		}
@@ -219,12 +219,12 @@ func (r *recorder) announced(source *node, m *message) {
 		}
 	})
 	t.open = slices.DeleteFunc(t.open, func(o openMessage) bool { return o.expires() <= m.created })
-	t.open = append(t.open, openMessage{m, slices.Clone(r.expected)})
+	t.open = append(t.open, openMessage{m, expected})
 }
 
 func (r *recorder) delivered(n *node, m *record) {
 	t := r.tripOf[m.source]
-	if t == nil || !r.Receivers.match(n.host) {
+	if t == nil || !app.Named(n.host, r.Receivers) {
 		return
 	}
 	now, p := n.host.Now(), t.pair(n)

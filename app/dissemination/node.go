@@ -2,6 +2,7 @@ package dissemination
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"github.com/v2xbridge/v2xbridge/app"
 	"github.com/v2xbridge/v2xbridge/mac"
@@ -35,7 +36,7 @@ func (s settings) Start(h app.Host) app.Application {
 		host:     h,
 		random:   h.Key().With("dissemination").Stream(),
 		streams:  map[mac.Address]*stream{},
-		source:   s.Sources.match(h),
+		source:   app.Named(h, s.Sources),
 	}
 	n.poll = h.NewTimer(n.takeTurn)
 	if s.Switch.Enabled {
@@ -79,18 +80,15 @@ func (n *node) takeTurn() {
 	if send && n.source && (n.Messages == 0 || n.sequence < n.Messages) {
 		n.announce()
 	}
-	kept := n.waiting[:0]
-	for _, r := range n.waiting {
-		switch {
-		case !n.mayPass(r) || n.Copies > 0 && r.heard >= n.Copies*r.fragments():
-		case send:
+	n.waiting = slices.DeleteFunc(n.waiting, func(r *record) bool {
+		return !n.mayPass(r) || n.Copies > 0 && r.heard >= n.Copies*r.fragments()
+	})
+	if send {
+		for _, r := range n.waiting {
 			n.streams[r.source].publish(r)
-		default:
-			kept = append(kept, r)
 		}
+		n.waiting = nil
 	}
-	clear(n.waiting[len(kept):])
-	n.waiting = kept
 }
 
 func (n *node) announce() {

@@ -2,6 +2,7 @@ package control
 
 import (
 	"cmp"
+	"fmt"
 	"math/rand/v2"
 
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -20,4 +21,12 @@ func blend(x, sample, weight float64) float64 { return x + float64(weight*(sampl
 // between draws a time uniformly from [low, high].
 func between(r *rand.Rand, low, high sim.Time) sim.Time {
 	return low + sim.Time(r.Int64N(int64(high-low)+1))
+}
+
+// notLess refuses a setting that is less than another.
+func notLess[T cmp.Ordered](key string, value T, otherKey string, other T) error {
+	if value < other {
+		return fmt.Errorf("%s: %v is less than %s, %v", key, value, otherKey, other)
+	}
+	return nil
 }

@@ -3,6 +3,7 @@ package control
 
 import (
 	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -68,6 +69,11 @@ type SlotSteered interface {
 // Hearer is a controller that is told of the beacons that its node receives.
 type Hearer interface {
 	Heard(from mac.Address, sender *Beacon)
+}
+
+// SignalHearer is like [Hearer], and is also told how strongly each beacon arrived.
+type SignalHearer interface {
+	HeardAt(from mac.Address, sender *Beacon, signal phy.Signal)
 }
 
 // Beacon is what a beacon says about its sender.

@@ -1,7 +1,6 @@
 package control
 
 import (
-	"fmt"
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -27,12 +26,7 @@ type crcp struct {
 	Window         sim.Time `key:"window" min:"1s" max:"1h" doc:"the time over which lost messages are counted"`
 }
 
-func (c crcp) Check() error {
-	if c.Longest < c.Shortest {
-		return fmt.Errorf("longest: %v is less than shortest, %v", c.Longest, c.Shortest)
-	}
-	return nil
-}
+func (c crcp) Check() error { return notLess("longest", c.Longest, "shortest", c.Shortest) }
 
 func (c crcp) NewPeriod(n Node) Period {
 	return &crcpPeriod{crcp: c, neighbours: newNeighbours(n, c.Within, c.Window), interval: c.Shortest}

@@ -1,7 +1,7 @@
 package control
 
 import (
-	"fmt"
+	"cmp"
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -30,13 +30,7 @@ type adaptive struct {
 }
 
 func (a adaptive) Check() error {
-	switch {
-	case a.MaxShare < a.MinShare:
-		return fmt.Errorf("max_share: %g is less than min_share, %g", a.MaxShare, a.MinShare)
-	case a.Longest < a.Shortest:
-		return fmt.Errorf("longest: %v is less than shortest, %v", a.Longest, a.Shortest)
-	}
-	return nil
+	return cmp.Or(notLess("max_share", a.MaxShare, "min_share", a.MinShare), notLess("longest", a.Longest, "shortest", a.Shortest))
 }
 
 func (a adaptive) NewPeriod(n Node) Period {

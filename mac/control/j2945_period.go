@@ -1,7 +1,6 @@
 package control
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"time"
@@ -40,10 +39,7 @@ type j2945Rate struct {
 }
 
 func (j j2945Rate) Check() error {
-	if j.MaxError < j.MinError {
-		return fmt.Errorf("max_error_m: %g is less than min_error_m, %g", j.MaxError, j.MinError)
-	}
-	return nil
+	return notLess("max_error_m", j.MaxError, "min_error_m", j.MinError)
 }
 
 func (j j2945Rate) NewPeriod(n Node) Period {

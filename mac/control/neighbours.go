@@ -1,6 +1,8 @@
 package control
 
 import (
+	"maps"
+
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -44,11 +46,7 @@ func (n *neighbours) Heard(from mac.Address, b *Beacon) {
 	n.last[from] = sighting{now, b.Sequence}
 	if now-n.tidied > n.memory {
 		n.tidied = now
-		for address, s := range n.last {
-			if now-s.at > n.memory {
-				delete(n.last, address)
-			}
-		}
+		maps.DeleteFunc(n.last, func(_ mac.Address, s sighting) bool { return now-s.at > n.memory })
 	}
 }
 
