@@ -17,10 +17,10 @@ import (
 )
 
 // defaultKeys are what the environment and the user's configuration file may set. Each
-// but out-root is a flag. None changes a result, so a scenario means the same for every user.
+// but out_root is a flag, with - for _. None changes a result, so a scenario means the same for every user.
 var defaultKeys = []string{
-	"threads", "out", "out-root", "log-level", "log-format",
-	"mqtt", "mqtt-prefix", "mqtt-ca", "mqtt-cert", "mqtt-key",
+	"threads", "out", "out_root", "log_level", "log_format",
+	"mqtt", "mqtt_prefix", "mqtt_ca", "mqtt_cert", "mqtt_key",
 }
 
 const defaultAnnotation = "v2xbridge-default"
@@ -51,23 +51,16 @@ func readDefaults() (defaults, error) {
 	if _, none := errors.AsType[viper.ConfigFileNotFoundError](err); err != nil && !none {
 		return d, sim.BadInput("%s: %w", d.ConfigFileUsed(), err)
 	}
-	var known []string
-	for _, name := range defaultKeys {
-		known = append(known, keyOf(name))
-	}
 	for _, key := range slices.Sorted(slices.Values(d.AllKeys())) {
-		if !slices.Contains(known, key) {
-			return d, sim.BadInput("%s: %s: unknown key%s (settings that change results belong in a scenario)", d.ConfigFileUsed(), key, settings.Suggest(key, known))
+		if !slices.Contains(defaultKeys, key) {
+			return d, sim.BadInput("%s: %s: unknown key%s (settings that change results belong in a scenario)", d.ConfigFileUsed(), key, settings.Suggest(key, defaultKeys))
 		}
 	}
 	return d, nil
 }
 
-func keyOf(flag string) string { return strings.ReplaceAll(flag, "-", "_") }
-
-// value returns the default for a flag, or "", and where it was set.
-func (d defaults) value(flag string) (value, origin string) {
-	key := keyOf(flag)
+// value returns the default under a key, or "", and where it was set.
+func (d defaults) value(key string) (value, origin string) {
 	value, origin = d.GetString(key), "V2XBRIDGE_"+strings.ToUpper(key)
 	if os.Getenv(origin) == "" {
 		origin = d.ConfigFileUsed() + ": " + key
@@ -87,12 +80,13 @@ func applyDefaults(flags *pflag.FlagSet) error {
 	if err != nil {
 		return err
 	}
-	if root, _ := d.value("out-root"); root != "" {
+	if root, _ := d.value("out_root"); root != "" {
 		folder.Root = root
 	}
 	origins := zerolog.Dict()
-	for _, name := range defaultKeys {
-		value, origin := d.value(name)
+	for _, key := range defaultKeys {
+		name := strings.ReplaceAll(key, "_", "-")
+		value, origin := d.value(key)
 		f := flags.Lookup(name)
 		if value == "" || f == nil || f.Changed {
 			continue

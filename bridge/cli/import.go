@@ -103,10 +103,7 @@ func printImport(run *results.Run, dir string) {
 		fmt.Printf("A broadcast reached %.1f %% of the other nodes.\n\n", 100*ratio)
 	}
 	printMetrics(os.Stdout, own.Parts{Ours: run})
-	for _, note := range run.Summary.Notes {
-		fmt.Println("Note:", note)
-	}
-	fmt.Printf("\nResults are in %s\n", dir)
+	printEnding(os.Stdout, run.Summary.Notes, dir)
 }
 
 // ns2Movements is a mobility that can replay its file with the node numbers and the clock of ns-2.

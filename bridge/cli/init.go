@@ -49,9 +49,7 @@ The Go one is a module whose program has every command of this one.`,
 			if !ok {
 				return sim.BadInput("there is no built-in %q%s", name, settings.Suggest(name, names))
 			}
-			if out == "" {
-				out = name + ".yaml"
-			}
+			out = cmp.Or(out, name+".yaml")
 			if err := writeNew(out, text); err != nil {
 				return err
 			}

@@ -19,10 +19,6 @@ var log = textLog()
 // logsJSON is true when standard error must hold nothing but the log's JSON lines.
 var logsJSON bool
 
-var logLevels = map[string]zerolog.Level{
-	"debug": zerolog.DebugLevel, "info": zerolog.InfoLevel, "warn": zerolog.WarnLevel, "error": zerolog.ErrorLevel,
-}
-
 func textLog() zerolog.Logger {
 	labels := map[any]string{"debug": "debug:", "warn": "warning:", "error": "v2xbridge:"}
 	return zerolog.New(zerolog.ConsoleWriter{
@@ -45,7 +41,8 @@ func startLog(flags *pflag.FlagSet) {
 	if logsJSON = flags.Lookup("log-format").Value.String() == "json"; logsJSON {
 		log = zerolog.New(zerolog.SyncWriter(os.Stderr)).With().Timestamp().Logger()
 	}
-	log = log.Level(logLevels[flags.Lookup("log-level").Value.String()])
+	level, _ := zerolog.ParseLevel(flags.Lookup("log-level").Value.String()) // the flag takes only zerolog's names
+	log = log.Level(level)
 	peer.Print = func(program, line string) { log.Info().Msg(program + ": " + line) }
 }
 

@@ -65,7 +65,7 @@ The sampling error is a 95 % interval from the spread between seeds.`,
 				return engine.Options{Warn: warn}
 			}
 			log.Info().Msg("running " + label)
-			return engine.Options{Warn: warn, Observers: []engine.Observer{newProgress()}}
+			return engine.Options{Warn: warn, Observers: []engine.Observer{new(progress)}}
 		}
 		c, err := mirror.Run(cmd.Context(), s, options)
 		if c != nil && !quiet {
@@ -98,8 +98,5 @@ func printComparison(w io.Writer, c *mirror.Comparison) {
 		fmt.Fprintf(w, "channel busy  %.1f %% native, %.1f %% %s\n", 100*c.BusyRatio[0], 100*c.BusyRatio[1], c.Against)
 		fmt.Fprintf(w, "speed ratio   %.0f (%.3g s native, %.3g s %s)\n", c.SpeedRatio(), c.Elapsed[0].Seconds(), c.Elapsed[1].Seconds(), c.Against)
 	}
-	for _, note := range c.Notes {
-		fmt.Fprintln(w, "Note:", note)
-	}
-	fmt.Fprintf(w, "\nResults are in %s\n", c.Dir)
+	printEnding(w, c.Notes, c.Dir)
 }

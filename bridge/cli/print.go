@@ -7,6 +7,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"text/tabwriter"
 
@@ -17,6 +18,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/internal/output/report"
+	"github.com/v2xbridge/v2xbridge/internal/run/apps/output"
 	"github.com/v2xbridge/v2xbridge/internal/run/job"
 	"github.com/v2xbridge/v2xbridge/results"
 )
@@ -68,10 +70,15 @@ func printResult(w io.Writer, s *scenario.Scenario, r *job.Result) {
 		printMetrics(w, r.Own.Split(r.Run))
 		printOwnTables(w, r.Own.Split(r.Run))
 	}
-	for _, note := range r.Summary.Notes {
+	printEnding(w, r.Summary.Notes, r.Dir)
+}
+
+// printEnding prints a run's notes, and where its results are.
+func printEnding(w io.Writer, notes []string, dir string) {
+	for _, note := range notes {
 		fmt.Fprintln(w, "Note:", note)
 	}
-	fmt.Fprintf(w, "\nResults are in %s\n", r.Dir)
+	fmt.Fprintf(w, "\nResults are in %s\n", dir)
 }
 
 // macNames names the MACs of all groups.
@@ -165,4 +172,38 @@ func printDelivery(w io.Writer, pdr *results.Table) {
 	}
 	fmt.Fprint(w, "weak: too little signal. sending, locked: the receiver was busy. queue: never sent.\n",
 		"hidden, sensed: a collision, with a node that the sender could not or could sense.\n\n")
+}
+
+// printOwnTables prints the first rows of the tables that applications have recorded.
+func printOwnTables(w io.Writer, run own.Parts) {
+	const mostRows = 3
+	tables := output.Tables(run)
+	for _, table := range tables {
+		english.Fprintf(w, "\n%s.csv, rows: %d\n", table.Name, len(table.Rows))
+		t := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+		for _, column := range table.Columns {
+			fmt.Fprint(t, "\t", printable(column))
+		}
+		for _, row := range table.Rows[:min(mostRows, len(table.Rows))] {
+			fmt.Fprintln(t)
+			for _, cell := range row {
+				fmt.Fprint(t, "\t", printable(cell))
+			}
+		}
+		fmt.Fprintln(t)
+		_ = t.Flush() // as with Printf, there is nowhere to report it
+	}
+	if len(tables) > 0 {
+		fmt.Fprintln(w)
+	}
+}
+
+// printable returns a cell with any control characters escaped.
+func printable(cell any) string {
+	if n, ok := cell.(float64); !ok {
+		return strings.TrimSuffix(strconv.Quote(fmt.Sprint(cell))[1:], `"`)
+	} else if !math.IsNaN(n) {
+		return fmt.Sprintf("%.6g", n)
+	}
+	return ""
 }

@@ -69,8 +69,6 @@ type progress struct {
 	duration time.Duration
 }
 
-func newProgress() engine.Observer { return new(progress) }
-
 func (p *progress) Start(s engine.Start) error {
 	p.meter, p.duration = newMeter(s.Duration.Milliseconds()), s.Duration
 	return nil

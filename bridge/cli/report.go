@@ -150,7 +150,7 @@ func (d *drawing) redraw(root, inner string) error {
 		to.name = "overview"
 	}
 	if err = f.MayWrite(path.Join(to.name, "report.html")); err == nil {
-		err = d.write(page.Redrawn(), to)
+		err = d.write(page, to)
 	}
 	if err = errors.Join(err, f.Close()); err == nil {
 		fmt.Println("The report is", filepath.Join(dir, to.name, "report.html"))
@@ -168,6 +168,4 @@ func (s subfolder) Write(name string, content func(io.Writer) error) error {
 	return s.Folder.Write(path.Join(s.name, name), content)
 }
 
-func completeFolder(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
-	return nil, cobra.ShellCompDirectiveFilterDirs
-}
+var completeFolder = cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs)

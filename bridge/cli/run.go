@@ -52,7 +52,7 @@ SUMO configuration or a trace, with defaults for the rest.`,
 		}
 		options.Warn = warn
 		if !quiet {
-			options.Observers = append(options.Observers, newProgress())
+			options.Observers = append(options.Observers, new(progress))
 		}
 		if err := live.open(cmd, s.Name, quiet); err != nil {
 			return err
@@ -89,6 +89,4 @@ func outFlags(cmd *cobra.Command, out *string, overwrite *bool) {
 	takesDefault(cmd.Flags(), "out")
 }
 
-func completeScenario(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
-	return configs.Scenarios(), cobra.ShellCompDirectiveDefault
-}
+var completeScenario = cobra.FixedCompletions(configs.Scenarios(), cobra.ShellCompDirectiveDefault)

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -114,10 +115,8 @@ STUDY is a YAML, TOML or JSON file, or the name of a built-in (see 'list').
 The same command resumes a sweep that was stopped, and redoes what has changed.`,
 		Example: `  v2xbridge sweep which-mac
   v2xbridge sweep mine.yaml --slurm --partition short --time 30 --mem 2G`,
-		Args: cobra.ExactArgs(1),
-		ValidArgsFunction: func(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
-			return configs.Studies(), cobra.ShellCompDirectiveDefault
-		},
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: cobra.FixedCompletions(configs.Studies(), cobra.ShellCompDirectiveDefault),
 	}
 	w.flags(cmd, "out/NAME")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -129,10 +128,7 @@ The same command resumes a sweep that was stopped, and redoes what has changed.`
 		if err != nil {
 			return err
 		}
-		o.Out = w.out
-		if o.Out == "" {
-			o.Out = filepath.Join(folder.Root, s.Name())
-		}
+		o.Out = cmp.Or(w.out, filepath.Join(folder.Root, s.Name()))
 		result, err := w.run(cmd, s, o)
 		if result != nil && !w.quiet {
 			fmt.Printf("\nResults are in %s: report.html, results.csv and results.parquet\n", o.Out)
