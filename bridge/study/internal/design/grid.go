@@ -151,7 +151,7 @@ func (g *grid) addAlternatives(key string) error {
 func (g *grid) keep(a axis, key string) error {
 	seen := map[string]bool{}
 	for _, c := range a.choices {
-		text := formula.Join([]formula.Label{c.label}, "")
+		text := formula.Text(c.label)
 		if seen[text] {
 			return settings.Errorf(key, "%s is there twice", text)
 		}
@@ -212,10 +212,8 @@ func (l *loader) flatten(key string, value any, place string) (all []scenario.Ov
 	return all
 }
 
-// build makes the scenario of every point; the last axis changes fastest.
-func (g *grid) build() error { return g.descend(nil, g.common) }
-
-func (g *grid) descend(labels []formula.Label, sets []scenario.Override) error {
+// build makes the scenario of every point that begins with some labels; the last axis changes fastest.
+func (g *grid) build(labels []formula.Label, sets []scenario.Override) error {
 	depth := len(labels)
 	if depth == len(g.axes) {
 		s, err := g.base.Scenario(sets...)
@@ -230,7 +228,7 @@ func (g *grid) descend(labels []formula.Label, sets []scenario.Override) error {
 		if c.where.Admits(g.part.Axes[:depth], labels) {
 			more = slices.Concat(sets, c.sets)
 		}
-		if err := g.descend(append(slices.Clone(labels), c.label), more); err != nil {
+		if err := g.build(append(slices.Clone(labels), c.label), more); err != nil {
 			return err
 		}
 	}
@@ -244,7 +242,7 @@ func (p *Part) Describe(labels []formula.Label) string {
 		words = append(words, "part "+p.Name)
 	}
 	for i, l := range labels {
-		words = append(words, formula.Join([]formula.Label{p.Axes[i], l}, " "))
+		words = append(words, p.Axes[i]+" "+formula.Text(l))
 	}
 	return strings.Join(words, ", ")
 }

@@ -60,7 +60,7 @@ func Load(doc *scenario.Document, sets ...string) (*Study, error) {
 		}
 	}
 	for _, g := range grids {
-		if err := g.build(); err != nil {
+		if err := g.build(nil, g.common); err != nil {
 			return nil, err
 		}
 	}

@@ -47,7 +47,7 @@ func (p *part) judge() {
 	for _, claim := range p.Claims {
 		var verdicts []verdict
 		for i, a := range assumptions {
-			v := verdict{assumption: formula.Join([]formula.Label{a}, ""), holds: p.failed == 0, firm: p.failed == 0}
+			v := verdict{assumption: formula.Text(a), holds: p.failed == 0, firm: p.failed == 0}
 			var texts []string
 			for _, c := range claim.Checks {
 				if i > 0 {
@@ -125,7 +125,7 @@ func (p *part) check(claim *design.Claim, c *design.Check, complain bool) (v ver
 	}
 	var where []string
 	for i, l := range cases[worst].Labels {
-		where = append(where, formula.Join([]formula.Label{c.Each[i], l}, " "))
+		where = append(where, c.Each[i]+" "+formula.Text(l))
 	}
 	v.measured = fmt.Sprintf("%s at worst (%s), %d of %d hold", texts[worst], strings.Join(where, ", "), passed, len(cases))
 	if v.holds && !v.firm && p.Seeds > 1 {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
 	"unicode"
 
@@ -28,8 +29,12 @@ func (p *part) draw(page *report.Page, spec *design.Plot) error {
 	for _, c := range cases[:min(len(cases), mostPlots)] {
 		x, y := p.quantity(spec.XLabel, cmp.Or(spec.XValue, spec.X)), p.quantity(spec.YLabel, spec.Y)
 		plot := report.Plot{Title: cmp.Or(spec.Title, p.usualTitle(spec)), X: report.Axis{Label: x.Label()}, Y: report.Axis{Label: y.Label()}}
-		if len(c.Labels) > 0 {
-			plot.Title += " (" + name(spec.Each, c.Labels) + ")"
+		var labels []string
+		for i, l := range c.Labels {
+			labels = append(labels, labelName(spec.Each[i], l))
+		}
+		if labels != nil {
+			plot.Title += " (" + strings.Join(labels, ", ") + ")"
 		}
 		lines := p.data.Cases(spec.Lines, c.Scope, named)
 		if len(lines) > mostLines || len(cases) > mostPlots {
@@ -46,9 +51,8 @@ func (p *part) draw(page *report.Page, spec *design.Plot) error {
 		} else {
 			rescale(plot.Series, 1, y.Scale)
 		}
-		varying := varying(lines)
 		for i, line := range lines {
-			plot.Series[i].Name = name(pick(spec.Lines, varying), pick(line.Labels, varying))
+			plot.Series[i].Name = lineName(spec.Lines, line, lines)
 		}
 		page.Plot(plot)
 	}
@@ -78,36 +82,27 @@ func rescale(series []report.Series, x, y float64) {
 	}
 }
 
-// varying returns the indices of the labels that differ between cases.
-func varying(cases []formula.Case) (indices []int) {
-	for i := 0; len(cases) > 0 && i < len(cases[0].Labels); i++ {
-		if slices.ContainsFunc(cases, func(c formula.Case) bool { return c.Labels[i] != cases[0].Labels[i] }) {
-			indices = append(indices, i)
-		}
+// labelName prints a label, with its variable and its unit if it is a bare number.
+func labelName(variable string, l formula.Label) string {
+	if text, ok := l.(string); ok {
+		return text
 	}
-	return indices
+	q := report.Describe(variable)
+	if q.Unit == "" || q.Scale != 1 {
+		return q.Name + " " + formula.Text(l)
+	}
+	return q.Name + " " + formula.Text(l) + " " + q.Unit
 }
 
-func pick[T any](from []T, indices []int) (picked []T) {
-	for _, i := range indices {
-		picked = append(picked, from[i])
-	}
-	return picked
-}
-
-// name joins labels, with its variable and its unit around each bare number.
-func name(variables []string, labels []formula.Label) string {
-	words := slices.Clone(labels)
-	for i, l := range labels {
-		if _, bare := l.(float64); bare {
-			q := report.Describe(variables[i])
-			words[i] = formula.Join([]formula.Label{q.Name, l}, " ")
-			if q.Unit != "" && q.Scale == 1 {
-				words[i] = formula.Join([]formula.Label{words[i], q.Unit}, " ")
-			}
+// lineName names a line by those of its labels that differ between the lines.
+func lineName(variables []string, line formula.Case, lines []formula.Case) string {
+	var words []string
+	for i, l := range line.Labels {
+		if slices.ContainsFunc(lines, func(other formula.Case) bool { return other.Labels[i] != l }) {
+			words = append(words, labelName(variables[i], l))
 		}
 	}
-	return formula.Join(words, ", ")
+	return strings.Join(words, ", ")
 }
 
 // share matches a formula that only names a share, whose band is drawn no further than 0 and 1.
@@ -115,19 +110,18 @@ var share = regexp.MustCompile(`^[\w.]*(pdr|ratio|share|(pdr|arrival)_\d+m|withi
 
 func (p *part) curvesOf(plot *report.Plot, spec *design.Plot, scope formula.Scope, lines []formula.Case) {
 	xs := p.data.Values(spec.X, scope, spec.Height)
-	var places []float64
+	var places map[formula.Label]float64
 	if spec.Position == nil {
 		places = p.places(plot, spec, xs)
-		slices.SortStableFunc(xs, byPlace(xs, places))
-		slices.Sort(places)
+		slices.SortStableFunc(xs, func(a, b formula.Label) int { return cmp.Compare(places[a], places[b]) })
 	}
 	isShare := share.MatchString(spec.Y)
 	for _, line := range lines {
 		var s report.Series
-		for i, x := range xs {
+		for _, x := range xs {
 			at := line.Scope.With(formula.Is(spec.X, x))
 			if spec.Position == nil {
-				s.X = append(s.X, places[i])
+				s.X = append(s.X, places[x])
 			} else {
 				s.X = append(s.X, p.data.Estimate(spec.Position, at).Value)
 			}
@@ -141,32 +135,24 @@ func (p *part) curvesOf(plot *report.Plot, spec *design.Plot, scope formula.Scop
 	}
 }
 
-func byPlace(xs []formula.Label, places []float64) func(a, b formula.Label) int {
-	of := map[formula.Label]float64{}
-	for i, x := range xs {
-		of[x] = places[i]
-	}
-	return func(a, b formula.Label) int { return cmp.Compare(of[a], of[b]) }
-}
-
 // places puts numbers and durations to scale, and bins at their middle, or their end
 // if they are cumulative. Anything else makes a plot of bars.
-func (p *part) places(plot *report.Plot, spec *design.Plot, xs []formula.Label) (places []float64) {
-	unit := ""
+func (p *part) places(plot *report.Plot, spec *design.Plot, xs []formula.Label) map[formula.Label]float64 {
+	places, unit := map[formula.Label]float64{}, ""
 	for _, x := range xs {
 		if n, ok := x.(float64); ok {
-			places = append(places, p.inBin(spec, n))
+			places[x] = p.inBin(spec, n)
 		} else if d, err := time.ParseDuration(x.(string)); err == nil {
-			places, unit = append(places, float64(d)/float64(time.Millisecond)), " (ms)"
+			places[x], unit = float64(d)/float64(time.Millisecond), " (ms)"
 		}
 	}
 	if len(places) == len(xs) {
 		plot.X.Label += unit
 		return places
 	}
-	plot.Kind, places = report.Bars, nil
-	for i := range xs {
-		places, plot.X.Names = append(places, float64(i)), append(plot.X.Names, formula.Join(xs[i:i+1], ""))
+	plot.Kind = report.Bars
+	for i, x := range xs {
+		places[x], plot.X.Names = float64(i), append(plot.X.Names, formula.Text(x))
 	}
 	return places
 }

@@ -42,7 +42,7 @@ func (f *Findings) keyed(name string, columns ...string) (*results.Table, func(*
 			case i < 0:
 				cells = append(cells, math.NaN())
 			case text[key]:
-				cells = append(cells, formula.Join(labels[i:i+1], ""))
+				cells = append(cells, formula.Text(labels[i]))
 			default:
 				cells = append(cells, labels[i])
 			}

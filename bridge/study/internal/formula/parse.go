@@ -140,7 +140,11 @@ func (g Grid) comparison(e ast.Expr) (Scope, error) {
 	values, isAxis := g[name]
 	if b.Op == token.EQL || b.Op == token.NEQ {
 		if isAxis && !slices.Contains(values, value) {
-			return nil, fmt.Errorf("the axis %s has no value %s; it has %s", name, types.ExprString(b.Y), Join(values, ", "))
+			var texts []string
+			for _, l := range values {
+				texts = append(texts, Text(l))
+			}
+			return nil, fmt.Errorf("the axis %s has no value %s; it has %s", name, types.ExprString(b.Y), strings.Join(texts, ", "))
 		}
 		if b.Op == token.EQL {
 			return Is(name, value), nil
@@ -157,14 +161,10 @@ func (g Grid) comparison(e ast.Expr) (Scope, error) {
 	}}}, nil
 }
 
-// Join prints labels.
-func Join(labels []Label, between string) string {
-	var texts []string
-	for _, l := range labels {
-		if n, ok := l.(float64); ok {
-			l = strconv.FormatFloat(n, 'f', -1, 64)
-		}
-		texts = append(texts, l.(string))
+// Text prints a label.
+func Text(l Label) string {
+	if n, ok := l.(float64); ok {
+		return strconv.FormatFloat(n, 'f', -1, 64)
 	}
-	return strings.Join(texts, between)
+	return l.(string)
 }
