@@ -64,25 +64,15 @@ func ReadDocument(path string) (*Document, error) {
 
 // ParseDocument parses text in the format that its label's extension names, by default YAML.
 func ParseDocument(label string, text []byte) (*Document, error) {
-	format := formatOf(label)
-	if format == "" || format == "yml" {
-		format = "yaml"
-	}
 	text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
 	d := &Document{Label: label, Name: stem(label), Dir: ".", Tree: map[string]any{}, text: text}
 	if line := tooDeep(text); line > 0 {
 		return nil, sim.BadInput("%s:%d: brackets are nested more than %d deep", label, line, limits.Nesting)
 	}
-	var err error
-	if format == "yaml" {
-		err = d.parseYAML()
-	} else {
-		err = d.parse(format)
+	if format := formatOf(label); format == "toml" || format == "json" {
+		return d, d.parse(format)
 	}
-	if err != nil {
-		return nil, err
-	}
-	return d, nil
+	return d, d.parseYAML()
 }
 
 // parse uses Viper's decoders, without its key store, which would drop keys that have no value.

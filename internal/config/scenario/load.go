@@ -121,7 +121,7 @@ func (d *Document) Scenario(overrides ...Override) (*Scenario, error) {
 		for _, o := range overrides {
 			var err error
 			if tree, err = w.apply(tree, defaults, o); err != nil {
-				return nil, err
+				return nil, fmt.Errorf("%s: %w", o.From, err)
 			}
 		}
 	}

@@ -49,13 +49,9 @@ var brackets = strings.NewReplacer("[", ".", "]", "")
 func (w *overrider) apply(tree, defaults any, o Override) (any, error) {
 	path := strings.Split(brackets.Replace(o.Key), ".")
 	if len(path) > limits.Nesting {
-		return nil, fmt.Errorf("%s: %w", o.From, settings.Errorf(o.Key, "more than %d keys deep", limits.Nesting))
+		return nil, settings.Errorf(o.Key, "more than %d keys deep", limits.Nesting)
 	}
-	tree, err := w.set(tree, defaults, "", path, o)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", o.From, err)
-	}
-	return tree, nil
+	return w.set(tree, defaults, "", path, o)
 }
 
 func (w *overrider) set(tree, defaults any, at string, path []string, o Override) (any, error) {
@@ -64,15 +60,8 @@ func (w *overrider) set(tree, defaults any, at string, path []string, o Override
 		w.applied = append(w.applied, o)
 		return o.Value, nil
 	}
-	if _, isList := defaults.([]any); isList {
-		if _, given := tree.([]any); !given && tree != nil {
-			tree = []any{tree}
-		} else if tree == nil {
-			tree = []any{}
-		}
-	}
-	if list, ok := tree.([]any); ok {
-		return w.setItem(slices.Clone(list), at, path, o)
+	if is[[]any](defaults) || is[[]any](tree) {
+		return w.setItem(slices.Clone(settings.Items(tree)), at, path, o)
 	}
 	m := map[string]any{}
 	switch t := tree.(type) {

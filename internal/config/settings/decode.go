@@ -230,11 +230,16 @@ func (d *Decoder) model(v reflect.Value, tree any, key string) error {
 	return nil
 }
 
-func (d *Decoder) list(v reflect.Value, tree any, key string, tag reflect.StructTag, blank any) error {
-	items, ok := tree.([]any)
-	if !ok && tree != nil {
-		items = []any{tree} // one item may stand for its list
+// Items returns a tree as a list, for which one item may stand.
+func Items(tree any) []any {
+	if items, ok := tree.([]any); ok || tree == nil {
+		return items
 	}
+	return []any{tree}
+}
+
+func (d *Decoder) list(v reflect.Value, tree any, key string, tag reflect.StructTag, blank any) error {
+	items := Items(tree)
 	list := reflect.MakeSlice(v.Type(), len(items), len(items))
 	for i, item := range items {
 		if blank != nil {

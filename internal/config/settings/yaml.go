@@ -96,11 +96,7 @@ func mapOf(n *yaml.Node) map[string]any {
 			own[fmt.Sprint(treeOf(pair[0]))] = value
 			continue
 		}
-		merged, isList := value.([]any)
-		if !isList {
-			merged = []any{value}
-		}
-		for _, item := range slices.Backward(merged) {
+		for _, item := range slices.Backward(Items(value)) {
 			m, _ := item.(map[string]any)
 			maps.Copy(all, m)
 		}

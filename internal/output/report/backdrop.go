@@ -131,10 +131,7 @@ func (b *Backdrop) Write(f Folder) error {
 		return nil
 	}
 	return f.Write(BackdropFile, func(w io.Writer) error {
-		z, err := gzip.NewWriterLevel(w, gzip.BestSpeed) // the default level can take longer than a short run
-		if err != nil {
-			return err
-		}
+		z, _ := gzip.NewWriterLevel(w, gzip.BestSpeed) // a valid level; the default can take longer than a short run
 		return cmp.Or(json.NewEncoder(z).Encode(b), z.Close())
 	})
 }

@@ -165,26 +165,12 @@ func loadOverTime(t *results.Table) *Plot {
 	return p
 }
 
-// cumulative draws a distribution up to the bin in which it reaches a share: a long tail would squeeze the rest.
-func cumulative(t *results.Table, unit string, upTo float64) []Series {
-	c := columns(t, "from_"+unit, "to_"+unit, "cumulative_share")
-	if c == nil {
-		return nil
-	}
-	s, below := Series{plain: true}, 0.0
-	for i := 0; i < len(c[0]) && below < upTo; i++ {
-		if i == 0 || c[0][i] != c[1][i-1] {
-			s.X, s.Y = append(s.X, c[0][i]), append(s.Y, 100*below)
-		}
-		below = c[2][i]
-		s.X, s.Y = append(s.X, c[1][i]), append(s.Y, 100*below)
-	}
-	return []Series{s}
-}
+// shownShare is how far a distribution is drawn: a long tail would squeeze the rest.
+const shownShare = 0.99
 
-// steps draws a distribution of times, with each bin's step at the mean of its times, where the
+// times draws a distribution of times, with each bin's step at the mean of its times, where the
 // summary's percentiles are too. Earlier releases kept no mean, so their steps are at the bins' starts.
-func steps(t *results.Table, upTo float64) []Series {
+func times(t *results.Table, title, label string) *Plot {
 	c := columns(t, "from_ms", "cumulative_share")
 	if c == nil {
 		return nil
@@ -194,7 +180,7 @@ func steps(t *results.Table, upTo float64) []Series {
 		at = means
 	}
 	s, below, i := Series{plain: true}, 0.0, 0
-	for ; i < len(at) && below < upTo; i++ {
+	for ; i < len(at) && below < shownShare; i++ {
 		s.X, s.Y = append(s.X, at[i], at[i]), append(s.Y, 100*below, 100*c[1][i])
 		below = c[1][i]
 	}
@@ -203,16 +189,8 @@ func steps(t *results.Table, upTo float64) []Series {
 		end = min(end, at[i])
 	}
 	s.X, s.Y = append(s.X, end), append(s.Y, 100*below)
-	return []Series{s}
-}
-
-func times(t *results.Table, title, label string) *Plot {
-	series := steps(t, 0.99)
-	if series == nil {
-		return nil
-	}
 	return &Plot{
-		Title: title, X: Axis{Label: label, FromZero: true}, Y: percentAxis("cumulative share"), Series: series,
+		Title: title, X: Axis{Label: label, FromZero: true}, Y: percentAxis("cumulative share"), Series: []Series{s},
 		Caption: "The distribution, up to its 99th percentile.",
 	}
 }
@@ -226,12 +204,20 @@ func gap(run *results.Run) *Plot {
 }
 
 func updateDistance(t *results.Table) *Plot {
-	series := cumulative(t, "m", 0.99)
-	if series == nil {
+	c := columns(t, "from_m", "to_m", "cumulative_share")
+	if c == nil {
 		return nil
 	}
+	s, below := Series{plain: true}, 0.0
+	for i := 0; i < len(c[0]) && below < shownShare; i++ {
+		if i == 0 || c[0][i] != c[1][i-1] {
+			s.X, s.Y = append(s.X, c[0][i]), append(s.Y, 100*below)
+		}
+		below = c[2][i]
+		s.X, s.Y = append(s.X, c[1][i]), append(s.Y, 100*below)
+	}
 	return &Plot{
-		Title: "Update distance", Y: percentAxis("cumulative share of pairs"), Series: series,
+		Title: "Update distance", Y: percentAxis("cumulative share of pairs"), Series: []Series{s},
 		X:       Axis{Label: "maximum update distance (m)", Marks: []Mark{{updateLimit, "5 m limit"}}, FromZero: true},
 		Caption: "For each sender and receiver, the largest change in their distance between two receptions.",
 	}

@@ -59,14 +59,11 @@ func (r *Stored) methods() string {
 		say(s.group(g))
 	}
 	for _, app := range s.apps() {
-		say(application(modelOf("apps", app)))
+		a := modelOf("apps", app)
+		say("Nodes ran ", cmp.Or(a.phrase(), "the application "+bracketed(a.title(), a.Source, a.changes())))
 	}
 	say(s.measurement())
 	return strings.Join(sentences, " ")
-}
-
-func application(m model) string {
-	return "Nodes ran " + cmp.Or(m.phrase(), "the application "+bracketed(m.title(), m.Source, m.changes()))
 }
 
 func (s setup) channel() string {

@@ -5,6 +5,9 @@ import (
 	"math"
 	"strconv"
 
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
+
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
 	"github.com/v2xbridge/v2xbridge/results"
 )
@@ -31,7 +34,7 @@ func RoundedDown(share float64) string { return fmt.Sprint(math.Floor(1000*share
 // format prints a number to four digits, or all those before the point, in groups of three.
 func format(n float64) string {
 	switch size := math.Abs(n); {
-	case math.IsNaN(n) || math.IsInf(n, 0):
+	case !finite(n):
 		return ""
 	case size >= 1e15 || size < 1e-6 && size > 0:
 		return strconv.FormatFloat(n, 'g', 4, 64)
@@ -39,11 +42,7 @@ func format(n float64) string {
 		n, _ = strconv.ParseFloat(strconv.FormatFloat(n, 'e', 3, 64), 64)
 		return strconv.FormatFloat(n, 'f', -1, 64)
 	}
-	text := strconv.FormatFloat(n, 'f', 0, 64)
-	for i := len(text) - 3; i > 0 && text[i-1] != '-'; i -= 3 {
-		text = text[:i] + "," + text[i:]
-	}
-	return text
+	return message.NewPrinter(language.English).Sprint(int64(math.RoundToEven(n)))
 }
 
 const rangeLabel = "90 % range"

@@ -13,7 +13,7 @@ var missing = math.NaN()
 
 // studyOverview shows what the tables of a sweep hold, without its study file.
 func studyOverview(study *results.Run) *Page {
-	p := NewPage(format(study.Summary.Metrics["runs"])+" runs of a study", "Drawn from the folder's tables. For the study's own plots, sweep it again.")
+	p := &Page{title: format(study.Summary.Metrics["runs"]) + " runs of a study", lead: "Drawn from the folder's tables. For the study's own plots, sweep it again."}
 	p.status(study.Summary)
 	p.section("Results", meanDelivery(study.Table("results")))
 	p.Heading("Tables")

@@ -65,12 +65,6 @@ type cell struct{ Text, Class string }
 // NewPage starts a page with a title and one line under it.
 func NewPage(title, lead string) *Page { return &Page{title: title, lead: lead, keep: true} }
 
-// Redrawn returns a page that came from a folder, and so need not be stored there again.
-func (p *Page) Redrawn() *Page {
-	p.keep = false
-	return p
-}
-
 // Heading starts a section.
 func (p *Page) Heading(text string) { p.blocks = append(p.blocks, block{Heading: text}) }
 

@@ -47,7 +47,7 @@ func lossRuns(t *results.Table) *Plot {
 	if c == nil {
 		return nil
 	}
-	shown := slices.IndexFunc(c[1], func(share float64) bool { return share >= 0.99 }) + 1
+	shown := slices.IndexFunc(c[1], func(share float64) bool { return share >= shownShare }) + 1
 	if shown == 0 {
 		return nil
 	}

@@ -111,7 +111,9 @@ func (s *Stored) Page() (p *Page, whole bool) {
 	case s.IsStudy():
 		return studyOverview(s.Run), false
 	case mirror != nil:
-		return s.MirrorPage(mirroredNetwork(mirror), [2]*results.Run{}), false
+		p = s.MirrorPage(mirroredNetwork(mirror), [2]*results.Run{})
+		p.keep = false // it came from the folder
+		return p, false
 	}
 	return s.RunPage(), true
 }
