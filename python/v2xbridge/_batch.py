@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _cosim_pb2 as pb
 from ._base import Application, Channel
-from ._messages import NO_PAYLOAD, Beacon, Priority, decode, encode, fill_send
+from ._messages import NO_PAYLOAD, Beacon, Priority, decode, encode, sending
 from ._node import Node
 from ._wire import nanoseconds
 
@@ -181,10 +181,10 @@ class BatchApp(Application):
         for row, number, seconds in zip(
             chosen.tolist(), self._nodes.number[chosen].tolist(), waits.tolist(), strict=True
         ):
-            send = pb.App.Send(wait_ns=nanoseconds(seconds))
             content = encode(payload(row), kind) if callable(payload) else shared
             assert content is not None
-            fill_send(send, content, self._port(port), size, to, power_dbm, priority)
+            send = sending(content, self._port(port), size, to, power_dbm, priority)
+            send.wait_ns = nanoseconds(seconds)
             self._channel.actions.add(node=number, send=send)
 
     def node(self, row: int) -> Node:

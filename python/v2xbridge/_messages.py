@@ -76,23 +76,12 @@ def decode(payload: pb.App.Payload) -> Any:
     return pickle.loads(payload.data) if payload.kind == "pickle" else json.loads(payload.data)
 
 
-def fill_send(
-    send: pb.App.Send,
-    payload: pb.App.Payload,
-    port: int,
-    size: int | None,
-    to: str | None,
-    power_dbm: float | None,
-    priority: Priority,
-) -> None:
+def sending(
+    payload: pb.App.Payload, port: int, size: int | None, to: str | None, power_dbm: float | None, priority: Priority
+) -> pb.App.Send:
     if not 1 <= port <= 65535:
         raise ValueError(f"applications send on the ports 1 to 65535, not {port}")
     if priority not in _PRIORITIES:
         raise ValueError(f"priority is one of {', '.join(_PRIORITIES)}, not {priority!r}")
-    send.port, send.category = port, _PRIORITIES[priority]
-    send.bytes = len(payload.data) if size is None else size
-    send.payload.CopyFrom(payload)
-    if to is not None:
-        send.to = to
-    if power_dbm is not None:
-        send.power_dbm = power_dbm
+    size, category = len(payload.data) if size is None else size, _PRIORITIES[priority]
+    return pb.App.Send(payload=payload, port=port, bytes=size, to=to, power_dbm=power_dbm, category=category)

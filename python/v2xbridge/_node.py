@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from . import _cosim_pb2 as pb
 from ._base import Application
-from ._messages import Priority, encode, fill_send
+from ._messages import Priority, encode, sending
 from ._traci import Point
 from ._wire import nanoseconds
 from ._world import Object, Road, Signals, read_object, read_road, read_signals
@@ -35,8 +35,7 @@ class Node(Application):
         power_dbm: by default that of the node's beacons.
         kind: the registered name of a Go type whose JSON the payload is.
         """
-        send = pb.App.Send()
-        fill_send(send, encode(payload, kind), self._port(port), size, to, power_dbm, priority)
+        send = sending(encode(payload, kind), self._port(port), size, to, power_dbm, priority)
         self._channel.actions.add(node=self._number, send=send)
 
     def road(self) -> Road | None:
