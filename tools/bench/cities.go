@@ -88,14 +88,14 @@ func (b *bench) accuracy() {
 			if r.target == 0 { // the exact form is cheap here, and a saturated channel makes seeds differ widely
 				seeds, duration = 16, "duration=2s"
 			}
-			var pooled [2]pool
+			pooled := [2]pool{{}, {}}
 			for seed := range seeds {
 				for side, exact := range []bool{true, false} {
 					pooled[side].add(b.run(0, b.empty(), c.mobility, r.set, duration, fmt.Sprint("seed=", seed+1), fmt.Sprint("radio.exact=", exact)))
 				}
 			}
-			worst := func(prefix string) float64 { return 100 * pooled[0].largestGap(&pooled[1], prefix) }
-			delivery, causes, arrival, busy := worst("received"), worst("lost_"), worst("arrival_"), pooled[0].largestGap(&pooled[1], "busy")
+			worst := func(prefix string) float64 { return 100 * pooled[0].largestGap(pooled[1], prefix) }
+			delivery, causes, arrival, busy := worst("received"), worst("lost_"), worst("arrival_"), pooled[0].largestGap(pooled[1], "busy")
 			row(c.name+", "+r.name+", against exact", "0.5, 1, 1 and 0.005", delivery <= 0.5 && causes <= 1 && arrival <= 1 && busy <= 0.005,
 				"delivery %.2f, causes %.2f and arrival %.2f points; busy ratio %.4f", delivery, causes, arrival, busy)
 		}
@@ -105,12 +105,9 @@ func (b *bench) accuracy() {
 // pool holds sums and weights of shares, by column and bin.
 type pool map[string][2]float64
 
-func (p *pool) add(c cost) {
-	if *p == nil {
-		*p = pool{}
-	}
+func (p pool) add(c cost) {
 	add := func(key string, sum, weight float64) {
-		(*p)[key] = [2]float64{(*p)[key][0] + sum, (*p)[key][1] + weight}
+		p[key] = [2]float64{p[key][0] + sum, p[key][1] + weight}
 	}
 	add("busy", c.Summary.Metrics["channel_busy_ratio"], 1)
 	for _, t := range []string{"pdr", "arrival"} {
@@ -127,9 +124,9 @@ func (p *pool) add(c cost) {
 	}
 }
 
-func (p pool) largestGap(other *pool, prefix string) (gap float64) {
+func (p pool) largestGap(other pool, prefix string) (gap float64) {
 	for key, a := range p {
-		b := (*other)[key]
+		b := other[key]
 		if strings.HasPrefix(key, prefix) {
 			gap = max(gap, math.Abs(a[0]/a[1]-b[0]/b[1]))
 		}
