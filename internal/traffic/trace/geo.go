@@ -35,6 +35,12 @@ func newPlane(lon, lat float64) *plane {
 	return p
 }
 
+// LonLatAround returns the LonLat of a map whose origin is at a longitude and latitude.
+// It is the projection that traces in degrees get.
+func LonLatAround(lon, lat float64) func(sim.Point) (lon, lat float64) {
+	return newPlane(lon, lat).lonLat
+}
+
 func earthCentred(lon, lat float64) [3]float64 {
 	sinLon, cosLon := math.Sincos(radians(lon))
 	sinLat, cosLat := math.Sincos(radians(lat))
