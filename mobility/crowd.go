@@ -107,8 +107,3 @@ func (p places) draw(n int, key sim.Key) []spot {
 	}
 	return spots
 }
-
-// standing returns the source of nodes that never move.
-func standing(nodes []Node, surroundings func() (*Map, error)) Source {
-	return &fixedSource{info: Info{Standing: true, Endless: true, Map: surroundings}, snapshot: &Snapshot{Nodes: nodes}}
-}

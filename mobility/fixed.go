@@ -37,16 +37,18 @@ func (f fixed) Open(_ context.Context, env Env) (Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	if env.Warn != nil {
-		for _, warning := range table.Warnings {
-			env.Warn(warning)
-		}
+	for _, warning := range table.Warnings {
+		env.warn(warning)
 	}
-	s := &fixedSource{info: Info{Standing: true, Endless: true}, snapshot: &Snapshot{Nodes: table.Nodes}}
-	if table.LonLat != nil {
-		s.info.Map = func() (*Map, error) { return &Map{LonLat: table.LonLat}, nil }
+	if table.LonLat == nil {
+		return standing(table.Nodes, nil), nil
 	}
-	return s, nil
+	return standing(table.Nodes, func() (*Map, error) { return &Map{LonLat: table.LonLat}, nil }), nil
+}
+
+// standing returns the source of nodes that never move.
+func standing(nodes []Node, surroundings func() (*Map, error)) Source {
+	return &fixedSource{info: Info{Standing: true, Endless: true, Map: surroundings}, snapshot: &Snapshot{Nodes: nodes}}
 }
 
 type fixedSource struct {

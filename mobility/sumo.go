@@ -93,22 +93,18 @@ func (m sumoModel) Open(ctx context.Context, env Env) (Source, error) {
 			return nil, err
 		}
 	}
-	if m.Attach != "" && env.Trial {
-		return m.standIn(ctx, env, config), nil
+	var mapOfFile func() (*Map, error)
+	if m.Attach != "" && config != nil {
+		mapOfFile = mapOf(ctx, config, m.Buildings, env)
+	}
+	if m.Attach != "" && env.Trial { // a trial must not connect, as leaving would end that SUMO
+		return standing(nil, mapOfFile), nil
 	}
 	scratch, err := sumo.NewScratch(config)
 	if err != nil {
 		return nil, err
 	}
-	source, err := m.start(ctx, env, config, scratch, func(l *live) error {
-		if m.Attach != "" && config != nil {
-			l.info.Map = mapOf(ctx, config, m.Buildings, env)
-			return nil
-		}
-		loaded, err := sumo.AskMap(l.client, m.Buildings)
-		l.info.Map = mapWhenUsed(env, func() (*sumo.Map, error) { return loaded, nil })
-		return err
-	})
+	source, err := m.start(ctx, env, config, scratch, mapOfFile)
 	if err != nil {
 		return nil, err
 	}
@@ -118,25 +114,18 @@ func (m sumoModel) Open(ctx context.Context, env Env) (Source, error) {
 	return source, nil
 }
 
-// standIn is an empty source for a trial, which must not connect to an attached SUMO, as leaving would end it.
-func (m sumoModel) standIn(ctx context.Context, env Env, config *sumo.Config) Source {
-	s := &fixedSource{info: Info{Standing: true, Endless: true}, snapshot: &Snapshot{}}
-	if config != nil {
-		s.info.Map = mapOf(ctx, config, m.Buildings, env)
-	}
-	return s
-}
-
 // start returns a source that owns the scratch folder, or removes that folder.
-// It calls findMap before the first step.
-func (m sumoModel) start(ctx context.Context, env Env, config *sumo.Config, scratch string, findMap func(*live) error) (*live, error) {
-	l := &live{scratch: scratch}
+// If surroundings is nil, it asks SUMO for the map before the first step.
+func (m sumoModel) start(ctx context.Context, env Env, config *sumo.Config, scratch string, surroundings func() (*Map, error)) (*live, error) {
+	l := &live{scratch: scratch, info: Info{Map: surroundings}}
 	var err error
 	if l.tally, err = newTally(filepath.Join(scratch, "v2xbridge.trips")); err != nil {
 		return nil, errors.Join(err, os.RemoveAll(scratch))
 	}
-	if err = l.connect(ctx, m, env, config); err == nil {
-		err = findMap(l)
+	if err = l.connect(ctx, m, env, config); err == nil && surroundings == nil {
+		var loaded *sumo.Map
+		loaded, err = sumo.AskMap(l.client, m.Buildings)
+		l.info.Map = mapWhenUsed(env, func() (*sumo.Map, error) { return loaded, nil })
 	}
 	if err == nil {
 		err = l.begin(m, env)

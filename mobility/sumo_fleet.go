@@ -49,7 +49,6 @@ type fleet struct {
 	byName      map[string]*member
 	members     []*member       // vehicles, then persons, each in order of id
 	questions   []traci.Command // those of all members
-	ramping     []*member       // those with a ramp, and some whose ramp has just been dropped
 }
 
 // sumoID is unique, as a vehicle and a person may share an id.

@@ -135,10 +135,7 @@ func openGenerated(ctx context.Context, env Env, step sim.Time, s session, g gen
 		return nil, errors.Join(err, os.RemoveAll(scratch))
 	}
 	// The configuration names no outputs, so there are none to divert.
-	source, err := sumoModel{Step: step, KeepOutputs: true, Session: s}.start(ctx, env, config, scratch, func(l *live) error {
-		l.info.Map = g.surroundings
-		return nil
-	})
+	source, err := sumoModel{Step: step, KeepOutputs: true, Session: s}.start(ctx, env, config, scratch, g.surroundings)
 	if err != nil {
 		return nil, err
 	}

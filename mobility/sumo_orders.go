@@ -1,9 +1,7 @@
 package mobility
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/limits"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -36,7 +34,7 @@ func (f *fleet) commands(orders []order) (commands []traci.Command) {
 			m.ramp, commands = nil, append(commands, traci.SetSpeed(id, released))
 		case SlowDown:
 			if c.Speed >= 0 && c.Speed <= limits.Speed && !math.IsNaN(m.speed) {
-				m.ramp, f.ramping = &ramp{from: m.speed, to: c.Speed, start: f.now, over: max(c.Over, f.length)}, append(f.ramping, m)
+				m.ramp = &ramp{from: m.speed, to: c.Speed, start: f.now, over: max(c.Over, f.length)}
 			}
 		case ChangeLane:
 			if c.Lane >= 0 && c.Lane <= math.MaxInt8 {
@@ -58,10 +56,10 @@ type ramp struct {
 
 // followRamps gives each vehicle on a ramp its speed for the next step.
 func (f *fleet) followRamps() (commands []traci.Command) {
-	f.ramping = slices.DeleteFunc(f.ramping, func(m *member) bool { return m.ramp == nil || m.gone })
-	slices.SortFunc(f.ramping, func(a, b *member) int { return cmp.Compare(a.ID, b.ID) })
-	f.ramping = slices.Compact(f.ramping)
-	for _, m := range f.ramping {
+	for _, m := range f.members {
+		if m.ramp == nil || m.gone {
+			continue
+		}
 		speed := float64(released)
 		if r := m.ramp; f.now-r.start < r.over {
 			done := min(float64(f.now+f.length-r.start)/float64(r.over), 1)

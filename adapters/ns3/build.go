@@ -27,10 +27,8 @@ var embedded embed.FS
 // build returns the path of the compiled federate, or of the user's program in
 // source. It compiles only when something that goes into the program has changed.
 func build(ctx context.Context, prefix, source string, warn func(string)) (string, error) {
-	if prefix == "" && source == "" {
-		if program, err := prebuilt(); program != "" || err != nil {
-			return program, err
-		}
+	if program, err := prebuilt(prefix, source); program != "" || err != nil {
+		return program, err
 	}
 	in, err := find(prefix)
 	if err != nil {

@@ -27,7 +27,7 @@ type installation struct {
 // Find describes the ns-3 that a run would use by default, or says what is missing.
 // It builds nothing, so a run may still fail.
 func Find(context.Context) (string, error) {
-	if program, err := prebuilt(); program != "" || err != nil {
+	if program, err := prebuilt("", ""); program != "" || err != nil {
 		return program, err
 	}
 	in, err := find("")
@@ -38,11 +38,11 @@ func Find(context.Context) (string, error) {
 }
 
 // prebuilt returns the compiled federate that the environment names, if any.
-// It serves machines with ns-3's libraries and no compiler.
-func prebuilt() (string, error) {
+// It serves machines with ns-3's libraries and no compiler. A prefix or a source of the user's comes first.
+func prebuilt(prefix, source string) (string, error) {
 	const variable = "V2XBRIDGE_NS3_PROGRAM"
 	name := os.Getenv(variable)
-	if name == "" {
+	if name == "" || prefix != "" || source != "" {
 		return "", nil
 	}
 	program, err := exec.LookPath(name)

@@ -61,10 +61,9 @@ func (m *settings) Locate(string) (files []string, err error) {
 
 // Version returns a text that changes whenever the program that Open would run does. It builds nothing.
 func (m settings) Version(context.Context) (string, error) {
-	if program, err := prebuilt(); m.Prefix == "" && m.Source == "" && (program != "" || err != nil) {
-		if err != nil {
-			return "", err
-		}
+	if program, err := prebuilt(m.Prefix, string(m.Source)); err != nil {
+		return "", err
+	} else if program != "" {
 		return lockstep.Stamp(program)
 	}
 	in, err := find(m.Prefix)

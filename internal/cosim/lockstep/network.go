@@ -6,7 +6,6 @@
 package lockstep
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -154,19 +153,17 @@ func (r *remote) Advance(to sim.Time) error {
 // release gives a message back to its station.
 func (r *remote) release(m *heldMessage) {
 	delete(r.held, m.id)
-	delete(m.port.waiting, m.id)
 	m.port.Done(m.Message)
 }
 
 // port implements network.Port.
 type port struct {
 	network.Station
-	remote  *remote
-	joined  sim.Time
-	left    bool
-	busy    sim.Time
-	waiting map[uint64]*heldMessage
-	listed  *transmission // the last whose arrivals named it
+	remote *remote
+	joined sim.Time
+	left   bool
+	busy   sim.Time
+	listed *transmission // the last whose arrivals named it
 
 	// What the peer was last told.
 	at     sim.Point
@@ -196,11 +193,7 @@ func (p *port) Send(m *mac.Message) {
 		r.refusal = fmt.Errorf("it cannot carry unicast frames, but node %q sends one", p.ID)
 	}
 	r.sent++
-	if p.waiting == nil {
-		p.waiting = map[uint64]*heldMessage{}
-	}
-	held := &heldMessage{Message: m, id: r.sent, port: p}
-	r.held[r.sent], p.waiting[r.sent] = held, held
+	r.held[r.sent] = &heldMessage{Message: m, id: r.sent, port: p}
 	r.grant.Messages = append(r.grant.Messages, &cosim.Message{
 		Id: r.sent, TimeNs: int64(r.Clock.Now()), Sender: p.Number, Receiver: r.numbers[m.To],
 		Bytes: uint32(m.Bytes + r.Groups[p.Group].MAC.Overhead()), RateMbps: float64(m.Rate), PowerDbm: float64(m.Power), Category: categories[m.Class],
@@ -211,17 +204,17 @@ func (p *port) Leave() {
 	r, g := p.remote, p.remote.grant
 	p.left = true
 	delete(r.byNumber, p.Number)
-	if len(p.waiting) > 0 {
-		g.Messages = slices.DeleteFunc(g.Messages, func(m *cosim.Message) bool { return m.Sender == p.Number })
-	}
+	g.Messages = slices.DeleteFunc(g.Messages, func(m *cosim.Message) bool { return m.Sender == p.Number })
 	if p.joined < r.now {
 		g.Left = append(g.Left, p.Number)
 	} else { // the peer has not heard of it
 		g.Joined = slices.DeleteFunc(g.Joined, func(a *cosim.Arrival) bool { return a.Node == p.Number })
 	}
 	g.Moved = slices.DeleteFunc(g.Moved, func(m *cosim.Motion) bool { return m.Node == p.Number })
-	for _, m := range slices.SortedFunc(maps.Values(p.waiting), func(a, b *heldMessage) int { return cmp.Compare(a.id, b.id) }) {
-		r.release(m)
+	for _, id := range slices.Sorted(maps.Keys(r.held)) {
+		if m := r.held[id]; m.port == p {
+			r.release(m)
+		}
 	}
 }
 

@@ -94,14 +94,13 @@ func (t *Trace) measureBroadcasts(ctx context.Context, packets []*packet, o Opti
 				unplaced++
 			}
 		}
-		placed := *t
+		tracks := maps.Clone(t.tracks)
 		if unplaced > 0 { // all stand at one spot, so that every other node is expected to receive
-			placed.tracks = maps.Clone(t.tracks)
-			for n := range placed.tracks {
-				placed.tracks[n] = nil
+			for n := range tracks {
+				tracks[n] = nil
 			}
 		}
-		r.courses = placed.ownCourses()
+		r.courses = coursesAlong(tracks)
 		note("only nodes that appear in the trace count as receivers; give --mobility to count all")
 	}
 	if err := r.play(ctx, packets); err != nil {

@@ -6,8 +6,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"maps"
-	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/limits"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
@@ -191,6 +189,3 @@ func (l *layer) drop(e *event) {
 		p.outcomes = append(p.outcomes, outcome{uint32(e.node), cause})
 	}
 }
-
-// nodes returns the numbers of all nodes in rising order.
-func (t *Trace) nodes() []int64 { return slices.Sorted(maps.Keys(t.tracks)) }

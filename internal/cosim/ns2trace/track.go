@@ -3,7 +3,9 @@ package ns2trace
 import (
 	"errors"
 	"io"
+	"maps"
 	"math"
+	"slices"
 	"sort"
 	"strconv"
 
@@ -71,11 +73,11 @@ type course struct {
 // courses returns the nodes that exist from one time to another. Times must not fall between calls.
 type courses func(from, to sim.Time) ([]course, error)
 
-func (t *Trace) ownCourses() courses {
-	nodes := t.nodes()
+func coursesAlong(tracks map[int64]track) courses {
+	nodes := slices.Sorted(maps.Keys(tracks))
 	return func(from, to sim.Time) (all []course, _ error) {
 		for _, n := range nodes {
-			all = append(all, course{strconv.FormatInt(n, 10), t.tracks[n].at(from), t.tracks[n].at(to)})
+			all = append(all, course{strconv.FormatInt(n, 10), tracks[n].at(from), tracks[n].at(to)})
 		}
 		return all, nil
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"math/bits"
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/limits"
@@ -119,7 +120,7 @@ type clockEvidence struct {
 	impossible  bool
 	times       int
 	first       sim.Time
-	seconds     [60]bool // which were seen
+	seconds     uint64   // a bit for each that was seen
 	plain, read evenness // as seconds, and as a clock
 }
 
@@ -147,17 +148,13 @@ func (c *clockEvidence) add(t sim.Time) {
 	}
 	c.plain.add(t, c.times)
 	c.read.add(clock, c.times)
-	c.seconds[clock/time.Second%60] = true
+	c.seconds |= 1 << (clock / time.Second % 60)
 	c.times++
 }
 
 func (c *clockEvidence) fits() bool {
-	different := 0
-	for _, seen := range c.seconds {
-		different += int(flag(seen, 1))
-	}
 	// Uneven times show it only by never ending in 60 to 99.
-	byChance := different < 20 || c.read.last-c.first < 3*time.Minute
+	byChance := bits.OnesCount64(c.seconds) < 20 || c.read.last-c.first < 3*time.Minute
 	return !c.impossible && (c.read.roughness < c.plain.roughness/2 || !byChance)
 }
 

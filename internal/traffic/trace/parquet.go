@@ -107,26 +107,24 @@ func (p *parquetRows) open(wanted []textfile.Column) error {
 		}
 	}
 	p.groups = file.RowGroups()
-	var headings []string
 	var leaves []parquet.Node
 	for _, path := range file.Schema().Columns() {
 		leaf, _ := file.Schema().Lookup(path...)
 		if leaf.MaxRepetitionLevel > 0 {
 			return sim.BadInput("%s: the column %q holds lists, where a trace has one row for each sample", p.path, path[0])
 		}
-		headings, leaves = append(headings, strings.Join(path, "_")), append(leaves, leaf.Node)
+		p.headings, leaves = append(p.headings, strings.Join(path, "_")), append(leaves, leaf.Node)
 	}
-	p.headings = headings
 	for _, w := range wanted {
 		c := parquetColumn{factor: 1}
-		c.place, c.unit = w.Find(headings...)
+		c.place, c.unit = w.Find(p.headings...)
 		if c.place >= 0 {
-			c.heading = headings[c.place]
+			c.heading = p.headings[c.place]
 			if unit := timestampUnit(leaves[c.place]); unit != "" {
 				c.unit = unit
 			}
 		} else if w.Required {
-			return sim.BadInput("%s: %w with a column for %s; it has %s", p.path, textfile.ErrNoHeader, cmp.Or(w.Chosen, w.Names[0]), strings.Join(headings, ", "))
+			return sim.BadInput("%s: %w with a column for %s; it has %s", p.path, textfile.ErrNoHeader, cmp.Or(w.Chosen, w.Names[0]), strings.Join(p.headings, ", "))
 		}
 		if c.unit != "" && w.Units != nil {
 			c.factor = w.Units[c.unit]
