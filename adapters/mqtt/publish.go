@@ -191,8 +191,6 @@ func (p *Publisher) publish(ctx context.Context, s *session, batch []telemetry.E
 	}
 	tokens := make(chan paho.Token, len(batch))
 	go func() { // paho's Publish blocks while the socket is full, and a while after it is closed
-		s.conn.hold(true)
-		defer s.conn.hold(false)
 		for i, e := range batch {
 			token := p.hand(s, e, p.qos(batch, i))
 			if p.qos(batch, i) > 0 {

@@ -26,7 +26,7 @@ var errSilent = errors.New("it does not answer")
 // session is one connection. Paho's own reconnection is off: during it, messages vanish with no error.
 type session struct {
 	paho.Client
-	conn *buffered
+	conn net.Conn
 	lost chan error
 }
 
@@ -53,7 +53,7 @@ func (e *endpoint) connect(ctx context.Context, adjust func(*paho.ClientOptions)
 	if err != nil {
 		return fault(err)
 	}
-	s := &session{conn: buffer(conn), lost: make(chan error, 1)}
+	s := &session{conn: conn, lost: make(chan error, 1)}
 	o := paho.NewClientOptions().AddBroker(e.name).SetClientID(e.id).SetProtocolVersion(4) // MQTT 3.1.1
 	o.SetUsername(os.Getenv(userVariable)).SetPassword(os.Getenv(passwordVariable))
 	o.SetAutoReconnect(false).SetKeepAlive(keepAlive).SetWriteTimeout(confirmWithin)
