@@ -170,7 +170,6 @@ func (f *fleet) admit(domain traci.Domain, ids []string) error {
 	slices.SortFunc(f.members, func(a, b *member) int {
 		return cmp.Or(cmp.Compare(a.sumoID.domain, b.sumoID.domain), strings.Compare(a.sumoID.id, b.sumoID.id))
 	})
-	f.questions = f.questions[:0]
 	return nil
 }
 
@@ -199,7 +198,6 @@ func (f *fleet) dismiss(persons []string) {
 		if m.gone {
 			delete(f.bySumoID, m.sumoID)
 			delete(f.byName, m.ID)
-			f.questions = f.questions[:0]
 		}
 		return m.gone
 	})
@@ -207,10 +205,9 @@ func (f *fleet) dismiss(persons []string) {
 
 // locate lists the members in the snapshot, but for passengers and vehicles in mid-teleport.
 func (f *fleet) locate(s *step, goOn bool) error {
-	if len(f.questions) == 0 {
-		for _, m := range f.members {
-			f.questions = append(f.questions, m.questions...)
-		}
+	f.questions = f.questions[:0]
+	for _, m := range f.members {
+		f.questions = append(f.questions, m.questions...)
 	}
 	do := f.client.Do
 	if goOn {
@@ -264,11 +261,6 @@ func (f *fleet) countBraking(m *member, speed float64, counts *Traffic) {
 func printed(x float64, digits int) float64 {
 	if math.IsNaN(x) {
 		return 0
-	}
-	scale := math.Pow10(digits)
-	scaled := float64(x * scale)
-	if whole := math.Round(scaled); digits <= 22 && math.Abs(scaled) < 1e12 && math.Abs(scaled-whole) < 0.499 {
-		return whole / scale // far from a tie, where the product's last bit could decide
 	}
 	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'f', digits, 64), 64)
 	return x
