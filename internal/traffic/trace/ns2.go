@@ -146,7 +146,9 @@ func (r *ns2Reader) parse(line []byte, c *command) (found bool, err error) {
 		}
 	}
 	c.readComment(bytes.TrimSpace(comment))
-	c.to = r.unshift(c.to)
+	if r.ours { // undo the shift, to the micrometre that Write wrote
+		c.to = micrometres(c.to.Sub(r.shift))
+	}
 	switch {
 	case max(math.Abs(c.to.X), math.Abs(c.to.Y)) > limits.Coordinate:
 		return false, fmt.Errorf("the position is past the limit of %g m from the origin", float64(limits.Coordinate))
@@ -154,14 +156,6 @@ func (r *ns2Reader) parse(line []byte, c *command) (found bool, err error) {
 		return false, errors.New("the speed is negative")
 	}
 	return true, nil
-}
-
-// unshift undoes the shift of a file that Write made, to the micrometre that it wrote.
-func (r *ns2Reader) unshift(p sim.Point) sim.Point {
-	if !r.ours {
-		return p
-	}
-	return micrometres(p.Sub(r.shift))
 }
 
 func micrometres(p sim.Point) sim.Point {

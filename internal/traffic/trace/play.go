@@ -163,7 +163,6 @@ type player struct {
 	now, next *frame
 	err       error    // in place of next
 	arrivals  []motion // how each node of next got there
-	spare     []motion
 	out       traffic.Snapshot
 }
 
@@ -184,8 +183,7 @@ func (p *player) Next() (*traffic.Snapshot, error) {
 		p.next.reset(0)
 	}
 	arrived := p.arrivals
-	p.arrivals, p.spare = p.spare, arrived
-	p.arrivals = append(p.arrivals[:0], make([]motion, len(p.next.samples))...)
+	p.arrivals = make([]motion, len(p.next.samples))
 	p.out = traffic.Snapshot{Time: p.now.time, Nodes: p.out.Nodes[:0]}
 	for i := range p.now.samples {
 		n := p.now.samples[i].Node

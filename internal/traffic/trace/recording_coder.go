@@ -56,27 +56,8 @@ func flag(set bool, bit byte) byte {
 type snapshotEncoder struct {
 	time   sim.Time
 	before []traffic.Node
-	index  map[string]int // of before; filled only when the order has changed
+	index  map[string]int // of before, by id
 	out    []byte
-}
-
-// find returns the place of an id in the snapshot before, or -1.
-func (e *snapshotEncoder) find(id string, likely int) int {
-	if likely < len(e.before) && e.before[likely].ID == id {
-		return likely
-	}
-	if e.index == nil {
-		e.index = map[string]int{}
-	}
-	if len(e.index) == 0 {
-		for i := range e.before {
-			e.index[e.before[i].ID] = i
-		}
-	}
-	if i, ok := e.index[id]; ok {
-		return i
-	}
-	return -1
 }
 
 func (e *snapshotEncoder) encode(s *traffic.Snapshot) []byte {
@@ -84,20 +65,20 @@ func (e *snapshotEncoder) encode(s *traffic.Snapshot) []byte {
 	likely, nothing := 0, traffic.Node{}
 	for i := range s.Nodes {
 		n, was := &s.Nodes[i], &nothing
-		place := e.find(n.ID, likely)
-		if place >= 0 {
+		place, known := e.index[n.ID]
+		if known {
 			was = &e.before[place]
 		}
-		moved := place >= 0 && place != likely
+		moved := known && place != likely
 		retyped := n.Type != was.Type || n.Length != was.Length || n.Width != was.Width || n.Height != was.Height
-		b = append(b, flag(place < 0, nodeNew)|flag(moved, nodeMoved)|flag(retyped, nodeRetyped)|flag(n.Person, nodePerson)|flag(n.Jumped, nodeJumped))
+		b = append(b, flag(!known, nodeNew)|flag(moved, nodeMoved)|flag(retyped, nodeRetyped)|flag(n.Person, nodePerson)|flag(n.Jumped, nodeJumped))
 		if moved {
 			b = binary.AppendVarint(b, int64(place-likely))
 		}
-		if place < 0 {
-			b = appendText(b, n.ID)
-		} else {
+		if known {
 			likely = place + 1
+		} else {
+			b = appendText(b, n.ID)
 		}
 		if retyped {
 			b = appendNumber(appendNumber(appendNumber(appendText(b, n.Type), n.Length, 0), n.Width, 0), n.Height, 0)
@@ -106,7 +87,13 @@ func (e *snapshotEncoder) encode(s *traffic.Snapshot) []byte {
 		b = appendNumber(appendNumber(b, n.Speed, was.Speed), n.Heading, was.Heading)
 	}
 	e.time, e.before, e.out = s.Time, append(e.before[:0], s.Nodes...), b
+	if e.index == nil {
+		e.index = map[string]int{}
+	}
 	clear(e.index)
+	for i := range s.Nodes {
+		e.index[s.Nodes[i].ID] = i
+	}
 	return b
 }
 
