@@ -1,6 +1,7 @@
 package spatial
 
 import (
+	"fmt"
 	"reflect"
 	"sync"
 	"unsafe"
@@ -46,6 +47,9 @@ func (f *laneFields) add(t reflect.Type, offset uintptr) {
 	case t.Kind() == reflect.Uint64:
 		f.sets = append(f.sets, offset)
 	case t.Kind() == reflect.Array && t.Len() == simd.Lanes:
+		if kind := t.Elem().Kind(); kind > reflect.Array && kind != reflect.Struct {
+			panic(fmt.Sprintf("spatial: a column is copied as bytes, and %v holds pointers", t))
+		}
 		f.columns = append(f.columns, column{offset, t.Elem().Size()})
 	case t.Kind() == reflect.Array:
 		for i := range uintptr(t.Len()) {
