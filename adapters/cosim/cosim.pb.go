@@ -2030,7 +2030,7 @@ type Observation struct {
 	// The rest, like busy_ratio, cover the time since the last Observations. In range
 	// means nearer than the scenario's results.range_m. An age is the time since the
 	// last beacon received was made, at most 2 s, as a mean over pairs every 100 ms.
-	Expected      uint32   `protobuf:"varint,13,opt,name=expected,proto3" json:"expected,omitempty"`                                         // its beacons, each counted at every node in range
+	Expected      uint32   `protobuf:"varint,13,opt,name=expected,proto3" json:"expected,omitempty"`                                         // its beacons' packets, each counted at every node in range
 	Delivered     uint32   `protobuf:"varint,14,opt,name=delivered,proto3" json:"delivered,omitempty"`                                       // those of them that were received
 	AgeS          *float64 `protobuf:"fixed64,15,opt,name=age_s,json=ageS,proto3,oneof" json:"age_s,omitempty"`                              // of what the nodes in range know of it
 	NeighbourAgeS *float64 `protobuf:"fixed64,16,opt,name=neighbour_age_s,json=neighbourAgeS,proto3,oneof" json:"neighbour_age_s,omitempty"` // of what it knows of the nodes in range

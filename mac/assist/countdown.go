@@ -15,6 +15,7 @@ type Countdown struct {
 }
 
 // NewCountdown returns a stopped countdown, which calls expire from a timer when it reaches 0.
+// The MAC must Stop it when its node leaves, and may then call nothing else.
 func NewCountdown(clock *sim.Clock, radio phy.Radio, rule phy.BackoffRule, expire func()) Countdown {
 	if r, ok := radio.(network.BlockRadio); ok {
 		if form := r.NewCountdown(rule, expire); form != nil {

@@ -3,6 +3,7 @@ package scenario
 import (
 	"bytes"
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -14,6 +15,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/configs"
 	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/config/settings"
+	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/internal/sys/textfile"
 	"github.com/v2xbridge/v2xbridge/internal/traffic/sumo"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -157,8 +159,28 @@ func (d *Document) Scenario(overrides ...Override) (*Scenario, error) {
 	}
 	if d.Path != "" {
 		s.Inputs = slices.Insert(s.Inputs, 0, d.Path)
+		s.Warnings = append(s.Warnings, d.lostModels()...)
 	}
 	return s, nil
+}
+
+// lostModels warns if the document is that of a result folder, and names a built-in that was then a program's own model.
+func (d *Document) lostModels() (warnings []string) {
+	var recorded struct {
+		Own own.Names `json:"own_names"`
+	}
+	text, _ := os.ReadFile(filepath.Join(d.Dir, "run.json"))
+	if filepath.Base(d.Path) != "scenario.yaml" || json.Unmarshal(text, &recorded) != nil {
+		return nil
+	}
+	for _, kind := range slices.Sorted(maps.Keys(recorded.Own.Models)) {
+		for _, name := range recorded.Own.Models[kind] {
+			if !slices.Contains(catalog.Models.Registered()[kind], name) && bytes.Contains(d.text, []byte("model: "+name+"\n")) {
+				warnings = append(warnings, fmt.Sprintf("%s comes from a program with its own %s model %s; here that name means the built-in", d.Label, kind, name))
+			}
+		}
+	}
+	return warnings
 }
 
 // CheckFormat refuses a document from a later release, before its new keys would be called unknown.

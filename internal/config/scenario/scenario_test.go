@@ -189,3 +189,17 @@ func TestAGroupThatWeNameYieldsToTheUsers(t *testing.T) {
 		}
 	}
 }
+
+func TestAStoredScenarioWarnsOfAModelThatWasAnothers(t *testing.T) {
+	for models, want := range map[string]int{`{"beacon.power": ["fixed"], "mac": ["dtdma"]}`: 1, `{}`: 0} {
+		dir := t.TempDir()
+		path := filepath.Join(dir, "scenario.yaml")
+		if err := errors.Join(os.WriteFile(path, Defaults().YAML(), 0o666),
+			os.WriteFile(filepath.Join(dir, "run.json"), []byte(`{"own_names": {"models": `+models+`}}`), 0o666)); err != nil {
+			t.Fatal(err)
+		}
+		if s, err := Load(path); err != nil || len(s.Warnings) != want {
+			t.Errorf("with %s: %v, %v", models, s, err)
+		}
+	}
+}

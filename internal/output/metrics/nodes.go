@@ -14,18 +14,32 @@ import (
 // oldestAge is the age of information about a node that has not been heard for longer, or ever.
 const oldestAge = 2 * time.Second
 
-// NodeMeter measures the beacons of each node, for a controller that acts during the run. It takes the same records
-// as the run's metrics, with no warm-up and no filter. A beacon of several packets counts by its first.
-// Its methods belong to the event loop.
+// NodeMeter measures the beacons of each node, for a controller that acts during the run. Delivery comes from
+// the same records and code as the table pdr, with no warm-up and no filter. Its methods belong to the event loop.
 type NodeMeter struct {
-	recorder     *Recorder
-	counter      *collector // finds the receivers in range
-	sends        []bool     // by group: its nodes send beacons
-	renumbering  spatial.Renumbering[stamps]
-	layout       *spatial.Layout
-	nodes        []meteredNode // by index
-	signalLayout *spatial.Layout
-	signals      []signalMean // by index; the records have no powers, so only the event loop uses these
+	recorder *Recorder
+	sends    []bool // by group: its nodes send beacons
+	// These follow the records, which may be on another goroutine.
+	counter    *collector
+	deliveries perNode[delivery]
+	// These follow the frames, since a receiver knows a beacon from its first copy on.
+	nodes       perNode[meteredNode]
+	renumbering spatial.Renumbering[stamps]
+}
+
+// perNode has a value for each index of a layout.
+type perNode[T any] struct {
+	at     []T
+	layout *spatial.Layout
+}
+
+// follow fits it to a view, and reports whether the nodes have new indexes.
+func (p *perNode[T]) follow(view *spatial.View) (renumbered bool) {
+	if renumbered = p.layout != view.Layout; renumbered {
+		p.at, p.layout = spatial.Renumber(p.at, p.layout, view.Layout), view.Layout
+	}
+	p.at = append(p.at, make([]T, max(0, len(view.Nodes)-len(p.at)))...)
+	return renumbered
 }
 
 // NodeFigures is what has happened at one node since it was last read. A mean of nothing is NaN.
@@ -36,10 +50,13 @@ type NodeFigures struct {
 	Signal              float64 // dBm
 }
 
+type delivery struct{ expected, delivered uint32 }
+
 type meteredNode struct {
-	expected, delivered, neighbours uint32
-	age, neighbourAge               mean                    // in nanoseconds
-	known                           spatial.Columns[stamps] // who has its beacons
+	neighbours        uint32
+	age, neighbourAge mean // in nanoseconds
+	signal            signalMean
+	known             spatial.Columns[stamps] // who has its beacons
 }
 
 // stamps says when the latest beacon of one sender that each node of a block has was made, plus stampShift.
@@ -64,65 +81,54 @@ func (r *Recorder) MeterNodes(reach float64, sends []bool) *NodeMeter {
 
 // follow fits the nodes to a view, and forgets what is too old to count when they have new indexes.
 func (m *NodeMeter) follow(view *spatial.View, now sim.Time) {
-	if m.layout != view.Layout {
-		m.nodes, m.layout = spatial.Renumber(m.nodes, m.layout, view.Layout), view.Layout
+	if m.nodes.follow(view) {
 		m.renumbering.Held = func(s *stamps) uint64 { return s.since(now - oldestAge) }
-		for i := range m.nodes {
-			m.nodes[i].known.Follow(m.layout, &m.renumbering)
+		for i := range m.nodes.at {
+			m.nodes.at[i].known.Follow(view.Layout, &m.renumbering)
 		}
 	}
-	m.nodes = covering(m.nodes, view)
 }
 
-// covering returns a list that has a value for each index of a view.
-func covering[T any](list []T, view *spatial.View) []T {
-	return append(list, make([]T, max(0, len(view.Nodes)-len(list)))...)
-}
-
-// add takes the record of a beacon.
+// add takes the record of a beacon's packet.
 func (m *NodeMeter) add(r *record, b *batch, view reindexed) {
-	m.follow(r.present, r.end)
-	c, sender := m.counter, &m.nodes[r.senderIndex]
-	c.aim(b.receptionsOf(r.receptions), view)
-	expected, received := c.gather(r, view, false)
+	m.deliveries.follow(r.present)
+	m.counter.aim(b.receptionsOf(r.receptions), view)
+	expected, received := m.counter.gather(r, view, false)
+	sender := &m.deliveries.at[r.senderIndex]
 	sender.expected += uint32(expected)
 	sender.delivered += uint32(received)
-	sender.known.Follow(m.layout, &m.renumbering)
-	for _, h := range b.receptionsOf(r.receptions) {
-		if decoded := h.State[network.Received]; decoded != 0 {
-			known := sender.known.At(h.Index)
-			for lane := range simd.Each(decoded) {
-				known[lane] = max(known[lane], r.Time+stampShift)
+}
+
+// Hear takes a frame that carries the first packet of a beacon, and when that was made.
+func (m *NodeMeter) Hear(f Aired, made sim.Time) {
+	if f.Sender.Index < 0 {
+		return
+	}
+	m.follow(f.Present, f.End)
+	sender := &m.nodes.at[f.Sender.Index]
+	sender.known.Follow(f.Present.Layout, &m.renumbering)
+	for _, h := range f.Receptions {
+		if h.Outcomes[network.Received] == 0 {
+			continue
+		}
+		known := sender.known.At(h.Block)
+		for lane := range simd.Each(h.Outcomes[network.Received]) {
+			if known[lane] < made+stampShift { // else an earlier frame has brought it
+				known[lane] = made + stampShift
+				m.nodes.at[h.Block*simd.Lanes+lane].signal.add(h.Power[lane])
 			}
 		}
 	}
-}
-
-// Hear takes the signal levels of a beacon's frame.
-func (m *NodeMeter) Hear(present *spatial.View, report *network.Report) {
-	m.followSignals(present)
-	for index, milliwatts := range report.Decoded() {
-		if milliwatts > 0 {
-			m.signals[index].add(milliwatts)
-		}
-	}
-}
-
-func (m *NodeMeter) followSignals(view *spatial.View) {
-	if m.signalLayout != view.Layout {
-		m.signals, m.signalLayout = spatial.Renumber(m.signals, m.signalLayout, view.Layout), view.Layout
-	}
-	m.signals = covering(m.signals, view)
 }
 
 // Sample waits for the records so far, and adds the present age of every pair in range.
 func (m *NodeMeter) Sample(view *spatial.View, now sim.Time) {
 	m.recorder.catchUp()
 	m.follow(view, now)
-	m.followSignals(view)
+	m.deliveries.follow(view)
 	m.counter.forgetViews()
-	for i := range m.nodes {
-		m.nodes[i].neighbours = 0
+	for i := range m.nodes.at {
+		m.nodes.at[i].neighbours = 0
 	}
 	for i, n := range view.Nodes {
 		if n.Index >= 0 && m.sends[n.Group] {
@@ -132,11 +138,11 @@ func (m *NodeMeter) Sample(view *spatial.View, now sim.Time) {
 }
 
 func (m *NodeMeter) sampleSender(view *spatial.View, index int, now sim.Time) {
-	sender, understanding := &m.nodes[index], m.counter.radios.understanding(view, view.Nodes[index])
+	sender, understanding := &m.nodes.at[index], m.counter.radios.understanding(view, view.Nodes[index])
 	for i := range sender.known.Blocks {
 		b := &sender.known.Blocks[i]
 		for lane := range simd.Each(b.State.since(now - time.Second)) {
-			m.nodes[b.Index*simd.Lanes+lane].neighbours++
+			m.nodes.at[b.Index*simd.Lanes+lane].neighbours++
 		}
 	}
 	var distances simd.Floats
@@ -148,7 +154,7 @@ func (m *NodeMeter) sampleSender(view *spatial.View, index int, now sim.Time) {
 		for lane := range simd.Each(set) {
 			age := float64(min(oldestAge, now+stampShift-known[lane]))
 			sender.age.add(age, 1)
-			m.nodes[block*simd.Lanes+lane].neighbourAge.add(age, 1)
+			m.nodes.at[block*simd.Lanes+lane].neighbourAge.add(age, 1)
 		}
 	}
 }
@@ -157,9 +163,9 @@ var unheard stamps
 
 // Read returns a live node's figures right after Sample, and starts them afresh.
 func (m *NodeMeter) Read(node *spatial.Node) NodeFigures {
-	n, signal := &m.nodes[node.Index], &m.signals[node.Index]
-	f := NodeFigures{n.expected, n.delivered, n.neighbours, n.age.value() / 1e9, n.neighbourAge.value() / 1e9, signal.dbm()}
-	*n, *signal = meteredNode{known: n.known}, signalMean{}
+	n, d := &m.nodes.at[node.Index], &m.deliveries.at[node.Index]
+	f := NodeFigures{d.expected, d.delivered, n.neighbours, n.age.value() / 1e9, n.neighbourAge.value() / 1e9, n.signal.dbm()}
+	*n, *d = meteredNode{known: n.known}, delivery{}
 	return f
 }
 
@@ -168,7 +174,11 @@ type signalMean struct {
 	product, logarithms, count float64
 }
 
+// add leaves out a power of 0, which is not known.
 func (s *signalMean) add(milliwatts float32) {
+	if milliwatts == 0 {
+		return
+	}
 	if s.count == 0 {
 		s.product = 1
 	}

@@ -74,8 +74,10 @@ func (r *radioCountdown) Ends() (sim.Time, bool) {
 }
 
 func (r *radioCountdown) Stop() {
-	r.block.waiting &^= 1 << r.lane
-	r.block.countdowns.counting &^= 1 << r.lane
+	if b := r.block; b != nil { // else the radio has left
+		b.waiting &^= 1 << r.lane
+		b.countdowns.counting &^= 1 << r.lane
+	}
 }
 
 // resume counts on, with the first slot beginning at from, and returns when the count will end.

@@ -83,7 +83,7 @@ func (v *Service) Steer(s *engine.Station, beacons *beacon.Sender) {
 // Frame implements engine.FrameObserver.
 func (v *Service) Frame(f engine.Frame) {
 	if f.Packet != nil && f.Packet.Status() != nil {
-		v.meter.Hear(f.Present, f.Report)
+		v.meter.Hear(f.Aired, f.Packet.Made)
 	}
 }
 

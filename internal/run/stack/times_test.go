@@ -5,6 +5,8 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/v2xbridge/v2xbridge/app"
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
@@ -17,9 +19,10 @@ import (
 // follower follows every pair of nodes frame by frame, beside the meter that a controller gets.
 type follower struct {
 	*engine.Env
-	t     *testing.T
-	meter *metrics.NodeMeter
-	made  map[[2]uint32]sim.Time // of the newest beacon, by sender and receiver
+	t      *testing.T
+	meter  *metrics.NodeMeter
+	made   map[[2]uint32]sim.Time // of the newest beacon, by sender and receiver
+	levels map[uint32][]float64   // of the beacons that each has received since the last sample
 
 	expected, delivered   float64
 	ageGap, ages, samples float64
@@ -33,9 +36,13 @@ func (l *follower) Frame(f engine.Frame) {
 	if f.Origin != nil && !f.Dropped && (p.Made > p.Released || p.Released > p.Sent || p.Sent != f.Start) {
 		l.t.Errorf("a packet was made at %v, released at %v and sent at %v", p.Made, p.Released, p.Sent)
 	}
+	l.meter.Hear(f.Aired, p.Made)
 	l.waited = max(l.waited, p.Released-p.Made)
-	for index := range f.Decoded() {
-		l.made[[2]uint32{f.Sender.Number, f.Present.Nodes[index].Number}] = p.Made
+	for index, milliwatts := range f.Decoded() {
+		receiver := f.Present.Nodes[index].Number
+		if pair := [2]uint32{f.Sender.Number, receiver}; l.made[pair] != p.Made {
+			l.made[pair], l.levels[receiver] = p.Made, append(l.levels[receiver], 10*math.Log10(float64(milliwatts)))
+		}
 	}
 }
 
@@ -69,6 +76,10 @@ func (l *follower) Advanced() error {
 		got := l.meter.Read(n)
 		l.expected, l.delivered = l.expected+float64(got.Expected), l.delivered+float64(got.Delivered)
 		l.ageGap, l.ages, l.samples = l.ageGap+math.Abs(got.Age-age/pairs), l.ages+got.Age, l.samples+1
+		if want := stat.Mean(l.levels[n.Number], nil); math.Abs(got.Signal-want) > 1e-6 {
+			l.t.Fatalf("node %s has a signal of %v dBm at %v, want %v", n.ID, got.Signal, now, want)
+		}
+		delete(l.levels, n.Number)
 		if got.Neighbours != neighbours {
 			l.t.Fatalf("node %s has %d neighbours at %v, want %d", n.ID, got.Neighbours, now, neighbours)
 		}
@@ -76,12 +87,12 @@ func (l *follower) Advanced() error {
 	return nil
 }
 
-// The traffic mixes fast enough to renumber the nodes, and the gate holds beacons back and drops some.
+// The traffic mixes fast enough to renumber the nodes, and the gate holds beacons back and drops some. NR sends copies.
 func TestAControllerSeesWhatTheMetricsCount(t *testing.T) {
-	for _, threads := range []int{1, 2} {
-		s := load(t, "highway", "duration=4s", "drain=0s", "mobility={model: highway, vehicles: 150, length_m: 1500, speed_kmh: 200}",
+	for threads, protocol := range map[int]string{1: "csma", 2: "{model: nr-v2x, transmissions: 3}"} {
+		s := load(t, "highway", "duration=4s", "drain=0s", "mac="+protocol, "mobility={model: highway, vehicles: 150, length_m: 1500, speed_kmh: 200}",
 			"beacon.period.every=200ms", "its.gatekeeper={model: fixed, every: 250ms}", "results={range_m: 150}")
-		l := &follower{t: t, made: map[[2]uint32]sim.Time{}}
+		l := &follower{t: t, made: map[[2]uint32]sim.Time{}, levels: map[uint32][]float64{}}
 		r, err := stack.Run(t.Context(), s, engine.Options{Threads: threads, Watcher: func(env *engine.Env) engine.Service {
 			l.Env, l.meter = env, env.Recorder.MeterNodes(s.Results.Range, []bool{true})
 			return l
