@@ -48,7 +48,7 @@ func (c *Clock) RunUntil(end Time) {
 			w.turnUntilSorted(1, bucketOf(until))
 		}
 		var t *Timer
-		if w.first < len(w.sorted) && (len(c.heap) == 0 || w.sorted[w.first].lead(&c.heap[0]) != 0) {
+		if w.first < len(w.sorted) && (len(c.heap) == 0 || w.sorted[w.first].before(&c.heap[0])) {
 			if w.sorted[w.first].at >= end {
 				break
 			}

@@ -1,7 +1,5 @@
 package sim
 
-import "math/bits"
-
 // entry carries its sort key, so that ordering never follows a pointer.
 type entry struct {
 	at       Time
@@ -9,12 +7,7 @@ type entry struct {
 	timer    *Timer
 }
 
-// lead returns 1 if e comes before o, and otherwise 0. It has no branch, which would be a coin toss here.
-func (e *entry) lead(o *entry) int {
-	_, borrow := bits.Sub64(e.sequence, o.sequence, 0)
-	_, borrow = bits.Sub64(uint64(e.at), uint64(o.at), borrow)
-	return int(borrow)
-}
+func (e *entry) before(o *entry) bool { return e.at < o.at || e.at == o.at && e.sequence < o.sequence }
 
 // timerHeap is a binary min-heap. container/heap would allocate on every push.
 type timerHeap []entry
@@ -35,8 +28,8 @@ func (h *timerHeap) remove(i int) {
 	}
 	s := *h
 	for child := 2*i + 1; child < last; child = 2*i + 1 {
-		if child+1 < last {
-			child += s[child+1].lead(&s[child])
+		if child+1 < last && s[child+1].before(&s[child]) {
+			child++
 		}
 		s.put(i, s[child])
 		i = child
@@ -47,7 +40,7 @@ func (h *timerHeap) remove(i int) {
 func (h timerHeap) raise(i int, e entry) {
 	for i > 0 {
 		parent := (i - 1) / 2
-		if e.lead(&h[parent]) == 0 {
+		if !e.before(&h[parent]) {
 			break
 		}
 		h.put(i, h[parent])

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
@@ -112,21 +113,13 @@ func (w *wheel) turn(last int64) bool {
 		w.sorted, w.first = slices.Delete(w.sorted, 0, w.first), 0
 	}
 	w.sorted = append(w.sorted, *b...)
-	sortEntries(w.sorted[len(w.sorted)-len(*b):])
+	slices.SortFunc(w.sorted[len(w.sorted)-len(*b):], func(a, b entry) int {
+		return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.sequence, b.sequence))
+	})
 	clear(*b)
 	w.count -= len(*b)
 	following := *w.bucket(w.next)
 	prefetch.Slice(following[:min(len(following), 16)])
 	w.pool, *b = append(w.pool, (*b)[:0]), nil
 	return true
-}
-
-// sortEntries is quick for timers of one period, which are in order already.
-func sortEntries(s []entry) {
-	for i := 1; i < len(s); i++ {
-		if s[i].lead(&s[i-1]) != 0 {
-			slices.SortFunc(s, func(a, b entry) int { return b.lead(&a) - a.lead(&b) })
-			return
-		}
-	}
 }

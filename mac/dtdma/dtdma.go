@@ -312,7 +312,7 @@ func (n *node) transmit() {
 		n.timer.After(n.Frame)
 	}
 	m := n.sending
-	n.Radio.Send(phy.Frame{Bytes: m.Bytes + n.Overhead(), Rate: m.Rate, Power: m.Power, Header: fi, Tag: tag(n.held, period, fi), Payload: m})
+	n.Radio.Send(phy.Frame{Bytes: m.Bytes + n.Overhead(), Rate: m.Rate, Power: m.Power, Header: fi, Tag: tag(n.held, period), Payload: m})
 }
 
 func (n *node) Sent() {

@@ -131,7 +131,7 @@ func TestWithoutPeriodControlANACKCostsNoSlot(t *testing.T) {
 		fi.used.add(2)
 		fi.failed.add(2)
 		w.At(5*ms, func() {
-			neighbour.Station.Radio.Send(phy.Frame{Bytes: 100, Rate: 12, Power: 20, Header: fi, Tag: tag(5, 1, fi), Payload: new(mac.Message)})
+			neighbour.Station.Radio.Send(phy.Frame{Bytes: 100, Rate: 12, Power: 20, Header: fi, Tag: tag(5, 1), Payload: new(mac.Message)})
 		})
 		w.At(7*ms, func() {
 			a.look()
@@ -254,7 +254,7 @@ func TestATagHintsAtEveryFailure(t *testing.T) {
 		sets := newSets(3, slots)
 		fi := &information{sets[0], sets[1], sets[2]}
 		fi.failed.add(failed)
-		v := view{heard: []phy.Detection{{Decoded: true, Header: fi, Tag: tag(slot, period, fi)}}}
+		v := view{heard: []phy.Detection{{Decoded: true, Header: fi, Tag: tag(slot, period)}}}
 		gotSlot, gotPeriod := untag(v.heard[0].Tag)
 		if nack, _ := reports(v.heard, failed); !nack || gotSlot != slot || gotPeriod != period {
 			t.Fatalf("NACK %v, slot %d, period %d", nack, gotSlot, gotPeriod)

@@ -31,15 +31,6 @@ func (s slotSet) join(o slotSet) {
 	}
 }
 
-func (s slotSet) joinAll(others []slotSet) {
-	for i, w := range s {
-		for _, o := range others {
-			w |= o[i]
-		}
-		s[i] = w
-	}
-}
-
 // splice sets s to early's slots below a slot, and late's from it on.
 func (s slotSet) splice(early, late slotSet, slot int) {
 	word, below := slot/64, uint64(1)<<(uint(slot)%64)-1

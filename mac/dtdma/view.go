@@ -1,8 +1,6 @@
 package dtdma
 
 import (
-	"slices"
-
 	"github.com/v2xbridge/v2xbridge/mac/assist"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -24,25 +22,11 @@ type information struct {
 	used, failed, collided slotSet
 }
 
-// tag is the rest of a packet's header: its slot, and the sender's period
-// in frames, which is 0 if it has no plan to use the slot again. For speed it also
-// hints at where fi has failures, so that most receivers need not read fi.
-func tag(slot, period int, fi *information) uint32 {
-	t := uint32(slot<<20 | period<<hintBits)
-	for word, failed := range fi.failed {
-		if failed != 0 {
-			t |= hintFor(word)
-		}
-	}
-	return t
-}
+// tag is the rest of a packet's header: its slot, and the sender's period in frames, which is 0
+// if it has no plan to use the slot again. It leaves the low bits to other MACs on the channel.
+func tag(slot, period int) uint32 { return uint32(slot<<20 | period<<12) }
 
-func untag(t uint32) (slot, period int) { return int(t >> 20), int(t >> hintBits & 0xff) }
-
-const hintBits = 12
-
-// hintFor returns the bit of a tag that stands for one word of a slotSet.
-func hintFor(word int) uint32 { return 1 << (word % hintBits) }
+func untag(t uint32) (slot, period int) { return int(t >> 20), int(t >> 12 & 0xff) }
 
 // instant is one occurrence of a slot.
 type instant struct {
@@ -99,10 +83,7 @@ func (v *view) look(now instant, heard []phy.Detection, frameLength, slotLength 
 
 // reports returns what some packets say of a slot. It looks no further than an RTC.
 func reports(heard []phy.Detection, slot int) (nack, rtc bool) {
-	for i, hint := 0, hintFor(slot/64); i < len(heard); i++ {
-		if heard[i].Tag&hint == 0 {
-			continue
-		}
+	for i := range heard {
 		if fi, decoded := heard[i].Header.(*information); decoded && fi.failed.has(slot) {
 			if fi.collided.has(slot) {
 				return nack, true
@@ -146,15 +127,10 @@ func (v *view) reported() slotSet {
 	if !v.joined {
 		v.joined = true
 		clear(v.neighbours)
-		// The sets lie all over the memory. Listing some first lets the processor fetch them at once.
-		for heard := range slices.Chunk(v.heard, 64) {
-			used := make([]slotSet, 0, 64)
-			for i := range heard {
-				if fi, decoded := heard[i].Header.(*information); decoded {
-					used = append(used, fi.used)
-				}
+		for i := range v.heard {
+			if fi, decoded := v.heard[i].Header.(*information); decoded {
+				v.neighbours.join(fi.used)
 			}
-			v.neighbours.joinAll(used)
 		}
 	}
 	return v.neighbours
