@@ -24,7 +24,7 @@ type follower struct {
 	made   map[[2]uint32]sim.Time // of the newest beacon, by sender and receiver
 	levels map[uint32][]float64   // of the beacons that each has received since the last sample
 
-	expected, delivered   float64
+	expected, delivered   []float64 // by sample
 	ageGap, ages, samples float64
 	waited                sim.Time
 }
@@ -52,6 +52,7 @@ func (l *follower) Advanced() error {
 		return nil
 	}
 	l.meter.Sample(view, now)
+	var expected, delivered float64
 	for i, n := range view.Nodes {
 		if n.Index < 0 {
 			continue
@@ -74,7 +75,7 @@ func (l *follower) Advanced() error {
 			}
 		}
 		got := l.meter.Read(n)
-		l.expected, l.delivered = l.expected+float64(got.Expected), l.delivered+float64(got.Delivered)
+		expected, delivered = expected+float64(got.Expected), delivered+float64(got.Delivered)
 		l.ageGap, l.ages, l.samples = l.ageGap+math.Abs(got.Age-age/pairs), l.ages+got.Age, l.samples+1
 		if want := stat.Mean(l.levels[n.Number], nil); math.Abs(got.Signal-want) > 1e-6 {
 			l.t.Fatalf("node %s has a signal of %v dBm at %v, want %v", n.ID, got.Signal, now, want)
@@ -84,6 +85,7 @@ func (l *follower) Advanced() error {
 			l.t.Fatalf("node %s has %d neighbours at %v, want %d", n.ID, got.Neighbours, now, neighbours)
 		}
 	}
+	l.expected, l.delivered = append(l.expected, expected), append(l.delivered, delivered)
 	return nil
 }
 
@@ -100,13 +102,11 @@ func TestAControllerSeesWhatTheMetricsCount(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		var expected, received float64 // the run also counts what was still waiting at the end
-		timeline := r.Table("timeline")
-		for i, n := range timeline.Numbers("expected") {
-			expected, received = expected+n, received+n*timeline.Numbers("pdr")[i]
-		}
-		if l.expected > expected || l.expected < 0.95*expected || math.Abs(l.delivered/received-1) > 0.01 {
-			t.Errorf("the meter has %v of %v, and the run %v of %v", l.delivered, l.expected, received, expected)
+		expected, pdr := r.Table("timeline").Numbers("expected"), r.Table("timeline").Numbers("pdr")
+		for i := range len(expected) - 1 { // the last row also has what was still waiting at the end
+			if l.expected[i] != expected[i] || expected[i] > 0 && l.delivered[i]/l.expected[i] != pdr[i] {
+				t.Errorf("in row %d the meter has %v of %v, and the run %v of %v", i, l.delivered[i], l.expected[i], pdr[i], expected[i])
+			}
 		}
 		if gap := l.ageGap / l.samples; !(gap < 1e-4) || l.waited < 150*time.Millisecond {
 			t.Errorf("ages of %v s are off by %v s, with waits of up to %v", l.ages/l.samples, gap, l.waited)
