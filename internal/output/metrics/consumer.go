@@ -4,6 +4,7 @@ import (
 	"golang.org/x/sys/cpu"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
+	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 )
 
 // consumer works batches into the collectors. It shares no cache line with what the event loop writes.
@@ -18,6 +19,7 @@ type consumer struct {
 func (r *consumer) consume(b *batch) {
 	for i := range b.records {
 		rec := &b.records[i]
+		r.prefetch(b, b.records[i+1:])
 		if old := r.views.follow(rec.present); old != nil {
 			for _, c := range r.collectors {
 				c.pairs.reindex(old, rec.present.Layout)
@@ -39,6 +41,22 @@ func (r *consumer) consume(b *batch) {
 		b.then()
 	}
 	*b = batch{records: b.records[:0], receptions: b.receptions[:0], later: b.later[:0], observations: b.observations[:0]}
+}
+
+// prefetch works ahead in stages: a record, its sender's entry, that sender's streams, and last their pairs.
+func (r *consumer) prefetch(b *batch, next []record) {
+	if len(next) < 4 {
+		return
+	}
+	prefetch.Value(&next[3])
+	prefetch.Slice(b.receptionsOf(next[1].receptions))
+	for _, c := range r.collectors {
+		if sender := int(next[2].senderIndex); uint(sender) < uint(len(c.pairs.streams)) {
+			prefetch.Value(&c.pairs.streams[sender])
+		}
+		c.pairs.prefetchStreams(int(next[1].senderIndex))
+		c.pairs.prefetchPairs(int(next[0].senderIndex), int(next[0].Stream))
+	}
 }
 
 // reindexer translates the view in which a message was made into the present layout,

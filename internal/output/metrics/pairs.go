@@ -5,6 +5,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
+	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -65,6 +66,21 @@ func (p *pairs) stream(r *record) *stream {
 	s := &(*of)[r.Stream]
 	s.Follow(r.present.Layout, nil) // reindex has moved its pairs, if it has any
 	return s
+}
+
+// prefetchStreams starts to load a sender's streams, which prefetchPairs reads.
+func (p *pairs) prefetchStreams(sender int) {
+	if uint(sender) < uint(len(p.streams)) {
+		prefetch.Slice(p.streams[sender])
+	}
+}
+
+func (p *pairs) prefetchPairs(sender, packet int) {
+	if uint(sender) < uint(len(p.streams)) && uint(packet) < uint(len(p.streams[sender])) {
+		s := &p.streams[sender][packet]
+		prefetch.Slice(s.history[max(0, len(s.history)-24):])
+		prefetch.Slice(s.Blocks)
+	}
 }
 
 // beacon is the message that add is working on.
@@ -219,6 +235,8 @@ func (p *pairs) reindex(old, layout *spatial.Layout) {
 		Left: func(b *pairBlock, lane int) { p.retire(b.updates[lane]) },
 	}
 	for index, of := range p.streams {
+		p.prefetchStreams(index + 2)
+		p.prefetchPairs(index+1, 0)
 		if old.Follow(index, layout) < 0 {
 			p.retireAll(of)
 			continue
@@ -242,7 +260,9 @@ func (p *pairs) retireAll(streams []stream) {
 
 // finish retires every pair.
 func (p *pairs) finish() {
-	for _, of := range p.streams {
+	for index, of := range p.streams {
+		p.prefetchStreams(index + 2)
+		p.prefetchPairs(index+1, 0)
 		p.retireAll(of)
 	}
 	p.streams = nil

@@ -15,6 +15,7 @@ type state struct {
 	held  uint64
 	odd   [2]uint64
 	inner struct{ number [simd.Lanes]uint32 }
+	short [simd.Lanes]uint16
 	wide  [simd.Lanes][3]float64
 	whole uint64 `lanes:"-"`
 }
@@ -62,13 +63,14 @@ func TestColumnsStayWithTheirNodes(t *testing.T) {
 				if i >= staying && n.Number%3 > 0 {
 					held[n.Number] = true
 					s.held |= 1 << lane
+					s.short[lane] = uint16(n.Number)
 					s.odd[1] |= uint64(n.Number%2) << lane
 					s.inner.number[lane], s.wide[lane][2] = n.Number, float64(n.Number)
 				}
 				want := n.Number * min(n.Number%3, 1)
 				kept += int(min(want, 1))
 				if simd.Has(s.held, lane) != (want > 0) || simd.Has(s.odd[1], lane) != (want%2 == 1) ||
-					s.inner.number[lane] != want || s.wide[lane][2] != float64(want) || list[n.Index] != n.Number {
+					s.inner.number[lane] != want || s.short[lane] != uint16(want) || s.wide[lane][2] != float64(want) || list[n.Index] != n.Number {
 					t.Fatalf("seed %d, step %d: node %d has the state of %d", seed, step, n.Number, s.inner.number[lane])
 				}
 			}

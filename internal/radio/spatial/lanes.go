@@ -69,10 +69,14 @@ func (f *laneFields) copy(to unsafe.Pointer, lane int, from unsafe.Pointer, from
 		*(*uint64)(unsafe.Add(to, offset)) |= *(*uint64)(unsafe.Add(from, offset)) >> fromLane & 1 << lane
 	}
 	for _, c := range f.columns {
-		copy(c.value(to, lane), c.value(from, fromLane))
+		dst, src := unsafe.Add(to, c.offset+uintptr(lane)*c.width), unsafe.Add(from, c.offset+uintptr(fromLane)*c.width)
+		switch c.width { // those of the pairs, of which a city has millions
+		case 2:
+			*(*uint16)(dst) = *(*uint16)(src)
+		case 4:
+			*(*uint32)(dst) = *(*uint32)(src)
+		default:
+			copy(unsafe.Slice((*byte)(dst), c.width), unsafe.Slice((*byte)(src), c.width))
+		}
 	}
-}
-
-func (c column) value(state unsafe.Pointer, lane int) []byte {
-	return unsafe.Slice((*byte)(unsafe.Add(state, c.offset+uintptr(lane)*c.width)), c.width)
 }
