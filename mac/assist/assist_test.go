@@ -46,7 +46,7 @@ type node struct {
 	queue     []*mac.Message
 	backoff   assist.Countdown
 	responder assist.Responder
-	reserved  *assist.Reservations
+	reserved  assist.Reservations
 }
 
 func (own) Overhead() int           { return 0 }

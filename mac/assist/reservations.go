@@ -17,8 +17,45 @@ const recall = 4
 
 // Reservations is a table of the slots that the decoded packets have reserved.
 type Reservations struct {
-	block network.Reservations // nil if the fields below serve
+	form  network.Reservations
+	plain *plainReservations // the form, unless that is the radio's
+}
 
+// NewReservations returns an empty table, which the MAC must Stop.
+func NewReservations(clock *sim.Clock, radio phy.Radio, rule phy.SlotRule) Reservations {
+	if r, ok := radio.(network.BlockRadio); ok {
+		if form := r.NewReservations(rule); form != nil {
+			return Reservations{form: form}
+		}
+	}
+	length, slots := rule.Frame()
+	words := (slots + 63) / 64
+	p := &plainReservations{clock: clock, radio: radio, rule: rule, read: clock.Now()}
+	p.rows, p.reader = slices.Collect(slices.Chunk(make([]uint64, horizon*words), words)), clock.NewTimer(p.update)
+	radio.KeepFrames(recall * length)
+	p.reader.After(recall * length)
+	return Reservations{p, p}
+}
+
+// Update takes in the packets that have ended. It calls Radio.Frames.
+func (t Reservations) Update() {
+	if t.plain != nil {
+		t.plain.update()
+	}
+}
+
+// Reserved sets a bit for each slot that is reserved in a frame, which must not be past. slots has
+// a word for each 64 slots of a frame. The MAC calls Update first, once in each of its events.
+func (t Reservations) Reserved(slots []uint64, frame int) { t.form.Reserved(slots, frame) }
+
+// Stop ends the table's timer.
+func (t Reservations) Stop() {
+	if t.plain != nil {
+		t.plain.reader.Stop()
+	}
+}
+
+type plainReservations struct {
 	clock  *sim.Clock
 	radio  phy.Radio
 	rule   phy.SlotRule
@@ -27,58 +64,28 @@ type Reservations struct {
 	rows   [][]uint64 // a set of slots for each frame from that of read on
 }
 
-// NewReservations returns an empty table, which the MAC must Stop.
-func NewReservations(clock *sim.Clock, radio phy.Radio, rule phy.SlotRule) *Reservations {
-	t := &Reservations{clock: clock, radio: radio, rule: rule, read: clock.Now()}
-	if r, ok := radio.(network.BlockRadio); ok {
-		t.block = r.NewReservations(rule)
+func (p *plainReservations) update() {
+	length, slots := p.rule.Frame()
+	now := int(p.clock.Now() / length)
+	for frame := int(p.read / length); frame < now; frame++ {
+		clear(p.rows[frame%horizon])
 	}
-	if t.block == nil {
-		length, slots := rule.Frame()
-		words := (slots + 63) / 64
-		t.rows, t.reader = slices.Collect(slices.Chunk(make([]uint64, horizon*words), words)), clock.NewTimer(t.Update)
-		radio.KeepFrames(recall * length)
-		t.reader.After(recall * length)
-	}
-	return t
-}
-
-// Update takes in the packets that have ended. It calls Radio.Frames.
-func (t *Reservations) Update() {
-	if t.block != nil {
-		return
-	}
-	length, slots := t.rule.Frame()
-	now := int(t.clock.Now() / length)
-	for frame := int(t.read / length); frame < now; frame++ {
-		clear(t.rows[frame%horizon])
-	}
-	for _, d := range t.radio.Frames(t.read) {
-		slot, frames := t.rule.Reserves(d.Tag)
-		for frames >>= now - int(d.End/length); frames != 0 && d.Decoded && uint(slot) < uint(slots); frames &= frames - 1 {
-			t.rows[(now+bits.TrailingZeros64(frames))%horizon][slot/64] |= 1 << (slot % 64)
+	for _, d := range p.radio.Frames(p.read) {
+		slot, frames := p.rule.Reserves(d.Tag)
+		if !d.Decoded || uint(slot) >= uint(slots) {
+			continue
+		}
+		for frames >>= now - int(d.End/length); frames != 0; frames &= frames - 1 {
+			p.rows[(now+bits.TrailingZeros64(frames))%horizon][slot/64] |= 1 << (slot % 64)
 		}
 	}
-	t.read = t.clock.Now()
-	t.reader.After(recall * length)
+	p.read = p.clock.Now()
+	p.reader.After(recall * length)
 }
 
-// Reserved sets a bit for each slot that is reserved in a frame, which must not be past. slots has
-// a word for each 64 slots of a frame. The MAC calls Update first, once in each of its events.
-func (t *Reservations) Reserved(slots []uint64, frame int) {
-	if t.block != nil {
-		t.block.Reserved(slots, frame)
-		return
-	}
+func (p *plainReservations) Reserved(slots []uint64, frame int) {
 	clear(slots)
-	if length, _ := t.rule.Frame(); frame < int(t.read/length)+horizon {
-		copy(slots, t.rows[frame%horizon])
-	}
-}
-
-// Stop ends the table's timer.
-func (t *Reservations) Stop() {
-	if t.reader != nil {
-		t.reader.Stop()
+	if length, _ := p.rule.Frame(); frame < int(p.read/length)+horizon {
+		copy(slots, p.rows[frame%horizon])
 	}
 }

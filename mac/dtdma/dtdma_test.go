@@ -9,6 +9,7 @@ import (
 
 	_ "github.com/v2xbridge/v2xbridge/internal/testenv/seeded"
 	"github.com/v2xbridge/v2xbridge/mac"
+	"github.com/v2xbridge/v2xbridge/mac/assist"
 	"github.com/v2xbridge/v2xbridge/mac/internal/mactest"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -264,7 +265,7 @@ func TestATagHintsAtEveryFailure(t *testing.T) {
 
 func TestAnotherMACsFrameInTheIdleTailTakesNoSlot(t *testing.T) {
 	for _, slots := range []int{5, 64} {
-		v := newView(slots, nil)
+		v := newView(slots, assist.Reservations{})
 		length := sim.Time(slots)*ms + ms/2
 		v.look(instant{}, []phy.Detection{{End: length - 1, Collision: true}}, length, ms)
 		if use := v.use(itself); use != 0 {
@@ -274,7 +275,7 @@ func TestAnotherMACsFrameInTheIdleTailTakesNoSlot(t *testing.T) {
 }
 
 func TestAnotherMACsFrameIsNoPacketOfSlot0(t *testing.T) {
-	v := newView(8, nil)
+	v := newView(8, assist.Reservations{})
 	v.look(instant{}, []phy.Detection{{End: ms / 2}, {End: 3 * ms, Decoded: true}}, 8*ms, ms)
 	if v.decoded.has(0) || !v.missed.has(0) {
 		t.Errorf("decoded %b, missed %b", v.decoded, v.missed)

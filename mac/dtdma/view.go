@@ -39,7 +39,7 @@ type view struct {
 	slots      int
 	now        instant
 	frameStart sim.Time
-	announced  *assist.Reservations // slots that neighbours will use, by frame
+	announced  assist.Reservations // slots that neighbours will use, by frame
 
 	// The last frame, as of the last look.
 	heard                     []phy.Detection // its packets; the radio reuses the list after the event
@@ -49,7 +49,7 @@ type view struct {
 	scratch, second           slotSet
 }
 
-func newView(slots int, announced *assist.Reservations) view {
+func newView(slots int, announced assist.Reservations) view {
 	sets := newSets(6, slots)
 	return view{
 		slots: slots, announced: announced,

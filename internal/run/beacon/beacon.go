@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/sys/prefetch"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mac/control"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -48,6 +49,7 @@ func (v *Service) NewSender(c *Controllers, lower engine.Lower) Sender {
 // Start sets the timer of the first beacon, unless there is a pacer.
 func (s *Sender) Start(pacer mac.Pacer) {
 	s.pacer = pacer
+	prefetch.Include(s.service.env.Clock, s.period, s.power)
 	if s.period != nil && pacer == nil {
 		s.timer = s.service.env.Clock.NewTimer(func() { s.timer.After(s.Poll()) })
 		s.timer.After(sim.Time(s.station.Key().With("beacon").Uniform() * float64(s.period.Period())))
