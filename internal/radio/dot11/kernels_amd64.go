@@ -10,19 +10,6 @@ import (
 // vectorLevel chooses the form of the kernels.
 var vectorLevel = simd.Detect()
 
-// withBit returns the words that have a bit set.
-//
-//go:noescape
-func withBit(words *simd.Words, bit uint32) (set uint64)
-
-//go:noescape
-func withBitLoopAVX2(words *simd.Words, bit uint32) (set uint64)
-
-//go:noescape
-func withBitLoopAVX512(words *simd.Words, bit uint32) (set uint64)
-
-var _ = withBitLoop // the assembly calls it on a processor without vectors
-
 // addFittedErrors is addErrors for a set of radios whose frames have one fitted curve, over the nanoseconds that end now.
 // Those of exposed have had errors added before. It returns the radios that are lost, and those whose level is their worst so far.
 //
@@ -130,6 +117,19 @@ func strongestOthersLoopAVX2(ids *simd.Words, r *ranking, own uint32) (set uint6
 func strongestOthersLoopAVX512(ids *simd.Words, r *ranking, own uint32) (set uint64)
 
 var _ = strongestOthersLoop // the assembly calls it on a processor without vectors
+
+// withBit returns the words that have a bit set.
+//
+//go:noescape
+func withBit(words *simd.Words, bit uint32) (set uint64)
+
+//go:noescape
+func withBitLoopAVX2(words *simd.Words, bit uint32) (set uint64)
+
+//go:noescape
+func withBitLoopAVX512(words *simd.Words, bit uint32) (set uint64)
+
+var _ = withBitLoop // the assembly calls it on a processor without vectors
 
 // addThreshold adds to the power at a set of radios twice their threshold, which no rounding of a sum takes below it.
 //

@@ -12,9 +12,6 @@ import (
 // vectorLevel chooses the form of the kernels.
 var vectorLevel = simd.Detect()
 
-// withBit returns the words that have a bit set.
-func withBit(words *simd.Words, bit uint32) (set uint64) { return withBitLoop(words, bit) }
-
 // addFittedErrors is addErrors for a set of radios whose frames have one fitted curve, over the nanoseconds that end now.
 // Those of exposed have had errors added before. It returns the radios that are lost, and those whose level is their worst so far.
 func addFittedErrors(r *receivers, level *simd.Floats, f *curveFit, set, exposed uint64, now uint32, length, noise float32) (lost, worst uint64) {
@@ -54,6 +51,9 @@ func rank(r *ranking, power *simd.Floats, id uint32) { rankLoop(r, power, id) }
 func strongestOthers(ids *simd.Words, r *ranking, own uint32) (set uint64) {
 	return strongestOthersLoop(ids, r, own)
 }
+
+// withBit returns the words that have a bit set.
+func withBit(words *simd.Words, bit uint32) (set uint64) { return withBitLoop(words, bit) }
 
 // addThreshold adds to the power at a set of radios twice their threshold, which no rounding of a sum takes below it.
 func addThreshold(power, sense *simd.Floats, set uint64) { addThresholdLoop(power, sense, set) }

@@ -10,7 +10,6 @@ import (
 
 func TestEveryFormOfTheKernelsGivesTheSameBits(t *testing.T) {
 	simdtest.Compare(t, &vectorLevel, map[string]any{
-		"withBit":         withBit,
 		"addFittedErrors": addFittedErrors,
 		"compareForeign":  compareForeign,
 		"startReceiving":  startReceiving,
@@ -19,6 +18,7 @@ func TestEveryFormOfTheKernelsGivesTheSameBits(t *testing.T) {
 		"overlapping":     overlapping,
 		"rank":            rank,
 		"strongestOthers": strongestOthers,
+		"withBit":         withBit,
 		"addThreshold":    addThreshold,
 		"joinSets":        joinSets,
 	})
