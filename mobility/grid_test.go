@@ -236,3 +236,16 @@ func BenchmarkLiveSumo(b *testing.B) {
 	slices.Sort(ratios)
 	b.ReportMetric(ratios[len(ratios)/2], "times-SUMO-alone")
 }
+
+func TestSumoGridWithAnySpacing(t *testing.T) {
+	testenv.Program(t, "sumo")
+	for _, c := range []struct{ spacing, wideEvery float64 }{{200, 200}, {400, 200}, {100, 50}, {80, 200}} {
+		g := defaultSumoGrid
+		g.Streets.Spacing, g.Streets.WideEvery, g.Crowd.Vehicles = c.spacing, c.wideEvery, 20
+		must(t, g.Check())
+		all := played(t, opened(t, g, Env{Seed: 1, Duration: time.Minute}))
+		if last := all[len(all)-1]; last.Time != time.Minute || len(last.Nodes) != 20 {
+			t.Errorf("%+v: %d vehicles at %v", c, len(last.Nodes), last.Time)
+		}
+	}
+}

@@ -66,11 +66,20 @@ func (s streets) between(i int) float64 {
 	return s.Spacing - s.kerb(i) - s.kerb(i+1) - 2*cornerRadius
 }
 
-func (s streets) measure(e edge) (lanes int, length float64) {
+// lanesAlong returns the lanes of an edge's street. The edge may lead out of the grid.
+func (s streets) lanesAlong(e edge) int {
 	if e.way.y == 0 {
-		return s.lanesOf(e.from.y), s.between(min(e.from.x, e.to().x))
+		return s.lanesOf(e.from.y)
 	}
-	return s.lanesOf(e.from.x), s.between(min(e.from.y, e.to().y))
+	return s.lanesOf(e.from.x)
+}
+
+// length returns that of an edge within the grid.
+func (s streets) length(e edge) float64 {
+	if e.way.y == 0 {
+		return s.between(min(e.from.x, e.to().x))
+	}
+	return s.between(min(e.from.y, e.to().y))
 }
 
 func (s streets) edges() (edges []edge) {
@@ -100,10 +109,9 @@ func (s streets) onward(e edge) edge {
 // wander returns the edge after e. As many vehicles turn into a street as out
 // of it, which keeps the lanes evenly filled.
 func (s streets) wander(e edge, random *rand.Rand) edge {
-	if right := e.right(); s.has(right.to()) {
-		if lanes, _ := s.measure(right); random.Float64() < turnChance*float64(lanes) {
-			return right
-		}
+	right := e.right()
+	if s.has(right.to()) && random.Float64() < turnChance*float64(s.lanesAlong(right)) {
+		return right
 	}
 	return s.onward(e)
 }
@@ -118,7 +126,7 @@ func (g sumoGrid) network() (plain sumo.Plain, lights []byte) {
 		}
 	}
 	for _, e := range s.edges() {
-		lanes, _ := s.measure(e)
+		lanes := s.lanesAlong(e)
 		plain.Edges = fmt.Appendf(plain.Edges, `<edge id="%v" from="%v" to="%v" numLanes="%d" speed="%.2f"/>`+"\n", e, e.from, e.to(), lanes, g.SpeedLimit*sim.KMH)
 		connect := func(to edge, fromLane, toLane int) {
 			if s.has(to.to()) {
@@ -128,9 +136,8 @@ func (g sumoGrid) network() (plain sumo.Plain, lights []byte) {
 		for lane := range lanes {
 			connect(s.onward(e), lane, lane)
 		}
-		other, _ := s.measure(e.left())
 		connect(e.right(), 0, 0)
-		connect(e.left(), lanes-1, other-1)
+		connect(e.left(), lanes-1, s.lanesAlong(e.left())-1)
 	}
 	return plain, lights
 }
@@ -149,7 +156,7 @@ func (g sumoGrid) starts() (lanes []gridLane, room places) {
 		kept[s.route(g.Streets)[0]] = true
 	}
 	for _, e := range g.Streets.edges() {
-		n, length := g.Streets.measure(e)
+		n, length := g.Streets.lanesAlong(e), g.Streets.length(e)
 		for i := 0; i < n && !kept[e]; i++ {
 			lanes, room = append(lanes, gridLane{e, i, length}), append(room, room.total()+int(length/startPlace))
 		}
@@ -166,7 +173,7 @@ func (g sumoGrid) shareOf(wide bool, lanes []gridLane) (vehicles int, room place
 	}
 	for _, lane := range lanes {
 		here := 0
-		if n, _ := g.Streets.measure(lane.edge); wide == (n != g.Streets.Lanes) {
+		if wide == (g.Streets.lanesAlong(lane.edge) != g.Streets.Lanes) {
 			here = int(lane.length / startPlace)
 		}
 		room = append(room, room.total()+here)
