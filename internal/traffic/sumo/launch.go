@@ -4,9 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -19,6 +22,7 @@ type launch struct {
 	configName string            // and its name in SUMO's folder
 	files      map[string]string // where each file lies, by its name in SUMO's folder
 	seed       int
+	warning    string
 }
 
 func readLaunch(path string) (*launch, error) {
@@ -26,11 +30,11 @@ func readLaunch(path string) (*launch, error) {
 	if err != nil {
 		return nil, err
 	}
-	l, base := &launch{path: path, files: map[string]string{}}, filepath.Dir(path)
+	l, basedir := &launch{path: path, files: map[string]string{}}, ""
 	err = scan(path, func(e element) error {
 		switch e.Name.Local {
 		case "basedir":
-			base = within(filepath.Dir(path), e.attr("path"))
+			basedir = e.attr("path")
 		case "seed":
 			seed, err := strconv.Atoi(e.attr("value"))
 			l.seed = seed
@@ -48,14 +52,56 @@ func readLaunch(path string) (*launch, error) {
 	if l.configName == "" {
 		return nil, sim.BadInput(`%s: no <copy> has type="config" to name the SUMO configuration`, path)
 	}
+	base, err := l.findBase(basedir)
+	if err != nil {
+		return nil, err
+	}
 	for name, file := range l.files {
 		l.files[name] = within(base, file)
-		if _, err := os.Stat(l.files[name]); err != nil {
-			return nil, sim.BadInput("%s: %w", path, err)
-		}
 	}
 	l.config = l.files[l.configName]
 	return l, nil
+}
+
+// findBase returns the folder that holds the files. Veins counts from folders that the launch file
+// does not name: from omnetpp.ini's without a <basedir>, and else from the one that it was started in.
+func (l *launch) findBase(basedir string) (string, error) {
+	var bases []string
+	for _, start := range l.starts() {
+		bases = append(bases, within(start, basedir), within(start, strings.ReplaceAll(basedir, `\`, "/")))
+	}
+	// The first of those that lack the fewest.
+	base := slices.MinFunc(bases, func(a, b string) int { return len(l.missing(a)) - len(l.missing(b)) })
+	missing, own := l.missing(base), filepath.Dir(l.path)
+	switch {
+	case len(missing) == 0:
+		return base, nil
+	case len(missing) == len(l.files) && len(l.missing(own)) == 0:
+		l.warning = fmt.Sprintf(`%s: the files are not in the <basedir> "%s", so those beside the launch file are used`, l.path, basedir)
+		return own, nil
+	}
+	return "", sim.BadInput("%s: <copy>: %w; relative paths count from the launch file's folder, one above it, or the working folder", l.path, missing[0])
+}
+
+// starts returns the launch file's folder, those above it, and the working folder.
+func (l *launch) starts() (dirs []string) {
+	for dir := filepath.Dir(l.path); !slices.Contains(dirs, dir); dir = filepath.Dir(dir) {
+		dirs = append(dirs, dir)
+	}
+	if dir, err := os.Getwd(); err == nil {
+		dirs = append(dirs, dir)
+	}
+	return dirs
+}
+
+// missing returns an error for each file that is not in a folder.
+func (l *launch) missing(base string) (errs []error) {
+	for _, file := range slices.Sorted(maps.Values(l.files)) {
+		if _, err := os.Stat(within(base, file)); err != nil {
+			errs = append(errs, err)
+		}
+	}
+	return errs
 }
 
 func (l *launch) add(e element) error {
