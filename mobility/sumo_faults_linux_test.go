@@ -67,7 +67,7 @@ func TestSumoFaultsEndWithACauseAndNoChild(t *testing.T) {
 		for err == nil {
 			_, err = source.Next()
 		}
-		if !strings.Contains(err.Error(), c.want) || errors.Is(err, sim.ErrInput) {
+		if !strings.Contains(err.Error(), c.want) || strings.Contains(err.Error(), "Answered with error") || errors.Is(err, sim.ErrInput) {
 			t.Errorf("got %v, want %q", err, c.want)
 		}
 		must(t, source.Close())

@@ -3,6 +3,7 @@ package sumo
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"os"
@@ -145,10 +146,26 @@ func (p process) complaint() string {
 
 // explain returns the error of a SUMO that has failed, as bad input if SUMO found it so.
 func (p process) explain(err error) error {
-	if exit, ok := errors.AsType[*exec.ExitError](err); ok && exit.Exited() && p.complaint() != "" {
+	exit, ok := errors.AsType[*exec.ExitError](err)
+	switch {
+	case !ok:
+		return err
+	case exit.Exited() && p.complaint() != "":
 		return sim.BadInput("%s: SUMO says: %s", p.config, p.complaint())
 	}
+	program, _, _ := strings.Cut(err.Error(), " ended with ")
+	err = fmt.Errorf("%s ended with %w", program, exit)
+	if words := p.lastWords(); words != "" {
+		return fmt.Errorf("%w:\n%s", err, words)
+	}
 	return err
+}
+
+var warning = regexp.MustCompile(`\nWarning: .*`)
+
+// lastWords returns SUMO's output without the messages that it went on after.
+func (p process) lastWords() string {
+	return strings.TrimSpace(warning.ReplaceAllString(noise.ReplaceAllString("\n"+p.Output(), ""), ""))
 }
 
 func (p process) Stop(grace time.Duration) error {
