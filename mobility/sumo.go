@@ -26,6 +26,8 @@ type sumoModel struct {
 	Attach      string   `key:"attach" doc:"host:port of a running SUMO to use; file, if given, then serves for the map alone"`
 	Order       int      `key:"order" min:"0" max:"1e9" doc:"this client's turn when the attached SUMO has several; 0 when it is alone"`
 	Session     session  `key:",inline"`
+
+	generated bool // by another model, whose duration is not always the user's
 }
 
 // session holds the settings of every live SUMO.

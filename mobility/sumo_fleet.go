@@ -25,13 +25,19 @@ type ending struct {
 	whenEmpty    bool // there is no end time
 	maxTeleports int  // negative for no limit
 	teleports    int  // so far
+	// Before this time empty roads end nothing, since an application may insert vehicles.
+	waitUntil sim.Time
+	anyone    bool // there has been traffic
 }
 
 // after takes in a step, and reports whether it is the last. Those who wait for a
 // ride or a passenger that will never come are not among the expected.
-func (e *ending) after(expected, teleports int) bool {
+func (e *ending) after(now sim.Time, expected, teleports int) bool {
 	e.teleports += teleports
-	return e.whenEmpty && expected <= 0 || e.maxTeleports >= 0 && e.teleports > e.maxTeleports
+	e.anyone = e.anyone || expected > 0
+	diedOutInWarmUp := now < 0 && e.anyone
+	waiting := now < e.waitUntil && !diedOutInWarmUp
+	return e.whenEmpty && expected <= 0 && !waiting || e.maxTeleports >= 0 && e.teleports > e.maxTeleports
 }
 
 // fleet follows SUMO's vehicles and persons. It asks for all their motion in one
@@ -45,6 +51,7 @@ type fleet struct {
 	digits      int                   // after the point, in FCD
 	news        []traci.Command       // asked after each step
 	ending      ending
+	asked       bool // an application has sent commands since the last step
 	bySumoID    map[sumoID]*member
 	byName      map[string]*member
 	members     []*member       // vehicles, then persons, each in order of id
@@ -109,6 +116,13 @@ func (f *fleet) advance(s *step, orders []order) error {
 		lists[i] = r.Value.Strings()
 	}
 	departed, arrived, vanished, returned, colliding, persons := lists[0], lists[1], lists[2], lists[3], lists[4], lists[6]
+	if f.asked { // SUMO reports no departure for a vehicle that was put on the road between steps
+		present, err := f.client.Get(traci.Vehicle, "", traci.IDs)
+		if err != nil {
+			return err
+		}
+		f.asked, departed = false, append(departed, present.Strings()...)
+	}
 	slices.Sort(persons)
 	if err := cmp.Or(f.admit(traci.Vehicle, append(departed, returned...)), f.admit(traci.Person, slices.Clone(persons))); err != nil {
 		return err
@@ -124,7 +138,7 @@ func (f *fleet) advance(s *step, orders []order) error {
 	f.dismiss(persons)
 	s.counts.Teleports = len(vanished)
 	s.counts.Collisions = (len(colliding) + 1) / 2 // SUMO lists both parties
-	s.final = f.ending.after(replies[5].Value.Int(), len(vanished))
+	s.final = f.ending.after(f.now, replies[5].Value.Int(), len(vanished))
 	if f.survey != nil {
 		f.survey(f.now, f)
 	}

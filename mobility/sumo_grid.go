@@ -135,7 +135,7 @@ func openGenerated(ctx context.Context, env Env, step sim.Time, s session, g gen
 		return nil, errors.Join(err, os.RemoveAll(scratch))
 	}
 	// The configuration names no outputs, so there are none to divert.
-	source, err := sumoModel{Step: step, KeepOutputs: true, Session: s}.start(ctx, env, config, scratch, g.surroundings)
+	source, err := sumoModel{Step: step, KeepOutputs: true, Session: s, generated: true}.start(ctx, env, config, scratch, g.surroundings)
 	if err != nil {
 		return nil, err
 	}

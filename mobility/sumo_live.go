@@ -112,7 +112,7 @@ func (l *live) begin(m sumoModel, env Env) error {
 	if l.fleet, err = newFleet(l.client, -warmUp-length, length, m.Persons, options.precision); err != nil {
 		return err
 	}
-	l.fleet.ending = ending{whenEmpty: !hasEnd, maxTeleports: options.maxTeleports}
+	l.fleet.ending = ending{whenEmpty: !hasEnd, maxTeleports: options.maxTeleports, waitUntil: m.waitForInsertions(env, length)}
 	l.shared = m.Order > 0
 	if env.Passive && !l.shared {
 		l.fleet.goOnUntil = l.last
@@ -128,6 +128,17 @@ func (l *live) begin(m sumoModel, env Env) error {
 	l.fleet.survey = env.Survey
 	l.setOff()
 	return nil
+}
+
+// waitForInsertions returns the time before which empty roads do not end the traffic.
+func (m sumoModel) waitForInsertions(env Env, step sim.Time) sim.Time {
+	switch {
+	case env.Passive || m.generated:
+		return math.MinInt64
+	case env.Duration > 0:
+		return math.MaxInt64
+	}
+	return 2 * step // where SUMO stands when the applications start
 }
 
 func (l *live) setOff() {
@@ -170,15 +181,31 @@ func (l *live) Ask(commands ...traci.Command) ([]traci.Reply, error) {
 	if err := l.await(); err != nil {
 		return nil, err
 	}
+	l.fleet.asked = true
 	replies, err := l.client.Do(commands...)
+	if err == nil && l.err == nil && l.coming().final {
+		err = l.reconsiderEnd()
+	}
 	return replies, explain(err)
+}
+
+// coming returns the step that Next will return.
+func (l *live) coming() *step { return &l.steps[(l.stepsBegun-1)%len(l.steps)] }
+
+// reconsiderEnd lets the traffic go on if commands have added to it.
+func (l *live) reconsiderEnd() error {
+	expected, err := l.client.Get(traci.Simulation, "", traci.Expected)
+	if err == nil {
+		l.coming().final = l.fleet.ending.after(l.fleet.now, expected.Int(), 0)
+	}
+	return err
 }
 
 func (l *live) Next() (*Snapshot, error) {
 	if l.err != nil {
 		return nil, l.err
 	}
-	s := &l.steps[(l.stepsBegun-1)%len(l.steps)]
+	s := l.coming()
 	l.err = l.await()
 	if l.err == nil {
 		l.err = l.add(s.counts, s.trips)
