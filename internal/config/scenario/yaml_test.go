@@ -76,3 +76,22 @@ func TestTrapsAreNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestQuotesDoNotChangeANumberOrASwitch(t *testing.T) {
+	const quoted = `{"format": "1", "seed": "9007199254740993", "beacon": {"bytes": " 0100 ", "enabled": "false"},
+		"radio": {"rate_mbps": "4.5", "reception": {"model": "table", "levels_db": ["-2.5", "1e1"], "error_rates": ["1", ".5"]}}}`
+	want := string(mustLoad(t, "s.yaml", strings.ReplaceAll(quoted, `"`, "")).YAML())
+	for _, name := range []string{"s.yaml", "s.json"} {
+		if got := string(mustLoad(t, name, quoted).YAML()); got != want {
+			t.Errorf("%s:\n%s", name, got)
+		}
+	}
+	for text, want := range map[string]string{
+		`"1,000"`: `found the text "1,000"`, `""`: `found the text ""`, `"true"`: `found the text "true"`,
+		`".nan"`: "expected a number", `"100.5"`: "expected a whole number", `"-1"`: "too small",
+	} {
+		if _, err := load(t, "s.yaml", "beacon: {bytes: "+text+"}"); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %s", text, err, want)
+		}
+	}
+}

@@ -24,7 +24,7 @@ func (d *Decoder) scalar(v reflect.Value, tree any, key string, tag reflect.Stru
 	case v.Kind() == reflect.String:
 		err = setText(v, tree, tag)
 	case v.Kind() == reflect.Bool:
-		b, ok := tree.(bool)
+		b, ok := unquoted(tree).(bool)
 		v.SetBool(b)
 		if !ok {
 			err = fmt.Errorf("expected true or false, found %s", describe(tree))
@@ -68,10 +68,10 @@ func number(tree any) (float64, bool) {
 }
 
 func setNumber(v reflect.Value, tree any, tag reflect.StructTag) error {
-	tree = Value(tree)
-	n, ok := number(tree)
+	plain := Value(unquoted(tree))
+	n, ok := number(plain)
 	if !ok || math.IsNaN(n) || math.IsInf(n, 0) {
-		return fmt.Errorf("expected a number, found %s", describe(tree))
+		return fmt.Errorf("expected a number, found %s", describe(Value(tree)))
 	}
 	text := strconv.FormatFloat(n, 'g', -1, 64)
 	if n == math.Trunc(n) && math.Abs(n) < 1e9 {
@@ -87,10 +87,10 @@ func setNumber(v reflect.Value, tree any, tag reflect.StructTag) error {
 		v.SetFloat(n)
 		return nil
 	}
-	if _, isFloat := tree.(float64); n != math.Trunc(n) || isFloat && math.Abs(n) > 1<<53 {
+	if _, isFloat := plain.(float64); n != math.Trunc(n) || isFloat && math.Abs(n) > 1<<53 {
 		return fmt.Errorf("expected a whole number, found %s", text)
 	}
-	whole := reflect.ValueOf(tree).Convert(v.Type())
+	whole := reflect.ValueOf(plain).Convert(v.Type())
 	if back, _ := number(whole.Interface()); back != n {
 		return fmt.Errorf("%s is out of range", text)
 	}

@@ -105,6 +105,15 @@ func mapOf(n *yaml.Node) map[string]any {
 	return all
 }
 
+// unquoted returns what a text would be without its quotes, which templates and spreadsheets put round every value.
+func unquoted(tree any) any {
+	text, ok := tree.(string)
+	if !ok {
+		return tree
+	}
+	return scalarOf(&yaml.Node{Kind: yaml.ScalarNode, Value: fold(text)})
+}
+
 var leadingZeros = regexp.MustCompile(`^[-+]?0[0-9_]+$`)
 
 func scalarOf(n *yaml.Node) any {
