@@ -62,3 +62,15 @@ func TestTableInterpolatesOverEbN0(t *testing.T) {
 		}
 	}
 }
+
+func TestAMeasuredTableIsLevelledWhereItRises(t *testing.T) {
+	measured := table{Axis: "sinr", Levels: []float64{0, 4, 8, 10, 12, 14}, Errors: []float64{1, 0.5, 0.02, 0, 0.0003, 0}}
+	if err := measured.Check(); err != nil {
+		t.Fatal(err)
+	}
+	for db, want := range map[sim.DB]float64{4: 0.5, 8: 0.02, 10: 0.00015, 12: 0.00015, 14: 0} {
+		if got := measured.Curve(6).FrameError(db.Linear()); math.Abs(got-want) > 1e-9 {
+			t.Errorf("%v dB: %v, want %v", db, got, want)
+		}
+	}
+}

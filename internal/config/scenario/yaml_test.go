@@ -95,3 +95,9 @@ func TestQuotesDoNotChangeANumberOrASwitch(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryErrorTableTakesTheSameLevels(t *testing.T) {
+	const table = "levels_db: [-25, 20, 60, 100], error_rates: [1, 0, 0.0003, 0]}"
+	mustLoad(t, "s.yaml", "radio: {reception: {model: table, "+table+"}")
+	mustLoad(t, "s.yaml", "mac: {model: nr-v2x, data_errors: {"+table+", control_errors: {"+table+"}")
+}

@@ -3,11 +3,8 @@ package sidelink
 import (
 	"errors"
 	"math"
-	"slices"
-	"sort"
 
-	"gonum.org/v1/gonum/interp"
-
+	"github.com/v2xbridge/v2xbridge/internal/radio/errortable"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -15,7 +12,7 @@ import (
 // errorsKeys choose an error curve in place of the default one, or shift it.
 type errorsKeys struct {
 	SINR   *sim.DB   `key:"sinr_db" min:"-20" max:"50" doc:"a threshold: decoded from this SINR up"`
-	Levels []float64 `key:"levels_db" min:"-20" max:"50" doc:"a table: rising SINRs; the first and last error rates hold beyond them"`
+	Levels []float64 `key:"levels_db" min:"-50" max:"100" doc:"a table: rising SINRs; the first and last error rates hold beyond them"`
 	Errors []float64 `key:"error_rates" min:"0" max:"1" doc:"the error rate at each level, interpolated linearly in dB"`
 	Offset sim.DB    `key:"offset_db" min:"-10" max:"10" doc:"so much more SINR is needed than the curve says"`
 }
@@ -26,14 +23,8 @@ func (e errorsKeys) Check() error {
 		return nil
 	case e.SINR != nil:
 		return errors.New("sinr_db: give a threshold or a table, not both")
-	case len(e.Levels) < 2 || len(e.Levels) != len(e.Errors):
-		return errors.New("levels_db: a table has two or more, each with one of error_rates")
-	case !slices.IsSorted(e.Levels) || len(slices.Compact(slices.Clone(e.Levels))) < len(e.Levels):
-		return errors.New("levels_db: each must be above the one before")
-	case !sort.IsSorted(sort.Reverse(sort.Float64Slice(e.Errors))):
-		return errors.New("error_rates: none may be above the one before")
 	}
-	return nil
+	return errortable.Check(e.Levels, e.Errors)
 }
 
 // errorRate is the chance of losing a block, from the SINR in dB.
@@ -47,9 +38,7 @@ func (e errorsKeys) own() errorRate {
 	if len(e.Levels) == 0 {
 		return nil
 	}
-	line := new(interp.PiecewiseLinear)
-	_ = line.Fit(e.Levels, e.Errors) // always nil; Check has ruled out its panics
-	return line.Predict
+	return errortable.Curve(e.Levels, e.Errors)
 }
 
 // whiteNoise returns a curve that loses a tenth at a level. It falls from 90 % to 10 % within
