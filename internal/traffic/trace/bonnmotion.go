@@ -120,7 +120,7 @@ func (b *bonnMotionLines) addNode(line []byte) error {
 			b.place(to, free, true)
 			free++
 		default:
-			b.add(command{verb: setdest, to: to, speed: to.Distance(at) / (t - free).Seconds(), timed: true}, free)
+			b.add(command{verb: setdest, to: to, speed: to.Distance(at) / (t - free).Seconds(), derived: true, timed: true}, free)
 			free = t
 		}
 		at, now = to, t

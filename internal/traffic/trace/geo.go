@@ -78,6 +78,9 @@ func (p *plane) lonLat(at sim.Point) (lon, lat float64) {
 	return math.Remainder(p.lon+math.Atan2(y, x)*180/math.Pi, 360), math.Atan2(stretch*z, math.Hypot(x, y)) * 180 / math.Pi
 }
 
+// emptyMap returns a map that has only the projection.
+func (p *plane) emptyMap() (*traffic.Map, error) { return &traffic.Map{LonLat: p.lonLat}, nil }
+
 func couldBeDegrees(p sim.Point) bool { return -180 <= p.X && p.X <= 360 && math.Abs(p.Y) <= 90 }
 
 func swapped(p sim.Point) sim.Point { return sim.Point{X: p.Y, Y: p.X} }

@@ -44,6 +44,9 @@ type command struct {
 	to    sim.Point
 	speed float64
 	id    string
+
+	radio   bool // a start or stop that switches the radio, and is not an activity file's
+	derived bool // the speed is worked out from the positions, and so is in their unit
 }
 
 // ns2Reader reads the part of Tcl that movement generators write.
@@ -136,8 +139,12 @@ func (r *ns2Reader) parse(line []byte, c *command) (found bool, err error) {
 		c.verb, c.timed = start, true
 	case isNode && len(w) == 2 && is(w[1], "stop"):
 		c.verb, c.timed = stop, true
+	case isNode && switches(w[1:], "on"):
+		c.verb, c.timed, c.radio = start, true, true
+	case isNode && switches(w[1:], "off"):
+		c.verb, c.timed, c.radio = stop, true, true
 	default:
-		return false, fmt.Errorf("%.80q is not a movement command: set X_, set Y_, setdest, start or stop", bytes.TrimSpace(code))
+		return false, fmt.Errorf("%.80q is not a movement command: set X_, set Y_, setdest, start, stop, switch ON or switch OFF", bytes.TrimSpace(code))
 	}
 	for i, word := range w[len(w)-len(numbers):] {
 		var ok bool
@@ -156,6 +163,11 @@ func (r *ns2Reader) parse(line []byte, c *command) (found bool, err error) {
 		return false, errors.New("the speed is negative")
 	}
 	return true, nil
+}
+
+// switches reports whether the words are a state, "on" or "off", with or without "switch" before it.
+func switches(w [][]byte, state string) bool {
+	return (len(w) == 1 || len(w) == 2 && is(w[0], "switch")) && is(w[len(w)-1], state)
 }
 
 func micrometres(p sim.Point) sim.Point {

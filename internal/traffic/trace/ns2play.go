@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/limits"
+	"github.com/v2xbridge/v2xbridge/internal/sys/textfile"
 	"github.com/v2xbridge/v2xbridge/internal/traffic"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -24,7 +25,8 @@ type mover struct {
 	arrives        sim.Time // to the microsecond, so that it meets a command that is meant for then
 	speed, heading float64
 	off, jumped    bool
-	switched       bool // the activity file has it
+	switched       bool // it is turned on or off
+	radio          bool // by lines that switch its radio
 	listed, shown  bool // it is in ns2Player.live; it was in the last snapshot
 }
 
@@ -47,7 +49,7 @@ func (m *mover) obey(c *command, waypoints bool) {
 		m.to.X = c.to.X
 	case c.verb == setY:
 		m.to.Y = c.to.Y
-	case c.verb == jump:
+	case c.verb == jump, m.radio && m.off && c.speed > limits.Speed: // the second places a node before it is switched on
 		m.to, m.jumped = c.to, true
 	case waypoints:
 		m.to, m.speed = c.to, c.speed
@@ -73,6 +75,7 @@ type ns2Player struct {
 	info      traffic.Info
 	minStep   sim.Time
 	waypoints bool
+	plane     *plane // set if the file is in degrees
 	movers    map[int]*mover
 	live      []*mover
 	switches  []command
@@ -143,6 +146,17 @@ func (p *ns2Player) nextTime() sim.Time {
 	return t
 }
 
+// obey gives a node the next move.
+func (p *ns2Player) obey(m *mover) error {
+	if p.plane != nil {
+		if err := p.plane.projectMove(&p.move, m.at(p.move.time), p.waypoints); err != nil {
+			return textfile.ErrorAt(p.path, p.move.line, "%w", err)
+		}
+	}
+	m.obey(&p.move, p.waypoints)
+	return nil
+}
+
 func (p *ns2Player) Next() (*traffic.Snapshot, error) {
 	if err := p.ctx.Err(); err != nil {
 		return nil, err
@@ -150,7 +164,9 @@ func (p *ns2Player) Next() (*traffic.Snapshot, error) {
 	t := p.nextTime()
 	for t != never && p.move.time <= t {
 		if m := p.movers[p.move.node]; m != nil { // unless the file has changed
-			m.obey(&p.move, p.waypoints)
+			if err := p.obey(m); err != nil {
+				return nil, err
+			}
 		}
 		p.readMove()
 	}

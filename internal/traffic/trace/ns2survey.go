@@ -27,7 +27,10 @@ type ns2Survey struct {
 	ordered     bool      // the moves are in order of time
 	first, last sim.Time  // of the timed commands; first > last if there are none
 	ours        bool
-	spread      // of the first positions and the destinations
+	activity    bool    // some switch is an activity file's start or stop, so the trace ends with its last command
+	fastest     float64 // of the stated speeds
+	plane       *plane  // set if the positions are degrees
+	spread              // of the first positions and the destinations
 }
 
 // activityPath returns the name that Write gives to the activity file of path.
@@ -104,7 +107,11 @@ func surveyNS2(ctx context.Context, path string, open commandOpener, o Options) 
 		}
 	}
 	slices.SortStableFunc(v.switches, func(a, b command) int { return cmp.Compare(a.time, b.time) })
-	return v, v.checkMovers(path, cmp.Or(o.Activity, path))
+	err = v.checkMovers(path, cmp.Or(o.Activity, path))
+	if err == nil && v.inDegrees(o) {
+		err = v.project(ctx, path, open, o)
+	}
+	return v, err
 }
 
 func (v *ns2Survey) addMove(r *ns2Reader, c *command) error {
@@ -126,6 +133,9 @@ func (v *ns2Survey) addMove(r *ns2Reader, c *command) error {
 	if c.verb == setdest && c.speed > 0 && v.couldBeDegrees() {
 		v.add(c.to)
 	}
+	if !c.derived {
+		v.fastest = max(v.fastest, c.speed)
+	}
 	if c.verb > setY || c.time > 0 {
 		return nil
 	}
@@ -144,7 +154,7 @@ func (v *ns2Survey) addSwitch(r *ns2Reader, c *command) error {
 	if len(v.switches) == 4*limits.Nodes {
 		return r.Errorf("more starts and stops than the limit of %d", 4*limits.Nodes)
 	}
-	v.switches = append(v.switches, *c)
+	v.switches, v.activity = append(v.switches, *c), v.activity || !c.radio
 	return nil
 }
 
@@ -161,8 +171,8 @@ func (v *ns2Survey) checkMovers(path, activity string) error {
 			if other, ok := named[m.id]; ok {
 				return textfile.ErrorAt(activity, c.line, "the id %q is repeated, for nodes %d and %d", m.id, other, c.node)
 			}
-			named[m.id], m.switched = c.node, true
-			m.off = c.verb == start
+			named[m.id], m.switched, m.radio = c.node, true, c.radio
+			m.off = c.verb == start || c.radio && c.time == 0
 		}
 	}
 	for _, m := range v.byNumber() {
@@ -198,6 +208,9 @@ func openMovements(ctx context.Context, path string, o Options, open commandOpen
 		return nil, err
 	}
 	p.movers, p.switches, p.last = v.movers, v.switches, v.last
+	if v.plane != nil {
+		p.plane, p.info.Map = v.plane, v.plane.emptyMap
+	}
 	for _, m := range v.byNumber() {
 		if !m.off {
 			m.listed, p.live = true, append(p.live, m)
@@ -206,7 +219,7 @@ func openMovements(ctx context.Context, path string, o Options, open commandOpen
 	switch {
 	case v.first > v.last:
 		p.info.Standing, p.info.Endless = true, true
-	case len(v.switches) == 0 && !v.ours: // nodes are there from 0, and stay
+	case !v.activity && !v.ours: // the clock is the file's, and nodes stay
 		p.last = max(v.last, o.Duration)
 	default:
 		if len(p.live) == 0 && !o.AsInNS2 {
@@ -240,13 +253,20 @@ func openMovements(ctx context.Context, path string, o Options, open commandOpen
 }
 
 func (v *ns2Survey) notes(o Options, on int) (notes []string) {
-	if !v.ours && o.Coordinates == "" && v.degreesWarning() != nil {
-		notes = append(notes, "the positions look like longitude and latitude, but a movement file is read as metres; project them first, or set mobility.coordinates to metres")
+	switch {
+	case v.ours || o.Coordinates != "":
+	case v.plane != nil:
+		notes = append(notes, "x is read as the longitude and y as the latitude, since the speeds fit degrees and not metres; mobility.coordinates settles it")
+	case v.degreesWarning() == nil:
+	case v.longitudeFirst():
+		notes = append(notes, "the positions look like longitude and latitude, but are read as metres; set mobility.coordinates to degrees or metres")
+	default:
+		notes = append(notes, "the positions look like latitude and longitude, but are read as metres; swap them and set mobility.coordinates to degrees, or set it to metres")
 	}
 	switch {
 	case v.ours && len(v.switches) == 0:
 		notes = append(notes, "its activity file is missing, so every node is on from start to end")
-	case v.ours || len(v.switches) == 0:
+	case v.ours || !v.activity:
 	case on > 0:
 		notes = append(notes, fmt.Sprintf("%d nodes have no start command, and are on from the beginning", on))
 	case v.switches[0].id != "" && !o.Waypoints:

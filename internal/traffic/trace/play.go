@@ -76,8 +76,8 @@ func (v *survey) plan(g *grouper, o Options) (frameReader, traffic.Info) {
 	if v.frames == 1 {
 		info.Standing, info.Endless = true, true
 	}
-	if p := v.plane; p != nil {
-		info.Map = func() (*traffic.Map, error) { return &traffic.Map{LonLat: p.lonLat}, nil }
+	if v.plane != nil {
+		info.Map = v.plane.emptyMap
 	}
 	usual, maxGap := v.usualInterval(), o.MaxGap
 	if maxGap == 0 {

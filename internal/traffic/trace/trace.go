@@ -92,8 +92,10 @@ func (o Options) fit(path string, format Format) error {
 		return sim.BadInput("%s: sort and skip_bad_rows are settings for tables and GPX, and this file is in the %s format", path, format)
 	case format != NS2 && (o.Activity != "" || o.Waypoints):
 		return sim.BadInput("%s: activity and waypoints are settings for ns-2 movement files, and this is not one", path)
-	case !samples && (o.Coordinates == degrees || o.MaxGap != 0 || o.Headings != ""):
-		return sim.BadInput("%s: coordinates, headings and max_gap do not apply to the %s format", path, format)
+	case !samples && (o.MaxGap != 0 || o.Headings != ""):
+		return sim.BadInput("%s: headings and max_gap do not apply to the %s format", path, format)
+	case format == Recording && o.Coordinates == degrees:
+		return sim.BadInput("%s: a recording is in metres, against mobility.coordinates", path)
 	case format == gpx && o.Coordinates == metres:
 		return sim.BadInput("%s: GPX is in degrees, against mobility.coordinates", path)
 	case o.FrameRate != 0 && o.TimeUnit != "":
