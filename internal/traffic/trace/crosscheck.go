@@ -48,6 +48,8 @@ func (w wrongTimeUnit) Error() string {
 	return fmt.Sprintf("the times are read as %s, since they do not fit seconds; set mobility.time_unit to %s or s to settle it", w.meaning, w.unit)
 }
 
+const checkTheFile = "check the file's times and positions"
+
 func (v *survey) crossCheck(g *grouper, o Options) error {
 	way := func(from, to sim.Point) sim.Point { return to.Sub(from) }
 	if v.plane != nil {
@@ -69,7 +71,7 @@ func (v *survey) crossCheck(g *grouper, o Options) error {
 		v.repair.speedLimit = limit
 		v.notef("speeds of up to %.0f m/s are far beyond what the positions show; those over %.0f are worked out from the positions", top, limit)
 	}
-	const units = "check mobility.time_unit, frame_rate and position_unit"
+	units := v.advice("check mobility.time_unit, frame_rate and position_unit", checkTheFile)
 	stride := way(v.fastest.from, v.fastest.to).Length()
 	// Without a fix, some loggers write these.
 	noFix := (v.fastest.to == sim.Point{} || v.fastest.to == sim.Point{X: -1, Y: -1}) && stride > topSpeed/2*v.fastest.took.Seconds() && stride > 50
@@ -82,7 +84,8 @@ func (v *survey) crossCheck(g *grouper, o Options) error {
 		v.notef("%s %d: a node moves %.0f m in %v, and is driven there; mobility.skip_bad_rows leaves out stray positions", v.place, v.fastest.line, stride, v.fastest.took)
 	}
 	if v.frames > 2 && len(v.intervals) == 0 {
-		v.notef("no id comes twice, so each node exists for one step; if the ids number the rows, set mobility.columns.id to the vehicle's column, or to none")
+		v.notef("no id comes twice, so each node exists for one step; %s",
+			v.advice("if the ids number the rows, set mobility.columns.id to the vehicle's column, or to none", "put a vehicle's points into one track"))
 	}
 	return nil
 }
@@ -100,7 +103,7 @@ func (v *survey) checkTimes(g *grouper, speed float64) error {
 	case v.bareTime && hurried && earliest < first && first < latest && !(speed > topSpeed*day):
 		return wrongTimeUnit{"days", "a spreadsheet's days"}
 	case speed > limits.Speed/10 && (!v.fromSUMO || !v.speeds):
-		return g.errorAt(v.firstLine, "the nodes move at about %.0f km/s; set mobility.time_unit or position_unit", speed/1000)
+		return g.errorAt(v.firstLine, "the nodes move at about %.0f km/s; %s", speed/1000, v.advice("set mobility.time_unit or position_unit", checkTheFile))
 	case v.bareTime && v.frames > 1 && v.usualInterval() < 200*time.Microsecond:
 		v.notef("a node's samples are only %v apart; if the times are days, set mobility.time_unit", v.usualInterval())
 	case !v.bareTime || v.clock.impossible:

@@ -53,7 +53,7 @@ func earthCentred(lon, lat float64) [3]float64 {
 func (p *plane) project(degrees sim.Point) (sim.Point, error) {
 	if !couldBeDegrees(degrees) {
 		if couldBeDegrees(swapped(degrees)) {
-			return sim.Point{}, fmt.Errorf("(%g, %g) is not a longitude and a latitude; %s", degrees.X, degrees.Y, swapAdvice)
+			return sim.Point{}, fmt.Errorf("(%g, %g) is not a longitude and a latitude; %w", degrees.X, degrees.Y, errSwapped)
 		}
 		return sim.Point{}, fmt.Errorf("(%g, %g) is not a longitude and a latitude in decimal degrees", degrees.X, degrees.Y)
 	}
@@ -97,7 +97,15 @@ const (
 	degrees = "degrees"
 )
 
-const swapAdvice = "if the latitude comes first, name the longitude's column as mobility.columns.x and the latitude's as y"
+var errSwapped = errors.New("the two may be swapped")
+
+// withColumnAdvice adds to the error of a table how its columns are swapped back.
+func withColumnAdvice(err error) error {
+	if !errors.Is(err, errSwapped) {
+		return err
+	}
+	return fmt.Errorf("%w; if the latitude comes first, name the longitude's column as mobility.columns.x and the latitude's as y", err)
+}
 
 // spread gathers what tells degrees from metres when nothing moves.
 type spread struct {
@@ -149,7 +157,7 @@ func (s *spread) degreesOrMetres() error {
 	if s.longitudeFirst() {
 		return errors.New(text)
 	}
-	return errors.New(text + "; " + swapAdvice)
+	return fmt.Errorf("%s; %w", text, errSwapped)
 }
 
 // checkNode refuses a node that no simulation could use.

@@ -60,14 +60,14 @@ func ReadNodes(path, coordinates string, named Columns) (NodeTable, error) {
 	switch cmp.Or(coordinates, stated) {
 	case "":
 		if all.looksLikeDegrees() {
-			return NodeTable{}, textfile.ErrorAt(path, r.lines[0], "%w", all.degreesOrMetres())
+			return NodeTable{}, textfile.ErrorAt(path, r.lines[0], "%w", withColumnAdvice(all.degreesOrMetres()))
 		}
 		r.notes = append(r.notes, all.degreesWarning()...)
 	case degrees:
 		p := newPlane(r.nodes[0].Pos.X, r.nodes[0].Pos.Y)
 		for i, n := range r.nodes {
 			if r.nodes[i].Pos, err = p.project(n.Pos); err != nil {
-				return NodeTable{}, textfile.ErrorAt(path, r.lines[i], "%w", err)
+				return NodeTable{}, textfile.ErrorAt(path, r.lines[i], "%w", withColumnAdvice(err))
 			}
 		}
 		table.LonLat = p.lonLat

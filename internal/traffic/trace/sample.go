@@ -33,6 +33,7 @@ type sampleReader interface {
 // traits is what a file's form says about its samples.
 type traits struct {
 	place       string // what a sample's line counts: "line" or "row"
+	table       bool   // the settings for columns and units apply
 	ordered     bool   // times must rise
 	stepped     bool   // each time lists every node
 	everyStep   bool   // and steps without nodes are there too
@@ -44,6 +45,16 @@ type traits struct {
 
 	bareTime, bareSpeed    bool    // the numbers have no unit, in the file or in the settings
 	speedUnit, headingUnit float64 // the factors that the file's numbers were multiplied by; 0 for 1
+}
+
+const timeUnitAdvice = "if the file does not count seconds, set mobility.time_unit"
+
+// advice returns the one that works for the file, since other formats refuse a table's settings.
+func (t traits) advice(forTable, otherwise string) string {
+	if t.table {
+		return forTable
+	}
+	return otherwise
 }
 
 // frame is the samples of one time.
@@ -103,7 +114,11 @@ func newGrouper(ctx context.Context, path string, in sampleReader) *grouper {
 }
 
 func (g *grouper) errorAt(line int, format string, args ...any) error {
-	return sim.BadInput("%s: %s %d: %w", g.path, g.in.traits().place, line, fmt.Errorf(format, args...))
+	form, cause := g.in.traits(), fmt.Errorf(format, args...)
+	if form.table {
+		cause = withColumnAdvice(cause)
+	}
+	return sim.BadInput("%s: %s %d: %w", g.path, form.place, line, cause)
 }
 
 func (g *grouper) fill(f *frame) error {
@@ -115,8 +130,8 @@ func (g *grouper) fill(f *frame) error {
 	}
 	now := g.ahead.time
 	if now-g.origin > limits.TraceSpan {
-		return g.errorAt(g.ahead.line, "%.0f s after the first step, past the limit of %.0f days; if the file does not count seconds, set mobility.time_unit",
-			(now - g.origin).Seconds(), limits.TraceSpan.Hours()/24)
+		return g.errorAt(g.ahead.line, "%.0f s after the first step, past the limit of %.0f days; %s",
+			(now - g.origin).Seconds(), limits.TraceSpan.Hours()/24, g.in.traits().advice(timeUnitAdvice+", or else split the file", "split the file"))
 	}
 	f.reset(now - g.origin)
 	f.line = g.ahead.line

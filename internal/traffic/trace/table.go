@@ -99,7 +99,7 @@ func fileID(path string) string {
 }
 
 func (r *tableReader) configure(path string, o Options) (err error) {
-	r.form.place = "line"
+	r.form.place, r.form.table = "line", true
 	if _, ok := r.rows.(*parquetRows); ok {
 		r.form.place = "row"
 	}

@@ -113,7 +113,7 @@ func (r *tableReader) numberTime() (sim.Time, error) {
 	t, err := fromSeconds(v * c.seconds)
 	switch {
 	case err != nil:
-		return 0, r.Errorf("%w", err)
+		return 0, r.Errorf("%w; %s", err, timeUnitAdvice)
 	case c.days:
 		return t.Round(time.Millisecond), nil // all that a spreadsheet keeps
 	case !c.digits:

@@ -23,7 +23,7 @@ const maxSeconds = 4.5e9
 func fromSeconds(s float64) (sim.Time, error) {
 	switch {
 	case !(math.Abs(s) <= maxSeconds):
-		return 0, fmt.Errorf("a time of %g s is out of range; if the file does not count seconds, set mobility.time_unit", s)
+		return 0, fmt.Errorf("a time of %g s is out of range", s)
 	case math.Abs(s) < 1e6:
 		return sim.Seconds(s), nil
 	}
