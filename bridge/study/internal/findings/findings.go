@@ -20,6 +20,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/output/folder"
 	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/internal/output/report"
+	"github.com/v2xbridge/v2xbridge/internal/run/apps/output"
 	"github.com/v2xbridge/v2xbridge/results"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -79,12 +80,12 @@ func Gather(r Runs, threads int) (*Findings, error) {
 
 // curves returns the columns of the runs' tables that a part keeps.
 func (p *part) curves() []string {
-	return slices.Compact(slices.Sorted(slices.Values(append(slices.Collect(maps.Keys(p.Names)), "pdr.pdr"))))
+	return union(slices.Collect(maps.Keys(p.Names)), []string{"pdr.pdr"})
 }
 
 func (p *part) read(threads int) error {
 	p.data = &formula.Data{Axes: p.Axes, Seeds: p.Seeds, Points: make([]*formula.Point, len(p.Points))}
-	curves, notes := p.curves(), make([][]string, len(p.Points))
+	curves, notes, counts := p.curves(), make([][]string, len(p.Points)), make([][]string, len(p.Points))
 	var readers errgroup.Group
 	readers.SetLimit(threads)
 	for i, tasks := range p.tasks {
@@ -103,6 +104,7 @@ func (p *part) read(threads int) error {
 					return err
 				}
 				notes[i] = append(notes[i], runs[seed].Summary.Notes...)
+				counts[i] = append(counts[i], output.Listed(runs[seed], output.Sum)...)
 				runs[seed].Tables = slices.DeleteFunc(runs[seed].Tables, func(t *results.Table) bool {
 					return !slices.ContainsFunc(curves, func(name string) bool {
 						return strings.HasPrefix(name, t.Name+".") || strings.HasPrefix(name, own.Prefix+t.Name+".")
@@ -114,14 +116,42 @@ func (p *part) read(threads int) error {
 		})
 	}
 	err := readers.Wait()
-	p.notes = slices.Compact(slices.Sorted(slices.Values(slices.Concat(notes...))))
-	return err
+	if err != nil {
+		return err
+	}
+	p.notes = union(notes...)
+	p.zeroCounts(union(counts...))
+	return nil
 }
 
-// checkNames finds the names in formulas that no run has.
+func union(lists ...[]string) []string {
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(lists...))))
+}
+
+// zeroCounts makes a count 0 in the runs whose applications never raised it. A run without applications does not measure it.
+func (p *part) zeroCounts(counts []string) {
+	for i, tasks := range p.tasks {
+		for seed, t := range tasks {
+			if p.Failures[t] != nil || !t.Scenario.HasApps() {
+				continue
+			}
+			for _, name := range counts {
+				p.data.Points[i].ZeroIfAbsent(name, seed, p.Seeds)
+			}
+		}
+	}
+}
+
+// checkNames finds the names in formulas that give no values.
 func (p *part) checkNames() {
 	for _, name := range slices.Sorted(maps.Keys(p.Names)) {
-		if p.failed == 0 && !p.data.Has(name) {
+		if p.data.Has(name) {
+			continue
+		}
+		err := p.data.Unusable(name)
+		if err != nil {
+			p.faults = append(p.faults, sim.BadInput("%s: a formula cannot use the column %q: %v", p.Names[name], name, err))
+		} else if p.failed == 0 {
 			known := slices.Sorted(maps.Keys(p.data.Points[0].Metrics))
 			p.faults = append(p.faults, sim.BadInput("%s: no run has a metric, or a table's column, %q%s", p.Names[name], name, settings.Suggest(name, append(known, "pdr.pdr"))))
 		}
@@ -149,7 +179,7 @@ func (f *Findings) readNames() {
 			f.own[t], f.shared = origin.Own, append(f.shared, origin.Own.Shared...)
 		}
 	}
-	f.shared = slices.Compact(slices.Sorted(slices.Values(f.shared)))
+	f.shared = union(f.shared)
 }
 
 // open reads a run under the names that it has in the study.

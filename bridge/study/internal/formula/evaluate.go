@@ -17,6 +17,16 @@ func (d *Data) Has(name string) bool {
 	return slices.ContainsFunc(d.Points, func(p *Point) bool { return p.Metrics[name] != nil || p.Curves[name] != nil })
 }
 
+// Unusable returns why a column that the runs have gives no values, or nil.
+func (d *Data) Unusable(name string) error {
+	for _, p := range d.Points {
+		if p.unusable[name] != nil {
+			return p.unusable[name]
+		}
+	}
+	return nil
+}
+
 type node func(*Data, Scope) replicates
 
 type compiler struct {
@@ -80,12 +90,14 @@ func (c compiler) combine(op func(a, b float64) float64, left, right ast.Expr) (
 
 func (r replicates) apply(op func(a, b float64) float64, other replicates) replicates {
 	for i := range r {
-		r[i] = op(r[i], other[i])
+		r[i] = replicate{op(r[i].value, other[i].value), r[i].sampled || other[i].sampled}
 	}
 	return r
 }
 
-func (d *Data) fill(value float64) replicates { return slices.Repeat(replicates{value}, d.Seeds+1) }
+func (d *Data) fill(value float64) replicates {
+	return slices.Repeat(replicates{{value: value}}, d.Seeds+1)
+}
 
 func (c compiler) call(name string, args []ast.Expr) (node, error) {
 	switch n := len(args); {
@@ -122,16 +134,17 @@ func (c compiler) along(value, over ast.Expr, reduce func(x, y []float64) float6
 			if !ok {
 				x = math.NaN()
 			}
-			if r := inner(d, s.With(Is(variable, l))); !math.IsNaN(r[0]) {
+			r := inner(d, s.With(Is(variable, l)))
+			if !math.IsNaN(r.value()) {
 				xs, all = append(xs, x), append(all, r)
 			}
 		}
 		out, ys := d.fill(math.NaN()), make([]float64, len(all))
 		for i := 0; i < len(out) && len(all) > 0; i++ {
 			for k, r := range all {
-				ys[k] = r[i]
+				ys[k], out[i].sampled = r[i].value, out[i].sampled || r[i].sampled
 			}
-			out[i] = reduce(xs, ys)
+			out[i].value = reduce(xs, ys)
 		}
 		return out
 	}, err
@@ -161,7 +174,8 @@ func fallsBelow(x, y []float64, level float64) float64 {
 func (d *Data) mean(name string, s Scope) replicates {
 	sum, n := d.fill(0), 0.0
 	add := func(samples Samples) {
-		if r := samples.replicates(); !math.IsNaN(r[0]) {
+		r := samples.replicates()
+		if !math.IsNaN(r.value()) {
 			sum, n = sum.apply(arithmetic["+"], r), n+1
 		}
 	}
@@ -169,8 +183,8 @@ func (d *Data) mean(name string, s Scope) replicates {
 		if c := p.Curves[name]; c == nil {
 			add(p.Metrics[name])
 		} else {
-			for _, i := range s.rows(c) {
-				add(c.Rows[i])
+			for _, row := range c.samples(s) {
+				add(row)
 			}
 		}
 	}

@@ -90,7 +90,7 @@ func TestFormulas(t *testing.T) {
 func TestCumulativeColumnsHoldOverMissingRows(t *testing.T) {
 	runs := []*results.Run{curveRun("cumulative_share", 1, 0.5, 3, 1), curveRun("cumulative_share", 2, 1), nil}
 	var got []float64
-	for _, row := range newCurve("t.cumulative_share", runs).Rows {
+	for _, row := range NewPoint(nil, runs, []string{"t.cumulative_share"}).Curves["t.cumulative_share"].Rows {
 		mean, _ := row.Mean()
 		got = append(got, mean.Value)
 	}
@@ -130,4 +130,82 @@ func FuzzFormula(f *testing.F) {
 			t.Errorf("%s has an interval from one seed", text)
 		}
 	})
+}
+
+func TestFormulasUseOnlyTheSeedsThatHaveAMetric(t *testing.T) {
+	none := math.NaN()
+	d := &Data{Seeds: 6, Points: []*Point{{Metrics: map[string]Samples{
+		"a": {1, none, 2, none, 6, none}, "b": {0, none, 0, none, 3, none}, "once": {none, none, 4, none, none, none},
+	}}}}
+	for text, samples := range map[string]Samples{"a": {1, 2, 6}, "1 + 2 * a": {3, 5, 13}, "a - b": {1, 2, 3}} {
+		mean, deviation := stat.MeanStdDev(samples, nil)
+		got := compute(t, d, nil, text)
+		if !near(got.Value, mean, 1e-9) || !near(got.High, mean+4.3026527*deviation/math.Sqrt(3), 1e-5) {
+			t.Errorf("%s gives %+v, which is not Student's interval of %v", text, got, samples)
+		}
+	}
+	listed, _ := d.Points[0].Metrics["a"].Mean()
+	if compute(t, d, nil, "a") != listed {
+		t.Errorf("a formula differs from results.csv, which has %+v", listed)
+	}
+	once := compute(t, d, nil, "a - once")
+	if once.Value != -1 || !math.IsNaN(once.Low) {
+		t.Errorf("got %+v, but one seed gives no interval", once)
+	}
+}
+
+func TestAReductionUsesOnlyTheSeedsThatHaveItsRows(t *testing.T) {
+	runs := []*results.Run{curveRun("y", 0, 1, 10, 9), nil, curveRun("y", 0, 3, 10, 9), new(results.Run)}
+	d := &Data{Seeds: 4, Points: []*Point{NewPoint(nil, runs, []string{"t.y"})}}
+	got := compute(t, d, nil, "lowest(t.y, from_m)")
+	if got.Value != 2 || !near(got.High, 2+12.7062047, 1e-5) {
+		t.Errorf("got %+v", got)
+	}
+}
+
+// tableRun has one table, whose columns are given with spaces between them.
+func tableRun(name, columns string, cells ...any) *results.Run {
+	run := new(results.Run)
+	t := run.AddTable(name, strings.Fields(columns)...)
+	t.Rows = slices.Collect(slices.Chunk(cells, len(t.Columns)))
+	return run
+}
+
+func TestABinThatASeedLeftOutCountsZero(t *testing.T) {
+	for name, c := range map[string]struct {
+		columns string
+		want    float64
+	}{
+		"latency.count":         {"from_m count cumulative_share", 3},
+		"update_distance.pairs": {"from_m pairs cumulative_share", 3},
+		"near.pdr.lost_queue":   {"from_m lost_queue pdr", 3},
+		"pdr.expected":          {"from_m expected pdr", 3},
+		"pdr.pdr":               {"from_m pdr expected", 6},
+		"latency.mean_ms":       {"from_m mean_ms cumulative_share", 6},
+	} {
+		table, _ := Column(name)
+		runs := []*results.Run{tableRun(table, c.columns, 10.0, 6.0, 1.0), tableRun(table, c.columns, 0.0, 1.0, 1.0), nil}
+		d := &Data{Seeds: 3, Points: []*Point{NewPoint(nil, runs, []string{name})}}
+		got := compute(t, d, nil, name+"[from_m == 10]").Value
+		if got != c.want {
+			t.Errorf("%s = %v, want %v", name, got, c.want)
+		}
+	}
+}
+
+func TestASeedOfARecordedTableIsTheMeanOfItsRows(t *testing.T) {
+	const columns = "time_s node gap"
+	runs := []*results.Run{
+		tableRun("t", columns, 1.0, "a", 1.0, 1.0, "b", 2.0, 1.0, "c", math.NaN(), 2.5, "a", 6.0),
+		tableRun("t", columns, 1.0, "a", 2.5, 2.7, "a", 7.5),
+		new(results.Run),
+	}
+	d := &Data{Seeds: 3, Points: []*Point{NewPoint(nil, runs, []string{"t.gap"})}}
+	for text, samples := range map[string]Samples{"t.gap": {3, 5}, "t.gap[time_s == 1]": {1.5, 2.5}, "t.gap[time_s > 2]": {6, 7.5}} {
+		want, _ := samples.Mean()
+		got := compute(t, d, nil, text)
+		if !near(got.Value, want.Value, 1e-9) || !near(got.High, want.High, 1e-9) {
+			t.Errorf("%s = %+v, want %+v", text, got, want)
+		}
+	}
 }
