@@ -5,7 +5,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"testing"
 )
 
@@ -28,11 +27,19 @@ func Program(t testing.TB, name string) string {
 	return path
 }
 
+// root is found before any test can change the working directory, which begins as its package's folder.
+var root = func() string {
+	dir, _ := os.Getwd()
+	for ; dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
+			break
+		}
+	}
+	return dir
+}()
+
 // Root returns the path of a file in the repository.
-func Root(name string) string {
-	_, here, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(here), "..", "..", name)
-}
+func Root(name string) string { return filepath.Join(root, name) }
 
 // Shared returns the path of a third party's file, which the licence keeps out
 // of the repository, in the folder "shared" beside it. Without it the test skips.
