@@ -1,0 +1,131 @@
+// Package flows defines the figures of routing studies: delivery, delay, throughput, jitter and hops
+// for each flow of unicasts, and the routing overhead. Every source of them counts through a Meter.
+package flows
+
+import "github.com/v2xbridge/v2xbridge/sim"
+
+// The protocols of a Key. A source may name others.
+const (
+	UDP     = "udp"
+	TCP     = "tcp"     // segments with data
+	TCPAck  = "tcp-ack" // segments without data, which stay out of the totals
+	Unicast = "unicast" // an application's own, without IP
+)
+
+// NoPort is a port that is not known.
+const NoPort = -1
+
+// Key tells flows apart.
+type Key struct {
+	Source, Destination, Protocol string
+	SourcePort, DestinationPort   int
+}
+
+func (k Key) withoutPorts() Key {
+	k.SourcePort, k.DestinationPort = NoPort, NoPort
+	return k
+}
+
+// Counts are the sums of one flow, or of several.
+type Counts struct {
+	Sent, Received int
+	Bytes          int      // payload received
+	First, Last    sim.Time // the first sending; the last sending or reception
+	Delay          float64  // in seconds, over the packets received
+	Jitter         float64  // in seconds, over Pairs
+	Pairs          int      // receptions that followed another
+	Hops           int      // over Traced
+	Traced         int      // packets received whose hops are known
+}
+
+func (c *Counts) add(d Counts) {
+	if d.Sent > 0 && (c.Sent == 0 || d.First < c.First) {
+		c.First = d.First
+	}
+	c.Last = max(c.Last, d.Last)
+	c.Sent += d.Sent
+	c.Received += d.Received
+	c.Bytes += d.Bytes
+	c.Delay += d.Delay
+	c.Jitter += d.Jitter
+	c.Pairs += d.Pairs
+	c.Hops += d.Hops
+	c.Traced += d.Traced
+}
+
+type flow struct {
+	Key
+	Counts
+	lastDelay sim.Time
+}
+
+// list keeps flows in the order in which they began.
+type list struct {
+	all   []*flow
+	byKey map[Key]*flow
+}
+
+func (l *list) get(k Key) *flow {
+	f := l.byKey[k]
+	if f == nil {
+		if l.byKey == nil {
+			l.byKey = map[Key]*flow{}
+		}
+		f = &flow{Key: k}
+		l.all, l.byKey[k] = append(l.all, f), f
+	}
+	return f
+}
+
+// Meter counts the flows of one run. Its zero value is ready.
+type Meter struct {
+	flows, unrouted              list
+	routingPackets, routingBytes int
+}
+
+// Packet is one that was sent. The zero value is none, and Receive ignores it.
+type Packet struct {
+	flow *flow
+	sent sim.Time
+}
+
+// Send counts a packet that its source hands down.
+func (m *Meter) Send(k Key, now sim.Time) Packet {
+	f := m.flows.get(k)
+	f.add(Counts{Sent: 1, First: now, Last: now})
+	return Packet{f, now}
+}
+
+// Receive counts a packet's first arrival at its destination, and is called at most once for it.
+// Bytes are its payload, without the headers of UDP, TCP or IP. Hops is 1 between neighbours, and 0 if unknown.
+func (m *Meter) Receive(p Packet, now sim.Time, bytes, hops int) {
+	f := p.flow
+	if f == nil {
+		return
+	}
+	delay := now - p.sent
+	c := Counts{Received: 1, Bytes: bytes, Last: now, Delay: delay.Seconds()}
+	if f.Received > 0 {
+		c.Jitter, c.Pairs = (delay - f.lastDelay).Abs().Seconds(), 1
+	}
+	if hops > 0 {
+		c.Hops, c.Traced = hops, 1
+	}
+	f.add(c)
+	f.lastDelay = delay
+}
+
+// Unrouted counts a packet that was refused for want of a route. Its ports are unknown, so it counts
+// as sent in the one flow with its source, destination and protocol, or else in a row of its own.
+func (m *Meter) Unrouted(k Key, now sim.Time) {
+	m.unrouted.get(k.withoutPorts()).add(Counts{Sent: 1, First: now, Last: now})
+}
+
+// Add counts what another program has summed for a flow.
+func (m *Meter) Add(k Key, c Counts) { m.flows.get(k).add(c) }
+
+// Routing counts one transmission of a routing protocol's packet, at any hop. Bytes include its IP header.
+func (m *Meter) Routing(bytes int) {
+	m.routingPackets++
+	m.routingBytes += bytes
+}
