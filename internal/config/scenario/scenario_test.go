@@ -124,6 +124,21 @@ func TestSet(t *testing.T) {
 	}
 }
 
+func TestNoneIsAnEmptyListOfModels(t *testing.T) {
+	const base = "radio: {preset: veins}\napps: [denm]\ngroups: [{name: bus}]"
+	for sets, same := range map[string]string{
+		"radio.obstacles=none":                            "radio.obstacles=[]",
+		"radio.obstacles=[{model: None}]":                 "radio.obstacles=[]",
+		"radio.obstacles=none;radio.obstacles.+=vehicles": "radio.obstacles=vehicles",
+		"apps=none":            "apps=[]",
+		"groups.bus.apps=none": "groups.bus.apps=[]",
+	} {
+		if diff := cmp.Diff(string(mustLoad(t, "s.yaml", base, same).YAML()), string(mustLoad(t, "s.yaml", base, strings.Split(sets, ";")...).YAML())); diff != "" {
+			t.Errorf("%s:\n%s", sets, diff)
+		}
+	}
+}
+
 func TestGroupsInheritWhatTheyDoNotSet(t *testing.T) {
 	s := mustLoad(t, "s.yaml", "groups: [{beacon: {power: {dbm: 5}}, radio: {antenna: {height_m: 6}}}]\nbeacon: {bytes: 77}\nradio: {rate_mbps: 12}")
 	g := s.Groups[0]

@@ -238,8 +238,22 @@ func Items(tree any) []any {
 	return []any{tree}
 }
 
+// noModel adds nothing to a list of models, so alone it is an empty one.
+const noModel = "none"
+
+// meansNoModel reports whether a tree is noModel, alone or as {model: none}, where a kind of model has none of that name.
+func (t *Table) meansNoModel(of reflect.Type, tree any) bool {
+	if m, err := mapping(tree, ""); err == nil && len(m) == 1 {
+		tree = m["model"]
+	}
+	name, _ := tree.(string)
+	kind := t.kind(of)
+	_, taken := kind.Find(noModel)
+	return fold(name) == noModel && kind.Key != "" && !taken
+}
+
 func (d *Decoder) list(v reflect.Value, tree any, key string, tag reflect.StructTag, blank any) error {
-	items := Items(tree)
+	items := slices.DeleteFunc(slices.Clone(Items(tree)), func(item any) bool { return d.meansNoModel(v.Type().Elem(), item) })
 	list := reflect.MakeSlice(v.Type(), len(items), len(items))
 	for i, item := range items {
 		if blank != nil {

@@ -98,6 +98,9 @@ func (t *Table) schema(of reflect.Type, tag reflect.StructTag) object {
 		return object{"anyOf": []any{t.schema(of.Elem(), tag), object{"type": "null"}}}
 	case reflect.Slice:
 		item := t.schema(of.Elem(), tag)
+		if t.meansNoModel(of.Elem(), noModel) {
+			item = object{"anyOf": []any{item, object{"const": noModel}}}
+		}
 		return object{"anyOf": []any{object{"type": "array", "items": item}, item}}
 	case reflect.Interface:
 		if of.NumMethod() == 0 {
