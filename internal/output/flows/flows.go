@@ -79,9 +79,15 @@ func (l *list) get(k Key) *flow {
 
 // Meter counts the flows of one run. Its zero value is ready.
 type Meter struct {
+	warmUp sim.Time
+	clock  *sim.Clock // nil without a warm-up
+
 	flows, unrouted              list
 	routingPackets, routingBytes int
 }
+
+// WarmUp leaves out the packets that are sent before a time. The clock gives the time of each call of Routing.
+func (m *Meter) WarmUp(until sim.Time, clock *sim.Clock) { m.warmUp, m.clock = until, clock }
 
 // Packet is one that was sent. The zero value is none, and Receive ignores it.
 type Packet struct {
@@ -91,6 +97,9 @@ type Packet struct {
 
 // Send counts a packet that its source hands down.
 func (m *Meter) Send(k Key, now sim.Time) Packet {
+	if now < m.warmUp {
+		return Packet{}
+	}
 	f := m.flows.get(k)
 	f.add(Counts{Sent: 1, First: now, Last: now})
 	return Packet{f, now}
@@ -118,7 +127,9 @@ func (m *Meter) Receive(p Packet, now sim.Time, bytes, hops int) {
 // Unrouted counts a packet that was refused for want of a route. Its ports are unknown, so it counts
 // as sent in the one flow with its source, destination and protocol, or else in a row of its own.
 func (m *Meter) Unrouted(k Key, now sim.Time) {
-	m.unrouted.get(k.withoutPorts()).add(Counts{Sent: 1, First: now, Last: now})
+	if now >= m.warmUp {
+		m.unrouted.get(k.withoutPorts()).add(Counts{Sent: 1, First: now, Last: now})
+	}
 }
 
 // Add counts what another program has summed for a flow.
@@ -126,6 +137,9 @@ func (m *Meter) Add(k Key, c Counts) { m.flows.get(k).add(c) }
 
 // Routing counts one transmission of a routing protocol's packet, at any hop. Bytes include its IP header.
 func (m *Meter) Routing(bytes int) {
+	if m.clock != nil && m.clock.Now() < m.warmUp {
+		return
+	}
 	m.routingPackets++
 	m.routingBytes += bytes
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/results"
+	"github.com/v2xbridge/v2xbridge/sim"
 )
 
 const ms = time.Millisecond
@@ -67,6 +68,22 @@ func TestPacketsWithoutARoute(t *testing.T) {
 4,a,two,udp,,,1,0,0,,0,,,0
 5,a,none,udp,,,1,0,0,,0,,,0
 `)
+	}
+}
+
+func TestWarmUp(t *testing.T) {
+	var m Meter
+	var clock sim.Clock
+	m.WarmUp(time.Second, &clock)
+	k := Key{"a", "b", UDP, 1, 9}
+	for _, now := range []sim.Time{999 * ms, 1000 * ms} {
+		clock.RunUntil(now)
+		m.Receive(m.Send(k, now), 2000*ms, 125, 1)
+		m.Unrouted(k, now)
+		m.Routing(48)
+	}
+	if run := checkRows(t, &m, "1,a,b,udp,1,9,2,1,0.5,1000,1,,1,125\n"); run.Summary.Metrics["routing_packets"] != 1 {
+		t.Errorf("the metrics are %v", run.Summary.Metrics)
 	}
 }
 

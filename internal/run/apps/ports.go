@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/internal/output/flows"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
 	"github.com/v2xbridge/v2xbridge/its"
 	"github.com/v2xbridge/v2xbridge/mac"
@@ -107,5 +108,20 @@ func (h *host) Send(m mac.Message) {
 		return
 	}
 	m.Beacon, m.Part = false, 0
-	h.lower.Send(h.station.NewPacket(&m))
+	p := h.station.NewPacket(&m)
+	if m.To != mac.Broadcast {
+		p.CountIn(h.flowOf(&m))
+	}
+	h.lower.Send(p)
+}
+
+func (h *host) flowOf(m *mac.Message) flows.Key {
+	k := flows.Key{Source: h.ID(), Protocol: flows.Unicast, SourcePort: flows.NoPort, DestinationPort: flows.NoPort}
+	if int(m.To) < len(h.service.ids) { // an application may make up an address
+		k.Destination = h.service.ids[m.To]
+	}
+	if m.Port != 0 {
+		k.DestinationPort = int(m.Port)
+	}
+	return k
 }

@@ -3,6 +3,7 @@ package engine
 import (
 	"slices"
 
+	"github.com/v2xbridge/v2xbridge/internal/output/flows"
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/mac"
@@ -88,6 +89,7 @@ func (r *run) settle(p *Packet) {
 		r.countDropped(p)
 	}
 	p.origin.View, p.sender, p.Payload, p.Standard, p.onRelease = nil, nil, nil, nil, nil
+	p.flow = flows.Packet{}
 	r.packets.pool = append(r.packets.pool, p)
 }
 

@@ -14,6 +14,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/output/flows"
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
 	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
@@ -85,6 +86,7 @@ type run struct {
 	layers   Layers
 	services []Service
 	recorder *metrics.Recorder
+	flows    flows.Meter
 	result   results.Run // ours alone, until the run has finished
 	own      own.Gatherer
 	ownNames *own.Names
@@ -117,6 +119,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options, open func(*Env) (
 		r.ownMAC = append(r.ownMAC, slices.Contains(catalog.Models.Registered()["mac"], catalog.Models.Name(g.MAC)))
 	}
 	r.world = spatial.New(&r.clock)
+	r.flows.WarmUp(s.Results.WarmUp, &r.clock)
 	if err := r.open(open); err != nil {
 		return nil, err
 	}
@@ -322,6 +325,7 @@ func (r *run) finish(err error) error {
 	if err == nil {
 		err = closed
 	}
+	r.flows.Report(&r.result)
 
 	summary := &r.result.Summary
 	summary.Set("simulated_s", simulated.Seconds())

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"github.com/v2xbridge/v2xbridge/internal/output/flows"
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/mac"
@@ -69,6 +70,10 @@ func (u upper) Deliver(m *mac.Message, signal phy.Signal) {
 		return
 	}
 	p := packetOf(m)
+	if p != nil && p.To == u.Address {
+		u.station.run.flows.Receive(p.flow, u.station.Now(), p.Bytes, 1)
+		p.flow = flows.Packet{}
+	}
 	if p == nil {
 		p = &Packet{Message: *m, Made: m.Created}
 	} else if m != &p.Message { // a MAC may hand up a changed copy

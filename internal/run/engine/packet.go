@@ -2,6 +2,7 @@ package engine
 
 import (
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/output/flows"
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
 	"github.com/v2xbridge/v2xbridge/internal/run/standard"
 	"github.com/v2xbridge/v2xbridge/mac"
@@ -23,6 +24,7 @@ type Packet struct {
 	onRelease Releaser
 	origin    metrics.Origin
 	repeats   metrics.Repeats
+	flow      flows.Packet // of a unicast that has not yet arrived
 	counted   bool
 	room      standard.Packet
 }
@@ -67,6 +69,9 @@ func (p *Packet) Wrap(headers *standard.Packet, bytes int, onRelease Releaser) {
 		p.sender.beaconBytes = bytes
 	}
 }
+
+// CountIn counts a unicast as a packet of a flow of one hop, which arrives when its addressee first gets it.
+func (p *Packet) CountIn(flow flows.Key) { p.flow = p.sender.run.flows.Send(flow, p.Made) }
 
 // Status returns what the beacon that the packet begins says, or nil. One that an application passes on does not count.
 func (p *Packet) Status() *control.Beacon {

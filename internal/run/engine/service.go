@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/output/flows"
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
 	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
@@ -56,6 +57,7 @@ type Env struct {
 	Clock    *sim.Clock
 	World    *spatial.World
 	Recorder *metrics.Recorder
+	Flows    *flows.Meter // is reported after Service.Close
 	Mobility mobility.Source
 	Own      *own.Gatherer // takes the metrics and tables that a user's code has named, in Service.Close
 	// Realtime and Trial are those of the Options.
@@ -111,7 +113,7 @@ func (e *Env) Paused(lasted time.Duration) {
 func (r *run) openServices(open func(*Env) (Layers, error)) (err error) {
 	env := &Env{
 		Context: r.ctx, Scenario: r.scenario, Clock: &r.clock, World: r.world, Recorder: r.recorder, Mobility: r.source,
-		Map: r.info.Map, Realtime: r.options.Realtime, Trial: r.options.Trial, Own: &r.own, run: r,
+		Map: r.info.Map, Realtime: r.options.Realtime, Trial: r.options.Trial, Own: &r.own, Flows: &r.flows, run: r,
 	}
 	r.layers, err = open(env)
 	if err == nil && r.options.Watcher != nil {
