@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/limits"
+	"github.com/v2xbridge/v2xbridge/internal/output/flows"
 	"github.com/v2xbridge/v2xbridge/internal/sys/textfile"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -21,17 +22,29 @@ type event struct {
 
 	layer, reason, kind string
 	uid, bytes          int64
-	macSource           int64
+	macSource           int64 // unknown if the packet has not yet met a MAC
+	macDestination      int64
 	hasIP               bool
-	source, destination int64 // IP addresses
+	ends
+	ttl, nextHop int64
+	detail       string // what tells packets of one id apart, and does not change on a link
+	forwards     int64  // the links crossed so far, if the line says
 
 	located bool
 	at, to  sim.Point
 	speed   float64
 }
 
-// broadcast is the IP address of every node.
-const broadcast = -1
+// ends are a packet's IP addresses and ports.
+type ends struct{ source, sourcePort, destination, destinationPort int64 }
+
+const (
+	broadcast   = -1 // the address of every node
+	unknown     = -2
+	routingPort = 255
+)
+
+func (e *event) isRouting() bool { return e.destinationPort == routingPort }
 
 var (
 	errNotWireless = errors.New("this is not a wireless trace line; traces for nam, tagged traces and wired links cannot be read")
@@ -74,24 +87,61 @@ func (p *parser) point(x, y string) sim.Point {
 	return sim.Point{X: p.number("a coordinate", x, -most, most), Y: p.number("a coordinate", y, -most, most)}
 }
 
-// address reads "node:port" or "node.port".
 func (p *parser) address(text string) int64 {
-	if i := strings.IndexAny(text, ":."); i >= 0 {
-		text = text[:i]
-	}
-	n := p.integer("an address", text, broadcast)
+	n := p.integer("an address", text, unknown)
 	if n == math.MaxUint32 {
 		return broadcast
 	}
 	return n
 }
 
-// macAddress returns -1 for what is not one: some MACs print other things in its place.
-func macAddress(text string) int64 {
-	if n, err := strconv.ParseUint(text, 16, 32); err == nil {
-		return int64(n)
+// end reads "address:port" or "address.port".
+func (p *parser) end(text string) (address, port int64) {
+	i := strings.IndexAny(text, ":.")
+	if i < 0 {
+		return p.address(text), flows.NoPort
 	}
-	return -1
+	return p.address(text[:i]), p.integer("a port", text[i+1:], flows.NoPort)
+}
+
+func (p *parser) ip(e *event, from, to, ttl, nextHop string) {
+	e.hasIP, e.nextHop = true, unknown
+	e.source, e.sourcePort = p.end(from)
+	e.destination, e.destinationPort = p.end(to)
+	if ttl != "" {
+		e.ttl = p.integer("a time to live", ttl, math.MinInt32)
+	}
+	if nextHop != "" {
+		e.nextHop = p.address(nextHop)
+	}
+}
+
+// mac takes the addresses of a MAC header. Some MACs print other things in their place.
+func (e *event) mac(to, from string) {
+	address := func(text string) int64 {
+		n, err := strconv.ParseUint(text, 16, 32)
+		if err != nil || to == "0" && from == "0" {
+			return unknown
+		}
+		return int64(int32(n))
+	}
+	e.macDestination, e.macSource = address(to), address(from)
+}
+
+// numbered takes what the lines of CBR and TCP add.
+func (p *parser) numbered(e *event, sequence, forwards string) {
+	e.detail = sequence
+	if forwards != "" {
+		e.forwards = p.integer("a count of hops", forwards, 0)
+	}
+}
+
+// word returns "" beyond the end of a line.
+func word(f []string, i int) string {
+	if i < len(f) {
+		return f[i]
+	}
+	return ""
 }
 
 var brackets = strings.NewReplacer("(", " ", ")", " ", ",", " ", "[", " ", "]", " ")
@@ -146,14 +196,23 @@ func (p *parser) oldFormat(e *event, f []string) {
 	}
 	e.time, e.node = p.time(f[1]), p.integer("a node", strings.Trim(f[2], "_"), 0)
 	e.layer, e.reason, e.kind = rest[0], rest[1], rest[3]
-	e.uid, e.bytes, e.macSource = p.integer("a packet id", rest[2], math.MinInt32), p.integer("a size", rest[4], 0), -1
-	if rest = rest[5:]; len(rest) > 3 {
-		e.macSource = macAddress(rest[2])
+	e.uid, e.bytes = p.integer("a packet id", rest[2], math.MinInt32), p.integer("a size", rest[4], 0)
+	e.mac(word(rest, 6), word(rest, 7))
+	rest = rest[slices.Index(rest, "-------")+1:]
+	if len(rest) < 2 || !strings.Contains(rest[0], ":") {
+		return
 	}
-	for i, word := range rest {
-		if word == "-------" && i+2 < len(rest) && strings.Contains(rest[i+1], ":") {
-			e.hasIP, e.source, e.destination = true, p.address(rest[i+1]), p.address(rest[i+2])
-			return
+	p.ip(e, rest[0], rest[1], word(rest, 2), word(rest, 3))
+	switch own := rest[min(4, len(rest)):]; e.kind {
+	case "cbr": // [sequence] forwards
+		p.numbered(e, word(own, 0), word(own, 1))
+	case "tcp", "ack": // [sequence acknowledged] forwards
+		p.numbered(e, word(own, 0), word(own, 2))
+	case "AODV", "AOMDV":
+		e.detail = strings.Join(own, " ")
+	case "DSR": // addresses [request ...; this format prints a broadcast's next hop as 0
+		if word(own, 1) == "1" {
+			e.nextHop = broadcast
 		}
 	}
 }
@@ -176,11 +235,22 @@ func (p *parser) newFormat(e *event, f []string) {
 	}
 	e.time, e.node = p.time(tags["t"]), p.integer("a node", tags["Ni"], 0)
 	e.at, e.located = p.point(tags["Nx"], tags["Ny"]), true
-	e.layer, e.reason, e.macSource = tags["Nl"], tags["Nw"], macAddress(tags["Ms"])
+	e.layer, e.reason = tags["Nl"], tags["Nw"]
+	e.mac(tags["Md"], tags["Ms"])
 	switch {
 	case tags["Is"] != "":
-		e.hasIP, e.source, e.destination = true, p.address(tags["Is"]), p.address(tags["Id"])
+		p.ip(e, tags["Is"], tags["Id"], tags["Iv"], tags["Hd"])
 		e.kind, e.bytes, e.uid = tags["It"], p.integer("a size", tags["Il"], 0), p.integer("a packet id", tags["Ii"], math.MinInt32)
+		switch e.kind {
+		case "cbr":
+			p.numbered(e, tags["Pi"], tags["Pf"])
+		case "tcp", "ack":
+			p.numbered(e, tags["Ps"], tags["Pf"])
+		case "AODV", "AOMDV":
+			if own := slices.Index(f, "-P"); own >= 0 {
+				e.detail = strings.Join(f[own:], " ")
+			}
+		}
 	case tags["P"] == "arp":
 		e.kind = "ARP"
 	default:

@@ -29,11 +29,11 @@ type Options struct {
 // Measure counts the packets of one layer. Broadcasts get the metrics of a run.
 func (t *Trace) Measure(ctx context.Context, o Options) (*results.Run, error) {
 	if o.Layer == "" {
-		first := slices.IndexFunc(Layers, func(name string) bool { return t.layers[name].sent > 0 })
+		first := slices.IndexFunc(Layers, t.traces)
 		o.Layer = Layers[max(0, first)]
 	}
 	l := t.layers[o.Layer]
-	if l == nil || l.sent == 0 {
+	if l == nil || !t.traces(o.Layer) {
 		return nil, sim.BadInput("%s: no packet is sent at the layer %q; the layers are %s", t.name, o.Layer, strings.Join(Layers, ", "))
 	}
 	run := &results.Run{Summary: results.Summary{Status: results.Complete}}
@@ -44,17 +44,18 @@ func (t *Trace) Measure(ctx context.Context, o Options) (*results.Run, error) {
 	if t.foreign > 0 {
 		note("%d lines that are not about wireless nodes were left out", t.foreign)
 	}
-	if len(l.broadcasts) > 0 {
-		if err := t.measureBroadcasts(ctx, l.broadcasts, o, run, note); err != nil {
+	if broadcasts := slices.DeleteFunc(slices.Clone(l.packets), func(p *packet) bool { return p.unicast }); len(broadcasts) > 0 {
+		if err := t.measureBroadcasts(ctx, broadcasts, o, run, note); err != nil {
 			return nil, err
 		}
 	}
 	s := &run.Summary
 	s.Set("simulated_s", t.end.Seconds())
 	s.Set("nodes", float64(len(t.tracks)))
-	s.Set("frames_sent", float64(l.sent))
+	s.Set("frames_sent", float64(len(l.packets)))
 	s.Set("frames_received", float64(l.received))
-	measureUnicasts(l.unicasts, s)
+	t.measureUnicasts(l, s, note)
+	t.measureFlows(run, note)
 
 	events := run.AddTable("events", "layer", "event", "packet_type", "reason", "count")
 	for _, k := range slices.SortedFunc(maps.Keys(t.tallies), func(a, b tally) int {
@@ -65,21 +66,31 @@ func (t *Trace) Measure(ctx context.Context, o Options) (*results.Run, error) {
 	return run, nil
 }
 
-func measureUnicasts(packets []*packet, s *results.Summary) {
-	if len(packets) == 0 {
-		return
-	}
-	var delivered, seconds float64
-	for _, p := range packets {
-		if len(p.outcomes) > 0 {
+func (t *Trace) measureUnicasts(l *layer, s *results.Summary, note func(string, ...any)) {
+	blind := l.name == "RTR" && !t.routersGetLastHops && t.lastHopWitness() == ""
+	var sent, delivered, seconds, unseen float64
+	for _, p := range l.packets {
+		switch {
+		case !p.unicast, p.journey != nil && t.isWired(p.journey.destination):
+		case blind && p.lastHop:
+			unseen++
+		case len(p.outcomes) > 0:
 			delivered++
 			seconds += (p.first - p.sent).Seconds()
+			fallthrough
+		default:
+			sent++
 		}
 	}
-	s.Set("unicast_sent", float64(len(packets)))
-	s.Set("unicast_delivered", delivered)
-	s.Set("unicast_delivery_ratio", delivered/float64(len(packets)))
-	s.Set("unicast_latency_mean_ms", 1000*seconds/delivered)
+	if unseen > 0 {
+		note("%.0f last hops of data are left out, since only the lines of AGT or MAC would show their arrival", unseen)
+	}
+	if sent > 0 {
+		s.Set("unicast_sent", sent)
+		s.Set("unicast_delivered", delivered)
+		s.Set("unicast_delivery_ratio", delivered/sent)
+		s.Set("unicast_latency_mean_ms", 1000*seconds/delivered)
+	}
 }
 
 func (t *Trace) measureBroadcasts(ctx context.Context, packets []*packet, o Options, run *results.Run, note func(string, ...any)) error {

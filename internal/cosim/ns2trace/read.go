@@ -8,7 +8,6 @@ import (
 	"io"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/limits"
-	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/sys/textfile"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -23,50 +22,22 @@ type Trace struct {
 	tracks  map[int64]track // has every node, also one whose position is not known
 	layers  map[string]*layer
 	tallies map[tally]int
-	foreign int // lines about wired links
+	foreign int             // lines about wired links
+	nodes   map[int64]int64 // by the addresses of their agents
+	traffic traffic
+
+	// Most nodes hand data that is addressed to them straight to its agent. Those of DSR show it to their router.
+	routersGetLastHops bool
 }
 
 // tally is a kind of line.
 type tally struct{ layer, event, kind, reason string }
 
-// layer is the packets that one layer sent.
-type layer struct {
-	sent, received int
-	broadcasts     []*packet
-	unicasts       []*packet
-	bySender       map[identity]*packet // the latest of each
-}
-
-// anyNode stands in an identity for whichever node sent the packet last.
-const anyNode = -2
-
-// identity tells packets apart. Routing protocols give all theirs the id 0.
-type identity struct {
-	uid, node int64
-	kind      string
-}
-
-// packet is one sending at a layer.
-type packet struct {
-	sender      int64
-	bytes       int32
-	unicast     bool
-	discarded   bool // by the sender's queue
-	sent, first sim.Time
-	outcomes    []outcome
-}
-
-// outcome is a packet at one receiver.
-type outcome struct {
-	node uint32
-	network.Outcome
-}
-
 // Read reads a trace. Errors begin with name.
 func Read(ctx context.Context, r io.Reader, name string) (*Trace, error) {
-	t := &Trace{name: name, tracks: map[int64]track{}, layers: map[string]*layer{}, tallies: map[tally]int{}}
+	t := &Trace{name: name, tracks: map[int64]track{}, layers: map[string]*layer{}, tallies: map[tally]int{}, nodes: map[int64]int64{}}
 	for _, name := range Layers {
-		t.layers[name] = &layer{bySender: map[identity]*packet{}}
+		t.layers[name] = newLayer(name)
 	}
 	var firstForeign error
 	lines := textfile.NewLines(r, name)
@@ -113,79 +84,76 @@ func (t *Trace) add(e *event) {
 	}
 	t.tallies[tally{e.layer, eventNames[e.op], e.kind, e.reason}]++
 	switch l := t.layers[e.layer]; {
+	case !e.hasIP:
 	case e.op == 'd':
 		for _, l := range t.layers {
 			l.drop(e)
 		}
-	case l == nil || !e.hasIP:
+	case l == nil:
 	case e.op == 'r':
-		l.receive(e)
+		t.receive(l, e)
 	default:
-		l.send(e)
+		t.send(l, e)
 	}
 }
 
-func (l *layer) send(e *event) {
-	l.sent++
-	p := &packet{sender: e.node, bytes: int32(min(e.bytes, 1<<30)), sent: e.time, unicast: e.destination != broadcast}
-	if p.unicast {
-		l.unicasts = append(l.unicasts, p)
-	} else {
-		l.broadcasts = append(l.broadcasts, p)
+func (t *Trace) send(l *layer, e *event) {
+	p := l.send(e)
+	switch {
+	case e.layer == "AGT":
+		t.nodes[e.source] = e.node
+		t.traffic.send(p, e)
+	case e.layer == "RTR" && e.isRouting():
+		t.traffic.meter.Routing(int(e.bytes))
+		t.routersGetLastHops = t.routersGetLastHops || e.kind == "DSR"
+	case t.nodeAt(e.source) == e.node:
+		t.traffic.leaveSource(e)
 	}
-	l.bySender[identity{e.uid, e.node, e.kind}] = p
-	l.bySender[identity{e.uid, anyNode, e.kind}] = p
 }
 
-// find returns the sending that a reception or a drop belongs to, or nil. Not
-// every line names the last sender, nor even the source.
-func (l *layer) find(e *event) *packet {
-	source := int64(anyNode)
-	if e.hasIP {
-		source = e.source
+func (t *Trace) receive(l *layer, e *event) {
+	if e.layer == "RTR" && e.macSource == unknown && t.nodeAt(e.source) == e.node {
+		return // on its way down from an agent
 	}
-	for _, node := range []int64{e.macSource, source, anyNode} {
-		if p := l.bySender[identity{e.uid, node, e.kind}]; p != nil {
-			return p
+	p := l.receive(e)
+	if e.destination == broadcast || e.isRouting() {
+		return
+	}
+	if e.layer == "AGT" {
+		t.nodes[e.destination] = e.node
+		t.traffic.receive(p, e)
+	}
+	switch {
+	case t.nodeAt(e.destination) != e.node:
+	case e.layer == "RTR":
+		t.routersGetLastHops = true
+	case !t.routersGetLastHops && e.layer == t.lastHopWitness():
+		t.layers["RTR"].receive(e)
+	}
+}
+
+// lastHopWitness returns the layer whose lines show that a router's data has reached its destination, or "".
+func (t *Trace) lastHopWitness() string {
+	for _, name := range []string{"AGT", "MAC"} {
+		if t.traces(name) {
+			return name
 		}
 	}
-	return nil
+	return ""
 }
 
-func (l *layer) receive(e *event) {
-	p := l.find(e)
-	if e.source == e.node && (p == nil || p.sender == e.node || e.layer == "RTR") {
-		return // on its way down, from the layer above
+func (t *Trace) traces(layer string) bool { return len(t.layers[layer].packets) > 0 }
+
+// nodeAt returns the node of an address. They differ where addresses are hierarchical.
+func (t *Trace) nodeAt(address int64) int64 {
+	if node, known := t.nodes[address]; known {
+		return node
 	}
-	l.received++
-	if p == nil {
-		return
-	}
-	if p.first == 0 {
-		p.first = e.time
-	}
-	p.outcomes = append(p.outcomes, outcome{uint32(e.node), network.Received})
+	return address
 }
 
-// dropCauses gives the outcome for the reasons of Mac/802_11 and Phy/WirelessPhyExt.
-// A trace does not say whether an interferer was hidden.
-var dropCauses = map[string]network.Outcome{
-	"TXB": network.Sending, "INT": network.Sending, "BSY": network.Sending,
-	"RXB": network.Locked, "PXB": network.Locked, "SXB": network.Sensed, "COL": network.Sensed,
-}
-
-func (l *layer) drop(e *event) {
-	if e.layer == "IFQ" {
-		if p := l.bySender[identity{e.uid, e.node, e.kind}]; p != nil {
-			p.discarded = true
-		}
-		return
-	}
-	cause, known := dropCauses[e.reason]
-	if !known {
-		return
-	}
-	if p := l.find(e); p != nil && !p.unicast {
-		p.outcomes = append(p.outcomes, outcome{uint32(e.node), cause})
-	}
+// isWired reports whether an address may be that of a wired node, whose receptions have no wireless lines.
+func (t *Trace) isWired(address int64) bool {
+	_, known := t.nodes[address]
+	return t.foreign > 0 && !known
 }
