@@ -2,13 +2,13 @@ package propagation
 
 // This file has what the models say of themselves to scenarios, reports and outside simulators.
 
-// Blockers lists what blocks a link within the law itself.
-func (p p1411) Blockers() []string { return p.Streets.blockers() }
-func (s star) Blockers() []string  { return s.Streets.blockers() }
+// Blockers lists what blocks a link within the law itself, on a map with or without buildings.
+func (p p1411) Blockers(buildings bool) []string { return p.Streets.blockers(buildings) }
+func (s star) Blockers(buildings bool) []string  { return s.Streets.blockers(buildings) }
 
-func (t tr37885) Blockers() (all []string) {
+func (t tr37885) Blockers(buildings bool) (all []string) {
 	if t.urban() {
-		all = t.Streets.blockers()
+		all = t.Streets.blockers(buildings)
 	}
 	if t.Blocking {
 		all = append(all, "random blocking by vehicles")
@@ -16,7 +16,10 @@ func (t tr37885) Blockers() (all []string) {
 	return all
 }
 
-func (s streets) blockers() []string {
+func (s streets) blockers(buildings bool) []string {
+	if s.Layout == "map" && !buildings {
+		return []string{"the corners of the map's streets"}
+	}
 	return map[string][]string{"map": {"the map's buildings and corners"}, "grid": {"the blocks of a street grid"}, "auto": {"street corners"}}[s.Layout]
 }
 

@@ -73,6 +73,13 @@ func (s *Scenario) applyPreset(tree any) error {
 	return decoder.Decode(&s.Beacon, map[string]any{"power": map[string]any{"dbm": p.dbm}})
 }
 
+// PresetDefaults returns the scenario of a file that only names a preset, or Defaults for an unknown name.
+func PresetDefaults(name string) *Scenario {
+	s := Defaults()
+	_ = s.applyPreset(map[string]any{"radio": map[string]any{"preset": name}}) // our own presets decode
+	return s
+}
+
 // presetWarning names the keys of a file that keep a preset which was chosen outside the file from taking full effect.
 func (s *Scenario) presetWarning(d *Document, w *overrider) string {
 	written := radioKeys(d.Tree)

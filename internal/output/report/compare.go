@@ -35,7 +35,7 @@ func Compare(names []string, runs []*Stored) *Comparison {
 		c.Summary.Notes = append(c.Summary.Notes, "the runs differ in results.range_m, so compare them by distance: their means cover different pairs")
 	}
 
-	if slices.ContainsFunc(runs, func(r *Stored) bool { return r.setup().technologies() != runs[0].setup().technologies() }) {
+	if slices.ContainsFunc(runs, func(r *Stored) bool { return !slices.Equal(r.receivers(), runs[0].receivers()) }) {
 		c.Summary.Notes = append(c.Summary.Notes,
 			"the radios have different receivers, so a difference in range also depends on the sensitivities and error curves that are assumed",
 			"age, reception gap and update distance count only pairs that hear each other, so the radio with the longer range can look worse in them")
@@ -78,6 +78,11 @@ func Compare(names []string, runs []*Stored) *Comparison {
 	p.foldedTable("metrics.csv", c.Table("metrics"))
 	c.Page = p
 	return c
+}
+
+// receivers names the kinds of radio that a run's nodes had.
+func (r *Stored) receivers() []string {
+	return slices.Sorted(slices.Values(r.account().texts(group.receiver)))
 }
 
 func sideBySide(name, first string, names []string) *results.Table {
@@ -123,14 +128,8 @@ func comparedHeadlines(names []string, runs []*Stored) *results.Table {
 // differingSettings also lists the programs, and the input files whose content has changed.
 func differingSettings(names []string, runs []*Stored) *results.Table {
 	t := sideBySide("settings", "setting", names)
-	var trees []any
-	inputs := map[string]string{}
-	for _, r := range runs {
-		trees = append(trees, map[string]any(r.setup()))
-		maps.Copy(inputs, r.Origin.Inputs)
-	}
-	found := differences("", trees, scenarioDefaults())
-	if i := slices.IndexFunc(runs, func(r *Stored) bool { return len(r.setup()) == 0 }); i >= 0 {
+	found := differingRuns(runs)
+	if i := slices.IndexFunc(runs, func(r *Stored) bool { return len(parseSetup(r.Scenario).tree) == 0 }); i >= 0 {
 		found = []difference{{"scenario.yaml", slices.Repeat([]string{""}, len(runs))}} // defaults must not stand in for all of it
 		found[0].values[i] = "missing or unreadable, so no settings are compared"
 	}
@@ -147,8 +146,14 @@ func differingSettings(names []string, runs []*Stored) *results.Table {
 	}
 	also("v2xbridge release", func(o Origin) string { return o.Version })
 	also("mobility program", func(o Origin) string { return o.Mobility })
-	for _, file := range slices.Sorted(maps.Keys(inputs)) {
-		also("checksum of "+file, func(o Origin) string { return o.Inputs[file][:min(8, len(o.Inputs[file]))] })
+	var files []string
+	for _, r := range runs {
+		for file := range r.Origin.Inputs {
+			files = append(files, fileName(file))
+		}
+	}
+	for _, name := range slices.Compact(slices.Sorted(slices.Values(files))) {
+		also("checksum of "+name, func(o Origin) string { return o.checksums(name) })
 	}
 	for _, d := range found {
 		row := []any{d.key}

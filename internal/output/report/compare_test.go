@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -32,6 +33,9 @@ func TestOnlyChangedSettingsAreListedAcrossReleases(t *testing.T) {
 		"radio.capture_db=5":                   "[[radio.capture_db – 5]]",
 		"groups.unit.radio.antenna.height_m=4": "[[groups.0.radio.antenna.height_m 6 4]]",
 		"groups.+={name: more, share: 0.5}":    "[[groups unit unit, more]]",
+		"groups.unit.at.0.x_m=9":               "[[groups.0.at.0.x_m 200 9]]",
+		"radio.rate_mbps=12":                   "[[radio.rate_mbps 6 12]]",
+		"its.hops=2":                           "[[its.hops 10 2]]",
 		"results.views.unit.bin_m=50":          "[[results.views.0.bin_m 100 50]]",
 
 		"radio.obstacles=[{model: buildings, wall_db: 5}]": "[[radio.obstacles none buildings (wall_db 5)]]",
@@ -43,11 +47,59 @@ func TestOnlyChangedSettingsAreListedAcrossReleases(t *testing.T) {
 	}
 }
 
+// without returns a run as an earlier release would have stored it, which lacked a key.
+func without(t *testing.T, r *Stored, key string) *Stored {
+	t.Helper()
+	line := regexp.MustCompile(`(?m)^ *` + key + `: .*\n`)
+	if !line.Match(r.Scenario) {
+		t.Fatalf("there is no %s", key)
+	}
+	return &Stored{Run: &results.Run{Scenario: line.ReplaceAll(r.Scenario, nil)}}
+}
+
+func TestAKeyThatCameLaterIsNoDifferenceAtAnyDepth(t *testing.T) {
+	for key, now := range map[string]*Stored{
+		"table_rows":  settingsOnly(t, "emergency"), // within a part of an application's settings
+		"heading_deg": settingsOnly(t, "downtown"),  // of a place
+		"calm":        settingsOnly(t, "emergency"), // of a model within a model
+		"max_mcs":     settingsOnly(t, "coexistence"),
+	} {
+		if rows := differingSettings([]string{"a", "b"}, []*Stored{without(t, now, key), now}).Rows; rows != nil {
+			t.Errorf("%s: %v", key, rows)
+		}
+	}
+}
+
+func TestAFileThatOnlyMovedIsNoDifference(t *testing.T) {
+	at := func(file, sum string) *Stored {
+		return &Stored{Run: &results.Run{Scenario: []byte("mobility: {model: fixed, file: " + file + "}")}, Origin: Origin{Inputs: map[string]string{file: sum}}}
+	}
+	for other, want := range map[*Stored]string{
+		at("/b/n.csv", "11"): "[]",
+		at("/b/n.csv", "22"): "[[mobility.file /a/n.csv /b/n.csv] [checksum of n.csv 11 22]]",
+		at("/a/n.csv", "22"): "[[checksum of n.csv 11 22]]",
+		at("/a/m.csv", "22"): "[[mobility.file /a/n.csv /a/m.csv]]",
+	} {
+		if got := fmt.Sprint(differingSettings([]string{"a", "b"}, []*Stored{at("/a/n.csv", "11"), other}).Rows); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
+func TestOnlyAnotherKindOfRadioIsSaidToHaveAnotherReceiver(t *testing.T) {
+	for set, want := range map[string]bool{"mac=dtdma": false, "radio.rate_mbps=12": false, "mac=lte-v2x": true, "radio.standard=802.11bd": true} {
+		notes := Compare([]string{"a", "b"}, []*Stored{settingsOnly(t, "highway"), settingsOnly(t, "highway", set)}).Summary.Notes
+		if strings.Contains(fmt.Sprint(notes), "different receivers") != want {
+			t.Errorf("%s: %q", set, notes)
+		}
+	}
+}
+
 func TestHeaderAndMethodsNameTheModelsAndTheirSources(t *testing.T) {
 	page := render(t, settingsOnly(t, "downtown", "radio.obstacles=[{model: buildings, wall_db: 5}]").RunPage())["report.html"]
 	for _, want := range []string{
 		"a 600 m square of streets", "preset urban", "buildings, 5 dB a wall", "3GPP TR 37.885, clause 6.2 (environment urban", "WONS 2011",
-		"every 100 ms at 5900 MHz and 23 dBm", "2 roadside units, with antenna height 5 m",
+		"every 100 ms at 5900 MHz and 23 dBm", "2 roadside units", "3 dBi at a height of 5 m",
 	} {
 		if !strings.Contains(page, want) {
 			t.Errorf("the page lacks %q", want)

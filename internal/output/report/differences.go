@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
-	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/config/settings"
 )
@@ -54,12 +54,12 @@ func outline(key string, value any) string {
 		return cmp.Or(strings.Join(parts, ", "), "none")
 	case map[string]any:
 		if m := modelOf(key, v); m.Name != "" {
-			if len(v) == 2 { // its only setting is worth a look, changed or not
+			if len(m.defaults()) == 1 { // its only setting is worth a look, changed or not
 				m.Defaults = nil
 			}
 			return bracketed(m.Name, m.changes())
 		}
-		return cmp.Or(setup(v).text("name"), inline(v))
+		return cmp.Or(setup{tree: v}.text("name"), inline(v))
 	}
 	return inline(value)
 }
@@ -70,8 +70,7 @@ func scenarioDefaults() map[string]any {
 	group := s.Blank("groups").(scenario.Group)
 	group.MAC = nil
 	s.Groups, s.Results.Views = []scenario.Group{group}, []scenario.View{{Settings: s.Results.Settings}}
-	_, tree := catalog.Models.Describe(s)
-	nameModels("", tree, nil)
+	tree := treeOf(s)
 	for _, parent := range []map[string]any{tree, tree["results"].(map[string]any)} {
 		for _, key := range []string{"groups", "views"} {
 			if items, ok := parent[key].([]any); ok {
@@ -85,6 +84,31 @@ func scenarioDefaults() map[string]any {
 // itemDefaults stands in a tree of defaults for an empty list whose items have these defaults.
 type itemDefaults struct{ item any }
 
+// differingRuns lists the settings in which runs differ. A file that has only moved is no difference,
+// and what groups and views only inherit is listed once.
+func differingRuns(runs []*Stored) []difference {
+	sameInAll := func(file string) bool {
+		name := fileName(file)
+		return !slices.ContainsFunc(runs, func(r *Stored) bool { return r.Origin.checksums(name) != runs[0].Origin.checksums(name) })
+	}
+	var trees []any
+	for _, r := range runs {
+		trees = append(trees, r.setup(sameInAll).tree)
+	}
+	found := differences("", trees, scenarioDefaults())
+	values := map[string][]string{}
+	for _, d := range found {
+		values[d.key] = d.values
+	}
+	return slices.DeleteFunc(found, func(d difference) bool {
+		parent := inheriting.ReplaceAllString(d.key, "$1")
+		return parent != d.key && slices.Equal(values[parent], d.values)
+	})
+}
+
+// inheriting matches what comes before a group's or a view's own keys.
+var inheriting = regexp.MustCompile(`^(?:groups|(results\.)views)\.\d+\.`)
+
 // differences walks the runs' values at a key. A key that a run lacks came with a later release,
 // and counts as its default.
 func differences(key string, values []any, defaults any) []difference {
@@ -94,7 +118,7 @@ func differences(key string, values []any, defaults any) []difference {
 	for _, value := range values {
 		switch v := value.(type) {
 		case map[string]any:
-			mappings, models = append(mappings, v), append(models, setup(v).text("model"))
+			mappings, models = append(mappings, v), append(models, modelName(v))
 		case []any:
 			lists = append(lists, v)
 		}
@@ -106,6 +130,9 @@ func differences(key string, values []any, defaults any) []difference {
 			usual = modelOf(kindKey(key), mappings[0]).defaults()
 		}
 		return keyDifferences(key, mappings, usual)
+	}
+	if len(lists) == len(values) && alikeRecords(lists) {
+		return recordDifferences(key, lists)
 	}
 	var found []difference
 	if len(slices.Compact(slices.Clone(texts))) > 1 {
@@ -125,6 +152,30 @@ func differences(key string, values []any, defaults any) []difference {
 			items = append(items, l[i])
 		}
 		found = append(found, differences(settings.Join(key, fmt.Sprint(i)), items, blank.item)...)
+	}
+	return found
+}
+
+// alikeRecords reports whether lists are equally long, and hold mappings that are neither models nor named, such as places.
+func alikeRecords(lists [][]any) bool {
+	other := func(item any) bool { m := asMapping(item); return m == nil || m["model"] != nil || m["name"] != nil }
+	return !slices.ContainsFunc(lists, func(l []any) bool { return len(l) != len(lists[0]) || slices.ContainsFunc(l, other) })
+}
+
+// recordDifferences compares lists of records item by item. The default of a record's key is zero.
+func recordDifferences(key string, lists [][]any) (found []difference) {
+	for i := range lists[0] {
+		var records []map[string]any
+		zeros := map[string]any{}
+		for _, l := range lists {
+			records = append(records, asMapping(l[i]))
+			for name, value := range asMapping(l[i]) {
+				if slices.Contains([]string{"0", "0s", "false", "none"}, inline(value)) {
+					zeros[name] = value
+				}
+			}
+		}
+		found = append(found, keyDifferences(settings.Join(key, fmt.Sprint(i)), records, zeros)...)
 	}
 	return found
 }

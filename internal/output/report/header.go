@@ -9,60 +9,82 @@ import (
 // fact is a line of a page's header.
 type fact struct{ Label, Text string }
 
-func (s setup) facts() []fact {
-	if s.text("mobility.model") == "" {
+func (a account) facts() []fact {
+	if a.text("mobility.model") == "" {
 		return nil
 	}
 	preset := ""
-	if name := s.text("radio.preset"); name != "" && name != "ns3" {
+	if name := a.text("radio.preset"); name != "" && name != "ns3" {
 		preset = "preset " + name
 	}
 	network := ""
-	if !s.isDefault("network") {
-		network = s.fill("simulated by {network.model}")
+	if !a.isDefault("network") {
+		network = a.fill("simulated by {network.model}")
 	}
-	return []fact{
-		{"Map", s.place()},
-		{"Radio", list(" · ", s.technologies(), network, preset, s.fill("{radio.frequency_mhz} MHz"), s.power(), s.pathLoss(), s.fading())},
-		{"Obstacles", s.obstacles()},
-		{"Messages", list(" · ", s.beacons(), s.applications(), s.fill("seed {seed}"))},
+	facts := []fact{
+		{"Map", a.place()},
+		{"Radio", list(" · ", a.technologies(), network, preset, a.fill("{radio.frequency_mhz} MHz"), enumerate(a.texts(group.power)), a.pathLoss(), a.fading())},
+		{"Obstacles", a.blockers()},
+		{"Messages", list(" · ", a.messages(), a.fill("seed {seed}"))},
 	}
+	senders, allSenders := a.counted("senders")
+	receivers, allReceivers := a.counted("receivers")
+	if !allSenders || !allReceivers {
+		from, at := shared{groups: senders, all: allSenders}, shared{groups: receivers, all: allReceivers}
+		text := list(", ", from.who("messages from"), at.who("receptions at"))
+		if len(senders) == 0 || len(receivers) == 0 {
+			text = "nothing"
+		}
+		facts = append(facts, fact{"Counted", text})
+	}
+	return facts
 }
 
 func (s setup) place() string {
 	m := s.model("mobility")
-	return cmp.Or(m.phrase(), "the mobility "+m.Name)
+	return cmp.Or(m.phrase(), s.fill("the mobility {mobility.model}"))
 }
 
-func (s setup) macs() string {
-	names := []string{s.text("mac.model")}
-	for _, g := range s.items("groups") {
-		names = append(names, g.text("mac.model"))
+func (a account) macs() string {
+	return strings.Join(slices.Sorted(slices.Values(a.texts(func(g group) string { return g.text("mac.model") }))), " and ")
+}
+
+// technologies names the radios and MACs that nodes had.
+func (a account) technologies() string { return strings.Join(a.texts(group.technology), " and ") }
+
+// onOwnRadio reports whether the group's MAC does not run on 802.11.
+func (g group) onOwnRadio() bool {
+	_, own := g.model("mac").Defaults.(interface{ OwnRadio() })
+	return own
+}
+
+// receiver names the group's kind of radio.
+func (g group) receiver() string {
+	if g.onOwnRadio() {
+		return g.model("mac").title()
 	}
-	return list(" and ", slices.Compact(slices.Sorted(slices.Values(names)))...)
+	return cmp.Or(g.fill("{radio.standard}"), "802.11p")
 }
 
-// technologies names the radios and MACs of the scenario and of its groups.
-func (s setup) technologies() string {
-	var all []string
-	for _, g := range append([]setup{s}, s.items("groups")...) {
-		mac := g.model("mac")
-		if mac.Name == "" {
-			mac = s.model("mac")
-		}
-		name := mac.title()
-		if _, own := mac.Defaults.(interface{ OwnRadio() }); !own {
-			name = list(" ", cmp.Or(g.text("radio.standard"), "802.11p"), s.fill("at {radio.rate_mbps} Mb/s"), "with", name)
-		}
-		if !slices.Contains(all, name) {
-			all = append(all, name)
+func (g group) technology() string {
+	if g.onOwnRadio() {
+		return g.receiver()
+	}
+	rate := "at {radio.rate_mbps} Mb/s"
+	if g.text("radio.standard") == "802.11bd" && g.text("radio.bd.repetitions") == "0" { // its own rates are higher
+		rate = "in the modulation and code of 802.11p's {radio.rate_mbps} Mb/s"
+		if g.at("radio.bd.mcs") != nil {
+			rate = "at MCS {radio.bd.mcs}"
 		}
 	}
-	return strings.Join(all, " and ")
+	return list(" ", g.receiver(), g.fill(rate), "with", g.model("mac").title())
 }
 
-func (s setup) power() string {
-	return cmp.Or(s.model("beacon.power").phrase(), s.fill("power control {beacon.power.model}"))
+func (g group) power() string {
+	if !g.sends() {
+		return ""
+	}
+	return cmp.Or(g.model("beacon.power").phrase(), g.fill("power control {beacon.power.model}"))
 }
 
 func (s setup) pathLoss() string {
@@ -77,50 +99,55 @@ func (s setup) fading() string {
 }
 
 // blockersInPathLoss lists what blocks a link within the model of path loss itself.
-func (s setup) blockersInPathLoss() []string {
-	if law, ok := ask[interface{ Blockers() []string }](s.model("radio.propagation")); ok {
-		return law.Blockers()
+func (a account) blockersInPathLoss() []string {
+	if law, ok := ask[interface{ Blockers(buildings bool) []string }](a.model("radio.propagation")); ok {
+		return law.Blockers(a.buildings)
 	}
 	return nil
 }
 
-// obstacles says what blocks a link, whether as an obstacle or inside the path loss.
-func (s setup) obstacles() string {
-	all := s.blockersInPathLoss()
-	for _, o := range s.items("radio.obstacles") {
-		m := modelOf("radio.obstacles", o)
+// blockers says what could block a link, whether as an obstacle or inside the path loss.
+func (a account) blockers() string {
+	all := a.blockersInPathLoss()
+	for _, m := range a.obstacles {
 		all = append(all, list(", ", m.title(), m.phrase()))
 	}
 	return cmp.Or(list(" · ", all...), "none")
 }
 
-func (s setup) beacons() string {
-	if s.text("beacon.enabled") == "false" {
-		return "no beacons"
+// beacons describes the group's beacons, or returns "" if it sent none.
+func (g group) beacons() string {
+	if g.Beacons == 0 || g.at("emulate") != nil {
+		return ""
 	}
-	what := s.fill("beacons of {beacon.bytes} bytes")
-	if message := s.text("beacon.message"); message != "" && message != "none" {
+	var what string
+	if message := g.text("beacon.message"); message != "" && message != "none" {
 		what = strings.ToUpper(message) + " messages"
+		g.state("beacon.message", "beacon.bytes") // the size is then the message's
+	} else {
+		what = g.fill("beacons of {beacon.bytes} bytes") + g.fill(" in packets of at most {beacon.packet_bytes}")
 	}
-	return list(" ", what, cmp.Or(s.model("beacon.period").phrase(), s.fill("timed by {beacon.period.model}")))
+	return list(" ", what, cmp.Or(g.model("beacon.period").phrase(), g.fill("timed by {beacon.period.model}")))
 }
 
-// apps returns the first of each model of application, in the scenario or in a group.
-func (s setup) apps() (all []setup) {
-	for _, g := range append([]setup{s}, s.items("groups")...) {
+// messages names the beacons that were sent and the applications that ran.
+func (a account) messages() string {
+	var all []string
+	for _, s := range a.each(func(g group) []string { return []string{g.beacons()} }) {
+		all = append(all, list(" ", s.texts[0], s.who("from")))
+	}
+	if all == nil {
+		all = []string{"no beacons"}
+	} else if a.at("controller") != nil {
+		all = append(all, "period and power under an outside controller")
+	}
+	for _, s := range a.each(func(g group) (names []string) {
 		for _, app := range g.items("apps") {
-			if !slices.ContainsFunc(all, func(other setup) bool { return other.text("model") == app.text("model") }) {
-				all = append(all, app)
-			}
+			names = append(names, "application "+app.text("model"))
 		}
+		return names
+	}) {
+		all = append(all, list(" ", strings.Join(s.texts, " and "), s.who("on")))
 	}
-	return all
-}
-
-func (s setup) applications() string {
-	var names []string
-	for _, app := range s.apps() {
-		names = append(names, "application "+app.text("model"))
-	}
-	return list(" · ", names...)
+	return list(" · ", all...)
 }

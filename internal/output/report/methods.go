@@ -3,128 +3,261 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 )
 
+// paragraph is sentences, each with its full stop.
+type paragraph []string
+
+// say adds a sentence, unless it is empty.
+func (p *paragraph) say(parts ...string) {
+	if sentence := strings.Join(parts, ""); sentence != "" {
+		*p = append(*p, withInitial(sentence, unicode.ToUpper)+".")
+	}
+}
+
+// withInitial changes the case of a text's first letter, unless it begins an abbreviation.
+func withInitial(text string, change func(rune) rune) string {
+	letters := []rune(text)
+	if len(letters) > 1 && !unicode.IsUpper(letters[1]) {
+		letters[0] = change(letters[0])
+	}
+	return string(letters)
+}
+
+func (p paragraph) String() string { return strings.Join(p, " ") }
+
 // methods returns a paragraph for a paper, or "" if the run has no settings.
 func (r *Stored) methods() string {
-	s, m := r.setup(), r.Summary.Metrics
-	if s.text("mobility.model") == "" {
+	a, m := r.account(), r.Summary.Metrics
+	if a.text("mobility.model") == "" {
 		return ""
 	}
-	var sentences []string
-	say := func(parts ...string) {
-		if sentence := list("", parts...); sentence != "" {
-			sentences = append(sentences, sentence+".")
-		}
-	}
+	var p paragraph
+	p.say(fmt.Sprintf("We simulated %s nodes for %s s with %s", format(m["nodes"]), format(m["simulated_s"]), r.programs(a)), a.fill(", using seed {seed}"))
+	a.state("duration")
+	p = append(p, a.describe()...)
+	p.say(a.furtherSettings())
+	return p.String()
+}
+
+func (r *Stored) programs(a account) string {
 	tool := list(" ", "v2xbridge", r.Origin.Version)
-	if !s.isDefault("network") {
-		tool += ", coupled to " + s.model("network").cited()
+	if !a.isDefault("network") {
+		tool += ", coupled to " + a.model("network").cited()
 	}
-	say(fmt.Sprintf("We simulated %s nodes for %s s with %s", format(m["nodes"]), format(m["simulated_s"]), list(" and ", tool, r.Origin.Mobility)), s.fill(", using seed {seed}"))
-	say("The setting was ", s.place())
-	if warmUp := s.text("mobility.warm_up"); warmUp != "" && warmUp != "0s" {
-		say("The traffic ran for ", warmUp, " before the radios started")
-	}
-	if s.text("equipped") != "1" {
-		say(s.fill("A share of {equipped} of the vehicles had a radio"))
-	}
-	say("Nodes sent ", s.beacons(), list(" and ", s.fill(" at {radio.frequency_mhz} MHz"), s.model("beacon.power").phrase()),
-		s.fill(", from antennas of {radio.antenna.gain_dbi} dBi at a height of {radio.antenna.height_m} m"))
-	for _, control := range []string{"period", "power"} {
-		if !s.isDefault("beacon." + control) {
-			say("The ", control, " followed ", s.model("beacon."+control).cited())
-		}
-	}
-	say("The radio was ", s.technologies())
-	say("Medium access followed ", s.model("mac").cited())
-	say(s.model("mac").phrase())
-	for _, g := range s.items("groups") {
-		if own := g.text("mac.model"); own != "" && own != s.text("mac.model") {
-			say(g.fill("In group {name} it followed "), g.model("mac").cited())
-		}
-	}
-	say(s.channel())
-	if strings.Contains(s.technologies(), "802.11") {
-		say("Reception of 802.11 frames followed ", s.model("radio.reception").cited(),
-			s.fill(", with a sensitivity of {radio.sensitivity_dbm} dBm and carrier sense from {radio.carrier_sense_dbm} dBm"))
-	}
-	if preset, ok := scenario.Presets[s.text("radio.preset")]; ok {
-		say("The radio's defaults came from ", preset.Source)
-	}
-	for _, g := range s.items("groups") {
-		say(s.group(g))
-	}
-	for _, app := range s.apps() {
-		a := modelOf("apps", app)
-		say("Nodes ran ", cmp.Or(a.phrase(), "the application "+bracketed(a.title(), a.Source, a.changes())))
-	}
-	say(s.measurement())
-	return strings.Join(sentences, " ")
+	return list(" and ", tool, r.Origin.Mobility)
 }
 
-func (s setup) channel() string {
-	text := "Path loss followed " + s.model("radio.propagation").citedInFull()
-	for _, o := range s.items("radio.obstacles") {
-		text += ", with obstruction by " + modelOf("radio.obstacles", o).cited()
+// describe puts the models and the settings that matter most into words.
+func (a account) describe() (p paragraph) {
+	p.say("The setting was ", a.place())
+	if warmUp := a.text("mobility.warm_up"); warmUp != "" && warmUp != "0s" {
+		p.say(a.fill("The traffic ran for {mobility.warm_up} before the radios started"))
 	}
-	if s.obstacles() == "none" {
-		text += ", without obstacles"
-	} else if blockers := s.blockersInPathLoss(); len(blockers) > 0 {
-		text += ", and took account of " + strings.Join(blockers, " and of ")
+	for _, g := range a.groups {
+		p.say(a.members(g))
 	}
-	if law, ok := ask[interface{ Shadowed() bool }](s.model("radio.propagation")); ok && law.Shadowed() {
-		text += ", with that model's random shadowing"
+	a.sayOfGroups(&p, func(g group) []string { return slices.Concat([]string{g.sending()}, g.controllers(), g.applications()) })
+	if a.at("controller") != nil {
+		p.say("An outside controller could change each node's beacon period and power from these values")
 	}
-	if s.fading() != "" {
-		text += ", and fading followed " + s.model("radio.fading").citedInFull()
+	a.sayInGroups(&p, group.radioAndAccess)
+	p.say(a.channel())
+	for _, m := range a.idleObstacles {
+		p.say("The obstacle model ", bracketed(m.title(), m.changes()), " found nothing that could block a link")
 	}
-	return text + s.fill(". The noise was {radio.noise_dbm} dBm in 10 MHz, and signals below {radio.cutoff_dbm} dBm were ignored")
+	p.say(a.fill("The noise was {radio.noise_dbm} dBm in 10 MHz, and signals below {radio.cutoff_dbm} dBm were ignored"))
+	a.sayInGroups(&p, group.reception)
+	if preset, ok := scenario.Presets[a.text("radio.preset")]; ok {
+		p.say("The radio's defaults came from ", preset.Source, a.fill(" (preset {radio.preset})"))
+	}
+	p.say(a.measurement())
+	return p
 }
 
-// group says how a group differs from the rest of the scenario.
-func (s setup) group(g setup) string {
-	var own []string
-	for _, key := range []string{"radio", "mac", "beacon"} {
-		if theirs, ok := g[key].(map[string]any); ok && g.text(key+".model") == s.text(key+".model") {
-			usual, _ := s[key].(map[string]any)
-			for _, d := range differences(key, []any{theirs, usual}, nil) {
-				if d.values[0] != absent {
-					q := Describe(d.key)
-					own = append(own, list(" ", q.Name, d.values[0], q.Unit))
-				}
+// sayOfGroups adds sentences whose subject is the nodes.
+func (a account) sayOfGroups(p *paragraph, predicates func(group) []string) {
+	for _, s := range a.each(predicates) {
+		if !s.all {
+			p.say(s.who(""), " ", strings.Join(s.texts, "; they "))
+			continue
+		}
+		for _, text := range s.texts {
+			p.say("Nodes ", text)
+		}
+	}
+}
+
+// sayInGroups adds whole sentences, with the groups for which they hold.
+func (a account) sayInGroups(p *paragraph, sentences func(group) []string) {
+	for _, s := range a.each(sentences) {
+		var clauses []string
+		for _, text := range s.texts {
+			if s.all {
+				p.say(text)
+			} else {
+				clauses = append(clauses, withInitial(text, unicode.ToLower))
 			}
 		}
+		p.say(list(", ", s.who("For"), strings.Join(clauses, "; ")))
 	}
-	kind := cmp.Or(map[string]string{"roadside": "roadside unit", "unequipped": "unequipped node", "vehicle": "node"}[g.text("role")], g.text("role"))
-	members := kind + "s"
-	switch n := len(g.items("at")); {
-	case n == 1:
-		members = "one " + kind
-	case n > 1:
-		members = fmt.Sprint(n, " ", members)
-	case g.text("share") != "1":
-		members = g.fill("a share of {share} of the ") + members
+}
+
+// members says who was in a group.
+func (a account) members(g group) string {
+	if g.Name == ungrouped {
+		switch {
+		case a.text("equipped") == "1":
+			return ""
+		case len(a.groups) > 1:
+			return a.fill("A share of {equipped} of the vehicles in no group had a radio")
+		}
+		return a.fill("A share of {equipped} of the vehicles had a radio")
 	}
-	text := g.fill("Group {name} held ") + members
-	if own != nil {
-		text += ", with " + strings.Join(own, ", ")
+	g.state("role")
+	kind := cmp.Or(map[string]string{scenario.Roadside: "roadside unit", scenario.Vehicle: "node"}[g.text("role")], g.text("role"))
+	var held string
+	switch {
+	case kind == scenario.Unequipped:
+		held = "nodes without a radio"
+	case g.Nodes == 0:
+		held = "no " + kind
+	case g.Nodes == 1:
+		held = "one " + kind
+	case g.Nodes == uncounted:
+		held = kind + "s"
+	default:
+		held = fmt.Sprint(g.Nodes, " ", kind, "s")
+	}
+	if g.text("share") != "1" {
+		held += g.fill(", drawn with a chance of {share}")
+	}
+	return g.fill("Group {name} held ") + held
+}
+
+func (g group) sending() string {
+	what := g.beacons()
+	switch {
+	case g.at("emulate") != nil:
+		return "sent what an outside program gave them"
+	case !g.sends():
+		what = "no messages"
+	case what == "":
+		what = "no beacons, but other messages"
+	}
+	if g.Beacons == 0 {
+		g.state("beacon.enabled")
+	}
+	antennas := g.fill("antennas of {radio.antenna.gain_dbi} dBi at a height of {radio.antenna.height_m} m")
+	if !g.sends() {
+		return "sent " + what + ", and listened" + g.fill(" at {radio.frequency_mhz} MHz") + " with " + antennas
+	}
+	return "sent " + what + list(" and ", g.fill(" at {radio.frequency_mhz} MHz"), g.model("beacon.power").phrase()) + ", from " + antennas
+}
+
+func (g group) controllers() (all []string) {
+	if g.Beacons != 0 && !g.isDefault("beacon.period") {
+		all = append(all, "set the period by "+g.model("beacon.period").cited())
+	}
+	if g.sends() && !g.isDefault("beacon.power") {
+		all = append(all, "set the power by "+g.model("beacon.power").cited())
+	}
+	if gate := g.model("its.gatekeeper"); g.sends() && gate.Name != "" {
+		all = append(all, "passed every packet through a gatekeeper, which followed "+gate.citedInFull())
+	}
+	return all
+}
+
+func (g group) applications() (all []string) {
+	for _, app := range g.items("apps") {
+		m := app.asModel()
+		text := m.phrase()
+		if text == "" {
+			text = "the application " + bracketed(m.title(), m.Source, m.changes())
+		}
+		all = append(all, "ran "+text)
+	}
+	return all
+}
+
+func (g group) radioAndAccess() []string {
+	mac := g.model("mac")
+	all := []string{"The radio was " + g.technology(), "Medium access followed " + mac.cited(), mac.phrase()}
+	if s, ok := ask[interface {
+		Scheduled(beacons, others bool) string
+	}](mac); ok {
+		all = append(all, s.Scheduled(g.Beacons != 0, g.Others != 0))
+	}
+	return all
+}
+
+func (g group) reception() []string {
+	if g.onOwnRadio() {
+		return nil
+	}
+	return []string{"Reception of 802.11 frames followed " + g.model("radio.reception").cited() +
+		g.fill(", with a sensitivity of {radio.sensitivity_dbm} dBm and carrier sense from {radio.carrier_sense_dbm} dBm")}
+}
+
+func (a account) channel() string {
+	text := "Path loss followed " + a.model("radio.propagation").citedInFull()
+	for _, m := range a.obstacles {
+		text += ", with obstruction by " + m.cited()
+	}
+	if blockers := a.blockersInPathLoss(); len(blockers) > 0 {
+		text += ", and took account of " + strings.Join(blockers, " and of ")
+	} else if len(a.obstacles) == 0 {
+		text += ", without obstacles"
+	}
+	if len(a.items("radio.obstacles")) == 0 {
+		a.state("radio.obstacles")
+	}
+	if law, ok := ask[interface{ Shadowed() bool }](a.model("radio.propagation")); ok && law.Shadowed() {
+		text += ", with that model's random shadowing"
+	}
+	if a.fading() != "" {
+		text += ", and fading followed " + a.model("radio.fading").citedInFull()
 	}
 	return text
 }
 
-func (s setup) measurement() string {
-	text := s.fill("Delivery is the share of messages received, among all receivers within {results.range_m} m, in bins of {results.bin_m} m")
-	if s.text("results.warm_up") != "0s" {
-		text += s.fill(", after a warm-up of {results.warm_up}")
+func (a account) measurement() string {
+	senders, allSenders := a.counted("senders")
+	receivers, allReceivers := a.counted("receivers")
+	if len(senders) == 0 || len(receivers) == 0 {
+		return "No message had a sender and a receiver that counted"
 	}
-	for _, key := range []string{"senders", "receivers", "area", "approaching_within_m"} {
-		if value := inline(s.at("results." + key)); value != absent && value != "none" {
-			text += "; " + key + ": " + value
-		}
+	what := "messages"
+	beacons := slices.ContainsFunc(senders, func(g group) bool { return g.Beacons != 0 })
+	if others := slices.ContainsFunc(senders, func(g group) bool { return g.Others != 0 }); beacons && others {
+		what = "beacons and other messages"
+	}
+	if !allSenders {
+		what += " from " + nameGroups(senders)
+		a.state("results.senders")
+	}
+	among := "all receivers"
+	if !allReceivers {
+		among = nameGroups(receivers)
+		a.state("results.receivers")
+	}
+	text := "Delivery is the share of " + what + " that were received, among " + among + a.fill(" within {results.range_m} m, in bins of {results.bin_m} m")
+	if a.text("results.warm_up") != "0s" {
+		text += a.fill(", after a warm-up of {results.warm_up}")
 	}
 	return text
+}
+
+// furtherSettings lists every changed setting that no sentence so far has stated.
+func (a account) furtherSettings() string {
+	further := a.unstated()
+	if further == nil {
+		return ""
+	}
+	return "Further settings were: " + listSettings("; ", further)
 }

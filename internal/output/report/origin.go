@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
+	"github.com/v2xbridge/v2xbridge/internal/output/census"
 	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/internal/run/apps/output"
 	"github.com/v2xbridge/v2xbridge/results"
@@ -19,6 +20,8 @@ type Origin struct {
 	// Radio has the keys under radio that ran otherwise than the scenario says, as where a preset did without buildings.
 	Radio map[string]any `json:"radio_as_run"`
 	Own   *own.Names     `json:"own_names"`
+	// Census is nil in a folder of release 0.2.0 or earlier.
+	Census *census.Census `json:"census,omitempty"`
 }
 
 // read reads the run.json of any release, and works out what an earlier one did not record.
@@ -31,6 +34,18 @@ func (o *Origin) read(content []byte, run *results.Run) error {
 		o.Own = namesNotIn(o.Version, run)
 	}
 	return err
+}
+
+// checksums returns the beginnings of those of the inputs that have a name, in whichever folder.
+func (o *Origin) checksums(name string) string {
+	var sums []string
+	for file, sum := range o.Inputs {
+		if fileName(file) == name {
+			sums = append(sums, sum[:min(8, len(sum))])
+		}
+	}
+	slices.Sort(sums)
+	return strings.Join(sums, " ")
 }
 
 // namesNotIn returns the Origin.Own of a folder of release 0.1.0 or 0.2.0: a name that its release lacked was the user's.
@@ -54,7 +69,7 @@ func namesNotIn(version string, run *results.Run) *own.Names {
 func radioFromNotes(run *results.Run) map[string]any {
 	s := parseSetup(run.Scenario)
 	obstacles, _ := s.at("radio.obstacles").([]any)
-	switch law := s.mapping("radio.propagation"); {
+	switch law := s.mapping("radio.propagation").tree; {
 	case slices.Contains(run.Summary.Notes, "the mobility has no buildings, so under the preset veins none blocks a link"):
 		return map[string]any{"obstacles": slices.DeleteFunc(obstacles, func(o any) bool {
 			model, _ := o.(map[string]any)
@@ -62,7 +77,7 @@ func radioFromNotes(run *results.Run) map[string]any {
 		})}
 	case slices.Contains(run.Summary.Notes, "the mobility has no map of streets, so under the preset urban no building blocks a link") && law != nil:
 		law["streets"] = "none"
-		return map[string]any{"propagation": map[string]any(law)}
+		return map[string]any{"propagation": law}
 	}
 	return nil
 }

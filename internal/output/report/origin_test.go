@@ -13,8 +13,8 @@ func TestWhatARunDidWithoutIsReadFromTheNotesOnlyIfItIsNotRecorded(t *testing.T)
 		for content, obstacles := range map[string]string{`{"version": "0.2.0"}`: want.without, `{"radio_as_run": {}}`: want.with} {
 			r := settingsOnly(t, "highway", "radio.preset="+preset)
 			r.Summary.Notes = []string{want.note}
-			if err := r.Origin.read([]byte(content), r.Run); err != nil || r.setup().obstacles() != obstacles {
-				t.Errorf("%s with %s: %q, %v", preset, content, r.setup().obstacles(), err)
+			if err := r.Origin.read([]byte(content), r.Run); err != nil || r.account().blockers() != obstacles {
+				t.Errorf("%s with %s: %q, %v", preset, content, r.account().blockers(), err)
 			}
 		}
 	}

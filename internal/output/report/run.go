@@ -17,7 +17,7 @@ func Run(run *results.Run) *Page { return (&Stored{Run: run}).RunPage() }
 
 // RunPage returns the report of one run. Any of its tables and metrics may be absent.
 func (r *Stored) RunPage() *Page {
-	parts, s := r.parts(), r.setup()
+	parts, s := r.parts(), r.account()
 	run, m := parts.Ours, parts.Ours.Summary.Metrics
 	p := &Page{title: "A run"}
 	if nodes, ok := m["nodes"]; ok && s.macs() != "" {
@@ -61,7 +61,7 @@ func (r *Stored) RunPage() *Page {
 func (r *Stored) MirrorPage(against string, sides [2]*results.Run) *Page {
 	comparison := r.Run
 	p := NewPage("The native network against "+against, "")
-	p.blocks = append(p.blocks, block{Facts: r.setup().facts()})
+	p.blocks = append(p.blocks, block{Facts: r.account().facts()})
 	p.status(comparison.Summary)
 	p.headlines(comparison.Summary.Metrics, []headline{
 		{"largest gap", "largest_gap_points", 1, "points", "at %s to %s m", []string{"largest_gap_from_m", "largest_gap_to_m"}},

@@ -3,8 +3,21 @@ package sidelink
 // A report gives these settings even at their defaults, since they decide the results.
 const (
 	poolPhrase       = "The sidelink had {bandwidth_mhz} MHz in subchannels of {subchannel_rb} resource blocks, "
-	schedulingPhrase = "MCS {mcs}, a limit of {transmissions} on the transmissions of a packet, {scheduling} scheduling, an RSRP threshold of {rsrp_threshold_dbm} dBm"
+	schedulingPhrase = "MCS {mcs} (up to {max_mcs} where a packet needed it), a limit of {transmissions} on the transmissions of a packet, an RSRP threshold of {rsrp_threshold_dbm} dBm"
 )
 
 // OwnRadio tells a report that the model does not run on 802.11.
 func (poolKeys) OwnRadio() {}
+
+// Scheduled tells a report how a group's beacons and other messages got their resources.
+func (k stationKeys) Scheduled(beacons, others bool) string {
+	switch reserved := beacons && k.reserves(); {
+	case reserved && others:
+		return "Scheduling was semi-persistent for beacons, and dynamic, with no reservation, for all other messages"
+	case reserved:
+		return "Scheduling was semi-persistent"
+	case beacons || others:
+		return "Scheduling was dynamic: each message selected its own resources, with no reservation"
+	}
+	return ""
+}

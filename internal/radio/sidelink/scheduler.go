@@ -43,7 +43,7 @@ var triggerMetrics = [noTrigger]string{
 // Each packet of a beacon has a reservation of its own. Any other message selects resources for itself alone.
 func (st *station) Send(m *mac.Message) {
 	p := st.newPacket(m)
-	if m.Beacon && st.rules.Schedule == "semi-persistent" {
+	if m.Beacon && st.rules.reserves() {
 		st.sendReserved(p)
 		return
 	}

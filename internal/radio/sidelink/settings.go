@@ -76,6 +76,9 @@ type stationKeys struct {
 	OneShot   oneShotKeys `key:"one_shot" doc:"now and then a beacon leaves the reserved resource, as in SAE J3161/1"`
 }
 
+// reserves reports whether beacons keep a resource. No other message does.
+func (k *stationKeys) reserves() bool { return k.Schedule == "semi-persistent" }
+
 type oneShotKeys struct {
 	Enabled bool `key:"enabled" doc:"whether there are one-shot transmissions"`
 	Min     int  `key:"min" min:"1" max:"1000" doc:"fewest beacons on the reserved resource between two of them"`

@@ -16,6 +16,7 @@ func (r *run) meetMap() {
 		}
 		m = loaded
 	}
+	r.census.Buildings = len(m.Buildings)
 	radio := &r.scenario.Radio
 	if len(m.Buildings) > 0 && radio.IgnoresBuildings() {
 		r.note(fmt.Sprintf("the map has %d buildings that this run does not use; radio.preset=urban or radio.obstacles=buildings makes them block", len(m.Buildings)))

@@ -14,6 +14,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/output/census"
 	"github.com/v2xbridge/v2xbridge/internal/output/flows"
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
 	"github.com/v2xbridge/v2xbridge/internal/output/own"
@@ -67,7 +68,8 @@ type Outcome struct {
 	Own      *own.Names // of the metrics and tables that are the user's
 	Mobility mobility.Info
 	Channel  network.Channel // as it was fitted to the map
-	Elapsed  time.Duration   // from the first event to the last metric, without start-up and pauses
+	Census   *census.Census
+	Elapsed  time.Duration // from the first event to the last metric, without start-up and pauses
 }
 
 type run struct {
@@ -101,6 +103,7 @@ type run struct {
 	end, sampled sim.Time
 	population
 	roster  *roster
+	census  census.Census
 	packets packets
 }
 
@@ -116,6 +119,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options, open func(*Env) (
 	r.roster = newRoster(s, r.groups)
 	r.own = own.Gatherer{Parts: own.Parts{Ours: &r.result}, Logs: s.Results.Raw.Files(), Note: r.note}
 	for _, g := range r.groups {
+		r.census.Groups = append(r.census.Groups, census.Group{Name: g.Name})
 		r.ownMAC = append(r.ownMAC, slices.Contains(catalog.Models.Registered()["mac"], catalog.Models.Name(g.MAC)))
 	}
 	r.world = spatial.New(&r.clock)
@@ -126,7 +130,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options, open func(*Env) (
 	began := time.Now()
 	err := r.simulate()
 	err = r.finish(err)
-	return &Outcome{Run: &r.result, Own: r.ownNames, Mobility: r.info, Channel: r.radios.Channel, Elapsed: time.Since(began) - r.paused}, err
+	return &Outcome{Run: &r.result, Own: r.ownNames, Mobility: r.info, Channel: r.radios.Channel, Census: &r.census, Elapsed: time.Since(began) - r.paused}, err
 }
 
 func (r *run) open(layers func(*Env) (Layers, error)) (err error) {

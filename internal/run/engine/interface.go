@@ -41,6 +41,7 @@ func (i *Interface) Send(p *Packet) {
 	if p.onRelease != nil {
 		p.onRelease.Released(p)
 	}
+	i.station.run.census.Groups[i.station.node.Group].Count(p.Beacon)
 	i.port.Send(&p.Message)
 }
 

@@ -76,6 +76,9 @@ func (r *run) newStation(n *mobility.Node, group int) *Station {
 	s.body = body{node: &spatial.Node{ID: s.id, Number: s.Number, Group: group, Key: s.key, State: *n, Since: s.Now()}, fixed: r.info.Standing}
 	r.addresses++
 	s.Interfaces = append(s.room[:0], Interface{Address: r.addresses, station: s, radio: &r.radios.Groups[group], sampled: s.Now()})
+	if _, before := r.everJoined[s.key]; !before || r.census.Groups[group].Nodes == 0 { // one that returns may have another type
+		r.census.Groups[group].Nodes++
+	}
 	r.everJoined[s.key] = r.addresses
 	r.stations = append(r.stations, s)
 	return s

@@ -54,7 +54,7 @@ func (p *provenance) identify(ctx context.Context, s *scenario.Scenario, inputs 
 
 // conclude notes what only the run itself could find out.
 func (p *provenance) conclude(s *scenario.Scenario, o *engine.Outcome) {
-	p.Own = o.Own
+	p.Own, p.Census = o.Own, o.Census
 	p.Own.Models = catalog.Models.Registered()
 	_, asked := catalog.Models.Describe(s.Radio.Channel)
 	_, p.Radio = catalog.Models.Describe(o.Channel)

@@ -3,11 +3,17 @@ package job_test
 import (
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
+	"sync"
 	"testing"
 
+	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/config/settings"
 	"github.com/v2xbridge/v2xbridge/internal/run/job"
+	"github.com/v2xbridge/v2xbridge/sim"
 )
 
 func TestARunRecordsWhatItsPresetDidWithout(t *testing.T) {
@@ -32,3 +38,54 @@ func TestARunRecordsWhatItsPresetDidWithout(t *testing.T) {
 		}
 	}
 }
+
+// chatty is an application that sends a message at its start.
+type chatty struct{}
+
+func (chatty) Start(host app.Host) app.Application {
+	app.NodeOf(host).Broadcast(1, 100, nil)
+	return nil
+}
+
+var registerChatty = sync.OnceValue(func() error {
+	return settings.Add(catalog.Models, sim.Model[app.Model]{Name: "chatty", Defaults: chatty{}})
+})
+
+func TestAReportSaysWhatTheRunDid(t *testing.T) {
+	err := registerChatty()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for sets, want := range map[string]struct{ said, unsaid string }{
+		"mac=nr-v2x":             {"Scheduling was semi-persistent.", "dynamic"},
+		"mac=nr-v2x;apps=chatty": {"semi-persistent for beacons, and dynamic", "no beacons"},
+		"mac=nr-v2x;apps=chatty;beacon.enabled=false":                                      {"Scheduling was dynamic", "semi-persistent"},
+		"mac=lte-v2x;mac.scheduling=dynamic":                                               {"Scheduling was dynamic", "semi-persistent"},
+		"mac=nr-v2x;apps=braking;apps.0.react=false":                                       {"Scheduling was semi-persistent.", "other messages"}, // nobody brakes
+		"groups=[{name: a, share: 0.5, mac: lte-v2x}]":                                     {"the sidelink had 10 MHz", "Counted"},
+		"groups=[{name: a, mac: lte-v2x}]":                                                 {"Group a held 60 nodes", "802.11"},
+		"groups=[{name: a, ids: [x], mac: lte-v2x}]":                                       {"Group a held no node", "LTE-V2X"},
+		"groups=[{name: a, ids: [x], apps: chatty}]":                                       {"Group a held no node", "application chatty"},
+		"groups=[{name: a, radio: {rate_mbps: 12}}]":                                       {"802.11p at 12 Mb/s", "6 Mb/s"},
+		"radio.standard=802.11bd;radio.bd.mcs=4":                                           {"802.11bd at MCS 4", "6 Mb/s"},
+		"beacon.enabled=false;groups=[{name: a, at: [{x_m: 1}], beacon: {enabled: true}}]": {"every 100 ms from the nodes of group a", "no beacons"},
+		"results.senders=a;groups=[{name: a, at: [{x_m: 1}]}]":                             {"<dt>Counted</dt><dd>messages from the nodes of group a<", "share of messages that"},
+	} {
+		s, err := scenario.Load("highway", append([]string{"duration=200ms", "mobility=rows"}, strings.Split(sets, ";")...)...)
+		if err != nil {
+			t.Fatal(err)
+		}
+		dir := t.TempDir()
+		_, err = job.Run(t.Context(), s, job.Options{Out: dir})
+		if err != nil {
+			t.Fatal(err)
+		}
+		page, err := os.ReadFile(filepath.Join(dir, "report.html"))
+		words := strings.Join(headerAndMethods.FindAllString(string(page), -1), "\n")
+		if err != nil || !strings.Contains(words, want.said) || strings.Contains(words, want.unsaid) {
+			t.Errorf("%s: want %q and no %q in: %s %v", sets, want.said, want.unsaid, words, err)
+		}
+	}
+}
+
+var headerAndMethods = regexp.MustCompile(`<h1>.*</h1>|<dl>.*</dl>|<blockquote>.*</blockquote>`)

@@ -40,6 +40,10 @@ func (f *Findings) writeReport(out *folder.Folder) error {
 			page.Text("Note from the runs: " + note)
 		}
 	}
+	err := f.showMethods(page)
+	if err != nil {
+		return err
+	}
 	return page.Write(out)
 }
 

@@ -1,0 +1,29 @@
+// Package census is the record of who and what took part in a run. A report is written from it,
+// since the settings only say what was asked for.
+package census
+
+// Census is what a run found.
+type Census struct {
+	// Groups are those of the scenario in their order, and last the nodes in no group.
+	Groups    []Group `json:"groups"`
+	Buildings int     `json:"buildings"` // on the map
+	// IdleObstacles are the places in radio.obstacles of the models that found nothing to block a link.
+	IdleObstacles []int `json:"idle_obstacles,omitempty"`
+}
+
+// Group counts a group's nodes that had a radio, and the packets that they handed to their MAC.
+type Group struct {
+	Name    string `json:"name"`
+	Nodes   int    `json:"nodes"`
+	Beacons int    `json:"beacon_packets"`
+	Others  int    `json:"other_packets"`
+}
+
+// Count adds a packet.
+func (g *Group) Count(beacon bool) {
+	if beacon {
+		g.Beacons++
+	} else {
+		g.Others++
+	}
+}
