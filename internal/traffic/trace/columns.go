@@ -32,6 +32,8 @@ const (
 	colLane
 	colEdge
 	colCarrier
+	colVelocityX
+	colVelocityY
 	colPersons // SUMO's xml2csv gives persons columns of their own, from colID to colHeading
 )
 
@@ -81,6 +83,9 @@ var columns = []textfile.Column{
 	colLane:    {Names: []string{"vehicle_lane", "person_lane", "lane"}},
 	colEdge:    {Names: []string{"vehicle_edge", "person_edge", "edge"}},
 	colCarrier: {Names: []string{"person_vehicle", "vehicle_vehicle"}},
+
+	colVelocityX: {Names: []string{"x_velocity", "vx", "velocity_x", "vel_x", "x_vel", "speed_x", "x_speed"}},
+	colVelocityY: {Names: []string{"y_velocity", "vy", "velocity_y", "vel_y", "y_vel", "speed_y", "y_speed"}},
 
 	colPersons + colID:      {Names: []string{"person_id"}},
 	colPersons + colX:       {Names: []string{"person_x"}},

@@ -63,7 +63,14 @@ func (v *survey) crossCheck(g *grouper, o Options) error {
 	agree := v.checkSpeeds(legs)
 	v.checkHeadings(legs, o.Headings)
 	if v.fromSUMO {
+		if v.plane != nil && v.repair.heading == nil && o.Headings == "" {
+			first := legs[:min(len(v.legs.closed), northLegs)]
+			v.repair.heading = convention{gridNorth(first), 1, 1}.toCompass
+		}
 		return nil
+	}
+	if v.pile.found() {
+		v.notef("%v; leave out each node's samples from before it departs", &v.pile)
 	}
 	// A mark for "unknown" that is on no list still stands out.
 	limit := max(topSpeed, 3*quantile(legs, 0.99, (*leg).speed))
@@ -180,12 +187,18 @@ func (v *survey) checkSpeeds(legs []leg) (agree bool) {
 	if math.IsNaN(ratio) {
 		return false
 	}
-	if 1/1.4 < ratio && ratio < 1.4 || sparse && 1/1.8 < ratio && ratio < 1.8 {
+	leeway := 1.4
+	if sparse {
+		leeway = 1.8
+	} else if v.frameRate != 0 || v.components {
+		leeway = 1.03 // which tells 24 frames a second from 25
+	}
+	if 1/leeway < ratio && ratio < leeway {
 		return true
 	}
 	finding := fmt.Sprintf("the speeds are %.4g times those that the positions show", ratio)
 	if v.fromSUMO || v.speedUnit == 0 { // the format fixes the units
-		v.notef("%s, and are used as they are; they should be m/s", finding)
+		v.notef("%s; they should be m/s", finding)
 		return false
 	}
 	nearest := speedUnits[0]
@@ -195,12 +208,25 @@ func (v *survey) checkSpeeds(legs []leg) (agree bool) {
 			nearest = unit
 		}
 	}
-	if v.bareSpeed && !sparse && off(nearest.factor) < 0.06 {
+	frames := fmt.Sprintf("they fit %.3g frames a second, not %g", v.frameRate*ratio, v.frameRate)
+	switch otherUnit := v.bareSpeed && !sparse && off(nearest.factor) < 0.06; {
+	case otherUnit && v.frameRate != 0:
+		v.repair.speedFactor = nearest.factor
+		v.notef("%s, so they are read as %s, though as m/s %s; mobility.speed_unit and mobility.frame_rate settle it", finding, nearest.name, frames)
+		return true
+	case otherUnit:
 		v.repair.speedFactor = nearest.factor
 		v.notef("%s, so they are read as %s; mobility.speed_unit settles it", finding, nearest.name)
 		return true
+	case v.frameRate != 0:
+		v.repair.speedFactor = unknown
+		v.notef("%s: %s; set mobility.frame_rate, or check speed_unit and position_unit. Until then, speeds are worked out from the positions", finding, frames)
+	case v.components:
+		v.repair.speedFactor = unknown
+		v.notef("%s, and are worked out from those instead; check mobility.speed_unit, time_unit and position_unit", finding)
+	default:
+		v.notef("%s; check mobility.speed_unit, time_unit, frame_rate and position_unit, and that x is east, or set mobility.columns.speed to none", finding)
 	}
-	v.notef("%s; check mobility.speed_unit, time_unit, frame_rate and position_unit, and that x is east, or set mobility.columns.speed to none", finding)
 	return false
 }
 
@@ -259,6 +285,20 @@ func (c convention) fit(legs []leg, courses []float64) float64 {
 		}
 	}
 	return float64(fitting) / float64(len(legs))
+}
+
+// northLegs is how many of a file's first legs gridNorth goes by, whatever the length of the run.
+const northLegs = 2000
+
+// gridNorth returns the true heading of a map's north, or 0 without enough straight legs.
+// SUMO counts its angles from there even when it gives positions in degrees.
+func gridNorth(legs []leg) float64 {
+	straight := legsWhere(legs, func(l *leg) bool { return l.heading[0] == l.heading[1] && l.way.Length() > 4 })
+	if len(straight) < 20 {
+		return 0
+	}
+	turn := quantile(straight, 0.5, func(l *leg) float64 { return math.Remainder(l.way.Heading()-l.heading[0], 360) })
+	return math.Round(turn*100) / 100
 }
 
 func (v *survey) checkHeadings(legs []leg, setting string) {

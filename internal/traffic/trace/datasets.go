@@ -30,12 +30,12 @@ var dataSets = []dataSet{
 	{
 		about:     "highD's tracks, at 25 frames a second; a position is the corner of a vehicle's box",
 		signature: []string{"frame", "width", "height", "xvelocity", "frontsightdistance"},
-		frameRate: 25, headings: map[int]string{colLength: "width", colWidth: "height"},
+		frameRate: 25, speedUnit: "m/s", headings: map[int]string{colLength: "width", colWidth: "height"},
 	},
 	{
 		about:     "tracks of inD, rounD or exiD, at 25 frames a second",
 		signature: []string{"recordingid", "trackid", "frame", "tracklifetime", "xcenter"},
-		frameRate: 25,
+		frameRate: 25, speedUnit: "m/s",
 	},
 	{
 		about:     "pNEUMA's trajectories, with a row for each vehicle and speeds in km/h",

@@ -7,6 +7,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/internal/config/limits"
 	"github.com/v2xbridge/v2xbridge/internal/traffic"
+	"github.com/v2xbridge/v2xbridge/its"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -17,9 +18,9 @@ const (
 	eccentricity2 = flattening * (2 - flattening)
 )
 
-// planeReach is how far from its origin a plane is used, in metres. Distances
+// PlaneReach is how far from its origin a plane is used, in metres. Distances
 // there are short by up to 0.3 %.
-const planeReach = 500e3
+const PlaneReach = 500e3
 
 // plane is the plane that touches the Earth at an origin, with axes east and north.
 type plane struct {
@@ -59,11 +60,25 @@ func (p *plane) project(degrees sim.Point) (sim.Point, error) {
 	}
 	c := earthCentred(degrees.X-p.lon, degrees.Y)
 	out, east, up := c[0]-p.origin[0], c[1], c[2]-p.origin[2]
-	if out*out+east*east+up*up > planeReach*planeReach {
-		return sim.Point{}, fmt.Errorf("longitude %g, latitude %g is over %g km from the first position", degrees.X, degrees.Y, planeReach/1000)
+	if out*out+east*east+up*up > PlaneReach*PlaneReach {
+		return sim.Point{}, fmt.Errorf("longitude %g, latitude %g is over %g km from the first position", degrees.X, degrees.Y, PlaneReach/1000)
 	}
 	north := p.cosLat*up - p.sinLat*out
 	return sim.Point{X: math.Round(east*1e4) / 1e4, Y: math.Round(north*1e4) / 1e4}, nil
+}
+
+// heading turns a heading from true north, at a longitude and latitude, to the plane's north. The two are one on the origin's meridian.
+func (p *plane) heading(degrees sim.Point, heading float64) float64 {
+	sinLon, cosLon := math.Sincos(radians(degrees.X - p.lon))
+	sinLat, cosLat := math.Sincos(radians(degrees.Y))
+	east := sim.Point{X: cosLon, Y: p.sinLat * sinLon}
+	north := sim.Point{X: -sinLat * sinLon, Y: p.sinLat*sinLat*cosLon + p.cosLat*cosLat}
+	d := sim.Direction(heading)
+	turn := math.Remainder(east.Scale(d.X).Add(north.Scale(d.Y)).Heading()-heading, 360)
+	if turn = math.Round(turn*100) / 100; turn == 0 { // as project rounds
+		return heading
+	}
+	return math.Mod(heading+turn+720, 360)
 }
 
 // lonLat is the inverse of project: it drops from the plane to the ellipsoid.
@@ -87,8 +102,8 @@ func swapped(p sim.Point) sim.Point { return sim.Point{X: p.Y, Y: p.X} }
 
 // roughWay returns the metres from one longitude and latitude to another nearby.
 func roughWay(from, to sim.Point) sim.Point {
-	east := math.Remainder(to.X-from.X, 360) * math.Cos(radians(from.Y))
-	return sim.Point{X: east, Y: to.Y - from.Y}.Scale(radians(equatorRadius))
+	way := its.Position{Lat: from.Y, Lon: from.X}.To(its.Position{Lat: to.Y, Lon: to.X})
+	return sim.Point{X: way.East, Y: way.North}
 }
 
 // The values of Options.Coordinates.

@@ -63,7 +63,7 @@ func (ls *legs) add(s *sample) {
 	*l = leg{from: s.Pos, to: s.Pos, begins: s.time, ends: s.time, speeds: [2]float64{math.Abs(s.Speed)}, heading: [2]float64{s.Heading}}
 }
 
-// finish returns the legs with their ways, in no certain order.
+// finish returns the legs with their ways: the closed ones, and then the open ones in no certain order.
 func (ls *legs) finish(way func(from, to sim.Point) sim.Point) []leg {
 	all := ls.closed
 	for _, l := range ls.open {

@@ -66,6 +66,7 @@ func ReadNodes(path, coordinates string, named Columns) (NodeTable, error) {
 	case degrees:
 		p := newPlane(r.nodes[0].Pos.X, r.nodes[0].Pos.Y)
 		for i, n := range r.nodes {
+			r.nodes[i].Heading = p.heading(n.Pos, n.Heading)
 			if r.nodes[i].Pos, err = p.project(n.Pos); err != nil {
 				return NodeTable{}, textfile.ErrorAt(path, r.lines[i], "%w", withColumnAdvice(err))
 			}

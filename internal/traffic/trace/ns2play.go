@@ -25,9 +25,11 @@ type mover struct {
 	arrives        sim.Time // to the microsecond, so that it meets a command that is meant for then
 	speed, heading float64
 	off, jumped    bool
-	switched       bool // it is turned on or off
-	radio          bool // by lines that switch its radio
-	listed, shown  bool // it is in ns2Player.live; it was in the last snapshot
+	switched       bool    // it is turned on or off
+	radio          bool    // by lines that switch its radio
+	first          command // the earliest that moves or holds it
+	moves          bool    // some command takes it elsewhere
+	listed, shown  bool    // it is in ns2Player.live; it was in the last snapshot
 }
 
 func (m *mover) at(t sim.Time) sim.Point {
@@ -36,6 +38,17 @@ func (m *mover) at(t sim.Time) sim.Point {
 	}
 	way := m.to.Sub(m.from)
 	return m.from.Add(way.Scale(min(1, m.speed*(t-m.leaves).Seconds()/way.Length())))
+}
+
+// speedIn returns the speed from one snapshot to the next, which may come a little after the arrival.
+func (m *mover) speedIn(from, to sim.Time) float64 {
+	switch {
+	case from >= m.arrives:
+		return 0
+	case m.arrives < to && to != never:
+		return m.to.Distance(m.at(from)) / (to - from).Seconds()
+	}
+	return m.speed
 }
 
 // obey follows ns-2: a setdest starts from the point reached, and one with no
@@ -85,8 +98,7 @@ type ns2Player struct {
 
 	origin, last sim.Time // of the file's times
 	bounded      bool     // the trace ends at last, not at the last arrival
-	now          sim.Time
-	begun        bool
+	now, next    sim.Time // of the last snapshot, and of the one to come or never
 	out          traffic.Snapshot
 }
 
@@ -113,9 +125,6 @@ func (p *ns2Player) before(c *command) sim.Time {
 
 // nextTime returns the time of the next snapshot, or never.
 func (p *ns2Player) nextTime() sim.Time {
-	if !p.begun {
-		return p.origin
-	}
 	if p.bounded && p.now >= p.last {
 		return never
 	}
@@ -161,7 +170,7 @@ func (p *ns2Player) Next() (*traffic.Snapshot, error) {
 	if err := p.ctx.Err(); err != nil {
 		return nil, err
 	}
-	t := p.nextTime()
+	t := p.next
 	for t != never && p.move.time <= t {
 		if m := p.movers[p.move.node]; m != nil { // unless the file has changed
 			if err := p.obey(m); err != nil {
@@ -178,7 +187,7 @@ func (p *ns2Player) Next() (*traffic.Snapshot, error) {
 	case t-p.origin > limits.TraceSpan:
 		return nil, sim.BadInput("%s: a node is so slow that it arrives past the limit of %.0f days; set a duration", p.path, limits.TraceSpan.Hours()/24)
 	}
-	p.now, p.begun = t, true
+	p.now = t
 	for ; len(p.switches) > 0 && p.switches[0].time <= t; p.switches = p.switches[1:] {
 		m := p.movers[p.switches[0].node]
 		m.off = p.switches[0].verb == stop
@@ -190,11 +199,12 @@ func (p *ns2Player) Next() (*traffic.Snapshot, error) {
 		m.listed, m.shown = !m.off, m.shown && !m.off
 		return m.off
 	})
+	p.next = p.nextTime()
 	p.out = traffic.Snapshot{Time: t - p.origin, Nodes: p.out.Nodes[:0]}
 	for _, m := range p.live {
-		n := traffic.Node{ID: m.id, Pos: m.at(t), Heading: m.heading, Jumped: m.jumped && m.shown}
-		if t < m.arrives || p.waypoints {
-			n.Speed = min(m.speed, limits.Speed)
+		n := traffic.Node{ID: m.id, Pos: m.at(t), Speed: min(m.speedIn(t, p.next), limits.Speed), Heading: m.heading, Jumped: m.jumped && m.shown}
+		if p.waypoints { // the speed is that on the way here, and holds no longer
+			n.Speed, m.speed = min(m.speed, limits.Speed), 0
 		}
 		m.jumped, m.shown = false, true
 		p.out.Nodes = append(p.out.Nodes, n)

@@ -133,6 +133,10 @@ func (v *ns2Survey) addMove(r *ns2Reader, c *command) error {
 	if c.verb == setdest && c.speed > 0 && v.couldBeDegrees() {
 		v.add(c.to)
 	}
+	if c.timed && (c.verb == setdest || c.time > 0) && (!m.first.timed || c.time < m.first.time) {
+		m.first = *c
+	}
+	m.moves = m.moves || c.timed && (c.speed > 0 || c.verb != setdest && c.time > 0)
 	if !c.derived {
 		v.fastest = max(v.fastest, c.speed)
 	}
@@ -195,7 +199,11 @@ func (v *ns2Survey) byNumber() []*mover {
 	return slices.SortedFunc(maps.Values(v.movers), func(a, b *mover) int { return cmp.Compare(a.number, b.number) })
 }
 
-func openMovements(ctx context.Context, path string, o Options, open commandOpener) (Source, error) {
+func openMovements(ctx context.Context, path string, o Options, format Format) (Source, error) {
+	open := commandOpener(openCommands)
+	if format == bonnMotion {
+		open = openBonnMotion
+	}
 	p := &ns2Player{ctx: ctx, path: path, minStep: max(o.MinStep, 1), waypoints: o.Waypoints, Closer: io.NopCloser(nil)}
 	if o.Activity == "" {
 		o.Activity = findActivity(path)
@@ -230,7 +238,7 @@ func openMovements(ctx context.Context, path string, o Options, open commandOpen
 	if p.last-p.origin > limits.TraceSpan {
 		return nil, sim.BadInput("%s: lasts %.0f s, past the limit of %.0f days", path, (p.last - p.origin).Seconds(), limits.TraceSpan.Hours()/24)
 	}
-	for _, note := range v.notes(o, len(p.live)) {
+	for _, note := range v.notes(o, format, len(p.live)) {
 		o.Warn(path + ": " + note)
 	}
 	if v.ordered {
@@ -248,11 +256,41 @@ func openMovements(ctx context.Context, path string, o Options, open commandOpen
 			},
 		}).read
 	}
+	p.next = p.origin
 	p.readMove()
 	return p, nil
 }
 
-func (v *ns2Survey) notes(o Options, on int) (notes []string) {
+// undeparted finds the nodes that would be off at first if there were an activity file. They wait
+// in a pile, or begin as SUMO's exporter has them: late, and with a setdest to where they are.
+func (v *ns2Survey) undeparted(format Format) []string {
+	const advice = "; name the activity file that says when each departs as mobility.activity. SUMO's traceExporter.py writes it with --ns2activity-output"
+	var waiting pile
+	late := 0
+	for _, m := range v.movers {
+		if m.switched || !m.moves {
+			continue
+		}
+		holds := m.first.verb == setdest && m.first.to == m.from
+		if m.first.time > 0 || holds {
+			waiting.add(m.from)
+		}
+		if m.first.time > 0 && holds {
+			late++
+		}
+	}
+	switch {
+	case waiting.found() && format == bonnMotion:
+		return []string{waiting.String() + "; this format cannot switch them off, but a table that lacks them until they depart can"}
+	case waiting.found():
+		return []string{waiting.String() + advice}
+	case late > 1:
+		return []string{fmt.Sprintf("%d nodes seem to depart later, but transmit from the start%s", late, advice)}
+	}
+	return nil
+}
+
+func (v *ns2Survey) notes(o Options, format Format, on int) (notes []string) {
 	switch {
 	case v.ours || o.Coordinates != "":
 	case v.plane != nil:
@@ -266,7 +304,9 @@ func (v *ns2Survey) notes(o Options, on int) (notes []string) {
 	switch {
 	case v.ours && len(v.switches) == 0:
 		notes = append(notes, "its activity file is missing, so every node is on from start to end")
-	case v.ours || !v.activity:
+	case v.ours, o.AsInNS2 && !v.activity: // ns-2's own trace says who transmits
+	case !v.activity:
+		notes = append(notes, v.undeparted(format)...)
 	case on > 0:
 		notes = append(notes, fmt.Sprintf("%d nodes have no start command, and are on from the beginning", on))
 	case v.switches[0].id != "" && !o.Waypoints:

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/limits"
+	"github.com/v2xbridge/v2xbridge/internal/traffic"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -106,11 +107,22 @@ func (r *resampler) fill(out *frame) error {
 			jumped = jumped || f.Jumped
 		}
 		s := f.at(r.now)
+		if f.next != nil && f.next.time-f.time > traffic.ShortStep && (r.now > f.time || r.coming[0].time < f.next.time) {
+			s.Speed = f.meanSpeed() // frames divide this way, and would hide how long it is
+		}
 		s.Jumped, s.jumpStated = jumped, s.jumpStated || jumped
 		out.add(&s)
 		r.live[i], r.leaving = f, r.leaving || f.next == nil
 	}
 	return nil
+}
+
+// meanSpeed returns the speed on the way to the next fix.
+func (f *fix) meanSpeed() float64 {
+	if f.next.Jumped {
+		return 0
+	}
+	return min(f.next.Pos.Distance(f.Pos)/(f.next.time-f.time).Seconds(), limits.Speed)
 }
 
 // at returns the node at a time from its own to that of the next fix.

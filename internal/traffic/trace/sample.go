@@ -45,6 +45,8 @@ type traits struct {
 
 	bareTime, bareSpeed    bool    // the numbers have no unit, in the file or in the settings
 	speedUnit, headingUnit float64 // the factors that the file's numbers were multiplied by; 0 for 1
+	components             bool    // the speeds are those of a velocity's x and y
+	frameRate              float64 // if the times count frames
 }
 
 const timeUnitAdvice = "if the file does not count seconds, set mobility.time_unit"
@@ -165,6 +167,7 @@ func (g *grouper) add(f *frame, s *sample) (err error) {
 		g.tellApart(f, s)
 	}
 	if g.plane != nil {
+		s.Heading = g.plane.heading(s.Pos, s.Heading)
 		if s.Pos, err = g.plane.project(s.Pos); err != nil {
 			return err
 		}

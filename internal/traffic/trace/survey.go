@@ -35,6 +35,8 @@ type survey struct {
 	fastest        stride
 	recent, older  map[string]sighting
 
+	pile   pile
+	starts map[string]sim.Point // the first frame, until the second is read
 	legs   legs
 	clock  clockEvidence
 	marks  *marks
@@ -94,6 +96,12 @@ func takeSurvey(ctx context.Context, path string, o Options, open func() (sample
 	if err := v.chooseCoordinates(g, o.Coordinates); err != nil || v.ours {
 		return v, err
 	}
+	// Faults that lie beyond the run's end only end this search.
+	for v.fromSUMO && v.plane != nil && len(v.legs.closed) < northLegs && g.fill(&f) == nil {
+		for i := range f.samples {
+			v.legs.add(&f.samples[i])
+		}
+	}
 	return v, v.crossCheck(g, o)
 }
 
@@ -108,6 +116,7 @@ func (v *survey) add(g *grouper, f *frame) {
 		v.shortest, v.longest = min(cmp.Or(v.shortest, step), step), max(v.longest, step)
 	}
 	v.end = f.time
+	v.findPile(f)
 	if v.bareTime {
 		v.clock.add(g.origin + f.time)
 	}
@@ -138,6 +147,24 @@ func (v *survey) add(g *grouper, f *frame) {
 			continue
 		}
 		v.follow(s)
+	}
+}
+
+// findPile counts the nodes of the first frame that have not moved in the second.
+func (v *survey) findPile(f *frame) {
+	switch v.frames {
+	case 1:
+		v.starts = make(map[string]sim.Point, len(f.samples))
+		for _, s := range f.samples {
+			v.starts[s.ID] = s.Pos
+		}
+	case 2:
+		for _, s := range f.samples {
+			if start, ok := v.starts[s.ID]; ok && start == s.Pos && !s.Person { // SUMO's persons share a place at a stop
+				v.pile.add(start)
+			}
+		}
+		v.starts = nil
 	}
 }
 

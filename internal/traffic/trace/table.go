@@ -9,7 +9,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/v2xbridge/v2xbridge/internal/config/limits"
 	"github.com/v2xbridge/v2xbridge/internal/sys/textfile"
+	"github.com/v2xbridge/v2xbridge/sim"
 )
 
 // tableReader reads a table with a row for each sample. FCD as CSV or Parquet is
@@ -131,6 +133,7 @@ func (r *tableReader) configure(path string, o Options) (err error) {
 	r.speed, errs[2] = r.factor(colSpeed, o.SpeedUnit)
 	r.form.speedUnit, r.form.headingUnit = r.speed*statedFactor(r, colSpeed), statedFactor(r, colHeading)
 	r.form.bareSpeed = o.SpeedUnit == "" && r.Unit(colSpeed) == ""
+	r.form.components = !r.Has(colSpeed) && o.Columns.Speed == "" && r.Has(colVelocityX) && r.Has(colVelocityY)
 	return errors.Join(errs[:]...)
 }
 
@@ -189,6 +192,9 @@ func (r *tableReader) readRow(s *sample) (err error) {
 	if err := readNode(r.rows, base, &s.Node); err != nil {
 		return err
 	}
+	if r.form.components {
+		s.Speed = r.speedOfComponents()
+	}
 	s.ID = cmp.Or(r.soleID, r.text(id))
 	if s.ID == "" {
 		return r.Errorf("the id is missing")
@@ -208,6 +214,16 @@ func (r *tableReader) readRow(s *sample) (err error) {
 		r.classify(s, base)
 	}
 	return nil
+}
+
+// speedOfComponents returns the length of a row's velocity. Nobody has asked for its columns, so their faults only leave it unknown.
+func (r *tableReader) speedOfComponents() float64 {
+	x, errX := r.Float(colVelocityX)
+	y, errY := r.Float(colVelocityY)
+	if speed := (sim.Point{X: x, Y: y}).Length(); errX == nil && errY == nil && speed*r.speed <= limits.Speed {
+		return speed
+	}
+	return unknown
 }
 
 // text undoes asText in a table that Write made.

@@ -38,7 +38,7 @@ func (r *tableReader) configureTime(o Options) (err error) {
 	case o.FrameRate != 0 && stated != "" && !frames:
 		return r.Errorf("the column %q does not count frames, as mobility.frame_rate says", r.Heading(colTime))
 	case o.FrameRate != 0:
-		c.seconds = 1 / o.FrameRate
+		c.seconds, r.form.frameRate = 1/o.FrameRate, o.FrameRate
 	case o.TimeUnit != "":
 	case frames && o.Columns.Time == "":
 		return r.Errorf(advice, r.Heading(colTime))

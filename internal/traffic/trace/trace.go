@@ -67,10 +67,8 @@ func Open(ctx context.Context, path string, o Options) (Source, error) {
 	switch format {
 	case Recording:
 		return openRecording(ctx, path)
-	case NS2:
-		return openMovements(ctx, path, o, openCommands)
-	case bonnMotion:
-		return openMovements(ctx, path, o, openBonnMotion)
+	case NS2, bonnMotion:
+		return openMovements(ctx, path, o, format)
 	case FCD:
 		return openSamples(ctx, path, o, func(Options) (sampleReader, error) { return openFCD(path) })
 	case gpx:
