@@ -40,6 +40,7 @@ func TestSumoMapProjection(t *testing.T) {
 		"Tromsø":              {"-650000,-7730000", utm + "+zone=33"},
 		"transverse Mercator": {"0,0", "+proj=tmerc +ellps=WGS84 +lat_0=49 +lon_0=11"},
 		"Lambert":             {"-652000,-6862000", "+proj=lcc +lat_0=46.5 +lon_0=3 +lat_1=49 +lat_2=44 +x_0=700000 +y_0=6600000 +ellps=GRS80"},
+		"Web Mercator":        {"-1325000,-8400000", "+proj=merc +a=6378137 +b=6378137"}, // at 60° north, where its scale is 2
 		"the date line":       {"400,0", "+proj=sterea +ellps=bessel +lat_0=-17 +lon_0=180"},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -56,14 +57,18 @@ func TestSumoMapProjection(t *testing.T) {
 			path = filepath.Join(m.dir(), "geo.xml")
 			must(t, os.WriteFile(path, []byte(`<additional><poly id="p" type="building" geo="1" shape="`+shape+`"/></additional>`), 0o666))
 			m.Session.Options = []string{"-a", path}
-			source := opened(t, m, Env{Seed: 1})
+			var warned string
+			source := opened(t, m, Env{Seed: 1, Warn: func(s string) { warned += s }})
 			car := played(t, source)[0].Nodes[0]
 			got, err := source.Info().Map()
 			must(t, err)
+			if name == "Web Mercator" && !strings.Contains(warned, "is 0.50 m on Earth") || name != "Web Mercator" && strings.Contains(warned, "on Earth") {
+				t.Errorf("warned %q", warned)
+			}
 			if lon, lat := got.LonLat(car.Pos); math.Hypot(lon-want.X, lat-want.Y) > 2e-8 { // 2 mm
 				t.Errorf("got %v, %v; want %v, %v", lon, lat, want.X, want.Y)
 			}
-			if at, ok := traffic.Project(got, want.X, want.Y); !ok || at.Distance(car.Pos) > 0.002 {
+			if at, ok := traffic.Project(got, sim.Point{}, want.X, want.Y); !ok || at.Distance(car.Pos) > 0.002 {
 				t.Errorf("%v, %v is put at %v, want %v", want.X, want.Y, at, car.Pos)
 			}
 			if corner := got.Buildings[0][0]; corner.Distance(car.Pos) > 0.002 {

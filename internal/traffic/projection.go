@@ -28,9 +28,9 @@ var chebyshev = func() (nodes [fitNodes]float64) {
 	return nodes
 }()
 
-// bounds returns the box round the roads, or the origin if there are none.
-func (m *Map) bounds() (box sim.Box) {
-	first := true
+// bounds returns the box round the roads, or round a point if there are none.
+func (m *Map) bounds(otherwise sim.Point) sim.Box {
+	box, first := sim.Box{Min: otherwise, Max: otherwise}, true
 	for _, road := range m.Roads {
 		for _, p := range road.Shape {
 			if first {
@@ -45,7 +45,7 @@ func (m *Map) bounds() (box sim.Box) {
 // FitProjection samples lonLat round a map's roads. It returns nil if no fit
 // that covers them is good to 10 cm, as at a pole.
 func FitProjection(m *Map, lonLat func(sim.Point) (lon, lat float64)) *Projection {
-	box := m.bounds()
+	box := m.bounds(sim.Point{})
 	size := max(box.Min.Distance(box.Max), 1)
 	for reach := max(size, fitReach); reach >= size/2; reach /= 2 {
 		p := &Projection{Centre: box.Min.Add(box.Max).Scale(0.5), Reach: reach}
@@ -72,6 +72,19 @@ func (p *Projection) agrees(lonLat func(sim.Point) (lon, lat float64), at sim.Po
 func miss(lonLat func(sim.Point) (lon, lat float64), at sim.Point, lon, lat float64) sim.Point {
 	ownLon, ownLat := lonLat(at)
 	return sim.Point{X: math.Remainder(ownLon-lon, 360) * math.Cos(lat*math.Pi/180), Y: ownLat - lat}.Scale(metresPerDegree)
+}
+
+// Scale returns how many metres on Earth a metre of the map is at its centre, along the axis where that is farther from 1.
+func (p *Projection) Scale() float64 {
+	onEarth := func(way sim.Point) float64 {
+		lon, lat := p.LonLat(p.Centre.Add(way))
+		return miss(p.LonLat, p.Centre, lon, lat).Length()
+	}
+	x, y := onEarth(sim.Point{X: 1}), onEarth(sim.Point{Y: 1})
+	if math.Abs(x-1) > math.Abs(y-1) {
+		return x
+	}
+	return y
 }
 
 // LonLat converts a point to degrees east and north.
@@ -101,9 +114,9 @@ func lagrange(x float64) (weights [fitNodes]float64) {
 }
 
 // Project inverts a map's LonLat by Newton's method, to the millimetre. It fails for
-// a place more than 100 km beyond the map, where LonLat need not hold.
-func Project(m *Map, lon, lat float64) (at sim.Point, ok bool) {
-	box := m.bounds()
+// a place more than 100 km beyond the map, where LonLat need not hold. A map without roads lies around a point.
+func Project(m *Map, around sim.Point, lon, lat float64) (at sim.Point, ok bool) {
+	box := m.bounds(around)
 	centre := box.Min.Add(box.Max).Scale(0.5)
 	at = centre
 	for range 20 {

@@ -12,10 +12,12 @@ import (
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// Origin is where on Earth x = y = 0 lies.
+// Origin is where on Earth a point of the map lies.
 type Origin struct {
 	Lat *float64 `key:"lat" min:"-90" max:"90" doc:"degrees north, on WGS 84"`
 	Lon *float64 `key:"lon" min:"-180" max:"180" doc:"degrees east"`
+	X   *float64 `key:"x_m" min:"-1e8" max:"1e8" doc:"the point's x, such as its UTM easting; by default 0"`
+	Y   *float64 `key:"y_m" min:"-1e8" max:"1e8" doc:"its y; by default 0"`
 }
 
 // Check implements sim.Checker.
@@ -23,10 +25,21 @@ func (o Origin) Check() error {
 	if o.Lat == nil || o.Lon == nil {
 		return errors.New("give both lat and lon")
 	}
+	if (o.X == nil) != (o.Y == nil) {
+		return errors.New("give both x_m and y_m, or neither")
+	}
 	return nil
 }
 
-// LonLat returns the projection of a map with this origin.
+// Point returns the origin's place on the map. That of no origin is x = y = 0.
+func (o *Origin) Point() sim.Point {
+	if o == nil || o.X == nil {
+		return sim.Point{}
+	}
+	return sim.Point{X: *o.X, Y: *o.Y}
+}
+
+// LonLat returns the projection of metres east and north of the origin.
 func (o Origin) LonLat() func(sim.Point) (lon, lat float64) {
 	return trace.LonLatAround(*o.Lon, *o.Lat)
 }
@@ -55,8 +68,8 @@ func (p Place) Check() error {
 }
 
 // On returns the node's position. It calls load, which is nil without a map, only if it must.
-// Its own errors name the place's key.
-func (p Place) On(load func() (*mobility.Map, error), key string) (sim.Point, error) {
+// A map without roads lies around origin. Its own errors name the place's key.
+func (p Place) On(load func() (*mobility.Map, error), origin sim.Point, key string) (sim.Point, error) {
 	offset, m := sim.Point{X: p.X, Y: p.Y}, new(mobility.Map)
 	if p.Lat == nil && p.Junction+p.POI == "" {
 		return offset, nil
@@ -76,7 +89,7 @@ func (p Place) On(load func() (*mobility.Map, error), key string) (sim.Point, er
 	case p.POI != "":
 		at, err = named(m.POIs, p.POI, key+".poi", "POI")
 	default:
-		at, err = projected(m, *p.Lon, *p.Lat, key)
+		at, err = projected(m, origin, *p.Lon, *p.Lat, key)
 	}
 	return at.Add(offset), err
 }
@@ -95,11 +108,11 @@ func named(places map[string]sim.Point, id, key, kind string) (sim.Point, error)
 	return at, sim.BadInput("%s: the map has no %s %q; ids like it are %s", key, kind, id, strings.Join(alike, ", "))
 }
 
-func projected(m *mobility.Map, lon, lat float64, key string) (sim.Point, error) {
+func projected(m *mobility.Map, origin sim.Point, lon, lat float64, key string) (sim.Point, error) {
 	if m.LonLat == nil {
 		return sim.Point{}, sim.BadInput("%s: the map has no projection; say where its x = y = 0 lies with origin: {lat, lon}", key)
 	}
-	at, ok := traffic.Project(m, lon, lat)
+	at, ok := traffic.Project(m, origin, lon, lat)
 	if !ok {
 		return at, sim.BadInput("%s: latitude %g, longitude %g is over 100 km from the map; are the two swapped?", key, lat, lon)
 	}

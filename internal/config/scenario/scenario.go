@@ -28,7 +28,7 @@ type Scenario struct {
 	Drain      sim.Time       `key:"drain" min:"0s" max:"1m" doc:"time after the end in which waiting messages may still be sent; the rest count as dropped"`
 	Seed       uint64         `key:"seed" min:"0" doc:"root of every random draw"`
 	Mobility   mobility.Model `key:"mobility" doc:"where the nodes are"`
-	Origin     *Origin        `key:"origin" doc:"where on Earth x = y = 0 lies, for a map without a projection; y points north"`
+	Origin     *Origin        `key:"origin" doc:"where on Earth a point of the map lies, if it has no projection; y points north there"`
 	Network    network.Model  `key:"network" doc:"what simulates MAC and PHY"`
 	Radio      Radio          `key:"radio" doc:"the channel and the transceivers"`
 	MAC        network.MAC    `key:"mac" doc:"medium access"`

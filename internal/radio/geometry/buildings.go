@@ -52,6 +52,12 @@ func BoxAround(points ...sim.Point) sim.Box {
 // Block reports whether a wall stands between a and b.
 func (o *Buildings) Block(a, b sim.Point) bool { return o.Loss(a, b, 1, 0, 0) > 0 }
 
+// Enclose reports whether a point lies inside a building, and not on a wall.
+func (o *Buildings) Enclose(p sim.Point) bool {
+	count, onWall := o.containing(p)
+	return count > 0 && !onWall
+}
+
 // cut returns the walls that the link from a to a+d crosses, and the share of it that is inside.
 // It adds up where the whole line leaves the outline less where it enters, each held to the
 // link's ends, so a station may stand inside or on a wall.

@@ -29,6 +29,7 @@ func Open(env *engine.Env) (_ *Service, err error) {
 		return nil, nil
 	}
 	v := &Service{Env: env, readsRoad: env.Scenario.ReadsRoad()}
+	v.scene.Mobility = env.Mobility.Info()
 	v.surroundings = sync.OnceValue(v.loadMap)
 	if sumo, live := env.Mobility.(mobility.Asker); live && v.readsRoad {
 		if v.sumo, err = sumoview.New(sumo, env.Mobility.Info().Step); err != nil {

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
+	"github.com/v2xbridge/v2xbridge/internal/traffic"
 	"github.com/v2xbridge/v2xbridge/mac/control"
 	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -9,26 +10,29 @@ import (
 
 // body is a station's true place and motion, for the radio and the metrics.
 type body struct {
-	node                            *spatial.Node
-	fixed, placed                   bool    // it cannot move; a group put it on the map
-	travel, stepSpeed, acceleration float64 // the odometer at node.Since, and its rate in this step
+	node              *spatial.Node
+	fixed, placed     bool    // it cannot move; a group put it on the map
+	travel, stepSpeed float64 // the odometer at node.Since, and its rate in this step
+	pace              traffic.Pace
 }
 
 // arrive ends a mobility step.
 func (s *Station) arrive(n *mobility.Node) {
 	s.travel = s.odometer()
 	s.node.State, s.node.Since, s.node.Velocity = *n, s.Now(), sim.Point{}
-	s.stepSpeed, s.acceleration = 0, 0
+	s.stepSpeed = 0
+	s.pace.Stand(n, s.run.step)
 }
 
 // headFor starts a mobility step that ends at n.
-func (s *Station) headFor(n *mobility.Node, at sim.Time) {
+func (s *Station) headFor(n *mobility.Node) {
 	if n.Jumped || s.placed {
 		return
 	}
-	perSecond := 1 / (at - s.node.Since).Seconds()
+	perSecond := 1 / s.run.step.Lasts.Seconds()
 	s.node.Velocity = n.Pos.Sub(s.node.State.Pos).Scale(perSecond)
-	s.stepSpeed, s.acceleration = s.node.Velocity.Length(), (n.Speed-s.node.State.Speed)*perSecond
+	s.stepSpeed = s.node.Velocity.Length()
+	s.pace.Move(&s.node.State, n, s.run.step)
 }
 
 func (s *Station) inStep() float64   { return float64(s.Now()-s.node.Since) * 1e-9 }
@@ -36,10 +40,10 @@ func (s *Station) odometer() float64 { return s.travel + float64(s.stepSpeed*s.i
 
 // Motion implements control.Node.
 func (s *Station) Motion() control.Motion {
-	n := s.node
+	n, seconds := s.node, s.inStep()
 	return control.Motion{
 		Pos: n.Pos(s.Now()), Heading: n.State.Heading,
-		Speed: n.State.Speed + float64(s.acceleration*s.inStep()), Acceleration: s.acceleration,
+		Speed: s.pace.Speed(seconds), Acceleration: s.pace.Acceleration(seconds),
 	}
 }
 

@@ -2,7 +2,9 @@ package engine
 
 import (
 	"fmt"
+	"slices"
 
+	"github.com/v2xbridge/v2xbridge/internal/radio/geometry"
 	"github.com/v2xbridge/v2xbridge/mobility"
 )
 
@@ -26,4 +28,30 @@ func (r *run) meetMap() {
 		r.radios.Channel = channel
 		r.note(note)
 	}
+}
+
+// warnOfBuildings points out the units and standing nodes that are inside a building, if the radio heeds buildings.
+func (r *run) warnOfBuildings() {
+	fixed := slices.DeleteFunc(slices.Clone(r.stations), func(s *Station) bool { return !s.fixed })
+	if len(fixed) == 0 || r.info.Map == nil || r.scenario.Radio.IgnoresBuildings() {
+		return
+	}
+	m, err := r.info.Map()
+	if err != nil {
+		return // a model that needs the map gets the same error
+	}
+	buildings := geometry.NewBuildings(m.Buildings)
+	indoors := slices.DeleteFunc(fixed, func(s *Station) bool { return buildings == nil || !buildings.Enclose(s.node.State.Pos) })
+	if len(indoors) == 0 {
+		return
+	}
+	var ids []string
+	for _, s := range indoors[:min(len(indoors), examples)] {
+		ids = append(ids, s.ID())
+	}
+	finding := fmt.Sprintf("unit %s stands inside a building", ids[0])
+	if len(indoors) > 1 {
+		finding = fmt.Sprintf("%d units, such as %q, stand inside buildings", len(indoors), ids)
+	}
+	r.warn(finding, "buildings have no height, so even an antenna on the roof counts as indoors; place it outside the outline")
 }

@@ -95,6 +95,9 @@ type run struct {
 	ownMAC   []bool // by group: a program has registered it
 	fault    error  // of a service
 
+	origin    sim.Point // that lies at the scenario's origin
+	hasOrigin bool      // the map has been loaded, and took its projection from there
+
 	followers      []Follower
 	frameObservers []FrameObserver
 	wallZero       time.Time     // when a paced run's clock read 0

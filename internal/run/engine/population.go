@@ -5,6 +5,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/internal/config/limits"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/traffic"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -17,6 +18,7 @@ type population struct {
 	listed     []*member // as the present snapshot lists them
 	former     []*member
 	steps      int
+	step       traffic.Step // the present one
 	numbers    uint32
 	addresses  mac.Address
 	everJoined map[sim.Key]mac.Address // the latest address of each id, by its key
@@ -40,12 +42,19 @@ func (r *run) move(from, to *mobility.Snapshot) error {
 		return sim.BadInput("mobility: %d nodes at %v, with those that groups add; the limit is %d", nodes, from.Time, limits.Nodes)
 	}
 	r.steps++
+	r.step = traffic.StepBetween(from, to, r.info)
 	staying := len(r.stations)
 	if r.steps == 1 {
 		r.placeStations()
 	}
+	if err := r.checkOrigin(from); err != nil {
+		return err
+	}
 	if err := r.enrol(from); err != nil {
 		return err
+	}
+	if r.steps == 1 {
+		r.warnOfBuildings()
 	}
 	joining := slices.Clone(r.stations[staying:])
 	r.dismiss()
@@ -57,7 +66,7 @@ func (r *run) move(from, to *mobility.Snapshot) error {
 		end = to.Time
 		for i := range to.Nodes {
 			if m := r.member(to, i); m != nil && m.station != nil {
-				m.station.headFor(&to.Nodes[i], to.Time)
+				m.station.headFor(&to.Nodes[i])
 			}
 		}
 	}

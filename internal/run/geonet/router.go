@@ -42,6 +42,7 @@ func (v *Service) NewRouter(s *engine.Station, address mac.Address, lower engine
 		r.Type = its.RoadsideUnit
 	}
 	r.Type, r.link = cmp.Or(r.Type, roaduser.TypeOf(&s.Node().State)), standard.LinkAddress(address)
+	v.Codec.Meet(s.Motion().Pos)
 	r.signer.signs, r.forwarder.router = g.ITS.Signed, r
 	v.roster = append(v.roster, stationRow{s.ID(), s.StationID, r.Type})
 	if v.Listens {

@@ -2,6 +2,7 @@
 package geonet
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
@@ -81,7 +82,8 @@ func (v *Service) Close(run *results.Run) error {
 	}
 	v.reach.report(run, v.Scenario.Results.WarmUp, v.Clock.Now())
 	if v.Codec.Unprojected && (v.Scenario.Results.Raw.Captures() || v.Scenario.Emulates()) {
-		v.Note("the map has no projection, so messages place it at 0° N, 0° E; set origin to move it")
+		at := v.Codec.Centre()
+		v.Note(fmt.Sprintf("the map has no projection, so messages place its x = %.0f, y = %.0f at 0° N, 0° E; set origin to move it", at.X, at.Y))
 	}
 	return nil
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/internal/run/job"
 	"github.com/v2xbridge/v2xbridge/internal/testenv"
+	"github.com/v2xbridge/v2xbridge/its"
 )
 
 // tshark returns some fields of the frames that a filter passes.
@@ -49,19 +50,32 @@ type fcdFile struct {
 	} `xml:"timestep"`
 }
 
-// at interpolates a vehicle's longitude, latitude and speed.
-func (f *fcdFile) at(id string, time float64) (state [3]float64, ok bool) {
+// at interpolates a vehicle's position, and gives the speeds that it may have then. In long steps, that is
+// the speed at the step's end, by which SUMO has moved it. A bend or a lane change can make another fit the way better.
+func (f *fcdFile) at(id string, time float64) (at its.Position, speeds []float64, ok bool) {
 	step := f.Steps[1].Time - f.Steps[0].Time
-	first, found := int(time/step), 0
-	for i := first; i <= first+1 && i < len(f.Steps); i++ {
-		for _, v := range f.Steps[i].Vehicles {
-			weight := 1 - math.Abs(time-f.Steps[i].Time)/step
+	first := int(time / step)
+	var ends []its.Position
+	for _, s := range f.Steps[min(first, len(f.Steps)):min(first+2, len(f.Steps))] {
+		for _, v := range s.Vehicles {
 			if v.ID == id {
-				state, found = [3]float64{state[0] + weight*v.Lon, state[1] + weight*v.Lat, state[2] + weight*v.Speed}, found+1
+				ends, speeds = append(ends, its.Position{Lat: v.Lat, Lon: v.Lon}), append(speeds, v.Speed)
 			}
 		}
 	}
-	return state, found == 2
+	if len(ends) != 2 {
+		return at, nil, false
+	}
+	between := func(from, to float64) float64 { return from + (time-f.Steps[first].Time)/step*(to-from) }
+	at = its.Position{Lat: between(ends[0].Lat, ends[1].Lat), Lon: between(ends[0].Lon, ends[1].Lon)}
+	way, ramp := ends[0].To(ends[1]), between(speeds[0], speeds[1])
+	switch {
+	case step <= 0.5:
+		return at, []float64{ramp}, true
+	case math.Abs(math.Hypot(way.East, way.North)/step-speeds[1]) < math.Abs(speeds[1]-speeds[0])/5-0.02:
+		return at, speeds[1:], true
+	}
+	return at, append(speeds, ramp), true
 }
 
 func TestTsharkReadsWhatSUMODid(t *testing.T) {
@@ -118,9 +132,13 @@ func compareWithFCD(t *testing.T, frames [][]string, path string, stations [][]a
 			continue
 		}
 		time := (math.Mod(number(r[7])-start%65536+65536, 65536) + 0.5) / 1000
-		if want, ok := fcd.at(stations[int(number(r[5]))-1][1].(string), time); ok {
-			worst = max(worst, 111e3*math.Hypot(number(r[8])/1e7-want[0], number(r[9])/1e7-want[1]))
-			worstSpeed = max(worstSpeed, math.Abs(number(r[10])/100-want[2]))
+		if want, speeds, ok := fcd.at(stations[int(number(r[5]))-1][1].(string), time); ok {
+			worst = max(worst, 111e3*math.Hypot(number(r[8])/1e7-want.Lon, number(r[9])/1e7-want.Lat))
+			miss := math.Inf(1)
+			for _, speed := range speeds {
+				miss = min(miss, math.Abs(number(r[10])/100-speed))
+			}
+			worstSpeed = max(worstSpeed, miss)
 			compared++
 		}
 	}

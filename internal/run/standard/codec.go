@@ -2,6 +2,7 @@ package standard
 
 import (
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/its"
@@ -19,7 +20,8 @@ type Codec struct {
 
 	load    func() (*mobility.Map, error)
 	fail    func(error)
-	project earth // nil until it is needed
+	centre  *sim.Point // of the flat earth; nil until Meet
+	project earth      // nil until it is needed
 	sizes   map[beaconForm]int
 }
 
@@ -42,8 +44,26 @@ func (c *Codec) TrueHeading(p sim.Point, heading float64) float64 {
 // earth converts from the map's plane.
 type earth func(sim.Point) its.Position
 
+// Meet takes the place of each node that joins. A map without a projection is laid on the equator, and is
+// true only near it. So 0° N, 0° E is the corner of a 100 km grid that is nearest to the first node.
+func (c *Codec) Meet(p sim.Point) {
+	const grid = 100e3
+	if c.centre == nil {
+		c.centre = &sim.Point{X: grid * math.Round(p.X/grid), Y: grid * math.Round(p.Y/grid)}
+	}
+}
+
+// Centre returns the point that lies at 0° N, 0° E if the map has no projection.
+func (c *Codec) Centre() sim.Point {
+	if c.centre == nil {
+		return sim.Point{}
+	}
+	return c.centre.Add(sim.Point{}) // which turns −0 into 0
+}
+
 // flatEarth stands in for a projection.
-func flatEarth(p sim.Point) its.Position {
+func (c *Codec) flatEarth(p sim.Point) its.Position {
+	p = p.Sub(c.Centre())
 	return its.Position{}.Add(its.Offset{East: p.X, North: p.Y})
 }
 
@@ -57,7 +77,7 @@ func (c *Codec) earth() earth {
 	if c.project != nil {
 		return c.project
 	}
-	c.project, c.Unprojected = flatEarth, true
+	c.project, c.Unprojected = c.flatEarth, true
 	if c.load == nil {
 		return c.project
 	}

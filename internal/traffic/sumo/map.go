@@ -184,6 +184,10 @@ func (m *Map) askProjection(client *traci.Client) (err error) {
 	}
 	if fit := traffic.FitProjection(&m.Map, ask); fit != nil {
 		m.LonLat = fit.LonLat
+		if scale := fit.Scale(); math.Abs(scale-1) > 0.02 {
+			m.Warnings = append(m.Warnings, fmt.Sprintf("a metre of this map is %.2f m on Earth, so the radio's distances are not those between latitudes and longitudes; "+
+				"build the network with netconvert --proj.utm", scale))
+		}
 	} else {
 		m.Warnings = append(m.Warnings, "SUMO cannot give latitude and longitude all over this map, so its projection is not used")
 	}

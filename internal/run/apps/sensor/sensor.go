@@ -9,6 +9,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/app"
 	"github.com/v2xbridge/v2xbridge/internal/radio/geometry"
+	"github.com/v2xbridge/v2xbridge/internal/traffic"
 	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -19,6 +20,7 @@ const cellSide = 64
 // Scene is the bodies of one mobility step, among buildings. It is indexed when first asked.
 type Scene struct {
 	Buildings *geometry.Buildings // may be nil
+	Mobility  mobility.Info
 
 	from, to *mobility.Snapshot
 	indexed  bool
@@ -32,8 +34,8 @@ type Scene struct {
 // mover is a body at the start of the step, and how it changes in a second.
 type mover struct {
 	mobility.Node
-	velocity     sim.Point
-	acceleration float64
+	velocity sim.Point
+	pace     traffic.Pace
 }
 
 // body is a rectangle behind the object's position, at one instant.
@@ -66,19 +68,21 @@ func (s *Scene) index() {
 	}
 	s.indexed, s.slack, s.movers = true, 0, s.movers[:0]
 	s.byID, s.cells = make(map[string]int, len(s.from.Nodes)), map[[2]int][]int{}
-	size := 0.0
+	size, step := 0.0, traffic.StepBetween(s.from, s.to, s.Mobility)
 	for i, n := range s.from.Nodes {
 		n = Sized(n)
 		cell := cellOf(n.Pos)
 		s.movers, s.byID[n.ID], s.cells[cell] = append(s.movers, mover{Node: n}), i, append(s.cells[cell], i)
+		s.movers[i].pace.Stand(&n, step)
 		size = max(size, n.Length+n.Width)
 	}
 	if s.to != nil {
-		perSecond := 1 / (s.to.Time - s.from.Time).Seconds()
+		perSecond := 1 / step.Lasts.Seconds()
 		for _, n := range s.to.Nodes {
 			if i, ok := s.byID[n.ID]; ok && !n.Jumped {
 				m := &s.movers[i]
-				m.velocity, m.acceleration = n.Pos.Sub(m.Pos).Scale(perSecond), (n.Speed-m.Speed)*perSecond
+				m.velocity = n.Pos.Sub(m.Pos).Scale(perSecond)
+				m.pace.Move(&m.Node, &n, step)
 				s.slack = max(s.slack, n.Pos.Distance(m.Pos))
 			}
 		}
@@ -89,7 +93,7 @@ func (s *Scene) index() {
 func (s *Scene) at(i int, now sim.Time) mobility.Node {
 	m, elapsed := &s.movers[i], (now - s.from.Time).Seconds()
 	n := m.Node
-	n.Pos, n.Speed = n.Pos.Add(m.velocity.Scale(elapsed)), n.Speed+float64(m.acceleration*elapsed)
+	n.Pos, n.Speed = n.Pos.Add(m.velocity.Scale(elapsed)), m.pace.Speed(elapsed)
 	return n
 }
 
