@@ -1,10 +1,12 @@
 package cli
 
 import (
+	"bufio"
+	"bytes"
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -12,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/cosim/flowmon"
 	"github.com/v2xbridge/v2xbridge/internal/cosim/ns2trace"
 	"github.com/v2xbridge/v2xbridge/internal/output/folder"
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
@@ -30,11 +33,12 @@ func importCommand() *cobra.Command {
 		overwrite     bool
 	)
 	cmd := &cobra.Command{
-		Use:   "import TRACE",
-		Short: "Turn an ns-2 wireless trace into a result folder",
+		Use:   "import FILE",
+		Short: "Turn an ns-2 wireless trace, or ns-3's FlowMonitor XML, into a result folder",
 		Long: `Turn an ns-2 wireless trace, in the old or the new format, into a result folder
-with the metrics of a run.`,
-		Example: "  v2xbridge import old.tr --mobility movements.tcl",
+with the metrics of a run and its flows. The XML of ns-3's FlowMonitor gives flows
+alone, and takes none of the flags about traces.`,
+		Example: "  v2xbridge import old.tr --mobility movements.tcl\n  v2xbridge import flowmon.xml",
 		Args:    cobra.ExactArgs(1),
 	}
 	outFlags(cmd, &out, &overwrite)
@@ -68,7 +72,7 @@ with the metrics of a run.`,
 			return err
 		}
 		options.Layer = strings.ToUpper(options.Layer)
-		run, err := measureTrace(cmd.Context(), args[0], options)
+		run, err := measureFile(cmd, args[0], options)
 		if err != nil {
 			return errors.Join(err, f.Abandon())
 		}
@@ -81,13 +85,26 @@ with the metrics of a run.`,
 	return cmd
 }
 
-func measureTrace(ctx context.Context, path string, o ns2trace.Options) (*results.Run, error) {
+func measureFile(cmd *cobra.Command, path string, o ns2trace.Options) (*results.Run, error) {
 	file, err := textfile.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	trace, err := ns2trace.Read(ctx, file, path)
+	ctx, text := cmd.Context(), bufio.NewReader(file)
+	start, err := text.Peek(text.Size())
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	if bytes.HasPrefix(bytes.TrimSpace(start), []byte("<")) {
+		for _, flag := range []string{"mobility", "layer", "bin", "range"} {
+			if cmd.Flags().Changed(flag) {
+				return nil, sim.BadInput("--%s is for ns-2 traces, and %s is XML", flag, path)
+			}
+		}
+		return flowmon.Measure(ctx, text, path)
+	}
+	trace, err := ns2trace.Read(ctx, text, path)
 	if err != nil {
 		return nil, err
 	}
@@ -96,7 +113,10 @@ func measureTrace(ctx context.Context, path string, o ns2trace.Options) (*result
 
 func printImport(run *results.Run, dir string) {
 	m := run.Summary.Metrics
-	english.Printf("%.0f nodes, %v of trace\n\n", m["nodes"], sim.Seconds(m["simulated_s"]))
+	if nodes, known := m["nodes"]; known {
+		english.Printf("%.0f nodes, ", nodes)
+	}
+	fmt.Printf("%v of trace\n\n", sim.Seconds(m["simulated_s"]))
 	if pdr := run.Table("pdr"); pdr != nil {
 		printDelivery(os.Stdout, pdr)
 	} else if ratio, ok := m["pdr"]; ok {
