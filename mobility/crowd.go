@@ -20,7 +20,7 @@ const (
 
 // crowd says how many vehicles there are on some straight lanes.
 type crowd struct {
-	Vehicles int     `key:"vehicles" min:"1" max:"1e6" doc:"number of vehicles"`
+	Vehicles int     `key:"vehicles" min:"1" max:"1e6" needs:"vehicles_per_lane_km=0" doc:"number of vehicles"`
 	Density  float64 `key:"vehicles_per_lane_km" min:"0" max:"166" doc:"density; above 0 it takes the place of vehicles"`
 }
 

@@ -59,7 +59,7 @@ type streets struct {
 	Spacing   float64 `key:"spacing_m" min:"20" max:"1e4" doc:"distance between streets"`
 	Lanes     int     `key:"lanes" min:"1" max:"8" doc:"lanes each way on an ordinary street"`
 	WideEvery float64 `key:"wide_every_m" min:"0" max:"1e5" doc:"streets at multiples of this are wide; 0 for none"`
-	WideLanes []int   `key:"wide_lanes" min:"1" max:"8" doc:"lanes each way on the wide streets, in turn"`
+	WideLanes []int   `key:"wide_lanes" min:"1" max:"8" needs:"wide_every_m!=0" doc:"lanes each way on the wide streets, in turn"`
 	Pavement  float64 `key:"pavement_m" min:"0" max:"100" doc:"distance from the kerb to the buildings"`
 }
 

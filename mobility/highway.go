@@ -16,7 +16,7 @@ type highway struct {
 	Length    float64  `key:"length_m" min:"10" max:"1e7" doc:"length of the road"`
 	Crowd     crowd    `key:",inline"`
 	Speed     float64  `key:"speed_kmh" min:"0" max:"1000" doc:"speed of every vehicle; at 0 they stand"`
-	Step      sim.Time `key:"step" min:"1ms" max:"10s" doc:"time between snapshots of moving vehicles"`
+	Step      sim.Time `key:"step" min:"1ms" max:"10s" needs:"speed_kmh!=0" doc:"time between snapshots of moving vehicles"`
 }
 
 var defaultHighway = highway{Lanes: 3, LaneWidth: laneWidth, Length: 2000, Crowd: crowd{Vehicles: 100}, Speed: 100, Step: 100 * time.Millisecond}

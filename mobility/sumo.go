@@ -22,9 +22,9 @@ type sumoModel struct {
 	Step        sim.Time `key:"step" min:"0s" max:"1m" doc:"SUMO's step; 0s keeps the configuration's"`
 	Persons     bool     `key:"persons" doc:"whether persons are nodes, while they are not passengers"`
 	Buildings   []string `key:"building_types" doc:"the types of the polygons that are buildings; a final * stands for any ending"`
-	KeepOutputs bool     `key:"keep_outputs" doc:"let SUMO write the output files that the configuration names"`
+	KeepOutputs bool     `key:"keep_outputs" needs:"attach=" doc:"let SUMO write the output files that the configuration names"`
 	Attach      string   `key:"attach" doc:"host:port of a running SUMO to use; file, if given, then serves for the map alone"`
-	Order       int      `key:"order" min:"0" max:"1e9" doc:"this client's turn when the attached SUMO has several; 0 when it is alone"`
+	Order       int      `key:"order" min:"0" max:"1e9" needs:"attach!=" doc:"this client's turn when the attached SUMO has several; 0 when it is alone"`
 	Session     session  `key:",inline"`
 
 	generated bool // by another model, whose duration is not always the user's
@@ -32,10 +32,10 @@ type sumoModel struct {
 
 // session holds the settings of every live SUMO.
 type session struct {
-	GUI     bool     `key:"gui" doc:"show the traffic in sumo-gui"`
+	GUI     bool     `key:"gui" needs:"attach=" doc:"show the traffic in sumo-gui"`
 	Options []string `key:"options" doc:"more of SUMO's command-line options, one word an item"`
 	WarmUp  sim.Time `key:"warm_up" min:"0s" max:"240h" doc:"how long the traffic runs before time 0"`
-	Timeout sim.Time `key:"timeout" min:"0s" max:"240h" doc:"how long one step may take before SUMO counts as hung; loading may take ten times that; 0s or gui waits for ever"`
+	Timeout sim.Time `key:"timeout" min:"0s" max:"240h" needs:"gui=false" doc:"how long one step may take before SUMO counts as hung; loading may take ten times that; 0s or gui waits for ever"`
 }
 
 var (

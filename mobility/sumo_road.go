@@ -24,8 +24,8 @@ type sumoRoad struct {
 	Flow       float64   `key:"vehicles_per_lane_hour" min:"1" max:"3600" doc:"mean rate at which vehicles try to enter"`
 	Reaction   sim.Time  `key:"reaction" min:"0s" max:"1s" doc:"time between a driver's decisions, a multiple of step; 0s for every step"`
 	Step       sim.Time  `key:"step" min:"1ms" max:"1s" doc:"SUMO's step"`
-	Emergency  emergency `key:"emergency" doc:"a vehicle with the id and type emergency, which hurries east in the outer lane"`
-	Incident   incident  `key:"incident" doc:"a vehicle with the id and type incident, which stops harder than those behind it expect"`
+	Emergency  emergency `key:"emergency" needs:"emergency.enabled=true" doc:"a vehicle with the id and type emergency, which hurries east in the outer lane"`
+	Incident   incident  `key:"incident" needs:"incident.enabled=true" doc:"a vehicle with the id and type incident, which stops harder than those behind it expect"`
 	Session    session   `key:",inline"`
 }
 

@@ -15,7 +15,7 @@ import (
 type traceModel struct {
 	File         sim.Path     `key:"file" doc:"SUMO's FCD, a movement file of ns-2 or BonnMotion, GPX, a table of time, id and position, or a recording"`
 	Map          sim.Path     `key:"map" doc:"a SUMO configuration that gives the trace its roads and buildings; SUMO loads it"`
-	Buildings    []string     `key:"building_types" doc:"the types of the map's polygons that are buildings; a final * stands for any ending"`
+	Buildings    []string     `key:"building_types" needs:"map!=" doc:"the types of the map's polygons that are buildings; a final * stands for any ending"`
 	Coordinates  string       `key:"coordinates" oneof:"auto,metres,degrees" doc:"whether x and y are metres, or longitude and latitude"`
 	Columns      traceColumns `key:"columns" doc:"a table's columns, each by its heading or by its place from 1, where they are not found alone"`
 	TimeUnit     string       `key:"time_unit" oneof:"auto,s,ms,us,ns,min,h,days,hhmmss" doc:"of a table; auto is the heading's, or what the times show, or s"`

@@ -15,6 +15,7 @@ import (
 //	doc:"..."         one line for the reference page and the schema
 //	min:"0" max:"1e6" inclusive bounds of a number or a duration, or of each in a list
 //	oneof:"a,b"       the allowed values of a string or a number
+//	needs:"a=x|y b!=0" it has an effect only while the key a is x or y, and b is not 0; a run warns if it was changed in vain
 //
 // A field may be a bool, a number, a string, a Time, a Path, a struct, a slice
 // of these, a pointer to one (nil when the key is absent), or the interface of

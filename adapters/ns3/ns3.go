@@ -31,7 +31,7 @@ type settings struct {
 	Timeout time.Duration `key:"timeout" min:"10ms" max:"24h" doc:"wall time for which ns-3 may be silent"`
 	Prefix  string        `key:"prefix" doc:"your own ns-3: its built source tree, or where it is installed; by default $NS3_PREFIX, then the system's"`
 	Source  sim.Path      `key:"source" doc:"your own ns-3 program, a C++ file that includes v2xbridge.h"`
-	Args    []string      `key:"args" doc:"arguments for that program"`
+	Args    []string      `key:"args" needs:"source!=" doc:"arguments for that program"`
 }
 
 func translate(s *network.Settings) (*lockstep.Translation, error) {

@@ -31,9 +31,9 @@ type settings struct {
 	React        bool     `key:"react" doc:"warned drivers slow down; needs live SUMO"`
 	Within       float64  `key:"within_m" min:"0" doc:"a warning concerns the vehicles up to this far behind its sender"`
 	Corridor     float64  `key:"corridor_m" min:"0" doc:"and up to this far to either side"`
-	Close        sim.Time `key:"close_behind" min:"0s" max:"1m" doc:"a driver less than this time behind the sender may need to brake fully, and gets no order"`
-	Deceleration float64  `key:"deceleration_mps2" min:"0.1" max:"100" doc:"how firmly a warned driver slows to the sender's speed"`
-	Hold         sim.Time `key:"hold" min:"1ms" max:"1h" doc:"the longest that a driver goes on slowing after a warning"`
+	Close        sim.Time `key:"close_behind" min:"0s" max:"1m" needs:"react=true" doc:"a driver less than this time behind the sender may need to brake fully, and gets no order"`
+	Deceleration float64  `key:"deceleration_mps2" min:"0.1" max:"100" needs:"react=true" doc:"how firmly a warned driver slows to the sender's speed"`
+	Hold         sim.Time `key:"hold" min:"1ms" max:"1h" needs:"react=true" doc:"the longest that a driver goes on slowing after a warning"`
 }
 
 var defaults = settings{
@@ -42,6 +42,9 @@ var defaults = settings{
 }
 
 func (settings) OncePerNode() {}
+
+// SendsNoStandardMessages lets a scenario warn of keys under its that would do nothing.
+func (settings) SendsNoStandardMessages() {}
 
 func (s settings) Drives() bool { return s.React }
 

@@ -16,9 +16,9 @@ type cpm struct {
 	FieldOfView float64  `key:"field_of_view_deg" min:"1" max:"360" doc:"the sensor's whole angle, around the heading"`
 	CheckEvery  sim.Time `key:"check_every" min:"100ms" max:"1s" doc:"T_GenCpm: time between looks; the gatekeeper's interval lengthens it, up to 1 s"`
 	Include     string   `key:"include" oneof:"changed,all" doc:"objects that meet the rules below, or all that are seen"`
-	Distance    float64  `key:"distance_m" min:"0" max:"10000" doc:"an object that has moved farther since it was last sent is included"`
-	Speed       float64  `key:"speed_mps" min:"0" max:"1000" doc:"so is one whose speed has changed by more"`
-	Heading     float64  `key:"heading_deg" min:"0" max:"180" doc:"so is one that has turned as far"`
+	Distance    float64  `key:"distance_m" min:"0" max:"10000" needs:"include=changed" doc:"an object that has moved farther since it was last sent is included"`
+	Speed       float64  `key:"speed_mps" min:"0" max:"1000" needs:"include=changed" doc:"so is one whose speed has changed by more"`
+	Heading     float64  `key:"heading_deg" min:"0" max:"180" needs:"include=changed" doc:"so is one that has turned as far"`
 	Within      float64  `key:"measure_within_m" min:"1" max:"2000" doc:"results count the objects up to this far from each vehicle"`
 	Memory      sim.Time `key:"known_for" min:"100ms" max:"1m" doc:"results count an object as known while the newest news of it is no older"`
 }

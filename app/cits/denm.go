@@ -20,7 +20,7 @@ type denm struct {
 	Radius   float64   `key:"radius_m" min:"1" max:"65535" doc:"of the circle that is warned"`
 	Validity sim.Time  `key:"validity" min:"1s" max:"24h" doc:"a DENM expires this long after it was made, rounded up to seconds"`
 	Repeat   sim.Time  `key:"repeat_every" min:"0s" max:"1h" doc:"time between repetitions of one DENM; 0 for none"`
-	Update   sim.Time  `key:"update_every" min:"0s" max:"1h" doc:"time between new versions, with the sender's present position; 0 for none"`
+	Update   sim.Time  `key:"update_every" min:"0s" max:"1h" needs:"lasts!=0s" doc:"time between new versions, with the sender's present position; 0 for none"`
 	Lasts    sim.Time  `key:"lasts" min:"0s" max:"24h" doc:"time after which an event is cancelled; 0 to send only its first version, and let that expire"`
 }
 
@@ -122,15 +122,17 @@ func (r *reporter) planEvents() {
 // agenda says which of a scenario's events have happened.
 type agenda map[string]bool
 
-func (a *agenda) Report(run *results.Run) {
-	var notes []string
+func (*agenda) Report(*results.Run) {}
+
+// Warnings lets the run tell of the events that have not.
+func (a *agenda) Warnings() (notes []string) {
 	for name, happened := range *a {
 		if !happened {
 			notes = append(notes, "the DENM of "+name+" was not sent: no such node ran denm at that time")
 		}
 	}
 	slices.Sort(notes)
-	run.Summary.Notes = append(run.Summary.Notes, notes...)
+	return notes
 }
 
 func (r *reporter) checkBrakes() {

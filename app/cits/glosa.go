@@ -16,9 +16,9 @@ import (
 type glosa struct {
 	Advise       bool     `key:"advise" doc:"drivers follow the advice; without it, stops and times are measured for comparison"`
 	Range        float64  `key:"range_m" min:"1" max:"5000" doc:"advice begins this far before the stop line"`
-	MinSpeed     float64  `key:"min_speed_kmh" min:"1" max:"200" doc:"the lowest speed that is advised"`
-	Margin       sim.Time `key:"margin" min:"0s" max:"1m" doc:"drivers aim to arrive this long after green begins, which lets a queue move off"`
-	Deceleration float64  `key:"deceleration_mps2" min:"0.1" max:"10" doc:"how firmly a driver slows to the advised speed"`
+	MinSpeed     float64  `key:"min_speed_kmh" min:"1" max:"200" needs:"advise=true" doc:"the lowest speed that is advised"`
+	Margin       sim.Time `key:"margin" min:"0s" max:"1m" needs:"advise=true" doc:"drivers aim to arrive this long after green begins, which lets a queue move off"`
+	Deceleration float64  `key:"deceleration_mps2" min:"0.1" max:"10" needs:"advise=true" doc:"how firmly a driver slows to the advised speed"`
 }
 
 var defaultGLOSA = glosa{Advise: true, Range: 400, MinSpeed: 15, Margin: 2 * time.Second, Deceleration: 1.5}
@@ -82,6 +82,7 @@ func (d *driver) receive(r *app.Reception) {
 			}
 		}
 	case *its.SPATEM:
+		d.totals.informed = true
 		for _, x := range m.Intersections {
 			known := d.intersection(intersectionID{x.Region, x.ID}, x.Revision)
 			for _, g := range x.Groups {
@@ -198,6 +199,7 @@ func (x *intersection) groupOf(from, to its.Position) (group uint8) {
 type driving struct {
 	samples, standing, advised, stops int
 	metres                            float64
+	informed                          bool // some driver has received a SPATEM
 }
 
 func (d *driver) measure(speed float64) {
@@ -213,6 +215,14 @@ func (d *driver) measure(speed float64) {
 		t.stops++
 	}
 	d.moving = false
+}
+
+// Warnings lets the run say why there was no advice.
+func (t *driving) Warnings() []string {
+	if t.informed || t.samples == 0 {
+		return nil
+	}
+	return []string{"glosa gave no advice: no vehicle received a SPATEM, which the application signals sends"}
 }
 
 func (t *driving) Report(run *results.Run) {

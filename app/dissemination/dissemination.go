@@ -29,12 +29,12 @@ func Models() []sim.Model[app.Model] {
 type settings struct {
 	Sources  names               `key:"sources" doc:"ids or SUMO types of the vehicles that send their route; a final * matches any ending"`
 	Messages int                 `key:"messages" min:"0" doc:"how many messages a source sends; 0 for no limit"`
-	Interval control.PeriodModel `key:"interval" doc:"when a vehicle sends or relays: sdrp, rmdp, crcp or any other beacon period"`
-	Repair   Repair              `key:"repair" doc:"how lost fragments are recovered"`
-	Switch   situations          `key:"switch" doc:"choose the interval rule and the repair protocol during the run"`
+	Interval control.PeriodModel `key:"interval" needs:"switch.enabled=false" doc:"when a vehicle sends or relays: sdrp, rmdp, crcp or any other beacon period"`
+	Repair   Repair              `key:"repair" needs:"switch.enabled=false" doc:"how lost fragments are recovered"`
+	Switch   situations          `key:"switch" needs:"switch.enabled=true" doc:"choose the interval rule and the repair protocol during the run"`
 	Terms    terms               `key:",inline"`
 	Copies   int                 `key:"suppress_after" min:"0" doc:"do not relay a message that was heard this many times; 0 always relays"`
-	MakeWay  makeWay             `key:"make_way" doc:"how drivers react to the route"`
+	MakeWay  makeWay             `key:"make_way" needs:"make_way.enabled=true" doc:"how drivers react to the route"`
 	Measure  measure             `key:"measure" doc:"whom the metrics of delivery cover; give every group the same"`
 }
 
@@ -98,6 +98,9 @@ func (s settings) Check() error {
 }
 
 func (settings) OncePerNode() {}
+
+// SendsNoStandardMessages lets a scenario warn of keys under its that would do nothing.
+func (settings) SendsNoStandardMessages() {}
 
 // LargestMessage lets the scenario's check see whether the MAC can carry a fragment.
 func (s settings) LargestMessage() int {

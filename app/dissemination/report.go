@@ -22,12 +22,17 @@ func seconds(t sim.Time) float64 {
 	return t.Seconds()
 }
 
+// Warnings lets the run say why there are no figures.
+func (r *recorder) Warnings() []string {
+	if r.begun > 0 {
+		return nil
+	}
+	return []string{"dissemination: no vehicle matched both sources and measure.sources, so no message was measured"}
+}
+
 func (r *recorder) Report(run *results.Run) {
 	set := func(name string, value float64) { run.Summary.Set("dissemination_"+name, value) }
 	r.closeTrips(func(*trip) bool { return true })
-	if r.begun == 0 {
-		run.Summary.Notes = append(run.Summary.Notes, "dissemination: no vehicle matched both sources and measure.sources, so no message was measured")
-	}
 	set("within_10m_ratio", r.prompt.value())
 	set("every_10m_ratio", r.stretches.value())
 	if r.yielded > 0 {

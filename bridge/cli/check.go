@@ -53,6 +53,9 @@ first simulated second, and writes no results.`,
 func checkStudy(ctx context.Context, name string, sets []string) error {
 	s, err := study.Load(name, sets...)
 	if err == nil {
+		for _, text := range s.Warnings() {
+			warn(text)
+		}
 		err = s.Check(ctx)
 	}
 	if err == nil {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -37,6 +38,20 @@ func (s *Study) Check(ctx context.Context) error {
 		first = cmp.Or(first, *fault)
 	}
 	return first
+}
+
+// Warnings returns what the runs will say of their settings, such as that one has no effect.
+func (s *Study) Warnings() (all []string) {
+	for _, part := range s.design.Parts {
+		for _, p := range part.Points {
+			for _, text := range slices.Concat(p.Scenario.Warnings, p.Scenario.IdleWarnings()) {
+				if !slices.Contains(all, text) {
+					all = append(all, text)
+				}
+			}
+		}
+	}
+	return all
 }
 
 // covering returns the first point, and each that has a value which those before it lack.

@@ -38,7 +38,7 @@ type settings struct {
 	Coll      sim.Time  `key:"coll" min:"2us" max:"48us" doc:"L_COLL"`
 	Collect   sim.Time  `key:"collect" min:"32us" max:"1ms" doc:"T_collect: how long after its frame a sender listens for a tone to begin"`
 	DIFS      sim.Time  `key:"difs" min:"37us" max:"1ms" doc:"idle time before the backoff"`
-	Slot      sim.Time  `key:"slot" min:"5us" max:"1ms" doc:"backoff slot"`
+	Slot      sim.Time  `key:"slot" min:"5us" max:"1ms" needs:"cw!=0" doc:"backoff slot"`
 	TonePower *sim.DBm  `key:"tone_dbm" min:"-50" max:"60" doc:"power of the tones; by default that of the node's last frame, or of the frame answered"`
 	Header    int       `key:"overhead_bytes" min:"0" max:"1000" doc:"MAC header and checksum; 28 gives the paper's 128 µs for 100 bytes at 12 Mb/s"`
 

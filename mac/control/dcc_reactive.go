@@ -16,7 +16,7 @@ var reactiveModel = sim.Model[PeriodModel]{
 }
 
 type reactive struct {
-	Table  string     `key:"table" oneof:"a1,a2" doc:"the standard's table for frames of up to 1 ms (a1) or 0.5 ms (a2)"`
+	Table  string     `key:"table" oneof:"a1,a2" needs:"states=[]" doc:"the standard's table for frames of up to 1 ms (a1) or 0.5 ms (a2)"`
 	States []dccState `key:"states" doc:"your own states in place of the table, from relaxed to restrictive"`
 
 	Measurement string `key:"measurement" oneof:"synchronised,unsynchronised" doc:"all nodes measure the load over the same 100 ms, or each begins at a random time of its own"`

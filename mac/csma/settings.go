@@ -26,9 +26,9 @@ func Model() sim.Model[mac.Protocol] {
 type settings struct {
 	QoS      bool     `key:"qos" doc:"use EDCA, with a queue for each of the four classes"`
 	CWMin    int      `key:"cw_min" min:"0" max:"1023" doc:"contention window; voice gets a quarter and video half of it"`
-	CWMax    int      `key:"cw_max" min:"0" max:"32767" doc:"widest window of a repeated unicast"`
+	CWMax    int      `key:"cw_max" min:"0" max:"32767" needs:"unicast" doc:"widest window of a repeated unicast"`
 	Slot     sim.Time `key:"slot" min:"5us" max:"1ms" doc:"backoff slot; DIFS is 32 µs and two slots"`
-	Attempts int      `key:"attempts" min:"1" max:"255" doc:"times that a unicast is sent before it is given up"`
+	Attempts int      `key:"attempts" min:"1" max:"255" needs:"unicast" doc:"times that a unicast is sent before it is given up"`
 	Extra    *int     `key:"overhead_bytes" min:"0" max:"1000" doc:"MAC header, LLC and checksum; by default 36, or 38 with qos"`
 
 	access.QueueSettings `key:",inline"`

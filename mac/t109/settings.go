@@ -55,14 +55,14 @@ func Model() sim.Model[mac.Protocol] {
 }
 
 type settings struct {
-	Units         string     `key:"units" oneof:"synchronised,carrier-sense,unsynchronised" doc:"roadside units share a clock; or each has its own and senses the carrier; or has its own and does not"`
+	Units         string     `key:"units" oneof:"synchronised,carrier-sense,unsynchronised" needs:"roadside" doc:"roadside units share a clock; or each has its own and senses the carrier; or has its own and does not"`
 	PerUnit       *int       `key:"periods_per_unit" min:"1" max:"16" doc:"consecutive roadside periods of each unit; by default what the largest beacon needs"`
-	LongestPeriod sim.Time   `key:"longest_period" min:"48us" max:"6192us" doc:"length of a roadside period at most; the standard's 3024us holds three packets of 1,000 bytes at 12 Mb/s, and 6ms seven"`
-	FirstPeriods  []int      `key:"first_periods" min:"1" max:"16" doc:"first period of each unit in turn, repeated if need be; by default synchronised units follow one another and wrap round"`
-	Offsets       []sim.Time `key:"clock_offsets" min:"0s" max:"100ms" doc:"where the cycle of each unit without a shared clock begins, in turn; by default at random"`
-	Transfers     int        `key:"transfers" min:"0" max:"3" doc:"how many times vehicles pass a period on"`
-	Valid         sim.Time   `key:"valid_time" min:"1ms" max:"65s" doc:"what a vehicle has learnt ages by one step in this time"`
-	Guard         sim.Time   `key:"guard" min:"64us" max:"1008us" doc:"vehicles keep this far from both ends of a period"`
+	LongestPeriod sim.Time   `key:"longest_period" min:"48us" max:"6192us" needs:"roadside" doc:"length of a roadside period at most; the standard's 3024us holds three packets of 1,000 bytes at 12 Mb/s, and 6ms seven"`
+	FirstPeriods  []int      `key:"first_periods" min:"1" max:"16" needs:"roadside" doc:"first period of each unit in turn, repeated if need be; by default synchronised units follow one another and wrap round"`
+	Offsets       []sim.Time `key:"clock_offsets" min:"0s" max:"100ms" needs:"roadside units!=synchronised" doc:"where the cycle of each unit without a shared clock begins, in turn; by default at random"`
+	Transfers     int        `key:"transfers" min:"0" max:"3" needs:"roadside" doc:"how many times vehicles pass a period on"`
+	Valid         sim.Time   `key:"valid_time" min:"1ms" max:"65s" needs:"roadside" doc:"what a vehicle has learnt ages by one step in this time"`
+	Guard         sim.Time   `key:"guard" min:"64us" max:"1008us" needs:"roadside" doc:"vehicles keep this far from both ends of a period"`
 	CW            int        `key:"cw" min:"0" max:"1023" doc:"a random wait of up to this many slots comes before every frame"`
 	LongestFrame  sim.Time   `key:"longest_frame" min:"100us" max:"660us" doc:"a vehicle sends no longer frame"`
 

@@ -17,8 +17,8 @@ var p1411Model = sim.Model[Model]{
 
 type p1411 struct {
 	Bound      string  `key:"bound" oneof:"lower,median,upper" doc:"which line-of-sight loss to use"`
-	RoadHeight float64 `key:"road_height_m" min:"0" max:"10" doc:"from 3 GHz: the effective height of the road, 0.23 to 1.6 m with traffic on it"`
-	CornerLoss sim.DB  `key:"corner_loss_db" min:"0" max:"100" doc:"from 2 GHz: the loss at a corner, 20 dB in a city and 30 dB among houses"`
+	RoadHeight float64 `key:"road_height_m" min:"0" max:"10" needs:"3GHz" doc:"from 3 GHz: the effective height of the road, 0.23 to 1.6 m with traffic on it"`
+	CornerLoss sim.DB  `key:"corner_loss_db" min:"0" max:"100" needs:"streets!=none 2GHz" doc:"from 2 GHz: the loss at a corner, 20 dB in a city and 30 dB among houses"`
 	Streets    streets `key:",inline"`
 }
 

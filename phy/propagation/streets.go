@@ -14,10 +14,10 @@ import (
 // streets are the settings of the models that know corners.
 type streets struct {
 	Layout     string    `key:"streets" oneof:"none,grid,map,auto" doc:"where the corners are: nowhere, on a plain grid, or on the mobility's map; auto takes the grid unless the map's roads leave it"`
-	Spacing    float64   `key:"spacing_m" min:"10" max:"10000" doc:"grid: distance between streets, which cross at its multiples from (0, 0)"`
-	Width      float64   `key:"width_m" min:"1" max:"1000" doc:"width of an ordinary street, from wall to wall"`
-	WideEvery  float64   `key:"wide_every_m" min:"0" max:"100000" doc:"grid: streets at multiples of this are wide; 0 for none"`
-	WideWidths []float64 `key:"wide_widths_m" min:"1" max:"1000" doc:"widths of the grid's wide streets, in turn; on a map without buildings, the largest is how far sight reaches across a road"`
+	Spacing    float64   `key:"spacing_m" min:"10" max:"10000" needs:"streets=grid|auto" doc:"grid: distance between streets, which cross at its multiples from (0, 0)"`
+	Width      float64   `key:"width_m" min:"1" max:"1000" needs:"streets!=none" doc:"width of an ordinary street, from wall to wall"`
+	WideEvery  float64   `key:"wide_every_m" min:"0" max:"100000" needs:"streets=grid|auto" doc:"grid: streets at multiples of this are wide; 0 for none"`
+	WideWidths []float64 `key:"wide_widths_m" min:"1" max:"1000" needs:"streets!=none" doc:"widths of the grid's wide streets, in turn; on a map without buildings, the largest is how far sight reaches across a road"`
 }
 
 // defaultStreets are those of the grid and sumo-grid mobility.

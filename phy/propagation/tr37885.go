@@ -16,9 +16,9 @@ var tr37885Model = sim.Model[Model]{
 type tr37885 struct {
 	Environment string  `key:"environment" oneof:"highway,urban" doc:"only urban links can be blocked by buildings (NLOS)"`
 	Blocking    bool    `key:"vehicle_blocking" doc:"whether links are blocked by vehicles (NLOSv), by a chance that grows with distance"`
-	Trucks      float64 `key:"truck_share" min:"0" max:"1" doc:"the share of blocking vehicles that are 3 m high, not 1.6 m"`
+	Trucks      float64 `key:"truck_share" min:"0" max:"1" needs:"vehicle_blocking=true" doc:"the share of blocking vehicles that are 3 m high, not 1.6 m"`
 	Shadowing   bool    `key:"shadowing" doc:"whether each pair has log-normal shadowing: 3 dB, or 4 dB behind buildings"`
-	Streets     streets `key:",inline"`
+	Streets     streets `key:",inline" needs:"environment=urban"`
 }
 
 // law37885 is a row of table 6.2.1-1: a constant, and the dB for ten times the distance and the frequency.

@@ -3,6 +3,7 @@ package propagation
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/obstacle"
@@ -11,13 +12,15 @@ import (
 )
 
 var vehiclesModel = sim.Model[Obstacle]{
-	Name:    "vehicles",
-	Summary: "Diffraction over the roof of the tall vehicle that is most in the way",
-	Source:  "the single knife edge of ITU-R P.526, applied to vehicles as by Boban et al., IEEE JSAC 29(1), 2011",
-	Defaults: vehicles{MinHeight: 2, Sizes: []vehicleSize{
-		{Type: "truck", Length: 12, Width: 2.5, Height: 3.5},
-		{Type: "bus", Length: 12, Width: 2.5, Height: 3.2},
-	}},
+	Name:     "vehicles",
+	Summary:  "Diffraction over the roof of the tall vehicle that is most in the way",
+	Source:   "the single knife edge of ITU-R P.526, applied to vehicles as by Boban et al., IEEE JSAC 29(1), 2011",
+	Defaults: vehicles{MinHeight: 2, Sizes: usualSizes},
+}
+
+var usualSizes = []vehicleSize{
+	{Type: "truck", Length: 12, Width: 2.5, Height: 3.5},
+	{Type: "bus", Length: 12, Width: 2.5, Height: 3.2},
 }
 
 type vehicles struct {
@@ -47,6 +50,23 @@ func (v vehicles) Place(site Site) (Shadow, error) {
 		placed
 		Moving
 	}{placed{loss}, loss}, nil
+}
+
+// Obstructs lets a run warn if no node does.
+func (v vehicles) Obstructs(n *mobility.Node) bool {
+	_, tall := v.size(n)
+	return tall
+}
+
+// Sizing lets a run warn if no node takes a size that the user has given. It is nil if there are none.
+func (v vehicles) Sizing() func(*mobility.Node) bool {
+	if len(v.Sizes) == 0 || slices.Equal(v.Sizes, usualSizes) {
+		return nil
+	}
+	return func(n *mobility.Node) bool {
+		size, _ := v.size(n)
+		return size != obstacle.Size{Length: n.Length, Width: n.Width, Height: n.Height}
+	}
 }
 
 // size returns false for a node that obstructs no link.

@@ -23,14 +23,14 @@ const NoMessage = "none"
 
 // ITS is how a node sends standard messages.
 type ITS struct {
-	Signed      bool                `key:"signed" doc:"packets have room for a signature and its certificate or digest; nothing is really signed"`
-	StationType string              `key:"station_type" oneof:"auto,pedestrian,cyclist,moped,motorcycle,car,bus,truck,special,tram" doc:"what messages say the node is; auto goes by its role and the name of its SUMO type"`
-	PathPoints  int                 `key:"path_points" min:"0" max:"40" doc:"the most points in a CAM's path history"`
-	Hops        int                 `key:"hops" min:"1" max:"255" doc:"hop limit of a GeoBroadcast"`
-	Forwarding  string              `key:"forwarding" oneof:"robust,standard" doc:"under standard, any copy of a GeoBroadcast ends a node's contention, and forwarded packets have the lowest class"`
-	Gatekeeper  control.PeriodModel `key:"gatekeeper" doc:"sets the least time between any two of a node's packets: fixed, dcc-reactive or dcc-adaptive; by default there is none"`
-	GateQueue   int                 `key:"gate_queue" min:"1" max:"10000" doc:"packets of one class that can wait at the gatekeeper; the oldest makes way"`
-	GateWait    sim.Time            `key:"gate_wait" min:"1ms" max:"1h" doc:"a packet that has waited longer at the gatekeeper is dropped"`
+	Signed      bool                `key:"signed" needs:"messages" doc:"packets have room for a signature and its certificate or digest; nothing is really signed"`
+	StationType string              `key:"station_type" oneof:"auto,pedestrian,cyclist,moped,motorcycle,car,bus,truck,special,tram" needs:"messages" doc:"what messages say the node is; auto goes by its role and the name of its SUMO type"`
+	PathPoints  int                 `key:"path_points" min:"0" max:"40" needs:"beacons cam" doc:"the most points in a CAM's path history"`
+	Hops        int                 `key:"hops" min:"1" max:"255" needs:"geobroadcast" doc:"hop limit of a GeoBroadcast"`
+	Forwarding  string              `key:"forwarding" oneof:"robust,standard" needs:"geobroadcast" doc:"under standard, any copy of a GeoBroadcast ends a node's contention, and forwarded packets have the lowest class"`
+	Gatekeeper  control.PeriodModel `key:"gatekeeper" optional:"true" needs:"simulated" doc:"sets the least time between any two of a node's packets: fixed, dcc-reactive or dcc-adaptive; by default, or with null, there is none"`
+	GateQueue   int                 `key:"gate_queue" min:"1" max:"10000" needs:"gatekeeper!=null" doc:"packets of one class that can wait at the gatekeeper; the oldest makes way"`
+	GateWait    sim.Time            `key:"gate_wait" min:"1ms" max:"1h" needs:"gatekeeper!=null" doc:"a packet that has waited longer at the gatekeeper is dropped"`
 }
 
 var defaultITS = ITS{StationType: "auto", PathPoints: 23, Hops: 10, Forwarding: "robust", GateQueue: 16, GateWait: time.Second}
@@ -81,9 +81,8 @@ func is[I, M any](model M) bool {
 	return ok
 }
 
-// fitITS adds units at the lights, silences emulated nodes, and gives beacons the size of their largest message.
+// fitITS silences emulated nodes, and gives beacons the size of their largest message.
 func (s *Scenario) fitITS() {
-	s.addLightUnits()
 	s.Beacon.fitMessage(&s.ITS)
 	for i := range s.Groups {
 		g := &s.Groups[i]

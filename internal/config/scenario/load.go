@@ -137,11 +137,14 @@ func (d *Document) Scenario(overrides ...Override) (*Scenario, error) {
 	if err == nil {
 		err = s.applyPreset(tree)
 	}
+	defaults := *s
 	if err == nil {
 		s.Beacon.Bytes = 0 // until fit
 		err = decoder.Decode(s, tree)
 	}
 	if err == nil {
+		s.addLightUnits()
+		s.Changes = s.changes(&defaults)
 		s.fit()
 		err = s.check()
 	}
@@ -153,7 +156,7 @@ func (d *Document) Scenario(overrides ...Override) (*Scenario, error) {
 	if err != nil {
 		return nil, d.Locate(err)
 	}
-	s.Name, s.Inputs = d.Name, decoder.Paths
+	s.Name, s.Inputs, s.Warnings = d.Name, decoder.Paths, nullWarnings(decoder.Kept)
 	if warning := s.presetWarning(d, &w); warning != "" {
 		s.Warnings = append(s.Warnings, warning)
 	}

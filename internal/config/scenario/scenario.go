@@ -31,11 +31,11 @@ type Scenario struct {
 	Origin     *Origin        `key:"origin" doc:"where on Earth a point of the map lies, if it has no projection; y points north there"`
 	Network    network.Model  `key:"network" doc:"what simulates MAC and PHY"`
 	Radio      Radio          `key:"radio" doc:"the channel and the transceivers"`
-	MAC        network.MAC    `key:"mac" doc:"medium access"`
+	MAC        network.MAC    `key:"mac" needs:"radio" doc:"medium access"`
 	Beacon     Beacon         `key:"beacon" doc:"the periodic safety message"`
-	ITS        ITS            `key:"its" doc:"signatures, GeoNetworking and the gatekeeper"`
-	Controller *peer.Program  `key:"controller" doc:"an outside program that sets each node's beacon period and power"`
-	Apps       []app.Model    `key:"apps" doc:"applications that run beside the beacons"`
+	ITS        ITS            `key:"its" needs:"radio" doc:"signatures, GeoNetworking and the gatekeeper"`
+	Controller *peer.Program  `key:"controller" needs:"beacons" doc:"an outside program that sets each node's beacon period and power"`
+	Apps       []app.Model    `key:"apps" needs:"equipped simulated" doc:"applications that run beside the beacons"`
 	Equipped   float64        `key:"equipped" min:"0" max:"1" doc:"share of the nodes in no group that have a radio"`
 	Groups     []Group        `key:"groups" doc:"nodes with settings of their own; a node belongs to the first group that takes it"`
 	Results    Results        `key:"results" doc:"what is measured"`
@@ -46,25 +46,27 @@ type Scenario struct {
 	Inputs []string
 	// Warnings are about settings that may not do what the user meant.
 	Warnings []string
+	// Changes are the settings that differ from the defaults, as they were given.
+	Changes []settings.Change
 }
 
 // Radio is the channel, and the transceiver of nodes in no group.
 type Radio struct {
 	Preset string `key:"preset" oneof:"ns3,veins,highway,urban" doc:"a set of defaults for the other radio keys and for beacon.power"`
 
-	network.Channel     `key:",inline"`
-	network.Transceiver `key:",inline"`
+	network.Channel     `key:",inline" needs:"radio"`
+	network.Transceiver `key:",inline" needs:"radio"`
 }
 
 // Beacon is a node's periodic message.
 type Beacon struct {
 	Enabled     bool                `key:"enabled" doc:"whether beacons are sent"`
-	Message     string              `key:"message" oneof:"none,cam,bsm,vam" doc:"what a beacon is: only a count of bytes, or a message of its true size. With cam, pedestrians and cyclists send VAMs"`
-	Bytes       int                 `key:"bytes" min:"1" max:"65535" doc:"size above LLC; the MAC adds its own overhead. Under t109 the default is 100. With a message, it is set to the largest that the message gets"`
-	PacketBytes *int                `key:"packet_bytes" min:"1" max:"4095" doc:"a larger beacon is sent as several packets of this size"`
-	Class       mac.Class           `key:"class" oneof:"voice,video,best-effort,background" doc:"EDCA class, where the MAC has classes"`
-	Period      control.PeriodModel `key:"period" doc:"when to send"`
-	Power       control.PowerModel  `key:"power" doc:"how strongly to send"`
+	Message     string              `key:"message" oneof:"none,cam,bsm,vam" needs:"beacons" doc:"what a beacon is: only a count of bytes, or a message of its true size. With cam, pedestrians and cyclists send VAMs"`
+	Bytes       int                 `key:"bytes" min:"1" max:"65535" needs:"beacons message=none" doc:"size above LLC; the MAC adds its own overhead. Under t109 the default is 100. With a message, it is set to the largest that the message gets"`
+	PacketBytes *int                `key:"packet_bytes" min:"1" max:"4095" needs:"beacons message=none" doc:"a larger beacon is sent as several packets of this size"`
+	Class       mac.Class           `key:"class" oneof:"voice,video,best-effort,background" needs:"beacons classes" doc:"EDCA class, where the MAC has classes"`
+	Period      control.PeriodModel `key:"period" needs:"beacons" doc:"when to send"`
+	Power       control.PowerModel  `key:"power" needs:"radio sending" doc:"how strongly to send"`
 }
 
 // Packets returns the size of a full packet, and how many a beacon takes.

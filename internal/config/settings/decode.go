@@ -51,6 +51,8 @@ type Decoder struct {
 	Dir func(key string) string
 	// Paths collects the files that the settings name.
 	Paths []string
+	// Kept collects the keys of structs and models that a null has left as they were.
+	Kept []string
 	// Deferring says that the settings of type any will be decoded later, so their numbers keep their spelling.
 	Deferring bool
 }
@@ -89,6 +91,10 @@ func (d *Decoder) value(v reflect.Value, tree any, key string, tag reflect.Struc
 				tree = Value(tree)
 			}
 			v.Set(reflect.ValueOf(&tree).Elem())
+			return nil
+		}
+		if tree == nil && optional(tag) {
+			v.SetZero()
 			return nil
 		}
 		return d.model(v, tree, key)
@@ -146,6 +152,10 @@ func (d *Decoder) structure(v reflect.Value, m map[string]any, key, model string
 		tree, given := m[f.key]
 		if !given {
 			continue
+		}
+		isModel := f.Type.Kind() == reflect.Interface && f.Type.NumMethod() > 0
+		if tree == nil && (f.Type.Kind() == reflect.Struct || isModel && !optional(f.Tag)) {
+			d.Kept = append(d.Kept, Join(key, f.key))
 		}
 		var blank any
 		if parent, ok := v.Addr().Interface().(Inheriting); ok {

@@ -4,8 +4,6 @@ import (
 	"reflect"
 	"strconv"
 	"strings"
-
-	"go.yaml.in/yaml/v3"
 )
 
 // Key documents one setting.
@@ -22,12 +20,7 @@ func (t *Table) keys(v reflect.Value, prefix string) (keys []Key) {
 			keys = append(keys, t.keys(value, name)...)
 			continue
 		}
-		n := t.node(value)
-		n.Style |= yaml.FlowStyle
-		if value.Kind() == reflect.Interface && !value.IsNil() {
-			n = n.Content[1] // the model's name
-		}
-		keys = append(keys, Key{name, strings.TrimSpace(string(render(n))), t.allowed(f), f.Tag.Get("doc")})
+		keys = append(keys, Key{name, t.brief(value), t.allowed(f), f.Tag.Get("doc")})
 		if inner := element(f.Type); inner.Kind() == reflect.Struct {
 			if value.Kind() == reflect.Slice {
 				name += ".N"

@@ -39,7 +39,10 @@ func text(s string) *yaml.Node {
 
 func plain(s string) *yaml.Node { return &yaml.Node{Kind: yaml.ScalarNode, Value: s} }
 
-func (t *Table) node(v reflect.Value) *yaml.Node {
+func (t *Table) node(v reflect.Value) *yaml.Node { return t.nodeOver(v, reflect.Value{}) }
+
+// nodeOver encodes a value that will be decoded over start, if that is valid, or each of whose items will.
+func (t *Table) nodeOver(v, start reflect.Value) *yaml.Node {
 	switch v.Kind() {
 	case reflect.Invalid:
 		return plain("null")
@@ -54,17 +57,23 @@ func (t *Table) node(v reflect.Value) *yaml.Node {
 	case reflect.Struct:
 		n := &yaml.Node{Kind: yaml.MappingNode}
 		for _, f := range fields(v.Type()) {
-			value := v.FieldByIndex(f.Index)
-			if value.Kind() == reflect.Interface && value.NumMethod() > 0 && value.IsNil() {
-				continue // a model that is inherited
+			value, inherited := v.FieldByIndex(f.Index), reflect.Value{}
+			if value.Kind() == reflect.Slice {
+				inherited = blank(v, f)
+			} else if start.IsValid() {
+				inherited = start.FieldByIndex(f.Index)
 			}
-			n.Content = append(n.Content, plain(f.key), t.node(value))
+			noModel := value.Kind() == reflect.Interface && value.NumMethod() > 0 && value.IsNil()
+			if noModel && (!optional(f.Tag) || !inherited.IsValid() || inherited.IsNil()) {
+				continue // it is inherited, or there is none to take away
+			}
+			n.Content = append(n.Content, plain(f.key), t.nodeOver(value, inherited))
 		}
 		return n
 	case reflect.Slice:
 		n := &yaml.Node{Kind: yaml.SequenceNode, Style: yaml.FlowStyle}
 		for _, item := range v.Seq2() {
-			n.Content = append(n.Content, t.node(item))
+			n.Content = append(n.Content, t.nodeOver(item, start))
 			if n.Content[0].Kind != yaml.ScalarNode {
 				n.Style = 0
 			}

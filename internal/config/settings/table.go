@@ -154,26 +154,31 @@ func (t *Table) Name(model any) string {
 
 // field is a struct field that has a key.
 type field struct {
-	key string
+	key   string
+	needs []string // the words of its tag needs, after those of the inline structs around it
 	reflect.StructField
 }
 
 // fields lists a struct's keyed fields, with those of inline structs in their place.
 func fields(t reflect.Type) (all []field) {
 	for f := range t.Fields() {
+		needs := strings.Fields(f.Tag.Get("needs"))
 		switch key := f.Tag.Get("key"); key {
 		case "":
 		case ",inline":
 			for _, inner := range fields(f.Type) {
-				inner.Index = slices.Concat(f.Index, inner.Index)
+				inner.Index, inner.needs = slices.Concat(f.Index, inner.Index), slices.Concat(needs, inner.needs)
 				all = append(all, inner)
 			}
 		default:
-			all = append(all, field{key, f})
+			all = append(all, field{key, needs, f})
 		}
 	}
 	return all
 }
+
+// optional reports whether a field that names a model may name none, which null then asks for.
+func optional(tag reflect.StructTag) bool { return tag.Get("optional") == "true" }
 
 var (
 	timeType = reflect.TypeFor[sim.Time]()

@@ -24,10 +24,10 @@ type Settings struct {
 	Period       sim.Time      `key:"period" min:"1ms" max:"1h" doc:"the period of frames_observed_per_period and send_times.csv"`
 	TravelSpeed  float64       `key:"travel_kmh" min:"1" max:"1000" doc:"speed that the arrival rate assumes for senders that cannot move"`
 	MapCell      float64       `key:"map_cell_m" min:"1" max:"100000" doc:"side of a cell of load_map.csv"`
-	CoverageCell float64       `key:"coverage_cell_m" min:"1" max:"100000" doc:"side of a cell of coverage.csv, the map of the roadside units"`
-	SendNodes    int           `key:"send_times_nodes" min:"0" max:"10000" doc:"how many senders send_times.csv follows"`
+	CoverageCell float64       `key:"coverage_cell_m" min:"1" max:"100000" needs:"roadside" doc:"side of a cell of coverage.csv, the map of the roadside units"`
+	SendNodes    int           `key:"send_times_nodes" min:"0" max:"10000" needs:"send_times_rows!=0" doc:"how many senders send_times.csv follows"`
 	Requirements []Requirement `key:"requirements" doc:"the safety requirements that the run is judged by; by default three of Japan's"`
-	SendRows     int           `key:"send_times_rows" min:"0" max:"1000000" doc:"where send_times.csv stops"`
+	SendRows     int           `key:"send_times_rows" min:"0" max:"1000000" needs:"send_times_nodes!=0" doc:"where send_times.csv stops"`
 }
 
 // Area is a rectangle on the map.

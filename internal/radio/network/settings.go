@@ -41,17 +41,17 @@ type Group struct {
 
 // Channel holds the radio settings that all nodes share.
 type Channel struct {
-	FrequencyMHz float64                `key:"frequency_mhz" min:"30" max:"100000" doc:"carrier frequency"`
+	FrequencyMHz float64                `key:"frequency_mhz" min:"30" max:"100000" needs:"frequency" doc:"carrier frequency"`
 	Propagation  propagation.Model      `key:"propagation" doc:"path loss"`
 	Fading       propagation.Fading     `key:"fading" doc:"random gain, drawn for each frame and receiver"`
 	Obstacles    []propagation.Obstacle `key:"obstacles" doc:"losses added to the path loss"`
 	Reception    phy.Reception          `key:"reception" doc:"when a frame is decoded"`
-	Noise        sim.DBm                `key:"noise_dbm" min:"-200" max:"0" doc:"thermal noise in 10 MHz with the receiver's noise figure"`
+	Noise        sim.DBm                `key:"noise_dbm" min:"-200" max:"0" needs:"noise" doc:"thermal noise in 10 MHz with the receiver's noise figure"`
 	Cutoff       sim.DBm                `key:"cutoff_dbm" min:"-200" max:"0" doc:"weaker signals are ignored, also as interference; higher is faster"`
-	Exact        bool                   `key:"exact" doc:"turn off every fast form: compute each link by itself, with exact geometry; a city is then tens of times slower"`
-	PreambleSINR sim.DB                 `key:"preamble_sinr_db" min:"-10" max:"40" doc:"least SINR at which a receiver locks on a preamble"`
-	Capture      *sim.DB                `key:"capture_db" min:"0" max:"40" doc:"SINR at which a new frame takes over a locked receiver; by default never"`
-	EnergyDetect sim.DBm                `key:"energy_detect_dbm" min:"-150" max:"0" doc:"sum of signals from which a sidelink on the same channel makes the carrier of 802.11 busy"`
+	Exact        bool                   `key:"exact" needs:"native" doc:"turn off every fast form: compute each link by itself, with exact geometry; a city is then tens of times slower"`
+	PreambleSINR sim.DB                 `key:"preamble_sinr_db" min:"-10" max:"40" needs:"802.11 noise" doc:"least SINR at which a receiver locks on a preamble"`
+	Capture      *sim.DB                `key:"capture_db" min:"0" max:"40" needs:"802.11 noise" doc:"SINR at which a new frame takes over a locked receiver; by default never"`
+	EnergyDetect sim.DBm                `key:"energy_detect_dbm" min:"-150" max:"0" needs:"802.11 coexistence" doc:"sum of signals from which a sidelink on the same channel makes the carrier of 802.11 busy"`
 	TimeSplit    *TimeSplit             `key:"time_split" doc:"where a sidelink and 802.11 share a channel, each keeps to its part of the time: method A of ETSI TR 103 766"`
 }
 
@@ -60,12 +60,12 @@ func (c *Channel) Exclusive() bool { return c.Reception.Curve(phy.Rates()[0]).Ex
 
 // Transceiver holds the radio settings that a group of nodes can override.
 type Transceiver struct {
-	Standard      string   `key:"standard" oneof:"802.11p,802.11bd" doc:"of the 802.11 radio; a sidelink is chosen by mac"`
-	BD            BD       `key:"bd" doc:"what only 802.11bd has"`
-	ChannelNumber int      `key:"channel" min:"0" max:"255" doc:"nodes with different numbers neither hear nor disturb each other; the frequency stays the same"`
-	Rate          phy.Rate `key:"rate_mbps" oneof:"3,4.5,6,9,12,18,24,27" doc:"data rate"`
-	Sensitivity   sim.DBm  `key:"sensitivity_dbm" min:"-150" max:"0" doc:"least power at which a receiver locks on a preamble"`
-	CarrierSense  sim.DBm  `key:"carrier_sense_dbm" min:"-150" max:"0" doc:"sum of signals from which the carrier is busy"`
+	Standard      string   `key:"standard" oneof:"802.11p,802.11bd" needs:"802.11" doc:"of the 802.11 radio; a sidelink is chosen by mac"`
+	BD            BD       `key:"bd" needs:"802.11 standard=802.11bd" doc:"what only 802.11bd has"`
+	ChannelNumber int      `key:"channel" min:"0" max:"255" needs:"channels" doc:"nodes with different numbers neither hear nor disturb each other; the frequency stays the same"`
+	Rate          phy.Rate `key:"rate_mbps" oneof:"3,4.5,6,9,12,18,24,27" needs:"rate" doc:"data rate"`
+	Sensitivity   sim.DBm  `key:"sensitivity_dbm" min:"-150" max:"0" needs:"levels" doc:"least power at which a receiver locks on a preamble"`
+	CarrierSense  sim.DBm  `key:"carrier_sense_dbm" min:"-150" max:"0" needs:"levels" doc:"sum of signals from which the carrier is busy"`
 	Antenna       Antenna  `key:"antenna" doc:"used for sending and receiving"`
 }
 
@@ -74,19 +74,19 @@ func (t *Transceiver) IsBD() bool { return t.Standard == "802.11bd" }
 
 // BD holds the settings of 802.11bd.
 type BD struct {
-	MCS            *int    `key:"mcs" oneof:"0,1,2,3,4,5,6,7,8,15" doc:"from 3.25 to 39 Mb/s, or 15 for 1.625 Mb/s on dual carriers; by default the modulation and code rate of rate_mbps"`
-	MidamblePeriod int     `key:"midamble_period" oneof:"4,8,16" doc:"data symbols between two midambles"`
-	Gain           *sim.DB `key:"gain_db" min:"-10" max:"10" doc:"how much less SINR it needs than radio.reception gives for 802.11p; by default 1.7 dB at MCS 1"`
+	MCS            *int    `key:"mcs" oneof:"0,1,2,3,4,5,6,7,8,15" needs:"repetitions=0" doc:"from 3.25 to 39 Mb/s, or 15 for 1.625 Mb/s on dual carriers; by default the modulation and code rate of rate_mbps"`
+	MidamblePeriod int     `key:"midamble_period" oneof:"4,8,16" needs:"repetitions=0" doc:"data symbols between two midambles"`
+	Gain           *sim.DB `key:"gain_db" min:"-10" max:"10" needs:"repetitions=0" doc:"how much less SINR it needs than radio.reception gives for 802.11p; by default 1.7 dB at MCS 1"`
 	Repetitions    int     `key:"repetitions" min:"0" max:"3" doc:"extra copies of each broadcast; with any, all frames have the format of 802.11p and rate_mbps"`
 }
 
 // Antenna is omnidirectional, or has one horizontal beam.
 type Antenna struct {
-	Height    float64 `key:"height_m" min:"0.1" max:"1000" doc:"height above the road"`
+	Height    float64 `key:"height_m" min:"0.1" max:"1000" needs:"height" doc:"height above the road"`
 	Gain      sim.DB  `key:"gain_dbi" min:"-50" max:"50" doc:"gain in the best direction"`
 	Beam      float64 `key:"beam_deg" min:"1" max:"360" doc:"half-power width of the beam; 360 is omnidirectional"`
-	Azimuth   float64 `key:"azimuth_deg" min:"-360" max:"360" doc:"direction of the beam, clockwise from the node's heading"`
-	Sidelobes sim.DB  `key:"front_to_back_db" min:"0" max:"100" doc:"greatest loss off the beam"`
+	Azimuth   float64 `key:"azimuth_deg" min:"-360" max:"360" needs:"beam_deg!=360" doc:"direction of the beam, clockwise from the node's heading"`
+	Sidelobes sim.DB  `key:"front_to_back_db" min:"0" max:"100" needs:"beam_deg!=360" doc:"greatest loss off the beam"`
 }
 
 // Directional reports whether the gain depends on the direction.

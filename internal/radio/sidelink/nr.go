@@ -37,11 +37,11 @@ type nr struct {
 	Pilots         int      `key:"dmrs_symbols" oneof:"2,3,4" doc:"symbols with pilots"`
 	SecondStage    int      `key:"second_stage_bits" oneof:"35,48" doc:"size of the second stage of the SCI, which travels with the data"`
 	Beta           float64  `key:"beta_offset" min:"1.125" max:"20" doc:"how much more strongly than the data that stage is coded"`
-	Window         sim.Time `key:"sensing_window" min:"100ms" max:"1100ms" doc:"T0: 100ms or 1100ms"`
-	Percent        int      `key:"min_candidates_percent" oneof:"20,35,50" doc:"X: the threshold rises until so many candidates are left"`
-	Reevaluation   bool     `key:"reevaluation" doc:"check a selected resource again just before its first use"`
-	Preemption     bool     `key:"preemption" doc:"give an announced resource up to a higher priority"`
-	YieldsTo       int      `key:"preemption_priority" min:"1" max:"8" doc:"only this priority or a higher one (a lower number) can pre-empt"`
+	Window         sim.Time `key:"sensing_window" min:"100ms" max:"1100ms" needs:"selection=sensing" doc:"T0: 100ms or 1100ms"`
+	Percent        int      `key:"min_candidates_percent" oneof:"20,35,50" needs:"selection=sensing" doc:"X: the threshold rises until so many candidates are left"`
+	Reevaluation   bool     `key:"reevaluation" needs:"selection=sensing" doc:"check a selected resource again just before its first use"`
+	Preemption     bool     `key:"preemption" needs:"selection=sensing" doc:"give an announced resource up to a higher priority"`
+	YieldsTo       int      `key:"preemption_priority" min:"1" max:"8" needs:"selection=sensing preemption=true" doc:"only this priority or a higher one (a lower number) can pre-empt"`
 }
 
 // sense is the selection of TS 38.214, clause 8.1.4, with the numbers of its steps. Steps 1, 2 and 4

@@ -48,7 +48,7 @@ type poolKeys struct {
 	Bandwidth     int     `key:"bandwidth_mhz" oneof:"10,20" doc:"width of the channel"`
 	SubchannelRB  int     `key:"subchannel_rb" min:"4" max:"100" doc:"resource blocks in a subchannel"`
 	Subchannels   int     `key:"subchannels" min:"0" max:"20" doc:"how many the pool has; 0 for as many as fit"`
-	Emission      bool    `key:"in_band_emission" doc:"a sender leaks into the other resource blocks of its slot"`
+	Emission      bool    `key:"in_band_emission" needs:"noise" doc:"a sender leaks into the other resource blocks of its slot"`
 	BusyThreshold sim.DBm `key:"busy_threshold_dbm" min:"-112" max:"-22" doc:"S-RSSI above which a subchannel counts in the busy ratio"`
 	Sensitivity   sim.DBm `key:"sensitivity_dbm" min:"-150" max:"0" doc:"a weaker packet is never decoded; radio.sensitivity_dbm is for 802.11"`
 }
@@ -59,21 +59,21 @@ type stationKeys struct {
 	MaxMCS    int         `key:"max_mcs" min:"0" max:"28" doc:"a packet too large for the whole pool at mcs takes a higher one, up to this"`
 	Extra     int         `key:"overhead_bytes" min:"0" max:"1000" doc:"PDCP, RLC and MAC headers, if the message's bytes do not include them"`
 	Copies    int         `key:"transmissions" min:"1" max:"32" doc:"times that each packet is sent, without feedback; LTE allows 2"`
-	Combining bool        `key:"combining" doc:"a receiver adds the SINRs of the copies whose SCI it decoded"`
-	Data      errorsKeys  `key:"data_errors" doc:"when the data (PSSCH) is lost; by default as radio.reception says, and under nist by the curve of the MCS"`
-	Control   errorsKeys  `key:"control_errors" doc:"when the SCI (PSCCH) is lost; by default by the curve of MCS 0"`
+	Combining bool        `key:"combining" needs:"transmissions!=1" doc:"a receiver adds the SINRs of the copies whose SCI it decoded"`
+	Data      errorsKeys  `key:"data_errors" needs:"noise" doc:"when the data (PSSCH) is lost; by default as radio.reception says, and under nist by the curve of the MCS"`
+	Control   errorsKeys  `key:"control_errors" needs:"noise" doc:"when the SCI (PSCCH) is lost; by default by the curve of MCS 0"`
 	Selection string      `key:"selection" oneof:"sensing,random" doc:"random draws among all candidates, as a baseline"`
 	Schedule  string      `key:"scheduling" oneof:"semi-persistent,dynamic" doc:"whether beacons keep a reserved resource, or each selects its own"`
-	Interval  *sim.Time   `key:"interval" min:"1ms" max:"1s" doc:"reservation interval; by default it follows the beacon period"`
-	Allowed   []sim.Time  `key:"pool_intervals" min:"1ms" max:"1s" doc:"intervals, besides its own, that a station assumes for slots in which it was sending"`
+	Interval  *sim.Time   `key:"interval" min:"1ms" max:"1s" needs:"scheduling=semi-persistent" doc:"reservation interval; by default it follows the beacon period"`
+	Allowed   []sim.Time  `key:"pool_intervals" min:"1ms" max:"1s" needs:"selection=sensing" doc:"intervals, besides its own, that a station assumes for slots in which it was sending"`
 	Latency   sim.Time    `key:"latency" min:"1ms" max:"1s" doc:"delay budget, which ends the selection window (T2); a beacon's is at most its interval"`
 	T1        int         `key:"t1_slots" min:"1" max:"9" doc:"start of the selection window"`
-	Threshold sim.DBm     `key:"rsrp_threshold_dbm" min:"-128" max:"0" doc:"power per subcarrier above which a reservation excludes a candidate"`
-	Keep      float64     `key:"keep_probability" min:"0" max:"0.8" doc:"chance of keeping the resource when the counter runs out"`
-	Unused    int         `key:"reselect_after" min:"0" max:"9" doc:"unused turns in a row after which the resource is given up; 0 for never"`
+	Threshold sim.DBm     `key:"rsrp_threshold_dbm" min:"-128" max:"0" needs:"selection=sensing" doc:"power per subcarrier above which a reservation excludes a candidate"`
+	Keep      float64     `key:"keep_probability" min:"0" max:"0.8" needs:"scheduling=semi-persistent" doc:"chance of keeping the resource when the counter runs out"`
+	Unused    int         `key:"reselect_after" min:"0" max:"9" needs:"scheduling=semi-persistent" doc:"unused turns in a row after which the resource is given up; 0 for never"`
 	Aligned   bool        `key:"aligned" doc:"a packet starts only at a multiple of its number of subchannels, as in WiLabV2Xsim"`
 	Limits    string      `key:"congestion" oneof:"none,etsi,sae" doc:"limits of channel occupancy: ETSI TS 103 574, or SAE J3161/1"`
-	OneShot   oneShotKeys `key:"one_shot" doc:"now and then a beacon leaves the reserved resource, as in SAE J3161/1"`
+	OneShot   oneShotKeys `key:"one_shot" needs:"scheduling=semi-persistent one_shot.enabled=true" doc:"now and then a beacon leaves the reserved resource, as in SAE J3161/1"`
 }
 
 // reserves reports whether beacons keep a resource. No other message does.

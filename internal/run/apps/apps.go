@@ -134,6 +134,15 @@ func (v *Service) fail(err error) {
 	}
 }
 
+// warnOf passes on what a built-in application was asked to do and could not.
+func (v *Service) warnOf(r app.Recorder) {
+	if w, ok := r.(interface{ Warnings() []string }); ok {
+		for _, text := range w.Warnings() {
+			v.Warn(text)
+		}
+	}
+}
+
 // Advanced implements engine.Service.
 func (*Service) Advanced() error { return nil }
 
@@ -146,6 +155,7 @@ func (v *Service) Close(run *results.Run) error {
 	for _, r := range v.recorders {
 		if strings.HasPrefix(r.name, own.Prefix) {
 			r.Report(run)
+			v.warnOf(r.Recorder)
 		}
 	}
 	for _, r := range v.recorders {

@@ -75,7 +75,7 @@ func (h *host) Unicast(to string, port uint16, bytes int, payload any) {
 func (h *host) addressOf(id string) (mac.Address, bool) {
 	address, ok := h.service.AddressOf(id)
 	if !ok {
-		h.service.Note("applications addressed messages to ids that no node with a radio had; those were not sent")
+		h.service.Warn("applications addressed messages to ids that no node with a radio had; those were not sent")
 	}
 	return address, ok
 }

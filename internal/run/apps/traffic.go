@@ -12,7 +12,7 @@ import (
 
 func (h *host) Drive(c mobility.Command) {
 	if driver, ok := h.service.Mobility.(mobility.Driver); !ok {
-		h.service.Note("driving commands had no effect: only live SUMO takes them")
+		h.service.Warn("driving commands had no effect: only live SUMO takes them")
 	} else if !h.station.Placed() && !h.station.Stopped() {
 		driver.Drive(h.ID(), c)
 		h.service.driven = true
@@ -33,7 +33,7 @@ func (h *host) sumo() *sumoview.View {
 	if !h.service.readsRoad {
 		h.Fail(sim.BadInput("an application asked about roads or lights, and must declare that with the method ReadsRoad() bool of its model"))
 	} else if h.service.sumo == nil {
-		h.service.Note("applications found no lanes, leaders or lights: only live SUMO has them")
+		h.service.Warn("applications found no lanes, leaders or lights: only live SUMO has them")
 	}
 	return h.service.sumo
 }

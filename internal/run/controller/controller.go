@@ -41,10 +41,7 @@ func Open(env *engine.Env) (*Service, error) {
 	if err != nil {
 		return nil, err
 	}
-	launch.Warn = func(text string) {
-		env.Warn(text)
-		env.Note(text)
-	}
+	launch.Warn = env.Warn
 	session, err := peer.Start(env.Context, launch, cosim.Capability_CONTROL)
 	if err != nil {
 		return nil, err

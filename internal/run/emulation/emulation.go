@@ -129,7 +129,7 @@ func (v *Service) Attach(s *engine.Station, router *geonet.Router) *Device {
 func (d *Device) Receive(packet *engine.Packet, signal phy.Signal) {
 	p := packet.Standard
 	if p == nil || d.bare && p.EtherType() != its.EtherTypeGeoNetworking {
-		d.service.Note("emulated nodes got no messages that are only a count of bytes, and no WSMP in the bare framing; see beacon.message")
+		d.service.Warn("emulated nodes got no messages that are only a count of bytes, and no WSMP in the bare framing; see beacon.message")
 		return
 	}
 	d.router.Remember(p)
@@ -183,7 +183,7 @@ func (d *Device) inject() {
 		}
 	default:
 		d.dropped.Add(1)
-		d.service.Note(fmt.Sprintf("group %s: some packets from outside were too large for the radio or the MAC", d.group))
+		d.service.Warn(fmt.Sprintf("group %s: some packets from outside were too large for the radio or the MAC", d.group))
 	}
 }
 

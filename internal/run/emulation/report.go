@@ -62,10 +62,10 @@ func (v *Service) report(run *results.Run) {
 		all.merge(&d.lateOut)
 		in, out, malformed, dropped = in+d.lateIn.count, out+d.lateOut.count, malformed+d.malformed, dropped+int(d.dropped.Load())
 		if d.malformedWhy != nil {
-			v.Note(fmt.Sprintf("group %s: %d packets from outside were dropped, the first as a %v", d.group, d.malformed, d.malformedWhy))
+			v.Warn(fmt.Sprintf("group %s: %d packets from outside were dropped, the first as a %v", d.group, d.malformed, d.malformedWhy))
 		}
 		if d.lost != nil {
-			v.Note(fmt.Sprintf("group %s: some packets could not be sent out: %v", d.group, d.lost))
+			v.Warn(fmt.Sprintf("group %s: some packets could not be sent out: %v", d.group, d.lost))
 		}
 	}
 	mean, p99, most := all.milliseconds()
@@ -76,6 +76,6 @@ func (v *Service) report(run *results.Run) {
 		run.Summary.Set("emulation_"+name, value)
 	}
 	if all.p99() > noticeablyLate {
-		v.Note(fmt.Sprintf("the run did not keep up with the wall clock: one emulated packet in a hundred was %.0f ms late or more", p99))
+		v.Warn(fmt.Sprintf("the run did not keep up with the wall clock: one emulated packet in a hundred was %.0f ms late or more", p99))
 	}
 }

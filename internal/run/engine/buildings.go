@@ -26,7 +26,7 @@ func (r *run) meetMap() {
 	channel, note := radio.FitToMap(m)
 	if note != "" {
 		r.radios.Channel = channel
-		r.note(note)
+		r.caution(note)
 	}
 }
 

@@ -115,7 +115,7 @@ type run struct {
 // come back with the error; they are nil only if the run could not start.
 func Run(ctx context.Context, s *scenario.Scenario, o Options, open func(*Env) (Layers, error)) (*Outcome, error) {
 	o.Complete(s)
-	for _, warning := range s.Warnings {
+	for _, warning := range slices.Concat(s.Warnings, s.IdleWarnings()) {
 		o.Warn(warning)
 	}
 	r := &run{ctx: ctx, scenario: s, options: o, groups: s.AllGroups(), radios: s.NetworkSettings(), key: sim.Key(s.Seed), end: math.MaxInt64}
@@ -227,7 +227,7 @@ func (r *run) nextSnapshot() (*mobility.Snapshot, error) {
 
 func (r *run) endWithMobility(at sim.Time) sim.Time {
 	if r.scenario.Duration != nil && at < r.end {
-		r.note(fmt.Sprintf("the mobility ended after %v, before the duration of %v", at, r.end))
+		r.caution(fmt.Sprintf("the mobility ended after %v, before the duration of %v", at, r.end))
 	}
 	r.end = min(r.end, at)
 	return r.end

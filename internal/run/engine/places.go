@@ -107,7 +107,7 @@ func (r *run) places(g *scenario.Group) []scenario.Place {
 		places[i].ID = g.Name + "." + places[i].ID
 	}
 	if len(places) == 0 {
-		r.note("group " + g.Name + " has no nodes: at_lights needs live SUMO with traffic lights, and an application that reads the road")
+		r.caution("group " + g.Name + " has no nodes: at_lights needs live SUMO with traffic lights, and an application that reads the road")
 	}
 	return places
 }

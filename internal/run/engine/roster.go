@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/config/pattern"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/mobility"
@@ -19,9 +20,22 @@ const examples = 5
 // roster follows who took part in a run and where, to tell why a setting had no effect.
 type roster struct {
 	unmatched  []wanted
+	unmet      []awaited
 	ids, types []string
 	persons    bool
 	extent     sim.Box // of the mobility's nodes; valid if there are ids
+}
+
+// bodies is an obstacle that is made of some of the nodes.
+type bodies interface {
+	Obstructs(*mobility.Node) bool
+	Sizing() func(*mobility.Node) bool
+}
+
+// awaited is a kind of node without which a setting has no effect.
+type awaited struct {
+	is             func(*mobility.Node) bool
+	finding, cause string
 }
 
 // wanted is a name or pattern by which a scenario refers to nodes.
@@ -50,6 +64,17 @@ func newRoster(s *scenario.Scenario, groups []scenario.Group) *roster {
 			}
 		}
 	}
+	for _, o := range s.Radio.Obstacles {
+		b, ok := o.(bodies)
+		if !ok {
+			continue
+		}
+		name := "radio.obstacles: " + catalog.Models.Name(o)
+		c.unmet = append(c.unmet, awaited{b.Obstructs, name + " blocked no link", "no node of the mobility is tall enough; see its min_height_m and sizes"})
+		if sized := b.Sizing(); sized != nil {
+			c.unmet = append(c.unmet, awaited{sized, name + " did not use its sizes", "every node has a size from the mobility, or is of another type"})
+		}
+	}
 	want(wanted{key: "results.raw.pcap_node", byID: true}, s.Results.Raw.PcapNode)
 	return c
 }
@@ -66,6 +91,7 @@ func (c *roster) meet(n *mobility.Node) {
 		c.types = append(c.types, n.Type)
 	}
 	c.persons = c.persons || n.Person
+	c.unmet = slices.DeleteFunc(c.unmet, func(a awaited) bool { return a.is(n) })
 	c.match(n)
 }
 

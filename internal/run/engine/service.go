@@ -89,8 +89,8 @@ func (e *Env) AddressOf(id string) (mac.Address, bool) {
 // Note adds a line to the summary's notes, once.
 func (e *Env) Note(text string) { e.run.note(text) }
 
-// Warn tells the user something at once.
-func (e *Env) Warn(text string) { e.run.options.Warn(text) }
+// Warn tells the user at once that something was not done as asked, and adds that to the notes. It does both once.
+func (e *Env) Warn(text string) { e.run.caution(text) }
 
 // Fail ends the run with an error, at the end of the present window.
 func (e *Env) Fail(err error) { e.run.fault = cmp.Or(e.run.fault, err) }

@@ -15,7 +15,7 @@ func (r *run) reportTraffic() error {
 	reporter, ok := r.source.(mobility.Reporter)
 	if !ok {
 		if r.scenario.Results.Traffic {
-			r.note("there are no traffic figures: only live SUMO gives them")
+			r.caution("there are no traffic figures: only live SUMO gives them")
 		}
 		return nil
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
@@ -18,6 +19,14 @@ func (r *run) warn(finding, cause string) {
 	if !slices.Contains(r.result.Summary.Notes, finding) {
 		r.note(finding)
 		r.options.Warn(finding + "; " + cause)
+	}
+}
+
+// caution says, once, that something which the scenario asks for was not done. The notes keep it.
+func (r *run) caution(text string) {
+	if !slices.Contains(r.result.Summary.Notes, text) {
+		r.note(text)
+		r.options.Warn(text)
 	}
 }
 
@@ -36,6 +45,9 @@ func (r *run) warnOfNodes() {
 	}
 	for _, w := range c.unmatched {
 		r.warn(fmt.Sprintf("%s: no node matches %q", w.key, w.pattern), c.choices(w))
+	}
+	for _, a := range c.unmet {
+		r.warn(a.finding, a.cause)
 	}
 	r.warnOfPlaces()
 }
@@ -103,6 +115,27 @@ func (r *run) warnOfResults() {
 		for _, selection := range s.Results.Selections() {
 			r.warnOfSelection(selection)
 		}
+		r.warnOfRequirements()
+	}
+}
+
+// warnOfRequirements points out those of the scenario's own that got no verdict, in the results or in any view.
+func (r *run) warnOfRequirements() {
+	judged := map[any]bool{}
+	for _, s := range r.scenario.Results.Selections() {
+		if table := r.result.Table(strings.TrimPrefix(s.Name+".requirements", ".")); table != nil {
+			for _, row := range table.Rows {
+				judged[row[0]] = true
+			}
+		}
+	}
+	for _, s := range r.scenario.Results.Selections() {
+		for _, q := range s.Requirements {
+			usual := slices.ContainsFunc(metrics.Defaults().Requirements, func(o metrics.Requirement) bool { return o.Name == q.Name })
+			if !usual && !judged[q.Name] {
+				r.warn("requirement "+q.Name+" was not judged", "it needs beacons of its senders, a receiver within its range_m, and senders that move or a run long enough for its within_m")
+			}
+		}
 	}
 }
 
@@ -110,6 +143,10 @@ func (r *run) warnOfSelection(s metrics.Selection) {
 	name, key := "pdr", "results"
 	if s.Name != "" {
 		name, key = s.Name+".pdr", "results.views."+s.Name
+	}
+	standing := r.info.Standing || slices.ContainsFunc(r.groups, func(g scenario.Group) bool { return len(g.At) > 0 || g.AtLights })
+	if !standing && s.TravelSpeed != metrics.Defaults().TravelSpeed {
+		r.warn("results.travel_kmh has no effect", "it is for senders that cannot move, and there are none")
 	}
 	switch table := r.result.Table(name); {
 	case table != nil && slices.ContainsFunc(table.Numbers("received"), func(n float64) bool { return n > 0 }):

@@ -109,6 +109,6 @@ func (f *forwarder) forward(p *standard.Packet) {
 		m.Class = classOf(p)
 	}
 	if r.station.Now()-p.Time <= p.Lifetime && r.transmit(m, new(p.ForwardedBy(r.link))) != nil {
-		r.service.Note("some nodes did not forward a GeoBroadcast, because it was too large for their MAC")
+		r.service.Warn("some nodes did not forward a GeoBroadcast, because it was too large for their MAC")
 	}
 }

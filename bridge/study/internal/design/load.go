@@ -63,6 +63,7 @@ func Load(doc *scenario.Document, sets ...string) (*Study, error) {
 		if err := g.build(nil, g.common); err != nil {
 			return nil, err
 		}
+		g.part.excuseShared()
 	}
 	return s, nil
 }

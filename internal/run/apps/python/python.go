@@ -36,9 +36,9 @@ type App struct {
 	Class       string    `key:"class" doc:"the class's name, if the file has several applications"`
 	Settings    any       `key:"settings" doc:"new values for the class's attributes, by name"`
 	Traffic     bool      `key:"traffic" doc:"whether it reads the road or drives; false is faster with SUMO, and lets a study replay the mobility"`
-	Interpreter string    `key:"interpreter" doc:"a Python that has the package; by default $V2XBRIDGE_PYTHON, or python3"`
-	Dir         sim.Path  `key:"dir" doc:"its working folder; by default yours"`
-	Timeout     *sim.Time `key:"timeout" min:"10ms" max:"24h" doc:"wall time for which a file's application may be silent; by default 1 min"`
+	Interpreter string    `key:"interpreter" needs:"file!=" doc:"a Python that has the package; by default $V2XBRIDGE_PYTHON, or python3"`
+	Dir         sim.Path  `key:"dir" needs:"file!=" doc:"its working folder; by default yours"`
+	Timeout     *sim.Time `key:"timeout" min:"10ms" max:"24h" needs:"file!=" doc:"wall time for which a file's application may be silent; by default 1 min"`
 }
 
 // Check implements sim.Checker.
