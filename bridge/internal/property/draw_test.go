@@ -82,7 +82,8 @@ func settingsIn(v reflect.Value, key string) (all []setting) {
 			name, value := f.Tag.Get("key"), v.FieldByIndex(f.Index)
 			if name == ",inline" {
 				all = append(all, settingsIn(value, key)...)
-			} else if inner := settings.Join(key, name); name != "" && !fixed.MatchString(inner) {
+			} else if name != "" {
+				inner := settings.Join(key, name)
 				if value.Kind() != reflect.Struct {
 					all = append(all, setting{inner, value, f.Tag})
 				}
@@ -94,7 +95,7 @@ func settingsIn(v reflect.Value, key string) (all []setting) {
 }
 
 func (d *draft) settings(keep func(setting) bool) []setting {
-	return slices.DeleteFunc(settingsIn(reflect.ValueOf(d.scenario), ""), func(s setting) bool { return !keep(s) })
+	return slices.DeleteFunc(settingsIn(reflect.ValueOf(d.scenario), ""), func(s setting) bool { return fixed.MatchString(s.key) || !keep(s) })
 }
 
 func pick[T any](d *draft, from ...T) T { return from[d.IntN(len(from))] }

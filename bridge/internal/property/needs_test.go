@@ -53,7 +53,7 @@ func subjectOf(t *testing.T, key, model string) subject {
 	case "apps=signals", "apps=glosa":
 		needProgram(t, "sumo")
 		before = []string{"mobility={model: sumo-grid, size_m: 100, vehicles: 12}"}
-		choice, apps = "apps=[signals, glosa]", 2
+		choice, apps = map[string]string{"signals": "apps=[signals, glosa]", "glosa": "apps=[glosa, signals]"}[model], 2
 	case "network=ns2":
 		needProgram(t, "ns")
 	case "network=ns3":

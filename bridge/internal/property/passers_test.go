@@ -3,6 +3,7 @@ package property
 import (
 	"context"
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/bridge"
@@ -14,7 +15,9 @@ import (
 type passers struct {
 	Vehicles int `key:"vehicles" min:"1" max:"100"`
 	Steps    int `key:"lifetime_steps" min:"1" max:"100"`
-	step     int
+	// Weave makes them brake hard, speed up and turn, so that rules which wait for that are triggered.
+	Weave bool `key:"weave"`
+	step  int
 }
 
 const passersStep = 100 * time.Millisecond
@@ -48,8 +51,21 @@ func (p *passers) Next() (*mobility.Snapshot, error) {
 	for i := range p.Vehicles {
 		generation, age := (p.step+i)/p.Steps, (p.step+i)%p.Steps
 		pos := sim.Point{X: float64(40*i + 3*age), Y: float64(generation % 4)}
-		s.Nodes = append(s.Nodes, mobility.Node{ID: fmt.Sprint(i, "/", generation), Pos: pos, Speed: 30, Heading: 90})
+		n := mobility.Node{ID: fmt.Sprint(i, "/", generation), Pos: pos, Speed: 30, Heading: 90}
+		if p.Weave {
+			weave(&n, (sim.Time(age) * passersStep).Seconds())
+		}
+		s.Nodes = append(s.Nodes, n)
 	}
 	p.step++
 	return s, nil
+}
+
+// weave adds a circle to a node's straight way, with an acceleration of 9 m/s².
+func weave(n *mobility.Node, seconds float64) {
+	const radius, rate = 1, 3
+	sin, cos := math.Sincos(rate * seconds)
+	east, north := n.Speed+radius*rate*cos, radius*rate*sin
+	n.Pos = n.Pos.Add(sim.Point{X: radius * sin, Y: radius * (1 - cos)})
+	n.Speed, n.Heading = math.Hypot(east, north), math.Atan2(east, north)*180/math.Pi
 }

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"runtime/debug"
@@ -39,7 +38,7 @@ func TestAnyValidScenario(t *testing.T) {
 var errRefused = errors.New("refused")
 
 func testModel(t *testing.T, m subject) {
-	random := rand.New(rand.NewPCG(*seed, uint64(sim.Key(0).With(t.Name()))))
+	random := randomFor(t)
 	for ran, refused := 0, 0; ran < *cases; {
 		sets, err := draw(random, m)
 		if err != nil {
@@ -52,7 +51,7 @@ func testModel(t *testing.T, m subject) {
 			ran++
 		case !errors.Is(err, errRefused):
 			sets = shrink(t, sets, report)
-			t.Fatalf("%v\nv2xbridge run EMPTY.yaml --set '%s'", fault(t, sets, report), strings.Join(slices.Concat(start, sets), "' --set '"))
+			t.Fatalf("%v\n%s", fault(t, sets, report), commandOf(sets))
 		case refused == 20**cases:
 			t.Fatalf("it ran in only %d of %d scenarios; subjectOf must give it what it needs. The last was %v", ran, ran+refused+1, err)
 		default:

@@ -1,0 +1,371 @@
+# The scenarios in which TestEveryKeyChangesAResult changes each key of the schema.
+#
+# A section is the scenario's own keys, or a model's, which are then named from the model on.
+# A key that is not listed is tried on 16 vehicles on a highway, with values drawn from its tags.
+# If that cannot show its effect, add an item to its section:
+#
+#   keys      KEY, or KEY=VALUE to give the value; a final * stands for any ending. The first item that lists a key counts.
+#   set       the --set arguments of a scenario in which they apply. A first item without keys is for the whole section.
+#   refused   that scenario is refused, and the value lets it run
+#   untested  why no result can change, in place of set
+#
+#   - keys: [program=testdata/mine.cc]
+#     set: [network=ns3]
+#
+# A key that groups or views inherit is tried there too, in the scene of the scenario's key.
+
+scenario:
+  - keys: [format]
+    untested: there is only one format
+  - keys: [controller.listen, groups.0.emulate*]
+    untested: it waits for a program that the user starts
+  - keys: [controller.timeout]
+    untested: &wall it limits wall time
+  - keys: [controller.dir]
+    untested: &launch it says how a program is found and started
+  - keys: [duration=1s, mobility=rows, 'groups={share: 0.5, role: listener}', 'results.views={name: near}', 'apps=cpm']
+  - keys: ['network={model: external, file: testdata/perfect.py}']
+    set: ['controller.file=../../../examples/controller/controller.py']
+  - keys: ['controller={file: ../../../examples/controller/controller.py}']
+  - keys: [controller.file=../../../examples/controller/controller.py]
+  - keys: ['controller.command=[python3, ../../../examples/controller/controller.py]']
+  - keys: [drain, radio.capture_db, radio.preamble_sinr_db, radio.carrier_sense_dbm]
+    set: &crowded ['mobility={model: highway, vehicles: 40, length_m: 1000}', duration=500ms, beacon.bytes=1500, beacon.period.every=20ms]
+  - keys: ['origin={lat: 35, lon: 139}', origin.*, its.station_type, its.signed]
+    set: ['origin={lat: 49, lon: 11}', beacon.message=cam, results.raw.pcap=true]
+  - keys: [its.path_points=0]
+    set: [beacon.message=cam, duration=3s]
+  - keys: [its.hops=1, its.forwarding]
+    set: [mobility.length_m=1200, mobility.vehicles=30, mac.qos=true, 'apps={model: denm, radius_m: 1000, random_every: 2s}']
+  - keys: [its.gate_*]
+    set: ['its.gatekeeper={model: fixed, every: 200ms}', 'apps={model: denm, random_every: 300ms}']
+  - keys: [radio.frequency_mhz, radio.antenna.height_m]
+    set: [radio.propagation=two-ray, mobility.length_m=2000]
+  - keys: ['radio.obstacles={model: vehicles, min_height_m: 1}']
+  - keys: [radio.exact]
+    set: [mobility.vehicles=80, duration=300ms, 'radio.obstacles={model: vehicles, min_height_m: 1}', results.raw.receptions=csv]
+  - keys: [radio.cutoff_dbm]
+    set: [mobility.length_m=3000, beacon.bytes=4000, beacon.period.every=20ms]
+  - keys: [radio.energy_detect_dbm, 'radio.time_split={superframe: 50ms, sidelink: 25ms}']
+    set: ['groups={share: 0.5, mac: lte-v2x}']
+  - keys: [radio.time_split.superframe=25ms, radio.time_split.sidelink=10ms]
+    set: ['groups={share: 0.5, mac: lte-v2x}', 'radio.time_split={superframe: 50ms, sidelink: 20ms}']
+  - keys: [radio.bd.*]
+    set: [radio.standard=802.11bd, radio.sensitivity_dbm=-100]
+  - keys: [radio.channel]
+    set: ['groups={share: 0.5, radio: {channel: 0}}']
+  - keys: [radio.antenna.azimuth_deg, radio.antenna.front_to_back_db]
+    set: [radio.antenna.beam_deg=60]
+  - keys: [beacon.class]
+    set: [mac.qos=true]
+  - keys: [groups.0.name=other]
+    set: ['groups={name: half, share: 0.5, role: listener}']
+  - keys: [groups.0.role, groups.0.share, 'groups.0.at={x_m: 100}', groups.0.ids=v1, groups.0.types=bus, groups.0.persons]
+    set: ['groups={beacon: {bytes: 1000}}']
+  - keys: [groups.0.at_lights]
+    set: [&lights 'mobility={model: sumo-grid, size_m: 400, spacing_m: 200, vehicles: 20}', apps=glosa, 'groups={role: roadside}']
+  - keys: [groups.0.at.0.junction=corner, groups.0.at.0.poi=mast]
+    set: ['mobility={model: sumo, file: testdata/walkers.sumocfg}', 'groups={at: [{x_m: 5}]}']
+  - keys: [groups.0.at.0.lat=49.001, groups.0.at.0.lon=11.002]
+    set: ['origin={lat: 49, lon: 11}', 'groups={at: [{lat: 49, lon: 11}]}']
+  - keys: [groups.0.at.0.id=mast, groups.0.at.0.*, results.coverage_cell_m]
+    set: ['groups={role: roadside, at: [{x_m: 300, y_m: 20}], radio: {antenna: {beam_deg: 60}}}']
+  - keys: [results.senders=half, results.receivers=half]
+    set: ['groups={name: half, share: 0.5}']
+  - keys: ['results.area={min_x_m: 0, min_y_m: -50, max_x_m: 200, max_y_m: 50}', results.area.min_x_m=300, results.area.max_x_m=200,
+           results.area.min_y_m=1, results.area.max_y_m=0, results.area.of]
+    set: ['results.area={min_x_m: 0, min_y_m: -50, max_x_m: 400, max_y_m: 50}']
+  - keys: [results.travel_kmh]
+    set: [mobility=rows, mobility.vehicles=3, mobility.gap_m=300, duration=3s, radio.fading=nakagami]
+  - keys: ['results.requirements={name: mine}']
+  - keys: [results.requirements.0.name=other, results.requirements.0.within_m=5, results.requirements.0.*]
+    set: ['results.requirements=[{name: mine}]']
+  - keys: [results.traffic]
+    set: ['mobility={model: sumo, file: testdata/walkers.sumocfg}']
+  - keys: [results.raw.pcap_node=v1]
+  - keys: [results.views.0.name=other]
+    set: ['results.views={name: near}']
+
+mobility=sumo:
+  - set: &captured [beacon.message=cam, results.raw.pcap=true]
+  - keys: [attach, order]
+    untested: it joins a SUMO that the user starts
+  - keys: [gui]
+    untested: &gui it opens a window
+  - keys: [timeout]
+    untested: *wall
+  - keys: [keep_outputs]
+    untested: it is about SUMO's files, not ours
+  - keys: [file=testdata/walkers.sumocfg, step=500ms, warm_up=20s, 'options=[--scale, 3]']
+  - keys: [persons]
+    set: [mobility.file=testdata/walkers.sumocfg]
+  - keys: [building_types=house]
+    set: [radio.preset=veins, mobility.warm_up=60s]
+
+mobility=sumo-grid:
+  - set: *captured
+  - keys: [gui]
+    untested: *gui
+  - keys: [timeout]
+    untested: *wall
+  - keys: [size_m=150, spacing_m=100, lanes=2, wide_every_m=0, wide_lanes=1, vehicles=8, vehicles_per_lane_km=5, wide_share=1,
+           speed_limit_kmh=5, step=100ms, 'options=[--step-method.ballistic]', warm_up=5s, 'special={id: bus, from_m: [0, 0], to_m: [100, 100]}']
+  - keys: [pavement_m=10]
+    set: [radio.obstacles=buildings]
+  - keys: [special.0.id=other, special.0.type=truck, special.0.depart=1s, 'special.0.from_m=[50, 0]', 'special.0.to_m=[0, 100]']
+    set: ['mobility.special=[{id: errand, from_m: [0, 0], to_m: [100, 0]}]']
+
+mobility=sumo-road:
+  - set: *captured
+  - keys: [gui]
+    untested: *gui
+  - keys: [timeout]
+    untested: *wall
+  - keys: [length_m=200, lanes=1, two_way, speed_limit_kmh=30, vehicles_per_lane_hour=1800, reaction=1s, step=100ms, warm_up=10s,
+           'options=[--step-method.ballistic]', emergency.enabled]
+  - keys: [emergency.depart=3s, emergency.speed_kmh=20]
+    set: [mobility.emergency.enabled=true, duration=6s]
+  - keys: [incident.enabled=false, incident.depart=5s, incident.at_m=200, incident.deceleration_mps2=3, incident.stay=1s]
+    set: ['mobility.incident={enabled: true, at_m: 100}', duration=20s, beacon.period.every=1s]
+
+mobility=trace:
+  - set: *captured
+  - keys: [file=testdata/columns.csv, time_unit=min, frame_rate=2, position_unit=ft, max_gap=100ms]
+  - keys: [columns.time=t2, columns.id=id2, columns.x=x2, columns.y=y2, columns.type=type2, columns.speed=v2, columns.heading=h2,
+           speed_unit=mph, headings=anticlockwise-from-east]
+    set: [mobility.file=testdata/columns.csv]
+  - keys: [coordinates=degrees]
+    set: [mobility.file=testdata/staggered.csv, mobility.coordinates=metres]
+  - keys: [min_step=500ms]
+    set: [mobility.file=testdata/staggered.csv, mobility.coordinates=degrees]
+  - keys: [sort=true]
+    set: [mobility.file=testdata/untidy.csv]
+    refused: true
+  - keys: [skip_bad_rows=true]
+    set: [mobility.file=testdata/broken.csv]
+    refused: true
+  - keys: [activity=testdata/comings.tcl, waypoints]
+    set: [mobility.file=testdata/moves.tcl]
+  - keys: [map=../../../examples/crossing/corner.sumocfg]
+    set: [mobility.file=testdata/corner.csv, radio.preset=veins]
+  - keys: [building_types=house]
+    set: [mobility.file=testdata/corner.csv, radio.preset=veins, mobility.map=../../../examples/crossing/corner.sumocfg]
+
+mobility=fixed:
+  - set: [mobility.file=testdata/parked.csv, mobility.coordinates=metres, beacon.message=cam, results.raw.pcap=true]
+  - keys: [file=testdata/places.csv, coordinates=degrees, columns.id=id2, columns.x=x2, columns.y=y2, columns.type=type2, columns.speed=v2, columns.heading=h2]
+
+mobility=highway:
+  - set: [mobility.vehicles=16, mobility.length_m=100, beacon.message=cam, results.raw.pcap=true]
+
+mobility=grid:
+  - set: [mobility.vehicles=30, duration=300ms, radio.obstacles=buildings]
+
+mobility=rows, mobility=platoons:
+  - set: [mobility.vehicles=3, beacon.message=cam, results.raw.pcap=true]
+
+network=ns3:
+  - keys: [timeout]
+    untested: *wall
+  - keys: [prefix]
+    untested: *launch
+  - keys: [source, args]
+    untested: it builds a program, as the tests of adapters/ns3 do
+  - keys: [lookahead=50ms]
+    set: &answering ['apps={model: denm, random_every: 1s}', mobility.length_m=1000]
+
+network=ns2:
+  - keys: [timeout]
+    untested: *wall
+  - keys: [program]
+    untested: *launch
+  - keys: [lookahead=50ms]
+    set: *answering
+
+network=external:
+  - keys: [timeout]
+    untested: *wall
+  - keys: [file, command, dir, listen]
+    untested: *launch
+  - keys: [lookahead=50ms]
+    set: *answering
+
+radio.propagation=two-ray, radio.propagation=winner-b1:
+  - set: [mobility.length_m=2000]
+
+radio.propagation=p1411:
+  - set: ['mobility={model: grid, vehicles: 30}', duration=300ms, radio.propagation.streets=grid, results.raw.receptions=csv]
+
+radio.propagation=star:
+  - set: ['mobility={model: grid, vehicles: 30}', duration=300ms, results.raw.receptions=csv]
+
+radio.propagation=tr37885:
+  - set: ['mobility={model: grid, vehicles: 30}', duration=300ms, radio.propagation.environment=urban, results.raw.receptions=csv]
+
+radio.obstacles=vehicles:
+  - set: ['mobility={model: passers}', radio.obstacles.0.min_height_m=1, 'radio.obstacles.0.sizes=[{length_m: 5, width_m: 2, height_m: 3}]', results.raw.receptions=csv]
+  - keys: ['sizes=[]']
+
+radio.reception=threshold:
+  - keys: ['rates={rate_mbps: 6, sinr_db: 25}']
+  - keys: [rates.0.*]
+    set: ['radio.reception.rates=[{rate_mbps: 6, sinr_db: 25}]']
+
+radio.reception=table:
+  - keys: ['levels_db=[15, 20, 25, 30, 35, 40, 45]', 'error_rates=[1, 1, 1, 0.5, 0.1, 0, 0]']
+
+mac=csma:
+  - set: *crowded
+  - keys: [cw_max=15, attempts=1]
+    set: &unicasts ['apps={model: dissemination, sources: [v1, v2], repair: rmtp}', duration=2s, beacon.period.every=50ms]
+
+mac=dtdma:
+  - set: [mobility.vehicles=30]
+  - keys: [when_full]
+    set: [mac.frame=10ms, mac.slot=1ms, beacon.period.every=10ms, mobility.length_m=100]
+  - keys: [queue_frames=1, queue_lifetime=10ms]
+    set: [mac.replace_stale=false, &talkative 'apps={model: denm, random_every: 100ms}']
+  - keys: [replace_stale]
+    set: [mac.frame=10ms, mac.slot=1ms, beacon.period.every=10ms, mobility.length_m=100, mac.when_full=wait]
+
+mac=busy-coll:
+  - set: *crowded
+  - keys: [period=10ms]
+  - keys: [slot]
+    set: [mac.cw=15]
+  - keys: [queue_frames=1, queue_lifetime=1ms, replace_stale]
+    set: [beacon.period=dcc-adaptive, *talkative, mac.period=200ms]
+
+mac=t109:
+  - set: [mobility.length_m=1000, 'groups={role: roadside, at: [{x_m: 0}, {x_m: 100}]}']
+  - keys: ['clock_offsets=[1ms, 2ms]']
+    set: [mac.units=unsynchronised]
+  - keys: [queue_frames=1, queue_lifetime=1ms, replace_stale]
+    set: [beacon.period=dcc-adaptive, *talkative, radio.rate_mbps=12]
+  - keys: [longest_period=1ms]
+    set: [groups.0.beacon.bytes=1500, groups.0.beacon.packet_bytes=300]
+  - keys: [longest_frame=600us]
+    set: [beacon.bytes=250]
+    refused: true
+
+mac=lte-v2x, mac=nr-v2x:
+  - set: ['mobility={model: highway, vehicles: 30, length_m: 1000}', duration=1.5s, beacon.period.every=20ms, beacon.bytes=300]
+  - keys: [max_mcs=20]
+    set: [beacon.bytes=1000, mac.max_mcs=7]
+    refused: true
+  - keys: [latency=20ms]
+    set: [beacon.period.every=100ms]
+  - keys: [control_symbols, dmrs_symbols, second_stage_bits]
+    set: [mac.beta_offset=20, beacon.bytes=270, duration=500ms, results.raw.frames=csv]
+  - keys: [combining]
+    set: [mac.transmissions=2]
+  - keys: ['data_errors.levels_db=[20, 30]', 'data_errors.error_rates=[1, 0.5]']
+    set: ['mac.data_errors={levels_db: [0, 10], error_rates: [1, 0]}']
+  - keys: ['control_errors.levels_db=[20, 30]', 'control_errors.error_rates=[1, 0.5]']
+    set: ['mac.control_errors={levels_db: [0, 10], error_rates: [1, 0]}']
+  - keys: [reselect_after=1]
+    set: [beacon.period.every=100ms, mac.interval=20ms]
+  - keys: [one_shot.min, one_shot.max]
+    set: [mac.one_shot.enabled=true]
+  - keys: [preemption, preemption_priority=1]
+    set: [mac.preemption=true, 'groups={share: 0.5, beacon: {class: video, period: {every: 30ms}}}']
+  - keys: [control_rb=15]
+    set: [mac.subchannel_rb=15, results.raw.frames=csv]
+  - keys: [sensing_window=100ms]
+    set: [beacon.period.every=200ms, duration=5s, mobility.vehicles=60]
+
+beacon.period=trc:
+  - set: [mobility.vehicles=60, mobility.speed_kmh=10, duration=6s]
+  - keys: [check_speed]
+    set: ['mobility={model: trace, file: testdata/start.csv}']
+
+beacon.period=sdrp:
+  - set: [duration=3s]
+  - keys: [slow]
+    set: [mobility.speed_kmh=10]
+
+beacon.period=rmdp:
+  - set: [duration=3s]
+
+beacon.period=crcp:
+  - set: [duration=5s, beacon.bytes=4000, radio.rate_mbps=3, radio.fading=nakagami, beacon.period.shortest=50ms, beacon.period.step=20ms,
+          beacon.period.busy_ratio=0.01, beacon.period.collision_ratio=0.01, beacon.period.within_m=300]
+  - keys: [step=5ms, longest=60ms]
+    set: [beacon.period.busy_ratio=0.2, beacon.period.window=1s]
+
+beacon.period=cam, beacon.period=vam:
+  - set: ['mobility={model: passers, weave: true, lifetime_steps: 100}', duration=6s, beacon.period.distance_m=50]
+  - keys: ['dcc={every: 500ms}']
+
+beacon.period=dcc-reactive:
+  - set: [beacon.bytes=4000, radio.rate_mbps=3, duration=2s]
+  - keys: ['states={from_busy_ratio: 0, every: 300ms}']
+  - keys: [states.0.from_busy_ratio]
+    untested: the first state begins at 0
+  - keys: [states.0.every=40ms]
+    set: ['beacon.period.states=[{from_busy_ratio: 0, every: 100ms}, {from_busy_ratio: 0.9, every: 1s}]']
+
+beacon.period=dcc-adaptive:
+  - set: [beacon.bytes=1000, duration=3s]
+  - keys: [shortest=500ms, longest=30ms]
+  - keys: [max_fall, min_share]
+    set: [beacon.period.target_busy_ratio=0.01]
+
+beacon.period=j2945:
+  - set: ['mobility={model: passers, weave: true, lifetime_steps: 100, vehicles: 30}', duration=4s, beacon.period.density_coefficient=1]
+
+beacon.power=j2945:
+  - set: [beacon.bytes=4000, radio.rate_mbps=3]
+
+apps=dissemination:
+  - set: [duration=4s, mobility.length_m=1000, mobility.vehicles=24, radio.fading=nakagami, beacon.enabled=false]
+  - keys: [sources=v2, messages=1, measure.sources=v2, measure.receivers=v2]
+  - keys: [switch.sparse, switch.sparse_below]
+    set: ['apps.0.switch={enabled: true, every: 500ms, sparse_below: 100}', beacon.enabled=true]
+  - keys: [switch.slow]
+    set: ['apps.0.switch={enabled: true, every: 500ms, sparse_below: 0, fast_above_kmh: 200}', beacon.enabled=true]
+  - keys: [switch.many]
+    set: ['apps.0.switch={enabled: true, every: 500ms, many_from: 1}', beacon.enabled=true]
+  - keys: [switch.near_sender, switch.shared_above]
+    set: ['apps.0.switch={enabled: true, every: 1s, shared_above: 0}', beacon.enabled=true, radio.fading.m=0.5]
+  - keys: [switch.*]
+    set: ['apps.0.switch={enabled: true, every: 500ms, sparse_below: 1}', beacon.enabled=true]
+  - keys: [make_way.enabled=false, make_way.within_m=1, make_way.corridor_m=0, make_way.hold=100ms]
+    set: ['mobility={model: sumo-road, length_m: 500, warm_up: 30s, emergency: {enabled: true}}', duration=15s, apps.0.sources=emergency, apps.0.make_way.enabled=true]
+
+apps.repair=afdp, apps.repair=rmtp, apps.repair=srm:
+  - set: [duration=4s, mobility.length_m=1000, mobility.vehicles=24, 'radio.fading={model: nakagami, m: 1}', beacon.enabled=false, apps.0.bytes=8000]
+
+apps=braking:
+  - set: ['mobility={model: sumo-road, length_m: 400, warm_up: 20s, step: 100ms, vehicles_per_lane_hour: 1500, incident: {enabled: true, at_m: 200}}', duration=25s, beacon.enabled=false]
+  - keys: [threshold_mps2=20, every=300ms, bytes=1000, react, within_m=1, corridor_m=0, close_behind=1m, deceleration_mps2=0.5, hold=100ms]
+
+apps=denm:
+  - set: [duration=4s, apps.0.random_every=4s, beacon.enabled=false]
+  - keys: [braking_mps2=0]
+    set: ['mobility={model: passers, weave: true, lifetime_steps: 100}']
+  - keys: ['events={node: v1, at: 1s}']
+  - keys: [events.0.node=v2, events.0.*, validity]
+    set: ['apps.0.events=[{node: v1, at: 1s}]', results.raw.pcap=true]
+
+apps=cpm:
+  - set: ['mobility={model: passers, weave: true, lifetime_steps: 100}', duration=3s, beacon.enabled=false, apps.0.distance_m=50]
+
+apps=signals:
+  - set: [*lights, duration=3s, results.raw.pcap=true, beacon.enabled=false]
+  - keys: [every=1s, map_every=2s, phases=1, approach_m=20, radius_m=300]
+
+apps=glosa:
+  - set: [*lights, duration=40s, beacon.enabled=false]
+  - keys: [advise, range_m=20, min_speed_kmh=45, margin=10s, deceleration_mps2=0.2]
+
+apps=python:
+  - keys: [timeout]
+    untested: *wall
+  - keys: [interpreter, dir]
+    untested: *launch
+  - keys: [traffic]
+    untested: it only permits questions about the road
+  - keys: [class=Soft, 'settings={size: 100}']
+    set: [apps.0.file=testdata/greeters.py, apps.0.class=Loud]
+  - keys: [file=../../../examples/advisory/advisory.py]
