@@ -26,7 +26,7 @@ alternatives: [{name: loud, where: 'variant == "NR"', set: {beacon.power.dbm: 30
 	}
 	_, methods, _ := strings.Cut(html.UnescapeString(string(page)), "<blockquote>")
 	for _, want := range []string{
-		"12 points with 2 seeds each, counting from 4", "3 to 6 nodes and lasted 0.2 s", "CSMA/CA", "its.hops 3",
+		"We simulated 16 runs", "12 points with 2 seeds each, counting from 4", "3 to 6 nodes and lasted 0.2 s", "CSMA/CA", "its.hops 3",
 		"With variant NR, the settings became: its.hops 10; mac nr-v2x", "TS 38.214", "groups.u.its.signed true",
 		"varied mobility.vehicles over 3 and 5", "With assumption loud, at the points where it applied, the settings became: beacon.power.dbm 30",
 	} {

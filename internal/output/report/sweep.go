@@ -12,9 +12,10 @@ import (
 
 // Sweep is a grid of runs, as far as its methods need it.
 type Sweep struct {
-	Points, Seeds, Failed int
-	Nodes, Seconds        []float64 // of each run that did not fail
-	Replayed              bool      // runs with the same traffic and seed shared a recording of it
+	Points, Seeds  int
+	Runs, Failed   int       // points with equal settings share their runs
+	Nodes, Seconds []float64 // of each run that did not fail
+	Replayed       bool      // runs with the same traffic and seed shared a recording of it
 	// First is the first point's first run, and FirstAt that point's labels in words.
 	First   *Stored
 	FirstAt string
@@ -39,8 +40,11 @@ type SweepStep struct {
 func (p *Page) Methods(title string, s *Sweep) {
 	a := s.First.account()
 	var text paragraph
-	text.say(fmt.Sprintf("We simulated %s with %s: %s with %s", counted(s.Points*s.Seeds, "run"), s.First.programs(a), counted(s.Points, "point"), counted(s.Seeds, "seed")),
+	text.say(fmt.Sprintf("We simulated %s with %s: %s with %s", counted(s.Runs, "run"), s.First.programs(a), counted(s.Points, "point"), counted(s.Seeds, "seed")),
 		a.fill(" each, counting from {seed}"))
+	if s.Runs < s.Points*s.Seeds {
+		text.say("Points with equal settings shared their runs")
+	}
 	if s.Failed > 0 {
 		text.say(counted(s.Failed, "run"), " failed, and gave no values")
 	}
@@ -54,7 +58,7 @@ func (p *Page) Methods(title string, s *Sweep) {
 	if s.Seeds > 1 {
 		text.say("Values are means over the seeds, with 95 % intervals from Student's t distribution")
 	}
-	if s.Points*s.Seeds > 1 {
+	if s.Runs > 1 {
 		text.say(bracketed("The first run", s.FirstAt), " was as follows")
 	}
 	said := a.describe()

@@ -36,10 +36,18 @@ func (p *part) sweep() (*report.Sweep, error) {
 		return nil, err
 	}
 	s := &report.Sweep{
-		Points: len(p.Points), Seeds: p.Seeds, Failed: p.failed, Nodes: p.values("nodes"), Seconds: p.values("simulated_s"), First: first,
+		Points: len(p.Points), Seeds: p.Seeds, Nodes: p.values("nodes"), Seconds: p.values("simulated_s"), First: first,
 		FirstAt:  strings.TrimPrefix(p.Describe(p.Points[0].Labels), "part "+p.Name+", "),
 		Replayed: len(p.Points) > 1 && slices.ContainsFunc(p.tasks, func(seeds []*work.Task) bool { return seeds[0].Traffic != "" }),
 	}
+	seen := map[*work.Task]bool{}
+	for _, t := range slices.Concat(p.tasks...) {
+		if !seen[t] && p.Failures[t] != nil {
+			s.Failed++
+		}
+		seen[t] = true
+	}
+	s.Runs = len(seen)
 	if len(p.Axes) == 0 {
 		s.FirstAt = ""
 	}
