@@ -27,17 +27,36 @@ func (a account) facts() []fact {
 		{"Obstacles", a.blockers()},
 		{"Messages", list(" · ", a.messages(), a.fill("seed {seed}"))},
 	}
-	senders, allSenders := a.counted("senders")
-	receivers, allReceivers := a.counted("receivers")
-	if !allSenders || !allReceivers {
-		from, at := shared{groups: senders, all: allSenders}, shared{groups: receivers, all: allReceivers}
-		text := list(", ", from.who("messages from"), at.who("receptions at"))
-		if len(senders) == 0 || len(receivers) == 0 {
-			text = "nothing"
-		}
-		facts = append(facts, fact{"Counted", text})
+	if limits := a.limits(); limits != "" {
+		facts = append(facts, fact{"Counted", limits})
 	}
 	return facts
+}
+
+// limits says whose messages and receptions were counted, or returns "" if everyone's were.
+func (a account) limits() string {
+	senders, allSenders := a.counted("senders")
+	receivers, allReceivers := a.counted("receivers")
+	if len(senders) == 0 || len(receivers) == 0 {
+		return "nothing"
+	}
+	from, at := shared{groups: senders, all: allSenders}, shared{groups: receivers, all: allReceivers}
+	return list(" · ", from.who("messages from"), at.who("receptions at"), a.placeLimits())
+}
+
+// placeLimits says where nodes had to be to count, or returns "".
+func (s setup) placeLimits() string {
+	area := s.mapping("results.area")
+	inside := area.fill(" with x from {min_x_m} to {max_x_m} m and y from {min_y_m} to {max_y_m} m")
+	if inside != "" {
+		area.state("of")
+		who := cmp.Or(area.text("of"), "receivers")
+		if who == "both" {
+			who = "senders and receivers"
+		}
+		inside = "only " + who + inside
+	}
+	return list(", and ", inside, s.fill("only senders that headed to pass within {results.approaching_within_m} m of the receiver"))
 }
 
 func (s setup) place() string {

@@ -250,6 +250,9 @@ func (a account) measurement() string {
 	if a.text("results.warm_up") != "0s" {
 		text += a.fill(", after a warm-up of {results.warm_up}")
 	}
+	if limits := a.placeLimits(); limits != "" {
+		text += "; it counts " + limits
+	}
 	return text
 }
 

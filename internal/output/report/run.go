@@ -148,7 +148,7 @@ type headline struct {
 
 var runHeadlines = []headline{
 	{"pairs with compatible radios", "compatible_share", 100, "%", "only they count as expected", nil},
-	{"channel busy", "channel_busy_ratio", 100, "%", "mean of all nodes", nil},
+	{"channel busy", "channel_busy_ratio", 100, "%", "mean of the receivers", nil},
 	{"frames sent", "frames_sent", 1, "", "%s received", []string{"frames_received"}},
 	{"mean latency", "latency_mean_ms", 1, "ms", "99 %% within %s ms", []string{"latency_p99_ms"}},
 	{"mean reception gap", "gap_mean_ms", 1, "ms", "99 %% within %s ms", []string{"gap_p99_ms"}},

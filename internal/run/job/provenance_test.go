@@ -69,6 +69,7 @@ func TestAReportSaysWhatTheRunDid(t *testing.T) {
 		"groups=[{name: a, radio: {rate_mbps: 12}}]":                                       {"802.11p at 12 Mb/s", "6 Mb/s"},
 		"radio.standard=802.11bd;radio.bd.mcs=4":                                           {"802.11bd at MCS 4", "6 Mb/s"},
 		"beacon.enabled=false;groups=[{name: a, at: [{x_m: 1}], beacon: {enabled: true}}]": {"every 100 ms from the nodes of group a", "no beacons"},
+		"results.area={max_x_m: 50, max_y_m: 99, of: senders}":                             {"<dd>only senders with x from 0 to 50 m and y from 0 to 99 m<", "results.area"},
 		"results.senders=a;groups=[{name: a, at: [{x_m: 1}]}]":                             {"<dt>Counted</dt><dd>messages from the nodes of group a<", "share of messages that"},
 	} {
 		s, err := scenario.Load("highway", append([]string{"duration=200ms", "mobility=rows"}, strings.Split(sets, ";")...)...)
