@@ -123,6 +123,7 @@ func printImport(run *results.Run, dir string) {
 		fmt.Printf("A broadcast reached %.1f %% of the other nodes.\n\n", 100*ratio)
 	}
 	printMetrics(os.Stdout, own.Parts{Ours: run})
+	printFlows(os.Stdout, run)
 	printEnding(os.Stdout, run.Summary.Notes, dir)
 }
 

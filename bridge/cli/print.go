@@ -48,12 +48,20 @@ var summaryLines = []struct {
 	{"information age", "mean %s ms", 1, []string{"age_mean_ms"}},
 	{"update distance", "at most 5 m for %s %% of pairs", 100, []string{"update_distance_within_5m"}},
 	{"arrival rate", "95 %% in 10 m of travel up to %s m, 99 %% in 5 m up to %s m", 1, []string{"arrival_95_range_m", "arrival_99_range_m"}},
+	{"flows", "%s, with %s packets sent and %s received", 1, []string{"flow_count", "flow_sent", "flow_received"}},
+	{"  delivery", "%s %%", 100, []string{"flow_delivery"}},
+	{"  delay", "mean %s ms", 1, []string{"flow_delay_mean_ms"}},
+	{"  throughput", "%s kb/s in all", 1, []string{"flow_throughput_kbps"}},
+	{"  jitter", "mean %s ms", 1, []string{"flow_jitter_mean_ms"}},
+	{"  hops", "mean %s", 1, []string{"flow_hops_mean"}},
+	{"routing overhead", "%s packets, %s bytes", 1, []string{"routing_packets", "routing_bytes"}},
+	{"routing load", "%s packets for each one delivered", 1, []string{"routing_load"}},
 }
 
 // unprinted are the common metrics that the terminal shows elsewhere, or leaves to the files.
 var unprinted = []string{
 	"simulated_s", "nodes", "pdr", "messages", "messages_dropped", "throughput_kbps",
-	"frames_observed_per_period", "latency_p50_ms", "gap_p50_ms", "send_time_kept", "send_time_shift_p50_ms",
+	"frames_observed_per_period", "latency_p50_ms", "gap_p50_ms", "send_time_kept", "send_time_shift_p50_ms", "flow_received_bytes",
 }
 
 var deliveryMetric = regexp.MustCompile(`^pdr_(\d+|90_range_)m$`)
@@ -68,6 +76,7 @@ func printResult(w io.Writer, s *scenario.Scenario, r *job.Result) {
 	if r.Summary.Status != results.Failed { // its figures would hide the error, and are in the files
 		printDelivery(w, r.Table("pdr"))
 		printMetrics(w, r.Own.Split(r.Run))
+		printFlows(w, r.Own.Split(r.Run).Ours)
 		printOwnTables(w, r.Own.Split(r.Run))
 	}
 	printEnding(w, r.Summary.Notes, r.Dir)
@@ -172,6 +181,20 @@ func printDelivery(w io.Writer, pdr *results.Table) {
 	}
 	fmt.Fprint(w, "weak: too little signal. sending, locked: the receiver was busy. queue: never sent.\n",
 		"hidden, sensed: a collision, with a node that the sender could not or could sense.\n\n")
+}
+
+// printFlows prints the first flows.
+func printFlows(w io.Writer, run *results.Run) {
+	const mostRows = 10
+	t := report.Flows(run)
+	if t == nil {
+		return
+	}
+	if more := len(t.Rows) - mostRows; more > 0 {
+		t.Rows = append(t.Rows[:mostRows], []any{"…", english.Sprintf("%d more", more)})
+	}
+	fmt.Fprintln(w)
+	printSideBySide(w, t)
 }
 
 // printOwnTables prints the first rows of the tables that applications have recorded.

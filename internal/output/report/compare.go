@@ -63,6 +63,7 @@ func Compare(names []string, runs []*Stored) *Comparison {
 	if len(c.Table("settings").Rows) == 0 {
 		p.Text("None.")
 	}
+	p.section("Flows", comparedFlows(names, runs, all)...)
 	p.section("Delivery", all(deliveryCurve), all(func(r *results.Run) *Plot { return arrivalIn10m(r.Table("arrival")) }))
 	p.section("Load and freshness",
 		all(func(r *results.Run) *Plot { return busyOverTime(r.Table("timeline")) }),

@@ -10,7 +10,7 @@ import (
 )
 
 // plotted are the tables that a run's report shows only as figures.
-var plotted = []string{"timeline", "latency", "gap", "update_distance", "arrival", "age", "load_map", "send_times", "loss_runs", "resource_grid", "coverage"}
+var plotted = []string{"timeline", "latency", "gap", "update_distance", "arrival", "age", "load_map", "send_times", "loss_runs", "resource_grid", "coverage", "flows"}
 
 // Run returns the report of a run that has no map.
 func Run(run *results.Run) *Page { return (&Stored{Run: run}).RunPage() }
@@ -29,6 +29,7 @@ func (r *Stored) RunPage() *Page {
 	p.headlines(m, runHeadlines)
 	p.notes(run.Summary)
 	p.ownResults(parts)
+	p.flows(run)
 	p.section("Dissemination", routeDelivery(run.Table("dissemination")), timeToReach(run.Table("dissemination")))
 	p.section("Warnings", denmReach(run.Table("denm")), denmDelay(run.Table("denm")))
 	p.section("Collective perception", objectsKnown(run.Table("perception")), objectAge(run.Table("perception")))
@@ -146,7 +147,7 @@ type headline struct {
 	remarked      []string
 }
 
-var runHeadlines = []headline{
+var runHeadlines = append([]headline{
 	{"pairs with compatible radios", "compatible_share", 100, "%", "only they count as expected", nil},
 	{"channel busy", "channel_busy_ratio", 100, "%", "mean of the receivers", nil},
 	{"frames sent", "frames_sent", 1, "", "%s received", []string{"frames_received"}},
@@ -161,7 +162,7 @@ var runHeadlines = []headline{
 	{"time under speed advice", "glosa_advised_share", 100, "%", "%s s of standing a kilometre", []string{"glosa_standing_s_per_km"}},
 	{"emulation late", "emulation_late_mean_ms", 1, "ms", "99 %% within %s ms", []string{"emulation_late_p99_ms"}},
 	{"hard brakes", "traffic_hard_brakes", 1, "", "%s collisions", []string{"traffic_collisions"}},
-}
+}, flowHeadlines...)
 
 func (p *Page) headlines(m map[string]float64, lines []headline) {
 	p.Numbers(headlineNumbers(m, lines)...)

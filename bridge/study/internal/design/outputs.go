@@ -7,6 +7,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/bridge/study/internal/formula"
 	"github.com/v2xbridge/v2xbridge/internal/config/settings"
+	"github.com/v2xbridge/v2xbridge/internal/output/report"
 )
 
 // reader parses the formulas of a part, and keeps the first fault.
@@ -42,11 +43,15 @@ func (g *grid) usualPlots() []Plot {
 		return []Plot{{Title: "Delivery by distance", X: "from_m", Y: "pdr.pdr"}}
 	}
 	last := len(axes) - 1
-	return []Plot{
-		{Title: "Delivery by distance", X: "from_m", Y: "pdr.pdr", Lines: axes[:1]},
-		{X: axes[last], Y: "pdr_90_range_m"},
-		{X: axes[last], Y: "channel_busy_ratio"},
+	var plots []Plot
+	for _, metric := range report.FlowMetrics() {
+		plots = append(plots, Plot{X: axes[last], Y: metric, IfMeasured: true})
 	}
+	return append(plots,
+		Plot{Title: "Delivery by distance", X: "from_m", Y: "pdr.pdr", Lines: axes[:1]},
+		Plot{X: axes[last], Y: "pdr_90_range_m"},
+		Plot{X: axes[last], Y: "channel_busy_ratio"},
+	)
 }
 
 func (r *reader) check(key string, err error) {

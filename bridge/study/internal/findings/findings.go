@@ -197,5 +197,19 @@ func (f *Findings) describe(name string) report.Quantity {
 	if slices.Contains(f.shared, name) || slices.Contains(f.shared, table+".csv") {
 		return report.Quantity{Name: name, Scale: 1}
 	}
-	return report.Describe(name)
+	if f.isUsers(name) {
+		return report.Describe(name)
+	}
+	return report.DescribeFlows(name)
+}
+
+// isUsers reports whether a metric, or a column's table, is the user's in some run.
+func (f *Findings) isUsers(name string) bool {
+	table, _ := formula.Column(name)
+	for _, names := range f.own {
+		if names != nil && (slices.Contains(names.Metrics, name) || slices.Contains(names.Tables, table)) {
+			return true
+		}
+	}
+	return false
 }

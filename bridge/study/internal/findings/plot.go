@@ -24,6 +24,10 @@ const (
 
 // draw adds a plot for every case of the spec's Each.
 func (p *part) draw(page *report.Page, spec *design.Plot) error {
+	measures := func(point *formula.Point) bool { return point.Metrics[spec.Y] != nil }
+	if spec.IfMeasured && (p.isUsers(spec.Y) || !slices.ContainsFunc(p.data.Points, measures)) {
+		return nil
+	}
 	named := cmp.Or(spec.Height, new(formula.Formula))
 	cases := p.data.Cases(spec.Each, spec.Scope, named)
 	for _, c := range cases[:min(len(cases), mostPlots)] {
@@ -115,7 +119,7 @@ func (p *part) curvesOf(plot *report.Plot, spec *design.Plot, scope formula.Scop
 		places = p.places(plot, spec, xs)
 		slices.SortStableFunc(xs, func(a, b formula.Label) int { return cmp.Compare(places[a], places[b]) })
 	}
-	isShare := share.MatchString(spec.Y)
+	isShare := share.MatchString(spec.Y) || p.describe(spec.Y).Scale == 100
 	for _, line := range lines {
 		var s report.Series
 		for _, x := range xs {
