@@ -18,6 +18,7 @@ const (
 
 	sameSpeed = 1e-3 // m/s
 	gentle    = 1    // m/s, a change that rounding can hide in a fineStep
+	astray    = 4    // m/s, more than a change of lane adds to a second's way
 	abrupt    = 15   // m/s², more than tyres allow
 )
 
@@ -99,6 +100,8 @@ func (p *Pace) Move(from, to *Node, s Step) {
 	// SUMO states that of the step that has ended, and a speed worked out from positions is that of the next.
 	switch between := miss(from.Speed + change/2); {
 	case fine && (math.Abs(change) <= gentle || math.Abs(p.slope) <= abrupt && miss(from.Speed) > sameSpeed):
+	case !fine && min(miss(from.Speed), between, miss(to.Speed)) > astray:
+		p.speed, p.slope = shown, 0
 	case miss(to.Speed) < between:
 		p.speed, p.slope = to.Speed, 0
 	case miss(from.Speed) < between:

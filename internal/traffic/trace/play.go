@@ -41,7 +41,7 @@ func openSamples(ctx context.Context, path string, o Options, source sampleOpene
 	if o.AsInNS2 && g.origin != 0 {
 		v.notes = append(v.notes, fmt.Sprintf("its first time, %g s, is taken as ns-2's time 0; a movement file keeps ns-2's clock", g.origin.Seconds()))
 	}
-	p := &player{Closer: in, findJumps: v.fromSUMO && v.speeds, now: &frame{}, next: &frame{}}
+	p := &player{Closer: in, findJumps: v.fromSUMO && v.speeds, findStale: !v.fromSUMO && !v.ours, now: &frame{}, next: &frame{}}
 	p.in, p.info = v.plan(g, o)
 	for _, note := range v.notes {
 		o.Warn(path + ": " + note)
@@ -160,6 +160,7 @@ type player struct {
 	in        frameReader
 	info      traffic.Info
 	findJumps bool
+	findStale bool // a speed that a logger repeats after its node has stopped
 	now, next *frame
 	err       error    // in place of next
 	arrivals  []motion // how each node of next got there
@@ -168,7 +169,8 @@ type player struct {
 
 type motion struct {
 	speed, heading float64
-	present        bool // in the frame before
+	present        bool     // in the frame before
+	stood          sim.Time // since its position last changed
 }
 
 func (p *player) Info() traffic.Info { return p.info }
@@ -192,9 +194,13 @@ func (p *player) Next() (*traffic.Snapshot, error) {
 			m = arrived[i]
 		}
 		n.Jumped = n.Jumped && m.present
+		hasStood := m.stood > traffic.ShortStep
 		if j, ok := p.next.index[n.ID]; ok {
 			m = p.travel(&n, &p.next.samples[j], m)
 			p.arrivals[j] = m
+		}
+		if p.findStale && hasStood && m.stood > 0 {
+			n.Speed = 0
 		}
 		n.Speed, n.Heading = orElse(n.Speed, m.speed), orElse(n.Heading, m.heading)
 		p.out.Nodes = append(p.out.Nodes, n)
@@ -208,6 +214,10 @@ func (p *player) travel(from *traffic.Node, to *sample, m motion) motion {
 	length := way.Length()
 	if p.findJumps && !to.jumpStated {
 		to.Jumped = Teleported(length, from.Speed, to.Speed, between) // never if a speed is unknown
+	}
+	m.stood += between
+	if length > 0 {
+		m.stood = 0
 	}
 	m.present, m.heading = true, orElse(from.Heading, m.heading)
 	if !to.Jumped {
