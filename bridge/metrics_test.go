@@ -47,6 +47,7 @@ results: {receivers: [rest], travel_kmh: 72}`))
 	near(t, "median gap", m["gap_p50_ms"], period, 1e-6)
 	near(t, "99th percentile of the gap", m["gap_p99_ms"], 6*period, period)
 	near(t, "age", m["age_mean_ms"], delay+period*(1+q)/(1-q)/2, 1.5)
+	near(t, "age within 100 m", m["age_within_100m_ms"], delay+period*(1+q)/(1-q)/2, 1.5)
 	// A beacon every 2 m: a window of 5 m holds two or three, and one of 10 m five.
 	near(t, "arrival in 5 m", r.Table("arrival").Numbers("arrival_5m")[0], 1-(q*q+q*q*q)/2, 0.004)
 	near(t, "arrival in 10 m", r.Table("arrival").Numbers("arrival_10m")[0], 1-math.Pow(q, 5), 0.002)

@@ -26,7 +26,8 @@ import (
 // english prints large numbers with separators.
 var english = message.NewPrinter(language.English)
 
-// summaryLines are the lines under the delivery table. A line is left out if its first metric is absent.
+// summaryLines are the lines under the delivery table. A line is left out if its first metric is absent,
+// or the line before it has been printed with the same label.
 var summaryLines = []struct {
 	label, format string
 	scale         float64
@@ -45,7 +46,8 @@ var summaryLines = []struct {
 	{"latency", "mean %s ms, 99th percentile %s ms", 1, []string{"latency_mean_ms", "latency_p99_ms"}},
 	{"reception gap", "mean %s ms, 99th percentile %s ms", 1, []string{"gap_mean_ms", "gap_p99_ms"}},
 	{"losses in a row", "mean %s, 99th percentile %s", 1, []string{"loss_run_mean", "loss_run_p99"}},
-	{"information age", "mean %s ms", 1, []string{"age_mean_ms"}},
+	{"information age", "mean %s ms within 100 m", 1, []string{"age_within_100m_ms"}},
+	{"information age", "mean %s ms between receptions", 1, []string{"age_mean_ms"}},
 	{"update distance", "at most 5 m for %s %% of pairs", 100, []string{"update_distance_within_5m"}},
 	{"arrival rate", "95 %% in 10 m of travel up to %s m, 99 %% in 5 m up to %s m", 1, []string{"arrival_95_range_m", "arrival_99_range_m"}},
 	{"flows", "%s, with %s packets sent and %s received", 1, []string{"flow_count", "flow_sent", "flow_received"}},
@@ -110,14 +112,16 @@ func printMetrics(w io.Writer, parts own.Parts) {
 		}
 		fmt.Fprintf(t, "%s\t%s %s\n", n.Label, n.Value, n.Unit)
 	}
+	printed := ""
 	for _, line := range summaryLines {
 		var values []any
 		for _, name := range line.metrics {
 			values = append(values, report.Rounded(m[name], line.scale))
 			delete(rest, name)
 		}
-		if _, ok := m[line.metrics[0]]; ok {
+		if _, ok := m[line.metrics[0]]; ok && line.label != printed {
 			fmt.Fprintf(t, line.label+"\t"+line.format+"\n", values...)
+			printed = line.label
 		}
 	}
 	lines, taken := map[string]string{}, slices.Collect(maps.Keys(theirs))

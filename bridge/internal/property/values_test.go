@@ -101,52 +101,20 @@ func eachRow(path string, take func(cell func(string) string)) error {
 	return nil
 }
 
-// batch is the messages that one node handed down at one instant. The logs do not tell which of them a repeat carries.
-type batch struct {
-	firsts, beacons, repeats int
-	missed, heardLater       map[string]int // by receiver: losses of first frames, and receptions of repeats
-	lostLater                map[string]int
-}
-
 // disagreement adds up the raw logs, and compares them with the summary and with pdr.csv.
 func disagreement(run *results.Run, dir string) error {
-	logged, kinds, batches, batchOf := map[string]float64{}, map[string]string{}, map[string]*batch{}, map[string]*batch{}
+	logged := map[string]float64{}
 	err := eachRow(filepath.Join(dir, "frames.csv"), func(cell func(string) string) {
-		key, kind := cell("sender")+" "+cell("created_s"), cell("kind")
-		if batches[key] == nil {
-			batches[key] = &batch{missed: map[string]int{}, heardLater: map[string]int{}, lostLater: map[string]int{}}
-		}
-		b := batches[key]
-		kinds[cell("frame")], batchOf[cell("frame")] = kind, b
-		switch kind {
-		case "repeat":
-			b.repeats++
-		case "beacon":
-			b.beacons++
-			b.firsts++
-		case "message":
-			b.firsts++
-		}
-		if kind != "dropped" {
+		if cell("kind") != "dropped" {
 			received, _ := strconv.ParseFloat(cell("received"), 64)
 			logged["frames_sent"]++
 			logged["frames_received"] += received
 		}
 	})
 	err = errors.Join(err, eachRow(filepath.Join(dir, "receptions.csv"), func(cell func(string) string) {
-		b, receiver, received := batchOf[cell("frame")], cell("receiver"), cell("outcome") == "received"
-		switch kind := kinds[cell("frame")]; {
-		case kind == "control", cell("outcome") == "incompatible": // no message is expected there
-		case kind == "repeat" && received:
-			b.heardLater[receiver]++
-		case kind == "repeat":
-			b.lostLater[receiver]++
-		default:
+		if cell("counted") == "1" && cell("outcome") != "incompatible" {
 			logged["expected"]++
 			logged[cell("outcome")]++
-			if !received && kind != "dropped" {
-				b.missed[receiver]++
-			}
 		}
 	}))
 	if err != nil {
@@ -157,33 +125,11 @@ func disagreement(run *results.Run, dir string) error {
 			return fmt.Errorf("%s: %v in the summary, %v in the raw log", name, counted, logged[name])
 		}
 	}
-	return compareDelivery(run.Table("pdr"), logged, batches)
-}
-
-// compareDelivery is exact unless messages were repeated. A repeat rescues a broadcast
-// where its first frame was lost, and does nothing for a unicast.
-func compareDelivery(pdr *results.Table, logged map[string]float64, batches map[string]*batch) error {
-	least, most := logged["received"], logged["received"]
-	exact := append(outcomes(pdr), "expected")
-	for _, b := range batches {
-		if b.repeats == 0 {
-			continue
-		}
-		exact = []string{"expected", "lost_queue"}
-		for receiver, missed := range b.missed {
-			most += float64(min(missed, b.repeats-b.lostLater[receiver])) // a receiver may have left the log's range
-			if b.firsts == 1 && b.beacons == 1 && b.heardLater[receiver] > 0 {
-				least++
-			}
-		}
-	}
-	for _, column := range exact {
+	pdr := run.Table("pdr")
+	for _, column := range append(outcomes(pdr), "expected") {
 		if counted := sum(pdr.Numbers(column)); counted != logged[column] {
 			return fmt.Errorf("%s: %v in pdr.csv, %v in the raw log", column, counted, logged[column])
 		}
-	}
-	if received := sum(pdr.Numbers("received")); received < least || received > most {
-		return fmt.Errorf("received: %v in pdr.csv, %v to %v in the raw log", received, least, most)
 	}
 	return nil
 }

@@ -132,7 +132,7 @@ func (t *Trace) measureBroadcasts(ctx context.Context, packets []*packet, o Opti
 	tables, figures := []string{"load_map"}, []string{"channel_busy_ratio", "frames_observed_per_period"}
 	if unplaced > 0 {
 		note("the trace has no position for %d of its %d nodes, so nothing is given by distance; give --mobility", unplaced, len(t.tracks))
-		tables, figures = append(tables, "pdr", "age", "arrival"), append(figures, "arrival_95_range_m", "arrival_99_range_m")
+		tables, figures = append(tables, "pdr", "age", "arrival"), append(figures, "age_within_100m_ms", "arrival_95_range_m", "arrival_99_range_m")
 	} else {
 		note("a loss with no drop line counts as too weak, and every collision as interference from a sensed sender")
 	}

@@ -7,7 +7,6 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
 	"github.com/v2xbridge/v2xbridge/internal/radio/geometry"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
-	"github.com/v2xbridge/v2xbridge/phy"
 )
 
 // behindBuilding is a case of what the metrics count as too weak.
@@ -54,18 +53,8 @@ func (e *explainer) keep(f engine.Frame) *keptFrame {
 	if f.Packet == nil {
 		return nil
 	}
-	view, index := f.Place()
-	report := *f.Report
-	report.Frame, report.Receptions = phy.Frame{}, nil
-	for _, h := range f.Receptions {
-		if h.Any() == 0 {
-			continue
-		}
-		h.Power = new(*h.Power)
-		report.Receptions = append(report.Receptions, h)
-	}
-	f.Report, f.Origin = &report, &metrics.Origin{View: view, Index: int32(index)}
-	return &keptFrame{sync.OnceValue(func() *Hearing { return e.explain(f.Aired) })}
+	kept := f.Clone()
+	return &keptFrame{sync.OnceValue(func() *Hearing { return e.explain(kept) })}
 }
 
 func (e *explainer) explain(f metrics.Aired) *Hearing {

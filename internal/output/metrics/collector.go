@@ -7,6 +7,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/config/limits"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
+	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 )
 
 // collector gathers the metrics of one selection.
@@ -29,6 +30,7 @@ type collector struct {
 	messages, dropped                          int64
 	latency                                    histogram
 	pairs                                      pairs
+	near                                       nearAge
 	load                                       load
 	timeline                                   timeline
 	coverage                                   coverage
@@ -67,29 +69,39 @@ func (c *collector) forgetViews() {
 	}
 }
 
-func (c *collector) record(r *record, b *batch, views *reindexer) {
+// record takes the fate of the record's message, or nil if no message counts with it.
+func (c *collector) record(r *record, b *batch, fate *fate) {
 	view, index := r.View, int(r.Index)
 	if view == nil {
 		view, index = r.present, int(r.senderIndex)
 	}
 	if !c.sends(r.sender, view, index) {
+		if fate != nil && r.followed() {
+			c.pairs.interrupt(r)
+		}
 		return
 	}
 	switch r.kind {
-	case aired:
+	case aired, attempted:
 		c.frame(r, b.receptionsOf(r.receptions))
 	case repeated:
-		received, _ := c.count(r, b.receptionsOf(r.receptions))
-		c.addThroughput(r, received)
+		for _, f := range b.framesOf(r) {
+			received, _ := c.count(f.present, b.receptionsOf(f.receptions))
+			c.addThroughput(r, received)
+		}
+	case dropped:
 	}
-	if r.View != nil {
-		c.message(r, b, views.view(r.View, r.present))
+	if fate != nil {
+		c.message(r, fate)
 	}
 }
 
+// followed reports whether the record's message is a beacon whose sender is still there.
+func (r *record) followed() bool { return r.Stream >= 0 && r.senderIndex >= 0 }
+
 // count returns how many of the chosen receivers decoded a frame, and how many could detect it.
-func (c *collector) count(r *record, receptions []receptions) (received, observed int) {
-	receivers := c.receivers(r.present)
+func (c *collector) count(present *spatial.View, receptions []receptions) (received, observed int) {
+	receivers := c.receivers(present)
 	for i := range receptions {
 		h, chosen := &receptions[i], ^uint64(0)
 		if receivers != nil {
@@ -110,11 +122,13 @@ func (c *collector) addThroughput(r *record, received int) {
 }
 
 func (c *collector) frame(r *record, receptions []receptions) {
-	received, observed := c.count(r, receptions)
+	received, observed := c.count(r.present, receptions)
 	row := &c.timeline.open
 	row.sent++
 	row.received += int64(received)
-	c.addThroughput(r, received)
+	if r.kind == aired {
+		c.addThroughput(r, received)
+	}
 	c.sendTimes.add(&c.Settings, r)
 	c.grid.add(r)
 
@@ -130,26 +144,25 @@ func (c *collector) frame(r *record, receptions []receptions) {
 }
 
 // message counts a message at every receiver that was live, chosen and in range at its origin.
-func (c *collector) message(r *record, b *batch, view reindexed) {
+func (c *collector) message(r *record, fate *fate) {
 	a, measured := &c.targets, r.Time >= c.WarmUp
-	c.aim(b.receptionsOf(r.receptions), view)
+	c.aim(fate.outcomes)
 	c.following = nil
-	if r.Stream >= 0 && r.senderIndex >= 0 {
-		if s := c.pairs.stream(r); r.Time >= s.last().created { // else a newer beacon has been dealt with first
-			c.following, c.moving = s, c.moving || r.Travel > 0
-			if s.last().created < 0 {
-				s.first = reception{created: r.Time, travel: r.Travel}
-			}
-			for i := range s.Blocks {
-				a.block(s.Blocks[i].Index).pairs = &s.Blocks[i].State
-			}
+	if r.followed() {
+		c.following = c.pairs.stream(r)
+	}
+	if s := c.following; s != nil {
+		c.moving = c.moving || r.Travel > 0
+		for i := range s.Blocks {
+			a.block(s.Blocks[i].Index).pairs = &s.Blocks[i].State
 		}
 	}
-	expected, received := c.gather(r, view, measured)
+	c.near.begin(r, c.following, measured)
+	expected, received := c.gather(r, measured)
 	c.timeline.open.expected += int64(expected)
 	c.timeline.open.delivered += int64(received)
 	if measured {
-		c.addLatency(r, b, received)
+		c.addLatency(r, fate, received)
 		c.addOutcomes(r)
 	}
 	var deaf []int32
@@ -199,10 +212,10 @@ func (c *collector) addLosses() {
 }
 
 // addLatency times each reception by the first frame that brought it the message.
-func (c *collector) addLatency(r *record, b *batch, received int) {
-	for _, later := range b.later[r.later[0]:r.later[1]] {
+func (c *collector) addLatency(r *record, fate *fate, received int) {
+	for _, later := range fate.later {
 		n := 0
-		for _, h := range b.receptionsOf(later.receptions) {
+		for _, h := range later.first {
 			n += bits.OnesCount64(h.State[network.Received] & c.targets.block(h.Index).received)
 		}
 		c.latency.add(later.end-r.Time, int64(n))

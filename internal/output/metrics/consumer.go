@@ -11,8 +11,9 @@ import (
 type consumer struct {
 	_          cpu.CacheLinePad
 	collectors []*collector
-	meter      *NodeMeter // may be nil
-	views      reindexer
+	meter      *NodeMeter      // may be nil
+	layout     *spatial.Layout // of the latest record
+	tracer     tracer
 	_          cpu.CacheLinePad
 }
 
@@ -20,16 +21,16 @@ func (r *consumer) consume(b *batch) {
 	for i := range b.records {
 		rec := &b.records[i]
 		r.prefetch(b, b.records[i+1:])
-		if old := r.views.follow(rec.present); old != nil {
-			for _, c := range r.collectors {
-				c.pairs.reindex(old, rec.present.Layout)
-			}
+		r.follow(rec.present.Layout)
+		var fate *fate
+		if rec.View != nil && rec.kind != attempted {
+			fate = r.tracer.trace(rec, b)
 		}
 		for _, c := range r.collectors {
-			c.record(rec, b, &r.views)
+			c.record(rec, b, fate)
 		}
-		if r.meter != nil && rec.View != nil && rec.Stream >= 0 && rec.senderIndex >= 0 {
-			r.meter.add(rec, b, r.views.view(rec.View, rec.present))
+		if r.meter != nil && fate != nil && rec.followed() {
+			r.meter.add(rec, fate)
 		}
 	}
 	for i := range b.observations {
@@ -40,7 +41,20 @@ func (r *consumer) consume(b *batch) {
 	if b.then != nil {
 		b.then()
 	}
-	*b = batch{records: b.records[:0], receptions: b.receptions[:0], later: b.later[:0], observations: b.observations[:0]}
+	b.reset()
+	b.records, b.observations, b.then = b.records[:0], b.observations[:0], nil
+}
+
+// follow takes the layout of the next record.
+func (r *consumer) follow(layout *spatial.Layout) {
+	if layout == r.layout {
+		return
+	}
+	for _, c := range r.collectors {
+		c.pairs.reindex(r.layout, layout)
+	}
+	r.layout = layout
+	r.tracer.forgetLayouts()
 }
 
 // prefetch works ahead in stages: a record, its sender's entry, that sender's streams, and last their pairs.
@@ -57,38 +71,4 @@ func (r *consumer) prefetch(b *batch, next []record) {
 		c.pairs.prefetchStreams(int(next[1].senderIndex))
 		c.pairs.prefetchPairs(int(next[0].senderIndex), int(next[0].Stream))
 	}
-}
-
-// reindexer translates the view in which a message was made into the present layout,
-// so that its blocks and lanes match those of the frame's outcome.
-type reindexer struct {
-	layout *spatial.Layout
-	views  map[*spatial.View]reindexed
-}
-
-type reindexed struct {
-	*spatial.View
-	blocks int // how many of its blocks the present layout has too; the rest hold nodes that have left
-}
-
-// follow returns the former layout if the view starts a new one.
-func (s *reindexer) follow(present *spatial.View) *spatial.Layout {
-	old := s.layout
-	if old == present.Layout {
-		return nil
-	}
-	s.layout, s.views = present.Layout, map[*spatial.View]reindexed{}
-	return old
-}
-
-func (s *reindexer) view(origin, present *spatial.View) reindexed {
-	if origin.Layout == present.Layout {
-		return reindexed{origin, len(origin.Blocks)}
-	}
-	v, ok := s.views[origin]
-	if !ok {
-		v = reindexed{origin.Reindexed(present), len(present.Blocks)}
-		s.views[origin] = v
-	}
-	return v
 }

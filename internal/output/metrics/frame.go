@@ -9,12 +9,15 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 )
 
-// TooWeak is the outcome of a frame that a node could not detect, or lost to noise alone.
-const TooWeak = "lost_too_weak"
+// Outcomes of a frame at a node.
+const (
+	Received = "received"
+	TooWeak  = "lost_too_weak" // the node could not detect it, or lost it to noise alone
+)
 
 // outcomeNames are the columns of pdr.csv, by outcome.
 var outcomeNames = [network.OutcomeCount]string{
-	network.Received: "received", network.Faded: TooWeak,
+	network.Received: Received, network.Faded: TooWeak,
 	network.Sending: "lost_receiver_sending", network.Locked: "lost_receiver_locked",
 	network.Hidden: "lost_interference_hidden", network.Sensed: "lost_interference_sensed",
 }
@@ -33,16 +36,34 @@ type Reception struct {
 	Index      int     // in the view of its Place
 	Distance   float64 // in metres
 	Outcome    string  // as in receptions.csv
+	Detected   bool    // the frame was strong enough for that
 	Milliwatts float32 // 0 if the network does not tell
 }
 
 // Place returns the instant and the index that distances are measured from: those of
 // the message's origin, as in the metrics, or else the present ones. The index may be −1.
 func (f Aired) Place() (*spatial.View, int) {
-	if f.Origin != nil {
+	if f.Origin != nil && f.Origin.View != nil { // a MAC may give a message back while a repeat is on the air
 		return f.Origin.View, int(f.Origin.Index)
 	}
 	return f.Present, f.Sender.Index
+}
+
+// Clone returns a copy that outlasts the call in which the network gave the report. It has no payload,
+// and its Origin holds only its Place.
+func (f Aired) Clone() Aired {
+	report := *f.Report
+	report.Frame.Payload, report.Receptions = nil, nil
+	for _, h := range f.Receptions {
+		if h.Any() != 0 {
+			h.Power = new(*h.Power)
+			report.Receptions = append(report.Receptions, h)
+		}
+	}
+	f.Report = &report
+	view, index := f.Place()
+	f.Origin = &Origin{View: view, Index: int32(index)}
+	return f
 }
 
 // AtNodes yields what became of the frame at each other node within reach, in metres.
@@ -64,7 +85,7 @@ func (f Aired) AtNodes(reach float32, compatible [][]bool) iter.Seq[Reception] {
 				// Rounding down keeps a distance in its bin.
 				r := Reception{Node: view.Nodes[at], Index: at, Distance: math.Floor(100*float64(distances[lane])) / 100, Outcome: "lost_queue"}
 				if !f.Dropped {
-					r.Outcome, r.Milliwatts = outcomeAt(byBlock, view.Layout.Follow(at, f.Present.Layout))
+					r.Outcome, r.Milliwatts, r.Detected = outcomeAt(byBlock, view.Layout.Follow(at, f.Present.Layout))
 				}
 				if compatible != nil && !compatible[f.Sender.Group][r.Node.Group] {
 					r.Outcome = "incompatible"
@@ -78,16 +99,16 @@ func (f Aired) AtNodes(reach float32, compatible [][]bool) iter.Seq[Reception] {
 }
 
 // outcomeAt takes an index of the present layout, which is −1 if that lacks the node.
-func outcomeAt(byBlock []*network.Receptions, index int) (name string, milliwatts float32) {
+func outcomeAt(byBlock []*network.Receptions, index int) (name string, milliwatts float32, detected bool) {
 	i, lane := simd.Split(index)
 	if index < 0 || byBlock[i] == nil {
-		return TooWeak, 0
+		return TooWeak, 0, false
 	}
 	for outcome, set := range byBlock[i].Outcomes {
 		if !simd.Has(set, lane) {
 			continue
 		}
-		return outcomeNames[outcome], byBlock[i].Power[lane]
+		return outcomeNames[outcome], byBlock[i].Power[lane], true
 	}
-	return TooWeak, 0
+	return TooWeak, 0, false
 }

@@ -11,9 +11,6 @@ import (
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// oldestAge is the age of information about a node that has not been heard for longer, or ever.
-const oldestAge = 2 * time.Second
-
 // NodeMeter measures the beacons of each node, for a controller that acts during the run. Delivery comes from
 // the same records and code as the table pdr, with no warm-up and no filter. Its methods belong to the event loop.
 type NodeMeter struct {
@@ -90,10 +87,10 @@ func (m *NodeMeter) follow(view *spatial.View, now sim.Time) {
 }
 
 // add takes the record of a beacon's packet.
-func (m *NodeMeter) add(r *record, b *batch, view reindexed) {
+func (m *NodeMeter) add(r *record, fate *fate) {
 	m.deliveries.follow(r.present)
-	m.counter.aim(b.receptionsOf(r.receptions), view)
-	expected, received := m.counter.gather(r, view, false)
+	m.counter.aim(fate.outcomes)
+	expected, received := m.counter.gather(r, false)
 	sender := &m.deliveries.at[r.senderIndex]
 	sender.expected += uint32(expected)
 	sender.delivered += uint32(received)

@@ -2,6 +2,7 @@ package metrics
 
 import (
 	"math"
+	"time"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
@@ -25,8 +26,9 @@ const (
 // followed from its first reception, for as long as the receiver stays in range and is chosen.
 // A reception in the warm-up counts only for the arrival rate, whose first windows begin then.
 type pairs struct {
-	speed   float64    // assumed for senders that cannot move, m/s
-	streams [][]stream // by the sender's index, then by packet
+	speed       float64    // assumed for senders that cannot move, m/s
+	streams     [][]stream // by the sender's present index, then by packet
+	renumbering spatial.Renumbering[pairBlock]
 
 	gap     histogram
 	runs    lossRuns
@@ -55,17 +57,39 @@ func newPairs(s *Settings, bins int) pairs {
 	return pairs{speed: s.TravelSpeed * sim.KMH, bins: [roles][]pairBin{make([]pairBin, bins), make([]pairBin, bins)}}
 }
 
+// stream returns the stream of a beacon, in the beacon's layout, or nil if a newer one has been dealt with first.
 func (p *pairs) stream(r *record) *stream {
 	if grow := int(r.senderIndex) + 1 - len(p.streams); grow > 0 {
 		p.streams = append(p.streams, make([][]stream, grow)...)
 	}
 	of := &p.streams[r.senderIndex]
 	for len(*of) <= int(r.Stream) {
-		*of = append(*of, stream{history: append(make([]reception, 0, 8), reception{created: -1})})
+		*of = append(*of, newStream())
 	}
 	s := &(*of)[r.Stream]
-	s.Follow(r.present.Layout, nil) // reindex has moved its pairs, if it has any
+	if r.Time < s.last().created || r.View.Layout.Before(s.Layout()) {
+		return nil
+	}
+	if s.last().created < 0 {
+		s.first = reception{created: r.Time, travel: r.Travel}
+	}
+	p.renumber(s, r.View.Layout)
 	return s
+}
+
+func newStream() stream {
+	return stream{history: append(make([]reception, 0, 8), reception{created: -1})}
+}
+
+// interrupt ends the stream of a beacon whose sender is not chosen, so that its time outside the area is no gap.
+func (p *pairs) interrupt(r *record) {
+	if int(r.senderIndex) >= len(p.streams) || int(r.Stream) >= len(p.streams[r.senderIndex]) {
+		return
+	}
+	if s := p.streams[r.senderIndex][r.Stream:][:1]; s[0].last().created >= 0 {
+		p.retireAll(s)
+		s[0] = newStream()
+	}
 }
 
 // prefetchStreams starts to load a sender's streams, which prefetchPairs reads.
@@ -228,21 +252,31 @@ func (p *pairs) retire(update uint32) {
 	}
 }
 
-// reindex follows senders and receivers to a new layout, and retires those that have left.
-func (p *pairs) reindex(old, layout *spatial.Layout) {
-	renumbering := spatial.Renumbering[pairBlock]{
-		Held: func(b *pairBlock) uint64 { return b.followed },
-		Left: func(b *pairBlock, lane int) { p.retire(b.updates[lane]) },
+// renumber follows a stream's receivers to a layout, and retires those that have left.
+func (p *pairs) renumber(s *stream, layout *spatial.Layout) {
+	if p.renumbering.Held == nil {
+		p.renumbering.Held = func(b *pairBlock) uint64 { return b.followed }
+		p.renumbering.Left = func(b *pairBlock, lane int) { p.retire(b.updates[lane]) }
 	}
+	s.Follow(layout, &p.renumbering)
+}
+
+// longestWait is how long a beacon may take to be dealt with, and still be sure to count for the pairs.
+const longestWait = 10 * time.Second
+
+// reindex follows the senders to a new layout, and retires those that have left. The receivers follow with the
+// next beacon. Only those of a silent sender follow here, since their layout keeps all later ones in memory.
+func (p *pairs) reindex(old, layout *spatial.Layout) {
 	for index, of := range p.streams {
 		p.prefetchStreams(index + 2)
-		p.prefetchPairs(index+1, 0)
 		if old.Follow(index, layout) < 0 {
 			p.retireAll(of)
 			continue
 		}
 		for k := range of {
-			of[k].Follow(layout, &renumbering)
+			if kept := of[k].Layout(); kept != nil {
+				p.renumber(&of[k], kept.At(layout.Began-longestWait, layout))
+			}
 		}
 	}
 	p.streams = spatial.Renumber(p.streams, old, layout)

@@ -42,7 +42,7 @@ type Origin struct {
 
 // record is one outcome for the collectors to work through.
 type record struct {
-	Origin      // of the message that counts with this record; View is nil if none does
+	Origin      // of its message; View is nil in a frame that counts for none
 	kind        recordKind
 	subchannels network.Subchannels
 	present     *spatial.View
@@ -50,24 +50,44 @@ type record struct {
 	senderIndex int32 // in present; −1 if it has left
 	start, end  sim.Time
 	receptions  span // in the batch's receptions
-	later       span // in the batch's later
+	frames      span // of a repeated message, in the batch's frames
 }
 
 type recordKind uint8
 
 const (
-	aired    recordKind = iota // a frame, which may be all of its message
-	dropped                    // a message that no frame carried
-	repeated                   // a message whose frames have had records of their own
+	aired     recordKind = iota // a frame that is all that counts of its message, if it has one
+	attempted                   // a frame whose message has a later record, as repeated
+	dropped                     // a message that no frame carried
+	repeated                    // a message whose frames have had records of their own
 )
 
 // span is where a part of a slice begins and ends.
 type span [2]int32
 
-// laterFrame is a repeat of a broadcast, with the nodes that it was the first to reach.
-type laterFrame struct {
+// frame is one of the frames of a repeated message.
+type frame struct {
+	present    *spatial.View
 	end        sim.Time
 	receptions span
+}
+
+// frameList is frames, and the receptions that spans refer to.
+type frameList struct {
+	frames     []frame
+	receptions []receptions
+}
+
+func (l *frameList) keep(list []receptions) span {
+	l.receptions = append(l.receptions, list...)
+	return span{int32(len(l.receptions) - len(list)), int32(len(l.receptions))}
+}
+
+func (l *frameList) receptionsOf(s span) []receptions { return l.receptions[s[0]:s[1]] }
+
+func (l *frameList) reset() {
+	clear(l.frames)
+	l.frames, l.receptions = l.frames[:0], l.receptions[:0]
 }
 
 // receptions is network.Receptions without the powers, whose memory the network reuses.
@@ -90,9 +110,8 @@ type observation struct {
 
 // batch is the records that the event loop hands over at one time.
 type batch struct {
+	frameList
 	records      []record
-	receptions   []receptions
-	later        []laterFrame
 	observations []observation
 	then         func()           // is called when the rest has been worked through
 	_            cpu.CacheLinePad // the next batch in memory belongs to the other goroutine
@@ -100,12 +119,7 @@ type batch struct {
 
 func newBatch() *batch { return &batch{records: make([]record, 0, batchRecords)} }
 
-func (b *batch) keep(list []receptions) span {
-	b.receptions = append(b.receptions, list...)
-	return span{int32(len(b.receptions) - len(list)), int32(len(b.receptions))}
-}
-
-func (b *batch) receptionsOf(s span) []receptions { return b.receptions[s[0]:s[1]] }
+func (b *batch) framesOf(r *record) []frame { return b.frames[r.frames[0]:r.frames[1]] }
 
 // Recorder takes outcomes from the event loop, and works them into the metrics
 // in the same order, on a goroutine of its own if it may have one.
@@ -158,7 +172,7 @@ func (r *Recorder) Frame(present *spatial.View, report *network.Report, origin *
 		rec.Origin = Origin{}
 	}
 	rec.kind, rec.subchannels, rec.present, rec.sender, rec.senderIndex = aired, report.Subchannels, present, report.Sender, int32(report.Sender.Index)
-	rec.start, rec.end, rec.receptions, rec.later = report.Start, report.End, span{int32(first), int32(first + n)}, span{}
+	rec.start, rec.end, rec.receptions, rec.frames = report.Start, report.End, span{int32(first), int32(first + n)}, span{}
 
 	// The other core has read this memory last.
 	const ahead = 4 // frames

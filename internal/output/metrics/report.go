@@ -167,6 +167,7 @@ func (c *collector) reportFreshness(r report) {
 		}
 	}
 	r.set("age_mean_ms", 1000*age.value())
+	r.set("age_within_100m_ms", 1000*c.near.value())
 }
 
 func (c *collector) reportUpdates(r report) {

@@ -5,16 +5,19 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
+	"github.com/v2xbridge/v2xbridge/sim"
 )
 
 //go:generate go run ../../../tools/kernels
 
 // stream is one sender's beacons, or one of the packets of each, and the pairs that are followed for it.
+// They are in the layout in which its last beacon was made.
 type stream struct {
 	spatial.Columns[pairBlock]
 	// history is the beacons that some pair may have received last, oldest first. It ends with the stream's last beacon.
 	history []reception
 	first   reception
+	agedTo  sim.Time // see nearAge
 }
 
 // pairBlock is the pairs of a stream whose receivers are in one block.

@@ -3,7 +3,6 @@ package metrics
 import (
 	"math"
 	"math/bits"
-	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/simd"
@@ -17,7 +16,6 @@ type targets struct {
 	blocks  []targetBlock // by index
 	listed  []int         // the blocks that are in use
 	reached []int         // those where someone received it
-	shared  int           // how many blocks the message's view and the present layout have in common
 	other   targetBlock   // serves for each block that is not listed
 
 	distances *simd.Floats // of a group's blocks
@@ -41,13 +39,12 @@ func newTargets() targets {
 	return targets{other: targetBlock{placing: new(placing)}, distances: new(simd.Floats)}
 }
 
-// reset empties the targets, for a view with so many blocks in common with the present layout.
-func (a *targets) reset(shared int) {
+func (a *targets) reset() {
 	for _, i := range a.listed {
 		b := &a.blocks[i]
 		b.listed, b.outcomes, b.expected, b.received, b.pairs = false, nil, 0, 0, nil
 	}
-	a.listed, a.reached, a.shared = a.listed[:0], a.reached[:0], shared
+	a.listed, a.reached = a.listed[:0], a.reached[:0]
 }
 
 // block returns a block, and keeps its numbers until the next reset.
@@ -63,27 +60,24 @@ func (a *targets) block(index int) *targetBlock {
 }
 
 // aim starts the targets of a message with the blocks that its frames reached.
-func (c *collector) aim(reached []receptions, view reindexed) {
-	c.targets.reset(view.blocks)
+func (c *collector) aim(reached []receptions) {
+	c.targets.reset()
 	for i := range reached {
 		c.targets.block(reached[i].Index).outcomes = &reached[i].State
 	}
 }
 
 // gather finds who was to get a message, and counts them and their outcomes by bin. It returns how many there are, and how many received it.
-func (c *collector) gather(r *record, view reindexed, measured bool) (expected, received int) {
+func (c *collector) gather(r *record, measured bool) (expected, received int) {
 	around := simd.Bins{Bin: float32(c.Bin), Range: float32(c.Range)}
-	around.X, around.Y = r.View.Local(int(r.Index))
-	self := int(r.Index)
-	if view.View != r.View {
-		self = slices.Index(view.Nodes, r.sender)
-	}
-	selfBlock, selfLane := simd.Split(self)
-	a, receivers := &c.targets, c.receivers(view.View)
-	understanding := c.radios.understanding(view.View, r.sender)
+	view := r.View
+	around.X, around.Y = view.Local(int(r.Index))
+	selfBlock, selfLane := simd.Split(int(r.Index))
+	a, receivers := &c.targets, c.receivers(view)
+	understanding := c.radios.understanding(view, r.sender)
 	countedFrom := float32(math.MaxFloat32) // beyond it, a block that the frame did not reach needs only counting
 	if measured && c.Approaching == nil && understanding == nil && !r.Roadside {
-		countedFrom = 0
+		countedFrom = nearAgeReach + spatial.Slack
 		for _, u := range c.updateChecks {
 			countedFrom = max(countedFrom, u.reach+spatial.Slack)
 		}
@@ -94,7 +88,7 @@ func (c *collector) gather(r *record, view reindexed, measured bool) (expected, 
 		for lane := range simd.Each(inRange) {
 			i := group*simd.Lanes + lane
 			b, at := &a.other, &view.Blocks[i]
-			if i < a.shared && i < len(a.blocks) && a.blocks[i].listed {
+			if i < len(a.blocks) && a.blocks[i].listed {
 				b = &a.blocks[i]
 			}
 			set := at.Live
@@ -129,7 +123,10 @@ func (c *collector) gather(r *record, view reindexed, measured bool) (expected, 
 				c.tally(b, firstBin(distances[lane], &around))
 			}
 			if measured && r.Roadside {
-				c.addCoverage(r, view.View, i, b)
+				c.addCoverage(r, view, i, b)
+			}
+			if c.near.stream != nil && distances[lane]-spatial.Slack < nearAgeReach {
+				c.near.count(b)
 			}
 			for k := range c.updateChecks {
 				if u := &c.updateChecks[k]; distances[lane]-spatial.Slack < u.reach && measured && c.following != nil && u.role == r.role() {

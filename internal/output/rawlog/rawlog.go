@@ -9,12 +9,14 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/output/folder"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
 	"github.com/v2xbridge/v2xbridge/results"
+	"github.com/v2xbridge/v2xbridge/sim"
 )
 
 // Logs is the engine.FrameObserver that writes the logs which a scenario asks for.
 type Logs struct {
 	settings   scenario.Raw
 	reach      float32
+	warmUp     sim.Time
 	frequency  float64
 	compatible [][]bool // by the groups of sender and receiver; nil if all are
 	folder     *folder.Folder
@@ -25,7 +27,9 @@ type Logs struct {
 	files      []*file
 	err        error
 
-	count int64 // frames so far
+	count   int64 // frames so far
+	waiting []waitingFrame
+	open    map[*engine.Packet]*message
 }
 
 // New returns the logs of a scenario, or nil if it asks for none.
@@ -33,7 +37,10 @@ func New(s *scenario.Scenario, f *folder.Folder) *Logs {
 	if raw := s.Results.Raw; raw.Frames == scenario.NoLog && raw.Receptions == scenario.NoLog && !raw.Captures() {
 		return nil
 	}
-	return &Logs{settings: s.Results.Raw, reach: float32(s.Results.Range), frequency: s.Radio.FrequencyMHz, folder: f, compatible: s.NetworkSettings().Compatibility()}
+	return &Logs{
+		settings: s.Results.Raw, reach: float32(s.Results.Range), warmUp: s.Results.WarmUp, frequency: s.Radio.FrequencyMHz,
+		folder: f, compatible: s.NetworkSettings().Compatibility(), open: map[*engine.Packet]*message{},
+	}
 }
 
 // file is one log. After a fault it is removed at once, which leaves the disk to the results.

@@ -109,6 +109,42 @@ func TestTheLogsAddUpToTheResults(t *testing.T) {
 	}
 }
 
+// The traffic is fast enough to be renumbered between the copies of a message.
+func TestTheCountedRowsAddUpWithRepeatsAndAWarmUp(t *testing.T) {
+	for _, radio := range []string{
+		"mac={model: lte-v2x, transmissions: 2}", "mac={model: nr-v2x, transmissions: 4}", "radio={standard: 802.11bd, bd: {repetitions: 2}}",
+	} {
+		r := run(t, "highway", slices.Concat(asCSV, []string{
+			radio, "duration=500ms", "mobility={model: highway, vehicles: 70, length_m: 1000, speed_kmh: 250}",
+			"results.range_m=600", "results.bin_m=50", "results.warm_up=150ms", "beacon.bytes=300",
+		})...)
+		repeats, rescued, logged, want := map[string]bool{}, 0, map[string]float64{}, map[string]float64{}
+		for _, row := range rows(t, r, "frames.csv") {
+			repeats[row["frame"]] = row["kind"] == "repeat"
+		}
+		for _, row := range rows(t, r, "receptions.csv") {
+			if row["counted"] != "1" {
+				continue
+			}
+			logged[fmt.Sprint(row["outcome"], 50*math.Floor(row.number("distance_m")/50))]++
+			if repeats[row["frame"]] && row["outcome"] == "received" {
+				rescued++
+			}
+		}
+		pdr := r.Table("pdr")
+		for _, outcome := range append(pdr.Columns[5:], "received") {
+			for i, n := range pdr.Numbers(outcome) {
+				if n > 0 {
+					want[fmt.Sprint(outcome, pdr.Numbers("from_m")[i])] = n
+				}
+			}
+		}
+		if diff := cmp.Diff(want, logged); diff != "" || rescued == 0 {
+			t.Errorf("%s: %d receptions by a repeat\n%s", radio, rescued, diff)
+		}
+	}
+}
+
 func TestParquetHoldsWhatCSVDoes(t *testing.T) {
 	text := run(t, "highway", slices.Concat(asCSV, crowded)...)
 	binary := run(t, "highway", append(crowded, "results.raw.frames=parquet", "results.raw.receptions=parquet")...)

@@ -3,6 +3,7 @@ package rawlog
 import (
 	"math"
 
+	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
@@ -43,6 +44,14 @@ func kind(f engine.Frame) string {
 	return "message"
 }
 
+// placed returns a frame that is measured from where its message was made, even if it is a repeat.
+func placed(f engine.Frame) metrics.Aired {
+	if f.Packet != nil {
+		f.Origin = new(f.Packet.Origin())
+	}
+	return f.Aired
+}
+
 func hundredths(n float64) float64 { return math.Round(100*n) / 100 }
 
 // seconds is exact to the nanosecond when printed, which Duration.Seconds is not.
@@ -53,7 +62,7 @@ func (l *Logs) frameRow(f engine.Frame) frameRow {
 		Frame: l.count, Sender: f.Sender.ID, Kind: kind(f),
 		Bytes: int64(f.Frame.Bytes), Rate: float64(f.Frame.Rate), Power: hundredths(float64(f.Frame.Power)),
 	}
-	if view, index := f.Place(); index >= 0 {
+	if view, index := placed(f).Place(); index >= 0 {
 		at := view.Pos(index)
 		row.X, row.Y = new(hundredths(at.X)), new(hundredths(at.Y))
 	}
@@ -67,30 +76,6 @@ func (l *Logs) frameRow(f engine.Frame) frameRow {
 		row.Received++
 	}
 	return row
-}
-
-// receptionRow is what became of a frame at one node.
-type receptionRow struct {
-	Frame    int64    `parquet:"frame,delta"`
-	Time     float64  `parquet:"time_s"`
-	Sender   string   `parquet:"sender,dict"`
-	Receiver string   `parquet:"receiver,dict"`
-	Distance float64  `parquet:"distance_m"`
-	Signal   *float64 `parquet:"signal_dbm"`
-	Outcome  string   `parquet:"outcome,dict"`
-}
-
-func (r receptionRow) cells(c *cells) {
-	c.whole(r.Frame).optional(&r.Time).text(r.Sender).text(r.Receiver).optional(&r.Distance, r.Signal).text(r.Outcome)
-}
-
-func (l *Logs) addReceptions(f engine.Frame) {
-	for r := range f.AtNodes(l.reach, l.compatible) {
-		l.receptions.add(receptionRow{
-			Frame: l.count, Time: *seconds(f.End), Sender: f.Sender.ID, Receiver: r.Node.ID,
-			Distance: r.Distance, Signal: level(r.Milliwatts), Outcome: r.Outcome,
-		})
-	}
 }
 
 func level(milliwatts float32) *float64 {

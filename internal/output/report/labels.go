@@ -24,7 +24,7 @@ var plainNames = map[string]string{
 	"pdr": "delivery", "pdr.pdr": "delivery", "from": "distance", "pdr_90_range": "range of 90 % delivery", "all_pairs_pdr": "delivery among all pairs",
 	"latency_mean": "mean latency", "latency_p50": "median latency", "latency_p99": "99th percentile of latency",
 	"gap_mean": "mean reception gap", "gap_p50": "median reception gap", "gap_p99": "99th percentile of reception gap",
-	"age_mean": "mean information age", "age.mean_age": "mean information age",
+	"age_within_100m": "mean information age within 100 m", "age_mean": "mean information age", "age.mean_age": "mean information age",
 	"arrival_95_range": "range of 95 % arrival in 10 m", "arrival_99_range": "range of 99 % arrival in 5 m",
 	"update_distance_within_5m": "pairs updated within 5 m",
 	"beacon.period.every":       "beacon period", "beacon.power.dbm": "transmit power", "beacon.bytes": "beacon size",

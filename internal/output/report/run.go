@@ -139,7 +139,8 @@ func (p *Page) appendix(run *results.Run) {
 	}
 }
 
-// headline is a Number, if the run has its metric. The remark is a format for further metrics.
+// headline is a Number, if the run has its metric and the Number before has another label.
+// The remark is a format for further metrics.
 type headline struct {
 	label, metric string
 	scale         float64
@@ -153,7 +154,8 @@ var runHeadlines = append([]headline{
 	{"frames sent", "frames_sent", 1, "", "%s received", []string{"frames_received"}},
 	{"mean latency", "latency_mean_ms", 1, "ms", "99 %% within %s ms", []string{"latency_p99_ms"}},
 	{"mean reception gap", "gap_mean_ms", 1, "ms", "99 %% within %s ms", []string{"gap_p99_ms"}},
-	{"mean information age", "age_mean_ms", 1, "ms", "", nil},
+	{"mean information age", "age_within_100m_ms", 1, "ms", "of all pairs within 100 m", nil},
+	{"mean information age", "age_mean_ms", 1, "ms", "between receptions", nil},
 	{"reached by the route", "dissemination_reached_ratio", 100, "%", "of the vehicles in its area", nil},
 	{"emergency vehicle's trip", "travel_time_emergency_s", 1, "s", "all vehicles: %s s", []string{"travel_time_s"}},
 	{"reached by DENMs", "denm_reach", 100, "%", "of the nodes in their areas; median delay %s ms", []string{"denm_delay_median_ms"}},
@@ -171,7 +173,7 @@ func (p *Page) headlines(m map[string]float64, lines []headline) {
 func headlineNumbers(m map[string]float64, lines []headline) (numbers []Number) {
 	for _, h := range lines {
 		value, ok := m[h.metric]
-		if !ok {
+		if !ok || len(numbers) > 0 && numbers[len(numbers)-1].Label == h.label {
 			continue
 		}
 		var values []any

@@ -44,6 +44,9 @@ func (c *Columns[B]) At(block int) *B {
 	return &c.Blocks[len(c.Blocks)-1].State
 }
 
+// Layout returns the layout that c last followed, or nil.
+func (c *Columns[B]) Layout() *Layout { return c.layout }
+
 // Reset empties c, and keeps its memory.
 func (c *Columns[B]) Reset() { c.Blocks, c.layout = c.Blocks[:0], nil }
 

@@ -132,32 +132,6 @@ func within(found []int, sets int, boxes func(int) *simd.Boxes, x, y, reach floa
 	return found
 }
 
-// Reindexed returns the same nodes and positions in the layout of a later view.
-// Nodes that have no index there, having left, get extra indexes after its last block.
-func (v *View) Reindexed(later *View) *View {
-	nodes := make([]*Node, len(later.Blocks)*simd.Lanes)
-	from := make([]int, len(nodes))
-	for i, b := range v.Blocks {
-		for lane := range simd.Each(b.Live) {
-			old := i*simd.Lanes + lane
-			if index := v.Layout.Follow(old, later.Layout); index >= 0 {
-				nodes[index], from[index] = v.Nodes[old], old
-			} else {
-				nodes, from = append(nodes, v.Nodes[old]), append(from, old)
-			}
-		}
-	}
-	w := newView(later.Layout, nodes, v.Origin)
-	for index, n := range nodes {
-		if n != nil {
-			x, y := v.Local(from[index])
-			w.place(index, x, y)
-		}
-	}
-	w.findCentres()
-	return w
-}
-
 // Around yields, block by block, the other nodes that are nearer than reach to the one at an index.
 // distances holds those of the block that it has just yielded.
 func (v *View) Around(index int, reach float32, distances *simd.Floats) iter.Seq2[int, uint64] {

@@ -48,8 +48,10 @@ func (n *Node) Pos(t sim.Time) sim.Point {
 
 // Layout is one numbering of the nodes. Within it, no index is given to a second node.
 type Layout struct {
-	Next  *Layout // set when it is replaced
-	moved []int32 // the index in Next of each index, or −1
+	Began  sim.Time
+	Next   *Layout // set when it is replaced
+	moved  []int32 // the index in Next of each index, or −1
+	number int     // counts the layouts of a run
 }
 
 // Follow returns the index, in a later layout, of the node that had an index in this one; −1 if it has left.
@@ -61,6 +63,30 @@ func (s *Layout) Follow(index int, to *Layout) int {
 		index = int(s.moved[index])
 	}
 	return index
+}
+
+// Former is the reverse of Follow, for all indexes at once. A node that has come since has −1, or is beyond the list.
+func (s *Layout) Former(earlier *Layout) (former []int32) {
+	for old := range earlier.moved {
+		if index := earlier.Follow(old, s); index >= 0 {
+			for len(former) <= index {
+				former = append(former, -1)
+			}
+			former[index] = int32(old)
+		}
+	}
+	return former
+}
+
+// Before reports whether the layout is older than another, which may be nil.
+func (s *Layout) Before(other *Layout) bool { return other != nil && s.number < other.number }
+
+// At returns the layout that was in use at a time, among those from this one to last.
+func (s *Layout) At(t sim.Time, last *Layout) *Layout {
+	for s != last && s.Next.Began <= t {
+		s = s.Next
+	}
+	return s
 }
 
 // World is the set of live nodes. At each mobility step the run calls Remove and
@@ -79,6 +105,8 @@ type World struct {
 	step     step
 	view     *View
 	viewEnds sim.Time
+	past     *View // the last that ViewAt made
+	pastTick sim.Time
 }
 
 // step is the motion of every node in one mobility step, in local coordinates.
@@ -137,7 +165,7 @@ func (w *World) Arrange(end sim.Time) {
 		w.radius = radius
 	}
 	w.step = step{start: now, end: end, from: from, fastest: math.Sqrt(fastest)}
-	w.view, w.viewEnds = from, math.MaxInt64
+	w.view, w.viewEnds, w.past = from, math.MaxInt64, nil
 	if travel > 0 {
 		w.travel += travel / float64(w.live)
 		w.step.velocity, w.viewEnds = velocity, now+Tick
@@ -155,10 +183,25 @@ func (w *World) View() *View {
 	return w.view
 }
 
+// ViewAt returns the positions at an instant that has passed, or the first of this mobility step if it came before that.
+func (w *World) ViewAt(t sim.Time) *View {
+	present := w.View()
+	if w.step.velocity == nil || t >= w.viewEnds-Tick {
+		return present
+	}
+	if tick := max(t-w.step.start, 0).Truncate(Tick); w.past == nil || tick != w.pastTick {
+		w.past, w.pastTick = w.step.after(tick), tick
+	}
+	return w.past
+}
+
 func (w *World) advance() {
-	s := &w.step
-	elapsed := (w.clock.Now() - s.start).Truncate(Tick)
-	w.viewEnds = s.start + elapsed + Tick
+	elapsed := (w.clock.Now() - w.step.start).Truncate(Tick)
+	w.view, w.viewEnds = w.step.after(elapsed), w.step.start+elapsed+Tick
+}
+
+// after returns the positions so long after the step's start.
+func (s *step) after(elapsed sim.Time) *View {
 	t := float32(min(elapsed, s.end-s.start).Seconds())
 	v := *s.from
 	v.Blocks = make([]Block, len(v.Blocks))
@@ -168,7 +211,7 @@ func (w *World) advance() {
 		simd.Advance(&b.Y, &from.Y, &velocity.Y, t)
 		b.Live = from.Live
 	}
-	w.view = &v
+	return &v
 }
 
 func (w *World) renumber() {
@@ -182,7 +225,7 @@ func (w *World) renumber() {
 	for index, n := range old {
 		w.layout.moved[index] = int32(n.Index)
 	}
-	w.layout.Next = &Layout{}
+	w.layout.Next = &Layout{Began: w.clock.Now(), number: w.layout.number + 1}
 	w.layout, w.sorted, w.travel = w.layout.Next, len(w.nodes), 0
 }
 

@@ -18,7 +18,7 @@ import (
 type packets struct {
 	pool    []*Packet
 	made    int
-	open    int       // not yet counted
+	open    int       // not yet settled
 	pending []pending // in order of time
 }
 
@@ -45,8 +45,8 @@ func (r *run) frameEnded(report *network.Report) {
 	if m, ok := report.Frame.Payload.(*mac.Message); ok {
 		p = packetOf(m)
 	}
-	view := r.world.View()
-	var origin *metrics.Origin // of a message that this frame is the first to carry
+	view := r.world.ViewAt(report.End) // an outside simulator tells of it later
+	var origin *metrics.Origin         // of a message that this frame is the first to carry
 	if p != nil && p.Sent == notYet {
 		p.Sent, origin = report.Start, &p.origin
 	}
@@ -54,17 +54,12 @@ func (r *run) frameEnded(report *network.Report) {
 	case p == nil || p.counted:
 		r.recorder.Frame(view, report, nil)
 	case origin != nil && (p.To != mac.Broadcast || p.sender.left): // no later frame will count
-		r.markCounted(p)
+		p.counted = true
 		r.recorder.Frame(view, report, origin)
 	default:
 		r.recorder.Attempt(view, report, &p.origin, &p.repeats)
 	}
 	r.tellFrame(Frame{metrics.Aired{Report: report, Present: view, Origin: origin}, p})
-}
-
-func (r *run) markCounted(p *Packet) {
-	p.counted = true
-	r.packets.open--
 }
 
 // Drop ends the packet's way down. If no frame has carried it, it counts as lost in the queue.
@@ -82,15 +77,17 @@ func (r *run) settle(p *Packet) {
 	switch {
 	case p.counted:
 	case p.Sent != notYet:
-		r.markCounted(p)
+		p.counted = true
 		r.recorder.Conclude(r.world.View(), p.sender.node, &p.origin, &p.repeats)
+		r.tellConcluded(p)
 	default:
-		r.markCounted(p)
+		p.counted = true
 		r.countDropped(p)
 	}
 	p.origin.View, p.sender, p.Payload, p.Standard, p.onRelease = nil, nil, nil, nil, nil
 	p.flow = flows.Packet{}
 	r.packets.pool = append(r.packets.pool, p)
+	r.packets.open--
 }
 
 func (r *run) countDropped(p *Packet) {

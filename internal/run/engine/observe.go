@@ -48,6 +48,22 @@ func (r *run) tellFrame(f Frame) {
 	}
 }
 
+// Open reports whether the frame is one of a broadcast that later frames may still bring to further nodes.
+func (f Frame) Open() bool { return f.Packet != nil && !f.Packet.counted }
+
+// BroadcastObserver is a FrameObserver that wants to know when an Open frame's packet has had its last frame.
+type BroadcastObserver interface {
+	Concluded(*Packet)
+}
+
+func (r *run) tellConcluded(p *Packet) {
+	for _, o := range r.frameObservers {
+		if b, ok := o.(BroadcastObserver); ok {
+			b.Concluded(p)
+		}
+	}
+}
+
 // Start describes a run.
 type Start struct {
 	Name     string
@@ -103,7 +119,7 @@ func (r *run) sample() {
 			s.stack.Sample()
 		}
 	}
-	r.settlePending(now - network.LongestFrame - r.network.Lookahead())
+	r.settlePending(now - network.LongestFrame)
 	r.recorder.Sample(load, r.stepObservers())
 }
 

@@ -61,6 +61,9 @@ func (s *Station) NewPacket(m *mac.Message) *Packet {
 	return p
 }
 
+// Origin returns the message as it was when it was made.
+func (p *Packet) Origin() metrics.Origin { return p.origin }
+
 // Wrap gives the packet a copy of some standard headers, and its size with them. onRelease may be nil.
 func (p *Packet) Wrap(headers *standard.Packet, bytes int, onRelease Releaser) {
 	p.room = *headers
