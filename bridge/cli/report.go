@@ -44,6 +44,9 @@ func (d *drawing) write(page *report.Page, to report.Folder) error {
 	if err == nil && d.pdf {
 		fmt.Println("The PDFs are in the folder plots, beside the report.")
 	}
+	if missing := page.MissingFont(); missing != "" {
+		warn(missing)
+	}
 	return err
 }
 

@@ -75,6 +75,7 @@ func setAxis(to *plot.Axis, a Axis, data span, width vg.Length) {
 	to.Label.Text, to.Label.Padding, to.Padding = printable(a.Label, 70), 5, 0
 	to.Label.TextStyle.Font, to.Label.TextStyle.Color = lettering(typeSize).Font, ink
 	to.Tick.Label.Font, to.Tick.Label.Color = lettering(typeSize-1).Font, ink
+	to.Label.TextStyle.Handler, to.Tick.Label.Handler = lettering(typeSize).Handler, lettering(typeSize).Handler
 	to.Color, to.Tick.Color, to.Tick.Length = grey, grey, 3
 	if len(a.Names) > 0 {
 		nameTicks(to, a.Names, width)

@@ -52,7 +52,7 @@ func TestABackdropIsSmallAndKeepsWhatShows(t *testing.T) {
 
 func samplePage() *Page {
 	p := NewPage("A title", "")
-	p.Plot(Plot{Title: "One", X: Axis{Label: "time ± σ (µs) 大"}, Series: []Series{{
+	p.Plot(Plot{Title: "One", X: Axis{Label: "time ± σ (µs)"}, Y: Axis{Label: "大きさ"}, Series: []Series{{
 		Name: "a", X: []float64{1, 2, 3}, Y: []float64{1, math.NaN(), 2}, Low: []float64{0, 0, 1}, High: []float64{2, 2, 3},
 	}}})
 	return p
@@ -82,7 +82,7 @@ func TestPopplerReadsAPDFOfAColumnsWidth(t *testing.T) {
 		t.Fatal(err)
 	}
 	out, err := exec.CommandContext(t.Context(), "pdftotext", "-bbox", path, "-").CombinedOutput()
-	for _, want := range []string{`<page width="252.0`, ">±<", ">σ<", "s)<", ">?<"} {
+	for _, want := range []string{`<page width="252.0`, ">±<", ">σ<", "s)<", ">大きさ<"} {
 		if err != nil || !strings.Contains(string(out), want) || strings.Contains(string(out), "Error") {
 			t.Fatalf("%v; no %s in %s", err, want, out)
 		}

@@ -33,6 +33,7 @@ type Page struct {
 	title, lead string
 	blocks      []block
 	keep        bool // the page is stored in pageFile
+	outliner    outliner
 }
 
 // block is one part of a page. Title goes with Table, Code or Quote. Its fields are those of pageFile.
@@ -159,8 +160,11 @@ func (p *Page) writeFigure(f Folder, fig *figure, stem string) error {
 		return err
 	}
 	fig.PDF = stem + ".pdf"
-	return f.Write(fig.PDF, func(w io.Writer) error { return fig.pdf(w, p.ColumnMM) })
+	return f.Write(fig.PDF, func(w io.Writer) error { return fig.pdf(w, p.ColumnMM, &p.outliner) })
 }
+
+// MissingFont says, after Write, which characters the PDFs cannot show. It is empty if they show all.
+func (p *Page) MissingFont() string { return p.outliner.warning() }
 
 var unfitForName = regexp.MustCompile(`[^a-z0-9]+`)
 

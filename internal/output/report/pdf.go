@@ -9,6 +9,7 @@ import (
 	"math"
 	"strings"
 	"time"
+	"unicode/utf16"
 
 	"codeberg.org/go-pdf/fpdf"
 	"gonum.org/v1/plot/font"
@@ -20,11 +21,11 @@ import (
 const printScale = 8 / typeSize
 
 // pdf draws the plot for a column of so many millimetres, or across two if it is wide.
-func (p Plot) pdf(w io.Writer, columnMM float64) error {
+func (p Plot) pdf(w io.Writer, columnMM float64, o *outliner) error {
 	p.resize(vg.Length(columnMM)*vg.Millimeter/printScale, 4*vg.Millimeter/printScale)
 	size := p.fullSize()
 	page := size.Scale(printScale)
-	c := &pdfCanvas{doc: fpdf.NewCustom(&fpdf.InitType{UnitStr: "pt", Size: fpdf.SizeType{Wd: page.X.Points(), Ht: page.Y.Points()}}), height: page.Y.Points()}
+	c := &pdfCanvas{doc: fpdf.NewCustom(&fpdf.InitType{UnitStr: "pt", Size: fpdf.SizeType{Wd: page.X.Points(), Ht: page.Y.Points()}}), height: page.Y.Points(), outliner: o}
 	c.doc.SetCatalogSort(true) // with the fixed dates, equal plots have equal bytes
 	c.doc.SetCreationDate(time.Unix(0, 0).UTC())
 	c.doc.SetModificationDate(time.Unix(0, 0).UTC())
@@ -40,9 +41,10 @@ func (p Plot) pdf(w io.Writer, columnMM float64) error {
 
 // pdfCanvas is a vg.Canvas whose text is Unicode. That of gonum garbles all but ASCII, such as ± and µ.
 type pdfCanvas struct {
-	doc     *fpdf.Fpdf
-	height  float64
-	hasFont bool
+	doc      *fpdf.Fpdf
+	height   float64
+	hasFont  bool
+	outliner *outliner
 }
 
 // op writes an operator of PDF after its operands.
@@ -98,6 +100,9 @@ func (c *pdfCanvas) path(path vg.Path, paint string) {
 				sin, cos := math.Sincos(part.Start + part.Angle*float64(k)/arcPieces)
 				c.op("l", x+part.Radius.Points()*cos, y+part.Radius.Points()*sin)
 			}
+		case part.Type == vg.CurveComp:
+			a, b := part.Control[0], part.Control[1]
+			c.op("c", a.X.Points(), a.Y.Points(), b.X.Points(), b.Y.Points(), x, y)
 		case part.Type == vg.CloseComp:
 			c.op("h")
 		default:
@@ -109,7 +114,7 @@ func (c *pdfCanvas) path(path vg.Path, paint string) {
 	}
 }
 
-// FillString embeds the glyphs that are used. A plot has one typeface, and what that lacks becomes a question mark.
+// FillString embeds the glyphs that are used. A line that needs another font, or reordering, becomes outlines.
 func (c *pdfCanvas) FillString(face font.Face, at vg.Point, text string) {
 	if !c.hasFont {
 		var source bytes.Buffer
@@ -121,10 +126,33 @@ func (c *pdfCanvas) FillString(face font.Face, at vg.Point, text string) {
 		c.hasFont = true
 	}
 	c.doc.SetFont("sans", "", face.Font.Size.Points())
-	c.doc.Text(at.X.Points(), c.height-at.Y.Points(), strings.Map(func(r rune) rune {
-		if glyph, err := face.Face.GlyphIndex(nil, r); err != nil || glyph == 0 {
-			return '?'
-		}
-		return r
-	}, text))
+	if strings.ContainsFunc(text, func(r rune) bool { return !hasGlyph(face, r) || rightToLeft(r) }) {
+		c.fillOutlines(face, at, text)
+	} else {
+		c.doc.Text(at.X.Points(), c.height-at.Y.Points(), text)
+	}
+}
+
+// fillOutlines draws a line within the room that the layout gave it, and keeps its text for searching and copying.
+func (c *pdfCanvas) fillOutlines(face font.Face, at vg.Point, text string) {
+	path, ems := c.outliner.outline(text)
+	if len(path) == 0 || ems <= 0 {
+		return
+	}
+	size := face.Font.Size.Points()
+	width := min(ems*size, roomFor(text, face).Points())
+	c.Push()
+	c.op("cm", width/ems, 0, 0, size, at.X.Points(), at.Y.Points())
+	c.Fill(path)
+	c.Pop()
+
+	// Readers find the actual text only on a glyph, so an invisible one spans the line.
+	const carrier, invisible = "x", 3
+	c.Push()
+	c.doc.RawWriteStr(fmt.Sprintf("/Span <</ActualText <FEFF%s>>> BDC", strings.Trim(fmt.Sprintf("%04X", utf16.Encode([]rune(text))), "[]")))
+	c.doc.SetTextRenderingMode(invisible)
+	c.op("Tz", 100*width/face.Width(carrier).Points())
+	c.doc.Text(at.X.Points(), c.height-at.Y.Points(), carrier)
+	c.op("EMC")
+	c.Pop()
 }
