@@ -16,18 +16,6 @@ build() {
   CGO_ENABLED=0 GOOS=$1 GOARCH=$2 go build -trimpath -buildvcs=auto -ldflags='-s -w' -o "$3/" ./cmd/v2xbridge
 }
 
-# licences OS ARCH prints the terms of Go and of every module in that binary.
-licences() {
-  {
-    echo "Go $(go env GOROOT)"
-    CGO_ENABLED=0 GOOS=$1 GOARCH=$2 go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}' ./cmd/v2xbridge
-  } | sort -u | while read -r module dir; do
-    printf '\n======== %s ========\n\n' "$module"
-    find "$dir/" -maxdepth 2 -type f ! -name '*.go' \
-      \( -iname '*licen[cs]e*' -o -iname 'copying*' -o -iname 'notice*' -o -name 'e[dp]l-v*' -o -name ftl.txt \) -exec cat {} +
-  done
-}
-
 # deb ARCH FOLDER lays out the contents of an archive as Debian does.
 deb() {
   local root=$work/deb-$1
@@ -76,7 +64,7 @@ for target in "$@"; do
   echo "Building $name" >&2
   cp -R "$common" "$work/$name"
   build "$os" "$arch" "$work/$name"
-  licences "$os" "$arch" >"$work/$name/THIRD-PARTY-LICENSES"
+  GOOS="" GOARCH="" go run ./tools/licences "$os" "$arch" >"$work/$name/THIRD-PARTY-LICENSES"
   if [[ $os == windows ]]; then
     (cd "$work" && zip -qr "$out/$name.zip" "$name")
   else
