@@ -1,9 +1,12 @@
 import gc
+import pickle
 import runpy
+from pathlib import Path
 
 import gymnasium
 import numpy as np
 import pytest
+import supersuit
 from conftest import EXAMPLES, TRIO, need
 from gymnasium.utils.env_checker import check_env
 from pettingzoo.test.parallel_test import parallel_api_test
@@ -116,6 +119,81 @@ def test_bad_input_is_refused():
         for action in ([np.nan, 0], [0], 0):
             with pytest.raises(ValueError, match="two numbers"):
                 env.step(action)
+
+
+def test_a_render_mode_is_refused_as_stable_baselines_expects() -> None:
+    for error in (TypeError, ValueError):
+        with pytest.raises(error, match="nothing to render"):
+            BeaconEnv(render_mode="rgb_array")
+
+
+def test_a_vector_keeps_fractions_beside_a_whole_number() -> None:
+    perfect, lossy = {**TRIO, "duration": "200ms"}, {"duration": "200ms"}
+    envs = gymnasium.vector.SyncVectorEnv([lambda: BeaconEnv(set=perfect), lambda: BeaconEnv(set=lossy)])
+    envs.reset(seed=1)
+    summary = envs.step(np.zeros((2, 2), np.float32))[-1]["summary"]
+    envs.close()
+    assert summary["pdr"][0] == 1
+    assert 0 < summary["pdr"][1] < 1
+    assert summary["nodes"].dtype.kind == "i"
+
+
+def passing_traffic(**settings: object) -> dict[str, object]:
+    """c comes at 1 s, and b leaves soon after."""
+    rows = "time,id,x,y 0,a,0,0 0,b,9,0 1,a,0,0 1,b,9,0 1,c,20,0 1.2,a,0,0 1.2,c,20,0 2,a,0,0 2,c,20,0"
+    Path("t.csv").write_text(rows.replace(" ", "\n"))
+    return {"mobility": {"model": "trace", "file": "t.csv"}, "duration": "2s", **settings}
+
+
+@pytest.mark.parametrize("equipped", [1, 0.8])
+def test_a_traces_possible_agents_are_known_from_the_start(equipped: float) -> None:
+    env = ParallelBeaconEnv(set=passing_traffic(equipped=equipped))
+    for seed in range(6):
+        assert env.possible_agents == ["a", "b", "c"]
+        env.reset(seed=seed)
+        while env.agents:
+            env.step({agent: [0, 0] for agent in env.possible_agents})
+
+
+def test_fixed_agents_stay_for_the_whole_episode() -> None:
+    env = ParallelBeaconEnv(set=passing_traffic(), fixed_agents=True, reward=lambda _: 1)
+    parallel_api_test(env)
+    observations, infos = env.reset(seed=1)
+    assert [infos[agent]["present"] for agent in observations] == [True, True, False]
+    steps = []
+    while env.agents:
+        assert env.agents == ["a", "b", "c"]
+        steps.append(env.step({agent: [0, 0] for agent in env.agents}))
+    for observations, rewards, terminations, truncations, infos in steps:
+        assert all(env.observation_space(agent).contains(observations[agent]) for agent in "abc")
+        assert rewards == {agent: infos[agent]["present"] for agent in "abc"}
+        assert terminations == dict.fromkeys("abc", False)
+        assert truncations == dict.fromkeys("abc", "summary" in infos["b"])
+    assert [steps[14][1][agent] for agent in "abc"] == [1, 0, 1]
+
+
+def test_supersuit_makes_a_vector_of_passing_traffic() -> None:
+    env = ParallelBeaconEnv(set=passing_traffic(), fixed_agents=True, reward=lambda _: 1)
+    env.reset(seed=1)
+    vector = supersuit.concat_vec_envs_v1(supersuit.pettingzoo_env_to_vec_env_v1(env), 2)
+    env.close()
+    vector.reset()
+    rewards = [vector.step(np.zeros((6, 2), np.float32))[1].tolist() for _ in range(20)]
+    vector.close()
+    assert rewards[0] == rewards[19] == [1, 1, 0] * 2  # the second episode has begun
+    assert rewards[14] == [1, 0, 1] * 2
+
+
+@pytest.mark.parametrize("kind", [BeaconEnv, ParallelBeaconEnv])
+def test_copies_have_episodes_of_their_own(kind: type[BeaconEnv | ParallelBeaconEnv]) -> None:
+    """SuperSuit fills a vector with pickled copies, and resets them without a seed."""
+    env = kind(set={"duration": "200ms", "mobility.vehicles": 30})
+    env.reset(seed=1)
+    copies = [pickle.loads(pickle.dumps(env)) for _ in range(2)]
+    assert repr(copies[0].reset()) != repr(copies[1].reset())
+    assert repr(copies[0].reset(seed=2)) == repr(env.reset(seed=2))
+    for each in (env, *copies):
+        each.close()
 
 
 def test_the_example_learns_to_beat_10_hz(capsys):

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
+import subprocess
 import weakref
 from collections.abc import Mapping
 from typing import Any
@@ -12,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _cosim_pb2 as pb
-from ._process import PathLike, Process, set_flag
+from ._process import PathLike, Process, environment, find_binary, set_flag
 from ._results import RunError
 from ._wire import Connection, Disconnected
 
@@ -21,6 +23,18 @@ _COUNTS = "node neighbours expected delivered"
 _FIGURES = "x y speed_mps heading_deg acceleration_mps2 busy_ratio period_s power_dbm age_s neighbour_age_s signal_dbm"
 _OBSERVATION = np.dtype([(name, "<u4") for name in _COUNTS.split()] + [(name, "<f8") for name in _FIGURES.split()])
 _DECISION = np.dtype([("node", "<u4"), ("period_s", "<f8"), ("power_dbm", "<f8")])
+
+# The keys of a summary that are whole numbers in every run.
+_WHOLE = {"format", "nodes", "frames_sent", "frames_received", "messages", "messages_dropped"}
+
+
+def outline(scenario: PathLike, settings: Mapping[str, object], binary: PathLike | None) -> tuple[str, float]:
+    """Returns a scenario's mobility model and its equipped share. Its faults are left for an Episode to raise."""
+    flags = [set_flag(key, value) for key, value in settings.items()]
+    command = [find_binary(binary), "check", "--resolved", *flags, "--", os.fspath(scenario)]
+    resolved = subprocess.run(command, env=environment(), stdin=subprocess.DEVNULL, capture_output=True, check=False)
+    found = re.search(rb"(?ms)^mobility:\n  model: (\S+)$.*?^equipped: (\S+)$", resolved.stdout)
+    return (found[1].decode(), float(found[2])) if found else ("", 1)
 
 
 class Episode:
@@ -83,7 +97,11 @@ class Episode:
         self.stop()
         if self._abandon.alive:
             self._wait()
-        return self._process.summary or {}
+        # JSON drops the point of 1.0, and a vector environment gives all values the type of its first.
+        return {
+            key: float(value) if type(value) is int and key not in _WHOLE else value
+            for key, value in (self._process.summary or {}).items()
+        }
 
     def _wait(self) -> None:
         self._process.wait()

@@ -17,7 +17,7 @@ from gymnasium.spaces import Box, Space
 from gymnasium.utils.seeding import np_random
 from numpy.typing import ArrayLike, NDArray
 
-from ._episode import Episode
+from ._episode import Episode, outline
 from ._process import PathLike
 from ._wire import nanoseconds
 
@@ -25,6 +25,7 @@ __all__ = ["BeaconEnv", "Observation", "ParallelBeaconEnv", "fresh_and_quiet"]
 
 Vector = NDArray[np.float32]
 Info = dict[str, Any]
+_Step = tuple[dict[str, Vector], dict[str, float], dict[str, bool], dict[str, bool], dict[str, Info]]
 
 
 class Observation(NamedTuple):
@@ -51,13 +52,18 @@ class Observation(NamedTuple):
     """Of its last beacon; -100 before the first."""
 
 
+_LONGEST_PERIOD_S = 3600
 _LOW = np.array(Observation(0, 0, 0, 0, 0, -120, 0, 0, -100))
-_HIGH = np.array(Observation(1, 2, 1, 100_000, 2, 100, 1000, 3600, 100))
+_HIGH = np.array(Observation(1, 2, 1, 100_000, 2, 100, 1000, _LONGEST_PERIOD_S, 100))
 
 
 def fresh_and_quiet(seen: Observation) -> float:
     """The default reward: fresh information, at little load."""
     return -seen.age_s - seen.busy_ratio
+
+
+class _NoRendering(TypeError, ValueError):
+    """Stable-Baselines3 asks for a render mode, and tries again without one after a TypeError."""
 
 
 class _Beacons:
@@ -86,16 +92,21 @@ class _Beacons:
         self._step_ns = nanoseconds(step_s)
         if self._step_ns == 0 or self._step_ns % 100_000_000:
             raise ValueError(f"step_s must be a multiple of 0.1, not {step_s}")
-        if not (0.001 <= period_s[0] <= period_s[1] <= 3600 and -100 <= power_dbm[0] <= power_dbm[1] <= 100):
+        periods_rise = 0.001 <= period_s[0] <= period_s[1] <= _LONGEST_PERIOD_S
+        if not (periods_rise and -100 <= power_dbm[0] <= power_dbm[1] <= 100):
             raise ValueError("period_s must rise within 0.001 to 3600, and power_dbm within -100 to 100")
         if render_mode is not None:
-            raise ValueError("there is nothing to render")
+            raise _NoRendering("there is nothing to render")
         self._scenario, self._settings, self._binary = scenario, dict(set or {}), binary
         self._reward, self._terminate, self._periods = reward, terminate, period_s
         low, high = (np.array([math.log(period), power]) for period, power in zip(period_s, power_dbm, strict=True))
         self._middle, self._half = (low + high) / 2, (high - low) / 2
         self._episode: Episode | None = None
         self._delivery = 0.0
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy has no episode under way, and draws other seeds than the original and the other copies."""
+        return {**self.__dict__, "_episode": None, "_np_random": None}
 
     def action(self, period_s: float, power_dbm: float) -> Vector:
         """Returns the action that sets a period and a power, or the nearest that can be."""
@@ -107,9 +118,7 @@ class _Beacons:
         """Ends the episode, if one is under way."""
         self._end()
 
-    def _begin(self, seed: int | None, random: np.random.Generator, *, quiet: bool = False) -> Episode:
-        if seed is None:
-            seed = int(random.integers(2**31))
+    def _begin(self, seed: int, *, quiet: bool = False) -> Episode:
         if self._episode is not None:
             self._episode.stop()  # it finishes while the next one starts
         try:
@@ -173,6 +182,10 @@ def _checked(actions: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.float64]:
     return array
 
 
+def _or_drawn(seed: int | None, random: np.random.Generator) -> int:
+    return int(random.integers(2**31)) if seed is None else seed
+
+
 def _spaces() -> tuple[Space[Any], Space[Any]]:
     return Box(_LOW.astype(np.float32), _HIGH.astype(np.float32)), Box(-1, 1, (2,), np.float32)
 
@@ -190,7 +203,7 @@ class BeaconEnv(_Beacons, gymnasium.Env[Vector, Vector]):
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Vector, Info]:
         """Starts a run with a seed. Its first 100 ms follow the scenario's own controllers."""
         gymnasium.Env.reset(self, seed=seed)
-        episode = self._begin(seed, self.np_random)
+        episode = self._begin(_or_drawn(seed, self.np_random))
         return np.array(self._mean(), np.float32), {"time_s": episode.time}
 
     def step(self, action: ArrayLike) -> tuple[Vector, float, bool, bool, Info]:
@@ -206,20 +219,45 @@ class BeaconEnv(_Beacons, gymnasium.Env[Vector, Vector]):
 class ParallelBeaconEnv(_Beacons, pettingzoo.ParallelEnv[str, Vector, Vector]):
     """Each node that sends beacons is an agent, under its own id, with its own observation and reward.
 
-    Agents come and go with the traffic, and possible_agents lists the episode's so far. An agent
-    that is given no action keeps its beacons as they are. Steps with no agent at all are skipped.
+    Agents come and go with the traffic. With a trace, possible_agents lists them all from the start,
+    and with SUMO the episode's so far. An agent that is given no action keeps its beacons as they are.
+    Steps with no agent at all are skipped.
     """
 
     metadata = {"name": "v2xbridge_beacons_v0", "render_modes": []}  # noqa: RUF012 (PettingZoo's own form)
     render_mode = None
 
-    def __init__(self, *arguments: Any, **options: Any) -> None:
+    def __init__(self, *arguments: Any, fixed_agents: bool = False, **options: Any) -> None:
+        """Takes the arguments of BeaconEnv, and one more.
+
+        fixed_agents: keeps all possible agents for the whole episode, as a vector environment needs.
+            One whose node is absent sees the lower bounds, earns 0, and has info["present"] False.
+        """
         super().__init__(*arguments, **options)
-        self._random, _ = np_random()
+        self._np_random: np.random.Generator | None = None  # as Gymnasium names it
         self._spaces: dict[str, tuple[Space[Any], Space[Any]]] = {}
-        self._start(1, quiet=True)  # to learn the first agents
-        self._end()
+        self._fixed = fixed_agents
+        self._foreseen: dict[str, None] = {}  # an ordered set
         self.agents: list[str] = []
+        self._scout()
+
+    def _scout(self) -> None:
+        """Learns the first agents. With a trace or fixed agents it learns all, from an episode without beacons."""
+        settings = self._settings
+        mobility, equipped = outline(self._scenario, settings, self._binary)
+        whole = self._fixed or mobility == "trace"
+        if whole and equipped > 0:  # another seed equips other nodes
+            self._settings = {**settings, "equipped": 1}
+        try:
+            self._start(1, quiet=True)
+            while whole and not self._running().last:
+                self._running().advance(_LONGEST_PERIOD_S, np.nan, self._step_ns)
+                self._observe(self._running())
+        finally:
+            self._settings = settings
+            self._end()
+        self.possible_agents = list(self._joined)
+        self._foreseen = self._joined if whole else {}
 
     def _spaces_of(self, agent: str) -> tuple[Space[Any], Space[Any]]:
         if agent not in self._spaces:
@@ -234,22 +272,34 @@ class ParallelBeaconEnv(_Beacons, pettingzoo.ParallelEnv[str, Vector, Vector]):
 
     def reset(self, seed: int | None = None, options: Info | None = None) -> tuple[dict[str, Vector], dict[str, Info]]:
         """Starts a run with a seed. Its first 100 ms follow the scenario's own controllers."""
-        if seed is not None:
-            self._random, _ = np_random(seed)
-        self._start(seed)
-        time = self._running().time
-        return dict(zip(self.agents, self._seen.astype(np.float32), strict=True)), {
-            agent: {"time_s": time} for agent in self.agents
-        }
+        if seed is not None or self._np_random is None:
+            self._np_random, _ = np_random(seed)
+        self._start(_or_drawn(seed, self._np_random))
+        self._publish_agents()
+        observations = dict(zip(self._present, self._seen.astype(np.float32), strict=True))
+        info: Info = {"time_s": self._running().time}
+        if self._fixed:
+            return self._padded(observations, info)
+        return observations, {agent: info.copy() for agent in observations}
 
-    def _start(self, seed: int | None, *, quiet: bool = False) -> None:
-        self.possible_agents: list[str] = []
+    def _publish_agents(self) -> None:
+        self.agents = list(self._foreseen) if self._fixed else self._present
+        self.possible_agents = list(self._foreseen if self._fixed else self._foreseen | self._joined)
+
+    def _padded(self, observations: dict[str, Vector], info: Info) -> tuple[dict[str, Vector], dict[str, Info]]:
+        """Returns the observations and infos of the fixed agents, from the observations of those present."""
+        return (
+            {agent: observations.get(agent, _LOW).astype(np.float32) for agent in self._foreseen},
+            {agent: {**info, "present": agent in observations} for agent in self._foreseen},
+        )
+
+    def _start(self, seed: int, *, quiet: bool = False) -> None:
         self._names: dict[int, str] = {}
-        self._taken: set[str] = set()
+        self._joined: dict[str, None] = {}
         self._numbers = np.empty(0, np.uint32)
         self._seen = np.empty((0, len(Observation._fields)))
-        self.agents = []
-        episode = self._begin(seed, self._random, quiet=quiet)
+        self._present: list[str] = []
+        episode = self._begin(seed, quiet=quiet)
         self._observe(episode)
         if episode.last:
             self._end()
@@ -260,48 +310,51 @@ class ParallelBeaconEnv(_Beacons, pettingzoo.ParallelEnv[str, Vector, Vector]):
         while len(episode.rows) == 0 and not episode.last:
             episode.advance(np.nan, np.nan, self._step_ns)
         for number, name in episode.joined.items():
-            while name in self._taken:  # an agent cannot come back, but a vehicle of a trace can
+            while name in self._joined:  # an agent cannot come back, but a vehicle of a trace can
                 name += "'"
-            self._taken.add(name)
-            self._names[number] = name
-            self.possible_agents.append(name)
+            self._joined[name], self._names[number] = None, name
         numbers, columns = episode.rows["node"], _columns(episode.rows)
         stayed = slice(None)
         if not np.array_equal(numbers, self._numbers):
             stayed = np.isin(self._numbers, numbers)  # type: ignore[assignment]
-            self.agents = [self._names[number] for number in numbers.tolist()]
+            self._present = [self._names[number] for number in numbers.tolist()]
         before = self._seen[stayed, 0]  # the rows keep their order, and new ones come last
         np.copyto(columns[: len(before), 0], before, where=np.isnan(columns[: len(before), 0]))
         self._numbers, self._seen = numbers, _bounded(columns)
 
-    def step(
-        self, actions: Mapping[str, ArrayLike]
-    ) -> tuple[dict[str, Vector], dict[str, float], dict[str, bool], dict[str, bool], dict[str, Info]]:
-        episode, before, seen_before = self._running(), self.agents, self._seen
+    def step(self, actions: Mapping[str, ArrayLike]) -> _Step:
+        episode, before, seen_before = self._running(), self._present, self._seen
         self._advance(self._table(actions))
         self._observe(episode)
-        agents, early = self.agents, self._ends_early()
+        agents, early = self._present, self._ends_early()
+        if agents is not before:
+            self._publish_agents()
         observations = dict(zip(agents, self._seen.astype(np.float32), strict=True))
         rewards = dict(
             zip(agents, map(float, map(self._reward, map(Observation._make, self._seen.tolist()))), strict=True)
         )
+        info: Info = {"time_s": episode.time}
+        if early or episode.last:
+            self.agents, info["summary"] = [], self._end()
+        if self._fixed:
+            observations, infos = self._padded(observations, info)
+            rewards = {agent: rewards.get(agent, 0.0) for agent in infos}
+            return observations, rewards, dict.fromkeys(infos, early), dict.fromkeys(infos, episode.last), infos
         terminations, truncations = dict.fromkeys(agents, early), dict.fromkeys(agents, episode.last)
         if agents is not before:
             for agent, last_seen in zip(before, seen_before, strict=True):
                 if agent not in observations:
                     observations[agent], rewards[agent] = last_seen.astype(np.float32), 0.0
                     terminations[agent], truncations[agent] = True, False
-        info: Info = {"time_s": episode.time}
-        if early or episode.last:
-            self.agents, info["summary"] = [], self._end()
         return observations, rewards, terminations, truncations, {agent: info.copy() for agent in observations}
 
     def _table(self, actions: Mapping[str, ArrayLike]) -> NDArray[np.float64]:
-        if not self._taken.issuperset(actions):
-            raise ValueError(f"there is no agent {min(actions.keys() - self._taken)!r}")
-        table = np.full((len(self.agents), 2), np.nan)
-        if rows := [i for i, agent in enumerate(self.agents) if agent in actions]:
-            table[rows] = _checked([actions[self.agents[i]] for i in rows], (len(rows), 2))  # type: ignore[arg-type]
+        unknown = [agent for agent in actions if agent not in self._joined and agent not in self._foreseen]
+        if unknown:
+            raise ValueError(f"there is no agent {min(unknown)!r}")
+        table = np.full((len(self._present), 2), np.nan)
+        if rows := [i for i, agent in enumerate(self._present) if agent in actions]:
+            table[rows] = _checked([actions[self._present[i]] for i in rows], (len(rows), 2))  # type: ignore[arg-type]
         return table
 
 
