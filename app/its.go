@@ -11,6 +11,7 @@ import (
 // port with its true size, whatever the other arguments say, and with the sender's id, time
 // and position where it has none. A DENM goes to the circle of its Radius, and is repeated at
 // its Interval until it expires or another with its Sequence follows. The others go one hop.
+// A field that is 0 counts as left out. A position from Locate does not, and neither does −0.
 //
 // To receive one, Listen on its port, such as [its.PortCAM]. The payload is the decoded message,
 // and the sender is the node that made it. A DENM is delivered once for each version.

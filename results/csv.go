@@ -11,8 +11,11 @@ import (
 
 // formatNumber prints whole numbers in full and others to nine digits, never with an exponent.
 func formatNumber(n float64) string {
-	if math.IsNaN(n) || math.IsInf(n, 0) {
+	switch {
+	case math.IsNaN(n):
 		return ""
+	case math.IsInf(n, 1):
+		return "Inf" // as R and MATLAB write it; pandas reads it too
 	}
 	if n != math.Trunc(n) {
 		n, _ = strconv.ParseFloat(strconv.FormatFloat(n, 'e', 8, 64), 64)

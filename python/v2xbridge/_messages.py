@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import json
 import pickle
 from typing import Any, Literal, NamedTuple
@@ -16,6 +17,7 @@ Priority = Literal["voice", "video", "best-effort", "background"]
 
 NO_PAYLOAD = 2**32 - 1
 _PRIORITIES = {"voice": pb.VOICE, "video": pb.VIDEO, "best-effort": pb.BEST_EFFORT, "background": pb.BACKGROUND}
+_FILLED_IN = ("lat", "lon", "second", "radius", "validity")
 _PICKLE_PROTOCOL = 4  # fixed, since a payload's length is its size on the air
 
 
@@ -57,11 +59,17 @@ def _survives_json(value: object) -> bool:
     return value is None or isinstance(value, float) or type(value) in (str, int, bool)
 
 
+def _with_meant_zeros(message: its.Message) -> its.Message:
+    """The run fills in a quantity that is 0, as one that Go has left out, but not one that is -0."""
+    zeros: dict[str, Any] = {name: -0.0 for name in _FILLED_IN if getattr(message, name, None) == 0}
+    return dataclasses.replace(message, **zeros) if zeros else message
+
+
 def encode(payload: object, kind: str | None) -> pb.App.Payload:
     if isinstance(payload, bytes | bytearray | memoryview) and kind is None:
         return pb.App.Payload(data=bytes(payload))
     if isinstance(payload, its.Message):
-        return pb.App.Payload(kind=its.kind_of(payload), data=its.to_json(payload).encode())
+        return pb.App.Payload(kind=its.kind_of(payload), data=its.to_json(_with_meant_zeros(payload)).encode())
     if kind is not None or _survives_json(payload):
         return pb.App.Payload(kind=kind or "json", data=json.dumps(payload, separators=(",", ":")).encode())
     return pb.App.Payload(kind="pickle", data=pickle.dumps(payload, _PICKLE_PROTOCOL))

@@ -7,6 +7,7 @@ import datetime
 import json
 import os
 import queue
+import re
 import shutil
 import signal
 import subprocess
@@ -22,6 +23,8 @@ PathLike = str | os.PathLike[str]
 
 _EXIT_BAD_INPUT = 2
 _PATIENCE_S = 30  # for an interrupted run to write its results
+_STRING_OR_WORD = re.compile(r'"(?:[^"\\]|\\.)*"|Infinity|NaN')
+_YAML_WORDS = {"Infinity": ".inf", "NaN": ".nan"}
 
 
 def find_binary(given: PathLike | None) -> str:
@@ -53,8 +56,14 @@ def plain(value: object) -> object:
     raise InputError(f"{value!r} cannot be a setting")
 
 
+def to_yaml(value: object, convert: Callable[[object], object]) -> str:
+    """Returns a value as JSON, which is also YAML, with YAML's words for infinity and NaN."""
+    text = json.dumps(value, default=convert, ensure_ascii=False)
+    return _STRING_OR_WORD.sub(lambda found: _YAML_WORDS.get(found[0], found[0]), text)
+
+
 def set_flag(key: str, value: object, convert: Callable[[object], object] = plain) -> str:
-    return f"--set={key}={json.dumps(value, default=convert, ensure_ascii=False)}"
+    return f"--set={key}={to_yaml(value, convert)}"
 
 
 class Process:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FORMAT = 1
-_NUMBER = re.compile(r"(-?(0|[1-9]\d*)(\.\d*[1-9])?)?")  # as the tables print them; empty for none
+_NUMBER = re.compile(r"(-?(0|[1-9]\d*)(\.\d*[1-9])?|-?Inf)?")  # as the tables print them; empty for none
 
 
 class InputError(ValueError):

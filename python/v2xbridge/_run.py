@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import inspect
-import json
 import os
 import shutil
 import tempfile
@@ -15,7 +14,7 @@ from typing import Any
 from . import _cosim_pb2 as pb
 from ._base import Application, Configured
 from ._host import ApplicationError, refuse_while_loading, serve
-from ._process import PathLike, Process, plain, set_flag
+from ._process import PathLike, Process, plain, set_flag, to_yaml
 from ._results import InputError, Result, RunError
 from ._wire import Connection
 
@@ -177,9 +176,9 @@ def _study_file(study: PathLike | Mapping[str, Any], folder: Path, classes: _Cla
         return
     # A study's paths are relative to its file, so that has to be in the working folder.
     # Its name is the study's, which must stay the same for the sweep to resume.
-    file = Path(f".{folder.resolve().name}-sweep.json")
+    file = Path(f".{folder.resolve().name}-sweep.yaml")
     try:
-        file.write_text(json.dumps(dict(study), default=classes.convert, ensure_ascii=False), encoding="utf-8")
+        file.write_text(to_yaml(dict(study), classes.convert), encoding="utf-8")
         yield str(file)
     finally:
         file.unlink(missing_ok=True)

@@ -10,14 +10,18 @@
             print(message.payload.cause, message.payload.lat)
 
 A message goes out on its own port with its true size, and with the sender's id, time and position
-where it has none. Values are in metres, seconds and degrees, and None stands for "unavailable".
+where it has none: None for a quantity, and 0 for an id, a type or a time stamp.
+Values are in metres, seconds and degrees, and None stands for "unavailable".
 The Go package `its` documents each field.
 """
 
 from __future__ import annotations
 
+import dataclasses
+import functools
 import json
-from collections.abc import Callable, Sequence
+import sys
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from enum import IntEnum
 from typing import Any, ClassVar
@@ -265,7 +269,7 @@ class MAPEM(Message):
 KINDS: dict[str, type[Message]] = {c.__name__.lower(): c for c in (CAM, VAM, BSM, DENM, CPM, SPATEM, MAPEM)}
 
 # The class of the objects under each key. Only "intersections" has two.
-_PARTS: dict[str, Callable[..., object]] = {
+_PARTS: dict[str, type[Any]] = {
     "low_frequency": LowFrequency,
     "path": PathPoint,
     "traces": PathPoint,
@@ -279,6 +283,8 @@ _PARTS: dict[str, Callable[..., object]] = {
     "connections": Connection,
 }
 
+_CONSTANTS = {"NaN": None, "Infinity": sys.float_info.max, "-Infinity": -sys.float_info.max}
+
 
 def kind_of(message: Message) -> str:
     """Returns the name of a message's kind, such as "cam"."""
@@ -286,9 +292,9 @@ def kind_of(message: Message) -> str:
 
 
 def to_json(message: Message) -> str:
-    """Returns a message's fields as JSON, with null for NaN."""
+    """Returns a message's fields as JSON, with null for NaN and the largest number for infinity."""
     text = json.dumps(asdict(message), default=lambda number: number.item())  # one of NumPy's
-    return json.dumps(json.loads(text, parse_constant=lambda _: None))
+    return json.dumps(json.loads(text, parse_constant=_CONSTANTS.get))
 
 
 def from_json(kind: str, fields: dict[str, Any]) -> Message:
@@ -298,6 +304,16 @@ def from_json(kind: str, fields: dict[str, Any]) -> Message:
     def build(key: str, value: Any) -> Any:
         if isinstance(value, list):
             return tuple(build(key, item) for item in value)
-        return parts[key](**{k: build(k, v) for k, v in value.items()}) if isinstance(value, dict) else value
+        return make(parts[key], value) if isinstance(value, dict) else value
 
-    return KINDS[kind](**{key: build(key, value) for key, value in fields.items()})
+    def make(of: type, given: dict[str, Any]) -> Any:
+        floats = _floats(of)  # JSON drops the point of 2.0
+        return of(**{k: float(v) if k in floats and v is not None else build(k, v) for k, v in given.items()})
+
+    message: Message = make(KINDS[kind], fields)
+    return message
+
+
+@functools.cache
+def _floats(of: type) -> frozenset[str]:
+    return frozenset(field.name for field in dataclasses.fields(of) if str(field.type).startswith("float"))

@@ -3,6 +3,7 @@ package settings
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"reflect"
 	"strconv"
 	"strings"
@@ -82,7 +83,9 @@ func (t *Table) nodeOver(v, start reflect.Value) *yaml.Node {
 	case reflect.String:
 		return text(v.String())
 	case reflect.Float32, reflect.Float64:
-		return plain(strconv.FormatFloat(v.Float(), 'f', -1, 64))
+		if f := v.Float(); !math.IsNaN(f) && !math.IsInf(f, 0) { // YAML has its own words for those
+			return plain(strconv.FormatFloat(f, 'f', -1, 64))
+		}
 	}
 	if v.Type() == timeType {
 		return plain(strings.Replace(fmt.Sprint(v.Interface()), "µ", "u", 1))

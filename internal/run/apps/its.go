@@ -4,18 +4,26 @@ import (
 	"slices"
 
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
+	"github.com/v2xbridge/v2xbridge/internal/run/facilities"
 	"github.com/v2xbridge/v2xbridge/its"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-func (h *host) StationID() uint32               { return h.station.StationID }
-func (h *host) StationType() its.StationType    { return h.facilities.Type }
-func (h *host) ITSTime() its.Time               { return h.facilities.Time() }
-func (h *host) Locate(p sim.Point) its.Position { return h.facilities.Service().Codec.Locate(p) }
-func (h *host) GateInterval() sim.Time          { return h.lower.Interval() }
-func (h *host) LargestPayload() int             { return h.facilities.LargestPayload() }
+func (h *host) StationID() uint32            { return h.station.StationID }
+func (h *host) StationType() its.StationType { return h.facilities.Type }
+func (h *host) ITSTime() its.Time            { return h.facilities.Time() }
+func (h *host) GateInterval() sim.Time       { return h.lower.Interval() }
+func (h *host) LargestPayload() int          { return h.facilities.LargestPayload() }
+
+func (h *host) Locate(p sim.Point) its.Position {
+	located := h.facilities.Service().Codec.Locate(p)
+	if located == (its.Position{}) {
+		located.Lat = facilities.MeantZero
+	}
+	return located
+}
 
 func (h *host) TrueHeading(at sim.Point, heading float64) float64 {
 	return h.facilities.Service().Codec.TrueHeading(at, heading)

@@ -95,11 +95,11 @@ func (f *Messages) completeDENM(denm *its.DENM, before *origin) {
 		denm.Reference = cmp.Or(denm.Reference, heard.reference)
 	}
 	denm.Detected, denm.Reference, denm.Position = cmp.Or(denm.Detected, now), cmp.Or(denm.Reference, now), f.orHere(denm.Position)
-	if !(denm.Validity > 0) {
+	if !isGiven(denm.Validity) {
 		denm.Validity = defaultValidity
 	}
 	denm.Validity = min(math.Ceil(denm.Validity), 86400)
-	if !(denm.Radius > 0) {
+	if !isGiven(denm.Radius) {
 		denm.Radius = defaultRadius
 	}
 }

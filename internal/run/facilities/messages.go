@@ -70,7 +70,7 @@ func (f *Messages) completed(value its.Message) its.Message {
 	case *its.BSM:
 		m := *given
 		m.Station, m.Position = cmp.Or(m.Station, id), f.orHere(m.Position)
-		if !(m.Second > 0) {
+		if !isGiven(m.Second) {
 			m.Second = standard.SecondInMinute(f.Time())
 		}
 		return &m
@@ -87,8 +87,16 @@ func (f *Messages) completed(value its.Message) its.Message {
 }
 
 func (f *Messages) orHere(p its.Position) its.Position {
-	if p == (its.Position{}) || math.IsNaN(p.Lat) && math.IsNaN(p.Lon) {
+	if isZeroValue(p.Lat) && isZeroValue(p.Lon) || math.IsNaN(p.Lat) && math.IsNaN(p.Lon) {
 		return f.Position()
 	}
 	return p
 }
+
+// MeantZero is a 0 that is not filled in. A field that Go leaves out is +0, so this is −0.
+var MeantZero = math.Copysign(0, -1)
+
+func isZeroValue(v float64) bool { return math.Float64bits(v) == 0 }
+
+// isGiven reports whether an application has given a quantity that cannot be negative.
+func isGiven(v float64) bool { return v >= 0 && !isZeroValue(v) }

@@ -3,7 +3,6 @@ package python
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -13,6 +12,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/app"
 	"github.com/v2xbridge/v2xbridge/internal/config/settings"
 	"github.com/v2xbridge/v2xbridge/internal/cosim/peer"
+	"github.com/v2xbridge/v2xbridge/internal/run/apps/values"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -56,26 +56,7 @@ func (a App) Check() error {
 }
 
 // SettingsJSON returns the settings as Python gets them.
-func (a App) SettingsJSON() ([]byte, error) { return json.Marshal(plain(a.Settings)) }
-
-// plain returns a tree of settings without the spelling of its numbers.
-func plain(tree any) any {
-	switch t := tree.(type) {
-	case map[string]any:
-		m := map[string]any{}
-		for key, value := range t {
-			m[key] = plain(value)
-		}
-		return m
-	case []any:
-		list := make([]any, len(t))
-		for i, item := range t {
-			list[i] = plain(item)
-		}
-		return list
-	}
-	return settings.Value(tree)
-}
+func (a App) SettingsJSON() ([]byte, error) { return values.Marshal(settings.Value(a.Settings)) }
 
 // Locate implements settings.Locating.
 func (a *App) Locate(dir string) ([]string, error) {

@@ -2,7 +2,6 @@
 package values
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
 	"reflect"
@@ -42,7 +41,7 @@ func Encode(payload any) (kind string, data []byte, err error) {
 	if !registered {
 		kind = JSON
 	}
-	data, err = json.Marshal(payload)
+	data, err = Marshal(payload)
 	return kind, data, err
 }
 
@@ -59,9 +58,8 @@ func Decode(kind string, data []byte) (any, error) {
 	if types[kind] == nil {
 		return nil, fmt.Errorf("there is no payload of the kind %q", kind)
 	}
-	value, decoder := reflect.New(types[kind]).Interface(), json.NewDecoder(bytes.NewReader(data))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(value); err != nil {
+	value, err := unmarshal(data, types[kind])
+	if err != nil {
 		return nil, fmt.Errorf("a payload of the kind %q: %w", kind, err)
 	}
 	return value, nil
