@@ -19,7 +19,8 @@ type caller struct {
 }
 
 func (c caller) Start(host app.Host) app.Application {
-	if n := app.NodeOf(host); c.Counts {
+	n := app.NodeOf(host)
+	if c.Counts {
 		n.Count("flow_delivery", 7)
 	} else if n.ID() != "v0" {
 		n.Every(50*time.Millisecond, func() { n.Unicast("v0", 9, 100, nil) })

@@ -114,7 +114,7 @@ func TestDirectionsOfTCP(t *testing.T) {
 }
 
 func TestBadFiles(t *testing.T) {
-	with := func(old, new string) string { return strings.Replace(sample, old, new, 1) }
+	with := func(from, to string) string { return strings.Replace(sample, from, to, 1) }
 	for text, want := range map[string]string{
 		"<anim/>":                              "no <FlowMonitor>",
 		"<FlowMonitor/>":                       "no flow of data",

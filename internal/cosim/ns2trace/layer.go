@@ -67,7 +67,8 @@ func (l *layer) identity(e *event) uint64 {
 func (l *layer) send(e *event) *packet {
 	identity := l.identity(e)
 	p := &packet{sender: e.node, bytes: int32(min(e.bytes, 1<<30)), sent: e.time, twin: l.latest[sending{identity, e.node}]}
-	p.unicast = e.destination != broadcast && !(l.name == "RTR" && e.nextHop == broadcast || l.name == "MAC" && e.macDestination == broadcast)
+	flooded := l.name == "RTR" && e.nextHop == broadcast || l.name == "MAC" && e.macDestination == broadcast
+	p.unicast = e.destination != broadcast && !flooded
 	p.lastHop = e.nextHop == e.destination && !e.isRouting()
 	l.packets = append(l.packets, p)
 	l.latest[sending{identity, e.node}] = p
