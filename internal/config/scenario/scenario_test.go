@@ -62,6 +62,9 @@ func TestFaultsNameTheFileThePlaceAndTheCause(t *testing.T) {
 		"seed: [1":                                         "line 1",
 		"seed: " + strings.Repeat("[", 100):                "nested more than",
 		"format: 2\nnovelty: 1":                            "format: 2 is newer than this release",
+		"radio: {capture_db: none}":                        "radio.capture_db: write null for none",
+		"controller: none":                                 "controller: write null for none",
+		"groups: none":                                     "groups: write [] for none",
 		"results: {bin_m: 0.01}":                           "the limit is 10000",
 		"results: {senders: [rsu]}":                        `results.senders: there is no group "rsu"`,
 		"results: {views: [{name: ../x}]}":                 "results.views.0.name",
@@ -127,13 +130,14 @@ func TestSet(t *testing.T) {
 func TestNoneIsAnEmptyListOfModels(t *testing.T) {
 	const base = "radio: {preset: veins}\napps: [denm]\ngroups: [{name: bus}]"
 	for sets, same := range map[string]string{
-		"radio.obstacles=none":                            "radio.obstacles=[]",
-		"radio.obstacles=[{model: None}]":                 "radio.obstacles=[]",
-		"radio.obstacles=none;radio.obstacles.+=vehicles": "radio.obstacles=vehicles",
+		"radio.obstacles=none":                                "radio.obstacles=[]",
+		"radio.obstacles=[{model: None}]":                     "radio.obstacles=[]",
+		"radio.obstacles=none;radio.obstacles.+=vehicles":     "radio.obstacles=vehicles",
+		"its.gatekeeper=fixed;groups.bus.its.gatekeeper=none": "its={gatekeeper: fixed};groups.bus.its.gatekeeper=null",
 		"apps=none":            "apps=[]",
 		"groups.bus.apps=none": "groups.bus.apps=[]",
 	} {
-		if diff := cmp.Diff(string(mustLoad(t, "s.yaml", base, same).YAML()), string(mustLoad(t, "s.yaml", base, strings.Split(sets, ";")...).YAML())); diff != "" {
+		if diff := cmp.Diff(string(mustLoad(t, "s.yaml", base, strings.Split(same, ";")...).YAML()), string(mustLoad(t, "s.yaml", base, strings.Split(sets, ";")...).YAML())); diff != "" {
 			t.Errorf("%s:\n%s", sets, diff)
 		}
 	}

@@ -84,7 +84,7 @@ func (d *Decoder) value(v reflect.Value, tree any, key string, tag reflect.Struc
 		if old.IsValid() {
 			v.Elem().Set(old)
 		}
-		return d.value(v.Elem(), tree, key, tag, nil)
+		return orNone(d.value(v.Elem(), tree, key, tag, nil), tree, key, "null")
 	case reflect.Interface:
 		if v.NumMethod() == 0 { // any: kept as it is
 			if !d.Deferring {
@@ -93,7 +93,7 @@ func (d *Decoder) value(v reflect.Value, tree any, key string, tag reflect.Struc
 			v.Set(reflect.ValueOf(&tree).Elem())
 			return nil
 		}
-		if tree == nil && optional(tag) {
+		if optional(tag) && (tree == nil || d.meansNoModel(v.Type(), tree)) {
 			v.SetZero()
 			return nil
 		}
@@ -105,9 +105,17 @@ func (d *Decoder) value(v reflect.Value, tree any, key string, tag reflect.Struc
 		}
 		return d.structure(v, m, key, "")
 	case reflect.Slice:
-		return d.list(v, tree, key, tag, blank)
+		return orNone(d.list(v, tree, key, tag, blank), tree, key, "[]")
 	}
 	return d.scalar(v, tree, key, tag)
+}
+
+// orNone replaces the error of a setting that was given as "none" with how to write that.
+func orNone(err error, tree any, key, spelling string) error {
+	if text, _ := tree.(string); err != nil && fold(text) == noModel {
+		return Errorf(key, "write %s for none", spelling)
+	}
+	return err
 }
 
 // mapping returns a map of the tree with its keys in lower case.
@@ -248,7 +256,7 @@ func Items(tree any) []any {
 	return []any{tree}
 }
 
-// noModel adds nothing to a list of models, so alone it is an empty one.
+// noModel adds nothing to a list of models, and takes an optional one away.
 const noModel = "none"
 
 // meansNoModel reports whether a tree is noModel, alone or as {model: none}, where a kind of model has none of that name.

@@ -99,7 +99,11 @@ func (t *Table) schema(of reflect.Type, tag reflect.StructTag) object {
 		if of.NumMethod() == 0 {
 			return object{}
 		}
-		return object{"anyOf": []any{object{"$ref": "#/$defs/" + t.kind(of).Key}, object{"type": "null"}}}
+		forms := []any{object{"$ref": "#/$defs/" + t.kind(of).Key}, object{"type": "null"}}
+		if optional(tag) {
+			forms = append(forms, object{"const": noModel})
+		}
+		return object{"anyOf": forms}
 	case reflect.Struct:
 		properties := object{}
 		for _, f := range fields(of) {

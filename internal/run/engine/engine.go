@@ -334,6 +334,7 @@ func (r *run) finish(err error) error {
 	}
 	r.flows.Report(&r.result)
 
+	r.census.IdleObstacles = r.roster.idle(r.radios.Obstacles)
 	summary := &r.result.Summary
 	summary.Set("simulated_s", simulated.Seconds())
 	summary.Set("nodes", float64(len(r.everJoined)))

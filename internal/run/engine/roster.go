@@ -3,6 +3,7 @@ package engine
 import (
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/config/pattern"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/mobility"
+	"github.com/v2xbridge/v2xbridge/phy/propagation"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -36,6 +38,7 @@ type bodies interface {
 type awaited struct {
 	is             func(*mobility.Node) bool
 	finding, cause string
+	obstacle       propagation.Obstacle // that is idle without such a node, or nil
 }
 
 // wanted is a name or pattern by which a scenario refers to nodes.
@@ -70,9 +73,9 @@ func newRoster(s *scenario.Scenario, groups []scenario.Group) *roster {
 			continue
 		}
 		name := "radio.obstacles: " + catalog.Models.Name(o)
-		c.unmet = append(c.unmet, awaited{b.Obstructs, name + " blocked no link", "no node of the mobility is tall enough; see its min_height_m and sizes"})
+		c.unmet = append(c.unmet, awaited{b.Obstructs, name + " blocked no link", "no node of the mobility is tall enough; see its min_height_m and sizes", o})
 		if sized := b.Sizing(); sized != nil {
-			c.unmet = append(c.unmet, awaited{sized, name + " did not use its sizes", "every node has a size from the mobility, or is of another type"})
+			c.unmet = append(c.unmet, awaited{sized, name + " did not use its sizes", "every node has a size from the mobility, or is of another type", nil})
 		}
 	}
 	want(wanted{key: "results.raw.pcap_node", byID: true}, s.Results.Raw.PcapNode)
@@ -93,6 +96,16 @@ func (c *roster) meet(n *mobility.Node) {
 	c.persons = c.persons || n.Person
 	c.unmet = slices.DeleteFunc(c.unmet, func(a awaited) bool { return a.is(n) })
 	c.match(n)
+}
+
+// idle returns the places in a list of the obstacles that no node was a part of.
+func (c *roster) idle(obstacles []propagation.Obstacle) (places []int) {
+	for i, o := range obstacles {
+		if slices.ContainsFunc(c.unmet, func(a awaited) bool { return reflect.DeepEqual(a.obstacle, o) }) {
+			places = append(places, i)
+		}
+	}
+	return places
 }
 
 // match strikes out the names that a node answers to.
