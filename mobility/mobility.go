@@ -9,8 +9,8 @@ import (
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
-// Node is a vehicle or a person at one instant. Its fields are ID, Type, Person, Pos (of
-// the antenna), Speed (m/s), Heading (degrees clockwise from north), Jumped (it was
+// Node is a vehicle or a person at one instant. Its fields are ID, Type, Class (SUMO's vClass), Person,
+// Pos (of the antenna), Speed (m/s), Heading (degrees clockwise from north), Jumped (it was
 // teleported here), and the body's Length, Width and Height (metres, 0 when unknown).
 type Node = traffic.Node
 

@@ -78,11 +78,13 @@ type member struct {
 	ramp            *ramp // the SlowDown under way, if there is one
 }
 
+const vehicleClass traci.Variable = 0x49
+
 var (
 	news            = ask(traci.Simulation, "", traci.Departed, traci.Arrived, traci.TeleportsStarted, traci.TeleportsEnded, traci.Colliding, traci.Expected)
 	newsWithPersons = append(slices.Clone(news), traci.Get(traci.Person, "", traci.IDs))
 
-	bodyVariables = []traci.Variable{traci.Type, traci.Length, traci.Width, traci.Height, traci.Deceleration}
+	bodyVariables = []traci.Variable{traci.Type, traci.Length, traci.Width, traci.Height, traci.Deceleration, vehicleClass}
 )
 
 func newFleet(client *traci.Client, now, length sim.Time, persons bool, digits int) (*fleet, error) {
@@ -175,6 +177,9 @@ func (f *fleet) admit(domain traci.Domain, ids []string) error {
 		m.Node = Node{
 			ID: id, Type: r[0].Value.Text(), Person: domain == traci.Person,
 			Length: known(r[1].Value), Width: known(r[2].Value), Height: known(r[3].Value),
+		}
+		if !m.Person {
+			m.Class = r[5].Value.Text()
 		}
 		for f.byName[m.ID] != nil {
 			m.ID += "'"

@@ -8,6 +8,7 @@ import "github.com/v2xbridge/v2xbridge/sim"
 type Node struct {
 	ID      string
 	Type    string // SUMO's vehicle type, where the source knows it
+	Class   string // SUMO's vehicle class, such as passenger, where the source knows it
 	Person  bool
 	Pos     sim.Point // the antenna; SUMO's position is the middle of the front bumper
 	Speed   float64   // m/s

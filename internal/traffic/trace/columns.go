@@ -34,6 +34,7 @@ const (
 	colCarrier
 	colVelocityX
 	colVelocityY
+	colClass
 	colPersons // SUMO's xml2csv gives persons columns of their own, from colID to colHeading
 )
 
@@ -83,6 +84,7 @@ var columns = []textfile.Column{
 	colLane:    {Names: []string{"vehicle_lane", "person_lane", "lane"}},
 	colEdge:    {Names: []string{"vehicle_edge", "person_edge", "edge"}},
 	colCarrier: {Names: []string{"person_vehicle", "vehicle_vehicle"}},
+	colClass:   {Names: []string{"vClass", "vehicle_vClass"}},
 
 	colVelocityX: {Names: []string{"x_velocity", "vx", "velocity_x", "vel_x", "x_vel", "speed_x", "x_speed"}},
 	colVelocityY: {Names: []string{"y_velocity", "vy", "velocity_y", "vel_y", "y_vel", "speed_y", "y_speed"}},

@@ -151,6 +151,8 @@ func (r *fcdReader) node(attributes []byte, s *sample) (found bool, err error) {
 				r.lastType = unescape(value)
 			}
 			s.Type = r.lastType
+		case "vClass":
+			s.Class = unescape(value)
 		case "x":
 			number = &s.Pos.X
 		case "y":

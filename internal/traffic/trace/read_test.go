@@ -158,7 +158,7 @@ func TestRefusals(t *testing.T) {
 		{node + "for {set i 0} {$i < 3} {incr i} {}\n", "line 3: \"for {set"},
 		{"$ns_ at 0 \"$g(0) start\"\n", "activity file"},
 		{"PAR1 and nothing more", "Parquet file is damaged"},
-		{recordingMagic + "\x02", "in format 2"},
+		{recordingMagic + "\x03", "in format 3"},
 	} {
 		path := save(t, c.text)
 		_, err := play(path, Options{})

@@ -24,7 +24,7 @@ import (
 // the blocks. The time of the last snapshot follows in 8 bytes. Numbers are little-endian.
 const (
 	recordingMagic  = "\x89v2xrec\n"
-	recordingFormat = 1
+	recordingFormat = 2 // format 1 is the same without vehicle classes
 	maxBlock        = 256 << 20
 )
 
@@ -147,8 +147,8 @@ func (r *recordingReader) rewind() error {
 	if _, err := io.ReadFull(r.in, head); err != nil {
 		return r.damaged(err)
 	}
-	if format := head[len(recordingMagic)]; format != recordingFormat {
-		return sim.BadInput("%s: the recording is in format %d, and this release reads format %d", r.path, format, recordingFormat)
+	if format := head[len(recordingMagic)]; format < 1 || format > recordingFormat {
+		return sim.BadInput("%s: the recording is in format %d, and this release reads formats up to %d", r.path, format, recordingFormat)
 	}
 	return nil
 }

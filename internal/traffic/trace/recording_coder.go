@@ -19,6 +19,7 @@ const (
 	nodeRetyped             // its type, length, width and height follow
 	nodePerson
 	nodeJumped
+	nodeReclassed // its class follows, after any type
 )
 
 // Its x, y, speed and heading come last. A number that is a whole count of
@@ -71,7 +72,8 @@ func (e *snapshotEncoder) encode(s *traffic.Snapshot) []byte {
 		}
 		moved := known && place != likely
 		retyped := n.Type != was.Type || n.Length != was.Length || n.Width != was.Width || n.Height != was.Height
-		b = append(b, flag(!known, nodeNew)|flag(moved, nodeMoved)|flag(retyped, nodeRetyped)|flag(n.Person, nodePerson)|flag(n.Jumped, nodeJumped))
+		reclassed := n.Class != was.Class
+		b = append(b, flag(!known, nodeNew)|flag(moved, nodeMoved)|flag(retyped, nodeRetyped)|flag(n.Person, nodePerson)|flag(n.Jumped, nodeJumped)|flag(reclassed, nodeReclassed))
 		if moved {
 			b = binary.AppendVarint(b, int64(place-likely))
 		}
@@ -82,6 +84,9 @@ func (e *snapshotEncoder) encode(s *traffic.Snapshot) []byte {
 		}
 		if retyped {
 			b = appendNumber(appendNumber(appendNumber(appendText(b, n.Type), n.Length, 0), n.Width, 0), n.Height, 0)
+		}
+		if reclassed {
+			b = appendText(b, n.Class)
 		}
 		b = appendNumber(appendNumber(b, n.Pos.X, was.Pos.X), n.Pos.Y, was.Pos.Y)
 		b = appendNumber(appendNumber(b, n.Speed, was.Speed), n.Heading, was.Heading)
@@ -157,6 +162,9 @@ func (d *snapshotDecoder) decode(block []byte) error {
 		if flags&nodeRetyped != 0 {
 			n.Type = string(d.bytes(d.integer()))
 			n.Length, n.Width, n.Height = d.number(0), d.number(0), d.number(0)
+		}
+		if flags&nodeReclassed != 0 {
+			n.Class = string(d.bytes(d.integer()))
 		}
 		n.Person, n.Jumped = flags&nodePerson != 0, flags&nodeJumped != 0
 		n.Pos.X, n.Pos.Y, n.Speed, n.Heading = d.number(n.Pos.X), d.number(n.Pos.Y), d.number(n.Speed), d.number(n.Heading)

@@ -202,6 +202,7 @@ func (r *tableReader) readRow(s *sample) (err error) {
 	if cell := r.Cell(base + colType); string(cell) != r.lastType || r.form.everyStep {
 		r.lastType = r.text(cell)
 	}
+	s.Class = r.text(r.Cell(colClass))
 	s.Type, s.Pos, s.Speed = r.lastType, s.Pos.Scale(r.metres), s.Speed*r.speed
 	s.Length, s.Width, s.Height = s.Length*r.size, s.Width*r.size, s.Height*r.size
 	s.jumpStated = r.Has(colJumped)

@@ -60,6 +60,9 @@ func (f *fcdWriter) write(s *traffic.Snapshot) error {
 		if n.Type != "" {
 			f.text("type", n.Type)
 		}
+		if n.Class != "" {
+			f.text("vClass", n.Class)
+		}
 		f.number("speed", n.Speed)
 		if n.Length+n.Width+n.Height > 0 {
 			f.number("length", n.Length)
@@ -90,10 +93,10 @@ type tableWriter struct {
 
 func newTableWriter(w *bufio.Writer, format Format) encoder {
 	if format == FCDTable {
-		fmt.Fprintln(w, "timestep_time;vehicle_id;vehicle_x;vehicle_y;vehicle_angle;vehicle_type;vehicle_speed;vehicle_length;vehicle_width;vehicle_height;is_person;vehicle_jumped")
+		fmt.Fprintln(w, "timestep_time;vehicle_id;vehicle_x;vehicle_y;vehicle_angle;vehicle_type;vehicle_speed;vehicle_length;vehicle_width;vehicle_height;is_person;vehicle_jumped;vehicle_vClass")
 		return &tableWriter{w, ';'}
 	}
-	fmt.Fprintln(w, "time_s,id,x_m,y_m,heading_deg,type,speed_mps,length_m,width_m,body_height_m,is_person,jumped")
+	fmt.Fprintln(w, "time_s,id,x_m,y_m,heading_deg,type,speed_mps,length_m,width_m,body_height_m,is_person,jumped,vclass")
 	return &tableWriter{w, ','}
 }
 
@@ -122,13 +125,13 @@ func (t *tableWriter) appendNumbers(b []byte, numbers ...float64) []byte {
 func (t *tableWriter) write(s *traffic.Snapshot) (err error) {
 	time := formatSeconds(s.Time)
 	if len(s.Nodes) == 0 {
-		_, err = fmt.Fprintln(t.w, time+strings.Repeat(string(t.separator), 11))
+		_, err = fmt.Fprintln(t.w, time+strings.Repeat(string(t.separator), 12))
 	}
 	for _, n := range s.Nodes {
 		b := t.appendText(append(t.w.AvailableBuffer(), time...), n.ID)
 		b = t.appendText(t.appendNumbers(b, n.Pos.X, n.Pos.Y, n.Heading), n.Type)
 		b = t.appendNumbers(b, n.Speed, n.Length, n.Width, n.Height, float64(flag(n.Person, 1)), float64(flag(n.Jumped, 1)))
-		_, err = t.w.Write(append(b, '\n'))
+		_, err = t.w.Write(append(t.appendText(b, n.Class), '\n'))
 	}
 	return err
 }
@@ -149,6 +152,7 @@ type parquetRow struct {
 	Height  float64  `parquet:"vehicle_height,optional"`
 	Person  bool     `parquet:"is_person"`
 	Jumped  bool     `parquet:"vehicle_jumped"`
+	Class   string   `parquet:"vehicle_vClass,optional,dict"`
 }
 
 type parquetWriter struct {
@@ -167,7 +171,7 @@ func (p *parquetWriter) write(s *traffic.Snapshot) error {
 	}
 	for i := range s.Nodes {
 		n := &s.Nodes[i]
-		p.rows = append(p.rows, parquetRow{s.Time.Seconds(), n.ID, &n.Pos.X, &n.Pos.Y, &n.Heading, n.Type, &n.Speed, n.Length, n.Width, n.Height, n.Person, n.Jumped})
+		p.rows = append(p.rows, parquetRow{s.Time.Seconds(), n.ID, &n.Pos.X, &n.Pos.Y, &n.Heading, n.Type, &n.Speed, n.Length, n.Width, n.Height, n.Person, n.Jumped, n.Class})
 	}
 	_, err := p.w.Write(p.rows)
 	return err

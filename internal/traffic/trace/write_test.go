@@ -33,6 +33,7 @@ var mobilities = rapid.Custom(func(t *rapid.T) (p played) {
 		n := traffic.Node{ID: id, Person: rapid.Bool().Draw(t, "person")}
 		if rapid.Bool().Draw(t, "typed") {
 			n.Type, n.Length, n.Width, n.Height = texts.Draw(t, "type"), number(0, 20), number(0, 3), number(0, 4)
+			n.Class = rapid.SampledFrom([]string{"", "passenger", "bicycle"}).Draw(t, "class")
 		}
 		cast = append(cast, n)
 	}
