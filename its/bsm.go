@@ -2,7 +2,7 @@ package its
 
 import "github.com/v2xbridge/v2xbridge/its/internal/uper"
 
-// BSM is the core of a basic safety message (SAE J2735), in its MessageFrame. Part II is skipped.
+// BSM is a basic safety message (SAE J2735), in its MessageFrame.
 type BSM struct {
 	Count   uint8   `json:"count"` // 0 to 127, and round again
 	Station uint32  `json:"station"`
@@ -16,6 +16,8 @@ type BSM struct {
 	YawRate      float64 `json:"yaw_rate"` // to the right; it cannot be unavailable, so NaN is sent as 0
 	Width        float64 `json:"width"`
 	Length       float64 `json:"length"`
+	// Safety is nil if there is no part II, or one of other kinds only.
+	Safety *SafetyExtensions `json:"safety"`
 }
 
 // Kind implements Message.
@@ -36,10 +38,18 @@ var (
 	saeLength       = quantity{perUnit: 100, hi: 4095}
 )
 
-func (m *BSM) code(c *uper.Coder) { c.Open(m.codeCore) }
+func (m *BSM) code(c *uper.Coder) {
+	c.Open(func(c *uper.Coder) {
+		c.Skip(1) // extensions and regional extensions come after part II
+		has := c.Optional(2, m.Safety != nil)
+		m.codeCore(c)
+		if has[0] {
+			m.codePartTwo(c)
+		}
+	})
+}
 
 func (m *BSM) codeCore(c *uper.Coder) {
-	c.Skip(3) // extensions, part II and regional extensions all come after the core
 	uper.Field(c, &m.Count, 0, 127)
 	codeStation(c, &m.Station)
 	secondInMinute.code(c, &m.Second)

@@ -106,6 +106,14 @@ func TestRealBSMsHaveTheirPublishedValues(t *testing.T) {
 				Yaw          float64 `xml:"accelSet>yaw"`
 				Length       float64 `xml:"size>length"`
 			} `xml:"value>BasicSafetyMessage>coreData"`
+			Safety struct {
+				Points []struct {
+					Lat float64 `xml:"latOffset"`
+					Lon float64 `xml:"lonOffset"`
+					Age float64 `xml:"timeOffset"`
+				} `xml:"pathHistory>crumbData>PathHistoryPoint"`
+				Radius int `xml:"pathPrediction>radiusOfCurve"`
+			} `xml:"value>BasicSafetyMessage>partII>BSMpartIIExtension>partII-Value>VehicleSafetyExtensions"`
 		}
 		if err := published.Decode(&frame); err != nil {
 			t.Fatal(err)
@@ -121,14 +129,23 @@ func TestRealBSMsHaveTheirPublishedValues(t *testing.T) {
 				want[key] = nil
 			}
 		}
-		if d := difference(asJSON(must(its.Decode(data))), want, 1e-9); d != "" {
+		var path []any
+		for _, p := range frame.Safety.Points {
+			path = append(path, map[string]any{"lat": (c.Lat - p.Lat) / 1e7, "lon": (c.Lon - p.Lon) / 1e7, "age": p.Age / 100})
+		}
+		want["safety"] = map[string]any{"events": 0.0, "path": path, "curvature": map[int]any{32767: 0.0}[frame.Safety.Radius]}
+		m := must(its.Decode(data))
+		if d := difference(asJSON(m), want, 1e-9); d != "" {
 			t.Errorf("BSM %d%s", i, d)
 		}
-		if data[2] < 128 {
-			data = data[3+int(data[2]):]
-		} else {
-			data = data[4+int(data[3]):]
+		size := 3 + int(data[2])
+		if data[2] >= 128 {
+			size = 4 + int(data[3])
 		}
+		if again := must(its.Encode(m)); len(again) != size {
+			t.Errorf("BSM %d has %d bytes, and ours with its values %d", i, size, len(again))
+		}
+		data = data[size:]
 	}
 	if err := published.Decode(new(struct{})); len(data) > 0 || !errors.Is(err, io.EOF) {
 		t.Errorf("%d bytes are left, and the values end with %v", len(data), err)
@@ -137,5 +154,21 @@ func TestRealBSMsHaveTheirPublishedValues(t *testing.T) {
 		if w := must(its.DecodeWSM(packet)); !bytes.Equal(must(w.Encode()), packet) || must(its.Decode(w.Payload)).Kind() != "bsm" {
 			t.Errorf("%x does not come back as it was", packet)
 		}
+	}
+}
+
+// The second unit's position wanders by some decimetres, and the newest point of its path is the same throughout.
+func TestARealBSMsPathStaysWhereItIs(t *testing.T) {
+	data := must(os.ReadFile(testenv.Shared(t, "messages/captures/apache-2.0/bsm-128.uper")))
+	positions, points := map[its.Position]bool{}, map[its.Position]bool{}
+	for len(data) > 0 {
+		m := must(its.Decode(data)).(*its.BSM)
+		if m.Station == 0x19bb0000 {
+			positions[m.Position], points[m.Safety.Path[0].Position] = true, true
+		}
+		data = data[len(must(its.Encode(m))):]
+	}
+	if len(positions) < 10 || len(points) > 2 { // rounding can move it by a centimetre
+		t.Errorf("from %d positions, the point is at %v", len(positions), points)
 	}
 }

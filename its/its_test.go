@@ -40,12 +40,13 @@ func samples() []its.Message {
 		&its.SPATEM{Station: 8, Intersections: []its.Signals{{Region: 1, ID: 2, Revision: 127, Minute: 525599, Second: 59.999,
 			Groups: []its.SignalGroup{{ID: 1, Phases: []its.Phase{
 				{Light: its.Red, MinEnd: 3599.9, MaxEnd: 12, LikelyEnd: nan}, {Light: its.FlashingAmber, MinEnd: nan, MaxEnd: nan, LikelyEnd: nan}}}}}}},
-		&its.MAPEM{Station: 9, Layer: 21, Intersections: []its.Intersection{{Name: "Main St", ID: 2, Position: here, Lanes: []its.Lane{
+		&its.MAPEM{Station: 9, Layer: 21, Intersections: []its.Intersection{{Name: "Main St", ID: 2, Position: here, LaneWidth: 3.2, Lanes: []its.Lane{
 			{ID: 1, Ingress: true, Nodes: []its.Offset{{East: 5.11, North: -5.12}, {East: 10.23}, {East: 300, North: -327.68}},
-				Connections: []its.Connection{{Lane: 2, Group: 1}, {Lane: 2}}},
+				Widths: []float64{3.2, 2.75, 4}, Maneuvers: its.Straight | its.UTurn, Connections: []its.Connection{{Lane: 2, Group: 1, Maneuver: its.Straight}, {Lane: 2}}},
 			{ID: 2, Egress: true, Use: 2, Nodes: []its.Offset{{East: -40}, {East: -120, North: 20}}},
 		}}}},
 		&its.BSM{Count: 127, Station: 10, Second: 59.999, Position: here, Altitude: nan, Speed: 13.88, Heading: 359.9875, Acceleration: -1.23, YawRate: 4, Width: 1.8, Length: 4.5},
+		&its.BSM{Position: here, Width: 2, Length: 5, Safety: &its.SafetyExtensions{Events: its.HardBraking, Path: path, Curvature: -0.025}},
 	}
 }
 
@@ -96,6 +97,7 @@ func TestWhatDoesNotFitIsRefused(t *testing.T) {
 		"is no position":          &its.CAM{Position: its.Position{Lat: 91}},
 		"41 items":                &its.CAM{LowFrequency: &its.LowFrequency{Path: make([]its.PathPoint, 41)}},
 		"128 is outside 0 to 127": &its.BSM{Count: 128},
+		"lane 7 has widths":       &its.MAPEM{Intersections: []its.Intersection{{LaneWidth: 3, Lanes: []its.Lane{{ID: 7, Nodes: make([]its.Offset, 2), Widths: []float64{3}}}}}},
 		"0 items":                 &its.SPATEM{},
 		"NaN":                     &its.CPM{Objects: []its.Object{{Offset: its.Offset{East: nan}}}},
 	} {

@@ -1,7 +1,9 @@
 package its
 
 import (
+	"fmt"
 	"math"
+	"slices"
 
 	"github.com/v2xbridge/v2xbridge/its/internal/uper"
 )
@@ -21,7 +23,8 @@ type Intersection struct {
 	ID       uint16 `json:"id"`
 	Revision uint8  `json:"revision"` // 0 to 127
 	Position
-	Lanes []Lane `json:"lanes"`
+	LaneWidth float64 `json:"lane_width"` // 0 if it is not given
+	Lanes     []Lane  `json:"lanes"`
 }
 
 // Lane leads into an intersection or out of it.
@@ -32,15 +35,39 @@ type Lane struct {
 	Use     uint8 `json:"use"` // 0 vehicles, 1 crosswalk, 2 bicycles, 3 sidewalk, 6 trams; 255 if not known
 	// Nodes are 2 to 63 offsets from the intersection's position.
 	// They start at the stop line. A lane that is given as a copy of another has none.
-	Nodes       []Offset     `json:"nodes"`
+	Nodes []Offset `json:"nodes"`
+	// Widths has the width at each node, and is empty if that is the intersection's LaneWidth throughout.
+	// It needs a LaneWidth, and changes by at most 5.11 m at a node.
+	Widths      []float64    `json:"widths"`
+	Maneuvers   Maneuvers    `json:"maneuvers"`   // that are allowed at the stop line
 	Connections []Connection `json:"connections"` // up to 16
 }
 
 // Connection is a way across an intersection.
 type Connection struct {
-	Lane  uint8 `json:"lane"`  // the lane that it leads to
-	Group uint8 `json:"group"` // its SignalGroup, or 0
+	Lane     uint8     `json:"lane"`  // the lane that it leads to
+	Group    uint8     `json:"group"` // its SignalGroup, or 0
+	Maneuver Maneuvers `json:"maneuver"`
 }
+
+// Maneuvers is a set of the standard's 12 flags, the first in the highest of those bits. It is 0 if it is not given.
+type Maneuvers uint16
+
+// The first four maneuvers.
+const (
+	Straight Maneuvers = 1 << (11 - iota)
+	LeftTurn
+	RightTurn
+	UTurn
+)
+
+func (m *Maneuvers) codeIf(c *uper.Coder, present bool) {
+	if present {
+		uper.Field(c, m, 0, 1<<12-1)
+	}
+}
+
+var laneWidth = quantity{perUnit: 100, hi: 32767, unavailable: never}
 
 // Kind implements Message.
 func (*MAPEM) Kind() string { return "mapem" }
@@ -66,7 +93,7 @@ func (m *MAPEM) code(c *uper.Coder) {
 }
 
 func (x *Intersection) code(c *uper.Coder) {
-	has := c.Optional(5, x.Name != "")
+	has := c.Optional(5, x.Name != "", x.LaneWidth > 0)
 	codeName(c, has[0], &x.Name)
 	codeReferenceID(c, &x.Region, &x.ID)
 	uper.Field(c, &x.Revision, 0, 127)
@@ -76,11 +103,13 @@ func (x *Intersection) code(c *uper.Coder) {
 		skipIf(c, has[0], 16) // elevation
 		skipRegional(c, has[1])
 	})
-	skipIf(c, has[1], 15) // the width of lanes
+	if has[1] {
+		laneWidth.code(c, &x.LaneWidth)
+	}
 	if has[2] {
 		skipSpeedLimits(c)
 	}
-	uper.List(c, &x.Lanes, upTo255, func(l *Lane, c *uper.Coder) { c.Extensible(func() { l.code(c, x.Position) }) })
+	uper.List(c, &x.Lanes, upTo255, func(l *Lane, c *uper.Coder) { c.Extensible(func() { l.code(c, x) }) })
 	if has[3] { // zones of priority
 		c.Each(upTo32, func() { c.Extensible(func() { skipOneRegional(c) }) })
 	}
@@ -94,17 +123,17 @@ func skipSpeedLimits(c *uper.Coder) {
 	})
 }
 
-func (l *Lane) code(c *uper.Coder, centre Position) {
-	has := c.Optional(7, false, false, false, false, len(l.Connections) > 0)
+func (l *Lane) code(c *uper.Coder, x *Intersection) {
+	has := c.Optional(7, false, false, false, l.Maneuvers != 0, len(l.Connections) > 0)
 	codeByte(c, &l.ID)
 	codeName(c, has[0], new(string))
 	skipIf(c, has[1], 4) // the approaches
 	skipIf(c, has[2], 4)
 	l.codeAttributes(c)
-	skipIf(c, has[3], 12) // the allowed maneuvers
+	l.Maneuvers.codeIf(c, has[3])
 	switch c.ExtensibleChoice(0, 2) {
 	case 0:
-		l.codeNodes(c, centre)
+		l.codeNodes(c, x)
 	case 1:
 		c.Extensible(func() { skipComputedLane(c) })
 	}
@@ -139,20 +168,34 @@ func (l *Lane) codeAttributes(c *uper.Coder) {
 // nodeBits are the widths in which a node can give its offset from the one before, in centimetres.
 var nodeBits = [...]int{10, 11, 12, 13, 14, 16}
 
-func (l *Lane) codeNodes(c *uper.Coder, centre Position) {
-	var last Offset // in centimetres
+func (l *Lane) codeNodes(c *uper.Coder, x *Intersection) {
+	if len(l.Widths) > 0 && (len(l.Widths) != len(l.Nodes) || !(x.LaneWidth > 0) || slices.ContainsFunc(l.Widths, math.IsNaN)) {
+		c.Fail(fmt.Errorf("lane %d has widths, which need a number for each node and the intersection's lane width", l.ID))
+	}
+	var last Offset // in centimetres, as is width
+	var widths []float64
+	width := math.Round(x.LaneWidth * 100)
 	uper.List(c, &l.Nodes, uper.Size{Min: 2, Max: 63}, func(n *Offset, c *uper.Coder) {
+		var widening int64
+		if len(l.Widths) > 0 {
+			widening = int64(max(-512, min(math.Round(l.Widths[len(widths)]*100)-width, 511)))
+		}
 		c.Extensible(func() {
-			attributes := c.Flag(false)
-			last = codeNode(c, *n, last, centre)
+			attributes := c.Flag(widening != 0)
+			last = codeNode(c, *n, last, x.Position)
 			if c.Reading() {
 				*n = Offset{last.East / 100, last.North / 100}
 			}
 			if attributes {
-				c.Extensible(func() { skipNodeAttributes(c) })
+				c.Extensible(func() { widening = codeNodeAttributes(c, widening) })
 			}
 		})
+		width += float64(widening)
+		widths = append(widths, width/100)
 	})
+	if c.Reading() && x.LaneWidth > 0 && slices.ContainsFunc(widths, func(w float64) bool { return w != x.LaneWidth }) {
+		l.Widths = widths
+	}
 }
 
 // codeNode codes a node in the narrowest form that holds it. last and the result are in centimetres.
@@ -179,8 +222,9 @@ func codeNode(c *uper.Coder, n, last Offset, centre Position) Offset {
 	return last
 }
 
-func skipNodeAttributes(c *uper.Coder) {
-	has, upTo8 := c.Optional(7), uper.Size{Min: 1, Max: 8}
+// codeNodeAttributes codes a node's change of width, in centimetres, and skips the rest.
+func codeNodeAttributes(c *uper.Coder, widening int64) int64 {
+	has, upTo8 := c.Optional(7, false, false, false, false, widening != 0), uper.Size{Min: 1, Max: 8}
 	for i, values := range [...]int{12, 38, 38} { // of the node; of the segment, switched off and on
 		if has[i] {
 			c.Each(upTo8, func() { c.ExtensibleEnum(0, values) })
@@ -200,9 +244,12 @@ func skipNodeAttributes(c *uper.Coder) {
 			}
 		})
 	}
-	skipIf(c, has[4], 10) // changes of width and elevation
-	skipIf(c, has[5], 10)
+	if has[4] {
+		widening = c.Int(widening, -512, 511)
+	}
+	skipIf(c, has[5], 10) // the change of elevation
 	skipRegional(c, has[6])
+	return widening
 }
 
 func skipComputedLane(c *uper.Coder) {
@@ -220,9 +267,9 @@ func skipComputedLane(c *uper.Coder) {
 
 func (n *Connection) code(c *uper.Coder) {
 	has := c.Optional(4, false, n.Group != 0)
-	maneuver := c.Flag(false)
+	maneuver := c.Flag(n.Maneuver != 0)
 	codeByte(c, &n.Lane)
-	skipIf(c, maneuver, 12)
+	n.Maneuver.codeIf(c, maneuver)
 	if has[0] {
 		skipReferenceID(c) // of another intersection
 	}

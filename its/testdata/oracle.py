@@ -152,7 +152,15 @@ def spatem(v):
     return {"intersections": [signals(x) for x in v["spat"]["intersections"]]}
 
 
-def lane(v):
+def widths(listed, usual):
+    width, result = usual, []
+    for node in listed:
+        width += node.get("attributes", {}).get("dWidth", 0)
+        result.append(width)
+    return [w / 100 for w in result] if usual and set(result) - {usual} else []
+
+
+def lane(v, usual_width):
     form, listed = v["nodeList"]
     east, north, nodes = 0, 0, []
     for node in listed if form == "nodes" else []:
@@ -170,8 +178,15 @@ def lane(v):
         "egress": direction % 2 == 1,
         "use": uses.index(use) if use in uses else 255,
         "nodes": nodes,
+        "widths": widths(listed, usual_width) if nodes else [],
+        "maneuvers": v.get("maneuvers", [0])[0],
         "connections": [
-            {"lane": c["connectingLane"]["lane"], "group": c.get("signalGroup", 0)} for c in v.get("connectsTo", [])
+            {
+                "lane": c["connectingLane"]["lane"],
+                "group": c.get("signalGroup", 0),
+                "maneuver": c["connectingLane"].get("maneuver", [0])[0],
+            }
+            for c in v.get("connectsTo", [])
         ],
     }
 
@@ -182,7 +197,8 @@ def mapem(v):
         "intersections": [
             intersection(x)
             | position(x["refPoint"]["lat"], x["refPoint"]["long"])
-            | {"name": x.get("name", ""), "lanes": list(map(lane, x["laneSet"]))}
+            | {"name": x.get("name", ""), "lane_width": x.get("laneWidth", 0) / 100}
+            | {"lanes": [lane(v, x.get("laneWidth", 0)) for v in x["laneSet"]]}
             for x in v["map"].get("intersections", [])
         ],
     }

@@ -11,11 +11,13 @@ HERE = {"station": 7, "lat": 48.1, "lon": 11.5}
 PATH = (its.PathPoint(lat=48.1001, lon=11.5, age=1.5),)
 NODES = (its.Offset(east=1, north=2), its.Offset(east=30, north=2))
 GROUP = its.SignalGroup(id=1, phases=(its.Phase(light=its.Light.RED, min_end=12.5),))
-LANE = its.Lane(id=1, ingress=True, nodes=NODES, connections=(its.Connection(lane=2, group=1),))
+LEFT = its.Connection(lane=2, group=1, maneuver=its.Maneuvers.LEFT_TURN)
+LANE = its.Lane(id=1, ingress=True, nodes=NODES, widths=(3, 2.5), maneuvers=LEFT.maneuver, connections=(LEFT,))
+SAFETY = its.SafetyExtensions(events=its.SafetyExtensions.HARD_BRAKING, path=PATH, curvature=-0.02)
 MESSAGES = [
     its.CAM(**HERE, time=1, type=5, speed=np.float32(12.5), low_frequency=its.LowFrequency(path=PATH)),
     its.VAM(**HERE, time=1, type=1, heading=90, low_frequency=True),
-    its.BSM(**HERE, second=1.5, count=3, yaw_rate=0),
+    its.BSM(**HERE, second=1.5, count=3, yaw_rate=0, safety=SAFETY),
     its.CPM(
         **HERE,
         time=1,
@@ -23,7 +25,7 @@ MESSAGES = [
         objects=(its.Object(id=1, east=-3, north=4, velocity=its.Offset(east=1, north=0), type=6),),
     ),
     its.SPATEM(station=7, intersections=(its.Signals(id=2, groups=(GROUP,)),)),
-    its.MAPEM(station=7, intersections=(its.Intersection(id=2, lat=48.1, lon=11.5, name="x", lanes=(LANE,)),)),
+    its.MAPEM(station=7, intersections=(its.Intersection(id=2, lat=48.1, lon=11.5, lane_width=3, name="x", lanes=(LANE,)),)),
 ]
 
 

@@ -23,7 +23,7 @@ import json
 import sys
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from enum import IntEnum
+from enum import IntEnum, IntFlag
 from typing import Any, ClassVar
 
 
@@ -60,6 +60,13 @@ class Light(IntEnum):
     PERMISSIVE_AMBER = 7
     PROTECTED_AMBER = 8
     FLASHING_AMBER = 9
+
+
+class Maneuvers(IntFlag):
+    STRAIGHT = 1 << 11
+    LEFT_TURN = 1 << 10
+    RIGHT_TURN = 1 << 9
+    U_TURN = 1 << 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,6 +128,16 @@ class VAM(_Placed):
 
 
 @dataclass(frozen=True, kw_only=True)
+class SafetyExtensions:
+    """A BSM's part II."""
+
+    HARD_BRAKING: ClassVar[int] = 1 << 5
+    events: int = 0
+    path: Sequence[PathPoint] = ()
+    curvature: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class BSM(_Placed):
     """A vehicle's beacon in America."""
 
@@ -132,6 +149,7 @@ class BSM(_Placed):
     yaw_rate: float | None = None
     width: float | None = None
     length: float | None = None
+    safety: SafetyExtensions | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -234,6 +252,7 @@ class SPATEM(Message):
 class Connection:
     lane: int
     group: int = 0
+    maneuver: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -243,6 +262,8 @@ class Lane:
     ingress: bool = False
     egress: bool = False
     use: int = 0
+    widths: Sequence[float] = ()
+    maneuvers: int = 0
     connections: Sequence[Connection] = ()
 
 
@@ -252,6 +273,7 @@ class Intersection:
     lat: float | None
     lon: float | None
     lanes: Sequence[Lane]
+    lane_width: float = 0
     name: str = ""
     region: int = 0
     revision: int = 0
@@ -271,6 +293,7 @@ KINDS: dict[str, type[Message]] = {c.__name__.lower(): c for c in (CAM, VAM, BSM
 # The class of the objects under each key. Only "intersections" has two.
 _PARTS: dict[str, type[Any]] = {
     "low_frequency": LowFrequency,
+    "safety": SafetyExtensions,
     "path": PathPoint,
     "traces": PathPoint,
     "sensors": Sensor,
