@@ -136,8 +136,8 @@ var factChecks = map[string]func(facts) (holds bool, otherwise string){
 	"classes":   facts.usesClass,
 	"frequency": facts.usesFrequency,
 	"height":    facts.usesHeight,
-	"cam": func(f facts) (bool, string) {
-		return f.group.Beacon.Message == "cam", "beacon.message is " + f.group.Beacon.Message
+	"path": func(f facts) (bool, string) {
+		return f.group.Beacon.Message == "cam" || f.group.Beacon.Message == "bsm", "beacon.message is " + f.group.Beacon.Message
 	},
 	"messages": func(f facts) (bool, string) {
 		return f.group.Beacon.Message != NoMessage || f.routes(), "beacon.message is none, and no application sends standard messages"

@@ -24,8 +24,8 @@ const NoMessage = "none"
 // ITS is how a node sends standard messages.
 type ITS struct {
 	Signed      bool                `key:"signed" needs:"messages" doc:"packets have room for a signature and its certificate or digest; nothing is really signed"`
-	StationType string              `key:"station_type" oneof:"auto,pedestrian,cyclist,moped,motorcycle,car,bus,truck,special,tram" needs:"messages" doc:"what messages say the node is; auto goes by its role and the name of its SUMO type"`
-	PathPoints  int                 `key:"path_points" min:"0" max:"40" needs:"beacons cam" doc:"the most points in a CAM's path history"`
+	StationType string              `key:"station_type" oneof:"auto,pedestrian,cyclist,moped,motorcycle,car,bus,truck,special,tram" needs:"messages" doc:"what messages say the node is; auto goes by its role and its SUMO vehicle class, or else by the name of its type"`
+	PathPoints  int                 `key:"path_points" min:"0" max:"40" needs:"beacons path" doc:"the most points in the path history of a CAM or a BSM; a BSM never has more than 15"`
 	Hops        int                 `key:"hops" min:"1" max:"255" needs:"geobroadcast" doc:"hop limit of a GeoBroadcast"`
 	Forwarding  string              `key:"forwarding" oneof:"robust,standard" needs:"geobroadcast" doc:"under standard, any copy of a GeoBroadcast ends a node's contention, and forwarded packets have the lowest class"`
 	Gatekeeper  control.PeriodModel `key:"gatekeeper" optional:"true" needs:"simulated" doc:"sets the least time between any two of a node's packets: fixed, dcc-reactive or dcc-adaptive; by default, or with null, there is none"`
@@ -42,6 +42,9 @@ func (i ITS) Check() error {
 	}
 	return nil
 }
+
+// BSMPathPoints returns the most points in a BSM's path history, which SAE J2945/1 limits.
+func (i ITS) BSMPathPoints() int { return min(i.PathPoints, 15) }
 
 // Emulation is the connection to an outside program or device that plays a node.
 type Emulation struct {
@@ -118,7 +121,8 @@ func (b *Beacon) fitMessage(i *ITS) {
 	case "vam":
 		largest, _ = (&its.Packet{Port: its.PortVAM, Signature: signature, Payload: encode(&its.VAM{LowFrequency: true})}).Encode()
 	case "bsm":
-		largest, _ = (&its.WSM{PSID: its.PortBSM, Signature: signature, Payload: encode(&its.BSM{})}).Encode()
+		bsm := &its.BSM{Safety: &its.SafetyExtensions{Events: its.HardBraking, Path: make([]its.PathPoint, i.BSMPathPoints())}}
+		largest, _ = (&its.WSM{PSID: its.PortBSM, Signature: signature, Payload: encode(bsm)}).Encode()
 	default:
 		return
 	}

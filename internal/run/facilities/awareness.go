@@ -12,6 +12,7 @@ import (
 )
 
 // The rules of a path history, from the CAR 2 CAR consortium's vehicle profile.
+// They also keep a BSM's within the 1 m that SAE J2945/1 allows.
 const (
 	pathChord  = 22.5 // the most metres between two points
 	pathError  = 0.47 // the most by which the way may stray from the line between them
@@ -31,6 +32,7 @@ type Awareness struct {
 	lowFrequency sim.Time            // when that container is due
 	path         []standard.Waypoint // oldest first; packets share it, so it is only ever appended to
 	pathPoints   int
+	prediction   prediction
 }
 
 // NewAwareness returns the layer of a station whose beacons have a message. The router gives their headers.
@@ -38,7 +40,7 @@ func NewAwareness(s *engine.Station, router *geonet.Router, lower engine.Lower) 
 	g, body := s.Group(), &s.Node().State
 	a := &Awareness{Lower: lower, router: router, port: its.PortCAM, length: orUnknown(body.Length), width: orUnknown(body.Width), pathPoints: g.ITS.PathPoints}
 	if g.Beacon.Message == "bsm" {
-		a.port = its.PortBSM
+		a.port, a.pathPoints = its.PortBSM, g.ITS.BSMPathPoints()
 	} else if g.Beacon.Message == "vam" || router.Type.Vulnerable() {
 		a.port = its.PortVAM
 	}
@@ -62,8 +64,12 @@ func (a *Awareness) Send(p *engine.Packet) {
 		h.Awareness.YawRate = turn(a.last.Heading, here.Heading) / (here.Time - a.last.Time).Seconds()
 	}
 	roadside := h.Type == its.RoadsideUnit
-	if a.port == its.PortCAM && !roadside {
+	if a.port != its.PortVAM && !roadside {
 		a.extendPath(here)
+	}
+	if a.port == its.PortBSM {
+		h.Awareness.Path = a.path
+		h.Awareness.Curvature = a.prediction.next(h.Awareness.YawRate, h.Motion.Speed, here.Time-a.last.Time)
 	}
 	a.last = here
 	if here.Time >= a.lowFrequency && a.port != its.PortBSM && !roadside {

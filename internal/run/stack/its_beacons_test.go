@@ -95,7 +95,7 @@ func TestABeaconReachesApplicationsBothPlainAndDecoded(t *testing.T) {
 		n.Listen(its.PortBSM, func(r *app.Reception) {
 			m := r.Payload.(*its.BSM)
 			counts = append(counts, int(m.Count))
-			if r.Sender != "100" || r.Bytes != 47 || math.Abs(n.Locate(n.Motion().Pos).To(m.Position).East-100) > 0.1 {
+			if r.Sender != "100" || r.Bytes != 53 || math.Abs(n.Locate(n.Motion().Pos).To(m.Position).East-100) > 0.1 {
 				t.Errorf("%d bytes from %s: %+v", r.Bytes, r.Sender, m)
 			}
 		})

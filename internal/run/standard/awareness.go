@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/v2xbridge/v2xbridge/its"
-	"github.com/v2xbridge/v2xbridge/mac/control"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -12,6 +11,7 @@ import (
 type Awareness struct {
 	Count                  uint32  // of the node's beacons, from 1
 	Length, Width, YawRate float64 // NaN if not known; the rate is clockwise
+	Curvature              float64 // of the way ahead, in a BSM
 	LowFrequency           bool
 	Path                   []Waypoint // oldest first
 }
@@ -30,11 +30,12 @@ type beaconForm struct {
 	signature    its.Signature
 	lowFrequency bool
 	roadside     bool
+	hardBraking  bool
 }
 
 // BeaconSize returns the length of Bytes. It encodes only the first beacon of each form, and without loading the map.
 func (p *Packet) BeaconSize() int {
-	form := beaconForm{p.Port, uint16(len(p.Awareness.Path)), p.Signature, p.Awareness.LowFrequency, p.Type == its.RoadsideUnit}
+	form := beaconForm{p.Port, uint16(len(p.Awareness.Path)), p.Signature, p.Awareness.LowFrequency, p.Type == its.RoadsideUnit, p.brakesHard()}
 	size, ok := p.Codec.sizes[form]
 	if !ok {
 		nowhere := func(sim.Point) its.Position { return its.Position{} }
@@ -60,8 +61,9 @@ func (p *Packet) awareness(e earth) its.Message {
 		}
 	case its.PortBSM:
 		return &its.BSM{
-			Count: uint8(b.Count % 128), Station: p.StationID, Second: SecondInMinute(now), Position: e(middle(m, b.Length)), Altitude: math.NaN(),
+			Count: uint8(b.Count % 128), Station: p.StationID, Second: SecondInMinute(now), Position: e(middle(m.Pos, m.Heading, b.Length)), Altitude: math.NaN(),
 			Heading: heading, Speed: m.Speed, Acceleration: m.Acceleration, YawRate: b.YawRate, Length: b.Length, Width: b.Width,
+			Safety: p.partTwo(e),
 		}
 	}
 	cam := &its.CAM{
@@ -69,20 +71,43 @@ func (p *Packet) awareness(e earth) its.Message {
 		Heading: heading, Speed: m.Speed, Acceleration: m.Acceleration, YawRate: -b.YawRate, Length: b.Length, Width: b.Width,
 	}
 	if b.LowFrequency {
-		cam.LowFrequency = &its.LowFrequency{Path: make([]its.PathPoint, len(b.Path))}
-		for i, w := range b.Path {
-			cam.LowFrequency.Path[len(b.Path)-1-i] = its.PathPoint{Position: e(w.Pos), Age: (p.Time - w.Time).Seconds()}
-		}
+		cam.LowFrequency = &its.LowFrequency{Path: p.path(e, math.NaN())}
 	}
 	return cam
 }
 
-// middle returns the middle of a vehicle, or its front if the length is not known.
-func middle(m control.Motion, length float64) sim.Point {
-	if math.IsNaN(length) {
-		return m.Pos
+// partTwo returns that of a BSM.
+func (p *Packet) partTwo(e earth) *its.SafetyExtensions {
+	if p.Type == its.RoadsideUnit {
+		return nil
 	}
-	return m.Pos.Sub(sim.Direction(m.Heading).Scale(length / 2))
+	s := &its.SafetyExtensions{Path: p.path(e, p.Awareness.Length), Curvature: p.Awareness.Curvature}
+	if p.brakesHard() {
+		s.Events = its.HardBraking
+	}
+	return s
+}
+
+// brakesHard reports whether a BSM has that event of SAE J2735.
+func (p *Packet) brakesHard() bool {
+	return p.Port == its.PortBSM && -p.Motion.Acceleration > 0.4*9.80665
+}
+
+// path returns where the middle of a vehicle of some length has been, newest first.
+func (p *Packet) path(e earth, length float64) []its.PathPoint {
+	points := make([]its.PathPoint, len(p.Awareness.Path))
+	for i, w := range p.Awareness.Path {
+		points[len(points)-1-i] = its.PathPoint{Position: e(middle(w.Pos, w.Heading, length)), Age: (p.Time - w.Time).Seconds()}
+	}
+	return points
+}
+
+// middle returns the middle of a vehicle, or its front if the length is not known.
+func middle(front sim.Point, heading, length float64) sim.Point {
+	if math.IsNaN(length) {
+		return front
+	}
+	return front.Sub(sim.Direction(heading).Scale(length / 2))
 }
 
 // SecondInMinute returns a time as a BSM has it.
