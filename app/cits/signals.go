@@ -14,7 +14,7 @@ type signals struct {
 	TimingEvery sim.Time `key:"every" min:"10ms" max:"1m" doc:"time between SPATEMs"`
 	MapEvery    sim.Time `key:"map_every" min:"10ms" max:"1h" doc:"time between MAPEMs"`
 	Phases      int      `key:"phases" min:"1" max:"16" doc:"how many phases of each signal group are sent, the present one included"`
-	Approach    float64  `key:"approach_m" min:"1" max:"5000" doc:"the most of an incoming lane that a MAPEM describes"`
+	Approach    float64  `key:"approach_m" min:"1" max:"5000" doc:"how far before the stop line a MAPEM describes a lane"`
 	Radius      float64  `key:"radius_m" min:"0" max:"65535" doc:"the messages are GeoBroadcasts to a circle this large; 0 for a single hop"`
 }
 
@@ -30,14 +30,15 @@ func (signals) LightsGroup() string { return "signals" }
 type unit struct {
 	signals
 	app.Node
-	light    string
-	groups   []uint8 // the signal group of each of SUMO's signals
-	revision uint8
-	layout   []*its.MAPEM
+	controller app.Intersections
+	light      string
+	groups     []uint8 // the signal group of each of SUMO's signals
+	revision   uint8
+	layout     []*its.MAPEM
 }
 
 func (s signals) Start(h app.Host) app.Application {
-	u := &unit{signals: s, Node: app.NodeOf(h)}
+	u := &unit{signals: s, Node: app.NodeOf(h), controller: h.(app.Intersections)}
 	if u.StationType() != its.RoadsideUnit {
 		return nil
 	}
@@ -105,7 +106,7 @@ func (u *unit) sendTiming(now app.Signals) {
 	var groups []its.SignalGroup
 	for signal, id := range u.groups {
 		if int(id) > len(groups) {
-			groups = append(groups, its.SignalGroup{ID: id, Phases: u.phasesOf(now, signal)})
+			groups = append(groups, its.SignalGroup{ID: id, Phases: u.phasesOf(signal)})
 		}
 	}
 	utc := u.ITSTime().UTC()
@@ -132,11 +133,17 @@ func split[T any, M its.Message](items []T, bytes int, build func([]T) M) (messa
 		for some := range slices.Chunk(items, (len(items)+parts-1)/parts) {
 			messages = append(messages, build(some))
 		}
-		if !slices.ContainsFunc(messages, func(m M) bool { data, _ := its.Encode(m); return len(data) > bytes }) {
+		if !slices.ContainsFunc(messages, func(m M) bool { return size(m) > bytes }) {
 			break
 		}
 	}
 	return messages
+}
+
+// size returns the bytes of a message. One that cannot be encoded fails when it is sent.
+func size(m its.Message) int {
+	data, _ := its.Encode(m)
+	return len(data)
 }
 
 // lights are the meanings of SUMO's letters.
@@ -145,34 +152,23 @@ var lights = map[byte]its.Light{
 	's': its.StopThenGo, 'o': its.FlashingAmber, 'O': its.Dark,
 }
 
-// phasesOf returns what one signal shows now and next, if the program's phases follow in order.
-func (u *unit) phasesOf(s app.Signals, signal int) []its.Phase {
-	letter := s.State[signal]
-	if s.Phase < 0 || s.Phase >= len(s.Phases) || !slices.ContainsFunc(s.Phases, func(p app.Phase) bool { return letterAt(p.State, signal) != letter }) {
-		return []its.Phase{{Light: lights[letter], MinEnd: math.NaN(), MaxEnd: math.NaN(), LikelyEnd: math.NaN()}}
-	}
-	present := s.Phases[s.Phase]
-	likely := max(s.NextSwitch, u.Now())
-	earliest, latest := likely, likely+max(0, present.Max-present.Min)
-	var phases []its.Phase
-	for i := s.Phase + 1; len(phases) < u.Phases && i <= s.Phase+u.Phases*len(s.Phases); i++ {
-		next := s.Phases[i%len(s.Phases)]
-		if letterAt(next.State, signal) != letter {
-			p := its.Phase{Light: lights[letter], MinEnd: u.timeMark(earliest), MaxEnd: u.timeMark(latest), LikelyEnd: math.NaN()}
-			if earliest != latest {
-				p.LikelyEnd = u.timeMark(likely)
-			}
-			phases, letter = append(phases, p), letterAt(next.State, signal)
+// phasesOf returns what one signal shows now and next.
+func (u *unit) phasesOf(signal int) (phases []its.Phase) {
+	for _, s := range u.controller.Forecast(u.light, signal, u.Phases) {
+		p := its.Phase{Light: lights[s.State], MinEnd: u.timeMark(s.Earliest, math.Floor), MaxEnd: u.timeMark(s.Latest, math.Ceil), LikelyEnd: math.NaN()}
+		if s.Earliest != s.Latest {
+			p.LikelyEnd = u.timeMark(s.Likely, math.Round)
 		}
-		earliest, likely, latest = earliest+min(next.Min, next.Duration), likely+next.Duration, latest+max(next.Max, next.Duration)
+		phases = append(phases, p)
 	}
 	return phases
 }
 
-// timeMark returns a time as seconds into its hour. One that is over half an hour away could be taken for the past.
-func (u *unit) timeMark(t sim.Time) float64 {
+// timeMark returns a time as seconds into its hour, rounded to tenths. One that is over half an hour away could be taken for the past.
+func (u *unit) timeMark(t sim.Time, round func(float64) float64) float64 {
 	if t-u.Now() > 30*time.Minute {
 		return math.NaN()
 	}
-	return math.Mod(math.Round(10*(secondInHour(u)+(t-u.Now()).Seconds())), 36000) / 10
+	milliseconds := u.ITSTime().UTC().UnixMilli() + t.Milliseconds() - u.Now().Milliseconds()
+	return math.Mod(round(float64(milliseconds)/100), 36000) / 10
 }

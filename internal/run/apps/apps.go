@@ -32,7 +32,7 @@ func Open(env *engine.Env) (_ *Service, err error) {
 	v.scene.Mobility = env.Mobility.Info()
 	v.surroundings = sync.OnceValue(v.loadMap)
 	if sumo, live := env.Mobility.(mobility.Asker); live && v.readsRoad {
-		if v.sumo, err = sumoview.New(sumo, env.Mobility.Info().Step); err != nil {
+		if v.sumo, err = sumoview.New(sumo, env.Mobility.Info()); err != nil {
 			return nil, err
 		}
 	}

@@ -69,6 +69,23 @@ func (h *host) Signals(light string) (app.Signals, bool) {
 	return app.Signals{}, false
 }
 
+func (h *host) Forecast(light string, signal, most int) []app.Spell {
+	if sumo := h.sumo(); sumo != nil {
+		return sumo.Forecast(light, signal, most)
+	}
+	return nil
+}
+
+func (h *host) Ways(light string, metres float64) []app.Way {
+	sumo := h.sumo()
+	if sumo == nil {
+		return nil
+	}
+	ways, err := sumo.Ways(light, metres)
+	h.Fail(err)
+	return ways
+}
+
 func (h *host) SetSignals(light string, command app.SignalCommand) {
 	if sumo := h.sumo(); sumo != nil {
 		h.Fail(sumo.SetSignals(light, command))

@@ -16,6 +16,13 @@ import (
 // references lists the elements that name a further input, and the attribute that does.
 var references = map[string]string{"include": "href", "rerouter": "file", "variableSpeedSign": "file", "calibrator": "file"}
 
+func referenceTags() (tags []string) {
+	for name := range references {
+		tags = append(tags, "<"+name)
+	}
+	return tags
+}
+
 // Inputs returns the files that SUMO may read besides the one that ReadConfig was given.
 // They are for telling when a result is stale, so one too many does no harm.
 func (c *Config) Inputs() []string {
@@ -54,7 +61,7 @@ func (found *inputs) add(path string, mayRefer bool) {
 		return
 	}
 	*found = append(*found, path)
-	if !mayRefer || !mentionsFiles(path) {
+	if !mayRefer || !mentions(path, referenceTags()...) {
 		return
 	}
 	_ = scan(path, func(e element) error { // SUMO reports what is wrong with it
@@ -65,19 +72,19 @@ func (found *inputs) add(path string, mayRefer bool) {
 	})
 }
 
-// mentionsFiles spares the parsing of large route and polygon files, which seldom refer to others.
-func mentionsFiles(path string) bool {
+// mentions reports whether a file has any of some short texts. That spares the parsing of large files, which seldom do.
+func mentions(path string, texts ...string) bool {
 	file, err := textfile.Open(path)
 	if err != nil {
 		return false
 	}
 	defer file.Close()
-	const overlap = 32 // longer than any name sought
+	const overlap = 32 // longer than any text sought
 	block := make([]byte, 64<<10)
 	for {
 		n, err := io.ReadFull(file, block[overlap:])
-		for name := range references {
-			if bytes.Contains(block[:overlap+n], []byte("<"+name)) {
+		for _, text := range texts {
+			if bytes.Contains(block[:overlap+n], []byte(text)) {
 				return true
 			}
 		}

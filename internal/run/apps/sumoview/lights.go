@@ -1,6 +1,7 @@
 package sumoview
 
 import (
+	"cmp"
 	"iter"
 	"math"
 	"slices"
@@ -25,19 +26,21 @@ const signalLetters = "GgyYrsuoO"
 
 // light is what seldom or never changes about a traffic light.
 type light struct {
-	id       string
-	index    int
-	pos      sim.Point
-	links    []app.Link
-	programs map[string][]app.Phase
-	stale    bool // programs must be read again
+	id        string
+	index     int
+	pos       sim.Point
+	links     []app.Link
+	programs  map[string]*program
+	stale     bool       // programs must be read again
+	commanded bool       // it may have been, since the last survey
+	last      lightState // of the last survey
 }
 
 type lightState struct {
-	state, program string
-	phase          int
-	nextSwitch     sim.Time // on SUMO's clock
-	phases         []app.Phase
+	state, program    string
+	phase             int
+	begun, nextSwitch sim.Time // on SUMO's clock; the phase began no later than begun
+	logic             *program
 }
 
 func (v *View) findLights() error {
@@ -92,7 +95,7 @@ func points(shape traci.Value) (all []sim.Point) {
 	return all
 }
 
-func (v *View) surveyLights() ([]lightState, error) {
+func (v *View) surveyLights(label sim.Time) ([]lightState, error) {
 	variables := []traci.Variable{traci.LightState, currentProgram, traci.Phase, traci.NextSwitch}
 	var questions []traci.Command
 	for _, l := range v.lights {
@@ -108,13 +111,19 @@ func (v *View) surveyLights() ([]lightState, error) {
 	for i, l := range v.lights {
 		r := replies[i*len(variables):]
 		s := lightState{state: r[0].Value.Text(), program: r[1].Value.Text(), phase: r[2].Value.Int(), nextSwitch: r[3].Value.Duration()}
-		if _, known := l.programs[s.program]; l.stale || !known {
+		if p := l.programs[s.program]; l.stale || p == nil || p.predictable() && !p.shows(s) { // another client may have changed it
 			if err := v.readPrograms(l); err != nil {
 				return nil, err
 			}
 		}
-		s.phases = l.programs[s.program]
-		states[i] = s
+		s.logic, s.begun = cmp.Or(l.programs[s.program], new(program)), l.last.begun
+		if l.last.logic == nil || s.program != l.last.program || s.phase != l.last.phase || s.state != l.last.state {
+			s.begun = label
+			if l.commanded { // a command shows here a step before it takes effect
+				s.begun += v.step
+			}
+		}
+		states[i], l.last, l.commanded = s, s, false
 	}
 	return states, nil
 }
@@ -124,19 +133,11 @@ func (v *View) readPrograms(l *light) error {
 	if err != nil {
 		return err
 	}
-	l.programs, l.stale = map[string][]app.Phase{}, false
-	for _, program := range replies[0].Value.Items() {
-		fields := program.Items() // its id, type, present phase, phases and parameters
-		if len(fields) < 4 {
-			continue
+	l.programs, l.stale = map[string]*program{}, false
+	for _, item := range replies[0].Value.Items() {
+		if fields := item.Items(); len(fields) >= 5 {
+			l.programs[fields[0].Text()] = programOf(fields)
 		}
-		var phases []app.Phase
-		for _, phase := range fields[3].Items() {
-			if p := phase.Items(); len(p) >= 4 {
-				phases = append(phases, app.Phase{Duration: p[0].Duration(), State: p[1].Text(), Min: p[2].Duration(), Max: p[3].Duration()})
-			}
-		}
-		l.programs[fields[0].Text()] = phases
 	}
 	return nil
 }
@@ -160,7 +161,7 @@ func (v *View) Signals(id string) (app.Signals, bool) {
 	}
 	s := v.now.lights[l.index]
 	return app.Signals{
-		ID: id, Pos: l.pos, Links: l.links, State: s.state, Program: s.program, Phase: s.phase, Phases: s.phases,
+		ID: id, Pos: l.pos, Links: l.links, State: s.state, Program: s.program, Phase: s.phase, Phases: s.logic.phases,
 		NextSwitch: v.started + min(s.nextSwitch-v.now.label, app.Never),
 	}, true
 }
@@ -189,6 +190,7 @@ func (v *View) SetSignals(id string, command app.SignalCommand) error {
 	default:
 		return sim.BadInput("traffic light %q: %T is not a command", id, command)
 	}
+	v.byID[id].commanded = true
 	replies, err := v.sumo.Ask(traci.Set(traci.TrafficLight, id, variable, value))
 	if err == nil && replies[0].Err != nil {
 		return sim.BadInput("traffic light %q: %w", id, replies[0].Err)

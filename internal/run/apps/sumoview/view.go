@@ -6,8 +6,10 @@ package sumoview
 
 import (
 	"strings"
+	"sync"
 
 	"github.com/v2xbridge/v2xbridge/app"
+	"github.com/v2xbridge/v2xbridge/internal/traffic/sumo"
 	"github.com/v2xbridge/v2xbridge/mobility"
 	"github.com/v2xbridge/v2xbridge/sim"
 	"github.com/v2xbridge/v2xbridge/traci"
@@ -32,6 +34,9 @@ type View struct {
 	lights  []*light  // in order of id
 	byID    map[string]*light
 	started sim.Time // the time of the present step
+
+	plans   func() map[string]sumo.LightPlan // by light
+	feeders map[string][]laneLink            // the links into each lane; nil until they are needed
 }
 
 // survey is the state of one step, still in SUMO's encoding since most of it is never asked for.
@@ -41,9 +46,10 @@ type survey struct {
 	lights   []lightState // as in View.lights
 }
 
-// New reads the traffic lights' layout. step is the length of SUMO's step.
-func New(sumo mobility.Asker, step sim.Time) (*View, error) {
-	v := &View{sumo: sumo, step: step, now: new(survey), byID: map[string]*light{}}
+// New reads the traffic lights' layout.
+func New(live mobility.Asker, info mobility.Info) (*View, error) {
+	v := &View{sumo: live, step: info.Step, now: new(survey), byID: map[string]*light{}}
+	v.plans = sync.OnceValue(func() map[string]sumo.LightPlan { return sumo.LightPlans(info.Inputs) })
 	return v, v.findLights()
 }
 
@@ -89,7 +95,7 @@ func (v *View) Survey() error {
 		s.vehicles[id] = replies[i*roadReplies:][:roadReplies]
 	}
 	v.ahead = append(v.ahead, s)
-	s.lights, err = v.surveyLights()
+	s.lights, err = v.surveyLights(s.label)
 	return err
 }
 
@@ -141,7 +147,7 @@ func (v *View) Edges(id string) ([]string, error) {
 // TraCI implements app.Traffic.
 func (v *View) TraCI(commands ...traci.Command) ([]traci.Reply, error) {
 	for _, l := range v.lights {
-		l.stale = true // a command may redefine a program
+		l.stale, l.commanded = true, true // a command may even redefine a program
 	}
 	return v.sumo.Ask(commands...)
 }
