@@ -10,6 +10,7 @@ radio:
   fading: {model: nakagami, m: 3}
 mac: {model: csma, qos: true}
 beacon: {message: cam, period: cam}
+its: {forwarding: standard}
 apps:
   - {model: denm, radius_m: 1000}
 results: {bin_m: 25, range_m: 400}

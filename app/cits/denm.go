@@ -14,14 +14,16 @@ import (
 )
 
 type denm struct {
-	Braking  float64   `key:"braking_mps2" min:"0" max:"100" doc:"a vehicle that begins to brake this hard reports it; 0 for never"`
-	Random   *sim.Time `key:"random_every" min:"0s" max:"8784h" doc:"mean time between the hazards that each node reports at random; 0 for none. By default 5m, or none if there are events"`
-	Events   []event   `key:"events" doc:"hazards that given nodes report at given times"`
-	Radius   float64   `key:"radius_m" min:"1" max:"65535" doc:"of the circle that is warned"`
-	Validity sim.Time  `key:"validity" min:"1s" max:"24h" doc:"a DENM expires this long after it was made, rounded up to seconds"`
-	Repeat   sim.Time  `key:"repeat_every" min:"0s" max:"1h" doc:"time between repetitions of one DENM; 0 for none"`
-	Update   sim.Time  `key:"update_every" min:"0s" max:"1h" needs:"lasts!=0s" doc:"time between new versions, with the sender's present position; 0 for none"`
-	Lasts    sim.Time  `key:"lasts" min:"0s" max:"24h" doc:"time after which an event is cancelled; 0 to send only its first version, and let that expire"`
+	Braking      float64   `key:"braking_mps2" min:"0" max:"100" doc:"a vehicle reports an emergency if it brakes this hard; 0 for never"`
+	BrakingFor   sim.Time  `key:"braking_for" min:"0s" max:"1m" needs:"braking_mps2!=0" doc:"how long it must brake that hard"`
+	BrakingAbove float64   `key:"braking_above_kmh" min:"0" max:"1000" needs:"braking_mps2!=0" doc:"braking counts only while the vehicle is faster than this"`
+	Random       *sim.Time `key:"random_every" min:"0s" max:"8784h" doc:"mean time between the hazards that each node reports at random; 0 for none. By default 5m, or none if there are events"`
+	Events       []event   `key:"events" doc:"hazards that given nodes report at given times"`
+	Radius       float64   `key:"radius_m" min:"1" max:"65535" doc:"of the circle that is warned"`
+	Validity     sim.Time  `key:"validity" min:"1s" max:"24h" doc:"a DENM expires this long after it was made, rounded up to seconds"`
+	Repeat       sim.Time  `key:"repeat_every" min:"0s" max:"1h" doc:"time between repetitions of one DENM; 0 for none"`
+	Update       sim.Time  `key:"update_every" min:"0s" max:"1h" needs:"lasts!=0s" doc:"time between new versions, with the sender's present position; 0 for none"`
+	Lasts        sim.Time  `key:"lasts" min:"0s" max:"24h" doc:"time after which an event is cancelled; 0 to send only its first version, and let that expire"`
 }
 
 type event struct {
@@ -30,7 +32,10 @@ type event struct {
 	Cause *int     `key:"cause" min:"0" max:"255" doc:"ETSI's cause code; by default 10, an obstacle on the road"`
 }
 
-var defaultDENM = denm{Braking: 4, Radius: 500, Validity: 3 * time.Second, Repeat: time.Second, Update: 2 * time.Second, Lasts: 5 * time.Second}
+var defaultDENM = denm{
+	Braking: 7, BrakingFor: 500 * time.Millisecond, BrakingAbove: 20, // Artery's rule for the emergency brake light
+	Radius: 500, Validity: 3 * time.Second, Repeat: time.Second, Update: 2 * time.Second, Lasts: 5 * time.Second,
+}
 
 // Codes of ETSI's data dictionary.
 const (
@@ -42,6 +47,7 @@ const (
 const (
 	brakeCheckEvery = 100 * time.Millisecond
 	defaultRandom   = 5 * time.Minute
+	ordinaryBraking = 4.5 // m/s², of SUMO's cars
 )
 
 func (denm) OncePerNode() {}
@@ -76,8 +82,8 @@ func (s denm) randomEvery() sim.Time {
 type reporter struct {
 	denm
 	app.Node
-	sequence uint16
-	braking  bool
+	sequence   uint16
+	hardChecks int // how many checks in a row have found the vehicle braking hard
 }
 
 func (s denm) Start(h app.Host) app.Application {
@@ -136,11 +142,26 @@ func (a *agenda) Warnings() (notes []string) {
 }
 
 func (r *reporter) checkBrakes() {
-	was := r.braking
-	r.braking = -r.Motion().Acceleration >= r.Braking
-	if r.braking && !was {
-		r.report(causeDanger, subCauseBraking)
+	if m := r.Motion(); -m.Acceleration < r.Braking || m.Speed <= r.BrakingAbove*sim.KMH {
+		r.hardChecks = 0
+		return
 	}
+	r.hardChecks++
+	if needed := 1 + int((r.BrakingFor+brakeCheckEvery-1)/brakeCheckEvery); r.hardChecks != needed {
+		return
+	}
+	r.report(causeDanger, subCauseBraking)
+	if r.Braking <= ordinaryBraking {
+		r.Recorder("v2xbridge_denm_braking", func() app.Recorder { return lowThreshold{} })
+	}
+}
+
+// lowThreshold is the recorder of a run that has reported braking which may have been ordinary.
+type lowThreshold struct{}
+
+func (lowThreshold) Report(run *results.Run) {
+	run.Summary.Notes = append(run.Summary.Notes, fmt.Sprintf(
+		"denm's braking_mps2 is so low that ordinary braking, up to %v m/s², is sent as an emergency; the default is %v", ordinaryBraking, defaultDENM.Braking))
 }
 
 // report sends an event's first DENM, its updates and its cancellation. The node's router repeats each.

@@ -36,6 +36,9 @@ type held struct {
 func (f *forwarder) remember(p *standard.Packet) *held {
 	h := &held{until: p.Time + p.Lifetime}
 	put(&f.seen, p.Broadcast.Key, h)
+	if p.Hops > 1 && f.robust() {
+		f.router.service.robust = true
+	}
 	return h
 }
 

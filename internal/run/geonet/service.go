@@ -35,6 +35,7 @@ type Service struct {
 	Listens bool // there are applications or devices, so nodes must receive
 
 	routing bool      // there may be GeoBroadcasts, so nodes keep location tables
+	robust  bool      // some node has taken a GeoBroadcast by rules other than the standard's
 	used    bool      // some packet was made
 	routers []*Router // of a run that listens
 	roster  []stationRow
@@ -81,6 +82,9 @@ func (v *Service) Close(run *results.Run) error {
 		table.Add(int(row.station), row.node, int(row.kind))
 	}
 	v.reach.report(run, v.Scenario.Results.WarmUp, v.Clock.Now())
+	if v.robust {
+		v.Note("GeoBroadcasts used robust forwarding, which is not the standard's: it sends more copies, in a higher class; set its.forwarding to standard for ETSI's")
+	}
 	if v.Codec.Unprojected && (v.Scenario.Results.Raw.Captures() || v.Scenario.Emulates()) {
 		at := v.Codec.Centre()
 		v.Note(fmt.Sprintf("the map has no projection, so messages place its x = %.0f, y = %.0f at 0° N, 0° E; set origin to move it", at.X, at.Y))
