@@ -25,7 +25,9 @@ MESSAGES = [
         objects=(its.Object(id=1, east=-3, north=4, velocity=its.Offset(east=1, north=0), type=6),),
     ),
     its.SPATEM(station=7, intersections=(its.Signals(id=2, groups=(GROUP,)),)),
-    its.MAPEM(station=7, intersections=(its.Intersection(id=2, lat=48.1, lon=11.5, lane_width=3, name="x", lanes=(LANE,)),)),
+    its.MAPEM(
+        station=7, intersections=(its.Intersection(id=2, lat=48.1, lon=11.5, lane_width=3, name="x", lanes=(LANE,)),)
+    ),
 ]
 
 

@@ -69,7 +69,8 @@ func (f forecaster) changes(ends []visit, letter byte) (changes []visit) {
 		var onward []visit
 		for _, end := range ends {
 			for _, next := range f.next[end.phase] {
-				if begin := (visit{next, end.window}); f.letter(next) == letter {
+				begin := visit{next, end.window}
+				if f.letter(next) == letter {
 					onward = include(onward, f.end(begin))
 				} else {
 					changes = include(changes, begin)
