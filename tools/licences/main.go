@@ -13,6 +13,9 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
 )
 
 var terms = regexp.MustCompile(`(?i)licen[cs]e|^copying|^notice|^e[dp]l-v|^ftl\.txt$`)
@@ -56,6 +59,9 @@ func printTerms(module fs.FS) error {
 			return nil
 		}
 		text, err := fs.ReadFile(module, path)
+		if err == nil && !utf8.Valid(text) { // a wheel's licence files must be UTF-8, and FreeType's is not
+			text, err = charmap.Windows1252.NewDecoder().Bytes(text)
+		}
 		if err == nil {
 			_, err = os.Stdout.Write(text)
 		}
