@@ -53,7 +53,7 @@ def test_messages_arrive_as_typed_values_with_their_true_sizes():
     got, _ = exchange(MESSAGES)
     assert [m.payload for m in got] == MESSAGES
     assert [m.port for m in got] == [m.PORT for m in MESSAGES]
-    assert got[2].size == 47
+    assert got[2].size == 47 + 17  # the core in its WSM, and 137 bits of part II
 
 
 def test_a_denm_is_completed_delivered_once_and_measured():

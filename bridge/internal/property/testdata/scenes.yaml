@@ -342,8 +342,8 @@ apps=braking:
 
 apps=denm:
   - set: [duration=4s, apps.0.random_every=4s, beacon.enabled=false]
-  - keys: [braking_mps2=0]
-    set: ['mobility={model: passers, weave: true, lifetime_steps: 100}']
+  - keys: [braking_mps2=0, braking_for=1s, braking_above_kmh=200]
+    set: ['mobility={model: passers, weave: true, lifetime_steps: 100}', apps.0.braking_mps2=5]
   - keys: ['events={node: v1, at: 1s}']
   - keys: [events.0.node=v2, events.0.*, validity]
     set: ['apps.0.events=[{node: v1, at: 1s}]', results.raw.pcap=true]
