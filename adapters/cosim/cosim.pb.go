@@ -1,4 +1,5 @@
-// The protocol between v2xbridge and a peer: a network simulator, a controller, or applications.
+// The protocol between v2xbridge and a peer: a network simulator, a controller, applications,
+// or a program with a clock of its own.
 //
 // The bridge listens, and the peer connects to the address in the environment
 // variable V2XBRIDGE_ADDRESS: "unix:PATH" or "tcp:HOST:PORT". A message is its
@@ -10,6 +11,8 @@
 //   controller:  Hello, then Observations -> Decisions until Finish
 //   applications: Hello, then App.Setup -> App.Ready, then App.Events -> App.Actions until
 //                Finish. Actions with a query get an App.Answer, and more Actions follow.
+//   program:     Hello, then Program.Setup -> Program.Turn, then Program.Step -> Program.Turn until
+//                Finish. A Turn with a query gets its answer, and another Turn follows.
 //
 // A table is rows of little-endian numbers with no padding, which NumPy reads in place.
 //
@@ -49,11 +52,15 @@ const (
 	Capability_BROADCAST              Capability = 3 // it carries messages to all
 	Capability_UNICAST                Capability = 4 // it carries acknowledged messages to one node
 	// The bridge estimates what a network lacks of these three from the path loss.
-	Capability_SIGNAL_LEVEL Capability = 5  // it fills Outcome.dbm
-	Capability_LOSS_CAUSES  Capability = 6  // it fills Outcome.fates
-	Capability_BUSY_TIME    Capability = 7  // it fills Progress.busy_ns
-	Capability_APPLICATIONS Capability = 10 // it answers App.Setup and App.Events
-	Capability_TABLES       Capability = 11 // it takes Observations as a table, and also those of the run's last instant
+	Capability_SIGNAL_LEVEL     Capability = 5  // it fills Outcome.dbm
+	Capability_LOSS_CAUSES      Capability = 6  // it fills Outcome.fates
+	Capability_BUSY_TIME        Capability = 7  // it fills Progress.busy_ns
+	Capability_APPLICATIONS     Capability = 10 // it answers App.Setup and App.Events
+	Capability_TABLES           Capability = 11 // it takes Observations as a table, and also those of the run's last instant
+	Capability_LINK_LOSSES      Capability = 12 // it heeds Setup.ask_links
+	Capability_RATE_SENSITIVITY Capability = 13 // it heeds ErrorTable.sensitivity_dbm
+	Capability_LATE_RESULTS     Capability = 14 // after Finish it may send a Progress or a Program.Turn with results, and then closes
+	Capability_PROGRAM          Capability = 15 // it answers Program.Setup and Program.Step
 )
 
 // Enum value maps for Capability.
@@ -69,6 +76,10 @@ var (
 		7:  "BUSY_TIME",
 		10: "APPLICATIONS",
 		11: "TABLES",
+		12: "LINK_LOSSES",
+		13: "RATE_SENSITIVITY",
+		14: "LATE_RESULTS",
+		15: "PROGRAM",
 	}
 	Capability_value = map[string]int32{
 		"CAPABILITY_UNSPECIFIED": 0,
@@ -81,6 +92,10 @@ var (
 		"BUSY_TIME":              7,
 		"APPLICATIONS":           10,
 		"TABLES":                 11,
+		"LINK_LOSSES":            12,
+		"RATE_SENSITIVITY":       13,
+		"LATE_RESULTS":           14,
+		"PROGRAM":                15,
 	}
 )
 
@@ -217,6 +232,110 @@ func (Fate) EnumDescriptor() ([]byte, []int) {
 	return file_cosim_proto_rawDescGZIP(), []int{2}
 }
 
+type Program_Ending int32
+
+const (
+	Program_SENT           Program_Ending = 0 // and acknowledged, if it is a unicast and the MAC has acknowledgements
+	Program_UNACKNOWLEDGED Program_Ending = 1 // after its last attempt
+	Program_DROPPED        Program_Ending = 2 // before it was sent
+)
+
+// Enum value maps for Program_Ending.
+var (
+	Program_Ending_name = map[int32]string{
+		0: "SENT",
+		1: "UNACKNOWLEDGED",
+		2: "DROPPED",
+	}
+	Program_Ending_value = map[string]int32{
+		"SENT":           0,
+		"UNACKNOWLEDGED": 1,
+		"DROPPED":        2,
+	}
+)
+
+func (x Program_Ending) Enum() *Program_Ending {
+	p := new(Program_Ending)
+	*p = x
+	return p
+}
+
+func (x Program_Ending) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Program_Ending) Descriptor() protoreflect.EnumDescriptor {
+	return file_cosim_proto_enumTypes[3].Descriptor()
+}
+
+func (Program_Ending) Type() protoreflect.EnumType {
+	return &file_cosim_proto_enumTypes[3]
+}
+
+func (x Program_Ending) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Program_Ending.Descriptor instead.
+func (Program_Ending) EnumDescriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{27, 0}
+}
+
+type Program_Packet_Event int32
+
+const (
+	Program_Packet_ORIGINATED Program_Packet_Event = 0
+	Program_Packet_FORWARDED  Program_Packet_Event = 1
+	Program_Packet_DELIVERED  Program_Packet_Event = 2
+	Program_Packet_UNROUTED   Program_Packet_Event = 3 // refused for want of a route; it has no id and no ports
+	Program_Packet_ROUTING    Program_Packet_Event = 4 // a routing protocol's transmission; it has only bytes
+)
+
+// Enum value maps for Program_Packet_Event.
+var (
+	Program_Packet_Event_name = map[int32]string{
+		0: "ORIGINATED",
+		1: "FORWARDED",
+		2: "DELIVERED",
+		3: "UNROUTED",
+		4: "ROUTING",
+	}
+	Program_Packet_Event_value = map[string]int32{
+		"ORIGINATED": 0,
+		"FORWARDED":  1,
+		"DELIVERED":  2,
+		"UNROUTED":   3,
+		"ROUTING":    4,
+	}
+)
+
+func (x Program_Packet_Event) Enum() *Program_Packet_Event {
+	p := new(Program_Packet_Event)
+	*p = x
+	return p
+}
+
+func (x Program_Packet_Event) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Program_Packet_Event) Descriptor() protoreflect.EnumDescriptor {
+	return file_cosim_proto_enumTypes[4].Descriptor()
+}
+
+func (Program_Packet_Event) Type() protoreflect.EnumType {
+	return &file_cosim_proto_enumTypes[4]
+}
+
+func (x Program_Packet_Event) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Program_Packet_Event.Descriptor instead.
+func (Program_Packet_Event) EnumDescriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{27, 10, 0}
+}
+
 // ToPeer is every message that the bridge sends.
 type ToPeer struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -227,9 +346,12 @@ type ToPeer struct {
 	//	*ToPeer_Setup
 	//	*ToPeer_Grant
 	//	*ToPeer_Observations
+	//	*ToPeer_Links
 	//	*ToPeer_AppSetup
 	//	*ToPeer_Events
 	//	*ToPeer_Answer
+	//	*ToPeer_ProgramSetup
+	//	*ToPeer_Step
 	Kind          isToPeer_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -317,6 +439,15 @@ func (x *ToPeer) GetObservations() *Observations {
 	return nil
 }
 
+func (x *ToPeer) GetLinks() *Links {
+	if x != nil {
+		if x, ok := x.Kind.(*ToPeer_Links); ok {
+			return x.Links
+		}
+	}
+	return nil
+}
+
 func (x *ToPeer) GetAppSetup() *App_Setup {
 	if x != nil {
 		if x, ok := x.Kind.(*ToPeer_AppSetup); ok {
@@ -339,6 +470,24 @@ func (x *ToPeer) GetAnswer() *App_Answer {
 	if x != nil {
 		if x, ok := x.Kind.(*ToPeer_Answer); ok {
 			return x.Answer
+		}
+	}
+	return nil
+}
+
+func (x *ToPeer) GetProgramSetup() *Program_Setup {
+	if x != nil {
+		if x, ok := x.Kind.(*ToPeer_ProgramSetup); ok {
+			return x.ProgramSetup
+		}
+	}
+	return nil
+}
+
+func (x *ToPeer) GetStep() *Program_Step {
+	if x != nil {
+		if x, ok := x.Kind.(*ToPeer_Step); ok {
+			return x.Step
 		}
 	}
 	return nil
@@ -368,6 +517,10 @@ type ToPeer_Observations struct {
 	Observations *Observations `protobuf:"bytes,5,opt,name=observations,proto3,oneof"`
 }
 
+type ToPeer_Links struct {
+	Links *Links `protobuf:"bytes,6,opt,name=links,proto3,oneof"`
+}
+
 type ToPeer_AppSetup struct {
 	AppSetup *App_Setup `protobuf:"bytes,10,opt,name=app_setup,json=appSetup,proto3,oneof"`
 }
@@ -380,6 +533,14 @@ type ToPeer_Answer struct {
 	Answer *App_Answer `protobuf:"bytes,12,opt,name=answer,proto3,oneof"`
 }
 
+type ToPeer_ProgramSetup struct {
+	ProgramSetup *Program_Setup `protobuf:"bytes,13,opt,name=program_setup,json=programSetup,proto3,oneof"`
+}
+
+type ToPeer_Step struct {
+	Step *Program_Step `protobuf:"bytes,14,opt,name=step,proto3,oneof"`
+}
+
 func (*ToPeer_Failure) isToPeer_Kind() {}
 
 func (*ToPeer_Finish) isToPeer_Kind() {}
@@ -390,11 +551,17 @@ func (*ToPeer_Grant) isToPeer_Kind() {}
 
 func (*ToPeer_Observations) isToPeer_Kind() {}
 
+func (*ToPeer_Links) isToPeer_Kind() {}
+
 func (*ToPeer_AppSetup) isToPeer_Kind() {}
 
 func (*ToPeer_Events) isToPeer_Kind() {}
 
 func (*ToPeer_Answer) isToPeer_Kind() {}
+
+func (*ToPeer_ProgramSetup) isToPeer_Kind() {}
+
+func (*ToPeer_Step) isToPeer_Kind() {}
 
 // FromPeer is every message that a peer sends.
 type FromPeer struct {
@@ -407,8 +574,10 @@ type FromPeer struct {
 	//	*FromPeer_Ready
 	//	*FromPeer_Progress
 	//	*FromPeer_Decisions
+	//	*FromPeer_LinkQuery
 	//	*FromPeer_AppReady
 	//	*FromPeer_Actions
+	//	*FromPeer_Turn
 	Kind          isFromPeer_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -505,6 +674,15 @@ func (x *FromPeer) GetDecisions() *Decisions {
 	return nil
 }
 
+func (x *FromPeer) GetLinkQuery() *LinkQuery {
+	if x != nil {
+		if x, ok := x.Kind.(*FromPeer_LinkQuery); ok {
+			return x.LinkQuery
+		}
+	}
+	return nil
+}
+
 func (x *FromPeer) GetAppReady() *App_Ready {
 	if x != nil {
 		if x, ok := x.Kind.(*FromPeer_AppReady); ok {
@@ -518,6 +696,15 @@ func (x *FromPeer) GetActions() *App_Actions {
 	if x != nil {
 		if x, ok := x.Kind.(*FromPeer_Actions); ok {
 			return x.Actions
+		}
+	}
+	return nil
+}
+
+func (x *FromPeer) GetTurn() *Program_Turn {
+	if x != nil {
+		if x, ok := x.Kind.(*FromPeer_Turn); ok {
+			return x.Turn
 		}
 	}
 	return nil
@@ -551,12 +738,20 @@ type FromPeer_Decisions struct {
 	Decisions *Decisions `protobuf:"bytes,6,opt,name=decisions,proto3,oneof"`
 }
 
+type FromPeer_LinkQuery struct {
+	LinkQuery *LinkQuery `protobuf:"bytes,7,opt,name=link_query,json=linkQuery,proto3,oneof"`
+}
+
 type FromPeer_AppReady struct {
 	AppReady *App_Ready `protobuf:"bytes,10,opt,name=app_ready,json=appReady,proto3,oneof"`
 }
 
 type FromPeer_Actions struct {
 	Actions *App_Actions `protobuf:"bytes,11,opt,name=actions,proto3,oneof"`
+}
+
+type FromPeer_Turn struct {
+	Turn *Program_Turn `protobuf:"bytes,12,opt,name=turn,proto3,oneof"`
 }
 
 func (*FromPeer_Failure) isFromPeer_Kind() {}
@@ -571,9 +766,13 @@ func (*FromPeer_Progress) isFromPeer_Kind() {}
 
 func (*FromPeer_Decisions) isFromPeer_Kind() {}
 
+func (*FromPeer_LinkQuery) isFromPeer_Kind() {}
+
 func (*FromPeer_AppReady) isFromPeer_Kind() {}
 
 func (*FromPeer_Actions) isFromPeer_Kind() {}
+
+func (*FromPeer_Turn) isFromPeer_Kind() {}
 
 // Failure ends the run. Either side may send it in place of any message.
 type Failure struct {
@@ -773,8 +972,10 @@ type Setup struct {
 	Errors         []*ErrorTable          `protobuf:"bytes,13,rep,name=errors,proto3" json:"errors,omitempty"` // one for each rate; none for the NIST model
 	Access         *Access                `protobuf:"bytes,14,opt,name=access,proto3" json:"access,omitempty"`
 	Options        map[string]float64     `protobuf:"bytes,15,rep,name=options,proto3" json:"options,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"fixed64,2,opt,name=value"` // settings in the peer's own terms
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// The loss depends on more than distance, so in place of reading losses, send a LinkQuery for each frame.
+	AskLinks      bool `protobuf:"varint,16,opt,name=ask_links,json=askLinks,proto3" json:"ask_links,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Setup) Reset() {
@@ -912,6 +1113,136 @@ func (x *Setup) GetOptions() map[string]float64 {
 	return nil
 }
 
+func (x *Setup) GetAskLinks() bool {
+	if x != nil {
+		return x.AskLinks
+	}
+	return false
+}
+
+// LinkQuery asks, during a grant, how strong a frame is at the other nodes. The answer is Links.
+type LinkQuery struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Sender        uint32                 `protobuf:"varint,1,opt,name=sender,proto3" json:"sender,omitempty"`
+	TimeNs        int64                  `protobuf:"varint,2,opt,name=time_ns,json=timeNs,proto3" json:"time_ns,omitempty"`
+	PowerDbm      float64                `protobuf:"fixed64,3,opt,name=power_dbm,json=powerDbm,proto3" json:"power_dbm,omitempty"`
+	Frame         uint64                 `protobuf:"varint,4,opt,name=frame,proto3" json:"frame,omitempty"` // its id in Progress.started
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *LinkQuery) Reset() {
+	*x = LinkQuery{}
+	mi := &file_cosim_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *LinkQuery) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*LinkQuery) ProtoMessage() {}
+
+func (x *LinkQuery) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use LinkQuery.ProtoReflect.Descriptor instead.
+func (*LinkQuery) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *LinkQuery) GetSender() uint32 {
+	if x != nil {
+		return x.Sender
+	}
+	return 0
+}
+
+func (x *LinkQuery) GetTimeNs() int64 {
+	if x != nil {
+		return x.TimeNs
+	}
+	return 0
+}
+
+func (x *LinkQuery) GetPowerDbm() float64 {
+	if x != nil {
+		return x.PowerDbm
+	}
+	return 0
+}
+
+func (x *LinkQuery) GetFrame() uint64 {
+	if x != nil {
+		return x.Frame
+	}
+	return 0
+}
+
+// Links lists the nodes that a frame reaches, in rising order. The powers are after the path loss,
+// antennas and obstacles, and after any fading that the peer is not told to draw itself.
+type Links struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Nodes         []uint32               `protobuf:"varint,1,rep,packed,name=nodes,proto3" json:"nodes,omitempty"`
+	Dbm           []float32              `protobuf:"fixed32,2,rep,packed,name=dbm,proto3" json:"dbm,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Links) Reset() {
+	*x = Links{}
+	mi := &file_cosim_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Links) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Links) ProtoMessage() {}
+
+func (x *Links) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Links.ProtoReflect.Descriptor instead.
+func (*Links) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *Links) GetNodes() []uint32 {
+	if x != nil {
+		return x.Nodes
+	}
+	return nil
+}
+
+func (x *Links) GetDbm() []float32 {
+	if x != nil {
+		return x.Dbm
+	}
+	return nil
+}
+
 // Group is the equipment of some nodes.
 type Group struct {
 	state           protoimpl.MessageState `protogen:"open.v1"`
@@ -927,7 +1258,7 @@ type Group struct {
 
 func (x *Group) Reset() {
 	*x = Group{}
-	mi := &file_cosim_proto_msgTypes[7]
+	mi := &file_cosim_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -939,7 +1270,7 @@ func (x *Group) String() string {
 func (*Group) ProtoMessage() {}
 
 func (x *Group) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[7]
+	mi := &file_cosim_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -952,7 +1283,7 @@ func (x *Group) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Group.ProtoReflect.Descriptor instead.
 func (*Group) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{7}
+	return file_cosim_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Group) GetAntenna() uint32 {
@@ -1011,7 +1342,7 @@ type LossTable struct {
 
 func (x *LossTable) Reset() {
 	*x = LossTable{}
-	mi := &file_cosim_proto_msgTypes[8]
+	mi := &file_cosim_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1023,7 +1354,7 @@ func (x *LossTable) String() string {
 func (*LossTable) ProtoMessage() {}
 
 func (x *LossTable) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[8]
+	mi := &file_cosim_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1036,7 +1367,7 @@ func (x *LossTable) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LossTable.ProtoReflect.Descriptor instead.
 func (*LossTable) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{8}
+	return file_cosim_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *LossTable) GetFirstM() float64 {
@@ -1070,18 +1401,19 @@ func (x *LossTable) GetReachM() float64 {
 // ErrorTable is the chance of losing a frame, by its worst SINR.
 // Entry i holds from first_db + i * step_db up to the next; the ends hold beyond.
 type ErrorTable struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	RateMbps      float64                `protobuf:"fixed64,1,opt,name=rate_mbps,json=rateMbps,proto3" json:"rate_mbps,omitempty"`
-	FirstDb       float64                `protobuf:"fixed64,2,opt,name=first_db,json=firstDb,proto3" json:"first_db,omitempty"`
-	StepDb        float64                `protobuf:"fixed64,3,opt,name=step_db,json=stepDb,proto3" json:"step_db,omitempty"`
-	Loss          []float32              `protobuf:"fixed32,4,rep,packed,name=loss,proto3" json:"loss,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	state          protoimpl.MessageState `protogen:"open.v1"`
+	RateMbps       float64                `protobuf:"fixed64,1,opt,name=rate_mbps,json=rateMbps,proto3" json:"rate_mbps,omitempty"`
+	FirstDb        float64                `protobuf:"fixed64,2,opt,name=first_db,json=firstDb,proto3" json:"first_db,omitempty"`
+	StepDb         float64                `protobuf:"fixed64,3,opt,name=step_db,json=stepDb,proto3" json:"step_db,omitempty"`
+	Loss           []float32              `protobuf:"fixed32,4,rep,packed,name=loss,proto3" json:"loss,omitempty"`
+	SensitivityDbm *float64               `protobuf:"fixed64,5,opt,name=sensitivity_dbm,json=sensitivityDbm,proto3,oneof" json:"sensitivity_dbm,omitempty"` // a weaker frame of this rate is lost
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *ErrorTable) Reset() {
 	*x = ErrorTable{}
-	mi := &file_cosim_proto_msgTypes[9]
+	mi := &file_cosim_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1093,7 +1425,7 @@ func (x *ErrorTable) String() string {
 func (*ErrorTable) ProtoMessage() {}
 
 func (x *ErrorTable) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[9]
+	mi := &file_cosim_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1106,7 +1438,7 @@ func (x *ErrorTable) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ErrorTable.ProtoReflect.Descriptor instead.
 func (*ErrorTable) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{9}
+	return file_cosim_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *ErrorTable) GetRateMbps() float64 {
@@ -1137,6 +1469,13 @@ func (x *ErrorTable) GetLoss() []float32 {
 	return nil
 }
 
+func (x *ErrorTable) GetSensitivityDbm() float64 {
+	if x != nil && x.SensitivityDbm != nil {
+		return *x.SensitivityDbm
+	}
+	return 0
+}
+
 // Access holds the settings of CSMA/CA.
 type Access struct {
 	state           protoimpl.MessageState `protogen:"open.v1"`
@@ -1153,7 +1492,7 @@ type Access struct {
 
 func (x *Access) Reset() {
 	*x = Access{}
-	mi := &file_cosim_proto_msgTypes[10]
+	mi := &file_cosim_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1165,7 +1504,7 @@ func (x *Access) String() string {
 func (*Access) ProtoMessage() {}
 
 func (x *Access) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[10]
+	mi := &file_cosim_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1178,7 +1517,7 @@ func (x *Access) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Access.ProtoReflect.Descriptor instead.
 func (*Access) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{10}
+	return file_cosim_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Access) GetQos() bool {
@@ -1240,7 +1579,7 @@ type Ready struct {
 
 func (x *Ready) Reset() {
 	*x = Ready{}
-	mi := &file_cosim_proto_msgTypes[11]
+	mi := &file_cosim_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1252,7 +1591,7 @@ func (x *Ready) String() string {
 func (*Ready) ProtoMessage() {}
 
 func (x *Ready) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[11]
+	mi := &file_cosim_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1265,7 +1604,7 @@ func (x *Ready) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Ready.ProtoReflect.Descriptor instead.
 func (*Ready) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{11}
+	return file_cosim_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Ready) GetNotes() []string {
@@ -1291,7 +1630,7 @@ type Grant struct {
 
 func (x *Grant) Reset() {
 	*x = Grant{}
-	mi := &file_cosim_proto_msgTypes[12]
+	mi := &file_cosim_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1303,7 +1642,7 @@ func (x *Grant) String() string {
 func (*Grant) ProtoMessage() {}
 
 func (x *Grant) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[12]
+	mi := &file_cosim_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1316,7 +1655,7 @@ func (x *Grant) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Grant.ProtoReflect.Descriptor instead.
 func (*Grant) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{12}
+	return file_cosim_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Grant) GetUntilNs() int64 {
@@ -1373,7 +1712,7 @@ type Arrival struct {
 
 func (x *Arrival) Reset() {
 	*x = Arrival{}
-	mi := &file_cosim_proto_msgTypes[13]
+	mi := &file_cosim_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1385,7 +1724,7 @@ func (x *Arrival) String() string {
 func (*Arrival) ProtoMessage() {}
 
 func (x *Arrival) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[13]
+	mi := &file_cosim_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1398,7 +1737,7 @@ func (x *Arrival) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Arrival.ProtoReflect.Descriptor instead.
 func (*Arrival) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{13}
+	return file_cosim_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Arrival) GetNode() uint32 {
@@ -1436,7 +1775,7 @@ type Motion struct {
 
 func (x *Motion) Reset() {
 	*x = Motion{}
-	mi := &file_cosim_proto_msgTypes[14]
+	mi := &file_cosim_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1448,7 +1787,7 @@ func (x *Motion) String() string {
 func (*Motion) ProtoMessage() {}
 
 func (x *Motion) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[14]
+	mi := &file_cosim_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1461,7 +1800,7 @@ func (x *Motion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Motion.ProtoReflect.Descriptor instead.
 func (*Motion) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{14}
+	return file_cosim_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Motion) GetNode() uint32 {
@@ -1516,7 +1855,7 @@ type Message struct {
 
 func (x *Message) Reset() {
 	*x = Message{}
-	mi := &file_cosim_proto_msgTypes[15]
+	mi := &file_cosim_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1528,7 +1867,7 @@ func (x *Message) String() string {
 func (*Message) ProtoMessage() {}
 
 func (x *Message) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[15]
+	mi := &file_cosim_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1541,7 +1880,7 @@ func (x *Message) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Message.ProtoReflect.Descriptor instead.
 func (*Message) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{15}
+	return file_cosim_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Message) GetId() uint64 {
@@ -1617,7 +1956,7 @@ type Progress struct {
 
 func (x *Progress) Reset() {
 	*x = Progress{}
-	mi := &file_cosim_proto_msgTypes[16]
+	mi := &file_cosim_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1629,7 +1968,7 @@ func (x *Progress) String() string {
 func (*Progress) ProtoMessage() {}
 
 func (x *Progress) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[16]
+	mi := &file_cosim_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1642,7 +1981,7 @@ func (x *Progress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Progress.ProtoReflect.Descriptor instead.
 func (*Progress) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{16}
+	return file_cosim_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Progress) GetTimeNs() int64 {
@@ -1718,7 +2057,7 @@ type Frame struct {
 
 func (x *Frame) Reset() {
 	*x = Frame{}
-	mi := &file_cosim_proto_msgTypes[17]
+	mi := &file_cosim_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1730,7 +2069,7 @@ func (x *Frame) String() string {
 func (*Frame) ProtoMessage() {}
 
 func (x *Frame) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[17]
+	mi := &file_cosim_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1743,7 +2082,7 @@ func (x *Frame) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Frame.ProtoReflect.Descriptor instead.
 func (*Frame) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{17}
+	return file_cosim_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Frame) GetId() uint64 {
@@ -1816,7 +2155,7 @@ type Outcome struct {
 
 func (x *Outcome) Reset() {
 	*x = Outcome{}
-	mi := &file_cosim_proto_msgTypes[18]
+	mi := &file_cosim_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1828,7 +2167,7 @@ func (x *Outcome) String() string {
 func (*Outcome) ProtoMessage() {}
 
 func (x *Outcome) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[18]
+	mi := &file_cosim_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1841,7 +2180,7 @@ func (x *Outcome) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Outcome.ProtoReflect.Descriptor instead.
 func (*Outcome) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{18}
+	return file_cosim_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Outcome) GetFrame() uint64 {
@@ -1890,7 +2229,7 @@ type Sample struct {
 
 func (x *Sample) Reset() {
 	*x = Sample{}
-	mi := &file_cosim_proto_msgTypes[19]
+	mi := &file_cosim_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1902,7 +2241,7 @@ func (x *Sample) String() string {
 func (*Sample) ProtoMessage() {}
 
 func (x *Sample) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[19]
+	mi := &file_cosim_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1915,7 +2254,7 @@ func (x *Sample) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Sample.ProtoReflect.Descriptor instead.
 func (*Sample) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{19}
+	return file_cosim_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Sample) GetMetric() string {
@@ -1949,7 +2288,7 @@ type Observations struct {
 
 func (x *Observations) Reset() {
 	*x = Observations{}
-	mi := &file_cosim_proto_msgTypes[20]
+	mi := &file_cosim_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1961,7 +2300,7 @@ func (x *Observations) String() string {
 func (*Observations) ProtoMessage() {}
 
 func (x *Observations) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[20]
+	mi := &file_cosim_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1974,7 +2313,7 @@ func (x *Observations) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Observations.ProtoReflect.Descriptor instead.
 func (*Observations) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{20}
+	return file_cosim_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *Observations) GetTimeNs() int64 {
@@ -2041,7 +2380,7 @@ type Observation struct {
 
 func (x *Observation) Reset() {
 	*x = Observation{}
-	mi := &file_cosim_proto_msgTypes[21]
+	mi := &file_cosim_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2053,7 +2392,7 @@ func (x *Observation) String() string {
 func (*Observation) ProtoMessage() {}
 
 func (x *Observation) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[21]
+	mi := &file_cosim_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2066,7 +2405,7 @@ func (x *Observation) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Observation.ProtoReflect.Descriptor instead.
 func (*Observation) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{21}
+	return file_cosim_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *Observation) GetNode() uint32 {
@@ -2202,7 +2541,7 @@ type Decisions struct {
 
 func (x *Decisions) Reset() {
 	*x = Decisions{}
-	mi := &file_cosim_proto_msgTypes[22]
+	mi := &file_cosim_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2214,7 +2553,7 @@ func (x *Decisions) String() string {
 func (*Decisions) ProtoMessage() {}
 
 func (x *Decisions) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[22]
+	mi := &file_cosim_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2227,7 +2566,7 @@ func (x *Decisions) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Decisions.ProtoReflect.Descriptor instead.
 func (*Decisions) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{22}
+	return file_cosim_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *Decisions) GetNodes() []*Decision {
@@ -2270,7 +2609,7 @@ type Decision struct {
 
 func (x *Decision) Reset() {
 	*x = Decision{}
-	mi := &file_cosim_proto_msgTypes[23]
+	mi := &file_cosim_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2282,7 +2621,7 @@ func (x *Decision) String() string {
 func (*Decision) ProtoMessage() {}
 
 func (x *Decision) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[23]
+	mi := &file_cosim_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2295,7 +2634,7 @@ func (x *Decision) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Decision.ProtoReflect.Descriptor instead.
 func (*Decision) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{23}
+	return file_cosim_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Decision) GetNode() uint32 {
@@ -2329,7 +2668,7 @@ type App struct {
 
 func (x *App) Reset() {
 	*x = App{}
-	mi := &file_cosim_proto_msgTypes[24]
+	mi := &file_cosim_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2341,7 +2680,7 @@ func (x *App) String() string {
 func (*App) ProtoMessage() {}
 
 func (x *App) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[24]
+	mi := &file_cosim_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2354,7 +2693,45 @@ func (x *App) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App.ProtoReflect.Descriptor instead.
 func (*App) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24}
+	return file_cosim_proto_rawDescGZIP(), []int{26}
+}
+
+// Program holds the messages of a simulation that keeps its own nodes, clock and end,
+// and takes any of the scenario's mobility, losses and radio.
+type Program struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Program) Reset() {
+	*x = Program{}
+	mi := &file_cosim_proto_msgTypes[27]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Program) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Program) ProtoMessage() {}
+
+func (x *Program) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[27]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Program.ProtoReflect.Descriptor instead.
+func (*Program) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{27}
 }
 
 // Setup lists the applications that the peer is to run. Others name them by index.
@@ -2368,7 +2745,7 @@ type App_Setup struct {
 
 func (x *App_Setup) Reset() {
 	*x = App_Setup{}
-	mi := &file_cosim_proto_msgTypes[26]
+	mi := &file_cosim_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2380,7 +2757,7 @@ func (x *App_Setup) String() string {
 func (*App_Setup) ProtoMessage() {}
 
 func (x *App_Setup) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[26]
+	mi := &file_cosim_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2393,7 +2770,7 @@ func (x *App_Setup) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Setup.ProtoReflect.Descriptor instead.
 func (*App_Setup) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 0}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 0}
 }
 
 func (x *App_Setup) GetApps() []*App_Spec {
@@ -2420,7 +2797,7 @@ type App_Spec struct {
 
 func (x *App_Spec) Reset() {
 	*x = App_Spec{}
-	mi := &file_cosim_proto_msgTypes[27]
+	mi := &file_cosim_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2432,7 +2809,7 @@ func (x *App_Spec) String() string {
 func (*App_Spec) ProtoMessage() {}
 
 func (x *App_Spec) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[27]
+	mi := &file_cosim_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2445,7 +2822,7 @@ func (x *App_Spec) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Spec.ProtoReflect.Descriptor instead.
 func (*App_Spec) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 1}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 1}
 }
 
 func (x *App_Spec) GetName() string {
@@ -2471,7 +2848,7 @@ type App_Ready struct {
 
 func (x *App_Ready) Reset() {
 	*x = App_Ready{}
-	mi := &file_cosim_proto_msgTypes[28]
+	mi := &file_cosim_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2483,7 +2860,7 @@ func (x *App_Ready) String() string {
 func (*App_Ready) ProtoMessage() {}
 
 func (x *App_Ready) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[28]
+	mi := &file_cosim_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2496,7 +2873,7 @@ func (x *App_Ready) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Ready.ProtoReflect.Descriptor instead.
 func (*App_Ready) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 2}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 2}
 }
 
 func (x *App_Ready) GetApps() []*App_Needs {
@@ -2517,7 +2894,7 @@ type App_Needs struct {
 
 func (x *App_Needs) Reset() {
 	*x = App_Needs{}
-	mi := &file_cosim_proto_msgTypes[29]
+	mi := &file_cosim_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2529,7 +2906,7 @@ func (x *App_Needs) String() string {
 func (*App_Needs) ProtoMessage() {}
 
 func (x *App_Needs) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[29]
+	mi := &file_cosim_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2542,7 +2919,7 @@ func (x *App_Needs) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Needs.ProtoReflect.Descriptor instead.
 func (*App_Needs) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 3}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 3}
 }
 
 func (x *App_Needs) GetPorts() []uint32 {
@@ -2585,7 +2962,7 @@ type App_Events struct {
 
 func (x *App_Events) Reset() {
 	*x = App_Events{}
-	mi := &file_cosim_proto_msgTypes[30]
+	mi := &file_cosim_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2597,7 +2974,7 @@ func (x *App_Events) String() string {
 func (*App_Events) ProtoMessage() {}
 
 func (x *App_Events) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[30]
+	mi := &file_cosim_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2610,7 +2987,7 @@ func (x *App_Events) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Events.ProtoReflect.Descriptor instead.
 func (*App_Events) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 4}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 4}
 }
 
 func (x *App_Events) GetTimeNs() int64 {
@@ -2702,7 +3079,7 @@ type App_Member struct {
 
 func (x *App_Member) Reset() {
 	*x = App_Member{}
-	mi := &file_cosim_proto_msgTypes[31]
+	mi := &file_cosim_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2714,7 +3091,7 @@ func (x *App_Member) String() string {
 func (*App_Member) ProtoMessage() {}
 
 func (x *App_Member) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[31]
+	mi := &file_cosim_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2727,7 +3104,7 @@ func (x *App_Member) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Member.ProtoReflect.Descriptor instead.
 func (*App_Member) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 5}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 5}
 }
 
 func (x *App_Member) GetNode() uint32 {
@@ -2768,7 +3145,7 @@ type App_Payload struct {
 
 func (x *App_Payload) Reset() {
 	*x = App_Payload{}
-	mi := &file_cosim_proto_msgTypes[32]
+	mi := &file_cosim_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2780,7 +3157,7 @@ func (x *App_Payload) String() string {
 func (*App_Payload) ProtoMessage() {}
 
 func (x *App_Payload) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[32]
+	mi := &file_cosim_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2793,7 +3170,7 @@ func (x *App_Payload) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Payload.ProtoReflect.Descriptor instead.
 func (*App_Payload) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 6}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 6}
 }
 
 func (x *App_Payload) GetData() []byte {
@@ -2821,7 +3198,7 @@ type App_Actions struct {
 
 func (x *App_Actions) Reset() {
 	*x = App_Actions{}
-	mi := &file_cosim_proto_msgTypes[33]
+	mi := &file_cosim_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2833,7 +3210,7 @@ func (x *App_Actions) String() string {
 func (*App_Actions) ProtoMessage() {}
 
 func (x *App_Actions) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[33]
+	mi := &file_cosim_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2846,7 +3223,7 @@ func (x *App_Actions) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Actions.ProtoReflect.Descriptor instead.
 func (*App_Actions) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 7}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 7}
 }
 
 func (x *App_Actions) GetActions() []*App_Action {
@@ -2883,7 +3260,7 @@ type App_Action struct {
 
 func (x *App_Action) Reset() {
 	*x = App_Action{}
-	mi := &file_cosim_proto_msgTypes[34]
+	mi := &file_cosim_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2895,7 +3272,7 @@ func (x *App_Action) String() string {
 func (*App_Action) ProtoMessage() {}
 
 func (x *App_Action) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[34]
+	mi := &file_cosim_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2908,7 +3285,7 @@ func (x *App_Action) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Action.ProtoReflect.Descriptor instead.
 func (*App_Action) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 8}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 8}
 }
 
 func (x *App_Action) GetNode() uint32 {
@@ -3064,7 +3441,7 @@ type App_Send struct {
 
 func (x *App_Send) Reset() {
 	*x = App_Send{}
-	mi := &file_cosim_proto_msgTypes[35]
+	mi := &file_cosim_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3076,7 +3453,7 @@ func (x *App_Send) String() string {
 func (*App_Send) ProtoMessage() {}
 
 func (x *App_Send) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[35]
+	mi := &file_cosim_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3089,7 +3466,7 @@ func (x *App_Send) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Send.ProtoReflect.Descriptor instead.
 func (*App_Send) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 9}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 9}
 }
 
 func (x *App_Send) GetPort() uint32 {
@@ -3156,7 +3533,7 @@ type App_Timer struct {
 
 func (x *App_Timer) Reset() {
 	*x = App_Timer{}
-	mi := &file_cosim_proto_msgTypes[36]
+	mi := &file_cosim_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3168,7 +3545,7 @@ func (x *App_Timer) String() string {
 func (*App_Timer) ProtoMessage() {}
 
 func (x *App_Timer) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[36]
+	mi := &file_cosim_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3181,7 +3558,7 @@ func (x *App_Timer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Timer.ProtoReflect.Descriptor instead.
 func (*App_Timer) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 10}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 10}
 }
 
 func (x *App_Timer) GetId() uint64 {
@@ -3264,7 +3641,7 @@ type App_Drive struct {
 
 func (x *App_Drive) Reset() {
 	*x = App_Drive{}
-	mi := &file_cosim_proto_msgTypes[37]
+	mi := &file_cosim_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3276,7 +3653,7 @@ func (x *App_Drive) String() string {
 func (*App_Drive) ProtoMessage() {}
 
 func (x *App_Drive) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[37]
+	mi := &file_cosim_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3289,7 +3666,7 @@ func (x *App_Drive) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Drive.ProtoReflect.Descriptor instead.
 func (*App_Drive) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 11}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 11}
 }
 
 func (x *App_Drive) GetKind() isApp_Drive_Kind {
@@ -3401,7 +3778,7 @@ type App_SetSignals struct {
 
 func (x *App_SetSignals) Reset() {
 	*x = App_SetSignals{}
-	mi := &file_cosim_proto_msgTypes[38]
+	mi := &file_cosim_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3413,7 +3790,7 @@ func (x *App_SetSignals) String() string {
 func (*App_SetSignals) ProtoMessage() {}
 
 func (x *App_SetSignals) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[38]
+	mi := &file_cosim_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3426,7 +3803,7 @@ func (x *App_SetSignals) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_SetSignals.ProtoReflect.Descriptor instead.
 func (*App_SetSignals) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 12}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 12}
 }
 
 func (x *App_SetSignals) GetLight() string {
@@ -3518,7 +3895,7 @@ type App_Row struct {
 
 func (x *App_Row) Reset() {
 	*x = App_Row{}
-	mi := &file_cosim_proto_msgTypes[39]
+	mi := &file_cosim_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3530,7 +3907,7 @@ func (x *App_Row) String() string {
 func (*App_Row) ProtoMessage() {}
 
 func (x *App_Row) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[39]
+	mi := &file_cosim_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3543,7 +3920,7 @@ func (x *App_Row) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Row.ProtoReflect.Descriptor instead.
 func (*App_Row) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 13}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 13}
 }
 
 func (x *App_Row) GetTable() string {
@@ -3582,7 +3959,7 @@ type App_Shape struct {
 
 func (x *App_Shape) Reset() {
 	*x = App_Shape{}
-	mi := &file_cosim_proto_msgTypes[40]
+	mi := &file_cosim_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3594,7 +3971,7 @@ func (x *App_Shape) String() string {
 func (*App_Shape) ProtoMessage() {}
 
 func (x *App_Shape) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[40]
+	mi := &file_cosim_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3607,7 +3984,7 @@ func (x *App_Shape) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Shape.ProtoReflect.Descriptor instead.
 func (*App_Shape) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 14}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 14}
 }
 
 func (x *App_Shape) GetName() string {
@@ -3678,7 +4055,7 @@ type App_Query struct {
 
 func (x *App_Query) Reset() {
 	*x = App_Query{}
-	mi := &file_cosim_proto_msgTypes[41]
+	mi := &file_cosim_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3690,7 +4067,7 @@ func (x *App_Query) String() string {
 func (*App_Query) ProtoMessage() {}
 
 func (x *App_Query) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[41]
+	mi := &file_cosim_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3703,7 +4080,7 @@ func (x *App_Query) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Query.ProtoReflect.Descriptor instead.
 func (*App_Query) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 15}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 15}
 }
 
 func (x *App_Query) GetNode() uint32 {
@@ -3841,7 +4218,7 @@ type App_Sensor struct {
 
 func (x *App_Sensor) Reset() {
 	*x = App_Sensor{}
-	mi := &file_cosim_proto_msgTypes[42]
+	mi := &file_cosim_proto_msgTypes[45]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3853,7 +4230,7 @@ func (x *App_Sensor) String() string {
 func (*App_Sensor) ProtoMessage() {}
 
 func (x *App_Sensor) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[42]
+	mi := &file_cosim_proto_msgTypes[45]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3866,7 +4243,7 @@ func (x *App_Sensor) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Sensor.ProtoReflect.Descriptor instead.
 func (*App_Sensor) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 16}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 16}
 }
 
 func (x *App_Sensor) GetRangeM() float64 {
@@ -3910,7 +4287,7 @@ type App_TraCI struct {
 
 func (x *App_TraCI) Reset() {
 	*x = App_TraCI{}
-	mi := &file_cosim_proto_msgTypes[43]
+	mi := &file_cosim_proto_msgTypes[46]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3922,7 +4299,7 @@ func (x *App_TraCI) String() string {
 func (*App_TraCI) ProtoMessage() {}
 
 func (x *App_TraCI) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[43]
+	mi := &file_cosim_proto_msgTypes[46]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3935,7 +4312,7 @@ func (x *App_TraCI) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_TraCI.ProtoReflect.Descriptor instead.
 func (*App_TraCI) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 17}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 17}
 }
 
 func (x *App_TraCI) GetDomain() uint32 {
@@ -3990,7 +4367,7 @@ type App_Answer struct {
 
 func (x *App_Answer) Reset() {
 	*x = App_Answer{}
-	mi := &file_cosim_proto_msgTypes[44]
+	mi := &file_cosim_proto_msgTypes[47]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4002,7 +4379,7 @@ func (x *App_Answer) String() string {
 func (*App_Answer) ProtoMessage() {}
 
 func (x *App_Answer) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[44]
+	mi := &file_cosim_proto_msgTypes[47]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4015,7 +4392,7 @@ func (x *App_Answer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Answer.ProtoReflect.Descriptor instead.
 func (*App_Answer) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 18}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 18}
 }
 
 func (x *App_Answer) GetState() []byte {
@@ -4089,7 +4466,7 @@ type App_Road struct {
 
 func (x *App_Road) Reset() {
 	*x = App_Road{}
-	mi := &file_cosim_proto_msgTypes[45]
+	mi := &file_cosim_proto_msgTypes[48]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4101,7 +4478,7 @@ func (x *App_Road) String() string {
 func (*App_Road) ProtoMessage() {}
 
 func (x *App_Road) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[45]
+	mi := &file_cosim_proto_msgTypes[48]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4114,7 +4491,7 @@ func (x *App_Road) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Road.ProtoReflect.Descriptor instead.
 func (*App_Road) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 19}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 19}
 }
 
 func (x *App_Road) GetEdge() string {
@@ -4177,7 +4554,7 @@ type App_Leader struct {
 
 func (x *App_Leader) Reset() {
 	*x = App_Leader{}
-	mi := &file_cosim_proto_msgTypes[46]
+	mi := &file_cosim_proto_msgTypes[49]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4189,7 +4566,7 @@ func (x *App_Leader) String() string {
 func (*App_Leader) ProtoMessage() {}
 
 func (x *App_Leader) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[46]
+	mi := &file_cosim_proto_msgTypes[49]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4202,7 +4579,7 @@ func (x *App_Leader) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Leader.ProtoReflect.Descriptor instead.
 func (*App_Leader) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 20}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 20}
 }
 
 func (x *App_Leader) GetId() string {
@@ -4238,7 +4615,7 @@ type App_Light struct {
 
 func (x *App_Light) Reset() {
 	*x = App_Light{}
-	mi := &file_cosim_proto_msgTypes[47]
+	mi := &file_cosim_proto_msgTypes[50]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4250,7 +4627,7 @@ func (x *App_Light) String() string {
 func (*App_Light) ProtoMessage() {}
 
 func (x *App_Light) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[47]
+	mi := &file_cosim_proto_msgTypes[50]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4263,7 +4640,7 @@ func (x *App_Light) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Light.ProtoReflect.Descriptor instead.
 func (*App_Light) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 21}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 21}
 }
 
 func (x *App_Light) GetId() string {
@@ -4311,7 +4688,7 @@ type App_Signals struct {
 
 func (x *App_Signals) Reset() {
 	*x = App_Signals{}
-	mi := &file_cosim_proto_msgTypes[48]
+	mi := &file_cosim_proto_msgTypes[51]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4323,7 +4700,7 @@ func (x *App_Signals) String() string {
 func (*App_Signals) ProtoMessage() {}
 
 func (x *App_Signals) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[48]
+	mi := &file_cosim_proto_msgTypes[51]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4336,7 +4713,7 @@ func (x *App_Signals) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Signals.ProtoReflect.Descriptor instead.
 func (*App_Signals) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 22}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 22}
 }
 
 func (x *App_Signals) GetId() string {
@@ -4414,7 +4791,7 @@ type App_Phase struct {
 
 func (x *App_Phase) Reset() {
 	*x = App_Phase{}
-	mi := &file_cosim_proto_msgTypes[49]
+	mi := &file_cosim_proto_msgTypes[52]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4426,7 +4803,7 @@ func (x *App_Phase) String() string {
 func (*App_Phase) ProtoMessage() {}
 
 func (x *App_Phase) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[49]
+	mi := &file_cosim_proto_msgTypes[52]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4439,7 +4816,7 @@ func (x *App_Phase) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Phase.ProtoReflect.Descriptor instead.
 func (*App_Phase) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 23}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 23}
 }
 
 func (x *App_Phase) GetState() string {
@@ -4481,7 +4858,7 @@ type App_Link struct {
 
 func (x *App_Link) Reset() {
 	*x = App_Link{}
-	mi := &file_cosim_proto_msgTypes[50]
+	mi := &file_cosim_proto_msgTypes[53]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4493,7 +4870,7 @@ func (x *App_Link) String() string {
 func (*App_Link) ProtoMessage() {}
 
 func (x *App_Link) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[50]
+	mi := &file_cosim_proto_msgTypes[53]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4506,7 +4883,7 @@ func (x *App_Link) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Link.ProtoReflect.Descriptor instead.
 func (*App_Link) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 24}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 24}
 }
 
 func (x *App_Link) GetIndex() int32 {
@@ -4548,7 +4925,7 @@ type App_Object struct {
 
 func (x *App_Object) Reset() {
 	*x = App_Object{}
-	mi := &file_cosim_proto_msgTypes[51]
+	mi := &file_cosim_proto_msgTypes[54]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4560,7 +4937,7 @@ func (x *App_Object) String() string {
 func (*App_Object) ProtoMessage() {}
 
 func (x *App_Object) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[51]
+	mi := &file_cosim_proto_msgTypes[54]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4573,7 +4950,7 @@ func (x *App_Object) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Object.ProtoReflect.Descriptor instead.
 func (*App_Object) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 25}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 25}
 }
 
 func (x *App_Object) GetId() string {
@@ -4667,7 +5044,7 @@ type App_Value struct {
 
 func (x *App_Value) Reset() {
 	*x = App_Value{}
-	mi := &file_cosim_proto_msgTypes[52]
+	mi := &file_cosim_proto_msgTypes[55]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4679,7 +5056,7 @@ func (x *App_Value) String() string {
 func (*App_Value) ProtoMessage() {}
 
 func (x *App_Value) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[52]
+	mi := &file_cosim_proto_msgTypes[55]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4692,7 +5069,7 @@ func (x *App_Value) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Value.ProtoReflect.Descriptor instead.
 func (*App_Value) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 26}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 26}
 }
 
 func (x *App_Value) GetKind() isApp_Value_Kind {
@@ -4850,7 +5227,7 @@ type App_Values struct {
 
 func (x *App_Values) Reset() {
 	*x = App_Values{}
-	mi := &file_cosim_proto_msgTypes[53]
+	mi := &file_cosim_proto_msgTypes[56]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4862,7 +5239,7 @@ func (x *App_Values) String() string {
 func (*App_Values) ProtoMessage() {}
 
 func (x *App_Values) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[53]
+	mi := &file_cosim_proto_msgTypes[56]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4875,7 +5252,7 @@ func (x *App_Values) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use App_Values.ProtoReflect.Descriptor instead.
 func (*App_Values) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{24, 27}
+	return file_cosim_proto_rawDescGZIP(), []int{26, 27}
 }
 
 func (x *App_Values) GetItems() []*App_Value {
@@ -4885,32 +5262,906 @@ func (x *App_Values) GetItems() []*App_Value {
 	return nil
 }
 
+// Setup is answered by a Turn once the program is ready to run.
+type Program_Setup struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Seed          uint64                 `protobuf:"varint,1,opt,name=seed,proto3" json:"seed,omitempty"`
+	Mtu           uint32                 `protobuf:"varint,2,opt,name=mtu,proto3" json:"mtu,omitempty"`                                              // the most bytes above LLC that every radio carries in a frame
+	Flows         bool                   `protobuf:"varint,3,opt,name=flows,proto3" json:"flows,omitempty"`                                          // asks for Turn.packets
+	RoutingPorts  []uint32               `protobuf:"varint,4,rep,packed,name=routing_ports,json=routingPorts,proto3" json:"routing_ports,omitempty"` // UDP ports of routing protocols
+	ReuseNodes    bool                   `protobuf:"varint,5,opt,name=reuse_nodes,json=reuseNodes,proto3" json:"reuse_nodes,omitempty"`              // a node whose vehicle has left may serve another
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Program_Setup) Reset() {
+	*x = Program_Setup{}
+	mi := &file_cosim_proto_msgTypes[57]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Program_Setup) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Program_Setup) ProtoMessage() {}
+
+func (x *Program_Setup) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[57]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Program_Setup.ProtoReflect.Descriptor instead.
+func (*Program_Setup) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{27, 0}
+}
+
+func (x *Program_Setup) GetSeed() uint64 {
+	if x != nil {
+		return x.Seed
+	}
+	return 0
+}
+
+func (x *Program_Setup) GetMtu() uint32 {
+	if x != nil {
+		return x.Mtu
+	}
+	return 0
+}
+
+func (x *Program_Setup) GetFlows() bool {
+	if x != nil {
+		return x.Flows
+	}
+	return false
+}
+
+func (x *Program_Setup) GetRoutingPorts() []uint32 {
+	if x != nil {
+		return x.RoutingPorts
+	}
+	return nil
+}
+
+func (x *Program_Setup) GetReuseNodes() bool {
+	if x != nil {
+		return x.ReuseNodes
+	}
+	return false
+}
+
+// Step lets the program run its events before until_ns. Its news are of time_ns, and the
+// program has no event left before then. Take left, joined and moved, in that order.
+type Program_Step struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	TimeNs        int64                  `protobuf:"varint,1,opt,name=time_ns,json=timeNs,proto3" json:"time_ns,omitempty"`
+	UntilNs       int64                  `protobuf:"varint,2,opt,name=until_ns,json=untilNs,proto3" json:"until_ns,omitempty"`
+	Left          []uint32               `protobuf:"varint,3,rep,packed,name=left,proto3" json:"left,omitempty"`
+	Joined        []*Program_Member      `protobuf:"bytes,4,rep,name=joined,proto3" json:"joined,omitempty"`
+	Moved         []*Motion              `protobuf:"bytes,5,rep,name=moved,proto3" json:"moved,omitempty"` // also for each node that joined, but never for a guest
+	Receptions    []*Program_Reception   `protobuf:"bytes,6,rep,name=receptions,proto3" json:"receptions,omitempty"`
+	Done          []*Program_Done        `protobuf:"bytes,7,rep,name=done,proto3" json:"done,omitempty"`
+	Locate        bool                   `protobuf:"varint,8,opt,name=locate,proto3" json:"locate,omitempty"` // asks for Turn.guests
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Program_Step) Reset() {
+	*x = Program_Step{}
+	mi := &file_cosim_proto_msgTypes[58]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Program_Step) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Program_Step) ProtoMessage() {}
+
+func (x *Program_Step) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[58]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Program_Step.ProtoReflect.Descriptor instead.
+func (*Program_Step) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{27, 1}
+}
+
+func (x *Program_Step) GetTimeNs() int64 {
+	if x != nil {
+		return x.TimeNs
+	}
+	return 0
+}
+
+func (x *Program_Step) GetUntilNs() int64 {
+	if x != nil {
+		return x.UntilNs
+	}
+	return 0
+}
+
+func (x *Program_Step) GetLeft() []uint32 {
+	if x != nil {
+		return x.Left
+	}
+	return nil
+}
+
+func (x *Program_Step) GetJoined() []*Program_Member {
+	if x != nil {
+		return x.Joined
+	}
+	return nil
+}
+
+func (x *Program_Step) GetMoved() []*Motion {
+	if x != nil {
+		return x.Moved
+	}
+	return nil
+}
+
+func (x *Program_Step) GetReceptions() []*Program_Reception {
+	if x != nil {
+		return x.Receptions
+	}
+	return nil
+}
+
+func (x *Program_Step) GetDone() []*Program_Done {
+	if x != nil {
+		return x.Done
+	}
+	return nil
+}
+
+func (x *Program_Step) GetLocate() bool {
+	if x != nil {
+		return x.Locate
+	}
+	return false
+}
+
+type Program_Member struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Node          uint32                 `protobuf:"varint,1,opt,name=node,proto3" json:"node,omitempty"` // not 0, and never used again in the run
+	Id            string                 `protobuf:"bytes,2,opt,name=id,proto3" json:"id,omitempty"`
+	Group         string                 `protobuf:"bytes,3,opt,name=group,proto3" json:"group,omitempty"`
+	HeightM       float64                `protobuf:"fixed64,4,opt,name=height_m,json=heightM,proto3" json:"height_m,omitempty"`            // of its antenna
+	Placed        bool                   `protobuf:"varint,5,opt,name=placed,proto3" json:"placed,omitempty"`                              // a group put it on the map
+	QueueFrames   uint32                 `protobuf:"varint,6,opt,name=queue_frames,json=queueFrames,proto3" json:"queue_frames,omitempty"` // that its MAC holds; 0 for no limit
+	Guest         *uint32                `protobuf:"varint,7,opt,name=guest,proto3,oneof" json:"guest,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Program_Member) Reset() {
+	*x = Program_Member{}
+	mi := &file_cosim_proto_msgTypes[59]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Program_Member) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Program_Member) ProtoMessage() {}
+
+func (x *Program_Member) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[59]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Program_Member.ProtoReflect.Descriptor instead.
+func (*Program_Member) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{27, 2}
+}
+
+func (x *Program_Member) GetNode() uint32 {
+	if x != nil {
+		return x.Node
+	}
+	return 0
+}
+
+func (x *Program_Member) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *Program_Member) GetGroup() string {
+	if x != nil {
+		return x.Group
+	}
+	return ""
+}
+
+func (x *Program_Member) GetHeightM() float64 {
+	if x != nil {
+		return x.HeightM
+	}
+	return 0
+}
+
+func (x *Program_Member) GetPlaced() bool {
+	if x != nil {
+		return x.Placed
+	}
+	return false
+}
+
+func (x *Program_Member) GetQueueFrames() uint32 {
+	if x != nil {
+		return x.QueueFrames
+	}
+	return 0
+}
+
+func (x *Program_Member) GetGuest() uint32 {
+	if x != nil && x.Guest != nil {
+		return *x.Guest
+	}
+	return 0
+}
+
+type Program_Reception struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Packet        uint64                 `protobuf:"varint,1,opt,name=packet,proto3" json:"packet,omitempty"`
+	Nodes         []uint32               `protobuf:"varint,2,rep,packed,name=nodes,proto3" json:"nodes,omitempty"` // for a unicast, those that overheard it too
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Program_Reception) Reset() {
+	*x = Program_Reception{}
+	mi := &file_cosim_proto_msgTypes[60]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Program_Reception) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Program_Reception) ProtoMessage() {}
+
+func (x *Program_Reception) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[60]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Program_Reception.ProtoReflect.Descriptor instead.
+func (*Program_Reception) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{27, 3}
+}
+
+func (x *Program_Reception) GetPacket() uint64 {
+	if x != nil {
+		return x.Packet
+	}
+	return 0
+}
+
+func (x *Program_Reception) GetNodes() []uint32 {
+	if x != nil {
+		return x.Nodes
+	}
+	return nil
+}
+
+// Done says that a packet will be in no further frame.
+type Program_Done struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Packet        uint64                 `protobuf:"varint,1,opt,name=packet,proto3" json:"packet,omitempty"`
+	Ending        Program_Ending         `protobuf:"varint,2,opt,name=ending,proto3,enum=v2xbridge.cosim.Program_Ending" json:"ending,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Program_Done) Reset() {
+	*x = Program_Done{}
+	mi := &file_cosim_proto_msgTypes[61]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Program_Done) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Program_Done) ProtoMessage() {}
+
+func (x *Program_Done) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[61]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Program_Done.ProtoReflect.Descriptor instead.
+func (*Program_Done) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{27, 4}
+}
+
+func (x *Program_Done) GetPacket() uint64 {
+	if x != nil {
+		return x.Packet
+	}
+	return 0
+}
+
+func (x *Program_Done) GetEnding() Program_Ending {
+	if x != nil {
+		return x.Ending
+	}
+	return Program_SENT
+}
+
+// Turn is what the program has done.
+type Program_Turn struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	TimeNs        int64                  `protobuf:"varint,1,opt,name=time_ns,json=timeNs,proto3" json:"time_ns,omitempty"`       // of its last event
+	NextNs        *int64                 `protobuf:"varint,2,opt,name=next_ns,json=nextNs,proto3,oneof" json:"next_ns,omitempty"` // of its next event; absent if it has none
+	Stopped       bool                   `protobuf:"varint,3,opt,name=stopped,proto3" json:"stopped,omitempty"`                   // it has reached its own end, which ends the run
+	Sends         []*Program_Send        `protobuf:"bytes,4,rep,name=sends,proto3" json:"sends,omitempty"`
+	Actions       []*Program_Action      `protobuf:"bytes,5,rep,name=actions,proto3" json:"actions,omitempty"`
+	Query         *App_Query             `protobuf:"bytes,6,opt,name=query,proto3" json:"query,omitempty"`
+	LinkQuery     *LinkQuery             `protobuf:"bytes,7,opt,name=link_query,json=linkQuery,proto3" json:"link_query,omitempty"` // the answer covers losses of up to 180 dB
+	Guests        []*Program_Guest       `protobuf:"bytes,8,rep,name=guests,proto3" json:"guests,omitempty"`
+	Packets       []*Program_Packet      `protobuf:"bytes,9,rep,name=packets,proto3" json:"packets,omitempty"`
+	Warnings      []string               `protobuf:"bytes,10,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	Takes         *Program_Takes         `protobuf:"bytes,11,opt,name=takes,proto3" json:"takes,omitempty"` // in the first Turn
+	Notes         []string               `protobuf:"bytes,12,rep,name=notes,proto3" json:"notes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Program_Turn) Reset() {
+	*x = Program_Turn{}
+	mi := &file_cosim_proto_msgTypes[62]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Program_Turn) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Program_Turn) ProtoMessage() {}
+
+func (x *Program_Turn) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[62]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Program_Turn.ProtoReflect.Descriptor instead.
+func (*Program_Turn) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{27, 5}
+}
+
+func (x *Program_Turn) GetTimeNs() int64 {
+	if x != nil {
+		return x.TimeNs
+	}
+	return 0
+}
+
+func (x *Program_Turn) GetNextNs() int64 {
+	if x != nil && x.NextNs != nil {
+		return *x.NextNs
+	}
+	return 0
+}
+
+func (x *Program_Turn) GetStopped() bool {
+	if x != nil {
+		return x.Stopped
+	}
+	return false
+}
+
+func (x *Program_Turn) GetSends() []*Program_Send {
+	if x != nil {
+		return x.Sends
+	}
+	return nil
+}
+
+func (x *Program_Turn) GetActions() []*Program_Action {
+	if x != nil {
+		return x.Actions
+	}
+	return nil
+}
+
+func (x *Program_Turn) GetQuery() *App_Query {
+	if x != nil {
+		return x.Query
+	}
+	return nil
+}
+
+func (x *Program_Turn) GetLinkQuery() *LinkQuery {
+	if x != nil {
+		return x.LinkQuery
+	}
+	return nil
+}
+
+func (x *Program_Turn) GetGuests() []*Program_Guest {
+	if x != nil {
+		return x.Guests
+	}
+	return nil
+}
+
+func (x *Program_Turn) GetPackets() []*Program_Packet {
+	if x != nil {
+		return x.Packets
+	}
+	return nil
+}
+
+func (x *Program_Turn) GetWarnings() []string {
+	if x != nil {
+		return x.Warnings
+	}
+	return nil
+}
+
+func (x *Program_Turn) GetTakes() *Program_Takes {
+	if x != nil {
+		return x.Takes
+	}
+	return nil
+}
+
+func (x *Program_Turn) GetNotes() []string {
+	if x != nil {
+		return x.Notes
+	}
+	return nil
+}
+
+// Takes says what the program uses. With the radio, no Step goes beyond the next nanosecond.
+type Program_Takes struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Mobility      bool                   `protobuf:"varint,1,opt,name=mobility,proto3" json:"mobility,omitempty"`
+	Losses        bool                   `protobuf:"varint,2,opt,name=losses,proto3" json:"losses,omitempty"`
+	Radio         bool                   `protobuf:"varint,3,opt,name=radio,proto3" json:"radio,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Program_Takes) Reset() {
+	*x = Program_Takes{}
+	mi := &file_cosim_proto_msgTypes[63]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Program_Takes) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Program_Takes) ProtoMessage() {}
+
+func (x *Program_Takes) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[63]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Program_Takes.ProtoReflect.Descriptor instead.
+func (*Program_Takes) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{27, 6}
+}
+
+func (x *Program_Takes) GetMobility() bool {
+	if x != nil {
+		return x.Mobility
+	}
+	return false
+}
+
+func (x *Program_Takes) GetLosses() bool {
+	if x != nil {
+		return x.Losses
+	}
+	return false
+}
+
+func (x *Program_Takes) GetRadio() bool {
+	if x != nil {
+		return x.Radio
+	}
+	return false
+}
+
+type Program_Send struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Packet        uint64                 `protobuf:"varint,1,opt,name=packet,proto3" json:"packet,omitempty"` // the program's choice
+	Sender        uint32                 `protobuf:"varint,2,opt,name=sender,proto3" json:"sender,omitempty"`
+	Receiver      uint32                 `protobuf:"varint,3,opt,name=receiver,proto3" json:"receiver,omitempty"` // 0 for all; a node that is not there gets nothing
+	Bytes         uint32                 `protobuf:"varint,4,opt,name=bytes,proto3" json:"bytes,omitempty"`       // above LLC
+	Category      Category               `protobuf:"varint,5,opt,name=category,proto3,enum=v2xbridge.cosim.Category" json:"category,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Program_Send) Reset() {
+	*x = Program_Send{}
+	mi := &file_cosim_proto_msgTypes[64]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Program_Send) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Program_Send) ProtoMessage() {}
+
+func (x *Program_Send) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[64]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Program_Send.ProtoReflect.Descriptor instead.
+func (*Program_Send) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{27, 7}
+}
+
+func (x *Program_Send) GetPacket() uint64 {
+	if x != nil {
+		return x.Packet
+	}
+	return 0
+}
+
+func (x *Program_Send) GetSender() uint32 {
+	if x != nil {
+		return x.Sender
+	}
+	return 0
+}
+
+func (x *Program_Send) GetReceiver() uint32 {
+	if x != nil {
+		return x.Receiver
+	}
+	return 0
+}
+
+func (x *Program_Send) GetBytes() uint32 {
+	if x != nil {
+		return x.Bytes
+	}
+	return 0
+}
+
+func (x *Program_Send) GetCategory() Category {
+	if x != nil {
+		return x.Category
+	}
+	return Category_BEST_EFFORT
+}
+
+type Program_Action struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	TimeNs        int64                  `protobuf:"varint,1,opt,name=time_ns,json=timeNs,proto3" json:"time_ns,omitempty"`
+	Action        *App_Action            `protobuf:"bytes,2,opt,name=action,proto3" json:"action,omitempty"` // neither a send nor a timer
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Program_Action) Reset() {
+	*x = Program_Action{}
+	mi := &file_cosim_proto_msgTypes[65]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Program_Action) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Program_Action) ProtoMessage() {}
+
+func (x *Program_Action) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[65]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Program_Action.ProtoReflect.Descriptor instead.
+func (*Program_Action) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{27, 8}
+}
+
+func (x *Program_Action) GetTimeNs() int64 {
+	if x != nil {
+		return x.TimeNs
+	}
+	return 0
+}
+
+func (x *Program_Action) GetAction() *App_Action {
+	if x != nil {
+		return x.Action
+	}
+	return nil
+}
+
+// Guest is a node that moves by the program's own mobility. It joins the run when it is first listed.
+type Program_Guest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Guest         uint32                 `protobuf:"varint,1,opt,name=guest,proto3" json:"guest,omitempty"`
+	Motion        *Motion                `protobuf:"bytes,2,opt,name=motion,proto3" json:"motion,omitempty"` // at the Step's until_ns
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Program_Guest) Reset() {
+	*x = Program_Guest{}
+	mi := &file_cosim_proto_msgTypes[66]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Program_Guest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Program_Guest) ProtoMessage() {}
+
+func (x *Program_Guest) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[66]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Program_Guest.ProtoReflect.Descriptor instead.
+func (*Program_Guest) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{27, 9}
+}
+
+func (x *Program_Guest) GetGuest() uint32 {
+	if x != nil {
+		return x.Guest
+	}
+	return 0
+}
+
+func (x *Program_Guest) GetMotion() *Motion {
+	if x != nil {
+		return x.Motion
+	}
+	return nil
+}
+
+// Packet is an event of an IP packet, from which the bridge measures the flows.
+type Program_Packet struct {
+	state           protoimpl.MessageState `protogen:"open.v1"`
+	Event           Program_Packet_Event   `protobuf:"varint,1,opt,name=event,proto3,enum=v2xbridge.cosim.Program_Packet_Event" json:"event,omitempty"`
+	TimeNs          int64                  `protobuf:"varint,2,opt,name=time_ns,json=timeNs,proto3" json:"time_ns,omitempty"`
+	Source          uint32                 `protobuf:"fixed32,3,opt,name=source,proto3" json:"source,omitempty"` // IPv4
+	Destination     uint32                 `protobuf:"fixed32,4,opt,name=destination,proto3" json:"destination,omitempty"`
+	Protocol        uint32                 `protobuf:"varint,5,opt,name=protocol,proto3" json:"protocol,omitempty"`
+	Id              uint32                 `protobuf:"varint,6,opt,name=id,proto3" json:"id,omitempty"` // IP's identification
+	SourcePort      uint32                 `protobuf:"varint,7,opt,name=source_port,json=sourcePort,proto3" json:"source_port,omitempty"`
+	DestinationPort uint32                 `protobuf:"varint,8,opt,name=destination_port,json=destinationPort,proto3" json:"destination_port,omitempty"`
+	Bytes           uint32                 `protobuf:"varint,9,opt,name=bytes,proto3" json:"bytes,omitempty"`                                    // with the IP header
+	PayloadBytes    uint32                 `protobuf:"varint,10,opt,name=payload_bytes,json=payloadBytes,proto3" json:"payload_bytes,omitempty"` // above UDP or TCP
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
+}
+
+func (x *Program_Packet) Reset() {
+	*x = Program_Packet{}
+	mi := &file_cosim_proto_msgTypes[67]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Program_Packet) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Program_Packet) ProtoMessage() {}
+
+func (x *Program_Packet) ProtoReflect() protoreflect.Message {
+	mi := &file_cosim_proto_msgTypes[67]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Program_Packet.ProtoReflect.Descriptor instead.
+func (*Program_Packet) Descriptor() ([]byte, []int) {
+	return file_cosim_proto_rawDescGZIP(), []int{27, 10}
+}
+
+func (x *Program_Packet) GetEvent() Program_Packet_Event {
+	if x != nil {
+		return x.Event
+	}
+	return Program_Packet_ORIGINATED
+}
+
+func (x *Program_Packet) GetTimeNs() int64 {
+	if x != nil {
+		return x.TimeNs
+	}
+	return 0
+}
+
+func (x *Program_Packet) GetSource() uint32 {
+	if x != nil {
+		return x.Source
+	}
+	return 0
+}
+
+func (x *Program_Packet) GetDestination() uint32 {
+	if x != nil {
+		return x.Destination
+	}
+	return 0
+}
+
+func (x *Program_Packet) GetProtocol() uint32 {
+	if x != nil {
+		return x.Protocol
+	}
+	return 0
+}
+
+func (x *Program_Packet) GetId() uint32 {
+	if x != nil {
+		return x.Id
+	}
+	return 0
+}
+
+func (x *Program_Packet) GetSourcePort() uint32 {
+	if x != nil {
+		return x.SourcePort
+	}
+	return 0
+}
+
+func (x *Program_Packet) GetDestinationPort() uint32 {
+	if x != nil {
+		return x.DestinationPort
+	}
+	return 0
+}
+
+func (x *Program_Packet) GetBytes() uint32 {
+	if x != nil {
+		return x.Bytes
+	}
+	return 0
+}
+
+func (x *Program_Packet) GetPayloadBytes() uint32 {
+	if x != nil {
+		return x.PayloadBytes
+	}
+	return 0
+}
+
 var File_cosim_proto protoreflect.FileDescriptor
 
 const file_cosim_proto_rawDesc = "" +
 	"\n" +
-	"\vcosim.proto\x12\x0fv2xbridge.cosim\"\xc7\x03\n" +
+	"\vcosim.proto\x12\x0fv2xbridge.cosim\"\xf3\x04\n" +
 	"\x06ToPeer\x124\n" +
 	"\afailure\x18\x01 \x01(\v2\x18.v2xbridge.cosim.FailureH\x00R\afailure\x121\n" +
 	"\x06finish\x18\x02 \x01(\v2\x17.v2xbridge.cosim.FinishH\x00R\x06finish\x12.\n" +
 	"\x05setup\x18\x03 \x01(\v2\x16.v2xbridge.cosim.SetupH\x00R\x05setup\x12.\n" +
 	"\x05grant\x18\x04 \x01(\v2\x16.v2xbridge.cosim.GrantH\x00R\x05grant\x12C\n" +
-	"\fobservations\x18\x05 \x01(\v2\x1d.v2xbridge.cosim.ObservationsH\x00R\fobservations\x129\n" +
+	"\fobservations\x18\x05 \x01(\v2\x1d.v2xbridge.cosim.ObservationsH\x00R\fobservations\x12.\n" +
+	"\x05links\x18\x06 \x01(\v2\x16.v2xbridge.cosim.LinksH\x00R\x05links\x129\n" +
 	"\tapp_setup\x18\n" +
 	" \x01(\v2\x1a.v2xbridge.cosim.App.SetupH\x00R\bappSetup\x125\n" +
 	"\x06events\x18\v \x01(\v2\x1b.v2xbridge.cosim.App.EventsH\x00R\x06events\x125\n" +
-	"\x06answer\x18\f \x01(\v2\x1b.v2xbridge.cosim.App.AnswerH\x00R\x06answerB\x06\n" +
-	"\x04kind\"\xc8\x03\n" +
+	"\x06answer\x18\f \x01(\v2\x1b.v2xbridge.cosim.App.AnswerH\x00R\x06answer\x12E\n" +
+	"\rprogram_setup\x18\r \x01(\v2\x1e.v2xbridge.cosim.Program.SetupH\x00R\fprogramSetup\x123\n" +
+	"\x04step\x18\x0e \x01(\v2\x1d.v2xbridge.cosim.Program.StepH\x00R\x04stepB\x06\n" +
+	"\x04kind\"\xba\x04\n" +
 	"\bFromPeer\x124\n" +
 	"\afailure\x18\x01 \x01(\v2\x18.v2xbridge.cosim.FailureH\x00R\afailure\x12.\n" +
 	"\x05hello\x18\x02 \x01(\v2\x16.v2xbridge.cosim.HelloH\x00R\x05hello\x124\n" +
 	"\aworking\x18\x03 \x01(\v2\x18.v2xbridge.cosim.WorkingH\x00R\aworking\x12.\n" +
 	"\x05ready\x18\x04 \x01(\v2\x16.v2xbridge.cosim.ReadyH\x00R\x05ready\x127\n" +
 	"\bprogress\x18\x05 \x01(\v2\x19.v2xbridge.cosim.ProgressH\x00R\bprogress\x12:\n" +
-	"\tdecisions\x18\x06 \x01(\v2\x1a.v2xbridge.cosim.DecisionsH\x00R\tdecisions\x129\n" +
+	"\tdecisions\x18\x06 \x01(\v2\x1a.v2xbridge.cosim.DecisionsH\x00R\tdecisions\x12;\n" +
+	"\n" +
+	"link_query\x18\a \x01(\v2\x1a.v2xbridge.cosim.LinkQueryH\x00R\tlinkQuery\x129\n" +
 	"\tapp_ready\x18\n" +
 	" \x01(\v2\x1a.v2xbridge.cosim.App.ReadyH\x00R\bappReady\x128\n" +
-	"\aactions\x18\v \x01(\v2\x1c.v2xbridge.cosim.App.ActionsH\x00R\aactionsB\x06\n" +
+	"\aactions\x18\v \x01(\v2\x1c.v2xbridge.cosim.App.ActionsH\x00R\aactions\x123\n" +
+	"\x04turn\x18\f \x01(\v2\x1d.v2xbridge.cosim.Program.TurnH\x00R\x04turnB\x06\n" +
 	"\x04kind\"\x1f\n" +
 	"\aFailure\x12\x14\n" +
 	"\x05cause\x18\x01 \x01(\tR\x05cause\"\b\n" +
@@ -4919,7 +6170,7 @@ const file_cosim_proto_rawDesc = "" +
 	"\x05Hello\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\rR\aversion\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12?\n" +
-	"\fcapabilities\x18\x03 \x03(\x0e2\x1b.v2xbridge.cosim.CapabilityR\fcapabilities\"\xa4\x05\n" +
+	"\fcapabilities\x18\x03 \x03(\x0e2\x1b.v2xbridge.cosim.CapabilityR\fcapabilities\"\xc1\x05\n" +
 	"\x05Setup\x12\x12\n" +
 	"\x04seed\x18\x01 \x01(\x04R\x04seed\x12!\n" +
 	"\flookahead_ns\x18\x02 \x01(\x03R\vlookaheadNs\x12#\n" +
@@ -4939,11 +6190,20 @@ const file_cosim_proto_rawDesc = "" +
 	"capture_db\x18\f \x01(\x01H\x00R\tcaptureDb\x88\x01\x01\x123\n" +
 	"\x06errors\x18\r \x03(\v2\x1b.v2xbridge.cosim.ErrorTableR\x06errors\x12/\n" +
 	"\x06access\x18\x0e \x01(\v2\x17.v2xbridge.cosim.AccessR\x06access\x12=\n" +
-	"\aoptions\x18\x0f \x03(\v2#.v2xbridge.cosim.Setup.OptionsEntryR\aoptions\x1a:\n" +
+	"\aoptions\x18\x0f \x03(\v2#.v2xbridge.cosim.Setup.OptionsEntryR\aoptions\x12\x1b\n" +
+	"\task_links\x18\x10 \x01(\bR\baskLinks\x1a:\n" +
 	"\fOptionsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01B\r\n" +
-	"\v_capture_db\"\xc9\x01\n" +
+	"\v_capture_db\"o\n" +
+	"\tLinkQuery\x12\x16\n" +
+	"\x06sender\x18\x01 \x01(\rR\x06sender\x12\x17\n" +
+	"\atime_ns\x18\x02 \x01(\x03R\x06timeNs\x12\x1b\n" +
+	"\tpower_dbm\x18\x03 \x01(\x01R\bpowerDbm\x12\x14\n" +
+	"\x05frame\x18\x04 \x01(\x04R\x05frame\"/\n" +
+	"\x05Links\x12\x14\n" +
+	"\x05nodes\x18\x01 \x03(\rR\x05nodes\x12\x10\n" +
+	"\x03dbm\x18\x02 \x03(\x02R\x03dbm\"\xc9\x01\n" +
 	"\x05Group\x12\x18\n" +
 	"\aantenna\x18\x01 \x01(\rR\aantenna\x12\x19\n" +
 	"\bheight_m\x18\x02 \x01(\x01R\aheightM\x12\x19\n" +
@@ -4956,13 +6216,15 @@ const file_cosim_proto_rawDesc = "" +
 	"\n" +
 	"per_octave\x18\x02 \x01(\rR\tperOctave\x12\x0e\n" +
 	"\x02db\x18\x03 \x03(\x01R\x02db\x12\x17\n" +
-	"\areach_m\x18\x04 \x01(\x01R\x06reachM\"q\n" +
+	"\areach_m\x18\x04 \x01(\x01R\x06reachM\"\xb3\x01\n" +
 	"\n" +
 	"ErrorTable\x12\x1b\n" +
 	"\trate_mbps\x18\x01 \x01(\x01R\brateMbps\x12\x19\n" +
 	"\bfirst_db\x18\x02 \x01(\x01R\afirstDb\x12\x17\n" +
 	"\astep_db\x18\x03 \x01(\x01R\x06stepDb\x12\x12\n" +
-	"\x04loss\x18\x04 \x03(\x02R\x04loss\"\xcc\x01\n" +
+	"\x04loss\x18\x04 \x03(\x02R\x04loss\x12,\n" +
+	"\x0fsensitivity_dbm\x18\x05 \x01(\x01H\x00R\x0esensitivityDbm\x88\x01\x01B\x12\n" +
+	"\x10_sensitivity_dbm\"\xcc\x01\n" +
 	"\x06Access\x12\x10\n" +
 	"\x03qos\x18\x01 \x01(\bR\x03qos\x12\x15\n" +
 	"\x06cw_min\x18\x02 \x01(\rR\x05cwMin\x12\x15\n" +
@@ -5270,7 +6532,98 @@ const file_cosim_proto_rawDesc = "" +
 	"\x05shape\x18\t \x01(\v2\x1b.v2xbridge.cosim.App.ValuesH\x00R\x05shapeB\x06\n" +
 	"\x04kind\x1a:\n" +
 	"\x06Values\x120\n" +
-	"\x05items\x18\x01 \x03(\v2\x1a.v2xbridge.cosim.App.ValueR\x05items*\xaf\x01\n" +
+	"\x05items\x18\x01 \x03(\v2\x1a.v2xbridge.cosim.App.ValueR\x05items\"\xc1\x11\n" +
+	"\aProgram\x1a\x89\x01\n" +
+	"\x05Setup\x12\x12\n" +
+	"\x04seed\x18\x01 \x01(\x04R\x04seed\x12\x10\n" +
+	"\x03mtu\x18\x02 \x01(\rR\x03mtu\x12\x14\n" +
+	"\x05flows\x18\x03 \x01(\bR\x05flows\x12#\n" +
+	"\rrouting_ports\x18\x04 \x03(\rR\froutingPorts\x12\x1f\n" +
+	"\vreuse_nodes\x18\x05 \x01(\bR\n" +
+	"reuseNodes\x1a\xc5\x02\n" +
+	"\x04Step\x12\x17\n" +
+	"\atime_ns\x18\x01 \x01(\x03R\x06timeNs\x12\x19\n" +
+	"\buntil_ns\x18\x02 \x01(\x03R\auntilNs\x12\x12\n" +
+	"\x04left\x18\x03 \x03(\rR\x04left\x127\n" +
+	"\x06joined\x18\x04 \x03(\v2\x1f.v2xbridge.cosim.Program.MemberR\x06joined\x12-\n" +
+	"\x05moved\x18\x05 \x03(\v2\x17.v2xbridge.cosim.MotionR\x05moved\x12B\n" +
+	"\n" +
+	"receptions\x18\x06 \x03(\v2\".v2xbridge.cosim.Program.ReceptionR\n" +
+	"receptions\x121\n" +
+	"\x04done\x18\a \x03(\v2\x1d.v2xbridge.cosim.Program.DoneR\x04done\x12\x16\n" +
+	"\x06locate\x18\b \x01(\bR\x06locate\x1a\xbd\x01\n" +
+	"\x06Member\x12\x12\n" +
+	"\x04node\x18\x01 \x01(\rR\x04node\x12\x0e\n" +
+	"\x02id\x18\x02 \x01(\tR\x02id\x12\x14\n" +
+	"\x05group\x18\x03 \x01(\tR\x05group\x12\x19\n" +
+	"\bheight_m\x18\x04 \x01(\x01R\aheightM\x12\x16\n" +
+	"\x06placed\x18\x05 \x01(\bR\x06placed\x12!\n" +
+	"\fqueue_frames\x18\x06 \x01(\rR\vqueueFrames\x12\x19\n" +
+	"\x05guest\x18\a \x01(\rH\x00R\x05guest\x88\x01\x01B\b\n" +
+	"\x06_guest\x1a9\n" +
+	"\tReception\x12\x16\n" +
+	"\x06packet\x18\x01 \x01(\x04R\x06packet\x12\x14\n" +
+	"\x05nodes\x18\x02 \x03(\rR\x05nodes\x1aW\n" +
+	"\x04Done\x12\x16\n" +
+	"\x06packet\x18\x01 \x01(\x04R\x06packet\x127\n" +
+	"\x06ending\x18\x02 \x01(\x0e2\x1f.v2xbridge.cosim.Program.EndingR\x06ending\x1a\x9b\x04\n" +
+	"\x04Turn\x12\x17\n" +
+	"\atime_ns\x18\x01 \x01(\x03R\x06timeNs\x12\x1c\n" +
+	"\anext_ns\x18\x02 \x01(\x03H\x00R\x06nextNs\x88\x01\x01\x12\x18\n" +
+	"\astopped\x18\x03 \x01(\bR\astopped\x123\n" +
+	"\x05sends\x18\x04 \x03(\v2\x1d.v2xbridge.cosim.Program.SendR\x05sends\x129\n" +
+	"\aactions\x18\x05 \x03(\v2\x1f.v2xbridge.cosim.Program.ActionR\aactions\x120\n" +
+	"\x05query\x18\x06 \x01(\v2\x1a.v2xbridge.cosim.App.QueryR\x05query\x129\n" +
+	"\n" +
+	"link_query\x18\a \x01(\v2\x1a.v2xbridge.cosim.LinkQueryR\tlinkQuery\x126\n" +
+	"\x06guests\x18\b \x03(\v2\x1e.v2xbridge.cosim.Program.GuestR\x06guests\x129\n" +
+	"\apackets\x18\t \x03(\v2\x1f.v2xbridge.cosim.Program.PacketR\apackets\x12\x1a\n" +
+	"\bwarnings\x18\n" +
+	" \x03(\tR\bwarnings\x124\n" +
+	"\x05takes\x18\v \x01(\v2\x1e.v2xbridge.cosim.Program.TakesR\x05takes\x12\x14\n" +
+	"\x05notes\x18\f \x03(\tR\x05notesB\n" +
+	"\n" +
+	"\b_next_ns\x1aQ\n" +
+	"\x05Takes\x12\x1a\n" +
+	"\bmobility\x18\x01 \x01(\bR\bmobility\x12\x16\n" +
+	"\x06losses\x18\x02 \x01(\bR\x06losses\x12\x14\n" +
+	"\x05radio\x18\x03 \x01(\bR\x05radio\x1a\x9f\x01\n" +
+	"\x04Send\x12\x16\n" +
+	"\x06packet\x18\x01 \x01(\x04R\x06packet\x12\x16\n" +
+	"\x06sender\x18\x02 \x01(\rR\x06sender\x12\x1a\n" +
+	"\breceiver\x18\x03 \x01(\rR\breceiver\x12\x14\n" +
+	"\x05bytes\x18\x04 \x01(\rR\x05bytes\x125\n" +
+	"\bcategory\x18\x05 \x01(\x0e2\x19.v2xbridge.cosim.CategoryR\bcategory\x1aV\n" +
+	"\x06Action\x12\x17\n" +
+	"\atime_ns\x18\x01 \x01(\x03R\x06timeNs\x123\n" +
+	"\x06action\x18\x02 \x01(\v2\x1b.v2xbridge.cosim.App.ActionR\x06action\x1aN\n" +
+	"\x05Guest\x12\x14\n" +
+	"\x05guest\x18\x01 \x01(\rR\x05guest\x12/\n" +
+	"\x06motion\x18\x02 \x01(\v2\x17.v2xbridge.cosim.MotionR\x06motion\x1a\x9d\x03\n" +
+	"\x06Packet\x12;\n" +
+	"\x05event\x18\x01 \x01(\x0e2%.v2xbridge.cosim.Program.Packet.EventR\x05event\x12\x17\n" +
+	"\atime_ns\x18\x02 \x01(\x03R\x06timeNs\x12\x16\n" +
+	"\x06source\x18\x03 \x01(\aR\x06source\x12 \n" +
+	"\vdestination\x18\x04 \x01(\aR\vdestination\x12\x1a\n" +
+	"\bprotocol\x18\x05 \x01(\rR\bprotocol\x12\x0e\n" +
+	"\x02id\x18\x06 \x01(\rR\x02id\x12\x1f\n" +
+	"\vsource_port\x18\a \x01(\rR\n" +
+	"sourcePort\x12)\n" +
+	"\x10destination_port\x18\b \x01(\rR\x0fdestinationPort\x12\x14\n" +
+	"\x05bytes\x18\t \x01(\rR\x05bytes\x12#\n" +
+	"\rpayload_bytes\x18\n" +
+	" \x01(\rR\fpayloadBytes\"P\n" +
+	"\x05Event\x12\x0e\n" +
+	"\n" +
+	"ORIGINATED\x10\x00\x12\r\n" +
+	"\tFORWARDED\x10\x01\x12\r\n" +
+	"\tDELIVERED\x10\x02\x12\f\n" +
+	"\bUNROUTED\x10\x03\x12\v\n" +
+	"\aROUTING\x10\x04\"3\n" +
+	"\x06Ending\x12\b\n" +
+	"\x04SENT\x10\x00\x12\x12\n" +
+	"\x0eUNACKNOWLEDGED\x10\x01\x12\v\n" +
+	"\aDROPPED\x10\x02*\xf5\x01\n" +
 	"\n" +
 	"Capability\x12\x1a\n" +
 	"\x16CAPABILITY_UNSPECIFIED\x10\x00\x12\v\n" +
@@ -5284,7 +6637,11 @@ const file_cosim_proto_rawDesc = "" +
 	"\fAPPLICATIONS\x10\n" +
 	"\x12\n" +
 	"\n" +
-	"\x06TABLES\x10\v*A\n" +
+	"\x06TABLES\x10\v\x12\x0f\n" +
+	"\vLINK_LOSSES\x10\f\x12\x14\n" +
+	"\x10RATE_SENSITIVITY\x10\r\x12\x10\n" +
+	"\fLATE_RESULTS\x10\x0e\x12\v\n" +
+	"\aPROGRAM\x10\x0f*A\n" +
 	"\bCategory\x12\x0f\n" +
 	"\vBEST_EFFORT\x10\x00\x12\x0e\n" +
 	"\n" +
@@ -5310,141 +6667,178 @@ func file_cosim_proto_rawDescGZIP() []byte {
 	return file_cosim_proto_rawDescData
 }
 
-var file_cosim_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
-var file_cosim_proto_msgTypes = make([]protoimpl.MessageInfo, 54)
+var file_cosim_proto_enumTypes = make([]protoimpl.EnumInfo, 5)
+var file_cosim_proto_msgTypes = make([]protoimpl.MessageInfo, 68)
 var file_cosim_proto_goTypes = []any{
-	(Capability)(0),        // 0: v2xbridge.cosim.Capability
-	(Category)(0),          // 1: v2xbridge.cosim.Category
-	(Fate)(0),              // 2: v2xbridge.cosim.Fate
-	(*ToPeer)(nil),         // 3: v2xbridge.cosim.ToPeer
-	(*FromPeer)(nil),       // 4: v2xbridge.cosim.FromPeer
-	(*Failure)(nil),        // 5: v2xbridge.cosim.Failure
-	(*Finish)(nil),         // 6: v2xbridge.cosim.Finish
-	(*Working)(nil),        // 7: v2xbridge.cosim.Working
-	(*Hello)(nil),          // 8: v2xbridge.cosim.Hello
-	(*Setup)(nil),          // 9: v2xbridge.cosim.Setup
-	(*Group)(nil),          // 10: v2xbridge.cosim.Group
-	(*LossTable)(nil),      // 11: v2xbridge.cosim.LossTable
-	(*ErrorTable)(nil),     // 12: v2xbridge.cosim.ErrorTable
-	(*Access)(nil),         // 13: v2xbridge.cosim.Access
-	(*Ready)(nil),          // 14: v2xbridge.cosim.Ready
-	(*Grant)(nil),          // 15: v2xbridge.cosim.Grant
-	(*Arrival)(nil),        // 16: v2xbridge.cosim.Arrival
-	(*Motion)(nil),         // 17: v2xbridge.cosim.Motion
-	(*Message)(nil),        // 18: v2xbridge.cosim.Message
-	(*Progress)(nil),       // 19: v2xbridge.cosim.Progress
-	(*Frame)(nil),          // 20: v2xbridge.cosim.Frame
-	(*Outcome)(nil),        // 21: v2xbridge.cosim.Outcome
-	(*Sample)(nil),         // 22: v2xbridge.cosim.Sample
-	(*Observations)(nil),   // 23: v2xbridge.cosim.Observations
-	(*Observation)(nil),    // 24: v2xbridge.cosim.Observation
-	(*Decisions)(nil),      // 25: v2xbridge.cosim.Decisions
-	(*Decision)(nil),       // 26: v2xbridge.cosim.Decision
-	(*App)(nil),            // 27: v2xbridge.cosim.App
-	nil,                    // 28: v2xbridge.cosim.Setup.OptionsEntry
-	(*App_Setup)(nil),      // 29: v2xbridge.cosim.App.Setup
-	(*App_Spec)(nil),       // 30: v2xbridge.cosim.App.Spec
-	(*App_Ready)(nil),      // 31: v2xbridge.cosim.App.Ready
-	(*App_Needs)(nil),      // 32: v2xbridge.cosim.App.Needs
-	(*App_Events)(nil),     // 33: v2xbridge.cosim.App.Events
-	(*App_Member)(nil),     // 34: v2xbridge.cosim.App.Member
-	(*App_Payload)(nil),    // 35: v2xbridge.cosim.App.Payload
-	(*App_Actions)(nil),    // 36: v2xbridge.cosim.App.Actions
-	(*App_Action)(nil),     // 37: v2xbridge.cosim.App.Action
-	(*App_Send)(nil),       // 38: v2xbridge.cosim.App.Send
-	(*App_Timer)(nil),      // 39: v2xbridge.cosim.App.Timer
-	(*App_Drive)(nil),      // 40: v2xbridge.cosim.App.Drive
-	(*App_SetSignals)(nil), // 41: v2xbridge.cosim.App.SetSignals
-	(*App_Row)(nil),        // 42: v2xbridge.cosim.App.Row
-	(*App_Shape)(nil),      // 43: v2xbridge.cosim.App.Shape
-	(*App_Query)(nil),      // 44: v2xbridge.cosim.App.Query
-	(*App_Sensor)(nil),     // 45: v2xbridge.cosim.App.Sensor
-	(*App_TraCI)(nil),      // 46: v2xbridge.cosim.App.TraCI
-	(*App_Answer)(nil),     // 47: v2xbridge.cosim.App.Answer
-	(*App_Road)(nil),       // 48: v2xbridge.cosim.App.Road
-	(*App_Leader)(nil),     // 49: v2xbridge.cosim.App.Leader
-	(*App_Light)(nil),      // 50: v2xbridge.cosim.App.Light
-	(*App_Signals)(nil),    // 51: v2xbridge.cosim.App.Signals
-	(*App_Phase)(nil),      // 52: v2xbridge.cosim.App.Phase
-	(*App_Link)(nil),       // 53: v2xbridge.cosim.App.Link
-	(*App_Object)(nil),     // 54: v2xbridge.cosim.App.Object
-	(*App_Value)(nil),      // 55: v2xbridge.cosim.App.Value
-	(*App_Values)(nil),     // 56: v2xbridge.cosim.App.Values
+	(Capability)(0),           // 0: v2xbridge.cosim.Capability
+	(Category)(0),             // 1: v2xbridge.cosim.Category
+	(Fate)(0),                 // 2: v2xbridge.cosim.Fate
+	(Program_Ending)(0),       // 3: v2xbridge.cosim.Program.Ending
+	(Program_Packet_Event)(0), // 4: v2xbridge.cosim.Program.Packet.Event
+	(*ToPeer)(nil),            // 5: v2xbridge.cosim.ToPeer
+	(*FromPeer)(nil),          // 6: v2xbridge.cosim.FromPeer
+	(*Failure)(nil),           // 7: v2xbridge.cosim.Failure
+	(*Finish)(nil),            // 8: v2xbridge.cosim.Finish
+	(*Working)(nil),           // 9: v2xbridge.cosim.Working
+	(*Hello)(nil),             // 10: v2xbridge.cosim.Hello
+	(*Setup)(nil),             // 11: v2xbridge.cosim.Setup
+	(*LinkQuery)(nil),         // 12: v2xbridge.cosim.LinkQuery
+	(*Links)(nil),             // 13: v2xbridge.cosim.Links
+	(*Group)(nil),             // 14: v2xbridge.cosim.Group
+	(*LossTable)(nil),         // 15: v2xbridge.cosim.LossTable
+	(*ErrorTable)(nil),        // 16: v2xbridge.cosim.ErrorTable
+	(*Access)(nil),            // 17: v2xbridge.cosim.Access
+	(*Ready)(nil),             // 18: v2xbridge.cosim.Ready
+	(*Grant)(nil),             // 19: v2xbridge.cosim.Grant
+	(*Arrival)(nil),           // 20: v2xbridge.cosim.Arrival
+	(*Motion)(nil),            // 21: v2xbridge.cosim.Motion
+	(*Message)(nil),           // 22: v2xbridge.cosim.Message
+	(*Progress)(nil),          // 23: v2xbridge.cosim.Progress
+	(*Frame)(nil),             // 24: v2xbridge.cosim.Frame
+	(*Outcome)(nil),           // 25: v2xbridge.cosim.Outcome
+	(*Sample)(nil),            // 26: v2xbridge.cosim.Sample
+	(*Observations)(nil),      // 27: v2xbridge.cosim.Observations
+	(*Observation)(nil),       // 28: v2xbridge.cosim.Observation
+	(*Decisions)(nil),         // 29: v2xbridge.cosim.Decisions
+	(*Decision)(nil),          // 30: v2xbridge.cosim.Decision
+	(*App)(nil),               // 31: v2xbridge.cosim.App
+	(*Program)(nil),           // 32: v2xbridge.cosim.Program
+	nil,                       // 33: v2xbridge.cosim.Setup.OptionsEntry
+	(*App_Setup)(nil),         // 34: v2xbridge.cosim.App.Setup
+	(*App_Spec)(nil),          // 35: v2xbridge.cosim.App.Spec
+	(*App_Ready)(nil),         // 36: v2xbridge.cosim.App.Ready
+	(*App_Needs)(nil),         // 37: v2xbridge.cosim.App.Needs
+	(*App_Events)(nil),        // 38: v2xbridge.cosim.App.Events
+	(*App_Member)(nil),        // 39: v2xbridge.cosim.App.Member
+	(*App_Payload)(nil),       // 40: v2xbridge.cosim.App.Payload
+	(*App_Actions)(nil),       // 41: v2xbridge.cosim.App.Actions
+	(*App_Action)(nil),        // 42: v2xbridge.cosim.App.Action
+	(*App_Send)(nil),          // 43: v2xbridge.cosim.App.Send
+	(*App_Timer)(nil),         // 44: v2xbridge.cosim.App.Timer
+	(*App_Drive)(nil),         // 45: v2xbridge.cosim.App.Drive
+	(*App_SetSignals)(nil),    // 46: v2xbridge.cosim.App.SetSignals
+	(*App_Row)(nil),           // 47: v2xbridge.cosim.App.Row
+	(*App_Shape)(nil),         // 48: v2xbridge.cosim.App.Shape
+	(*App_Query)(nil),         // 49: v2xbridge.cosim.App.Query
+	(*App_Sensor)(nil),        // 50: v2xbridge.cosim.App.Sensor
+	(*App_TraCI)(nil),         // 51: v2xbridge.cosim.App.TraCI
+	(*App_Answer)(nil),        // 52: v2xbridge.cosim.App.Answer
+	(*App_Road)(nil),          // 53: v2xbridge.cosim.App.Road
+	(*App_Leader)(nil),        // 54: v2xbridge.cosim.App.Leader
+	(*App_Light)(nil),         // 55: v2xbridge.cosim.App.Light
+	(*App_Signals)(nil),       // 56: v2xbridge.cosim.App.Signals
+	(*App_Phase)(nil),         // 57: v2xbridge.cosim.App.Phase
+	(*App_Link)(nil),          // 58: v2xbridge.cosim.App.Link
+	(*App_Object)(nil),        // 59: v2xbridge.cosim.App.Object
+	(*App_Value)(nil),         // 60: v2xbridge.cosim.App.Value
+	(*App_Values)(nil),        // 61: v2xbridge.cosim.App.Values
+	(*Program_Setup)(nil),     // 62: v2xbridge.cosim.Program.Setup
+	(*Program_Step)(nil),      // 63: v2xbridge.cosim.Program.Step
+	(*Program_Member)(nil),    // 64: v2xbridge.cosim.Program.Member
+	(*Program_Reception)(nil), // 65: v2xbridge.cosim.Program.Reception
+	(*Program_Done)(nil),      // 66: v2xbridge.cosim.Program.Done
+	(*Program_Turn)(nil),      // 67: v2xbridge.cosim.Program.Turn
+	(*Program_Takes)(nil),     // 68: v2xbridge.cosim.Program.Takes
+	(*Program_Send)(nil),      // 69: v2xbridge.cosim.Program.Send
+	(*Program_Action)(nil),    // 70: v2xbridge.cosim.Program.Action
+	(*Program_Guest)(nil),     // 71: v2xbridge.cosim.Program.Guest
+	(*Program_Packet)(nil),    // 72: v2xbridge.cosim.Program.Packet
 }
 var file_cosim_proto_depIdxs = []int32{
-	5,  // 0: v2xbridge.cosim.ToPeer.failure:type_name -> v2xbridge.cosim.Failure
-	6,  // 1: v2xbridge.cosim.ToPeer.finish:type_name -> v2xbridge.cosim.Finish
-	9,  // 2: v2xbridge.cosim.ToPeer.setup:type_name -> v2xbridge.cosim.Setup
-	15, // 3: v2xbridge.cosim.ToPeer.grant:type_name -> v2xbridge.cosim.Grant
-	23, // 4: v2xbridge.cosim.ToPeer.observations:type_name -> v2xbridge.cosim.Observations
-	29, // 5: v2xbridge.cosim.ToPeer.app_setup:type_name -> v2xbridge.cosim.App.Setup
-	33, // 6: v2xbridge.cosim.ToPeer.events:type_name -> v2xbridge.cosim.App.Events
-	47, // 7: v2xbridge.cosim.ToPeer.answer:type_name -> v2xbridge.cosim.App.Answer
-	5,  // 8: v2xbridge.cosim.FromPeer.failure:type_name -> v2xbridge.cosim.Failure
-	8,  // 9: v2xbridge.cosim.FromPeer.hello:type_name -> v2xbridge.cosim.Hello
-	7,  // 10: v2xbridge.cosim.FromPeer.working:type_name -> v2xbridge.cosim.Working
-	14, // 11: v2xbridge.cosim.FromPeer.ready:type_name -> v2xbridge.cosim.Ready
-	19, // 12: v2xbridge.cosim.FromPeer.progress:type_name -> v2xbridge.cosim.Progress
-	25, // 13: v2xbridge.cosim.FromPeer.decisions:type_name -> v2xbridge.cosim.Decisions
-	31, // 14: v2xbridge.cosim.FromPeer.app_ready:type_name -> v2xbridge.cosim.App.Ready
-	36, // 15: v2xbridge.cosim.FromPeer.actions:type_name -> v2xbridge.cosim.App.Actions
-	0,  // 16: v2xbridge.cosim.Hello.capabilities:type_name -> v2xbridge.cosim.Capability
-	10, // 17: v2xbridge.cosim.Setup.groups:type_name -> v2xbridge.cosim.Group
-	11, // 18: v2xbridge.cosim.Setup.losses:type_name -> v2xbridge.cosim.LossTable
-	12, // 19: v2xbridge.cosim.Setup.errors:type_name -> v2xbridge.cosim.ErrorTable
-	13, // 20: v2xbridge.cosim.Setup.access:type_name -> v2xbridge.cosim.Access
-	28, // 21: v2xbridge.cosim.Setup.options:type_name -> v2xbridge.cosim.Setup.OptionsEntry
-	16, // 22: v2xbridge.cosim.Grant.joined:type_name -> v2xbridge.cosim.Arrival
-	17, // 23: v2xbridge.cosim.Grant.moved:type_name -> v2xbridge.cosim.Motion
-	18, // 24: v2xbridge.cosim.Grant.messages:type_name -> v2xbridge.cosim.Message
-	1,  // 25: v2xbridge.cosim.Message.category:type_name -> v2xbridge.cosim.Category
-	20, // 26: v2xbridge.cosim.Progress.started:type_name -> v2xbridge.cosim.Frame
-	21, // 27: v2xbridge.cosim.Progress.ended:type_name -> v2xbridge.cosim.Outcome
-	17, // 28: v2xbridge.cosim.Progress.positions:type_name -> v2xbridge.cosim.Motion
-	22, // 29: v2xbridge.cosim.Progress.samples:type_name -> v2xbridge.cosim.Sample
-	2,  // 30: v2xbridge.cosim.Outcome.fates:type_name -> v2xbridge.cosim.Fate
-	24, // 31: v2xbridge.cosim.Observations.nodes:type_name -> v2xbridge.cosim.Observation
-	16, // 32: v2xbridge.cosim.Observations.joined:type_name -> v2xbridge.cosim.Arrival
-	26, // 33: v2xbridge.cosim.Decisions.nodes:type_name -> v2xbridge.cosim.Decision
-	30, // 34: v2xbridge.cosim.App.Setup.apps:type_name -> v2xbridge.cosim.App.Spec
-	32, // 35: v2xbridge.cosim.App.Ready.apps:type_name -> v2xbridge.cosim.App.Needs
-	34, // 36: v2xbridge.cosim.App.Events.joined:type_name -> v2xbridge.cosim.App.Member
-	16, // 37: v2xbridge.cosim.App.Events.senders:type_name -> v2xbridge.cosim.Arrival
-	35, // 38: v2xbridge.cosim.App.Events.payloads:type_name -> v2xbridge.cosim.App.Payload
-	37, // 39: v2xbridge.cosim.App.Actions.actions:type_name -> v2xbridge.cosim.App.Action
-	44, // 40: v2xbridge.cosim.App.Actions.query:type_name -> v2xbridge.cosim.App.Query
-	38, // 41: v2xbridge.cosim.App.Action.send:type_name -> v2xbridge.cosim.App.Send
-	39, // 42: v2xbridge.cosim.App.Action.timer:type_name -> v2xbridge.cosim.App.Timer
-	40, // 43: v2xbridge.cosim.App.Action.drive:type_name -> v2xbridge.cosim.App.Drive
-	41, // 44: v2xbridge.cosim.App.Action.set_signals:type_name -> v2xbridge.cosim.App.SetSignals
-	22, // 45: v2xbridge.cosim.App.Action.count:type_name -> v2xbridge.cosim.Sample
-	22, // 46: v2xbridge.cosim.App.Action.observe:type_name -> v2xbridge.cosim.Sample
-	42, // 47: v2xbridge.cosim.App.Action.record:type_name -> v2xbridge.cosim.App.Row
-	43, // 48: v2xbridge.cosim.App.Action.draw:type_name -> v2xbridge.cosim.App.Shape
-	35, // 49: v2xbridge.cosim.App.Send.payload:type_name -> v2xbridge.cosim.App.Payload
-	1,  // 50: v2xbridge.cosim.App.Send.category:type_name -> v2xbridge.cosim.Category
-	55, // 51: v2xbridge.cosim.App.Row.cells:type_name -> v2xbridge.cosim.App.Value
-	45, // 52: v2xbridge.cosim.App.Query.sense:type_name -> v2xbridge.cosim.App.Sensor
-	46, // 53: v2xbridge.cosim.App.Query.traci:type_name -> v2xbridge.cosim.App.TraCI
-	55, // 54: v2xbridge.cosim.App.TraCI.value:type_name -> v2xbridge.cosim.App.Value
-	48, // 55: v2xbridge.cosim.App.Answer.road:type_name -> v2xbridge.cosim.App.Road
-	51, // 56: v2xbridge.cosim.App.Answer.signals:type_name -> v2xbridge.cosim.App.Signals
-	54, // 57: v2xbridge.cosim.App.Answer.objects:type_name -> v2xbridge.cosim.App.Object
-	55, // 58: v2xbridge.cosim.App.Answer.value:type_name -> v2xbridge.cosim.App.Value
-	49, // 59: v2xbridge.cosim.App.Road.leader:type_name -> v2xbridge.cosim.App.Leader
-	50, // 60: v2xbridge.cosim.App.Road.light:type_name -> v2xbridge.cosim.App.Light
-	52, // 61: v2xbridge.cosim.App.Signals.phases:type_name -> v2xbridge.cosim.App.Phase
-	53, // 62: v2xbridge.cosim.App.Signals.links:type_name -> v2xbridge.cosim.App.Link
-	56, // 63: v2xbridge.cosim.App.Value.texts:type_name -> v2xbridge.cosim.App.Values
-	56, // 64: v2xbridge.cosim.App.Value.compound:type_name -> v2xbridge.cosim.App.Values
-	56, // 65: v2xbridge.cosim.App.Value.point:type_name -> v2xbridge.cosim.App.Values
-	56, // 66: v2xbridge.cosim.App.Value.shape:type_name -> v2xbridge.cosim.App.Values
-	55, // 67: v2xbridge.cosim.App.Values.items:type_name -> v2xbridge.cosim.App.Value
-	68, // [68:68] is the sub-list for method output_type
-	68, // [68:68] is the sub-list for method input_type
-	68, // [68:68] is the sub-list for extension type_name
-	68, // [68:68] is the sub-list for extension extendee
-	0,  // [0:68] is the sub-list for field type_name
+	7,  // 0: v2xbridge.cosim.ToPeer.failure:type_name -> v2xbridge.cosim.Failure
+	8,  // 1: v2xbridge.cosim.ToPeer.finish:type_name -> v2xbridge.cosim.Finish
+	11, // 2: v2xbridge.cosim.ToPeer.setup:type_name -> v2xbridge.cosim.Setup
+	19, // 3: v2xbridge.cosim.ToPeer.grant:type_name -> v2xbridge.cosim.Grant
+	27, // 4: v2xbridge.cosim.ToPeer.observations:type_name -> v2xbridge.cosim.Observations
+	13, // 5: v2xbridge.cosim.ToPeer.links:type_name -> v2xbridge.cosim.Links
+	34, // 6: v2xbridge.cosim.ToPeer.app_setup:type_name -> v2xbridge.cosim.App.Setup
+	38, // 7: v2xbridge.cosim.ToPeer.events:type_name -> v2xbridge.cosim.App.Events
+	52, // 8: v2xbridge.cosim.ToPeer.answer:type_name -> v2xbridge.cosim.App.Answer
+	62, // 9: v2xbridge.cosim.ToPeer.program_setup:type_name -> v2xbridge.cosim.Program.Setup
+	63, // 10: v2xbridge.cosim.ToPeer.step:type_name -> v2xbridge.cosim.Program.Step
+	7,  // 11: v2xbridge.cosim.FromPeer.failure:type_name -> v2xbridge.cosim.Failure
+	10, // 12: v2xbridge.cosim.FromPeer.hello:type_name -> v2xbridge.cosim.Hello
+	9,  // 13: v2xbridge.cosim.FromPeer.working:type_name -> v2xbridge.cosim.Working
+	18, // 14: v2xbridge.cosim.FromPeer.ready:type_name -> v2xbridge.cosim.Ready
+	23, // 15: v2xbridge.cosim.FromPeer.progress:type_name -> v2xbridge.cosim.Progress
+	29, // 16: v2xbridge.cosim.FromPeer.decisions:type_name -> v2xbridge.cosim.Decisions
+	12, // 17: v2xbridge.cosim.FromPeer.link_query:type_name -> v2xbridge.cosim.LinkQuery
+	36, // 18: v2xbridge.cosim.FromPeer.app_ready:type_name -> v2xbridge.cosim.App.Ready
+	41, // 19: v2xbridge.cosim.FromPeer.actions:type_name -> v2xbridge.cosim.App.Actions
+	67, // 20: v2xbridge.cosim.FromPeer.turn:type_name -> v2xbridge.cosim.Program.Turn
+	0,  // 21: v2xbridge.cosim.Hello.capabilities:type_name -> v2xbridge.cosim.Capability
+	14, // 22: v2xbridge.cosim.Setup.groups:type_name -> v2xbridge.cosim.Group
+	15, // 23: v2xbridge.cosim.Setup.losses:type_name -> v2xbridge.cosim.LossTable
+	16, // 24: v2xbridge.cosim.Setup.errors:type_name -> v2xbridge.cosim.ErrorTable
+	17, // 25: v2xbridge.cosim.Setup.access:type_name -> v2xbridge.cosim.Access
+	33, // 26: v2xbridge.cosim.Setup.options:type_name -> v2xbridge.cosim.Setup.OptionsEntry
+	20, // 27: v2xbridge.cosim.Grant.joined:type_name -> v2xbridge.cosim.Arrival
+	21, // 28: v2xbridge.cosim.Grant.moved:type_name -> v2xbridge.cosim.Motion
+	22, // 29: v2xbridge.cosim.Grant.messages:type_name -> v2xbridge.cosim.Message
+	1,  // 30: v2xbridge.cosim.Message.category:type_name -> v2xbridge.cosim.Category
+	24, // 31: v2xbridge.cosim.Progress.started:type_name -> v2xbridge.cosim.Frame
+	25, // 32: v2xbridge.cosim.Progress.ended:type_name -> v2xbridge.cosim.Outcome
+	21, // 33: v2xbridge.cosim.Progress.positions:type_name -> v2xbridge.cosim.Motion
+	26, // 34: v2xbridge.cosim.Progress.samples:type_name -> v2xbridge.cosim.Sample
+	2,  // 35: v2xbridge.cosim.Outcome.fates:type_name -> v2xbridge.cosim.Fate
+	28, // 36: v2xbridge.cosim.Observations.nodes:type_name -> v2xbridge.cosim.Observation
+	20, // 37: v2xbridge.cosim.Observations.joined:type_name -> v2xbridge.cosim.Arrival
+	30, // 38: v2xbridge.cosim.Decisions.nodes:type_name -> v2xbridge.cosim.Decision
+	35, // 39: v2xbridge.cosim.App.Setup.apps:type_name -> v2xbridge.cosim.App.Spec
+	37, // 40: v2xbridge.cosim.App.Ready.apps:type_name -> v2xbridge.cosim.App.Needs
+	39, // 41: v2xbridge.cosim.App.Events.joined:type_name -> v2xbridge.cosim.App.Member
+	20, // 42: v2xbridge.cosim.App.Events.senders:type_name -> v2xbridge.cosim.Arrival
+	40, // 43: v2xbridge.cosim.App.Events.payloads:type_name -> v2xbridge.cosim.App.Payload
+	42, // 44: v2xbridge.cosim.App.Actions.actions:type_name -> v2xbridge.cosim.App.Action
+	49, // 45: v2xbridge.cosim.App.Actions.query:type_name -> v2xbridge.cosim.App.Query
+	43, // 46: v2xbridge.cosim.App.Action.send:type_name -> v2xbridge.cosim.App.Send
+	44, // 47: v2xbridge.cosim.App.Action.timer:type_name -> v2xbridge.cosim.App.Timer
+	45, // 48: v2xbridge.cosim.App.Action.drive:type_name -> v2xbridge.cosim.App.Drive
+	46, // 49: v2xbridge.cosim.App.Action.set_signals:type_name -> v2xbridge.cosim.App.SetSignals
+	26, // 50: v2xbridge.cosim.App.Action.count:type_name -> v2xbridge.cosim.Sample
+	26, // 51: v2xbridge.cosim.App.Action.observe:type_name -> v2xbridge.cosim.Sample
+	47, // 52: v2xbridge.cosim.App.Action.record:type_name -> v2xbridge.cosim.App.Row
+	48, // 53: v2xbridge.cosim.App.Action.draw:type_name -> v2xbridge.cosim.App.Shape
+	40, // 54: v2xbridge.cosim.App.Send.payload:type_name -> v2xbridge.cosim.App.Payload
+	1,  // 55: v2xbridge.cosim.App.Send.category:type_name -> v2xbridge.cosim.Category
+	60, // 56: v2xbridge.cosim.App.Row.cells:type_name -> v2xbridge.cosim.App.Value
+	50, // 57: v2xbridge.cosim.App.Query.sense:type_name -> v2xbridge.cosim.App.Sensor
+	51, // 58: v2xbridge.cosim.App.Query.traci:type_name -> v2xbridge.cosim.App.TraCI
+	60, // 59: v2xbridge.cosim.App.TraCI.value:type_name -> v2xbridge.cosim.App.Value
+	53, // 60: v2xbridge.cosim.App.Answer.road:type_name -> v2xbridge.cosim.App.Road
+	56, // 61: v2xbridge.cosim.App.Answer.signals:type_name -> v2xbridge.cosim.App.Signals
+	59, // 62: v2xbridge.cosim.App.Answer.objects:type_name -> v2xbridge.cosim.App.Object
+	60, // 63: v2xbridge.cosim.App.Answer.value:type_name -> v2xbridge.cosim.App.Value
+	54, // 64: v2xbridge.cosim.App.Road.leader:type_name -> v2xbridge.cosim.App.Leader
+	55, // 65: v2xbridge.cosim.App.Road.light:type_name -> v2xbridge.cosim.App.Light
+	57, // 66: v2xbridge.cosim.App.Signals.phases:type_name -> v2xbridge.cosim.App.Phase
+	58, // 67: v2xbridge.cosim.App.Signals.links:type_name -> v2xbridge.cosim.App.Link
+	61, // 68: v2xbridge.cosim.App.Value.texts:type_name -> v2xbridge.cosim.App.Values
+	61, // 69: v2xbridge.cosim.App.Value.compound:type_name -> v2xbridge.cosim.App.Values
+	61, // 70: v2xbridge.cosim.App.Value.point:type_name -> v2xbridge.cosim.App.Values
+	61, // 71: v2xbridge.cosim.App.Value.shape:type_name -> v2xbridge.cosim.App.Values
+	60, // 72: v2xbridge.cosim.App.Values.items:type_name -> v2xbridge.cosim.App.Value
+	64, // 73: v2xbridge.cosim.Program.Step.joined:type_name -> v2xbridge.cosim.Program.Member
+	21, // 74: v2xbridge.cosim.Program.Step.moved:type_name -> v2xbridge.cosim.Motion
+	65, // 75: v2xbridge.cosim.Program.Step.receptions:type_name -> v2xbridge.cosim.Program.Reception
+	66, // 76: v2xbridge.cosim.Program.Step.done:type_name -> v2xbridge.cosim.Program.Done
+	3,  // 77: v2xbridge.cosim.Program.Done.ending:type_name -> v2xbridge.cosim.Program.Ending
+	69, // 78: v2xbridge.cosim.Program.Turn.sends:type_name -> v2xbridge.cosim.Program.Send
+	70, // 79: v2xbridge.cosim.Program.Turn.actions:type_name -> v2xbridge.cosim.Program.Action
+	49, // 80: v2xbridge.cosim.Program.Turn.query:type_name -> v2xbridge.cosim.App.Query
+	12, // 81: v2xbridge.cosim.Program.Turn.link_query:type_name -> v2xbridge.cosim.LinkQuery
+	71, // 82: v2xbridge.cosim.Program.Turn.guests:type_name -> v2xbridge.cosim.Program.Guest
+	72, // 83: v2xbridge.cosim.Program.Turn.packets:type_name -> v2xbridge.cosim.Program.Packet
+	68, // 84: v2xbridge.cosim.Program.Turn.takes:type_name -> v2xbridge.cosim.Program.Takes
+	1,  // 85: v2xbridge.cosim.Program.Send.category:type_name -> v2xbridge.cosim.Category
+	42, // 86: v2xbridge.cosim.Program.Action.action:type_name -> v2xbridge.cosim.App.Action
+	21, // 87: v2xbridge.cosim.Program.Guest.motion:type_name -> v2xbridge.cosim.Motion
+	4,  // 88: v2xbridge.cosim.Program.Packet.event:type_name -> v2xbridge.cosim.Program.Packet.Event
+	89, // [89:89] is the sub-list for method output_type
+	89, // [89:89] is the sub-list for method input_type
+	89, // [89:89] is the sub-list for extension type_name
+	89, // [89:89] is the sub-list for extension extendee
+	0,  // [0:89] is the sub-list for field type_name
 }
 
 func init() { file_cosim_proto_init() }
@@ -5458,9 +6852,12 @@ func file_cosim_proto_init() {
 		(*ToPeer_Setup)(nil),
 		(*ToPeer_Grant)(nil),
 		(*ToPeer_Observations)(nil),
+		(*ToPeer_Links)(nil),
 		(*ToPeer_AppSetup)(nil),
 		(*ToPeer_Events)(nil),
 		(*ToPeer_Answer)(nil),
+		(*ToPeer_ProgramSetup)(nil),
+		(*ToPeer_Step)(nil),
 	}
 	file_cosim_proto_msgTypes[1].OneofWrappers = []any{
 		(*FromPeer_Failure)(nil),
@@ -5469,13 +6866,16 @@ func file_cosim_proto_init() {
 		(*FromPeer_Ready)(nil),
 		(*FromPeer_Progress)(nil),
 		(*FromPeer_Decisions)(nil),
+		(*FromPeer_LinkQuery)(nil),
 		(*FromPeer_AppReady)(nil),
 		(*FromPeer_Actions)(nil),
+		(*FromPeer_Turn)(nil),
 	}
 	file_cosim_proto_msgTypes[6].OneofWrappers = []any{}
-	file_cosim_proto_msgTypes[21].OneofWrappers = []any{}
+	file_cosim_proto_msgTypes[11].OneofWrappers = []any{}
 	file_cosim_proto_msgTypes[23].OneofWrappers = []any{}
-	file_cosim_proto_msgTypes[34].OneofWrappers = []any{
+	file_cosim_proto_msgTypes[25].OneofWrappers = []any{}
+	file_cosim_proto_msgTypes[37].OneofWrappers = []any{
 		(*App_Action_Send)(nil),
 		(*App_Action_Timer)(nil),
 		(*App_Action_Drive)(nil),
@@ -5485,26 +6885,26 @@ func file_cosim_proto_init() {
 		(*App_Action_Record)(nil),
 		(*App_Action_Draw)(nil),
 	}
-	file_cosim_proto_msgTypes[35].OneofWrappers = []any{}
-	file_cosim_proto_msgTypes[36].OneofWrappers = []any{
+	file_cosim_proto_msgTypes[38].OneofWrappers = []any{}
+	file_cosim_proto_msgTypes[39].OneofWrappers = []any{
 		(*App_Timer_AfterNs)(nil),
 		(*App_Timer_EveryNs)(nil),
 		(*App_Timer_Stop)(nil),
 	}
-	file_cosim_proto_msgTypes[37].OneofWrappers = []any{
+	file_cosim_proto_msgTypes[40].OneofWrappers = []any{
 		(*App_Drive_SetSpeedMps)(nil),
 		(*App_Drive_SlowDownMps)(nil),
 		(*App_Drive_ChangeLane)(nil),
 		(*App_Drive_Release)(nil),
 		(*App_Drive_Reroute)(nil),
 	}
-	file_cosim_proto_msgTypes[38].OneofWrappers = []any{
+	file_cosim_proto_msgTypes[41].OneofWrappers = []any{
 		(*App_SetSignals_State)(nil),
 		(*App_SetSignals_Phase)(nil),
 		(*App_SetSignals_ExtendNs)(nil),
 		(*App_SetSignals_Program)(nil),
 	}
-	file_cosim_proto_msgTypes[41].OneofWrappers = []any{
+	file_cosim_proto_msgTypes[44].OneofWrappers = []any{
 		(*App_Query_State)(nil),
 		(*App_Query_Road)(nil),
 		(*App_Query_Edges)(nil),
@@ -5513,7 +6913,7 @@ func file_cosim_proto_init() {
 		(*App_Query_Sense)(nil),
 		(*App_Query_Traci)(nil),
 	}
-	file_cosim_proto_msgTypes[52].OneofWrappers = []any{
+	file_cosim_proto_msgTypes[55].OneofWrappers = []any{
 		(*App_Value_Number)(nil),
 		(*App_Value_Text)(nil),
 		(*App_Value_Integer)(nil),
@@ -5524,13 +6924,15 @@ func file_cosim_proto_init() {
 		(*App_Value_Point)(nil),
 		(*App_Value_Shape)(nil),
 	}
+	file_cosim_proto_msgTypes[59].OneofWrappers = []any{}
+	file_cosim_proto_msgTypes[62].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_cosim_proto_rawDesc), len(file_cosim_proto_rawDesc)),
-			NumEnums:      3,
-			NumMessages:   54,
+			NumEnums:      5,
+			NumMessages:   68,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -26,8 +26,8 @@ const notedSINR = 0.3
 
 // translate adds ns-2's own terms to the Setup, as the options that federate.tcl reads.
 func translate(s *network.Settings) (*lockstep.Translation, error) {
-	t, err := lockstep.Translate("ns-2", s)
-	if err != nil {
+	t := lockstep.Translate("ns-2", s)
+	if err := t.Admit(); err != nil {
 		return nil, err
 	}
 	if t.Setup.Access.Qos {

@@ -2,7 +2,6 @@ package ns3
 
 import (
 	"context"
-	"crypto/sha256"
 	"embed"
 	"fmt"
 	"io/fs"
@@ -17,29 +16,54 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/v2xbridge/v2xbridge/adapters/cosim"
-	"github.com/v2xbridge/v2xbridge/internal/cosim/lockstep"
 	"github.com/v2xbridge/v2xbridge/internal/sys/child"
 )
 
 //go:embed federate
 var embedded embed.FS
 
-// build returns the path of the compiled federate, or of the user's program in
-// source. It compiles only when something that goes into the program has changed.
+// recipe is a program to build against an ns-3.
+type recipe struct {
+	*installation
+	sources  []string // the user's, with absolute paths; none for our own Wi-Fi
+	federate bool     // it derives from Federate, and so needs protobuf
+}
+
+// federateRecipe returns the recipe of the user's Federate in source, or of our own for "".
+func federateRecipe(prefix, source string) (r recipe, err error) {
+	r.federate = true
+	if source != "" {
+		if source, err = filepath.Abs(source); err != nil {
+			return r, err
+		}
+		r.sources = []string{source}
+	}
+	err = r.findTools(prefix)
+	return r, err
+}
+
+func (r *recipe) findTools(prefix string) (err error) {
+	if r.installation, err = find(prefix, r.federate); err != nil {
+		return fmt.Errorf("ns-3: %w; on Debian or Ubuntu: apt install %s", err, Packages)
+	}
+	return nil
+}
+
+// build returns the path of the compiled federate, or of the user's in source.
 func build(ctx context.Context, prefix, source string, warn func(string)) (string, error) {
 	if program, err := prebuilt(prefix, source); program != "" || err != nil {
 		return program, err
 	}
-	in, err := find(prefix)
+	r, err := federateRecipe(prefix, source)
 	if err != nil {
-		return "", fmt.Errorf("ns-3: %w; on Debian or Ubuntu: apt install %s", err, Packages)
+		return "", err
 	}
-	if source != "" {
-		if source, err = filepath.Abs(source); err != nil {
-			return "", err
-		}
-	}
-	key, err := in.fingerprint(source)
+	return r.build(ctx, warn)
+}
+
+// build returns the path of the program. It compiles only when something that goes into it has changed.
+func (r recipe) build(ctx context.Context, warn func(string)) (string, error) {
+	key, err := r.fingerprint(ctx)
 	if err != nil {
 		return "", err
 	}
@@ -55,15 +79,15 @@ func build(ctx context.Context, prefix, source string, warn func(string)) (strin
 	if built() {
 		return program, nil
 	}
-	warn("building the program for " + in.name() + ", which is needed once and may take a minute")
+	warn("building the program for " + r.name() + ", which is needed once and may take a minute")
 	lock := flock.New(program + ".lock")
 	if _, err := lock.TryLockContext(ctx, 100*time.Millisecond); err != nil {
 		return "", err
 	}
 	defer lock.Close()
 	if !built() {
-		if err := in.compile(ctx, source, program); err != nil {
-			return "", fmt.Errorf("building against %s in %s failed, and v2xbridge supports %s: %w", in.name(), in.dir, supported, err)
+		if err := r.compile(ctx, program); err != nil {
+			return "", fmt.Errorf("building against %s in %s failed, and v2xbridge supports %s: %w", r.name(), r.dir, supported, err)
 		}
 	}
 	return program, nil
@@ -78,69 +102,52 @@ func cacheDir() (string, error) {
 	return dir, os.MkdirAll(dir, 0o700)
 }
 
-// fingerprint covers the sources, the headers beside the user's, the tools and ns-3 itself.
-func (in *installation) fingerprint(source string) (string, error) {
-	h := sha256.New()
-	fmt.Fprintln(h, cosim.Definition, in.include, os.Getenv("CXXFLAGS"), os.Getenv("LDFLAGS"))
-	files, _ := fs.Glob(embedded, "federate/*") // the pattern is valid
-	for _, name := range files {
-		text, _ := embedded.ReadFile(name) // it was just listed
-		h.Write(text)
-	}
-	for _, path := range append([]string{in.compiler, in.protoc}, in.files...) {
-		stamp, err := lockstep.Stamp(path)
-		if err != nil {
-			return "", err
-		}
-		fmt.Fprintln(h, stamp)
-	}
-	if source != "" {
-		for _, name := range names(filepath.Dir(source)) {
-			if name == filepath.Base(source) || slices.Contains([]string{".h", ".hh", ".hpp"}, filepath.Ext(name)) {
-				text, err := os.ReadFile(filepath.Join(filepath.Dir(source), name))
-				if err != nil {
-					return "", err
-				}
-				h.Write(text)
-			}
-		}
-	}
-	return fmt.Sprintf("%x", h.Sum(nil)[:8]), nil
-}
-
 // compile works in a folder of its own and renames the result, so that a
 // program in the cache is always whole. The caller holds the lock.
-func (in *installation) compile(ctx context.Context, source, program string) error {
+func (r recipe) compile(ctx context.Context, program string) error {
 	dir := program + ".build"
 	if err := os.RemoveAll(dir); err != nil {
 		return err
 	}
 	defer os.RemoveAll(dir)
-	sources, _ := fs.Sub(embedded, "federate") // the name is valid
-	if err := os.CopyFS(dir, sources); err != nil {
+	ours, _ := fs.Sub(embedded, "federate") // the name is valid
+	if err := os.CopyFS(dir, ours); err != nil {
 		return err
 	}
-	if err := os.WriteFile(filepath.Join(dir, "cosim.proto"), []byte(cosim.Definition), 0o600); err != nil {
-		return err
+	sources, libraries := slices.Clone(r.sources), slices.Clone(r.files)
+	if len(sources) == 0 {
+		sources = []string{filepath.Join(dir, "wifi.cc")}
 	}
-	run := func(tool string, args ...string) error {
-		cmd := exec.Command(tool, args...)
-		cmd.Dir = dir
-		return child.Run(ctx, cmd)
+	if r.federate {
+		if err := r.generateMessages(ctx, dir); err != nil {
+			return err
+		}
+		sources, libraries = append(sources, filepath.Join(dir, "cosim.pb.cc")), append(libraries, "-lprotobuf-lite")
 	}
-	if err := run(in.protoc, "--cpp_out=lite:.", "cosim.proto"); err != nil {
-		return err
-	}
-	if source == "" {
-		source = "wifi.cc"
-	}
-	args := append(in.flags(), "-O2", "-w", "-Wfatal-errors", "-I.", "-I"+in.include, "-o", "program", source, "cosim.pb.cc", "-Wl,-rpath,"+in.dir)
+	result := filepath.Join(dir, "program")
+	args := slices.Concat([]string{"-O2", "-w", "-Wfatal-errors", "-I" + dir, "-I" + r.include, "-o", result, "-Wl,-rpath," + r.dir}, sources)
 	if runtime.GOOS == "linux" {
 		args = append(args, "-Wl,--as-needed")
 	}
-	args = slices.Concat(args, strings.Fields(os.Getenv("CXXFLAGS")), in.files, []string{"-lprotobuf-lite"}, strings.Fields(os.Getenv("LDFLAGS")))
-	if err := run(in.compiler, args...); err != nil {
+	args = slices.Concat(args, strings.Fields(os.Getenv("CXXFLAGS")), libraries, strings.Fields(os.Getenv("LDFLAGS")))
+	compile := func(flags ...string) error {
+		return child.Run(ctx, exec.Command(r.compiler, slices.Concat(r.flags(), flags, args)...))
+	}
+	err := compile()
+	if err != nil && len(r.sources) > 0 && strings.Contains(err.Error(), "ns3/singleton.h:") {
+		err = compile("-std=c++17") // in ns-3.37 that header, which core-module.h includes, is not valid C++20
+	}
+	if err != nil {
 		return err
 	}
-	return os.Rename(filepath.Join(dir, "program"), program)
+	return os.Rename(result, program)
+}
+
+func (r recipe) generateMessages(ctx context.Context, dir string) error {
+	if err := os.WriteFile(filepath.Join(dir, "cosim.proto"), []byte(cosim.Definition), 0o600); err != nil {
+		return err
+	}
+	cmd := exec.Command(r.protoc, "--cpp_out=lite:.", "cosim.proto")
+	cmd.Dir = dir
+	return child.Run(ctx, cmd)
 }

@@ -30,7 +30,7 @@ func Find(context.Context) (string, error) {
 	if program, err := prebuilt("", ""); program != "" || err != nil {
 		return program, err
 	}
-	in, err := find("")
+	in, err := find("", true)
 	if err != nil {
 		return "", err
 	}
@@ -52,7 +52,8 @@ func prebuilt(prefix, source string) (string, error) {
 	return program, nil
 }
 
-func find(prefix string) (*installation, error) {
+// find looks for an ns-3 and a compiler, and for protobuf if that is needed.
+func find(prefix string, protobuf bool) (*installation, error) {
 	var missing []string
 	tool := func(name string) string {
 		path, err := exec.LookPath(name)
@@ -61,7 +62,10 @@ func find(prefix string) (*installation, error) {
 		}
 		return path
 	}
-	in := &installation{compiler: tool(cmp.Or(os.Getenv("CXX"), "c++")), protoc: tool("protoc")}
+	in := &installation{compiler: tool(cmp.Or(os.Getenv("CXX"), "c++"))}
+	if protobuf {
+		in.protoc = tool("protoc")
+	}
 	system := []string{"/usr/local", "/usr", "/opt/homebrew"}
 	prefixes := system
 	if prefix = cmp.Or(prefix, os.Getenv("NS3_PREFIX")); prefix != "" {

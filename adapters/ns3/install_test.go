@@ -62,7 +62,7 @@ func TestSourceBuildsAreFoundWhereTheyLie(t *testing.T) {
 
 func TestAnUnfinishedBuildIsNotTaken(t *testing.T) {
 	root := tree(t, "build/include/ns3/yans-wifi-helper.h", "build/lib/libns3.43-core-default.so")
-	if _, err := find(root); err == nil || !strings.Contains(err.Error(), "wifi module under "+root) {
+	if _, err := find(root, true); err == nil || !strings.Contains(err.Error(), "wifi module under "+root) {
 		t.Errorf("got %v", err)
 	}
 }

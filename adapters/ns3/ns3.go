@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/v2xbridge/v2xbridge/adapters/cosim"
 	"github.com/v2xbridge/v2xbridge/internal/cosim/lockstep"
 	"github.com/v2xbridge/v2xbridge/internal/cosim/peer"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
@@ -34,9 +35,12 @@ type settings struct {
 	Args    []string      `key:"args" needs:"source!=" doc:"arguments for that program"`
 }
 
-func translate(s *network.Settings) (*lockstep.Translation, error) {
-	t, err := lockstep.Translate("ns-3", s)
-	if err != nil {
+func (m settings) translate(s *network.Settings) (*lockstep.Translation, error) {
+	t := lockstep.Translate("ns-3", s)
+	if m.Source != "" {
+		return t, t.AdmitUnknown()
+	}
+	if err := t.Admit(cosim.Capability_LINK_LOSSES, cosim.Capability_RATE_SENSITIVITY); err != nil {
 		return nil, err
 	}
 	headers := 36 // of the MAC and LLC, with the checksum
@@ -60,27 +64,26 @@ func (m *settings) Locate(string) (files []string, err error) {
 }
 
 // Version returns a text that changes whenever the program that Open would run does. It builds nothing.
-func (m settings) Version(context.Context) (string, error) {
+func (m settings) Version(ctx context.Context) (string, error) {
 	if program, err := prebuilt(m.Prefix, string(m.Source)); err != nil {
 		return "", err
 	} else if program != "" {
 		return lockstep.Stamp(program)
 	}
-	in, err := find(m.Prefix)
+	r, err := federateRecipe(m.Prefix, string(m.Source))
 	if err != nil {
-		return "", fmt.Errorf("ns-3: %w", err)
+		return "", err
 	}
-	key, err := in.fingerprint(string(m.Source))
-	return in.name() + " " + key, err
+	return r.version(ctx)
 }
 
-func (settings) Admit(s *network.Settings) error {
-	_, err := translate(s)
+func (m settings) Admit(s *network.Settings) error {
+	_, err := m.translate(s)
 	return err
 }
 
 func (m settings) Open(ctx context.Context, s network.Setup) (network.Network, error) {
-	t, err := translate(s.Settings)
+	t, err := m.translate(s.Settings)
 	if err != nil {
 		return nil, err
 	}
@@ -88,6 +91,6 @@ func (m settings) Open(ctx context.Context, s network.Setup) (network.Network, e
 	if err != nil {
 		return nil, err
 	}
-	launch := peer.Launch{Name: "ns-3", Command: append([]string{program}, m.Args...), Timeout: m.Timeout}
+	launch := peer.Launch{Name: "ns-3", Command: append([]string{program}, m.Args...), Timeout: m.Timeout, Echo: m.Source != ""}
 	return lockstep.Open(ctx, s, m.Window, launch, t)
 }

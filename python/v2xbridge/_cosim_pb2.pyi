@@ -13,9 +13,13 @@ CAPABILITY_UNSPECIFIED: Capability
 CONTROL: Capability
 DESCRIPTOR: _descriptor.FileDescriptor
 GARBLED: Fate
+LATE_RESULTS: Capability
+LINK_LOSSES: Capability
 LOCKED: Fate
 LOSS_CAUSES: Capability
 MOBILITY: Capability
+PROGRAM: Capability
+RATE_SENSITIVITY: Capability
 RECEIVED: Fate
 SENDING: Fate
 SIGNAL_LEVEL: Capability
@@ -447,16 +451,18 @@ class Decisions(_message.Message):
     def __init__(self, nodes: _Optional[_Iterable[_Union[Decision, _Mapping]]] = ..., table: _Optional[bytes] = ..., wait_ns: _Optional[int] = ..., end: bool = ...) -> None: ...
 
 class ErrorTable(_message.Message):
-    __slots__ = ["first_db", "loss", "rate_mbps", "step_db"]
+    __slots__ = ["first_db", "loss", "rate_mbps", "sensitivity_dbm", "step_db"]
     FIRST_DB_FIELD_NUMBER: _ClassVar[int]
     LOSS_FIELD_NUMBER: _ClassVar[int]
     RATE_MBPS_FIELD_NUMBER: _ClassVar[int]
+    SENSITIVITY_DBM_FIELD_NUMBER: _ClassVar[int]
     STEP_DB_FIELD_NUMBER: _ClassVar[int]
     first_db: float
     loss: _containers.RepeatedScalarFieldContainer[float]
     rate_mbps: float
+    sensitivity_dbm: float
     step_db: float
-    def __init__(self, rate_mbps: _Optional[float] = ..., first_db: _Optional[float] = ..., step_db: _Optional[float] = ..., loss: _Optional[_Iterable[float]] = ...) -> None: ...
+    def __init__(self, rate_mbps: _Optional[float] = ..., first_db: _Optional[float] = ..., step_db: _Optional[float] = ..., loss: _Optional[_Iterable[float]] = ..., sensitivity_dbm: _Optional[float] = ...) -> None: ...
 
 class Failure(_message.Message):
     __slots__ = ["cause"]
@@ -489,24 +495,28 @@ class Frame(_message.Message):
     def __init__(self, id: _Optional[int] = ..., message: _Optional[int] = ..., sender: _Optional[int] = ..., start_ns: _Optional[int] = ..., end_ns: _Optional[int] = ..., bytes: _Optional[int] = ..., rate_mbps: _Optional[float] = ..., power_dbm: _Optional[float] = ...) -> None: ...
 
 class FromPeer(_message.Message):
-    __slots__ = ["actions", "app_ready", "decisions", "failure", "hello", "progress", "ready", "working"]
+    __slots__ = ["actions", "app_ready", "decisions", "failure", "hello", "link_query", "progress", "ready", "turn", "working"]
     ACTIONS_FIELD_NUMBER: _ClassVar[int]
     APP_READY_FIELD_NUMBER: _ClassVar[int]
     DECISIONS_FIELD_NUMBER: _ClassVar[int]
     FAILURE_FIELD_NUMBER: _ClassVar[int]
     HELLO_FIELD_NUMBER: _ClassVar[int]
+    LINK_QUERY_FIELD_NUMBER: _ClassVar[int]
     PROGRESS_FIELD_NUMBER: _ClassVar[int]
     READY_FIELD_NUMBER: _ClassVar[int]
+    TURN_FIELD_NUMBER: _ClassVar[int]
     WORKING_FIELD_NUMBER: _ClassVar[int]
     actions: App.Actions
     app_ready: App.Ready
     decisions: Decisions
     failure: Failure
     hello: Hello
+    link_query: LinkQuery
     progress: Progress
     ready: Ready
+    turn: Program.Turn
     working: Working
-    def __init__(self, failure: _Optional[_Union[Failure, _Mapping]] = ..., hello: _Optional[_Union[Hello, _Mapping]] = ..., working: _Optional[_Union[Working, _Mapping]] = ..., ready: _Optional[_Union[Ready, _Mapping]] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ..., decisions: _Optional[_Union[Decisions, _Mapping]] = ..., app_ready: _Optional[_Union[App.Ready, _Mapping]] = ..., actions: _Optional[_Union[App.Actions, _Mapping]] = ...) -> None: ...
+    def __init__(self, failure: _Optional[_Union[Failure, _Mapping]] = ..., hello: _Optional[_Union[Hello, _Mapping]] = ..., working: _Optional[_Union[Working, _Mapping]] = ..., ready: _Optional[_Union[Ready, _Mapping]] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ..., decisions: _Optional[_Union[Decisions, _Mapping]] = ..., link_query: _Optional[_Union[LinkQuery, _Mapping]] = ..., app_ready: _Optional[_Union[App.Ready, _Mapping]] = ..., actions: _Optional[_Union[App.Actions, _Mapping]] = ..., turn: _Optional[_Union[Program.Turn, _Mapping]] = ...) -> None: ...
 
 class Grant(_message.Message):
     __slots__ = ["joined", "left", "locate", "messages", "moved", "until_ns"]
@@ -549,6 +559,26 @@ class Hello(_message.Message):
     name: str
     version: int
     def __init__(self, version: _Optional[int] = ..., name: _Optional[str] = ..., capabilities: _Optional[_Iterable[_Union[Capability, str]]] = ...) -> None: ...
+
+class LinkQuery(_message.Message):
+    __slots__ = ["frame", "power_dbm", "sender", "time_ns"]
+    FRAME_FIELD_NUMBER: _ClassVar[int]
+    POWER_DBM_FIELD_NUMBER: _ClassVar[int]
+    SENDER_FIELD_NUMBER: _ClassVar[int]
+    TIME_NS_FIELD_NUMBER: _ClassVar[int]
+    frame: int
+    power_dbm: float
+    sender: int
+    time_ns: int
+    def __init__(self, sender: _Optional[int] = ..., time_ns: _Optional[int] = ..., power_dbm: _Optional[float] = ..., frame: _Optional[int] = ...) -> None: ...
+
+class Links(_message.Message):
+    __slots__ = ["dbm", "nodes"]
+    DBM_FIELD_NUMBER: _ClassVar[int]
+    NODES_FIELD_NUMBER: _ClassVar[int]
+    dbm: _containers.RepeatedScalarFieldContainer[float]
+    nodes: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, nodes: _Optional[_Iterable[int]] = ..., dbm: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class LossTable(_message.Message):
     __slots__ = ["db", "first_m", "per_octave", "reach_m"]
@@ -662,6 +692,171 @@ class Outcome(_message.Message):
     sinr: _containers.RepeatedScalarFieldContainer[float]
     def __init__(self, frame: _Optional[int] = ..., nodes: _Optional[_Iterable[int]] = ..., fates: _Optional[_Iterable[_Union[Fate, str]]] = ..., dbm: _Optional[_Iterable[float]] = ..., sinr: _Optional[_Iterable[float]] = ...) -> None: ...
 
+class Program(_message.Message):
+    __slots__ = []
+    class Ending(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+        __slots__ = []
+    class Action(_message.Message):
+        __slots__ = ["action", "time_ns"]
+        ACTION_FIELD_NUMBER: _ClassVar[int]
+        TIME_NS_FIELD_NUMBER: _ClassVar[int]
+        action: App.Action
+        time_ns: int
+        def __init__(self, time_ns: _Optional[int] = ..., action: _Optional[_Union[App.Action, _Mapping]] = ...) -> None: ...
+    class Done(_message.Message):
+        __slots__ = ["ending", "packet"]
+        ENDING_FIELD_NUMBER: _ClassVar[int]
+        PACKET_FIELD_NUMBER: _ClassVar[int]
+        ending: Program.Ending
+        packet: int
+        def __init__(self, packet: _Optional[int] = ..., ending: _Optional[_Union[Program.Ending, str]] = ...) -> None: ...
+    class Guest(_message.Message):
+        __slots__ = ["guest", "motion"]
+        GUEST_FIELD_NUMBER: _ClassVar[int]
+        MOTION_FIELD_NUMBER: _ClassVar[int]
+        guest: int
+        motion: Motion
+        def __init__(self, guest: _Optional[int] = ..., motion: _Optional[_Union[Motion, _Mapping]] = ...) -> None: ...
+    class Member(_message.Message):
+        __slots__ = ["group", "guest", "height_m", "id", "node", "placed", "queue_frames"]
+        GROUP_FIELD_NUMBER: _ClassVar[int]
+        GUEST_FIELD_NUMBER: _ClassVar[int]
+        HEIGHT_M_FIELD_NUMBER: _ClassVar[int]
+        ID_FIELD_NUMBER: _ClassVar[int]
+        NODE_FIELD_NUMBER: _ClassVar[int]
+        PLACED_FIELD_NUMBER: _ClassVar[int]
+        QUEUE_FRAMES_FIELD_NUMBER: _ClassVar[int]
+        group: str
+        guest: int
+        height_m: float
+        id: str
+        node: int
+        placed: bool
+        queue_frames: int
+        def __init__(self, node: _Optional[int] = ..., id: _Optional[str] = ..., group: _Optional[str] = ..., height_m: _Optional[float] = ..., placed: bool = ..., queue_frames: _Optional[int] = ..., guest: _Optional[int] = ...) -> None: ...
+    class Packet(_message.Message):
+        __slots__ = ["bytes", "destination", "destination_port", "event", "id", "payload_bytes", "protocol", "source", "source_port", "time_ns"]
+        class Event(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+            __slots__ = []
+        BYTES_FIELD_NUMBER: _ClassVar[int]
+        DELIVERED: Program.Packet.Event
+        DESTINATION_FIELD_NUMBER: _ClassVar[int]
+        DESTINATION_PORT_FIELD_NUMBER: _ClassVar[int]
+        EVENT_FIELD_NUMBER: _ClassVar[int]
+        FORWARDED: Program.Packet.Event
+        ID_FIELD_NUMBER: _ClassVar[int]
+        ORIGINATED: Program.Packet.Event
+        PAYLOAD_BYTES_FIELD_NUMBER: _ClassVar[int]
+        PROTOCOL_FIELD_NUMBER: _ClassVar[int]
+        ROUTING: Program.Packet.Event
+        SOURCE_FIELD_NUMBER: _ClassVar[int]
+        SOURCE_PORT_FIELD_NUMBER: _ClassVar[int]
+        TIME_NS_FIELD_NUMBER: _ClassVar[int]
+        UNROUTED: Program.Packet.Event
+        bytes: int
+        destination: int
+        destination_port: int
+        event: Program.Packet.Event
+        id: int
+        payload_bytes: int
+        protocol: int
+        source: int
+        source_port: int
+        time_ns: int
+        def __init__(self, event: _Optional[_Union[Program.Packet.Event, str]] = ..., time_ns: _Optional[int] = ..., source: _Optional[int] = ..., destination: _Optional[int] = ..., protocol: _Optional[int] = ..., id: _Optional[int] = ..., source_port: _Optional[int] = ..., destination_port: _Optional[int] = ..., bytes: _Optional[int] = ..., payload_bytes: _Optional[int] = ...) -> None: ...
+    class Reception(_message.Message):
+        __slots__ = ["nodes", "packet"]
+        NODES_FIELD_NUMBER: _ClassVar[int]
+        PACKET_FIELD_NUMBER: _ClassVar[int]
+        nodes: _containers.RepeatedScalarFieldContainer[int]
+        packet: int
+        def __init__(self, packet: _Optional[int] = ..., nodes: _Optional[_Iterable[int]] = ...) -> None: ...
+    class Send(_message.Message):
+        __slots__ = ["bytes", "category", "packet", "receiver", "sender"]
+        BYTES_FIELD_NUMBER: _ClassVar[int]
+        CATEGORY_FIELD_NUMBER: _ClassVar[int]
+        PACKET_FIELD_NUMBER: _ClassVar[int]
+        RECEIVER_FIELD_NUMBER: _ClassVar[int]
+        SENDER_FIELD_NUMBER: _ClassVar[int]
+        bytes: int
+        category: Category
+        packet: int
+        receiver: int
+        sender: int
+        def __init__(self, packet: _Optional[int] = ..., sender: _Optional[int] = ..., receiver: _Optional[int] = ..., bytes: _Optional[int] = ..., category: _Optional[_Union[Category, str]] = ...) -> None: ...
+    class Setup(_message.Message):
+        __slots__ = ["flows", "mtu", "reuse_nodes", "routing_ports", "seed"]
+        FLOWS_FIELD_NUMBER: _ClassVar[int]
+        MTU_FIELD_NUMBER: _ClassVar[int]
+        REUSE_NODES_FIELD_NUMBER: _ClassVar[int]
+        ROUTING_PORTS_FIELD_NUMBER: _ClassVar[int]
+        SEED_FIELD_NUMBER: _ClassVar[int]
+        flows: bool
+        mtu: int
+        reuse_nodes: bool
+        routing_ports: _containers.RepeatedScalarFieldContainer[int]
+        seed: int
+        def __init__(self, seed: _Optional[int] = ..., mtu: _Optional[int] = ..., flows: bool = ..., routing_ports: _Optional[_Iterable[int]] = ..., reuse_nodes: bool = ...) -> None: ...
+    class Step(_message.Message):
+        __slots__ = ["done", "joined", "left", "locate", "moved", "receptions", "time_ns", "until_ns"]
+        DONE_FIELD_NUMBER: _ClassVar[int]
+        JOINED_FIELD_NUMBER: _ClassVar[int]
+        LEFT_FIELD_NUMBER: _ClassVar[int]
+        LOCATE_FIELD_NUMBER: _ClassVar[int]
+        MOVED_FIELD_NUMBER: _ClassVar[int]
+        RECEPTIONS_FIELD_NUMBER: _ClassVar[int]
+        TIME_NS_FIELD_NUMBER: _ClassVar[int]
+        UNTIL_NS_FIELD_NUMBER: _ClassVar[int]
+        done: _containers.RepeatedCompositeFieldContainer[Program.Done]
+        joined: _containers.RepeatedCompositeFieldContainer[Program.Member]
+        left: _containers.RepeatedScalarFieldContainer[int]
+        locate: bool
+        moved: _containers.RepeatedCompositeFieldContainer[Motion]
+        receptions: _containers.RepeatedCompositeFieldContainer[Program.Reception]
+        time_ns: int
+        until_ns: int
+        def __init__(self, time_ns: _Optional[int] = ..., until_ns: _Optional[int] = ..., left: _Optional[_Iterable[int]] = ..., joined: _Optional[_Iterable[_Union[Program.Member, _Mapping]]] = ..., moved: _Optional[_Iterable[_Union[Motion, _Mapping]]] = ..., receptions: _Optional[_Iterable[_Union[Program.Reception, _Mapping]]] = ..., done: _Optional[_Iterable[_Union[Program.Done, _Mapping]]] = ..., locate: bool = ...) -> None: ...
+    class Takes(_message.Message):
+        __slots__ = ["losses", "mobility", "radio"]
+        LOSSES_FIELD_NUMBER: _ClassVar[int]
+        MOBILITY_FIELD_NUMBER: _ClassVar[int]
+        RADIO_FIELD_NUMBER: _ClassVar[int]
+        losses: bool
+        mobility: bool
+        radio: bool
+        def __init__(self, mobility: bool = ..., losses: bool = ..., radio: bool = ...) -> None: ...
+    class Turn(_message.Message):
+        __slots__ = ["actions", "guests", "link_query", "next_ns", "notes", "packets", "query", "sends", "stopped", "takes", "time_ns", "warnings"]
+        ACTIONS_FIELD_NUMBER: _ClassVar[int]
+        GUESTS_FIELD_NUMBER: _ClassVar[int]
+        LINK_QUERY_FIELD_NUMBER: _ClassVar[int]
+        NEXT_NS_FIELD_NUMBER: _ClassVar[int]
+        NOTES_FIELD_NUMBER: _ClassVar[int]
+        PACKETS_FIELD_NUMBER: _ClassVar[int]
+        QUERY_FIELD_NUMBER: _ClassVar[int]
+        SENDS_FIELD_NUMBER: _ClassVar[int]
+        STOPPED_FIELD_NUMBER: _ClassVar[int]
+        TAKES_FIELD_NUMBER: _ClassVar[int]
+        TIME_NS_FIELD_NUMBER: _ClassVar[int]
+        WARNINGS_FIELD_NUMBER: _ClassVar[int]
+        actions: _containers.RepeatedCompositeFieldContainer[Program.Action]
+        guests: _containers.RepeatedCompositeFieldContainer[Program.Guest]
+        link_query: LinkQuery
+        next_ns: int
+        notes: _containers.RepeatedScalarFieldContainer[str]
+        packets: _containers.RepeatedCompositeFieldContainer[Program.Packet]
+        query: App.Query
+        sends: _containers.RepeatedCompositeFieldContainer[Program.Send]
+        stopped: bool
+        takes: Program.Takes
+        time_ns: int
+        warnings: _containers.RepeatedScalarFieldContainer[str]
+        def __init__(self, time_ns: _Optional[int] = ..., next_ns: _Optional[int] = ..., stopped: bool = ..., sends: _Optional[_Iterable[_Union[Program.Send, _Mapping]]] = ..., actions: _Optional[_Iterable[_Union[Program.Action, _Mapping]]] = ..., query: _Optional[_Union[App.Query, _Mapping]] = ..., link_query: _Optional[_Union[LinkQuery, _Mapping]] = ..., guests: _Optional[_Iterable[_Union[Program.Guest, _Mapping]]] = ..., packets: _Optional[_Iterable[_Union[Program.Packet, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., takes: _Optional[_Union[Program.Takes, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ...) -> None: ...
+    DROPPED: Program.Ending
+    SENT: Program.Ending
+    UNACKNOWLEDGED: Program.Ending
+    def __init__(self) -> None: ...
+
 class Progress(_message.Message):
     __slots__ = ["busy_nodes", "busy_ns", "done", "ended", "positions", "samples", "started", "time_ns"]
     BUSY_NODES_FIELD_NUMBER: _ClassVar[int]
@@ -697,7 +892,7 @@ class Sample(_message.Message):
     def __init__(self, metric: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
 
 class Setup(_message.Message):
-    __slots__ = ["access", "antennas", "capture_db", "cutoff_dbm", "errors", "fading_sigma_db", "frequency_mhz", "groups", "lookahead_ns", "losses", "nakagami_m", "noise_dbm", "options", "preamble_sinr_db", "seed"]
+    __slots__ = ["access", "antennas", "ask_links", "capture_db", "cutoff_dbm", "errors", "fading_sigma_db", "frequency_mhz", "groups", "lookahead_ns", "losses", "nakagami_m", "noise_dbm", "options", "preamble_sinr_db", "seed"]
     class OptionsEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -707,6 +902,7 @@ class Setup(_message.Message):
         def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
     ACCESS_FIELD_NUMBER: _ClassVar[int]
     ANTENNAS_FIELD_NUMBER: _ClassVar[int]
+    ASK_LINKS_FIELD_NUMBER: _ClassVar[int]
     CAPTURE_DB_FIELD_NUMBER: _ClassVar[int]
     CUTOFF_DBM_FIELD_NUMBER: _ClassVar[int]
     ERRORS_FIELD_NUMBER: _ClassVar[int]
@@ -722,6 +918,7 @@ class Setup(_message.Message):
     SEED_FIELD_NUMBER: _ClassVar[int]
     access: Access
     antennas: int
+    ask_links: bool
     capture_db: float
     cutoff_dbm: float
     errors: _containers.RepeatedCompositeFieldContainer[ErrorTable]
@@ -735,27 +932,33 @@ class Setup(_message.Message):
     options: _containers.ScalarMap[str, float]
     preamble_sinr_db: float
     seed: int
-    def __init__(self, seed: _Optional[int] = ..., lookahead_ns: _Optional[int] = ..., frequency_mhz: _Optional[float] = ..., groups: _Optional[_Iterable[_Union[Group, _Mapping]]] = ..., losses: _Optional[_Iterable[_Union[LossTable, _Mapping]]] = ..., antennas: _Optional[int] = ..., nakagami_m: _Optional[float] = ..., fading_sigma_db: _Optional[float] = ..., noise_dbm: _Optional[float] = ..., cutoff_dbm: _Optional[float] = ..., preamble_sinr_db: _Optional[float] = ..., capture_db: _Optional[float] = ..., errors: _Optional[_Iterable[_Union[ErrorTable, _Mapping]]] = ..., access: _Optional[_Union[Access, _Mapping]] = ..., options: _Optional[_Mapping[str, float]] = ...) -> None: ...
+    def __init__(self, seed: _Optional[int] = ..., lookahead_ns: _Optional[int] = ..., frequency_mhz: _Optional[float] = ..., groups: _Optional[_Iterable[_Union[Group, _Mapping]]] = ..., losses: _Optional[_Iterable[_Union[LossTable, _Mapping]]] = ..., antennas: _Optional[int] = ..., nakagami_m: _Optional[float] = ..., fading_sigma_db: _Optional[float] = ..., noise_dbm: _Optional[float] = ..., cutoff_dbm: _Optional[float] = ..., preamble_sinr_db: _Optional[float] = ..., capture_db: _Optional[float] = ..., errors: _Optional[_Iterable[_Union[ErrorTable, _Mapping]]] = ..., access: _Optional[_Union[Access, _Mapping]] = ..., options: _Optional[_Mapping[str, float]] = ..., ask_links: bool = ...) -> None: ...
 
 class ToPeer(_message.Message):
-    __slots__ = ["answer", "app_setup", "events", "failure", "finish", "grant", "observations", "setup"]
+    __slots__ = ["answer", "app_setup", "events", "failure", "finish", "grant", "links", "observations", "program_setup", "setup", "step"]
     ANSWER_FIELD_NUMBER: _ClassVar[int]
     APP_SETUP_FIELD_NUMBER: _ClassVar[int]
     EVENTS_FIELD_NUMBER: _ClassVar[int]
     FAILURE_FIELD_NUMBER: _ClassVar[int]
     FINISH_FIELD_NUMBER: _ClassVar[int]
     GRANT_FIELD_NUMBER: _ClassVar[int]
+    LINKS_FIELD_NUMBER: _ClassVar[int]
     OBSERVATIONS_FIELD_NUMBER: _ClassVar[int]
+    PROGRAM_SETUP_FIELD_NUMBER: _ClassVar[int]
     SETUP_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
     answer: App.Answer
     app_setup: App.Setup
     events: App.Events
     failure: Failure
     finish: Finish
     grant: Grant
+    links: Links
     observations: Observations
+    program_setup: Program.Setup
     setup: Setup
-    def __init__(self, failure: _Optional[_Union[Failure, _Mapping]] = ..., finish: _Optional[_Union[Finish, _Mapping]] = ..., setup: _Optional[_Union[Setup, _Mapping]] = ..., grant: _Optional[_Union[Grant, _Mapping]] = ..., observations: _Optional[_Union[Observations, _Mapping]] = ..., app_setup: _Optional[_Union[App.Setup, _Mapping]] = ..., events: _Optional[_Union[App.Events, _Mapping]] = ..., answer: _Optional[_Union[App.Answer, _Mapping]] = ...) -> None: ...
+    step: Program.Step
+    def __init__(self, failure: _Optional[_Union[Failure, _Mapping]] = ..., finish: _Optional[_Union[Finish, _Mapping]] = ..., setup: _Optional[_Union[Setup, _Mapping]] = ..., grant: _Optional[_Union[Grant, _Mapping]] = ..., observations: _Optional[_Union[Observations, _Mapping]] = ..., links: _Optional[_Union[Links, _Mapping]] = ..., app_setup: _Optional[_Union[App.Setup, _Mapping]] = ..., events: _Optional[_Union[App.Events, _Mapping]] = ..., answer: _Optional[_Union[App.Answer, _Mapping]] = ..., program_setup: _Optional[_Union[Program.Setup, _Mapping]] = ..., step: _Optional[_Union[Program.Step, _Mapping]] = ...) -> None: ...
 
 class Working(_message.Message):
     __slots__ = []

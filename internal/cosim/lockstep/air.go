@@ -3,8 +3,10 @@ package lockstep
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
+	"github.com/v2xbridge/v2xbridge/adapters/cosim"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -17,12 +19,13 @@ type transmission struct {
 	message    *heldMessage // nil in a frame of the MAC's own
 	sender     *port
 	from       sim.Point
+	links      *cosim.Links // nil while the loss depends on distance alone
 	start, end sim.Time
 	ended      bool // its outcome has come
 }
 
-// air keeps the peer's recent frames, and works out from them and the mean path
-// loss what the peer does not report. It never decides whether a frame was received.
+// air keeps the peer's recent frames, and works out from them and the mean
+// losses what the peer does not report. It never decides whether a frame was received.
 type air struct {
 	*network.Settings
 	frames []*transmission
@@ -64,6 +67,12 @@ func (a *air) overlapping(t *transmission) (others []*transmission) {
 }
 
 func (a *air) power(t *transmission, at *port) sim.DBm {
+	if t.links != nil {
+		if i, reached := slices.BinarySearch(t.links.Nodes, at.Number); reached {
+			return sim.DBm(t.links.Dbm[i])
+		}
+		return sim.DBm(math.Inf(-1))
+	}
 	from, to := a.Groups[t.sender.Group].Antenna, a.Groups[at.Group].Antenna
 	return t.Power - sim.DBm(linkLoss(&a.Channel, from, to, t.from.Distance(at.Pos(t.start))))
 }

@@ -23,18 +23,13 @@ type external struct {
 const externalName = "the external network"
 
 func (external) Admit(s *network.Settings) error {
-	_, err := Translate(externalName, s)
-	return err
+	return Translate(externalName, s).AdmitUnknown()
 }
 
 func (e external) Open(ctx context.Context, s network.Setup) (network.Network, error) {
-	t, err := Translate(externalName, s.Settings)
-	if err != nil {
-		return nil, err
-	}
 	launch, err := e.Launch("network")
 	if err != nil {
 		return nil, err
 	}
-	return Open(ctx, s, e.Window, launch, t)
+	return Open(ctx, s, e.Window, launch, Translate(externalName, s.Settings))
 }

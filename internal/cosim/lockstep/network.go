@@ -16,6 +16,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/adapters/cosim"
 	"github.com/v2xbridge/v2xbridge/internal/cosim/peer"
+	"github.com/v2xbridge/v2xbridge/internal/radio/link"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mobility"
@@ -35,7 +36,7 @@ type session interface {
 	Can(cosim.Capability) bool
 	Ask(*cosim.ToPeer) (*cosim.FromPeer, error)
 	Fail(error) error
-	Close() error
+	Finish(late func(*cosim.FromPeer) error) error
 }
 
 // remote implements network.Network.
@@ -53,6 +54,7 @@ type remote struct {
 	held     map[uint64]*heldMessage
 	sent     uint64
 	air      air
+	links    *linkServer // nil while the loss depends on distance alone
 }
 
 // heldMessage is a message in the peer's hands.
@@ -67,8 +69,14 @@ type heldMessage struct {
 
 // Open starts a peer and gives it the translated settings.
 func Open(ctx context.Context, s network.Setup, w Window, l peer.Launch, t *Translation) (network.Network, error) {
+	l.Env = append(l.Env, peer.Seeding(s.Seed)...)
 	p, err := peer.Start(ctx, l, cosim.Capability_MOBILITY)
 	if err != nil {
+		return nil, err
+	}
+	r := newRemote(s, w, p)
+	if err := r.admit(t, p.Hello.Capabilities); err != nil {
+		_ = p.Fail(err) // it returns err again
 		return nil, err
 	}
 	t.Setup.Seed, t.Setup.LookaheadNs = s.Seed, int64(w.Lookahead)
@@ -79,13 +87,29 @@ func Open(ctx context.Context, s network.Setup, w Window, l peer.Launch, t *Tran
 	if answer.GetReady() == nil {
 		return nil, p.Fail(errors.New("it did not answer Setup with Ready"))
 	}
-	if p.Can(cosim.Capability_BROADCAST) {
-		noteEstimates(p, t)
+	noteEstimates(p, t)
+	if !r.Carries() {
+		t.Notes = []string{t.Peer + " took only the mobility, so the scenario's radio and MAC had no part in the run"}
 	}
 	for _, note := range slices.Concat(t.Notes, answer.GetReady().Notes) {
 		s.Note(note)
 	}
-	return newRemote(s, w, p), nil
+	return r, nil
+}
+
+// admit refuses what a peer that carries messages cannot model, and prepares the links that it will ask for.
+func (r *remote) admit(t *Translation, can []cosim.Capability) (err error) {
+	if !r.Carries() {
+		t.Setup.AskLinks = false
+		return nil
+	}
+	if err = t.Admit(can...); err != nil || !t.Setup.AskLinks {
+		return err
+	}
+	t.Note("%s ran its own MAC and PHY on the loss of each link as v2xbridge computed it, so it confirms neither the path loss nor the obstacles and antennas", t.Peer)
+	r.links = &linkServer{fades: t.fades, given: map[uint64]*cosim.Links{}}
+	r.links.Outside, err = link.NewOutside(r.Setup)
+	return err
 }
 
 func noteEstimates(p session, t *Translation) {
@@ -108,9 +132,18 @@ func newRemote(s network.Setup, w Window, p session) *remote {
 
 func (r *remote) Lookahead() sim.Time { return r.window.Lookahead }
 
-func (r *remote) Close() error { return r.peer.Close() }
+func (r *remote) Carries() bool { return r.peer.Can(cosim.Capability_BROADCAST) }
 
-func (r *remote) Move(_, _ *mobility.Snapshot) {
+func (r *remote) Conclude() error {
+	return r.peer.Finish(func(m *cosim.FromPeer) error { return r.takeSamples(m.GetProgress().GetSamples()) })
+}
+
+func (r *remote) Close() error { return r.Conclude() }
+
+func (r *remote) Move(from, to *mobility.Snapshot) {
+	if r.links != nil {
+		r.links.Move(from, to)
+	}
 	r.ports = slices.DeleteFunc(r.ports, func(p *port) bool { return p.left })
 	for _, p := range r.ports {
 		if p.Pos(r.now) != p.at || p.Velocity != (sim.Point{}) || p.moving {
@@ -141,6 +174,9 @@ func (r *remote) Advance(to sim.Time) error {
 	grant.UntilNs = int64(to)
 	r.grant, r.now = &cosim.Grant{}, to
 	answer, err := r.peer.Ask(&cosim.ToPeer{Kind: &cosim.ToPeer_Grant{Grant: grant}})
+	for err == nil && answer.GetLinkQuery() != nil {
+		answer, err = r.answerLinks(answer.GetLinkQuery(), from)
+	}
 	if err != nil {
 		return err
 	}
@@ -187,7 +223,7 @@ func (p *port) Send(m *mac.Message) {
 	r := p.remote
 	switch {
 	case r.refusal != nil:
-	case !r.peer.Can(cosim.Capability_BROADCAST):
+	case !r.Carries():
 		r.refusal = fmt.Errorf("it takes only the mobility, but node %q sends a message; run it without beacons and applications", p.ID)
 	case m.To != mac.Broadcast && !r.peer.Can(cosim.Capability_UNICAST):
 		r.refusal = fmt.Errorf("it cannot carry unicast frames, but node %q sends one", p.ID)

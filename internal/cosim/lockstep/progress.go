@@ -54,15 +54,20 @@ func (r *remote) take(p *cosim.Progress, from sim.Time, located bool) error {
 			}
 		}
 	}
-	for _, s := range p.Samples {
+	if err := r.takeSamples(p.Samples); err != nil {
+		return err
+	}
+	return r.air.forget(r.now)
+}
+
+func (r *remote) takeSamples(samples []*cosim.Sample) error {
+	for _, s := range samples {
 		if s.Metric == "" || math.IsNaN(s.Value) || math.IsInf(s.Value, 0) {
 			return fmt.Errorf("it reported a sample of %v for the metric %q", s.Value, s.Metric)
 		}
-		if len(r.ports) > 0 {
-			r.ports[0].Observe(s.Metric, s.Value)
-		}
+		r.Observe(s.Metric, s.Value)
 	}
-	return r.air.forget(r.now)
+	return nil
 }
 
 func (r *remote) checkPositions(positions []*cosim.Motion) error {
@@ -117,6 +122,11 @@ func (r *remote) start(f *cosim.Frame, from sim.Time) error {
 	t := &transmission{
 		Frame: phy.Frame{Bytes: int(f.Bytes), Rate: phy.Rate(f.RateMbps), Power: sim.DBm(f.PowerDbm)},
 		id:    f.Id, sender: sender, from: sender.Pos(start), start: start, end: end,
+	}
+	if r.links != nil {
+		if t.links = r.links.take(f.Id); t.links == nil {
+			return fmt.Errorf("it sent frame %d without asking for its links", f.Id)
+		}
 	}
 	if f.Message != 0 {
 		t.message = r.held[f.Message]

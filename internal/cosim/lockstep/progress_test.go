@@ -31,13 +31,14 @@ type bench struct {
 
 func (b *bench) Can(c cosim.Capability) bool { return b.reports || c == cosim.Capability_BROADCAST }
 func (b *bench) Fail(err error) error        { return err }
-func (b *bench) Close() error                { return nil }
+
+func (b *bench) Finish(func(*cosim.FromPeer) error) error { return nil }
+
 func (b *bench) Ask(*cosim.ToPeer) (*cosim.FromPeer, error) {
 	return &cosim.FromPeer{Kind: &cosim.FromPeer_Progress{Progress: b.answer}}, nil
 }
 
 func (b *bench) Deliver(*mac.Message, phy.Signal) {}
-func (b *bench) Observe(string, float64)          {}
 func (b *bench) Done(m *mac.Message)              { b.done[m]++ }
 
 // reach100 lets frames through for 100 m.

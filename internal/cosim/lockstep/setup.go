@@ -1,6 +1,7 @@
 package lockstep
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"reflect"
@@ -20,6 +21,9 @@ type Translation struct {
 	Notes []string // where it is only approximate
 
 	settings *network.Settings
+	refusal  error // of a setting that the protocol cannot carry
+	needs    []need
+	fades    bool // the links include the fading
 }
 
 // Refuse returns the error for a setting that the simulator cannot model.
@@ -37,21 +41,53 @@ func (t *Translation) Note(format string, args ...any) {
 // Name returns the name of one of the scenario's models.
 func (t *Translation) Name(model any) string { return t.settings.Name(model) }
 
-// Translate puts the settings into a Setup, or refuses those that the protocol cannot carry.
-func Translate(peer string, s *network.Settings) (*Translation, error) {
+// need is a setting that a peer can model only with a capability.
+type need struct {
+	cosim.Capability
+	refusal error
+}
+
+// Translate puts the settings into a Setup, as far as the protocol can carry them. See Admit.
+func Translate(peer string, s *network.Settings) *Translation {
 	t := &Translation{Peer: peer, settings: s, Setup: &cosim.Setup{
 		FrequencyMhz: s.FrequencyMHz, NoiseDbm: float64(s.Noise), CutoffDbm: float64(s.Cutoff),
 		PreambleSinrDb: float64(s.PreambleSINR), CaptureDb: (*float64)(s.Capture),
 	}}
 	if key, what := s.NativeOnly(); key != "" {
-		return nil, t.Refuse(key, what)
+		t.refusal = t.Refuse(key, what)
 	}
-	for _, step := range []func() error{t.access, t.obstacles, t.groups, t.fading, t.reception} {
-		if err := step(); err != nil {
-			return nil, err
+	t.obstacles()
+	t.groups()
+	t.fading()
+	t.refusal = cmp.Or(t.refusal, t.access(), t.reception())
+	return t
+}
+
+// Admit says what a peer with some capabilities cannot model, or returns nil.
+func (t *Translation) Admit(can ...cosim.Capability) error {
+	if t.refusal != nil {
+		return t.refusal
+	}
+	for _, n := range t.needs {
+		if !slices.Contains(can, n.Capability) {
+			return n.refusal
 		}
 	}
-	return t, nil
+	return nil
+}
+
+// AdmitUnknown is Admit for a user's program that has not started. It may take only the mobility, unless there are beacons to carry.
+func (t *Translation) AdmitUnknown() error {
+	if slices.ContainsFunc(t.settings.Groups, func(g network.Group) bool { return g.Traffic.Packets > 0 }) {
+		return t.refusal
+	}
+	return nil
+}
+
+// askLinks makes the peer ask for each frame's links, because its tables by distance cannot hold a setting.
+func (t *Translation) askLinks(key, what string) {
+	t.Setup.AskLinks = true
+	t.needs = append(t.needs, need{cosim.Capability_LINK_LOSSES, t.Refuse(key, what)})
 }
 
 func (t *Translation) access() error {
@@ -77,28 +113,31 @@ func (t *Translation) access() error {
 	return nil
 }
 
-func (t *Translation) obstacles() error {
+func (t *Translation) obstacles() {
 	s := t.settings
 	idle := func(o propagation.Obstacle) bool {
 		loss, err := o.Place(propagation.Site{FrequencyMHz: s.FrequencyMHz})
 		return loss == nil && err == nil
 	}
 	if o, ok := s.Propagation.(propagation.Obstacle); ok && !idle(o) {
-		return t.Refuse("radio.propagation", t.Name(o)+" with these settings: its loss depends on more than distance")
+		t.askLinks("radio.propagation", t.Name(o)+" with these settings: its loss depends on more than distance")
 	}
 	for _, o := range s.Obstacles {
 		if !idle(o) {
-			return t.Refuse("radio.obstacles", t.Name(o))
+			t.askLinks("radio.obstacles", t.Name(o))
 		}
 	}
-	return nil
 }
 
-func (t *Translation) groups() error {
+func (t *Translation) groups() {
 	var antennas []network.Antenna
-	for _, g := range t.settings.Groups {
+	groups := t.settings.Groups
+	for i, g := range groups {
 		if g.Antenna.Directional() {
-			return t.Refuse("radio.antenna.beam_deg", "a directional antenna")
+			t.askLinks("radio.antenna.beam_deg", "a directional antenna")
+		}
+		if g.ChannelNumber != groups[len(groups)-1].ChannelNumber {
+			t.askLinks(fmt.Sprintf("groups.%d.radio.channel", i), "more than one channel")
 		}
 		a := network.Antenna{Height: g.Antenna.Height, Gain: g.Antenna.Gain}
 		if !slices.Contains(antennas, a) {
@@ -115,7 +154,6 @@ func (t *Translation) groups() error {
 			t.Setup.Losses = append(t.Setup.Losses, lossTable(&t.settings.Channel, from, to))
 		}
 	}
-	return nil
 }
 
 // linkLoss returns the path loss less both antennas' gains.
@@ -143,7 +181,7 @@ func lossTable(c *network.Channel, from, to network.Antenna) *cosim.LossTable {
 	return table
 }
 
-func (t *Translation) fading() error {
+func (t *Translation) fading() {
 	switch f := t.settings.Fading.(type) {
 	case nil:
 	case interface{ NakagamiM() float64 }:
@@ -151,9 +189,9 @@ func (t *Translation) fading() error {
 	case interface{ SigmaDB() float64 }:
 		t.Setup.FadingSigmaDb = f.SigmaDB()
 	default:
-		return t.Refuse("radio.fading", t.Name(f))
+		t.askLinks("radio.fading", t.Name(f))
+		t.fades = true
 	}
-	return nil
 }
 
 // ExclusiveDB is the SINR that stands for "no overlap at all".
@@ -168,14 +206,15 @@ func (t *Translation) reception() error {
 	for _, rate := range phy.Rates() {
 		curve := r.Curve(rate)
 		switch {
-		case curve.Sensitivity != nil:
-			return t.Refuse("radio.reception.rates", "a sensitivity for each rate; set radio.sensitivity_dbm")
 		case curve.BitError != nil:
 			return t.Refuse("radio.reception", t.Name(r))
 		case curve.Exclusive:
 			curve.FrameError = t.exclusive()
 		}
-		table := &cosim.ErrorTable{RateMbps: float64(rate), FirstDb: firstDB, StepDb: stepDB}
+		table := &cosim.ErrorTable{RateMbps: float64(rate), FirstDb: firstDB, StepDb: stepDB, SensitivityDbm: (*float64)(curve.Sensitivity)}
+		if curve.Sensitivity != nil {
+			t.needs = append(t.needs, need{cosim.Capability_RATE_SENSITIVITY, t.Refuse("radio.reception.rates", "a sensitivity for each rate; set radio.sensitivity_dbm")})
+		}
 		for i := range steps {
 			table.Loss = append(table.Loss, float32(curve.FrameError(sim.DB(firstDB+(float64(i)+0.5)*stepDB).Linear())))
 		}

@@ -13,6 +13,13 @@ import (
 // goroutines. A program may set it before its first run.
 var Print = func(program, line string) { fmt.Fprintf(os.Stderr, "%s: %s\n", program, line) }
 
+func (s *Session) echo(line string) {
+	Print(s.launch.Name, line)
+	if s.launch.Log != nil {
+		s.launch.Log(line)
+	}
+}
+
 // mostUnknown bounds the warnings about a peer that makes up a name for each node.
 const mostUnknown = 20
 

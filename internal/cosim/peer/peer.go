@@ -28,7 +28,9 @@ type Launch struct {
 	Listen  string       // empty for a Unix socket in a private folder
 	Timeout sim.Time     // the longest silence
 	Dir     string       // the working folder; empty for ours
+	Env     []string     // variables to add to its environment
 	Echo    bool         // pass on what it prints
+	Log     func(string) // unless nil, also takes each line that is passed on
 	Warn    func(string) // takes warnings about its messages; nil to print them
 }
 
@@ -108,12 +110,12 @@ func (s *Session) connect() error {
 	var exited <-chan struct{}
 	if command := s.launch.Command; len(command) > 0 {
 		cmd := exec.Command(command[0], command[1:]...)
-		cmd.Env = append(os.Environ(), cosim.AddressVariable+"="+address)
+		cmd.Env = slices.Concat(os.Environ(), s.launch.Env, []string{cosim.AddressVariable + "=" + address})
 		cmd.Dir = s.launch.Dir
 		var echo func(string)
 		if s.launch.Echo {
 			cmd.Env = append(cmd.Env, "PYTHONUNBUFFERED=1")
-			echo = func(line string) { Print(s.launch.Name, line) }
+			echo = s.echo
 		}
 		if s.process, err = child.StartEchoing(s.ctx, cmd, echo); err != nil {
 			return fmt.Errorf("%s: %w", s.launch.Name, err)
@@ -242,15 +244,38 @@ func ended(p *child.Process) bool {
 }
 
 // Close tells the peer to finish, and waits for it as long as for an answer.
-func (s *Session) Close() error {
+func (s *Session) Close() error { return s.Finish(nil) }
+
+// Finish is Close, and first gives late, unless it is nil, whatever results the peer still sends.
+func (s *Session) Finish(late func(*cosim.FromPeer) error) error {
 	if s.over != nil {
 		return nil
 	}
+	last := &cosim.ToPeer{Kind: &cosim.ToPeer_Finish{Finish: &cosim.Finish{}}}
+	if late != nil && s.Can(cosim.Capability_LATE_RESULTS) && s.ctx.Err() == nil {
+		if err := s.hearOut(last, late); !hungUp(err) {
+			return s.Fail(err)
+		}
+	}
 	s.over = errClosed
-	if err := s.end(&cosim.ToPeer{Kind: &cosim.ToPeer_Finish{Finish: &cosim.Finish{}}}, s.launch.Timeout); err != nil && s.ctx.Err() == nil {
+	if err := s.end(last, s.launch.Timeout); err != nil && s.ctx.Err() == nil {
 		return fmt.Errorf("%s did not finish cleanly: %w", s.launch.Name, err)
 	}
 	return nil
+}
+
+// hearOut sends a last message, and passes on the peer's until an error, such as the end of the connection.
+func (s *Session) hearOut(last *cosim.ToPeer, take func(*cosim.FromPeer) error) error {
+	_ = s.send(last, s.launch.Timeout) // a peer that has gone may have left its results
+	for {
+		m, err := s.receive()
+		if err == nil {
+			err = take(m)
+		}
+		if err != nil {
+			return err
+		}
+	}
 }
 
 func (s *Session) end(last *cosim.ToPeer, grace time.Duration) error {

@@ -90,6 +90,16 @@ func (p Program) Launch(role string) (Launch, error) {
 	return l, nil
 }
 
+// Seeding returns the environment that seeds a simulator before its first statement, and so before it can make a random variable.
+func Seeding(seed uint64) []string {
+	const ns3 = "NS_GLOBAL_VALUE"
+	values := fmt.Sprint("RngRun=", seed)
+	if others := os.Getenv(ns3); others != "" {
+		values += ";" + others // the first value of a name counts
+	}
+	return []string{ns3 + "=" + values}
+}
+
 // CallerTimeout lets the program that started the run think, or stand in a debugger, for as long as it likes.
 const CallerTimeout = 365 * 24 * time.Hour
 

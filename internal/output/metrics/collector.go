@@ -225,9 +225,14 @@ func (c *collector) addLatency(r *record, fate *fate, received int) {
 }
 
 func (c *collector) observe(o *observation) {
-	i, lane := simd.Split(o.index)
-	if receivers := c.receivers(o.present); o.at < c.WarmUp || receivers != nil && !simd.Has(receivers[i], lane) {
+	if o.at < c.WarmUp {
 		return
+	}
+	if o.present != nil {
+		i, lane := simd.Split(o.index)
+		if receivers := c.receivers(o.present); receivers != nil && !simd.Has(receivers[i], lane) {
+			return
+		}
 	}
 	if c.observed[o.name] == nil {
 		c.observed[o.name] = new(mean)

@@ -101,7 +101,7 @@ type Observed struct {
 
 // observation is a sample of a model's own metric.
 type observation struct {
-	present *spatial.View
+	present *spatial.View // nil if it belongs to no node
 	index   int
 	at      sim.Time
 	name    Observed
@@ -203,6 +203,11 @@ func (r *Recorder) makeRoom() {
 // Observe records a sample of a model's own metric at a live node.
 func (r *Recorder) Observe(present *spatial.View, node *spatial.Node, now sim.Time, name Observed, value float64) {
 	r.batch.observations = append(r.batch.observations, observation{present, node.Index, now, name, value})
+}
+
+// ObserveRun records a sample of the user's that belongs to no node.
+func (r *Recorder) ObserveRun(now sim.Time, name string, value float64) {
+	r.batch.observations = append(r.batch.observations, observation{nil, 0, now, Observed{name, true}, value})
 }
 
 // Load is the carrier of every live node over one interval of the timeline.

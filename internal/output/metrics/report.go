@@ -137,6 +137,22 @@ func (c *collector) reportLoad(r report) {
 	}
 }
 
+// OmitLoad takes what reportLoad says of the channel out of a run's results.
+func OmitLoad(run *results.Run, selections []Selection) {
+	for _, s := range selections {
+		for _, name := range []string{"channel_busy_ratio", "throughput_kbps", "frames_observed_per_period"} {
+			delete(run.Summary.Metrics, s.prefix()+name)
+		}
+		run.Table(s.prefix() + "load_map").Rows = nil
+		timeline := run.Table(s.prefix() + "timeline")
+		for _, row := range timeline.Rows {
+			for _, name := range []string{"channel_busy_ratio", "throughput_kbps"} {
+				row[slices.Index(timeline.Columns, name)] = math.NaN()
+			}
+		}
+	}
+}
+
 // arrivalLevels are those whose ranges the summary gives: 95 % in 10 m, and 99 % in 5 m.
 var arrivalLevels = [...]struct{ percent, window int }{{95, 1}, {99, 0}}
 

@@ -141,6 +141,10 @@ func (c *Calculator) Mean(b *Budget, t *Transmitter, power sim.DBm) {
 
 // describe sets s to a transmitter at this instant, and returns it.
 func (c *Calculator) describe(s *source, t *Transmitter, power sim.DBm) *source {
+	return c.describeAt(s, t, power, c.clock.Now(), c.world.View())
+}
+
+func (c *Calculator) describeAt(s *source, t *Transmitter, power sim.DBm, at sim.Time, view *spatial.View) *source {
 	law := t.group.law
 	if power != t.power {
 		t.power = power
@@ -151,7 +155,7 @@ func (c *Calculator) describe(s *source, t *Transmitter, power sim.DBm) *source 
 			t.farFrom = simd.Sqrt(law.reach2(t.FarBelow / c.bestFade / t.source.Power))
 		}
 	}
-	s.Source, s.scene, s.time, s.index, s.group, s.reach, s.farFrom = t.source, c.presentScene(), c.clock.Now(), t.node.Index, t.group, t.reach, 0
+	s.Source, s.scene, s.time, s.index, s.group, s.reach, s.farFrom = t.source, c.sceneOf(view), at, t.node.Index, t.group, t.reach, 0
 	s.X, s.Y = s.view.Local(s.index)
 	if len(s.view.Blocks) >= leastBlocksForFar {
 		s.farFrom = t.farFrom

@@ -50,8 +50,8 @@ func (c *Calculator) placeObstacles(s network.Setup) error {
 	return nil
 }
 
-func (c *Calculator) presentScene() *scene {
-	if view := c.world.View(); view != c.scene.view {
+func (c *Calculator) sceneOf(view *spatial.View) *scene {
+	if view != c.scene.view {
 		c.scene = &scene{view, make([]any, len(c.fast))}
 		for i, f := range c.fast {
 			if f != nil {

@@ -72,9 +72,6 @@ func (s *Settings) NativeOnly() (key, what string) {
 		if g.IsBD() {
 			return prefix + "radio.standard", "802.11bd"
 		}
-		if g.ChannelNumber != s.Groups[last].ChannelNumber {
-			return prefix + "radio.channel", "more than one channel"
-		}
 	}
 	if s.TimeSplit != nil {
 		return "radio.time_split", "a time split"

@@ -34,6 +34,8 @@ type Setup struct {
 	Shared bool
 	// Ended takes the report of every frame, which is valid during the call.
 	Ended func(*Report)
+	// Observe adds a sample to a mean of an outside simulator's own. It may be called up to the end of Conclude.
+	Observe func(metric string, value float64)
 	// Note adds an approximation to the run's summary.
 	Note func(string)
 	// Warn tells the user something at once.
@@ -56,6 +58,14 @@ type Network interface {
 	Advance(to sim.Time) error
 	// Close releases the network. The run has made every port Leave before.
 	Close() error
+}
+
+// Outside is a Network that another program simulates.
+type Outside interface {
+	// Carries reports whether the program carries the scenario's messages. If not, it takes only the mobility.
+	Carries() bool
+	// Conclude ends the program, and takes its last samples. It comes just before Close.
+	Conclude() error
 }
 
 // Station is one interface of a node, as its network sees it.

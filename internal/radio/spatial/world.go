@@ -102,11 +102,11 @@ type World struct {
 	travel float64 // mean distance moved since then
 	radius float64 // the mean of the blocks then
 
-	step     step
-	view     *View
-	viewEnds sim.Time
-	past     *View // the last that ViewAt made
-	pastTick sim.Time
+	step      step
+	view      *View
+	viewEnds  sim.Time
+	other     *View // the last that ViewAt made
+	otherTick sim.Time
 }
 
 // step is the motion of every node in one mobility step, in local coordinates.
@@ -165,7 +165,7 @@ func (w *World) Arrange(end sim.Time) {
 		w.radius = radius
 	}
 	w.step = step{start: now, end: end, from: from, fastest: math.Sqrt(fastest)}
-	w.view, w.viewEnds, w.past = from, math.MaxInt64, nil
+	w.view, w.viewEnds, w.other = from, math.MaxInt64, nil
 	if travel > 0 {
 		w.travel += travel / float64(w.live)
 		w.step.velocity, w.viewEnds = velocity, now+Tick
@@ -183,16 +183,17 @@ func (w *World) View() *View {
 	return w.view
 }
 
-// ViewAt returns the positions at an instant that has passed, or the first of this mobility step if it came before that.
+// ViewAt returns the positions at any instant of this mobility step, or its first if the instant came before that.
+// It serves an outside simulator, whose clock is not the run's.
 func (w *World) ViewAt(t sim.Time) *View {
 	present := w.View()
-	if w.step.velocity == nil || t >= w.viewEnds-Tick {
+	if w.step.velocity == nil || t >= w.viewEnds-Tick && t < w.viewEnds {
 		return present
 	}
-	if tick := max(t-w.step.start, 0).Truncate(Tick); w.past == nil || tick != w.pastTick {
-		w.past, w.pastTick = w.step.after(tick), tick
+	if tick := max(t-w.step.start, 0).Truncate(Tick); w.other == nil || tick != w.otherTick {
+		w.other, w.otherTick = w.step.after(tick), tick
 	}
-	return w.past
+	return w.other
 }
 
 func (w *World) advance() {

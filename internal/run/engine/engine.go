@@ -69,6 +69,7 @@ type Outcome struct {
 	Mobility mobility.Info
 	Channel  network.Channel // as it was fitted to the map
 	Census   *census.Census
+	RadioUse RadioUse
 	Elapsed  time.Duration // from the first event to the last metric, without start-up and pauses
 }
 
@@ -92,8 +93,9 @@ type run struct {
 	result   results.Run // ours alone, until the run has finished
 	own      own.Gatherer
 	ownNames *own.Names
-	ownMAC   []bool // by group: a program has registered it
-	fault    error  // of a service
+	ownMAC   []bool   // by group: a program has registered it
+	fault    error    // of a service
+	outside  RadioUse // by another program
 
 	origin    sim.Point // that lies at the scenario's origin
 	hasOrigin bool      // the map has been loaded, and took its projection from there
@@ -133,7 +135,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options, open func(*Env) (
 	began := time.Now()
 	err := r.simulate()
 	err = r.finish(err)
-	return &Outcome{Run: &r.result, Own: r.ownNames, Mobility: r.info, Channel: r.radios.Channel, Census: &r.census, Elapsed: time.Since(began) - r.paused}, err
+	return &Outcome{Run: &r.result, Own: r.ownNames, Mobility: r.info, Channel: r.radios.Channel, Census: &r.census, RadioUse: r.radioUse(), Elapsed: time.Since(began) - r.paused}, err
 }
 
 func (r *run) open(layers func(*Env) (Layers, error)) (err error) {
@@ -154,6 +156,7 @@ func (r *run) open(layers func(*Env) (Layers, error)) (err error) {
 	r.network, err = s.Network.Open(r.ctx, network.Setup{
 		Settings: r.radios, Seed: s.Seed, Threads: r.options.Threads,
 		Clock: &r.clock, World: r.world, Map: r.info.Map, Ended: r.frameEnded, Note: r.note, Warn: r.options.Warn,
+		Observe: func(metric string, value float64) { r.recorder.ObserveRun(r.clock.Now(), metric, value) },
 	})
 	if err != nil {
 		return errors.Join(err, r.source.Close())
@@ -320,7 +323,9 @@ func (r *run) finish(err error) error {
 		s.leave()
 	}
 	r.settlePending(math.MaxInt64)
+	concluded := r.concludeOutside()
 	r.recorder.Close(&r.result)
+	r.omitUnusedRadio()
 	r.recorder.ReportOwn(func(name string, value float64) { r.own.Set(name, value, own.First) })
 	if err == nil {
 		r.warnOfNodes()
@@ -328,7 +333,7 @@ func (r *run) finish(err error) error {
 	} else if errors.Is(err, ErrTrialOver) && r.info.Map != nil && len(r.roster.ids) > 0 {
 		r.warnOfPlaces()
 	}
-	closed := errors.Join(r.closeServices(&r.result), r.reportTraffic(), r.network.Close(), r.source.Close())
+	closed := errors.Join(concluded, r.closeServices(&r.result), r.reportTraffic(), r.network.Close(), r.source.Close())
 	if err == nil {
 		err = closed
 	}

@@ -85,7 +85,6 @@ func (u upper) Deliver(m *mac.Message, signal phy.Signal) {
 
 func (u upper) Observe(metric string, value float64) {
 	if s := u.station; !s.stopped {
-		own := s.run.ownMAC[s.node.Group] || s.run.network.Lookahead() > 0 // the samples of an outside simulator are the user's too
-		s.run.recorder.Observe(s.run.world.View(), s.node, s.Now(), metrics.Observed{Name: metric, Own: own}, value)
+		s.run.recorder.Observe(s.run.world.View(), s.node, s.Now(), metrics.Observed{Name: metric, Own: s.run.ownMAC[s.node.Group]}, value)
 	}
 }

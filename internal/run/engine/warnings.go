@@ -108,7 +108,7 @@ func (r *run) warnOfResults() {
 	case r.end <= s.Results.WarmUp:
 		r.warn("nothing was measured", fmt.Sprintf("the run ended after %v, within results.warm_up", r.end))
 	case r.packets.made == 0:
-		if r.network.Lookahead() == 0 { // an outside simulator may have traffic of its own
+		if r.radioUse() == WholeRadio {
 			r.warn("no node sent a message", "see duration, beacon.enabled, the groups' roles and the applications' sources")
 		}
 	default:
