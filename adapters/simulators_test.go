@@ -40,7 +40,7 @@ func load(t testing.TB, network, name string, sets ...string) *scenario.Scenario
 			testenv.Missing(t, network)
 		}
 	}
-	if name == moving {
+	if name == moving || name == "downtown" {
 		testenv.Program(t, "sumo")
 	}
 	s, err := scenario.Load(name, append([]string{"network.model=" + network}, sets...)...)
@@ -108,6 +108,10 @@ func TestMirrorAgrees(t *testing.T) {
 		{name: "two-ray", scenario: "highway", sets: hidden("radio.propagation=two-ray", "duration=1s"), only: "ns3"},
 		{name: "3 Mb per second", scenario: "highway", sets: hidden("radio.rate_mbps=3"), only: "ns2"},
 		{name: "12 Mb per second", scenario: "highway", sets: hidden("radio.rate_mbps=12"), only: "ns2"},
+		{name: "trucks and shadowing", scenario: "highway", sets: hidden("radio.preset=highway", "mobility.vehicles=40"), only: "ns3"},
+		{name: "beams on two channels", scenario: "highway", sets: crowd("radio.antenna.beam_deg=90", "groups=[{name: apart, share: 0.4, radio: {channel: 172}}]"), only: "ns3"},
+		{name: "a sensitivity for the rate", scenario: "highway", sets: crowd("radio.reception={model: threshold, rates: [{rate_mbps: 6, sensitivity_dbm: -76}]}"), only: "ns3"},
+		{name: "buildings", scenario: "downtown", sets: []string{"mobility.vehicles=50", "mobility.size_m=300", "mobility.warm_up=5s", "duration=500ms", "results.bin_m=100"}, only: "ns3"},
 		{name: "error table and EDCA", scenario: "highway", sets: crowd("radio.reception.model=table", "mac.qos=true", "beacon.class=voice"), only: "ns3"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -203,10 +207,11 @@ func TestRefusals(t *testing.T) {
 		{"ns3", "mac.model=dtdma", "mac: ns-3 cannot model dtdma"},
 		{"ns3", "mac.replace_stale=true", "mac.replace_stale"},
 		{"ns3", "mac.overhead_bytes=0", "a frame of 20 bytes"},
-		{"ns3", "radio.antenna.beam_deg=60", "radio.antenna.beam_deg"},
-		{"ns3", "radio.reception={model: threshold, rates: [{rate_mbps: 6, sensitivity_dbm: -80}]}", "radio.reception.rates"},
-		{"ns3", "radio.obstacles=[{model: buildings}]", "radio.obstacles: ns-3 cannot model buildings"},
-		{"ns3", "radio.propagation.model=star", "radio.propagation: ns-3 cannot model star"},
+		{"ns2", "radio.antenna.beam_deg=60", "radio.antenna.beam_deg"},
+		{"ns2", "radio.reception={model: threshold, rates: [{rate_mbps: 6, sensitivity_dbm: -80}]}", "radio.reception.rates"},
+		{"ns2", "radio.obstacles=[{model: buildings}]", "radio.obstacles: ns-2 cannot model buildings"},
+		{"ns2", "groups=[{name: far, radio: {channel: 172}}]", "ns-2 cannot model more than one channel"},
+		{"ns2", "radio.propagation.model=star", "radio.propagation: ns-2 cannot model star"},
 		{"ns2", "mac.qos=true", "mac.qos: ns-2 cannot model EDCA"},
 		{"ns2", "radio={propagation: two-ray, fading: log-normal}", "ns-2 cannot model two-ray"},
 	} {

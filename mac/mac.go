@@ -40,6 +40,8 @@ type Message struct {
 	Created sim.Time // when the MAC got it
 	Beacon  bool     // the node's next beacon of the same Part makes this one stale
 	Part    int      // which packet of a beacon that takes several
+	// Unacknowledged is set by a MAC that gives up on a unicast, before it calls Done.
+	Unacknowledged bool
 
 	// Ticket is the run's record of the message. Protocols leave it alone.
 	Ticket any

@@ -20,7 +20,7 @@ func Seconds(s float64) Time { return Time(math.Round(s * 1e9)) }
 // The zero Clock stands at time 0. It belongs to one goroutine.
 type Clock struct {
 	hints    //nolint:unused // see its type
-	now      Time
+	now, end Time
 	sequence uint64
 	heap     timerHeap // the timers that are due before the wheel's buckets, or after them
 	wheel    wheel
@@ -39,24 +39,25 @@ func (c *Clock) NewTimer(fire func()) *Timer {
 
 // RunUntil fires every timer that is due before end, then sets the clock to end.
 func (c *Clock) RunUntil(end Time) {
+	c.end = end
 	for w := &c.wheel; ; {
 		if w.first == len(w.sorted) {
-			until := end
+			until := c.end
 			if len(c.heap) > 0 {
-				until = min(end, c.heap[0].at)
+				until = min(c.end, c.heap[0].at)
 			}
 			w.turnUntilSorted(1, bucketOf(until))
 		}
 		var t *Timer
 		if w.first < len(w.sorted) && (len(c.heap) == 0 || w.sorted[w.first].before(&c.heap[0])) {
-			if w.sorted[w.first].at >= end {
+			if w.sorted[w.first].at >= c.end {
 				break
 			}
 			if t = w.pop(); t == nil {
 				continue
 			}
 		} else {
-			if len(c.heap) == 0 || c.heap[0].at >= end {
+			if len(c.heap) == 0 || c.heap[0].at >= c.end {
 				break
 			}
 			t = c.heap[0].timer
@@ -65,8 +66,11 @@ func (c *Clock) RunUntil(end Time) {
 		c.now, t.place = t.at, stopped
 		t.fire()
 	}
-	c.now = max(c.now, end)
+	c.now = max(c.now, c.end)
 }
+
+// Halt makes the RunUntil that is firing a timer return at the present time. It is for whoever drives the clock.
+func (c *Clock) Halt() { c.end = c.now }
 
 // Timer is one event that can be set, moved and stopped without allocating.
 type Timer struct {

@@ -285,27 +285,24 @@ type Program_Packet_Event int32
 
 const (
 	Program_Packet_ORIGINATED Program_Packet_Event = 0
-	Program_Packet_FORWARDED  Program_Packet_Event = 1
-	Program_Packet_DELIVERED  Program_Packet_Event = 2
-	Program_Packet_UNROUTED   Program_Packet_Event = 3 // refused for want of a route; it has no id and no ports
-	Program_Packet_ROUTING    Program_Packet_Event = 4 // a routing protocol's transmission; it has only bytes
+	Program_Packet_DELIVERED  Program_Packet_Event = 1
+	Program_Packet_UNROUTED   Program_Packet_Event = 2 // refused for want of a route; it has no id and no ports
+	Program_Packet_ROUTING    Program_Packet_Event = 3 // a routing protocol's transmission; it has only bytes
 )
 
 // Enum value maps for Program_Packet_Event.
 var (
 	Program_Packet_Event_name = map[int32]string{
 		0: "ORIGINATED",
-		1: "FORWARDED",
-		2: "DELIVERED",
-		3: "UNROUTED",
-		4: "ROUTING",
+		1: "DELIVERED",
+		2: "UNROUTED",
+		3: "ROUTING",
 	}
 	Program_Packet_Event_value = map[string]int32{
 		"ORIGINATED": 0,
-		"FORWARDED":  1,
-		"DELIVERED":  2,
-		"UNROUTED":   3,
-		"ROUTING":    4,
+		"DELIVERED":  1,
+		"UNROUTED":   2,
+		"ROUTING":    3,
 	}
 )
 
@@ -333,7 +330,7 @@ func (x Program_Packet_Event) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Program_Packet_Event.Descriptor instead.
 func (Program_Packet_Event) EnumDescriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{27, 10, 0}
+	return file_cosim_proto_rawDescGZIP(), []int{27, 9, 0}
 }
 
 // ToPeer is every message that the bridge sends.
@@ -5340,7 +5337,7 @@ func (x *Program_Setup) GetReuseNodes() bool {
 }
 
 // Step lets the program run its events before until_ns. Its news are of time_ns, and the
-// program has no event left before then. Take left, joined and moved, in that order.
+// program has no event left before then. Take receptions, done, left, joined and moved, in that order.
 type Program_Step struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	TimeNs        int64                  `protobuf:"varint,1,opt,name=time_ns,json=timeNs,proto3" json:"time_ns,omitempty"`
@@ -5449,7 +5446,7 @@ type Program_Member struct {
 	HeightM       float64                `protobuf:"fixed64,4,opt,name=height_m,json=heightM,proto3" json:"height_m,omitempty"`            // of its antenna
 	Placed        bool                   `protobuf:"varint,5,opt,name=placed,proto3" json:"placed,omitempty"`                              // a group put it on the map
 	QueueFrames   uint32                 `protobuf:"varint,6,opt,name=queue_frames,json=queueFrames,proto3" json:"queue_frames,omitempty"` // that its MAC holds; 0 for no limit
-	Guest         *uint32                `protobuf:"varint,7,opt,name=guest,proto3,oneof" json:"guest,omitempty"`
+	Guest         *uint32                `protobuf:"varint,7,opt,name=guest,proto3,oneof" json:"guest,omitempty"`                          // the program's own number for a node that it moves itself
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -5647,12 +5644,13 @@ type Program_Turn struct {
 	Sends         []*Program_Send        `protobuf:"bytes,4,rep,name=sends,proto3" json:"sends,omitempty"`
 	Actions       []*Program_Action      `protobuf:"bytes,5,rep,name=actions,proto3" json:"actions,omitempty"`
 	Query         *App_Query             `protobuf:"bytes,6,opt,name=query,proto3" json:"query,omitempty"`
-	LinkQuery     *LinkQuery             `protobuf:"bytes,7,opt,name=link_query,json=linkQuery,proto3" json:"link_query,omitempty"` // the answer covers losses of up to 180 dB
-	Guests        []*Program_Guest       `protobuf:"bytes,8,rep,name=guests,proto3" json:"guests,omitempty"`
+	LinkQuery     *LinkQuery             `protobuf:"bytes,7,opt,name=link_query,json=linkQuery,proto3" json:"link_query,omitempty"` // the answer has gains in dB, down to -180, whatever the power
+	Guests        []*Motion              `protobuf:"bytes,8,rep,name=guests,proto3" json:"guests,omitempty"`                        // in the first Turn, and when a Step asks; see Member.guest
 	Packets       []*Program_Packet      `protobuf:"bytes,9,rep,name=packets,proto3" json:"packets,omitempty"`
 	Warnings      []string               `protobuf:"bytes,10,rep,name=warnings,proto3" json:"warnings,omitempty"`
-	Takes         *Program_Takes         `protobuf:"bytes,11,opt,name=takes,proto3" json:"takes,omitempty"` // in the first Turn
-	Notes         []string               `protobuf:"bytes,12,rep,name=notes,proto3" json:"notes,omitempty"`
+	Takes         *Program_Takes         `protobuf:"bytes,11,opt,name=takes,proto3" json:"takes,omitempty"`          // in the first Turn
+	Overhears     bool                   `protobuf:"varint,12,opt,name=overhears,proto3" json:"overhears,omitempty"` // from now on it wants the unicasts of others too
+	Failure       string                 `protobuf:"bytes,13,opt,name=failure,proto3" json:"failure,omitempty"`      // ends the run with this cause, after the actions
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -5736,7 +5734,7 @@ func (x *Program_Turn) GetLinkQuery() *LinkQuery {
 	return nil
 }
 
-func (x *Program_Turn) GetGuests() []*Program_Guest {
+func (x *Program_Turn) GetGuests() []*Motion {
 	if x != nil {
 		return x.Guests
 	}
@@ -5764,19 +5762,27 @@ func (x *Program_Turn) GetTakes() *Program_Takes {
 	return nil
 }
 
-func (x *Program_Turn) GetNotes() []string {
+func (x *Program_Turn) GetOverhears() bool {
 	if x != nil {
-		return x.Notes
+		return x.Overhears
 	}
-	return nil
+	return false
+}
+
+func (x *Program_Turn) GetFailure() string {
+	if x != nil {
+		return x.Failure
+	}
+	return ""
 }
 
 // Takes says what the program uses. With the radio, no Step goes beyond the next nanosecond.
 type Program_Takes struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
-	Mobility      bool                   `protobuf:"varint,1,opt,name=mobility,proto3" json:"mobility,omitempty"`
+	Groups        []string               `protobuf:"bytes,1,rep,name=groups,proto3" json:"groups,omitempty"` // whose mobility it follows; "" for all nodes that no group has placed
 	Losses        bool                   `protobuf:"varint,2,opt,name=losses,proto3" json:"losses,omitempty"`
 	Radio         bool                   `protobuf:"varint,3,opt,name=radio,proto3" json:"radio,omitempty"`
+	StopNs        int64                  `protobuf:"varint,4,opt,name=stop_ns,json=stopNs,proto3" json:"stop_ns,omitempty"` // when it will stop; 0 if it does not know
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -5811,11 +5817,11 @@ func (*Program_Takes) Descriptor() ([]byte, []int) {
 	return file_cosim_proto_rawDescGZIP(), []int{27, 6}
 }
 
-func (x *Program_Takes) GetMobility() bool {
+func (x *Program_Takes) GetGroups() []string {
 	if x != nil {
-		return x.Mobility
+		return x.Groups
 	}
-	return false
+	return nil
 }
 
 func (x *Program_Takes) GetLosses() bool {
@@ -5830,6 +5836,13 @@ func (x *Program_Takes) GetRadio() bool {
 		return x.Radio
 	}
 	return false
+}
+
+func (x *Program_Takes) GetStopNs() int64 {
+	if x != nil {
+		return x.StopNs
+	}
+	return 0
 }
 
 type Program_Send struct {
@@ -5960,59 +5973,6 @@ func (x *Program_Action) GetAction() *App_Action {
 	return nil
 }
 
-// Guest is a node that moves by the program's own mobility. It joins the run when it is first listed.
-type Program_Guest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Guest         uint32                 `protobuf:"varint,1,opt,name=guest,proto3" json:"guest,omitempty"`
-	Motion        *Motion                `protobuf:"bytes,2,opt,name=motion,proto3" json:"motion,omitempty"` // at the Step's until_ns
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
-}
-
-func (x *Program_Guest) Reset() {
-	*x = Program_Guest{}
-	mi := &file_cosim_proto_msgTypes[66]
-	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-	ms.StoreMessageInfo(mi)
-}
-
-func (x *Program_Guest) String() string {
-	return protoimpl.X.MessageStringOf(x)
-}
-
-func (*Program_Guest) ProtoMessage() {}
-
-func (x *Program_Guest) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[66]
-	if x != nil {
-		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-		if ms.LoadMessageInfo() == nil {
-			ms.StoreMessageInfo(mi)
-		}
-		return ms
-	}
-	return mi.MessageOf(x)
-}
-
-// Deprecated: Use Program_Guest.ProtoReflect.Descriptor instead.
-func (*Program_Guest) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{27, 9}
-}
-
-func (x *Program_Guest) GetGuest() uint32 {
-	if x != nil {
-		return x.Guest
-	}
-	return 0
-}
-
-func (x *Program_Guest) GetMotion() *Motion {
-	if x != nil {
-		return x.Motion
-	}
-	return nil
-}
-
 // Packet is an event of an IP packet, from which the bridge measures the flows.
 type Program_Packet struct {
 	state           protoimpl.MessageState `protogen:"open.v1"`
@@ -6024,15 +5984,15 @@ type Program_Packet struct {
 	Id              uint32                 `protobuf:"varint,6,opt,name=id,proto3" json:"id,omitempty"` // IP's identification
 	SourcePort      uint32                 `protobuf:"varint,7,opt,name=source_port,json=sourcePort,proto3" json:"source_port,omitempty"`
 	DestinationPort uint32                 `protobuf:"varint,8,opt,name=destination_port,json=destinationPort,proto3" json:"destination_port,omitempty"`
-	Bytes           uint32                 `protobuf:"varint,9,opt,name=bytes,proto3" json:"bytes,omitempty"`                                    // with the IP header
-	PayloadBytes    uint32                 `protobuf:"varint,10,opt,name=payload_bytes,json=payloadBytes,proto3" json:"payload_bytes,omitempty"` // above UDP or TCP
+	Bytes           uint32                 `protobuf:"varint,9,opt,name=bytes,proto3" json:"bytes,omitempty"` // above UDP or TCP; for ROUTING, with the IP header
+	Ttl             uint32                 `protobuf:"varint,10,opt,name=ttl,proto3" json:"ttl,omitempty"`
 	unknownFields   protoimpl.UnknownFields
 	sizeCache       protoimpl.SizeCache
 }
 
 func (x *Program_Packet) Reset() {
 	*x = Program_Packet{}
-	mi := &file_cosim_proto_msgTypes[67]
+	mi := &file_cosim_proto_msgTypes[66]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6044,7 +6004,7 @@ func (x *Program_Packet) String() string {
 func (*Program_Packet) ProtoMessage() {}
 
 func (x *Program_Packet) ProtoReflect() protoreflect.Message {
-	mi := &file_cosim_proto_msgTypes[67]
+	mi := &file_cosim_proto_msgTypes[66]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6057,7 +6017,7 @@ func (x *Program_Packet) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Program_Packet.ProtoReflect.Descriptor instead.
 func (*Program_Packet) Descriptor() ([]byte, []int) {
-	return file_cosim_proto_rawDescGZIP(), []int{27, 10}
+	return file_cosim_proto_rawDescGZIP(), []int{27, 9}
 }
 
 func (x *Program_Packet) GetEvent() Program_Packet_Event {
@@ -6123,9 +6083,9 @@ func (x *Program_Packet) GetBytes() uint32 {
 	return 0
 }
 
-func (x *Program_Packet) GetPayloadBytes() uint32 {
+func (x *Program_Packet) GetTtl() uint32 {
 	if x != nil {
-		return x.PayloadBytes
+		return x.Ttl
 	}
 	return 0
 }
@@ -6532,7 +6492,7 @@ const file_cosim_proto_rawDesc = "" +
 	"\x05shape\x18\t \x01(\v2\x1b.v2xbridge.cosim.App.ValuesH\x00R\x05shapeB\x06\n" +
 	"\x04kind\x1a:\n" +
 	"\x06Values\x120\n" +
-	"\x05items\x18\x01 \x03(\v2\x1a.v2xbridge.cosim.App.ValueR\x05items\"\xc1\x11\n" +
+	"\x05items\x18\x01 \x03(\v2\x1a.v2xbridge.cosim.App.ValueR\x05items\"\xff\x10\n" +
 	"\aProgram\x1a\x89\x01\n" +
 	"\x05Setup\x12\x12\n" +
 	"\x04seed\x18\x01 \x01(\x04R\x04seed\x12\x10\n" +
@@ -6566,7 +6526,7 @@ const file_cosim_proto_rawDesc = "" +
 	"\x05nodes\x18\x02 \x03(\rR\x05nodes\x1aW\n" +
 	"\x04Done\x12\x16\n" +
 	"\x06packet\x18\x01 \x01(\x04R\x06packet\x127\n" +
-	"\x06ending\x18\x02 \x01(\x0e2\x1f.v2xbridge.cosim.Program.EndingR\x06ending\x1a\x9b\x04\n" +
+	"\x06ending\x18\x02 \x01(\x0e2\x1f.v2xbridge.cosim.Program.EndingR\x06ending\x1a\xb6\x04\n" +
 	"\x04Turn\x12\x17\n" +
 	"\atime_ns\x18\x01 \x01(\x03R\x06timeNs\x12\x1c\n" +
 	"\anext_ns\x18\x02 \x01(\x03H\x00R\x06nextNs\x88\x01\x01\x12\x18\n" +
@@ -6575,19 +6535,21 @@ const file_cosim_proto_rawDesc = "" +
 	"\aactions\x18\x05 \x03(\v2\x1f.v2xbridge.cosim.Program.ActionR\aactions\x120\n" +
 	"\x05query\x18\x06 \x01(\v2\x1a.v2xbridge.cosim.App.QueryR\x05query\x129\n" +
 	"\n" +
-	"link_query\x18\a \x01(\v2\x1a.v2xbridge.cosim.LinkQueryR\tlinkQuery\x126\n" +
-	"\x06guests\x18\b \x03(\v2\x1e.v2xbridge.cosim.Program.GuestR\x06guests\x129\n" +
+	"link_query\x18\a \x01(\v2\x1a.v2xbridge.cosim.LinkQueryR\tlinkQuery\x12/\n" +
+	"\x06guests\x18\b \x03(\v2\x17.v2xbridge.cosim.MotionR\x06guests\x129\n" +
 	"\apackets\x18\t \x03(\v2\x1f.v2xbridge.cosim.Program.PacketR\apackets\x12\x1a\n" +
 	"\bwarnings\x18\n" +
 	" \x03(\tR\bwarnings\x124\n" +
-	"\x05takes\x18\v \x01(\v2\x1e.v2xbridge.cosim.Program.TakesR\x05takes\x12\x14\n" +
-	"\x05notes\x18\f \x03(\tR\x05notesB\n" +
+	"\x05takes\x18\v \x01(\v2\x1e.v2xbridge.cosim.Program.TakesR\x05takes\x12\x1c\n" +
+	"\toverhears\x18\f \x01(\bR\toverhears\x12\x18\n" +
+	"\afailure\x18\r \x01(\tR\afailureB\n" +
 	"\n" +
-	"\b_next_ns\x1aQ\n" +
-	"\x05Takes\x12\x1a\n" +
-	"\bmobility\x18\x01 \x01(\bR\bmobility\x12\x16\n" +
+	"\b_next_ns\x1af\n" +
+	"\x05Takes\x12\x16\n" +
+	"\x06groups\x18\x01 \x03(\tR\x06groups\x12\x16\n" +
 	"\x06losses\x18\x02 \x01(\bR\x06losses\x12\x14\n" +
-	"\x05radio\x18\x03 \x01(\bR\x05radio\x1a\x9f\x01\n" +
+	"\x05radio\x18\x03 \x01(\bR\x05radio\x12\x17\n" +
+	"\astop_ns\x18\x04 \x01(\x03R\x06stopNs\x1a\x9f\x01\n" +
 	"\x04Send\x12\x16\n" +
 	"\x06packet\x18\x01 \x01(\x04R\x06packet\x12\x16\n" +
 	"\x06sender\x18\x02 \x01(\rR\x06sender\x12\x1a\n" +
@@ -6596,10 +6558,7 @@ const file_cosim_proto_rawDesc = "" +
 	"\bcategory\x18\x05 \x01(\x0e2\x19.v2xbridge.cosim.CategoryR\bcategory\x1aV\n" +
 	"\x06Action\x12\x17\n" +
 	"\atime_ns\x18\x01 \x01(\x03R\x06timeNs\x123\n" +
-	"\x06action\x18\x02 \x01(\v2\x1b.v2xbridge.cosim.App.ActionR\x06action\x1aN\n" +
-	"\x05Guest\x12\x14\n" +
-	"\x05guest\x18\x01 \x01(\rR\x05guest\x12/\n" +
-	"\x06motion\x18\x02 \x01(\v2\x17.v2xbridge.cosim.MotionR\x06motion\x1a\x9d\x03\n" +
+	"\x06action\x18\x02 \x01(\v2\x1b.v2xbridge.cosim.App.ActionR\x06action\x1a\xfb\x02\n" +
 	"\x06Packet\x12;\n" +
 	"\x05event\x18\x01 \x01(\x0e2%.v2xbridge.cosim.Program.Packet.EventR\x05event\x12\x17\n" +
 	"\atime_ns\x18\x02 \x01(\x03R\x06timeNs\x12\x16\n" +
@@ -6610,16 +6569,15 @@ const file_cosim_proto_rawDesc = "" +
 	"\vsource_port\x18\a \x01(\rR\n" +
 	"sourcePort\x12)\n" +
 	"\x10destination_port\x18\b \x01(\rR\x0fdestinationPort\x12\x14\n" +
-	"\x05bytes\x18\t \x01(\rR\x05bytes\x12#\n" +
-	"\rpayload_bytes\x18\n" +
-	" \x01(\rR\fpayloadBytes\"P\n" +
+	"\x05bytes\x18\t \x01(\rR\x05bytes\x12\x10\n" +
+	"\x03ttl\x18\n" +
+	" \x01(\rR\x03ttl\"A\n" +
 	"\x05Event\x12\x0e\n" +
 	"\n" +
 	"ORIGINATED\x10\x00\x12\r\n" +
-	"\tFORWARDED\x10\x01\x12\r\n" +
-	"\tDELIVERED\x10\x02\x12\f\n" +
-	"\bUNROUTED\x10\x03\x12\v\n" +
-	"\aROUTING\x10\x04\"3\n" +
+	"\tDELIVERED\x10\x01\x12\f\n" +
+	"\bUNROUTED\x10\x02\x12\v\n" +
+	"\aROUTING\x10\x03\"3\n" +
 	"\x06Ending\x12\b\n" +
 	"\x04SENT\x10\x00\x12\x12\n" +
 	"\x0eUNACKNOWLEDGED\x10\x01\x12\v\n" +
@@ -6668,7 +6626,7 @@ func file_cosim_proto_rawDescGZIP() []byte {
 }
 
 var file_cosim_proto_enumTypes = make([]protoimpl.EnumInfo, 5)
-var file_cosim_proto_msgTypes = make([]protoimpl.MessageInfo, 68)
+var file_cosim_proto_msgTypes = make([]protoimpl.MessageInfo, 67)
 var file_cosim_proto_goTypes = []any{
 	(Capability)(0),           // 0: v2xbridge.cosim.Capability
 	(Category)(0),             // 1: v2xbridge.cosim.Category
@@ -6741,8 +6699,7 @@ var file_cosim_proto_goTypes = []any{
 	(*Program_Takes)(nil),     // 68: v2xbridge.cosim.Program.Takes
 	(*Program_Send)(nil),      // 69: v2xbridge.cosim.Program.Send
 	(*Program_Action)(nil),    // 70: v2xbridge.cosim.Program.Action
-	(*Program_Guest)(nil),     // 71: v2xbridge.cosim.Program.Guest
-	(*Program_Packet)(nil),    // 72: v2xbridge.cosim.Program.Packet
+	(*Program_Packet)(nil),    // 71: v2xbridge.cosim.Program.Packet
 }
 var file_cosim_proto_depIdxs = []int32{
 	7,  // 0: v2xbridge.cosim.ToPeer.failure:type_name -> v2xbridge.cosim.Failure
@@ -6827,18 +6784,17 @@ var file_cosim_proto_depIdxs = []int32{
 	70, // 79: v2xbridge.cosim.Program.Turn.actions:type_name -> v2xbridge.cosim.Program.Action
 	49, // 80: v2xbridge.cosim.Program.Turn.query:type_name -> v2xbridge.cosim.App.Query
 	12, // 81: v2xbridge.cosim.Program.Turn.link_query:type_name -> v2xbridge.cosim.LinkQuery
-	71, // 82: v2xbridge.cosim.Program.Turn.guests:type_name -> v2xbridge.cosim.Program.Guest
-	72, // 83: v2xbridge.cosim.Program.Turn.packets:type_name -> v2xbridge.cosim.Program.Packet
+	21, // 82: v2xbridge.cosim.Program.Turn.guests:type_name -> v2xbridge.cosim.Motion
+	71, // 83: v2xbridge.cosim.Program.Turn.packets:type_name -> v2xbridge.cosim.Program.Packet
 	68, // 84: v2xbridge.cosim.Program.Turn.takes:type_name -> v2xbridge.cosim.Program.Takes
 	1,  // 85: v2xbridge.cosim.Program.Send.category:type_name -> v2xbridge.cosim.Category
 	42, // 86: v2xbridge.cosim.Program.Action.action:type_name -> v2xbridge.cosim.App.Action
-	21, // 87: v2xbridge.cosim.Program.Guest.motion:type_name -> v2xbridge.cosim.Motion
-	4,  // 88: v2xbridge.cosim.Program.Packet.event:type_name -> v2xbridge.cosim.Program.Packet.Event
-	89, // [89:89] is the sub-list for method output_type
-	89, // [89:89] is the sub-list for method input_type
-	89, // [89:89] is the sub-list for extension type_name
-	89, // [89:89] is the sub-list for extension extendee
-	0,  // [0:89] is the sub-list for field type_name
+	4,  // 87: v2xbridge.cosim.Program.Packet.event:type_name -> v2xbridge.cosim.Program.Packet.Event
+	88, // [88:88] is the sub-list for method output_type
+	88, // [88:88] is the sub-list for method input_type
+	88, // [88:88] is the sub-list for extension type_name
+	88, // [88:88] is the sub-list for extension extendee
+	0,  // [0:88] is the sub-list for field type_name
 }
 
 func init() { file_cosim_proto_init() }
@@ -6932,7 +6888,7 @@ func file_cosim_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_cosim_proto_rawDesc), len(file_cosim_proto_rawDesc)),
 			NumEnums:      5,
-			NumMessages:   68,
+			NumMessages:   67,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -17,6 +17,7 @@ import (
 func checkCommand() *cobra.Command {
 	var sets []string
 	var resolved bool
+	var program programFlag
 	cmd := &cobra.Command{
 		Use:   "check SCENARIO",
 		Short: "Check a scenario or a study without running it through",
@@ -27,6 +28,8 @@ first simulated second, and writes no results.`,
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: completeScenario,
 		RunE: func(cmd *cobra.Command, args []string) error {
+			args, programSets := program.split(cmd, args)
+			sets = append(sets, programSets...)
 			s, err := scenario.Load(args[0], sets...)
 			if errors.Is(err, scenario.ErrStudy) && !resolved {
 				return checkStudy(cmd.Context(), args[0], sets)
@@ -46,6 +49,7 @@ first simulated second, and writes no results.`,
 		},
 	}
 	setFlag(cmd, &sets)
+	program.add(cmd)
 	cmd.Flags().BoolVar(&resolved, "resolved", false, "print every setting, with defaults filled in")
 	return cmd
 }

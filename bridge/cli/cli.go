@@ -50,6 +50,7 @@ func rootCommand() *cobra.Command {
 		reproduceCommand(),
 		compareCommand(),
 		reportCommand(),
+		headerCommand(),
 		workerCommand(),
 		embeddedCommand(),
 		mirrorCommand(),

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fmt"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -20,9 +21,10 @@ func runCommand() *cobra.Command {
 		options job.Options
 		quiet   bool
 		live    liveFlags
+		program programFlag
 	)
 	cmd := &cobra.Command{
-		Use:   "run [SCENARIO]",
+		Use:   "run [SCENARIO] [--program FILE [-- ARGUMENTS]]",
 		Short: "Run a scenario and write its results",
 		Long: `Run a scenario and write its results.
 
@@ -30,7 +32,8 @@ SCENARIO is a YAML, TOML or JSON file, the name of a built-in (see 'list'), or a
 SUMO configuration or a trace, with defaults for the rest.`,
 		Example: `  v2xbridge run
   v2xbridge run city.sumocfg --set duration=60s --set beacon.power.dbm=13
-  v2xbridge run city --watch --realtime`,
+  v2xbridge run city --watch --realtime
+  v2xbridge run city.sumocfg --program routing.cc -- --flows=10`,
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: completeScenario,
 	}
@@ -41,16 +44,18 @@ SUMO configuration or a trace, with defaults for the rest.`,
 	cmd.Flags().BoolVar(&options.Realtime, "realtime", false, "run no faster than the clock on the wall")
 	takesDefault(cmd.Flags(), "threads")
 	live.runFlags(cmd)
+	program.add(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if options.Threads < 0 {
 			return sim.BadInput("--threads: %d is negative", options.Threads)
 		}
-		s, err := scenario.Load(firstOr(args, defaultScenario), sets...)
+		args, programSets := program.split(cmd, args)
+		s, err := scenario.Load(firstOr(args, defaultScenario), append(sets, programSets...)...)
 		if err != nil {
 			return err
 		}
-		options.Warn = warn
+		options.Warn, options.Program.Print = warn, func(line string) { fmt.Println(line) }
 		if !quiet {
 			options.Observers = append(options.Observers, new(progress))
 		}

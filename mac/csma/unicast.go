@@ -81,7 +81,11 @@ func (n *node) acknowledge(m *mac.Message) {
 
 func (n *node) awaitAck() {
 	if n.timeout == nil {
-		n.timeout = n.Clock.NewTimer(func() { n.conclude(n.owner.attempts >= n.Attempts) })
+		n.timeout = n.Clock.NewTimer(func() {
+			last := n.owner.attempts >= n.Attempts
+			n.owner.current.Unacknowledged = last
+			n.conclude(last)
+		})
 	}
 	n.timeout.After(ackTime(n.owner.current.Rate) + n.Slot)
 }

@@ -710,13 +710,6 @@ class Program(_message.Message):
         ending: Program.Ending
         packet: int
         def __init__(self, packet: _Optional[int] = ..., ending: _Optional[_Union[Program.Ending, str]] = ...) -> None: ...
-    class Guest(_message.Message):
-        __slots__ = ["guest", "motion"]
-        GUEST_FIELD_NUMBER: _ClassVar[int]
-        MOTION_FIELD_NUMBER: _ClassVar[int]
-        guest: int
-        motion: Motion
-        def __init__(self, guest: _Optional[int] = ..., motion: _Optional[_Union[Motion, _Mapping]] = ...) -> None: ...
     class Member(_message.Message):
         __slots__ = ["group", "guest", "height_m", "id", "node", "placed", "queue_frames"]
         GROUP_FIELD_NUMBER: _ClassVar[int]
@@ -735,7 +728,7 @@ class Program(_message.Message):
         queue_frames: int
         def __init__(self, node: _Optional[int] = ..., id: _Optional[str] = ..., group: _Optional[str] = ..., height_m: _Optional[float] = ..., placed: bool = ..., queue_frames: _Optional[int] = ..., guest: _Optional[int] = ...) -> None: ...
     class Packet(_message.Message):
-        __slots__ = ["bytes", "destination", "destination_port", "event", "id", "payload_bytes", "protocol", "source", "source_port", "time_ns"]
+        __slots__ = ["bytes", "destination", "destination_port", "event", "id", "protocol", "source", "source_port", "time_ns", "ttl"]
         class Event(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
             __slots__ = []
         BYTES_FIELD_NUMBER: _ClassVar[int]
@@ -743,27 +736,26 @@ class Program(_message.Message):
         DESTINATION_FIELD_NUMBER: _ClassVar[int]
         DESTINATION_PORT_FIELD_NUMBER: _ClassVar[int]
         EVENT_FIELD_NUMBER: _ClassVar[int]
-        FORWARDED: Program.Packet.Event
         ID_FIELD_NUMBER: _ClassVar[int]
         ORIGINATED: Program.Packet.Event
-        PAYLOAD_BYTES_FIELD_NUMBER: _ClassVar[int]
         PROTOCOL_FIELD_NUMBER: _ClassVar[int]
         ROUTING: Program.Packet.Event
         SOURCE_FIELD_NUMBER: _ClassVar[int]
         SOURCE_PORT_FIELD_NUMBER: _ClassVar[int]
         TIME_NS_FIELD_NUMBER: _ClassVar[int]
+        TTL_FIELD_NUMBER: _ClassVar[int]
         UNROUTED: Program.Packet.Event
         bytes: int
         destination: int
         destination_port: int
         event: Program.Packet.Event
         id: int
-        payload_bytes: int
         protocol: int
         source: int
         source_port: int
         time_ns: int
-        def __init__(self, event: _Optional[_Union[Program.Packet.Event, str]] = ..., time_ns: _Optional[int] = ..., source: _Optional[int] = ..., destination: _Optional[int] = ..., protocol: _Optional[int] = ..., id: _Optional[int] = ..., source_port: _Optional[int] = ..., destination_port: _Optional[int] = ..., bytes: _Optional[int] = ..., payload_bytes: _Optional[int] = ...) -> None: ...
+        ttl: int
+        def __init__(self, event: _Optional[_Union[Program.Packet.Event, str]] = ..., time_ns: _Optional[int] = ..., source: _Optional[int] = ..., destination: _Optional[int] = ..., protocol: _Optional[int] = ..., id: _Optional[int] = ..., source_port: _Optional[int] = ..., destination_port: _Optional[int] = ..., bytes: _Optional[int] = ..., ttl: _Optional[int] = ...) -> None: ...
     class Reception(_message.Message):
         __slots__ = ["nodes", "packet"]
         NODES_FIELD_NUMBER: _ClassVar[int]
@@ -817,21 +809,24 @@ class Program(_message.Message):
         until_ns: int
         def __init__(self, time_ns: _Optional[int] = ..., until_ns: _Optional[int] = ..., left: _Optional[_Iterable[int]] = ..., joined: _Optional[_Iterable[_Union[Program.Member, _Mapping]]] = ..., moved: _Optional[_Iterable[_Union[Motion, _Mapping]]] = ..., receptions: _Optional[_Iterable[_Union[Program.Reception, _Mapping]]] = ..., done: _Optional[_Iterable[_Union[Program.Done, _Mapping]]] = ..., locate: bool = ...) -> None: ...
     class Takes(_message.Message):
-        __slots__ = ["losses", "mobility", "radio"]
+        __slots__ = ["groups", "losses", "radio", "stop_ns"]
+        GROUPS_FIELD_NUMBER: _ClassVar[int]
         LOSSES_FIELD_NUMBER: _ClassVar[int]
-        MOBILITY_FIELD_NUMBER: _ClassVar[int]
         RADIO_FIELD_NUMBER: _ClassVar[int]
+        STOP_NS_FIELD_NUMBER: _ClassVar[int]
+        groups: _containers.RepeatedScalarFieldContainer[str]
         losses: bool
-        mobility: bool
         radio: bool
-        def __init__(self, mobility: bool = ..., losses: bool = ..., radio: bool = ...) -> None: ...
+        stop_ns: int
+        def __init__(self, groups: _Optional[_Iterable[str]] = ..., losses: bool = ..., radio: bool = ..., stop_ns: _Optional[int] = ...) -> None: ...
     class Turn(_message.Message):
-        __slots__ = ["actions", "guests", "link_query", "next_ns", "notes", "packets", "query", "sends", "stopped", "takes", "time_ns", "warnings"]
+        __slots__ = ["actions", "failure", "guests", "link_query", "next_ns", "overhears", "packets", "query", "sends", "stopped", "takes", "time_ns", "warnings"]
         ACTIONS_FIELD_NUMBER: _ClassVar[int]
+        FAILURE_FIELD_NUMBER: _ClassVar[int]
         GUESTS_FIELD_NUMBER: _ClassVar[int]
         LINK_QUERY_FIELD_NUMBER: _ClassVar[int]
         NEXT_NS_FIELD_NUMBER: _ClassVar[int]
-        NOTES_FIELD_NUMBER: _ClassVar[int]
+        OVERHEARS_FIELD_NUMBER: _ClassVar[int]
         PACKETS_FIELD_NUMBER: _ClassVar[int]
         QUERY_FIELD_NUMBER: _ClassVar[int]
         SENDS_FIELD_NUMBER: _ClassVar[int]
@@ -840,10 +835,11 @@ class Program(_message.Message):
         TIME_NS_FIELD_NUMBER: _ClassVar[int]
         WARNINGS_FIELD_NUMBER: _ClassVar[int]
         actions: _containers.RepeatedCompositeFieldContainer[Program.Action]
-        guests: _containers.RepeatedCompositeFieldContainer[Program.Guest]
+        failure: str
+        guests: _containers.RepeatedCompositeFieldContainer[Motion]
         link_query: LinkQuery
         next_ns: int
-        notes: _containers.RepeatedScalarFieldContainer[str]
+        overhears: bool
         packets: _containers.RepeatedCompositeFieldContainer[Program.Packet]
         query: App.Query
         sends: _containers.RepeatedCompositeFieldContainer[Program.Send]
@@ -851,7 +847,7 @@ class Program(_message.Message):
         takes: Program.Takes
         time_ns: int
         warnings: _containers.RepeatedScalarFieldContainer[str]
-        def __init__(self, time_ns: _Optional[int] = ..., next_ns: _Optional[int] = ..., stopped: bool = ..., sends: _Optional[_Iterable[_Union[Program.Send, _Mapping]]] = ..., actions: _Optional[_Iterable[_Union[Program.Action, _Mapping]]] = ..., query: _Optional[_Union[App.Query, _Mapping]] = ..., link_query: _Optional[_Union[LinkQuery, _Mapping]] = ..., guests: _Optional[_Iterable[_Union[Program.Guest, _Mapping]]] = ..., packets: _Optional[_Iterable[_Union[Program.Packet, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., takes: _Optional[_Union[Program.Takes, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ...) -> None: ...
+        def __init__(self, time_ns: _Optional[int] = ..., next_ns: _Optional[int] = ..., stopped: bool = ..., sends: _Optional[_Iterable[_Union[Program.Send, _Mapping]]] = ..., actions: _Optional[_Iterable[_Union[Program.Action, _Mapping]]] = ..., query: _Optional[_Union[App.Query, _Mapping]] = ..., link_query: _Optional[_Union[LinkQuery, _Mapping]] = ..., guests: _Optional[_Iterable[_Union[Motion, _Mapping]]] = ..., packets: _Optional[_Iterable[_Union[Program.Packet, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., takes: _Optional[_Union[Program.Takes, _Mapping]] = ..., overhears: bool = ..., failure: _Optional[str] = ...) -> None: ...
     DROPPED: Program.Ending
     SENT: Program.Ending
     UNACKNOWLEDGED: Program.Ending

@@ -41,6 +41,9 @@ func (s *Scenario) fit() {
 				traffic = append(traffic, g.traffic())
 			}
 		}
+		if traffic == nil && s.Program != nil {
+			traffic = append(traffic, mac.Traffic{Packets: 1, Bytes: programBytes, LastBytes: programBytes, Rate: s.Radio.Rate})
+		}
 		return fitter.Fit(traffic)
 	}
 	s.MAC = fit(s.MAC)
@@ -62,7 +65,7 @@ func (s *Scenario) check() error {
 	if s.Duration != nil && s.Results.WarmUp >= *s.Duration {
 		return settings.Errorf("results.warm_up", "%v leaves nothing of a run of %v", s.Results.WarmUp, *s.Duration)
 	}
-	for _, check := range []func() error{s.checkGroups, s.checkITS, s.checkResults} {
+	for _, check := range []func() error{s.checkGroups, s.checkITS, s.checkProgram, s.checkResults} {
 		if err := check(); err != nil {
 			return err
 		}

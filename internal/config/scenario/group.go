@@ -60,9 +60,14 @@ func (s *Scenario) AllGroups() []Group {
 	return all
 }
 
-// HasApps reports whether any group runs an application.
+// SendsBeacons reports whether any group does.
+func (s *Scenario) SendsBeacons() bool {
+	return slices.ContainsFunc(s.AllGroups(), func(g Group) bool { return g.SendsBeacons() })
+}
+
+// HasApps reports whether any group runs an application, or the scenario a program.
 func (s *Scenario) HasApps() bool {
-	return slices.ContainsFunc(s.AllGroups(), func(g Group) bool { return len(g.Apps) > 0 })
+	return s.Program != nil || slices.ContainsFunc(s.AllGroups(), func(g Group) bool { return len(g.Apps) > 0 })
 }
 
 // MeasuresTraffic reports whether the results cover the road traffic, which a
@@ -77,7 +82,7 @@ func (s *Scenario) MeasuresTraffic() bool {
 
 // ReadsRoad reports whether an application asks SUMO about lanes, leaders or lights.
 func (s *Scenario) ReadsRoad() bool {
-	return s.anyApp(func(m app.Model) bool {
+	return s.Program != nil && s.Program.Traffic || s.anyApp(func(m app.Model) bool {
 		r, ok := m.(app.RoadReader)
 		return ok && r.ReadsRoad()
 	})

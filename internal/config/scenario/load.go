@@ -140,9 +140,15 @@ func (d *Document) Scenario(overrides ...Override) (*Scenario, error) {
 	defaults := *s
 	if err == nil {
 		s.Beacon.Bytes = 0 // until fit
+		if namesProgram(tree.(map[string]any)) {
+			s.Program = new(defaultProgram())
+		}
 		err = decoder.Decode(s, tree)
 	}
 	if err == nil {
+		if s.Program != nil && d.Path == "" && !w.sets("duration") && !namesProgram(d.Tree) {
+			s.Duration = nil // a built-in's would cut the program short
+		}
 		s.addLightUnits()
 		s.Changes = s.changes(&defaults)
 		s.fit()
@@ -166,6 +172,8 @@ func (d *Document) Scenario(overrides ...Override) (*Scenario, error) {
 	}
 	return s, nil
 }
+
+func namesProgram(tree map[string]any) bool { return take(maps.Clone(tree), "program") != nil }
 
 // lostModels warns if the document is that of a result folder, and names a built-in that was then a program's own model.
 func (d *Document) lostModels() (warnings []string) {

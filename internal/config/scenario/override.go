@@ -70,6 +70,11 @@ func (w *overrider) set(tree, defaults any, at string, path []string, o Override
 	case map[string]any:
 		maps.Copy(m, t)
 	}
+	if at == programOptions {
+		o.Key, m[strings.Join(path, ".")] = settings.Join(at, path[0]), o.Value
+		w.applied = append(w.applied, o)
+		return m, nil
+	}
 	name := strings.ToLower(path[0])
 	old := take(m, name)
 	usual, _ := defaults.(map[string]any)

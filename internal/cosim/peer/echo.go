@@ -14,9 +14,10 @@ import (
 var Print = func(program, line string) { fmt.Fprintf(os.Stderr, "%s: %s\n", program, line) }
 
 func (s *Session) echo(line string) {
-	Print(s.launch.Name, line)
-	if s.launch.Log != nil {
-		s.launch.Log(line)
+	if s.launch.Print != nil {
+		s.launch.Print(line)
+	} else {
+		Print(s.launch.Name, line)
 	}
 }
 

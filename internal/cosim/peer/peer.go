@@ -30,7 +30,7 @@ type Launch struct {
 	Dir     string       // the working folder; empty for ours
 	Env     []string     // variables to add to its environment
 	Echo    bool         // pass on what it prints
-	Log     func(string) // unless nil, also takes each line that is passed on
+	Print   func(string) // unless nil, takes those lines in place of the package's Print
 	Warn    func(string) // takes warnings about its messages; nil to print them
 }
 
@@ -69,6 +69,9 @@ func Start(ctx context.Context, l Launch, needs cosim.Capability) (*Session, err
 		err = fmt.Errorf("it speaks version %d of the protocol, and this release speaks version %d", s.Hello.Version, cosim.Version)
 	case !s.Can(needs):
 		err = fmt.Errorf("it lacks the capability %v", needs)
+		if s.Can(cosim.Capability_PROGRAM) {
+			err = fmt.Errorf("%w; a program with a Bridge is run with --program", err)
+		}
 	}
 	if err != nil {
 		return nil, s.Fail(err)

@@ -74,6 +74,8 @@ type Host interface {
 	ReceiveStandard(*engine.Packet, phy.Signal)
 	Stop()
 	Shapes() []app.Shape
+	// AppNode returns the node as its applications see it.
+	AppNode() app.Node
 }
 
 // NewHost returns the applications of a station, which send standard messages through facilities and others to lower.

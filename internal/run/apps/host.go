@@ -33,6 +33,8 @@ type host struct {
 
 var _ app.Node = (*host)(nil)
 
+func (h *host) AppNode() app.Node { return h }
+
 // Start starts the applications.
 func (h *host) Start() {
 	for _, model := range h.station.Group().Apps {

@@ -2,10 +2,14 @@ package apps
 
 import (
 	"github.com/v2xbridge/v2xbridge/internal/run/apps/output"
+	"github.com/v2xbridge/v2xbridge/internal/run/apps/remote"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/sim"
 	"github.com/v2xbridge/v2xbridge/traci"
 )
+
+// WholeRun returns what a program may do without a node.
+func (v *Service) WholeRun() remote.Run { return wholeRun{v} }
 
 // wholeRun implements remote.Run.
 type wholeRun struct{ service *Service }

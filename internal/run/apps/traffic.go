@@ -13,7 +13,7 @@ import (
 func (h *host) Drive(c mobility.Command) {
 	if driver, ok := h.service.Mobility.(mobility.Driver); !ok {
 		h.service.Warn("driving commands had no effect: only live SUMO takes them")
-	} else if !h.station.Placed() && !h.station.Stopped() {
+	} else if !h.station.Placed() && !h.station.Guest() && !h.station.Stopped() {
 		driver.Drive(h.ID(), c)
 		h.service.driven = true
 	}

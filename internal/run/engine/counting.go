@@ -84,6 +84,10 @@ func (r *run) settle(p *Packet) {
 		p.counted = true
 		r.countDropped(p)
 	}
+	if p.onSettled != nil {
+		p.onSettled.Settled(p)
+		p.onSettled = nil
+	}
 	p.origin.View, p.sender, p.Payload, p.Standard, p.onRelease = nil, nil, nil, nil, nil
 	p.flow = flows.Packet{}
 	r.packets.pool = append(r.packets.pool, p)

@@ -47,6 +47,15 @@ type Options struct {
 	Warn      func(string)       // may be nil
 	// Mobility, unless nil, stands in for the scenario's: a recording of it, say.
 	Mobility mobility.Model
+	// Until, unless 0, is when the scenario's program stops. It ends the run unless the duration does so first.
+	Until   sim.Time
+	Program ProgramOptions
+}
+
+// ProgramOptions say how a scenario's program is run.
+type ProgramOptions struct {
+	Dir   string            // a folder to make for it to work in; "" for the user's
+	Print func(line string) // takes what it prints; may be nil
 }
 
 // Complete fills in the defaults for a scenario.
@@ -84,6 +93,9 @@ type run struct {
 	clock    sim.Clock
 	world    *spatial.World
 	source   mobility.Source
+	next     func() (*mobility.Snapshot, error) // of the source
+	guests   Guests                             // may be nil
+	setup    network.Setup
 	info     mobility.Info
 	network  network.Network
 	layers   Layers
@@ -143,22 +155,29 @@ func (r *run) open(layers func(*Env) (Layers, error)) (err error) {
 	env := mobility.Env{Seed: s.Seed, Warn: r.options.Warn, Trial: r.options.Trial}
 	env.Passive = !s.HasApps()
 	if s.Duration != nil {
-		r.end, env.Duration = *s.Duration, *s.Duration
+		r.end = *s.Duration
+	}
+	if r.options.Until > 0 {
+		r.end = min(r.end, r.options.Until)
+	}
+	bounded := r.end < math.MaxInt64
+	if bounded {
+		env.Duration = r.end
 	}
 	if r.source, err = r.options.Mobility.Open(r.ctx, env); err != nil {
 		return err
 	}
-	r.info = r.source.Info()
-	if s.Duration == nil && (r.info.Endless || r.info.Standing) {
+	r.info, r.next = r.source.Info(), r.source.Next
+	if !bounded && (r.info.Endless || r.info.Standing) {
 		r.end = endlessDuration
 	}
 	r.meetMap()
-	r.network, err = s.Network.Open(r.ctx, network.Setup{
+	r.setup = network.Setup{
 		Settings: r.radios, Seed: s.Seed, Threads: r.options.Threads,
 		Clock: &r.clock, World: r.world, Map: r.info.Map, Ended: r.frameEnded, Note: r.note, Warn: r.options.Warn,
 		Observe: func(metric string, value float64) { r.recorder.ObserveRun(r.clock.Now(), metric, value) },
-	})
-	if err != nil {
+	}
+	if r.network, err = s.Network.Open(r.ctx, r.setup); err != nil {
 		return errors.Join(err, r.source.Close())
 	}
 	r.recorder = metrics.NewRecorder(s.Results.Selections(), s.GroupNames(), r.radios.Compatibility(), r.options.Threads > 1)
@@ -201,10 +220,7 @@ func (r *run) simulate() error {
 				until = min(until, to.Time)
 			}
 		}
-		for _, f := range r.followers {
-			f.Move(from, to)
-		}
-		if err := r.move(from, to); err != nil {
+		if err := r.beginStep(from, to, until); err != nil {
 			return err
 		}
 		if r.info.Standing {
@@ -219,13 +235,33 @@ func (r *run) simulate() error {
 	return err
 }
 
+// beginStep starts the mobility step that lasts until a time.
+func (r *run) beginStep(from, to *mobility.Snapshot, until sim.Time) error {
+	from, to = r.withGuests(from, to)
+	if r.fault != nil {
+		return r.fault
+	}
+	for _, f := range r.followers {
+		f.Move(from, to)
+	}
+	if err := r.move(from, to); err != nil {
+		return err
+	}
+	for _, s := range r.services {
+		if m, ok := s.(Mover); ok {
+			m.Moved(from, to, until)
+		}
+	}
+	return r.fault
+}
+
 func (r *run) nextSnapshot() (*mobility.Snapshot, error) {
 	for _, f := range r.followers {
 		if err := f.Stepping(); err != nil {
 			return nil, err
 		}
 	}
-	return r.source.Next()
+	return r.next()
 }
 
 func (r *run) endWithMobility(at sim.Time) sim.Time {
@@ -275,7 +311,7 @@ func (r *run) advance(limit sim.Time) error {
 		r.pace(to)
 	}
 	r.clock.RunUntil(to)
-	if err := r.network.Advance(to); err != nil {
+	if err := r.network.Advance(r.clock.Now()); err != nil {
 		return err
 	}
 	return r.fault

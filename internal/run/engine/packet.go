@@ -22,6 +22,7 @@ type Packet struct {
 
 	sender    *Station
 	onRelease Releaser
+	onSettled Settler
 	origin    metrics.Origin
 	repeats   metrics.Repeats
 	flow      flows.Packet // of a unicast that has not yet arrived
@@ -44,6 +45,15 @@ type Lower interface {
 
 // Releaser is a layer that wants to know when its packet goes to the MAC, which a gate may prevent.
 type Releaser interface{ Released(*Packet) }
+
+// Settler is a layer that wants to know when its packet will be in no further frame.
+type Settler interface{ Settled(*Packet) }
+
+// OnSettled names the packet's Settler.
+func (p *Packet) OnSettled(s Settler) { p.onSettled = s }
+
+// WasSent reports whether a frame that has ended has carried the packet.
+func (p *Packet) WasSent() bool { return p.Sent != notYet }
 
 // NewPacket makes the record of a message, and notes where everyone is. The caller must send it, or Drop it.
 func (s *Station) NewPacket(m *mac.Message) *Packet {

@@ -150,7 +150,7 @@ func (r *run) dismiss() {
 func (r *run) equip(n *mobility.Node) *Station {
 	key := r.nodeKey(n.ID)
 	for i := range r.groups {
-		if g := &r.groups[i]; g.Takes(n, key) {
+		if g := &r.groups[i]; g.Takes(n, key) || i == len(r.groups)-1 && r.isGuest(n) {
 			r.usedGroups[i] = true
 			if g.Role == scenario.Unequipped {
 				return nil

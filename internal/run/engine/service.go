@@ -10,6 +10,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/output/flows"
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
 	"github.com/v2xbridge/v2xbridge/internal/output/own"
+	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
 	"github.com/v2xbridge/v2xbridge/mac"
 	"github.com/v2xbridge/v2xbridge/mobility"
@@ -26,7 +27,7 @@ type Layers interface {
 }
 
 // Service is the run-wide part of a layer, or something that only watches. The engine calls services
-// in the order of their Env.Register. A service may also be a Follower, a FrameObserver or Live.
+// in the order of their Env.Register. A service may also be a Follower, a Mover, a FrameObserver or Live.
 type Service interface {
 	// Advanced is called after each window of simulated time. An error ends the run.
 	Advanced() error
@@ -44,6 +45,12 @@ type Follower interface {
 	Move(from, to *mobility.Snapshot)
 }
 
+// Mover is a Service that acts once the stations of a mobility step have joined, left and set off.
+type Mover interface {
+	// Moved takes what Follower.Move does, and the step's end.
+	Moved(from, to *mobility.Snapshot, until sim.Time)
+}
+
 // Live is a Service that keeps time with the outside world.
 type Live interface {
 	// Pacing is called before each window of a run in real time, with the instant at which the run's clock read 0.
@@ -59,6 +66,7 @@ type Env struct {
 	Recorder *metrics.Recorder
 	Flows    *flows.Meter // is reported after Service.Close
 	Mobility mobility.Source
+	Radio    network.Setup // as the network got it
 	Own      *own.Gatherer // takes the metrics and tables that a user's code has named, in Service.Close
 	// Realtime and Trial are those of the Options.
 	Realtime, Trial bool
@@ -95,8 +103,11 @@ func (e *Env) Warn(text string) { e.run.caution(text) }
 // Fail ends the run with an error, at the end of the present window.
 func (e *Env) Fail(err error) { e.run.fault = cmp.Or(e.run.fault, err) }
 
-// End ends the run as complete. It may be called only from Service.Advanced.
-func (e *Env) End() { e.run.end = e.Clock.Now() }
+// End ends the run as complete. It may be called from Service.Advanced, and on the native network from a timer.
+func (e *Env) End() {
+	e.run.end = e.Clock.Now()
+	e.Clock.Halt()
+}
 
 // Ended reports whether the clock has reached the end of the run.
 func (e *Env) Ended() bool { return e.Clock.Now() >= e.run.end }
@@ -113,7 +124,7 @@ func (e *Env) Paused(lasted time.Duration) {
 func (r *run) openServices(open func(*Env) (Layers, error)) (err error) {
 	env := &Env{
 		Context: r.ctx, Scenario: r.scenario, Clock: &r.clock, World: r.world, Recorder: r.recorder, Mobility: r.source,
-		Map: r.info.Map, Realtime: r.options.Realtime, Trial: r.options.Trial, Own: &r.own, Flows: &r.flows, run: r,
+		Map: r.info.Map, Realtime: r.options.Realtime, Trial: r.options.Trial, Own: &r.own, Flows: &r.flows, Radio: r.setup, run: r,
 	}
 	r.layers, err = open(env)
 	if err == nil && r.options.Watcher != nil {

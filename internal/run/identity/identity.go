@@ -54,6 +54,9 @@ func programsOf(s *scenario.Scenario) (all []program) {
 	if s.Controller != nil {
 		models = append(models, *s.Controller)
 	}
+	if s.Program != nil {
+		models = append(models, *s.Program)
+	}
 	for _, g := range s.AllGroups() {
 		for _, a := range g.Apps {
 			models = append(models, a)
@@ -109,7 +112,9 @@ func Programs(ctx context.Context, s *scenario.Scenario) map[string]string {
 		all[catalog.Models.Name(s.Network)], _ = v.Version(ctx)
 	}
 	for _, p := range programsOf(s) {
-		if len(p.Command) > 0 {
+		if v, ok := p.model.(scenario.Program); ok {
+			all["program"], _ = v.Version(ctx)
+		} else if len(p.Command) > 0 {
 			all[p.Command[0]] = programSum(p.Command[0])
 		}
 	}

@@ -58,6 +58,11 @@ func runIntoFolder(ctx context.Context, s *scenario.Scenario, o Options) (*Resul
 	if err != nil {
 		return nil, err
 	}
+	printed, err := o.logProgram(s, f)
+	if err != nil {
+		return nil, errors.Join(err, f.Abandon())
+	}
+	defer printed.close()
 	o.Mobility = Watched{o.Mobility, func(info mobility.Info) {
 		origin.Mobility, inputs = info.Program, append(inputs, info.Inputs...)
 	}}
@@ -80,7 +85,7 @@ func runIntoFolder(ctx context.Context, s *scenario.Scenario, o Options) (*Resul
 		return nil, errors.Join(err, f.Abandon())
 	}
 	origin.conclude(s, outcome)
-	unwritten := errors.Join(logs.Err(), o.draw(f, outcome, origin), origin.write(f, outcome))
+	unwritten := errors.Join(logs.Err(), printed.write(f), o.draw(f, outcome, origin), origin.write(f, outcome))
 	return &Result{outcome, f.Dir}, errors.Join(err, f.Finish(outcome.Run, unwritten), f.Close())
 }
 

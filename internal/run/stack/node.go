@@ -9,6 +9,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/run/facilities"
 	"github.com/v2xbridge/v2xbridge/internal/run/gatekeeper"
 	"github.com/v2xbridge/v2xbridge/internal/run/geonet"
+	"github.com/v2xbridge/v2xbridge/internal/run/program"
 	"github.com/v2xbridge/v2xbridge/phy"
 )
 
@@ -26,6 +27,7 @@ type node struct {
 	messages *facilities.Messages
 	device   *emulation.Device
 	apps     apps.Host
+	program  *program.Node
 }
 
 func (n *node) Beacons() engine.Beacons { return &n.beacons }
@@ -43,6 +45,9 @@ func (n *node) Start() {
 
 func (n *node) Receive(p *engine.Packet, signal phy.Signal) {
 	n.controllers.Receive(p, signal)
+	if n.program != nil && n.program.Receive(p) {
+		return
+	}
 	if n.device != nil {
 		n.device.Receive(p, signal)
 		return
@@ -77,6 +82,9 @@ func (n *node) Stop() {
 func (n *node) Leave() {
 	if n.gate != nil {
 		n.gate.Clear()
+	}
+	if n.program != nil {
+		n.program.Leave()
 	}
 }
 

@@ -2,6 +2,7 @@
 package stack
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
@@ -13,11 +14,19 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/run/facilities"
 	"github.com/v2xbridge/v2xbridge/internal/run/gatekeeper"
 	"github.com/v2xbridge/v2xbridge/internal/run/geonet"
+	"github.com/v2xbridge/v2xbridge/internal/run/program"
 )
 
 // Run is engine.Run with the layers of this package.
 func Run(ctx context.Context, s *scenario.Scenario, o engine.Options) (*engine.Outcome, error) {
-	return engine.Run(ctx, s, o, open)
+	o.Complete(s)
+	p, err := program.Start(ctx, s, o)
+	if err != nil {
+		return nil, err
+	}
+	o.Until = p.StopTime()
+	outcome, err := engine.Run(ctx, s, o, func(env *engine.Env) (engine.Layers, error) { return open(env, p) })
+	return outcome, cmp.Or(err, p.Close())
 }
 
 // layers holds the run-wide part of each layer. All but the beacons are nil if the scenario has no use for them.
@@ -27,10 +36,11 @@ type layers struct {
 	geonet     *geonet.Service
 	emulation  *emulation.Service
 	controller *controller.Service
+	program    *program.Service
 	apps       *apps.Service
 }
 
-func open(env *engine.Env) (_ engine.Layers, err error) {
+func open(env *engine.Env, p *program.Process) (_ engine.Layers, err error) {
 	l := &layers{beacons: beacon.Open(env), gates: gatekeeper.Open(env), geonet: geonet.Open(env)}
 	if l.emulation, err = emulation.Open(env); err != nil {
 		return nil, err
@@ -38,7 +48,12 @@ func open(env *engine.Env) (_ engine.Layers, err error) {
 	if l.controller, err = controller.Open(env); err != nil {
 		return nil, err
 	}
-	l.apps, err = apps.Open(env)
+	if l.program, err = program.Open(env, p); err != nil {
+		return nil, err
+	}
+	if l.apps, err = apps.Open(env); err == nil && l.program != nil {
+		l.program.Run = l.apps.WholeRun()
+	}
 	return l, err
 }
 
@@ -71,6 +86,9 @@ func (l *layers) Equip(s *engine.Station) engine.Stack {
 	}
 	if l.apps != nil {
 		n.apps = l.apps.NewHost(s, n.messages, link, n.controllers.Message)
+	}
+	if l.program != nil {
+		n.program = l.program.Attach(s, n.apps.AppNode(), link, n.controllers.Message)
 	}
 	return n
 }

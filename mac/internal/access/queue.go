@@ -15,6 +15,9 @@ type QueueSettings struct {
 	ReplaceStale bool     `key:"replace_stale" doc:"a new beacon takes the place of one that is still waiting"`
 }
 
+// QueueFrames lets the layers above hold back what the queue would drop.
+func (s QueueSettings) QueueFrames() int { return s.Frames }
+
 // DefaultQueue returns the queue of ns-3's Wi-Fi MAC.
 func DefaultQueue(replaceStale bool) QueueSettings {
 	return QueueSettings{Frames: 500, Lifetime: 500 * time.Millisecond, ReplaceStale: replaceStale}

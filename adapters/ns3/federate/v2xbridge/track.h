@@ -24,6 +24,16 @@ class Track : public ns3::MobilityModel {
     SetPosition({m.x(), m.y(), from_.z});
   }
 
+  // Lift sets the height, which Follow keeps.
+  void Lift(double z) { from_.z = z; }
+
+  // Halt stops the node where it is.
+  void Halt() {
+    const ns3::Vector at = DoGetPosition();
+    velocity_ = {};
+    SetPosition(at);
+  }
+
  private:
   ns3::Vector DoGetPosition() const override {
     if (velocity_.x == 0 && velocity_.y == 0) return from_;

@@ -18,7 +18,8 @@ import (
 // mostPower bounds a message's power on either side, in dBm.
 const mostPower = 100
 
-var classes = map[cosim.Category]mac.Class{
+// Classes has the class of each category.
+var Classes = map[cosim.Category]mac.Class{
 	cosim.Category_BEST_EFFORT: mac.BestEffort, cosim.Category_BACKGROUND: mac.Background,
 	cosim.Category_VIDEO: mac.Video, cosim.Category_VOICE: mac.Voice,
 }
@@ -31,35 +32,45 @@ type recorder interface {
 
 func (a *application) act(action *cosim.App_Action) error {
 	n := a.byNode[action.Node]
-	var results recorder = a.run
+	switch {
+	case n == nil:
+		return Act(a.run, nil, sim.Time(a.events.TimeNs), action)
+	case action.GetSend() != nil:
+		return a.send(n, action.GetSend())
+	case action.GetTimer() != nil:
+		a.setTimer(n, action.GetTimer())
+		return nil
+	}
+	return Act(a.run, n, sim.Time(a.events.TimeNs), action)
+}
+
+// Act carries out an action that is neither a send nor a timer. n is nil for no node, or one that has left.
+func Act(run Run, n app.Node, at sim.Time, action *cosim.App_Action) error {
+	var results recorder = run
 	if n != nil {
 		results = n
 	}
-	switch k := action.Kind.(type) {
+	switch k := action.GetKind().(type) {
 	case *cosim.App_Action_Count:
 		results.Count(k.Count.Metric, k.Count.Value)
 	case *cosim.App_Action_Observe:
 		results.Observe(k.Observe.Metric, k.Observe.Value)
 	case *cosim.App_Action_Record:
-		return a.record(n, k.Record)
+		return record(run, n, at, k.Record)
 	default:
 		if n != nil { // a node that has left does nothing
-			return a.actOn(n, action)
+			return actOn(n, action)
 		}
 	}
 	return nil
 }
 
-func (a *application) actOn(n *node, action *cosim.App_Action) error {
-	switch k := action.Kind.(type) {
-	case *cosim.App_Action_Send:
-		return a.send(n, k.Send)
-	case *cosim.App_Action_Timer:
-		a.setTimer(n, k.Timer)
+func actOn(n app.Node, action *cosim.App_Action) error {
+	switch k := action.GetKind().(type) {
 	case *cosim.App_Action_Drive:
 		n.Drive(driveCommand(k.Drive))
 	case *cosim.App_Action_SetSignals:
-		n.SetSignals(n.light(k.SetSignals.Light), signalCommand(k.SetSignals))
+		n.SetSignals(light(n, k.SetSignals.Light), signalCommand(k.SetSignals))
 	case *cosim.App_Action_Draw:
 		d := k.Draw
 		shape := app.Shape{Radius: d.RadiusM, Filled: d.Filled, Text: d.Text, Colour: d.Colour, For: sim.Time(d.DurationNs)}
@@ -74,14 +85,14 @@ func (a *application) actOn(n *node, action *cosim.App_Action) error {
 }
 
 // light returns an id, or that of the nearest light for "".
-func (n *node) light(id string) string {
+func light(n app.Node, id string) string {
 	if id == "" {
 		return n.NearestLight()
 	}
 	return id
 }
 
-func (a *application) record(n *node, row *cosim.App_Row) error {
+func record(run Run, n app.Node, at sim.Time, row *cosim.App_Row) error {
 	if len(row.Columns) != len(row.Cells) {
 		return fmt.Errorf("a row of table %s has %d columns and %d cells", row.Table, len(row.Columns), len(row.Cells))
 	}
@@ -92,7 +103,7 @@ func (a *application) record(n *node, row *cosim.App_Row) error {
 	if n != nil {
 		n.Record(row.Table, cells...)
 	} else {
-		a.run.Record(row.Table, sim.Time(a.events.TimeNs), cells...)
+		run.Record(row.Table, at, cells...)
 	}
 	return nil
 }
@@ -110,7 +121,7 @@ func (a *application) send(n *node, s *cosim.App_Send) error {
 	}
 	send := func() {
 		m, known := n.Message(int(s.Bytes), payload), true
-		m.Port, m.Class = uint16(s.Port), cmp.Or(classes[s.Category], m.Class)
+		m.Port, m.Class = uint16(s.Port), cmp.Or(Classes[s.Category], m.Class)
 		if s.PowerDbm != nil {
 			m.Power = sim.DBm(*s.PowerDbm)
 		}

@@ -9,16 +9,26 @@ import (
 )
 
 func (a *application) answer(q *cosim.App_Query) (*cosim.App_Answer, error) {
-	if command := q.GetTraci(); command != nil {
-		return a.askSUMO(command), nil
+	n := a.byNode[q.Node]
+	if n == nil {
+		return Answer(a.run, nil, q)
 	}
-	answer, n := new(cosim.App_Answer), a.byNode[q.Node]
-	if n == nil { // it has left
+	if _, ok := q.Kind.(*cosim.App_Query_State); ok {
+		return &cosim.App_Answer{State: n.appendRow(nil, 0)}, nil
+	}
+	return Answer(a.run, n, q)
+}
+
+// Answer answers a query about anything but a node's state. n is nil for no node, or one that has left.
+func Answer(run Run, n app.Node, q *cosim.App_Query) (*cosim.App_Answer, error) {
+	if command := q.GetTraci(); command != nil {
+		return askSUMO(run, command), nil
+	}
+	answer := new(cosim.App_Answer)
+	if n == nil {
 		return answer, nil
 	}
 	switch k := q.Kind.(type) {
-	case *cosim.App_Query_State:
-		answer.State = n.appendRow(nil, 0)
 	case *cosim.App_Query_Road:
 		if road, ok := n.Road(); ok {
 			answer.Road = roadAnswer(road)
@@ -30,7 +40,7 @@ func (a *application) answer(q *cosim.App_Query) (*cosim.App_Answer, error) {
 			answer.Route = append(answer.Route, p.X, p.Y)
 		}
 	case *cosim.App_Query_Signals:
-		if signals, ok := n.Signals(n.light(k.Signals)); ok {
+		if signals, ok := n.Signals(light(n, k.Signals)); ok {
 			answer.Signals = signalsAnswer(signals)
 		}
 	case *cosim.App_Query_Sense:
@@ -75,7 +85,7 @@ func signalsAnswer(s app.Signals) *cosim.App_Signals {
 // could be a command that steps or ends SUMO.
 func isDomain(code uint32) bool { return code&^0x80 >= 0x20 && code&^0x80 <= 0x2f }
 
-func (a *application) askSUMO(c *cosim.App_TraCI) *cosim.App_Answer {
+func askSUMO(run Run, c *cosim.App_TraCI) *cosim.App_Answer {
 	if !isDomain(c.Domain) || c.Variable > 0xff {
 		return &cosim.App_Answer{Refusal: "TraCI has no such domain or variable"}
 	}
@@ -86,7 +96,7 @@ func (a *application) askSUMO(c *cosim.App_TraCI) *cosim.App_Answer {
 	} else if c.Value != nil {
 		command = traci.Get(domain, c.Id, variable, fromValue(c.Value))
 	}
-	replies, err := a.run.TraCI(command)
+	replies, err := run.TraCI(command)
 	if err == nil {
 		err = replies[0].Err
 	}

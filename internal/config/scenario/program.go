@@ -1,0 +1,104 @@
+package scenario
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/v2xbridge/v2xbridge/adapters/ns3"
+	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
+	"github.com/v2xbridge/v2xbridge/internal/config/settings"
+	"github.com/v2xbridge/v2xbridge/internal/cosim/peer"
+	"github.com/v2xbridge/v2xbridge/internal/radio/native"
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// Program is a user's own simulation, which takes the scenario's mobility, losses or radio.
+type Program struct {
+	File         sim.Path `key:"file" doc:"an ns-3 program that includes v2xbridge.h: a C++ file, a folder of them, or an executable"`
+	Args         []string `key:"args" doc:"its arguments"`
+	Options      any      `key:"options" doc:"further arguments by name, each passed as --NAME=VALUE; one can be an axis of a sweep"`
+	Dir          sim.Path `key:"dir" doc:"the folder of the files that it names; by default yours, or this file's if they are only there"`
+	Prefix       string   `key:"prefix" doc:"your own ns-3: its built source tree, or where it is installed; by default $NS3_PREFIX, then the system's"`
+	Timeout      sim.Time `key:"timeout" min:"10ms" max:"24h" doc:"wall time for which it may be silent, as before and after its run"`
+	Traffic      bool     `key:"traffic" doc:"whether it drives or asks TraCI; false is faster with SUMO, and lets a study replay the mobility"`
+	ReuseNodes   bool     `key:"reuse_nodes" doc:"once all its nodes have had a vehicle, one whose vehicle has left may serve another"`
+	Flows        bool     `key:"flows" doc:"measure its IPv4 flows"`
+	RoutingPorts []int    `key:"routing_ports" min:"1" max:"65535" doc:"UDP ports whose packets are routing overhead; by default those of DSDV, AODV and OLSR"`
+}
+
+// programOptions is the key whose names keep their letter case.
+const programOptions = "program.options"
+
+// programBytes is the packet that a MAC's slot is fitted to where only a program sends. Every IPv4 host must take one of this size.
+const programBytes = 576
+
+func defaultProgram() Program {
+	return Program{Timeout: 30 * time.Second, Traffic: true, ReuseNodes: true, Flows: true, RoutingPorts: []int{269, 654, 698}}
+}
+
+// Check implements sim.Checker.
+func (p Program) Check() error {
+	if p.File == "" {
+		return errors.New("file: name the program")
+	}
+	options, named := p.Options.(map[string]any)
+	if !named && p.Options != nil {
+		return errors.New("options: expected names with values")
+	}
+	for _, name := range slices.Sorted(maps.Keys(options)) {
+		switch options[name].(type) {
+		case nil, []any, map[string]any:
+			return fmt.Errorf("options: %s needs a number or a text", name)
+		}
+	}
+	return nil
+}
+
+// Locate implements settings.Locating.
+func (p *Program) Locate(dir string) (files []string, err error) {
+	named := peer.Program{File: p.File, Command: p.arguments(), Dir: p.Dir}
+	if _, err = named.Locate(dir); err == nil && p.Prefix != "" {
+		p.Prefix, err = filepath.Abs(p.Prefix)
+	}
+	p.Dir = named.Dir
+	return nil, err
+}
+
+func (p Program) arguments() []string {
+	all := slices.Clone(p.Args)
+	options, _ := p.Options.(map[string]any)
+	for _, name := range slices.Sorted(maps.Keys(options)) {
+		all = append(all, fmt.Sprint("--", name, "=", options[name]))
+	}
+	return all
+}
+
+// Launch returns how to start the program. The command begins with its file, for which Build gives the executable.
+func (p Program) Launch(role string) (peer.Launch, error) {
+	file, err := filepath.Abs(string(p.File))
+	return peer.Launch{
+		Name: role + " " + filepath.Base(file), Command: append([]string{file}, p.arguments()...), Dir: string(p.Dir), Timeout: p.Timeout, Echo: true,
+	}, err
+}
+
+// Build returns the program's executable.
+func (p Program) Build(ctx context.Context, warn func(string)) (string, error) {
+	return ns3.Program{Path: string(p.File), Prefix: p.Prefix}.Build(ctx, warn)
+}
+
+// Version returns a text that changes whenever the executable would.
+func (p Program) Version(ctx context.Context) (string, error) {
+	return ns3.Program{Path: string(p.File), Prefix: p.Prefix}.Version(ctx)
+}
+
+func (s *Scenario) checkProgram() error {
+	if name := catalog.Models.Name(s.Network); s.Program != nil && name != native.Model.Name {
+		return settings.Errorf("program", "it runs beside the native network, not %s; for ns-3's own Wi-Fi, let the program take Loss()", name)
+	}
+	return nil
+}
