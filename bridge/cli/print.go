@@ -16,6 +16,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/output/census"
 	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/internal/output/report"
 	"github.com/v2xbridge/v2xbridge/internal/run/apps/output"
@@ -70,7 +71,11 @@ var deliveryMetric = regexp.MustCompile(`^pdr_(\d+|90_range_)m$`)
 
 func printResult(w io.Writer, s *scenario.Scenario, r *job.Result) {
 	m := r.Summary.Metrics
-	english.Fprintf(w, "%s: %.0f nodes on %s, %v s simulated in %.3g s", s.Name, m["nodes"], macNames(s), m["simulated_s"], r.Elapsed.Seconds())
+	radio := macNames(s)
+	if r.Census.RadioUse != census.WholeRadio {
+		radio = "a program's own radio"
+	}
+	english.Fprintf(w, "%s: %.0f nodes on %s, %v s simulated in %.3g s", s.Name, m["nodes"], radio, m["simulated_s"], r.Elapsed.Seconds())
 	if r.Summary.Status != results.Complete {
 		fmt.Fprintf(w, " (%s)", r.Summary.Status)
 	}

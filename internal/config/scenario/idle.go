@@ -101,7 +101,9 @@ func (f facts) lacks(fact string) string {
 
 // factChecks each say whether a fact holds, and what to tell the user if it does not.
 var factChecks = map[string]func(facts) (holds bool, otherwise string){
-	"radio": func(f facts) (bool, string) { return hasRadio(*f.group), "it reaches no node that has a radio" },
+	"radio": func(f facts) (bool, string) {
+		return hasRadio(*f.group) || f.Program != nil && f.group.Role != Unequipped, "it reaches no node that has a radio" // a program may bring nodes
+	},
 	"equipped": func(f facts) (bool, string) {
 		return f.group.Role != Unequipped, "the group's role is unequipped"
 	},
@@ -197,7 +199,7 @@ func (f facts) usesHeight() (bool, string) {
 		l.TxHeight, l.RxHeight = f.defaults.Radio.Antenna.Height, f.defaults.Radio.Antenna.Height
 	}
 	differs := func(g Group) bool { return g.Radio.Antenna.Height != f.group.Radio.Antenna.Height }
-	return f.lossFollows(usual) || slices.ContainsFunc(f.all, differs) || !f.native(),
+	return f.lossFollows(usual) || slices.ContainsFunc(f.all, differs) || !f.native() || f.Program != nil,
 		"all antennas are equally high, and the loss of " + catalog.Models.Name(f.Radio.Propagation) + " does not follow their height"
 }
 

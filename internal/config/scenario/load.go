@@ -141,7 +141,7 @@ func (d *Document) Scenario(overrides ...Override) (*Scenario, error) {
 	if err == nil {
 		s.Beacon.Bytes = 0 // until fit
 		if namesProgram(tree.(map[string]any)) {
-			s.Program = new(defaultProgram())
+			s.Program = new(DefaultProgram())
 		}
 		err = decoder.Decode(s, tree)
 	}

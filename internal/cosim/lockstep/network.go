@@ -54,6 +54,7 @@ type remote struct {
 	held     map[uint64]*heldMessage
 	sent     uint64
 	air      air
+	stepwise bool        // the peer has been seen to ignore velocities
 	links    *linkServer // nil while the loss depends on distance alone
 }
 

@@ -80,11 +80,25 @@ func (r *remote) checkPositions(positions []*cosim.Motion) error {
 			return fmt.Errorf("it has a node %d at %v that the mobility lacks", m.Node, r.now)
 		}
 		got, want := sim.Point{X: m.X, Y: m.Y}, p.Pos(r.now)
-		if drift := got.Distance(want); drift > maxDrift || math.IsNaN(drift) {
+		switch {
+		case got.Distance(want) <= maxDrift:
+		case got.Distance(p.at) <= maxDrift && !r.Carries(): // none of our results depends on where it has them
+			r.warnOfSteps()
+		default:
 			return fmt.Errorf("it has node %q at %v at %v, where the mobility has it at %v", p.ID, got, r.now, want)
 		}
 	}
 	return nil
+}
+
+// warnOfSteps is for a peer that keeps each node where it was last told, and ignores its velocity.
+func (r *remote) warnOfSteps() {
+	const text = "the peer moved its nodes only once a mobility step, so between steps they were behind their true places"
+	if !r.stepwise {
+		r.stepwise = true
+		r.Note(text)
+		r.Warn(text)
+	}
 }
 
 func (r *remote) takeBusyTimes(p *cosim.Progress, from sim.Time) error {
@@ -124,7 +138,8 @@ func (r *remote) start(f *cosim.Frame, from sim.Time) error {
 		id:    f.Id, sender: sender, from: sender.Pos(start), start: start, end: end,
 	}
 	if r.links != nil {
-		if t.links = r.links.take(f.Id); t.links == nil {
+		t.links = r.links.take(f.Id)
+		if t.links == nil {
 			return fmt.Errorf("it sent frame %d without asking for its links", f.Id)
 		}
 	}

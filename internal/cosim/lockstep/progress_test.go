@@ -71,7 +71,7 @@ func (b *bench) play() error {
 		}
 		b.outcomes = append(b.outcomes, outcomes)
 	}
-	r := newRemote(network.Setup{Settings: settings, Clock: &clock, Ended: ended}, DefaultWindow, b)
+	r := newRemote(network.Setup{Observe: func(string, float64) {}, Settings: settings, Clock: &clock, Ended: ended}, DefaultWindow, b)
 	b.done = map[*mac.Message]int{}
 	for i, x := range places {
 		node := &spatial.Node{Number: uint32(i + 1), Index: i, State: mobility.Node{Pos: sim.Point{X: x}}}

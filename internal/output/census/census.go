@@ -8,8 +8,19 @@ type Census struct {
 	Groups    []Group `json:"groups"`
 	Buildings int     `json:"buildings"` // on the map
 	// IdleObstacles are the places in radio.obstacles of the models that found nothing to block a link.
-	IdleObstacles []int `json:"idle_obstacles,omitempty"`
+	IdleObstacles []int    `json:"idle_obstacles,omitempty"`
+	RadioUse      RadioUse `json:"radio_use,omitempty"`
 }
+
+// RadioUse says how much of the scenario's radio had a part in a run. Another program may have a radio of its own.
+type RadioUse string
+
+// The values of RadioUse.
+const (
+	WholeRadio RadioUse = ""
+	OnlyLosses RadioUse = "losses"
+	NoRadio    RadioUse = "none"
+)
 
 // Group counts a group's nodes that had a radio, and the packets that they handed to their MAC.
 type Group struct {

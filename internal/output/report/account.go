@@ -14,7 +14,8 @@ type account struct {
 	setup
 	groups    []group // those of the scenario, and last the nodes in none
 	active    []group // the groups that had nodes with a radio
-	buildings bool    // the map had some
+	radioUse  census.RadioUse
+	buildings bool // the map had some
 	// obstacles could block a link, and idleObstacles found nothing to do it with.
 	obstacles, idleObstacles []model
 }
@@ -49,7 +50,7 @@ func (r *Stored) account() account {
 			a.active = append(a.active, a.groups[i])
 		}
 	}
-	a.buildings = found.Buildings != 0
+	a.buildings, a.radioUse = found.Buildings != 0, found.RadioUse
 	for i, o := range a.items("radio.obstacles") {
 		if slices.Contains(found.IdleObstacles, i) {
 			a.idleObstacles = append(a.idleObstacles, o.asModel())

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+
+	"github.com/v2xbridge/v2xbridge/internal/output/census"
 )
 
 // fact is a line of a page's header.
@@ -12,6 +14,9 @@ type fact struct{ Label, Text string }
 func (a account) facts() []fact {
 	if a.text("mobility.model") == "" {
 		return nil
+	}
+	if a.radioUse != census.WholeRadio {
+		return a.ownRadioFacts()
 	}
 	preset := ""
 	if name := a.text("radio.preset"); name != "" && name != "ns3" {
@@ -26,6 +31,9 @@ func (a account) facts() []fact {
 		{"Radio", list(" · ", a.technologies(), network, preset, a.fill("{radio.frequency_mhz} MHz"), enumerate(a.texts(group.power)), a.pathLoss(), a.fading())},
 		{"Obstacles", a.blockers()},
 		{"Messages", list(" · ", a.messages(), a.fill("seed {seed}"))},
+	}
+	if name := a.programName(); name != "" {
+		facts = append(facts, fact{"Program", name})
 	}
 	if limits := a.limits(); limits != "" {
 		facts = append(facts, fact{"Counted", limits})
@@ -65,6 +73,9 @@ func (s setup) place() string {
 }
 
 func (a account) macs() string {
+	if a.radioUse != census.WholeRadio {
+		return "a program's own radio"
+	}
 	return strings.Join(slices.Sorted(slices.Values(a.texts(func(g group) string { return g.text("mac.model") }))), " and ")
 }
 

@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/output/census"
 )
 
 // paragraph is sentences, each with its full stop.
@@ -55,12 +56,16 @@ func (r *Stored) programs(a account) string {
 
 // describe puts the models and the settings that matter most into words.
 func (a account) describe() (p paragraph) {
+	p.say(a.program())
 	p.say("The setting was ", a.place())
 	if warmUp := a.text("mobility.warm_up"); warmUp != "" && warmUp != "0s" {
 		p.say(a.fill("The traffic ran for {mobility.warm_up} before the radios started"))
 	}
 	for _, g := range a.groups {
 		p.say(a.members(g))
+	}
+	if a.radioUse != census.WholeRadio {
+		return append(p, a.ownRadio()...)
 	}
 	a.sayOfGroups(&p, func(g group) []string { return slices.Concat([]string{g.sending()}, g.controllers(), g.applications()) })
 	if a.at("controller") != nil {
@@ -258,8 +263,8 @@ func (a account) measurement() string {
 
 // furtherSettings lists every changed setting that no sentence so far has stated.
 func (a account) furtherSettings() string {
-	further := a.unstated()
-	if further == nil {
+	further := slices.DeleteFunc(a.unstated(), a.unused)
+	if len(further) == 0 {
 		return ""
 	}
 	return "Further settings were: " + listSettings("; ", further)

@@ -48,7 +48,7 @@ func TestTheMethodsStateTheValueOfEveryChangedSetting(t *testing.T) {
 	check := func(whole map[string]any, key string, part map[string]any) {
 		eachLeaf(key, part, func(key, name string, parent map[string]any) {
 			// The methods give the time that was really simulated. Obstacles are tried as models.
-			if key == "format" || key == "duration" || name == "dir" || key == "results.views.name" || key == "radio.obstacles" {
+			if key == "format" || key == "duration" || name == "dir" || key == "program.prefix" || key == "program.timeout" || key == "results.views.name" || key == "radio.obstacles" {
 				return
 			}
 			parent[name] = odd
@@ -58,7 +58,7 @@ func TestTheMethodsStateTheValueOfEveryChangedSetting(t *testing.T) {
 		})
 	}
 	whole := parseSetup(settingsOnly(t, "highway", "groups=[{name: a, at: [{x_m: 5}], mac: {cw_min: 3}}]", "results.views=[{name: v}]",
-		"origin={lat: 1, lon: 2}", "results.area={max_x_m: 9}", "its.gatekeeper=dcc-adaptive", "controller={listen: 'tcp:1'}").Scenario).tree
+		"origin={lat: 1, lon: 2}", "results.area={max_x_m: 9}", "its.gatekeeper=dcc-adaptive", "controller={listen: 'tcp:1'}", "program.file=methods.go").Scenario).tree
 	check(whole, "", whole)
 
 	for _, kind := range catalog.Models.Kinds() {

@@ -4,11 +4,12 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/v2xbridge/v2xbridge/internal/output/census"
 	"github.com/v2xbridge/v2xbridge/internal/radio/geometry"
 	"github.com/v2xbridge/v2xbridge/mobility"
 )
 
-// meetMap fits the radio's preset to the map, and points out buildings that the radio ignores.
+// meetMap fits the radio's preset to the map.
 func (r *run) meetMap() {
 	m := new(mobility.Map)
 	if r.info.Map != nil {
@@ -19,14 +20,17 @@ func (r *run) meetMap() {
 		m = loaded
 	}
 	r.census.Buildings = len(m.Buildings)
-	radio := &r.scenario.Radio
-	if len(m.Buildings) > 0 && radio.IgnoresBuildings() {
-		r.note(fmt.Sprintf("the map has %d buildings that this run does not use; radio.preset=urban or radio.obstacles=buildings makes them block", len(m.Buildings)))
-	}
-	channel, note := radio.FitToMap(m)
+	channel, note := r.scenario.Radio.FitToMap(m)
 	if note != "" {
 		r.radios.Channel = channel
 		r.caution(note)
+	}
+}
+
+// noteIgnoredBuildings points out buildings that the radio ignores, unless the run had no use for the radio.
+func (r *run) noteIgnoredBuildings() {
+	if r.census.Buildings > 0 && r.scenario.Radio.IgnoresBuildings() && r.census.RadioUse != census.NoRadio {
+		r.note(fmt.Sprintf("the map has %d buildings that this run does not use; radio.preset=urban or radio.obstacles=buildings makes them block", r.census.Buildings))
 	}
 }
 

@@ -78,7 +78,6 @@ type Outcome struct {
 	Mobility mobility.Info
 	Channel  network.Channel // as it was fitted to the map
 	Census   *census.Census
-	RadioUse RadioUse
 	Elapsed  time.Duration // from the first event to the last metric, without start-up and pauses
 }
 
@@ -105,9 +104,8 @@ type run struct {
 	result   results.Run // ours alone, until the run has finished
 	own      own.Gatherer
 	ownNames *own.Names
-	ownMAC   []bool   // by group: a program has registered it
-	fault    error    // of a service
-	outside  RadioUse // by another program
+	ownMAC   []bool // by group: a program has registered it
+	fault    error  // of a service
 
 	origin    sim.Point // that lies at the scenario's origin
 	hasOrigin bool      // the map has been loaded, and took its projection from there
@@ -147,7 +145,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options, open func(*Env) (
 	began := time.Now()
 	err := r.simulate()
 	err = r.finish(err)
-	return &Outcome{Run: &r.result, Own: r.ownNames, Mobility: r.info, Channel: r.radios.Channel, Census: &r.census, RadioUse: r.radioUse(), Elapsed: time.Since(began) - r.paused}, err
+	return &Outcome{Run: &r.result, Own: r.ownNames, Mobility: r.info, Channel: r.radios.Channel, Census: &r.census, Elapsed: time.Since(began) - r.paused}, err
 }
 
 func (r *run) open(layers func(*Env) (Layers, error)) (err error) {
@@ -362,6 +360,7 @@ func (r *run) finish(err error) error {
 	concluded := r.concludeOutside()
 	r.recorder.Close(&r.result)
 	r.omitUnusedRadio()
+	r.noteIgnoredBuildings()
 	r.recorder.ReportOwn(func(name string, value float64) { r.own.Set(name, value, own.First) })
 	if err == nil {
 		r.warnOfNodes()

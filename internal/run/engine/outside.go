@@ -1,43 +1,32 @@
 package engine
 
 import (
+	"github.com/v2xbridge/v2xbridge/internal/output/census"
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 )
 
-// RadioUse says how much of the scenario's radio had a part in a run. Another program may have a radio of its own.
-type RadioUse string
-
-// The values of RadioUse, as run.json has them.
-const (
-	WholeRadio RadioUse = ""
-	OnlyLosses RadioUse = "losses"
-	NoRadio    RadioUse = "none"
-)
-
 // OutsideUse tells how much of the radio a service's program takes.
-func (e *Env) OutsideUse(use RadioUse) { e.run.outside = use }
+func (e *Env) OutsideUse(use census.RadioUse) { e.run.census.RadioUse = use }
 
-func (r *run) radioUse() RadioUse {
-	if outside, ok := r.network.(network.Outside); ok && !outside.Carries() {
-		return NoRadio
-	}
-	if r.packets.made > 0 {
-		return WholeRadio
-	}
-	return r.outside
-}
-
+// concludeOutside ends a network that another program simulates, and settles how much of the radio the run has used.
 func (r *run) concludeOutside() error {
-	if outside, ok := r.network.(network.Outside); ok {
-		return outside.Conclude()
+	if r.packets.made > 0 {
+		r.census.RadioUse = census.WholeRadio
 	}
-	return nil
+	outside, ok := r.network.(network.Outside)
+	if !ok {
+		return nil
+	}
+	if !outside.Carries() {
+		r.census.RadioUse = census.NoRadio
+	}
+	return outside.Conclude()
 }
 
 // omitUnusedRadio keeps the results from saying that a channel was idle which the run has not seen.
 func (r *run) omitUnusedRadio() {
-	if r.radioUse() != WholeRadio {
+	if r.census.RadioUse != census.WholeRadio {
 		metrics.OmitLoad(&r.result, r.scenario.Results.Selections())
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/output/census"
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
 )
 
@@ -108,7 +109,7 @@ func (r *run) warnOfResults() {
 	case r.end <= s.Results.WarmUp:
 		r.warn("nothing was measured", fmt.Sprintf("the run ended after %v, within results.warm_up", r.end))
 	case r.packets.made == 0:
-		if r.radioUse() == WholeRadio {
+		if r.census.RadioUse == census.WholeRadio {
 			r.warn("no node sent a message", "see duration, beacon.enabled, the groups' roles and the applications' sources")
 		}
 	default:

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/v2xbridge/v2xbridge/adapters/cosim"
+	"github.com/v2xbridge/v2xbridge/internal/output/census"
 	"github.com/v2xbridge/v2xbridge/internal/radio/link"
 	"github.com/v2xbridge/v2xbridge/internal/run/apps/remote"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
@@ -69,9 +70,9 @@ func (v *Service) describe() {
 		v.env.Note("the scenario's beacons ran on v2xbridge's radio, apart from the program's; beacon.enabled=false saves their time")
 	case v.takes.Radio:
 	case v.takes.Losses:
-		v.env.OutsideUse(engine.OnlyLosses)
+		v.env.OutsideUse(census.OnlyLosses)
 	default:
-		v.env.OutsideUse(engine.NoRadio)
+		v.env.OutsideUse(census.NoRadio)
 	}
 }
 
@@ -199,10 +200,7 @@ func (v *Service) gains(q *cosim.LinkQuery, until sim.Time) (*cosim.Links, error
 	return links, nil
 }
 
-func (v *Service) warn(text string) {
-	v.env.Warn("program: " + text)
-	v.env.Note("program: " + text)
-}
+func (v *Service) warn(text string) { v.env.Warn("program: " + text) }
 
 // fail ends the program, and the run at this instant.
 func (v *Service) fail(err error) {
