@@ -15,6 +15,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/run/stack"
 	"github.com/v2xbridge/v2xbridge/its"
 	"github.com/v2xbridge/v2xbridge/mac/control"
+	"github.com/v2xbridge/v2xbridge/sim"
 )
 
 // mover goes east at a steady speed.
@@ -103,6 +104,25 @@ func TestABeaconReachesApplicationsBothPlainAndDecoded(t *testing.T) {
 	listenTo(t, "highway", inRow([]float64{0, 100}, "beacon.message=bsm", "duration=14s")...)
 	if len(counts) != 140 || !slices.Equal(counts, plain) {
 		t.Errorf("counts %v, and beacons %v", counts, plain)
+	}
+}
+
+func TestTheMapsOriginFromLocateIsNotFilledIn(t *testing.T) {
+	var east []float64
+	startProbe = func(n app.Node) {
+		origin := n.Locate(sim.Point{})
+		if n.ID() == "100" {
+			n.After(10*time.Millisecond, func() { n.Broadcast(0, 0, &its.CAM{Position: origin}) })
+			n.After(20*time.Millisecond, func() { n.Broadcast(0, 0, &its.CAM{}) })
+			return
+		}
+		n.Listen(its.PortCAM, func(r *app.Reception) {
+			east = append(east, math.Round(origin.To(r.Payload.(*its.CAM).Position).East))
+		})
+	}
+	listenTo(t, "highway", inRow([]float64{0, 100}, "beacon.enabled=false", "duration=1s")...)
+	if !slices.Equal(east, []float64{0, 100}) {
+		t.Errorf("the CAMs say %v m east, want the origin and then the sender's place", east)
 	}
 }
 
