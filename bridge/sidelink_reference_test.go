@@ -59,9 +59,8 @@ func TestLTEFollowsTheCurvesOfGonzalezMartin(t *testing.T) {
 			if c["vehicles_per_km"] > 100 && testing.Short() {
 				t.Skip("long")
 			}
-			// The two overloaded cases miss those aims, as docs/sidelink.md says. They must not get worse.
-			limit = max(limit, map[string]float64{"[300 20 20 4]": 4.8, "[300 10 20 2]": 7.5}[fmt.Sprint(keys[i])])
-			expected, received := pooled(t, 1, name, fmt.Sprint("mobility.vehicles=", 5*c["vehicles_per_km"]),
+			// Their curves are for one density. Placed at random, one seed's vehicles have another in the measured stretch.
+			expected, received := pooled(t, 1, name, "mobility.spacing=even", fmt.Sprint("mobility.vehicles=", 5*c["vehicles_per_km"]),
 				fmt.Sprintf("beacon.period.every=%vms", 1000/c["beacons_hz"]), fmt.Sprint("beacon.power.dbm=", c["power_dbm"]))
 			var errors []float64
 			for _, point := range curve[:len(curve)-1] { // their last bin seems to be half as wide

@@ -1,5 +1,6 @@
 # The LTE-V2X highway of Gonzalez-Martín et al. (IEEE TVT, 2019), with four subchannels and 100 vehicles a km.
 # Their other curves: mobility.vehicles (five for each vehicle a km), beacon.period.every, beacon.power.dbm, and gonzalez-2.
+# With mobility.spacing=even, the measured stretch has their density at every seed.
 format: 1
 duration: 10s
 mobility: {model: highway, lanes: 2, length_m: 5000, vehicles: 500, speed_kmh: 70}

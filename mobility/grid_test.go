@@ -49,6 +49,30 @@ func TestOrdinaryStreetsCanHaveADensityOfTheirOwn(t *testing.T) {
 	}
 }
 
+func TestAnEvenHighwayKeepsItsDensity(t *testing.T) {
+	h := defaultHighway
+	h.Spacing, h.Crowd.Vehicles = "even", 603
+	source, err := h.Open(t.Context(), Env{Seed: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for step := range 100 {
+		s, err := source.Next()
+		if err != nil {
+			t.Fatal(err)
+		}
+		stretches := map[sim.Point]int{} // of 200 m in one lane
+		for _, n := range s.Nodes {
+			stretches[sim.Point{X: float64(int(n.Pos.X/200) % 10), Y: n.Pos.Y}]++
+		}
+		for at, n := range stretches {
+			if n < 9 || n > 11 || len(stretches) != 60 {
+				t.Fatalf("step %d: %d vehicles at %v, in one of %d stretches", step, n, at, len(stretches))
+			}
+		}
+	}
+}
+
 func TestHighwayWrapsRound(t *testing.T) {
 	h := defaultHighway
 	h.Length, h.Speed, h.Crowd.Density = 100, 36, 50

@@ -15,11 +15,12 @@ type highway struct {
 	LaneWidth float64  `key:"lane_width_m" min:"1" max:"100" doc:"distance between lanes"`
 	Length    float64  `key:"length_m" min:"10" max:"1e7" doc:"length of the road"`
 	Crowd     crowd    `key:",inline"`
+	Spacing   string   `key:"spacing" oneof:"random,even" doc:"even gives every stretch of the road the same density, whatever the seed"`
 	Speed     float64  `key:"speed_kmh" min:"0" max:"1000" doc:"speed of every vehicle; at 0 they stand"`
 	Step      sim.Time `key:"step" min:"1ms" max:"10s" needs:"speed_kmh!=0" doc:"time between snapshots of moving vehicles"`
 }
 
-var defaultHighway = highway{Lanes: 3, LaneWidth: laneWidth, Length: 2000, Crowd: crowd{Vehicles: 100}, Speed: 100, Step: 100 * time.Millisecond}
+var defaultHighway = highway{Lanes: 3, LaneWidth: laneWidth, Length: 2000, Crowd: crowd{Vehicles: 100}, Spacing: "random", Speed: 100, Step: 100 * time.Millisecond}
 
 func (h highway) lanes() []Road {
 	lanes := make([]Road, 2*h.Lanes)
@@ -40,10 +41,24 @@ func (h highway) Open(ctx context.Context, env Env) (Source, error) {
 	lanes := h.lanes()
 	surroundings := func() (*Map, error) { return &Map{Roads: lanes}, nil }
 	nodes := h.Crowd.place(lanes, sim.Key(env.Seed).With("highway"))
+	if h.Spacing == "even" {
+		spaceEvenly(nodes, lanes)
+	}
 	if h.Speed == 0 {
 		return standing(nodes, surroundings), nil
 	}
 	return &ring{highway: h, ctx: ctx, start: nodes, surroundings: surroundings}, nil
+}
+
+// spaceEvenly deals the vehicles out to the lanes, with equal gaps in each. The lanes are staggered.
+func spaceEvenly(nodes []Node, lanes []Road) {
+	for i := range nodes {
+		lane, place := i%len(lanes), i/len(lanes)
+		from, to := lanes[lane].Shape[0], lanes[lane].Shape[1]
+		inLane := (len(nodes) - lane + len(lanes) - 1) / len(lanes)
+		along := (float64(place) + (float64(lane)+0.5)/float64(len(lanes))) / float64(inLane)
+		nodes[i].Pos, nodes[i].Heading = sim.Point{X: along * max(from.X, to.X), Y: from.Y}, to.Sub(from).Heading()
+	}
 }
 
 // ring moves the vehicles, and puts one that leaves at an end back at the other.

@@ -41,7 +41,7 @@ var Presets = map[string]Preset{
 
 func preset37885(channel map[string]any) Preset {
 	return Preset{
-		Source: "the channel of 3GPP TR 37.885, with the default transceiver of WiLabV2Xsim",
+		Source: "the channel of 3GPP TR 37.885, with the antenna gain and noise figure of WiLabV2Xsim",
 		radio: map[string]any{
 			"propagation": channel, "noise_dbm": -95, "sensitivity_dbm": -85, "antenna": map[string]any{"gain_dbi": 3},
 			"cutoff_dbm": -115, // a sidelink decodes narrow signals far below the noise of 10 MHz

@@ -55,7 +55,7 @@ const curveSource = "the link simulations of Anwar et al. for white noise"
 // lteLevels is the SINR in dB at which LTE-V2X loses a tenth of its blocks, by MCS.
 var lteLevels = []float64{-4.6, -3.5, -2.5, -1.5, -0.7, 0.4, 1.5, 2.6, 3.7, 4.8, 5.7, 6.0, 6.9, 7.8, 9.1, 9.9, 10.8}
 
-// lteLevel continues the table at its mean slope.
+// lteLevel continues the table at its mean slope. Beyond it the source loses every block, so those levels serve only for combined copies.
 func lteLevel(mcs int) (level sim.DB, estimated bool) {
 	last := len(lteLevels) - 1
 	if mcs <= last {

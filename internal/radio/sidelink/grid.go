@@ -106,6 +106,23 @@ type coding struct {
 	// estimated if the source has no figure for the MCS.
 	level     sim.DB
 	estimated bool
+	// overfull says that one copy has too few coded bits to be decoded at any SINR.
+	overfull bool
+	// noCurve says that the source of the levels decodes no single copy at the MCS.
+	noCurve bool
+}
+
+// checksumBits is the length of a CRC.
+const checksumBits = 24
+
+// codeRate is the share of some coded bits that a transport block takes, with its checksum and those of its
+// code blocks. One code block holds up to longest bits.
+func codeRate(block, longest, coded int) float64 {
+	bits := block + checksumBits
+	if bits > longest {
+		bits += checksumBits * ceilDiv(bits, longest-checksumBits)
+	}
+	return float64(bits) / float64(coded)
 }
 
 // fit returns the coding of a message: the fewest subchannels at the lowest MCS that holds it.

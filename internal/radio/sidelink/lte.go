@@ -86,6 +86,10 @@ func (l lte) coding(mcs, width int) coding {
 		c.modulation = 4
 	}
 	c.level, c.estimated = lteLevel(mcs)
+	// Of the symbols that are sent, four are pilots. TS 36.213, clause 7.1.7, has the rate above which a receiver need not try.
+	const dataSymbols, longestCodeBlock, highestRate = symbols - 1 - 4, 6144, 0.932
+	c.overfull = codeRate(c.bits, longestCodeBlock, c.dataRB*subcarriers*dataSymbols*c.modulation) > highestRate
+	c.noCurve = c.estimated
 	return c
 }
 

@@ -120,7 +120,11 @@ func (n nr) coding(mcs, width int) coding {
 	mcs = min(mcs, len(table)-1)
 	scheme := table[mcs]
 	c := coding{mcs: mcs, width: width, dataRB: width * n.SubchannelRB, modulation: scheme.modulation}
-	c.bits = nrBlockSize(n.dataElements(c.dataRB, scheme), scheme)
+	elements := n.dataElements(c.dataRB, scheme)
+	c.bits = nrBlockSize(elements, scheme)
+	// TS 38.214, clause 5.1.3, has the rate above which a receiver need not try.
+	const longestCodeBlock, highestRate = 8448, 0.95
+	c.overfull = codeRate(c.bits, longestCodeBlock, elements*c.modulation) > highestRate
 	c.level, c.estimated = nrLevel(scheme)
 	return c
 }
@@ -128,7 +132,7 @@ func (n nr) coding(mcs, width int) coding {
 // dataElements returns the resource elements that are left for data, by TS 38.214, clause 8.1.3.2,
 // in a pool without a feedback channel. The second stage of the SCI is always QPSK.
 func (n nr) dataElements(blocks int, s nrScheme) int {
-	const checksumBits, usedSymbols = 24, symbols - 2 // the first sets the receiver's gain
+	const usedSymbols = symbols - 2 // the first sets the receiver's gain
 	secondStage := math.Ceil(float64(n.SecondStage+checksumBits) * n.Beta / (2 * s.rate / 1024))
 	return (subcarriers*usedSymbols-subcarriers/2*n.Pilots)*blocks - subcarriers*n.ControlSymbols*n.ControlRB - int(secondStage)
 }

@@ -236,7 +236,7 @@ func (p *pool) beginSlot() {
 func (p *pool) expect(slot int) {
 	for _, st := range p.due(slot).senders {
 		if packet := st.nextIn(slot); packet != nil {
-			p.links.Expect(&st.transmitter, packet.message.Power)
+			p.links.Expect(&st.transmitter, packet.power())
 		}
 	}
 }

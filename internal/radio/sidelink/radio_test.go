@@ -203,6 +203,52 @@ func TestCopiesAreCombinedAndDeliveredOnce(t *testing.T) {
 	}
 }
 
+func TestNoSingleCopyDecodesAtACodeRateNearOne(t *testing.T) {
+	// MCS 20 on 48 RBs: four code blocks, in nine symbols of 16-QAM.
+	want(t, "code rate", codeRate(20616, 6144, 48*12*9*4), 1.0)
+	for _, c := range []struct {
+		bytes, copies int
+		combining     bool
+		threshold     *sim.DB
+		delivered     int
+	}{
+		{1836, 1, true, nil, 1}, // MCS 16
+		{1837, 1, true, nil, 0},
+		{1837, 1, true, new(sim.DB(5)), 1},
+		{2500, 1, true, nil, 0}, // MCS 20
+		{2500, 1, true, new(sim.DB(5)), 0},
+		{2500, 2, false, nil, 0},
+		{2500, 2, true, nil, 1},
+	} {
+		l := defaultLTE()
+		l.Copies, l.Combining, l.Data.SINR = c.copies, c.combining, c.threshold
+		r := newRig(t, l, 2)
+		r.nodes[0].beacon(c.bytes)
+		r.until(102)
+		want(t, fmt.Sprint(c, ": deliveries and warnings"), []int{len(r.nodes[1].delivered), len(r.warnings)}, []int{c.delivered, 1 - c.delivered})
+		if c.copies == 2 {
+			want(t, "the first copy", r.frames[0].outcome(r.nodes[1]), network.Faded)
+		}
+	}
+	n := defaultNR()
+	want(t, "NR's highest MCS is overfull", n.coding(28, 1).overfull || n.coding(28, 5).overfull, false)
+	n.Beta = 20 // the second stage leaves 62 resource elements, and the size of the block is rounded up
+	want(t, "and in what a long SCI leaves", n.coding(28, 1).overfull, true)
+}
+
+func TestAFixedPowerDensityGivesAPacketItsSubchannelsShare(t *testing.T) {
+	for bytes, subchannels := range map[int]float64{50: 1, twoSubchannels: 2, 700: 5} {
+		l := defaultLTE()
+		l.FixedDensity = true
+		r := newRig(t, l, 2)
+		r.nodes[0].beacon(bytes)
+		r.until(102)
+		milliwatts := fmt.Sprintf("%.1f", 100*subchannels/5)
+		want(t, "the power sent", fmt.Sprintf("%.1f", r.frames[0].sent.Power.Milliwatts()), milliwatts)
+		want(t, "the power received, 80 dB up", fmt.Sprintf("%.1f", r.nodes[1].delivered[0].Milliwatts*1e8), milliwatts)
+	}
+}
+
 func TestTheBusyRatioCountsSubchannels(t *testing.T) {
 	l := defaultLTE()
 	l.Emission = false

@@ -112,6 +112,9 @@ func (p *pool) decode(b *block, a arrival, scis *slotSCIs) {
 	control, alone := format.control.decodes(listening, power, &f.control, uint32(a.key), keys)
 	received, alone := format.data.decodes(alone, power, &f.data, a.dataKey, keys)
 	received &= control
+	if format.needsTwo {
+		received, alone = 0, 0
+	}
 	if control != 0 && a.sci.reach() > 0 {
 		// A reservation below every station's threshold excludes nothing.
 		if lanes := control & simd.Exceeding(power, p.leastSensed/a.sci.rsrpShare); lanes != 0 {
@@ -145,8 +148,9 @@ func (a arrival) combine(kept *combining.Block, control, alone uint64, keys *sim
 	if a.station.rules.Combining {
 		received |= control & kept.Decoded
 		for lane := range simd.Each(control &^ received) {
+			enough := kept.SINR[lane] > 0 || !a.packet.format.needsTwo
 			kept.SINR[lane] += a.dataSINR(lane)
-			received |= simd.Bit(kept.SINR[lane] >= a.packet.format.data.needs(a.dataKey, keys[lane])) << lane
+			received |= simd.Bit(enough && kept.SINR[lane] >= a.packet.format.data.needs(a.dataKey, keys[lane])) << lane
 		}
 	}
 	first = received &^ kept.Decoded

@@ -25,11 +25,12 @@ func (flat) Loss(propagation.Link) sim.DB { return 80 }
 
 // rig is a pool in the real native network, without noise to speak of unless a test asks for it.
 type rig struct {
-	clock   sim.Clock
-	world   *spatial.World
-	network network.Network
-	nodes   []*node
-	frames  []frame
+	clock    sim.Clock
+	world    *spatial.World
+	network  network.Network
+	nodes    []*node
+	frames   []frame
+	warnings []string
 }
 
 type frame struct {
@@ -37,6 +38,7 @@ type frame struct {
 	from     *node
 	width    int
 	message  *mac.Message
+	sent     phy.Frame
 	outcomes map[*node]network.Outcome
 }
 
@@ -80,6 +82,7 @@ func newRig(t *testing.T, s standard, nodes int, changes ...func(*network.Settin
 	var err error
 	r.network, err = native.Model.Defaults.Open(t.Context(), network.Setup{
 		Settings: settings, Threads: 1, Clock: &r.clock, World: r.world, Ended: r.ended, Note: func(string) {},
+		Warn: func(text string) { r.warnings = append(r.warnings, text) },
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -112,7 +115,7 @@ func (r *rig) ended(report *network.Report) {
 	from := r.nodes[report.Sender.Number]
 	f := frame{
 		resource: resource{from.pool.slots(report.Start), int(report.Subchannels.First)}, from: from,
-		width: int(report.Subchannels.Count), message: report.Frame.Payload.(*mac.Message), outcomes: map[*node]network.Outcome{},
+		width: int(report.Subchannels.Count), message: report.Frame.Payload.(*mac.Message), sent: report.Frame, outcomes: map[*node]network.Outcome{},
 	}
 	for _, h := range report.Receptions {
 		for outcome, set := range h.Outcomes {

@@ -84,7 +84,7 @@ func (st *station) sendReserved(p *packet) {
 		r.oneShot = st.drawOneShot()
 		return
 	default:
-		p.reservation, p.format, p.resources = r, r.format, append(p.resources, r.next...) // a smaller packet is padded
+		p.reservation, p.format, p.resources = r, st.rules.formatWithin(r.format, p.message.Bytes), append(p.resources, r.next...)
 	}
 	r.follow(p)
 	if !st.commit(p) {
@@ -124,7 +124,7 @@ func (st *station) check(r *reservation, p *packet) trigger {
 	switch {
 	case st.rules.Unused > 0 && r.unused >= st.rules.Unused:
 		return turnsUnused
-	case 8*(p.message.Bytes+st.rules.Extra) > r.format.bits:
+	case st.rules.formatWithin(r.format, p.message.Bytes) == nil:
 		return tooSmall
 	case r.next[len(r.next)-1].slot > p.deadline || slices.ContainsFunc(r.next, st.sendsIn):
 		return tooLate

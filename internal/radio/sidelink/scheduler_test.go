@@ -73,7 +73,9 @@ func TestEachTriggerReselects(t *testing.T) {
 	}{
 		{100 * ms, 0, 100, 277, "", "it fits"},
 		{100 * ms, 0, 100, 50, "", "it is padded"},
-		{100 * ms, 0, 100, 278, "size", "it does not fit"},
+		{100 * ms, 0, 100, 278, "", "it fits at MCS 8"},
+		{100 * ms, 0, 100, 693, "", "it fits at MCS 16"},
+		{100 * ms, 0, 100, 694, "size", "it fits only where one copy is never decoded"},
 		{100 * ms, 3, 300, 200, "", "two turns are unused"},
 		{100 * ms, 3, 400, 200, "unused", "three are"},
 		{100 * ms, 0, 1000, 200, "", "less than a second has passed"},
@@ -93,6 +95,36 @@ func TestEachTriggerReselects(t *testing.T) {
 			want(t, c.because, []int{second.slot - first.slot, second.subchannel, second.width}, []int{c.wait, first.subchannel, 2})
 		}
 	}
+}
+
+// Two subchannels have 18 RBs for data, and TS 36.213 gives their blocks: 2,216 bits at MCS 7, 2,536 at 8, 2,856 at 9 and 7,736 at 20.
+func TestABeaconThatOutgrowsItsReservationTakesTheLowestMCSThatHoldsIt(t *testing.T) {
+	for _, c := range []struct{ maxMCS, copies, bytes, width, bits int }{
+		{20, 1, 278, 2, 2536}, {20, 1, 318, 2, 2856}, {8, 1, 318, 3, 3368}, {7, 1, 278, 3, 3368}, {20, 2, 967, 2, 7736},
+	} {
+		l := defaultLTE()
+		l.MaxMCS, l.Copies = c.maxMCS, c.copies
+		r := newRig(t, l, 2)
+		for i, bytes := range []int{twoSubchannels, c.bytes, twoSubchannels} {
+			r.nodes[0].beacon(bytes)
+			r.until(100*i + 100)
+		}
+		r.until(302)
+		grown, after := r.frames[c.copies], r.frames[2*c.copies]
+		want(t, fmt.Sprint(c), []int{grown.width, int(math.Round(1000 * float64(grown.sent.Rate))), len(r.nodes[1].delivered)}, []int{c.width, c.bits, 3})
+		if c.width == 2 {
+			want(t, "the rate of the next small beacon", after.sent.Rate, r.frames[0].sent.Rate)
+		}
+	}
+}
+
+func TestABeaconThatCannotBeDecodedDoesNotSpoilItsReservation(t *testing.T) {
+	r := newRig(t, defaultLTE(), 2)
+	r.nodes[0].beacon(2500)
+	r.until(100)
+	r.beacons(r.nodes[0], 3, 100)
+	r.until(402)
+	want(t, "deliveries and reselections", []float64{float64(len(r.nodes[1].delivered)), r.nodes[0].observed["reselections_per_beacon"]}, []float64{3, 0})
 }
 
 func TestTheIntervalFollowsThePeriod(t *testing.T) {

@@ -55,25 +55,26 @@ type poolKeys struct {
 
 // stationKeys are the settings in which the groups of a pool may differ.
 type stationKeys struct {
-	MCS       int         `key:"mcs" min:"0" max:"28" doc:"modulation and coding scheme; a packet takes the fewest subchannels that hold it"`
-	MaxMCS    int         `key:"max_mcs" min:"0" max:"28" doc:"a packet too large for the whole pool at mcs takes a higher one, up to this"`
-	Extra     int         `key:"overhead_bytes" min:"0" max:"1000" doc:"PDCP, RLC and MAC headers, if the message's bytes do not include them"`
-	Copies    int         `key:"transmissions" min:"1" max:"32" doc:"times that each packet is sent, without feedback; LTE allows 2"`
-	Combining bool        `key:"combining" needs:"transmissions!=1" doc:"a receiver adds the SINRs of the copies whose SCI it decoded"`
-	Data      errorsKeys  `key:"data_errors" needs:"noise" doc:"when the data (PSSCH) is lost; by default as radio.reception says, and under nist by the curve of the MCS"`
-	Control   errorsKeys  `key:"control_errors" needs:"noise" doc:"when the SCI (PSCCH) is lost; by default by the curve of MCS 0"`
-	Selection string      `key:"selection" oneof:"sensing,random" doc:"random draws among all candidates, as a baseline"`
-	Schedule  string      `key:"scheduling" oneof:"semi-persistent,dynamic" doc:"whether beacons keep a reserved resource, or each selects its own"`
-	Interval  *sim.Time   `key:"interval" min:"1ms" max:"1s" needs:"scheduling=semi-persistent" doc:"reservation interval; by default it follows the beacon period"`
-	Allowed   []sim.Time  `key:"pool_intervals" min:"1ms" max:"1s" needs:"selection=sensing" doc:"intervals, besides its own, that a station assumes for slots in which it was sending"`
-	Latency   sim.Time    `key:"latency" min:"1ms" max:"1s" doc:"delay budget, which ends the selection window (T2); a beacon's is at most its interval"`
-	T1        int         `key:"t1_slots" min:"1" max:"9" doc:"start of the selection window"`
-	Threshold sim.DBm     `key:"rsrp_threshold_dbm" min:"-128" max:"0" needs:"selection=sensing" doc:"power per subcarrier above which a reservation excludes a candidate"`
-	Keep      float64     `key:"keep_probability" min:"0" max:"0.8" needs:"scheduling=semi-persistent" doc:"chance of keeping the resource when the counter runs out"`
-	Unused    int         `key:"reselect_after" min:"0" max:"9" needs:"scheduling=semi-persistent" doc:"unused turns in a row after which the resource is given up; 0 for never"`
-	Aligned   bool        `key:"aligned" doc:"a packet starts only at a multiple of its number of subchannels, as in WiLabV2Xsim"`
-	Limits    string      `key:"congestion" oneof:"none,etsi,sae" doc:"limits of channel occupancy: ETSI TS 103 574, or SAE J3161/1"`
-	OneShot   oneShotKeys `key:"one_shot" needs:"scheduling=semi-persistent one_shot.enabled=true" doc:"now and then a beacon leaves the reserved resource, as in SAE J3161/1"`
+	MCS          int         `key:"mcs" min:"0" max:"28" doc:"modulation and coding scheme; a packet takes the fewest subchannels that hold it"`
+	MaxMCS       int         `key:"max_mcs" min:"0" max:"28" doc:"a packet too large at mcs for its reservation or for the whole pool takes a higher one, up to this"`
+	Extra        int         `key:"overhead_bytes" min:"0" max:"1000" doc:"PDCP, RLC and MAC headers, if the message's bytes do not include them"`
+	Copies       int         `key:"transmissions" min:"1" max:"32" doc:"times that each packet is sent, without feedback; LTE allows 2"`
+	Combining    bool        `key:"combining" needs:"transmissions!=1" doc:"a receiver adds the SINRs of the copies whose SCI it decoded"`
+	Data         errorsKeys  `key:"data_errors" needs:"noise" doc:"when the data (PSSCH) is lost; by default as radio.reception says, and under nist by the curve of the MCS"`
+	Control      errorsKeys  `key:"control_errors" needs:"noise" doc:"when the SCI (PSCCH) is lost; by default by the curve of MCS 0"`
+	Selection    string      `key:"selection" oneof:"sensing,random" doc:"random draws among all candidates, as a baseline"`
+	Schedule     string      `key:"scheduling" oneof:"semi-persistent,dynamic" doc:"whether beacons keep a reserved resource, or each selects its own"`
+	Interval     *sim.Time   `key:"interval" min:"1ms" max:"1s" needs:"scheduling=semi-persistent" doc:"reservation interval; by default it follows the beacon period"`
+	Allowed      []sim.Time  `key:"pool_intervals" min:"1ms" max:"1s" needs:"selection=sensing" doc:"intervals, besides its own, that a station assumes for slots in which it was sending"`
+	Latency      sim.Time    `key:"latency" min:"1ms" max:"1s" doc:"delay budget, which ends the selection window (T2); a beacon's is at most its interval"`
+	T1           int         `key:"t1_slots" min:"1" max:"9" doc:"start of the selection window"`
+	Threshold    sim.DBm     `key:"rsrp_threshold_dbm" min:"-128" max:"0" needs:"selection=sensing" doc:"power per subcarrier above which a reservation excludes a candidate"`
+	Keep         float64     `key:"keep_probability" min:"0" max:"0.8" needs:"scheduling=semi-persistent" doc:"chance of keeping the resource when the counter runs out"`
+	Unused       int         `key:"reselect_after" min:"0" max:"9" needs:"scheduling=semi-persistent" doc:"unused turns in a row after which the resource is given up; 0 for never"`
+	Aligned      bool        `key:"aligned" doc:"a packet starts only at a multiple of its number of subchannels, as in WiLabV2Xsim"`
+	FixedDensity bool        `key:"fixed_power_density" doc:"a message's power is that of the whole pool, and a packet gets its subchannels' share, as by default in WiLabV2Xsim"`
+	Limits       string      `key:"congestion" oneof:"none,etsi,sae" doc:"limits of channel occupancy: ETSI TS 103 574, or SAE J3161/1"`
+	OneShot      oneShotKeys `key:"one_shot" needs:"scheduling=semi-persistent one_shot.enabled=true" doc:"now and then a beacon leaves the reserved resource, as in SAE J3161/1"`
 }
 
 // reserves reports whether beacons keep a resource. No other message does.

@@ -58,7 +58,7 @@ func (p *pool) transmit(st *station, packet *packet) {
 const fadingDraw = 1 << 32
 
 func (p *pool) computeBudget(t *transmission) {
-	p.links.Frame(&t.Budget, &t.station.transmitter, t.packet.message.Power, t.key.At(fadingDraw))
+	p.links.Frame(&t.Budget, &t.station.transmitter, t.packet.power(), t.key.At(fadingDraw))
 }
 
 // endSlot finds what each station measured and decoded in the slot, and tells the stations and the run.
@@ -126,7 +126,7 @@ func (p *pool) conclude(t *transmission) {
 	clear(t.deliveries)
 	rate := phy.Rate(t.packet.format.bits) / phy.Rate(p.slot.Microseconds())
 	p.report = network.Report{
-		Sender: t.station.node, Frame: phy.Frame{Bytes: m.Bytes + t.station.rules.Extra, Rate: rate, Power: m.Power, Payload: m},
+		Sender: t.station.node, Frame: phy.Frame{Bytes: m.Bytes + t.station.rules.Extra, Rate: rate, Power: t.packet.power(), Payload: m},
 		Start: start, End: end, Receptions: t.heard,
 		Subchannels: network.Subchannels{First: uint8(t.footprint.subchannel), Count: uint8(t.footprint.width), Of: uint8(p.subchannels)},
 	}

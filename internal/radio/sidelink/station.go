@@ -82,6 +82,8 @@ func (st *station) newPacket(m *mac.Message) *packet {
 	return p
 }
 
+func (p *packet) power() sim.DBm { return p.message.Power + sim.DBm(p.format.powerShare) }
+
 func (p *packet) add(r resource) {
 	i, _ := slices.BinarySearchFunc(p.resources, r, func(a, b resource) int { return cmp.Compare(a.slot, b.slot) })
 	p.resources = slices.Insert(p.resources, i, r)
