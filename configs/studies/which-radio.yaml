@@ -39,7 +39,8 @@ parts:
           - {name: nr-v2x, set: {mac: nr-v2x}}
     plots:
       - {title: Delivery, x: vehicles, y: pdr, y_label: share of beacons received}
-      - {title: Age of information, x: vehicles, y: age_mean_ms, y_label: mean age (ms)}
+      - {title: Age of information within 100 m, x: vehicles, y: age_within_100m_ms, y_label: mean age (ms)}
+      - {title: Age of information between receptions, x: vehicles, y: age_mean_ms, y_label: mean age (ms)}
       - {title: Runs of losses, x: vehicles, y: loss_run_mean, y_label: mean number lost in a row}
       - {title: Latency, x: vehicles, y: latency_mean_ms, y_label: mean latency (ms)}
       - {title: Delivery by distance, x: from_m, y: pdr.pdr, lines: [radio], each: vehicles, x_label: distance (m), y_label: share of beacons received}
@@ -49,6 +50,7 @@ parts:
         columns:
           - {name: delivery, value: pdr}
           - {name: its gain over 802.11p, value: 'pdr - pdr[radio == "802.11p"]'}
+          - {name: age within 100 m (ms), value: age_within_100m_ms}
           - {name: age (ms), value: age_mean_ms}
           - {name: lost in a row, value: loss_run_mean}
           - {name: latency (ms), value: latency_mean_ms}
