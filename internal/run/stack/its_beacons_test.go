@@ -120,7 +120,7 @@ func TestTheMapsOriginFromLocateIsNotFilledIn(t *testing.T) {
 			east = append(east, math.Round(origin.To(r.Payload.(*its.CAM).Position).East))
 		})
 	}
-	listenTo(t, "highway", inRow([]float64{0, 100}, "beacon.enabled=false", "duration=1s")...)
+	listenTo(t, "highway", inRow([]float64{0, 100}, "beacon.enabled=false", "duration=1s", "origin={lat: 0, lon: 0}")...)
 	if !slices.Equal(east, []float64{0, 100}) {
 		t.Errorf("the CAMs say %v m east, want the origin and then the sender's place", east)
 	}
