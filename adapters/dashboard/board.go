@@ -44,6 +44,9 @@ func (r *run) status() *telemetry.Status {
 }
 
 func (b *board) post(name string, e telemetry.Event) {
+	if _, unshown := e.(*telemetry.Rows); unshown {
+		return
+	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.version++

@@ -248,7 +248,7 @@ func (p *Publisher) retry(events []telemetry.Event) {
 		return
 	}
 	first := slices.IndexFunc(events, func(e telemetry.Event) bool {
-		return slices.Contains([]string{"map", "nodes", "delivery"}, telemetry.Topic(e))
+		return slices.Contains([]string{"map", "nodes", "delivery", "rows"}, telemetry.Topic(e))
 	})
 	if first == 0 && p.suspects > 0 {
 		p.queue.drop(func(e telemetry.Event) bool { return e == events[0] })
@@ -259,7 +259,7 @@ func (p *Publisher) retry(events []telemetry.Event) {
 // retain reports whether the broker keeps an event for those who subscribe later.
 func retain(e telemetry.Event) bool {
 	switch e.(type) {
-	case *telemetry.Step, *telemetry.Nodes, *telemetry.Messages:
+	case *telemetry.Step, *telemetry.Nodes, *telemetry.Messages, *telemetry.Rows:
 		return false
 	}
 	return true

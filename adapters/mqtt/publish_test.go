@@ -19,8 +19,10 @@ import (
 	"google.golang.org/protobuf/testing/protocmp"
 
 	"github.com/v2xbridge/v2xbridge/internal/output/telemetry"
+	"github.com/v2xbridge/v2xbridge/internal/run/apps/output"
 	"github.com/v2xbridge/v2xbridge/internal/testenv"
 	"github.com/v2xbridge/v2xbridge/internal/testenv/mosquitto"
+	"github.com/v2xbridge/v2xbridge/results"
 )
 
 func TestARunArrivesWhole(t *testing.T) {
@@ -56,6 +58,28 @@ func TestARunArrivesWhole(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestRecordedTablesArrive(t *testing.T) {
+	t.Parallel()
+	b := mosquitto.Start(t)
+	in := overhear(t, b, "%p")
+	p, _ := publish(t, at(b), Publication{})
+	defer p.Close()
+	run := new(results.Run)
+	run.AddTable(output.Index, "name", "kind").Add("routes", output.Table)
+	routes := run.AddTable("routes", "hops", "to", "lost")
+	for i := range 2501 {
+		routes.Add(i, "a", math.NaN())
+	}
+	feed := telemetry.NewFeed(p.Send, 0, func(string) {})
+	feed.End(run)
+	feed.Finish(nil)
+	in.on(t, "v2xbridge/r/summary", "")
+	got := in.topic("v2xbridge/r/rows")
+	if want := `{"seq":6,"table":"routes","total":2501,"rows":[{"hops":2500,"to":"a"}]}`; len(got) != 6 || got[5].Payload != want {
+		t.Errorf("%d messages, the last of them %v", len(got), got[max(0, len(got)-1):])
 	}
 }
 

@@ -152,6 +152,7 @@ func (f *Feed) Finish(err error) {
 		written, _ := json.Marshal(f.result.Summary) // there and back, for the digits of summary.json
 		_ = json.Unmarshal(written, &s)
 		f.sendDelivery(f.result.Table("pdr"))
+		f.sendRows(f.result)
 	case err == nil:
 		s.Status = results.Complete
 	case errors.Is(err, context.Canceled):

@@ -1025,6 +1025,129 @@ func (x *Progress) GetFailed() uint32 {
 	return 0
 }
 
+// Rows are some rows of a table, in order: of the flows, or of one that an application or a program recorded.
+type Rows struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Seq   *uint64                `protobuf:"varint,1,opt,name=seq" json:"seq,omitempty"`
+	Table *string                `protobuf:"bytes,2,opt,name=table" json:"table,omitempty"`
+	// The rows that the table has. Only the first 10,000 are sent.
+	Total         *uint64 `protobuf:"varint,3,opt,name=total" json:"total,omitempty"`
+	Rows          []*Row  `protobuf:"bytes,4,rep,name=rows" json:"rows,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Rows) Reset() {
+	*x = Rows{}
+	mi := &file_telemetry_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Rows) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Rows) ProtoMessage() {}
+
+func (x *Rows) ProtoReflect() protoreflect.Message {
+	mi := &file_telemetry_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Rows.ProtoReflect.Descriptor instead.
+func (*Rows) Descriptor() ([]byte, []int) {
+	return file_telemetry_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *Rows) GetSeq() uint64 {
+	if x != nil && x.Seq != nil {
+		return *x.Seq
+	}
+	return 0
+}
+
+func (x *Rows) GetTable() string {
+	if x != nil && x.Table != nil {
+		return *x.Table
+	}
+	return ""
+}
+
+func (x *Rows) GetTotal() uint64 {
+	if x != nil && x.Total != nil {
+		return *x.Total
+	}
+	return 0
+}
+
+func (x *Rows) GetRows() []*Row {
+	if x != nil {
+		return x.Rows
+	}
+	return nil
+}
+
+// Row has its cells by column. In JSON it is one flat object.
+type Row struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Numbers       map[string]float64     `protobuf:"bytes,1,rep,name=numbers" json:"numbers,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"fixed64,2,opt,name=value"`
+	Texts         map[string]string      `protobuf:"bytes,2,rep,name=texts" json:"texts,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Row) Reset() {
+	*x = Row{}
+	mi := &file_telemetry_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Row) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Row) ProtoMessage() {}
+
+func (x *Row) ProtoReflect() protoreflect.Message {
+	mi := &file_telemetry_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Row.ProtoReflect.Descriptor instead.
+func (*Row) Descriptor() ([]byte, []int) {
+	return file_telemetry_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *Row) GetNumbers() map[string]float64 {
+	if x != nil {
+		return x.Numbers
+	}
+	return nil
+}
+
+func (x *Row) GetTexts() map[string]string {
+	if x != nil {
+		return x.Texts
+	}
+	return nil
+}
+
 var File_telemetry_proto protoreflect.FileDescriptor
 
 const file_telemetry_proto_rawDesc = "" +
@@ -1112,7 +1235,22 @@ const file_telemetry_proto_rawDesc = "" +
 	"\x03seq\x18\x01 \x01(\x04R\x03seq\x12\x14\n" +
 	"\x05total\x18\x02 \x01(\rR\x05total\x12\x12\n" +
 	"\x04done\x18\x03 \x01(\rR\x04done\x12\x16\n" +
-	"\x06failed\x18\x04 \x01(\rR\x06failedB:Z8github.com/v2xbridge/v2xbridge/internal/output/telemetry"
+	"\x06failed\x18\x04 \x01(\rR\x06failed\"u\n" +
+	"\x04Rows\x12\x10\n" +
+	"\x03seq\x18\x01 \x01(\x04R\x03seq\x12\x14\n" +
+	"\x05table\x18\x02 \x01(\tR\x05table\x12\x14\n" +
+	"\x05total\x18\x03 \x01(\x04R\x05total\x12/\n" +
+	"\x04rows\x18\x04 \x03(\v2\x1b.v2xbridge.telemetry.v1.RowR\x04rows\"\xfd\x01\n" +
+	"\x03Row\x12B\n" +
+	"\anumbers\x18\x01 \x03(\v2(.v2xbridge.telemetry.v1.Row.NumbersEntryR\anumbers\x12<\n" +
+	"\x05texts\x18\x02 \x03(\v2&.v2xbridge.telemetry.v1.Row.TextsEntryR\x05texts\x1a:\n" +
+	"\fNumbersEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\x1a8\n" +
+	"\n" +
+	"TextsEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B:Z8github.com/v2xbridge/v2xbridge/internal/output/telemetry"
 
 var (
 	file_telemetry_proto_rawDescOnce sync.Once
@@ -1126,7 +1264,7 @@ func file_telemetry_proto_rawDescGZIP() []byte {
 	return file_telemetry_proto_rawDescData
 }
 
-var file_telemetry_proto_msgTypes = make([]protoimpl.MessageInfo, 14)
+var file_telemetry_proto_msgTypes = make([]protoimpl.MessageInfo, 18)
 var file_telemetry_proto_goTypes = []any{
 	(*Status)(nil),   // 0: v2xbridge.telemetry.v1.Status
 	(*Step)(nil),     // 1: v2xbridge.telemetry.v1.Step
@@ -1141,7 +1279,11 @@ var file_telemetry_proto_goTypes = []any{
 	(*Messages)(nil), // 10: v2xbridge.telemetry.v1.Messages
 	(*Message)(nil),  // 11: v2xbridge.telemetry.v1.Message
 	(*Progress)(nil), // 12: v2xbridge.telemetry.v1.Progress
-	nil,              // 13: v2xbridge.telemetry.v1.Summary.MetricsEntry
+	(*Rows)(nil),     // 13: v2xbridge.telemetry.v1.Rows
+	(*Row)(nil),      // 14: v2xbridge.telemetry.v1.Row
+	nil,              // 15: v2xbridge.telemetry.v1.Summary.MetricsEntry
+	nil,              // 16: v2xbridge.telemetry.v1.Row.NumbersEntry
+	nil,              // 17: v2xbridge.telemetry.v1.Row.TextsEntry
 }
 var file_telemetry_proto_depIdxs = []int32{
 	3,  // 0: v2xbridge.telemetry.v1.Delivery.bins:type_name -> v2xbridge.telemetry.v1.Bin
@@ -1149,13 +1291,16 @@ var file_telemetry_proto_depIdxs = []int32{
 	6,  // 2: v2xbridge.telemetry.v1.Node.drawings:type_name -> v2xbridge.telemetry.v1.Drawing
 	8,  // 3: v2xbridge.telemetry.v1.Map.roads:type_name -> v2xbridge.telemetry.v1.Shape
 	8,  // 4: v2xbridge.telemetry.v1.Map.buildings:type_name -> v2xbridge.telemetry.v1.Shape
-	13, // 5: v2xbridge.telemetry.v1.Summary.metrics:type_name -> v2xbridge.telemetry.v1.Summary.MetricsEntry
+	15, // 5: v2xbridge.telemetry.v1.Summary.metrics:type_name -> v2xbridge.telemetry.v1.Summary.MetricsEntry
 	11, // 6: v2xbridge.telemetry.v1.Messages.messages:type_name -> v2xbridge.telemetry.v1.Message
-	7,  // [7:7] is the sub-list for method output_type
-	7,  // [7:7] is the sub-list for method input_type
-	7,  // [7:7] is the sub-list for extension type_name
-	7,  // [7:7] is the sub-list for extension extendee
-	0,  // [0:7] is the sub-list for field type_name
+	14, // 7: v2xbridge.telemetry.v1.Rows.rows:type_name -> v2xbridge.telemetry.v1.Row
+	16, // 8: v2xbridge.telemetry.v1.Row.numbers:type_name -> v2xbridge.telemetry.v1.Row.NumbersEntry
+	17, // 9: v2xbridge.telemetry.v1.Row.texts:type_name -> v2xbridge.telemetry.v1.Row.TextsEntry
+	10, // [10:10] is the sub-list for method output_type
+	10, // [10:10] is the sub-list for method input_type
+	10, // [10:10] is the sub-list for extension type_name
+	10, // [10:10] is the sub-list for extension extendee
+	0,  // [0:10] is the sub-list for field type_name
 }
 
 func init() { file_telemetry_proto_init() }
@@ -1169,7 +1314,7 @@ func file_telemetry_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_telemetry_proto_rawDesc), len(file_telemetry_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   14,
+			NumMessages:   18,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
