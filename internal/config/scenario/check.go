@@ -50,6 +50,7 @@ func (s *Scenario) fit() {
 	for i := range s.Groups {
 		s.Groups[i].MAC = fit(s.Groups[i].MAC)
 	}
+	s.shortenBSMs()
 }
 
 func (b *Beacon) fit(p network.MAC) {

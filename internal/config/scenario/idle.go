@@ -83,7 +83,7 @@ func (f facts) asScenario() Scenario {
 	fitted.Bytes = 0
 	fitted.fitMessage(&g.ITS)
 	fitted.fit(g.MAC)
-	if s.Beacon.Bytes == 0 || s.Beacon.Bytes == fitted.Bytes {
+	if s.Beacon.Bytes == 0 || s.Beacon.Bytes == fitted.Bytes || s.Beacon.Message == "bsm" && slices.Contains(g.ITS.bsmSizes(), s.Beacon.Bytes) {
 		s.Beacon.Bytes = f.defaults.Beacon.Bytes
 	}
 	return s

@@ -43,9 +43,6 @@ func (i ITS) Check() error {
 	return nil
 }
 
-// BSMPathPoints returns the most points in a BSM's path history, which SAE J2945/1 limits.
-func (i ITS) BSMPathPoints() int { return min(i.PathPoints, 15) }
-
 // Emulation is the connection to an outside program or device that plays a node.
 type Emulation struct {
 	Protocol string `key:"protocol" oneof:"udp,tcp" doc:"udp, the default, has a packet in each datagram; tcp has two bytes of length before each"`
@@ -121,8 +118,8 @@ func (b *Beacon) fitMessage(i *ITS) {
 	case "vam":
 		largest, _ = (&its.Packet{Port: its.PortVAM, Signature: signature, Payload: encode(&its.VAM{LowFrequency: true})}).Encode()
 	case "bsm":
-		bsm := &its.BSM{Safety: &its.SafetyExtensions{Events: its.HardBraking, Path: make([]its.PathPoint, i.BSMPathPoints())}}
-		largest, _ = (&its.WSM{PSID: its.PortBSM, Signature: signature, Payload: encode(bsm)}).Encode()
+		b.Bytes, b.PacketBytes = slices.Max(i.bsmSizes()), nil
+		return
 	default:
 		return
 	}

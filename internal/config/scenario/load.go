@@ -162,7 +162,7 @@ func (d *Document) Scenario(overrides ...Override) (*Scenario, error) {
 	if err != nil {
 		return nil, d.Locate(err)
 	}
-	s.Name, s.Inputs, s.Warnings = d.Name, decoder.Paths, nullWarnings(decoder.Kept)
+	s.Name, s.Inputs, s.Warnings = d.Name, decoder.Paths, append(s.Warnings, nullWarnings(decoder.Kept)...)
 	if warning := s.presetWarning(d, &w); warning != "" {
 		s.Warnings = append(s.Warnings, warning)
 	}

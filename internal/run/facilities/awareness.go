@@ -31,7 +31,7 @@ type Awareness struct {
 	last         standard.Waypoint
 	lowFrequency sim.Time            // when that container is due
 	path         []standard.Waypoint // oldest first; packets share it, so it is only ever appended to
-	pathPoints   int
+	pathPoints   int                 // -1 if BSMs have no room for part II
 	prediction   prediction
 }
 
@@ -40,7 +40,7 @@ func NewAwareness(s *engine.Station, router *geonet.Router, lower engine.Lower) 
 	g, body := s.Group(), &s.Node().State
 	a := &Awareness{Lower: lower, router: router, port: its.PortCAM, length: orUnknown(body.Length), width: orUnknown(body.Width), pathPoints: g.ITS.PathPoints}
 	if g.Beacon.Message == "bsm" {
-		a.port, a.pathPoints = its.PortBSM, g.ITS.BSMPathPoints()
+		a.port, a.pathPoints = its.PortBSM, g.BSMPathPoints()
 	} else if g.Beacon.Message == "vam" || router.Type.Vulnerable() {
 		a.port = its.PortVAM
 	}
@@ -64,11 +64,11 @@ func (a *Awareness) Send(p *engine.Packet) {
 		h.Awareness.YawRate = turn(a.last.Heading, here.Heading) / (here.Time - a.last.Time).Seconds()
 	}
 	roadside := h.Type == its.RoadsideUnit
-	if a.port != its.PortVAM && !roadside {
+	if a.port != its.PortVAM && !roadside && a.pathPoints > 0 {
 		a.extendPath(here)
 	}
-	if a.port == its.PortBSM {
-		h.Awareness.Path = a.path
+	if a.port == its.PortBSM && !roadside && a.pathPoints >= 0 {
+		h.Awareness.PartTwo, h.Awareness.Path = true, a.path
 		h.Awareness.Curvature = a.prediction.next(h.Awareness.YawRate, h.Motion.Speed, here.Time-a.last.Time)
 	}
 	a.last = here

@@ -126,3 +126,26 @@ func TestTheSummarySaysWhenForwardingIsNotTheStandards(t *testing.T) {
 		}
 	}
 }
+
+// A scenario.yaml of release 0.2.0 has a slot of 304 µs, and the 47 bytes of the core.
+func TestBSMsAreCutToAGivenSlot(t *testing.T) {
+	trace := braking(t, 30, 5, 2)
+	for slot, want := range map[string]struct {
+		warning string
+		points  int
+	}{"288us": {"lack part II", -1}, "304us": {"length 1 ", 1}, "352us": {"length 7 ", 7}, "600us": {"", 11}} {
+		set := []string{"duration=9s", "beacon={message: bsm, bytes: 47}", "mac={model: dtdma, slot: " + slot + "}"}
+		s := load(t, trace, set...)
+		warnings := strings.Join(append(s.Warnings, s.IdleWarnings()...), "")
+		_, frames := listenTo(t, trace, set...)
+		points := -1
+		for _, f := range carrying[*its.BSM](frames) {
+			if safety := f.value.(*its.BSM).Safety; safety != nil {
+				points = max(points, len(safety.Path))
+			}
+		}
+		if len(frames) < 50 || points != want.points || !strings.Contains(warnings, want.warning) || (warnings == "") != (want.warning == "") {
+			t.Errorf("with a slot of %s, %d frames have up to %d points, and the warning is %q", slot, len(frames), points, warnings)
+		}
+	}
+}

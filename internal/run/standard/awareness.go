@@ -12,7 +12,7 @@ type Awareness struct {
 	Count                  uint32  // of the node's beacons, from 1
 	Length, Width, YawRate float64 // NaN if not known; the rate is clockwise
 	Curvature              float64 // of the way ahead, in a BSM
-	LowFrequency           bool
+	LowFrequency, PartTwo  bool
 	Path                   []Waypoint // oldest first
 }
 
@@ -30,12 +30,13 @@ type beaconForm struct {
 	signature    its.Signature
 	lowFrequency bool
 	roadside     bool
+	partTwo      bool
 	hardBraking  bool
 }
 
 // BeaconSize returns the length of Bytes. It encodes only the first beacon of each form, and without loading the map.
 func (p *Packet) BeaconSize() int {
-	form := beaconForm{p.Port, uint16(len(p.Awareness.Path)), p.Signature, p.Awareness.LowFrequency, p.Type == its.RoadsideUnit, p.brakesHard()}
+	form := beaconForm{p.Port, uint16(len(p.Awareness.Path)), p.Signature, p.Awareness.LowFrequency, p.Type == its.RoadsideUnit, p.Awareness.PartTwo, p.brakesHard()}
 	size, ok := p.Codec.sizes[form]
 	if !ok {
 		nowhere := func(sim.Point) its.Position { return its.Position{} }
@@ -78,7 +79,7 @@ func (p *Packet) awareness(e earth) its.Message {
 
 // partTwo returns that of a BSM.
 func (p *Packet) partTwo(e earth) *its.SafetyExtensions {
-	if p.Type == its.RoadsideUnit {
+	if !p.Awareness.PartTwo {
 		return nil
 	}
 	s := &its.SafetyExtensions{Path: p.path(e, p.Awareness.Length), Curvature: p.Awareness.Curvature}
@@ -90,7 +91,7 @@ func (p *Packet) partTwo(e earth) *its.SafetyExtensions {
 
 // brakesHard reports whether a BSM has that event of SAE J2735.
 func (p *Packet) brakesHard() bool {
-	return p.Port == its.PortBSM && -p.Motion.Acceleration > 0.4*9.80665
+	return p.Awareness.PartTwo && -p.Motion.Acceleration > 0.4*9.80665
 }
 
 // path returns where the middle of a vehicle of some length has been, newest first.
