@@ -43,7 +43,7 @@ var shortForms = map[string]struct {
 	"dcc-measurement":       {edits: []string{"duration: 20s", "duration: 2s", "warm_up: 10s", "warm_up: 1s"}},
 	"collective-perception": {edits: []string{"duration: 6s", "duration: 3s", "[0.05, 0.1, 0.3, 0.6, 1]", "[0.1]"}},
 	"which-radio": {
-		edits: []string{"duration: 6s", "duration: 1s", "warm_up: 20s", "warm_up: 1s", "warm_up: 3s", "warm_up: 0s", "[100, 300, 600, 1200]", "[100]"},
+		edits: []string{"duration: 6s", "duration: 2500ms", "warm_up: 20s", "warm_up: 1s", "warm_up: 3s", "warm_up: 0s", "[100, 300, 600, 1200]", "[100]"},
 		sumo:  true,
 	},
 	"which-mac": {
