@@ -83,6 +83,7 @@ func (b *Beacon) Packets() (bytes, count int) {
 type Results struct {
 	metrics.Settings `key:",inline"`
 	Traffic          bool   `key:"traffic" doc:"report travel times, hard braking and collisions from live SUMO; an application that drives turns this on"`
+	FlowRows         int    `key:"flow_rows" min:"1" max:"1e7" needs:"unicast" doc:"where flows.csv stops; the metrics count all flows"`
 	Raw              Raw    `key:"raw" doc:"logs of every frame and reception, which can be large"`
 	Views            []View `key:"views" doc:"further sets of all metrics, each with its own limits; they start from the keys above"`
 }
@@ -161,7 +162,7 @@ func Defaults() *Scenario {
 			Power:  settings.Default[control.PowerModel](models, "fixed"),
 		},
 		ITS:     defaultITS,
-		Results: Results{Settings: metrics.Defaults(), Raw: Raw{Frames: NoLog, Receptions: NoLog}},
+		Results: Results{Settings: metrics.Defaults(), FlowRows: 50_000, Raw: Raw{Frames: NoLog, Receptions: NoLog}},
 	}
 }
 

@@ -2,7 +2,11 @@
 // for each flow of unicasts, and the routing overhead. Every source of them counts through a Meter.
 package flows
 
-import "github.com/v2xbridge/v2xbridge/sim"
+import (
+	"maps"
+
+	"github.com/v2xbridge/v2xbridge/sim"
+)
 
 // The protocols of a Key. A source may name others.
 const (
@@ -57,6 +61,14 @@ type flow struct {
 	Key
 	Counts
 	lastDelay sim.Time
+	shared    *Counts // unless nil, the flow has no row, and counts there
+}
+
+func (f *flow) add(c Counts) {
+	f.Counts.add(c)
+	if f.shared != nil {
+		f.shared.add(c)
+	}
 }
 
 // list keeps flows in the order in which they began.
@@ -84,6 +96,35 @@ type Meter struct {
 
 	flows, unrouted              list
 	routingPackets, routingBytes int
+
+	mostRows int           // 0 for no limit
+	unlisted map[Key]*flow // beyond the limit, while their nodes are there
+	rest     Counts        // of all data beyond the limit
+	restOf   int           // flows
+}
+
+// LimitRows lists only so many flows, which keeps a long run's memory flat. The totals count all.
+func (m *Meter) LimitRows(most int) { m.mostRows, m.unlisted = most, map[Key]*flow{} }
+
+// Leave forgets the unlisted flows of a node that has left.
+func (m *Meter) Leave(id string) {
+	maps.DeleteFunc(m.unlisted, func(k Key, _ *flow) bool { return k.Source == id || k.Destination == id })
+}
+
+func (m *Meter) get(k Key) *flow {
+	if m.mostRows == 0 || len(m.flows.all) < m.mostRows || m.flows.byKey[k] != nil {
+		return m.flows.get(k)
+	}
+	f := m.unlisted[k]
+	if f == nil {
+		f = &flow{Key: k}
+		m.unlisted[k] = f
+		if k.Protocol != TCPAck {
+			f.shared = &m.rest
+			m.restOf++
+		}
+	}
+	return f
 }
 
 // WarmUp leaves out the packets that are sent before a time. The clock gives the time of each call of Routing.
@@ -100,7 +141,7 @@ func (m *Meter) Send(k Key, now sim.Time) Packet {
 	if now < m.warmUp {
 		return Packet{}
 	}
-	f := m.flows.get(k)
+	f := m.get(k)
 	f.add(Counts{Sent: 1, First: now, Last: now})
 	return Packet{f, now}
 }
@@ -133,7 +174,7 @@ func (m *Meter) Unrouted(k Key, now sim.Time) {
 }
 
 // Add counts what another program has summed for a flow.
-func (m *Meter) Add(k Key, c Counts) { m.flows.get(k).add(c) }
+func (m *Meter) Add(k Key, c Counts) { m.get(k).add(c) }
 
 // Routing counts one transmission of a routing protocol's packet, at any hop. Bytes include its IP header.
 func (m *Meter) Routing(bytes int) {

@@ -1,6 +1,7 @@
 package flows
 
 import (
+	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -92,5 +93,31 @@ func TestNothingToSay(t *testing.T) {
 	new(Meter).Report(run)
 	if len(run.Tables)+len(run.Summary.Metrics) > 0 {
 		t.Errorf("an empty meter gave %v", run)
+	}
+}
+
+func TestALimitOfRowsChangesNoTotal(t *testing.T) {
+	var all, limited Meter
+	limited.LimitRows(2)
+	var runs [2]results.Run
+	for i, m := range []*Meter{&all, &limited} {
+		for n := range sim.Time(30) {
+			k := Key{Source: "unit", Destination: fmt.Sprint("car", int(n/3)), Protocol: []string{UDP, UDP, TCPAck}[n%3]}
+			p := m.Send(k, 1000*n)
+			if n%3 == 2 {
+				m.Leave(k.Destination)
+			}
+			m.Receive(p, 1000*n+n*n, 100, 1)
+		}
+		runs[i].Summary.Metrics = map[string]float64{}
+		m.Report(&runs[i])
+	}
+	for name, want := range runs[0].Summary.Metrics {
+		if got := runs[1].Summary.Metrics[name]; math.Abs(got-want) > 1e-9*want {
+			t.Errorf("%s is %v, and %v without the limit", name, got, want)
+		}
+	}
+	if rows := len(runs[1].Table(Table).Rows); rows != 2 || len(limited.unlisted) > 0 {
+		t.Errorf("it has %d rows, and keeps %d flows of nodes that have left", rows, len(limited.unlisted))
 	}
 }

@@ -1,6 +1,7 @@
 package flows
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/v2xbridge/v2xbridge/results"
@@ -45,13 +46,13 @@ func (c Counts) throughput() float64 {
 
 // Report adds the table and the summary's totals to a run, unless there is nothing to say. It leaves the Meter as it is.
 func (m *Meter) Report(run *results.Run) {
-	var total Counts
+	total := m.rest
 	if rows := m.rows(); len(rows) > 0 {
 		table := run.AddTable(Table, "flow", "source", "destination", "protocol", "source_port", "destination_port")
 		for _, figure := range figures {
 			table.Columns = append(table.Columns, figure.name)
 		}
-		count := 0
+		count := m.restOf
 		for i, f := range rows {
 			row := []any{i + 1, f.Source, f.Destination, f.Protocol, port(f.SourcePort), port(f.DestinationPort)}
 			for _, figure := range figures {
@@ -67,6 +68,9 @@ func (m *Meter) Report(run *results.Run) {
 		for _, figure := range figures {
 			run.Summary.Set("flow_"+figure.name, figure.of(total))
 		}
+	}
+	if m.restOf > 0 {
+		run.Summary.Notes = append(run.Summary.Notes, fmt.Sprintf("%s.csv stops at its first %d flows, though the metrics count all; raise results.flow_rows", Table, m.mostRows))
 	}
 	if m.routingPackets > 0 {
 		run.Summary.Set("routing_packets", float64(m.routingPackets))

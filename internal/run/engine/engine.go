@@ -139,6 +139,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options, open func(*Env) (
 	}
 	r.world = spatial.New(&r.clock)
 	r.flows.WarmUp(s.Results.WarmUp, &r.clock)
+	r.flows.LimitRows(s.Results.FlowRows)
 	if err := r.open(open); err != nil {
 		return nil, err
 	}

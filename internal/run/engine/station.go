@@ -113,6 +113,7 @@ func (s *Station) leave() {
 		return
 	}
 	s.stack.Leave()
+	s.run.flows.Leave(s.id)
 	for i := range s.Interfaces {
 		s.Interfaces[i].port.Leave()
 	}

@@ -80,6 +80,8 @@ scenario:
   - keys: ['results.requirements={name: mine}']
   - keys: [results.requirements.0.name=other, results.requirements.0.within_m=5, results.requirements.0.*]
     set: ['results.requirements=[{name: mine}]']
+  - keys: [results.flow_rows=1]
+    set: &unicasts ['apps={model: dissemination, sources: [v1, v2], repair: rmtp}', duration=2s, beacon.period.every=50ms]
   - keys: [results.traffic]
     set: ['mobility={model: sumo, file: testdata/walkers.sumocfg}']
   - keys: [results.raw.pcap_node=v1]
@@ -217,7 +219,7 @@ radio.reception=table:
 mac=csma:
   - set: *crowded
   - keys: [cw_max=15, attempts=1]
-    set: &unicasts ['apps={model: dissemination, sources: [v1, v2], repair: rmtp}', duration=2s, beacon.period.every=50ms]
+    set: *unicasts
 
 mac=dtdma:
   - set: [mobility.vehicles=30]
