@@ -18,7 +18,7 @@ type reach struct {
 	open   map[action]*event
 }
 
-// event follows the nodes that were in the area when its first DENM was sent. It implements standard.Tracer.
+// event follows the nodes of its channel that were in the area when its first DENM was sent. It implements standard.Tracer.
 type event struct {
 	began   sim.Time
 	expires its.Time
@@ -62,8 +62,10 @@ func (h *reach) trace(from *Router, p *standard.Packet) {
 }
 
 func (e *event) findTargets(from *Router, area *its.Area) {
+	channel := from.station.Group().Radio.ChannelNumber
 	for _, r := range from.service.routers {
-		if s := r.station; r != from && !s.Stopped() && s.Group().Emulate == nil && area.Contains(r.Position()) {
+		s, g := r.station, r.station.Group()
+		if r != from && !s.Stopped() && g.Emulate == nil && g.Radio.ChannelNumber == channel && area.Contains(r.Position()) {
 			e.waiting[s.Number] = len(e.targets)
 			e.targets = append(e.targets, target{float32(s.Motion().Pos.Distance(from.station.Motion().Pos)), float32(math.NaN())})
 		}
