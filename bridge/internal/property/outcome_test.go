@@ -2,8 +2,8 @@ package property
 
 import (
 	"crypto/sha256"
-	"fmt"
 	"maps"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -17,8 +17,8 @@ import (
 // noLogs takes the raw logs out of start.
 const noLogs = "results.raw={frames: none, receptions: none}"
 
-// outcome is a run's metrics, tables and raw logs as text, by name. Notes and settings are no part of it.
-type outcome map[string]string
+// outcome is a run's metrics, columns (TABLE.COLUMN) and raw logs, by name. Notes and settings are no part of it.
+type outcome map[string][]any
 
 func outcomeOf(t *testing.T, s *scenario.Scenario) (outcome, error) {
 	raw := s.Results.Raw
@@ -33,23 +33,37 @@ func outcomeOf(t *testing.T, s *scenario.Scenario) (outcome, error) {
 	}
 	all := outcome{}
 	for name, value := range run.Summary.Metrics {
-		all[name] = fmt.Sprint(value)
+		all[name] = []any{value}
 	}
 	for _, table := range run.Tables {
-		all[table.Name+".csv"] = fmt.Sprint(table.Columns, table.Rows)
+		for i, column := range table.Columns {
+			name := table.Name + "." + column
+			for _, row := range table.Rows {
+				all[name] = append(all[name], row[i])
+			}
+		}
 	}
 	for _, name := range raw.Files() {
 		if log, err := os.ReadFile(filepath.Join(run.Dir, name)); err == nil {
-			all[name] = fmt.Sprintf("%x", sha256.Sum256(log))
+			all[name] = []any{sha256.Sum256(log)}
 		}
 	}
 	return all, nil
 }
 
-// differences names what is not the same in two outcomes.
+// differences names what is not the same in two outcomes, rounding apart.
 func (o outcome) differences(other outcome) []string {
 	both := outcome{}
 	maps.Copy(both, o)
 	maps.Copy(both, other)
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(both)), func(name string) bool { return o[name] == other[name] })
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(both)), func(name string) bool { return slices.EqualFunc(o[name], other[name], alike) })
+}
+
+func alike(a, b any) bool {
+	x, isNumber := a.(float64)
+	y, bothAre := b.(float64)
+	if !isNumber || !bothAre {
+		return a == b
+	}
+	return x == y || math.Abs(x-y) <= 1e-5*math.Abs(x) || math.IsNaN(x) && math.IsNaN(y)
 }

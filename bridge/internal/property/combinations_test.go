@@ -1,0 +1,202 @@
+package property
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/v2xbridge/v2xbridge/sim"
+)
+
+// feature is one way of filling in a part of a scenario.
+type feature struct {
+	name string
+	sets []string
+}
+
+func is(name string, sets ...string) feature { return feature{name, sets} }
+
+// parts are what a combination is made of. It has one feature of each, in this order.
+var parts = [][]feature{
+	{
+		is("staying", "mobility={model: passers, weave: true, lifetime_steps: 100}"),
+		is("passing", "mobility={model: passers, weave: true, lifetime_steps: 7}"),
+		is("crowded", "mobility={model: passers, weave: true, lifetime_steps: 9, vehicles: 70}", "duration=700ms"),
+	},
+	{
+		is("802.11p"), is("edca", "mac.qos=true"),
+		is("802.11bd", "radio.standard=802.11bd"), is("repeats", "radio.standard=802.11bd", "radio.bd.repetitions=1"),
+		is("dtdma", "mac={model: dtdma, slot: 1ms}", "radio.rate_mbps=18"), is("busy-coll", "mac=busy-coll"),
+		is("t109", "mac={model: t109, longest_frame: 660us}", "radio.rate_mbps=18"),
+		is("lte-v2x", "mac=lte-v2x"), is("nr-v2x", "mac={model: nr-v2x, transmissions: 2}"),
+		is("coexistence", "groups.+={name: cellular, share: 0.5, mac: lte-v2x}"),
+	},
+	{is("plain"), is("fading", "radio.fading=nakagami"), is("buildings", "radio.preset=veins"), is("urban", "radio.preset=urban")},
+	{is("vehicles"), is("unit", "groups.+={name: unit, role: roadside, at: [{x_m: 200, y_m: 10}]}")},
+	{
+		is("bytes"), is("cam", "beacon.message=cam", "beacon.period=cam"), is("vam", "beacon.message=vam", "beacon.period=vam"),
+		is("bsm", "beacon.message=bsm", "beacon.period=j2945", "beacon.power=j2945"), is("signed", "beacon.message=cam", "its.signed=true"),
+	},
+	{
+		is("ungated"), is("fixed-gate", "its.gatekeeper={model: fixed, every: 60ms}"),
+		is("reactive-gate", "its.gatekeeper=dcc-reactive"), is("adaptive-gate", "its.gatekeeper=dcc-adaptive"),
+	},
+	{is("no-denm"), is("denm", "apps.+={model: denm, random_every: 3s}")},
+	{is("no-cpm"), is("cpm", "apps.+={model: cpm, range_m: 90}")},
+	{
+		is("no-warnings"), is("braking", "apps.+={model: braking, react: false}"),
+		is("dissemination", "apps.+={model: dissemination, sources: [1/*, 6/*], bytes: 900, fragment_bytes: 300, interval: {model: fixed, every: 200ms}}"),
+	},
+	{is("go"), is("go"), is("go"), is("go"), is("go"), is("go"), is("python", "apps.+={model: python, file: testdata/greeters.py, class: Loud}")},
+}
+
+// tunable matches the keys that a combination also draws. The rest would tie results to the map, or to all nodes.
+var tunable = regexp.MustCompile(`^(mac|beacon|its|apps)\.`)
+
+// combine returns a valid scenario with a given feature, and others drawn.
+func combine(t *testing.T, random *rand.Rand, given feature) *draft {
+	for range 100 {
+		d := &draft{Rand: random, sets: []string{fmt.Sprint("seed=", random.Uint32())}}
+		for _, part := range parts {
+			f := pick(d, part...)
+			if slices.ContainsFunc(part, func(f feature) bool { return f.name == given.name }) {
+				f = given
+			}
+			d.sets = append(d.sets, f.sets...)
+		}
+		if !d.try() {
+			continue
+		}
+		for range d.IntN(4) {
+			d.change(func(s setting) bool { return tunable.MatchString(s.key) })
+		}
+		return d
+	}
+	t.Fatal("no combination with it is valid")
+	return nil
+}
+
+// promises are what must hold of every combination.
+var promises = map[string]func(*testing.T, *draft) error{
+	"is sound":                 func(t *testing.T, d *draft) error { return fault(t, d.sets, false) },
+	"ignores a moved map":      sameOnAMovedMap,
+	"ignores another channel":  sameBesideAnotherChannel,
+	"ignores what it warns of": sameWithIdleSettings,
+}
+
+func TestAnyCombination(t *testing.T) {
+	needPythonPackage(t)
+	for _, f := range slices.CompactFunc(slices.Concat(parts...), func(a, b feature) bool { return a.name == b.name }) {
+		if f.sets == nil {
+			continue
+		}
+		t.Run(f.name, func(t *testing.T) {
+			random := randomFor(t)
+			for ran, refused := 0, 0; ran < max(1, *cases/2); {
+				d := combine(t, random, f)
+				if _, err := outcomeFor(t, d.sets); errors.Is(err, sim.ErrInput) && refused < 20**cases {
+					refused++
+					continue
+				}
+				ran++
+				for name, keeps := range promises {
+					own := *d
+					own.Rand = rand.New(rand.NewPCG(*seed, d.scenario.Seed))
+					if err := keeps(t, &own); err != nil {
+						t.Errorf("a run %s, but: %v\n%s", name, err, commandOf(d.sets))
+					}
+				}
+			}
+		})
+	}
+}
+
+func outcomeFor(t *testing.T, sets ...[]string) (outcome, error) {
+	s, err := load(append(slices.Concat(sets...), noLogs))
+	if err != nil {
+		return nil, err
+	}
+	return outcomeOf(t, s)
+}
+
+// same compares the results of a scenario with and without some further settings, but for those that exempt matches.
+func same(t *testing.T, sets, further []string, exempt *regexp.Regexp) error {
+	before, err := outcomeFor(t, sets)
+	if err != nil {
+		return err
+	}
+	after, err := outcomeFor(t, sets, further)
+	if err != nil {
+		return err
+	}
+	changed := before.differences(after)
+	if exempt != nil {
+		changed = slices.DeleteFunc(changed, exempt.MatchString)
+	}
+	if len(changed) > 0 {
+		a, b := before[changed[0]], after[changed[0]]
+		for len(a) > 1 && len(b) > 1 && alike(a[0], b[0]) {
+			a, b = a[1:], b[1:]
+		}
+		return fmt.Errorf("%q changes %v; the first from %v to %v", further, changed, a[:min(len(a), 1)], b[:min(len(b), 1)])
+	}
+	return nil
+}
+
+// coordinates matches the results that say where something is.
+var coordinates = regexp.MustCompile(`\.[xy]_m$`)
+
+// sameOnAMovedMap moves everything by as much as UTM's numbers are from 0.
+func sameOnAMovedMap(t *testing.T, d *draft) error {
+	east, north := 100*float64(2000+d.IntN(6000)), 100*float64(d.IntN(90_000)) // by whole cells of the maps
+	moved := []string{fmt.Sprint("mobility.east_m=", east), fmt.Sprint("mobility.north_m=", north)}
+	for i, g := range d.scenario.Groups {
+		for k, p := range g.At {
+			moved = append(moved, fmt.Sprintf("groups.%d.at.%d={x_m: %v, y_m: %v}", i, k, p.X+east, p.Y+north))
+		}
+	}
+	return same(t, d.sets, moved, coordinates)
+}
+
+// ofAllNodes matches the results that cover all nodes, whichever senders and receivers are chosen.
+// Frames that begin at the same instant are listed in the order of the radio's indexes.
+var ofAllNodes = regexp.MustCompile(`^(nodes|send_times\.node|stations\..*|(pdr\.)?(all_pairs_pdr|compatible_share|incompatible))$`)
+
+// sameBesideAnotherChannel adds nodes that come and go, send on another channel, and are not measured.
+func sameBesideAnotherChannel(t *testing.T, d *draft) error {
+	measured := "[" + strings.Join(d.scenario.GroupNames(), ", ") + "]"
+	sets := append(slices.Clip(d.sets), "results.senders="+measured, "results.receivers="+measured)
+	for i := range d.scenario.Groups {
+		if len(d.scenario.Groups[i].At) == 0 {
+			sets = append(sets, fmt.Sprintf("groups.%d.ids=[0*, 1*, 2*, 3*, 4*, 5*, 6*, 7*, 8*, 9*]", i))
+		}
+	}
+	if d.scenario.Radio.Preset != "ns3" {
+		sets = append(sets, "radio.exact=true") // the fast form of buildings begins at 65 nodes on any channels
+	}
+	added := []string{
+		fmt.Sprint("mobility.strangers=", pick(d, 3, 70)),
+		"groups.+={name: strangers, types: stranger, radio: {channel: 1}, its: {gatekeeper: null}, apps: []}",
+	}
+	if strings.Contains(fmt.Sprint(d.sets), "cpm") { // sensors see them, so they are there before they get radios
+		sets, added = slices.Concat(sets, added, []string{"groups.strangers.role=unequipped"}), []string{"groups.strangers.role=vehicle"}
+	}
+	return same(t, sets, added, ofAllNodes)
+}
+
+// sameWithIdleSettings changes every setting of which the run would say that it has no effect.
+func sameWithIdleSettings(t *testing.T, d *draft) error {
+	var idle []string
+	for _, s := range d.settings(func(s setting) bool { return !namesModel(s) }) {
+		set := s.key + "=" + d.value(s, s.value.Type())
+		changed, err := load(slices.Concat(d.sets, idle, []string{set}))
+		if err == nil && idleReason(changed, s.key) != "" {
+			idle = append(idle, set)
+		}
+	}
+	return same(t, d.sets, idle, nil)
+}
