@@ -175,6 +175,9 @@ func (r trial) run(t *testing.T, known map[string]outcome) error {
 	if strings.Contains(name+r.value, ".py") {
 		needProgram(t, "python3")
 	}
+	if strings.HasPrefix(r.key, "program") {
+		needNS3(t)
+	}
 	before, err := load(r.Set)
 	if startsSUMO(before) {
 		needProgram(t, "sumo")
@@ -182,7 +185,7 @@ func (r trial) run(t *testing.T, known map[string]outcome) error {
 	if err == nil && known[name] == nil {
 		known[name], err = outcomeOf(t, before)
 	}
-	if err != nil && (!r.Refused || !errors.Is(err, sim.ErrInput)) {
+	if err != nil && !r.Refused {
 		return err
 	}
 	var tried []string

@@ -57,10 +57,7 @@ func subjectOf(t *testing.T, key, model string) subject {
 	case "network=ns2":
 		needProgram(t, "ns")
 	case "network=ns3":
-		needProgram(t, "g++")
-		if _, err := ns3.Find(t.Context()); err != nil {
-			testenv.Missing(t, "libns3-dev")
-		}
+		needNS3(t)
 	case "network=external":
 		needProgram(t, "python3")
 		file("network.file", testdata+"perfect.py")
@@ -90,6 +87,13 @@ func needProgram(t *testing.T, name string) {
 		t.Skip("it starts", name)
 	}
 	testenv.Program(t, name)
+}
+
+func needNS3(t *testing.T) {
+	needProgram(t, "g++")
+	if _, err := ns3.Find(t.Context()); err != nil {
+		testenv.Missing(t, "libns3-dev")
+	}
 }
 
 func needPythonPackage(t *testing.T) {

@@ -9,8 +9,8 @@
 #   refused   that scenario is refused, and the value lets it run
 #   untested  why no result can change, in place of set
 #
-#   - keys: [program=testdata/mine.cc]
-#     set: [network=ns3]
+#   - keys: [its.gate_queue, its.gate_wait=1ms]
+#     set: [its.gatekeeper=fixed, apps=cpm]
 #
 # A key that groups or views inherit is tried there too, in the scene of the scenario's key.
 
@@ -19,9 +19,9 @@ scenario:
     untested: there is only one format
   - keys: [controller.listen, groups.0.emulate*]
     untested: it waits for a program that the user starts
-  - keys: [controller.timeout]
+  - keys: [controller.timeout, program.timeout]
     untested: &wall it limits wall time
-  - keys: [controller.dir]
+  - keys: [controller.dir, program.dir, program.prefix]
     untested: &launch it says how a program is found and started
   - keys: [duration=1s, mobility=rows, 'groups={share: 0.5, role: listener}', 'results.views={name: near}', 'apps=cpm']
   - keys: ['network={model: external, file: testdata/perfect.py}']
@@ -29,10 +29,19 @@ scenario:
   - keys: ['controller={file: ../../../examples/controller/controller.py}']
   - keys: [controller.file=../../../examples/controller/controller.py]
   - keys: ['controller.command=[python3, ../../../examples/controller/controller.py]']
+  - keys: [program.traffic]
+    untested: it only permits driving and questions to SUMO
+  - keys: ['program={file: ../../../adapters/testdata/probe}', program.file=../../../adapters/testdata/probe]
+    set: [mobility.vehicles=4]
+  - keys: [program.args=--mode=olsr, 'program.options={mode: olsr}', program.flows, program.routing_ports=9]
+    set: [mobility.vehicles=4, mobility.length_m=200, duration=8s, 'program={file: ../../../adapters/testdata/probe, args: --mode=aodv}']
+  - keys: [program.reuse_nodes=true]
+    set: ['mobility={model: passers, vehicles: 2}', 'program={file: ../../../adapters/testdata/probe, reuse_nodes: false}']
+    refused: true
   - keys: [drain, radio.capture_db, radio.preamble_sinr_db, radio.carrier_sense_dbm]
     set: &crowded ['mobility={model: highway, vehicles: 40, length_m: 1000}', duration=500ms, beacon.bytes=1500, beacon.period.every=20ms]
   - keys: ['origin={lat: 35, lon: 139}', origin.*, its.station_type, its.signed]
-    set: ['origin={lat: 49, lon: 11}', beacon.message=cam, results.raw.pcap=true]
+    set: ['origin={lat: 49, lon: 11, x_m: 0, y_m: 0}', beacon.message=cam, results.raw.pcap=true]
   - keys: [its.path_points=0]
     set: [beacon.message=cam, duration=3s]
   - keys: [its.hops=1, its.forwarding]
@@ -134,8 +143,10 @@ mobility=trace:
   - set: *captured
   - keys: [file=testdata/columns.csv, time_unit=min, frame_rate=2, position_unit=ft, max_gap=100ms]
   - keys: [columns.time=t2, columns.id=id2, columns.x=x2, columns.y=y2, columns.type=type2, columns.speed=v2, columns.heading=h2,
-           speed_unit=mph, headings=anticlockwise-from-east]
+           headings=anticlockwise-from-east]
     set: [mobility.file=testdata/columns.csv]
+  - keys: [speed_unit=mph]
+    set: [mobility.file=testdata/columns.csv, mobility.columns.speed=v2]
   - keys: [coordinates=degrees]
     set: [mobility.file=testdata/staggered.csv, mobility.coordinates=metres]
   - keys: [min_step=500ms]
@@ -279,7 +290,7 @@ mac=lte-v2x, mac=nr-v2x:
 beacon.period=trc:
   - set: [mobility.vehicles=60, mobility.speed_kmh=10, duration=6s]
   - keys: [check_speed]
-    set: ['mobility={model: trace, file: testdata/start.csv}']
+    set: ['mobility={model: trace, file: testdata/start.csv}', beacon.period.slot_use_low=0, beacon.period.slot_use_high=0.001]
 
 beacon.period=sdrp:
   - set: [duration=3s]
