@@ -81,7 +81,9 @@ func printResult(w io.Writer, s *scenario.Scenario, r *job.Result) {
 	}
 	fmt.Fprint(w, "\n\n")
 	if r.Summary.Status != results.Failed { // its figures would hide the error, and are in the files
-		printDelivery(w, r.Table("pdr"))
+		if pdr := r.Table("pdr"); r.Census.RadioUse == census.WholeRadio || len(pdr.Numbers("pdr")) > 0 {
+			printDelivery(w, pdr)
+		}
 		printMetrics(w, r.Own.Split(r.Run))
 		printFlows(w, r.Own.Split(r.Run).Ours)
 		printOwnTables(w, r.Own.Split(r.Run))

@@ -14,7 +14,7 @@ type programFlag struct{ file string }
 
 // add adds the flag to a command. own checks the arguments before "--".
 func (p *programFlag) add(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&p.file, "program", "", "run this ns-3 program `file` on the scenario; its arguments follow --")
+	cmd.Flags().StringVar(&p.file, "program", "", "run the ns-3 program or ns-2 script in this `file` on the scenario; its arguments follow --")
 	own := cmd.Args
 	cmd.Args = func(cmd *cobra.Command, args []string) error {
 		args, _ = p.split(cmd, args)

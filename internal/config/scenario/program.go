@@ -9,9 +9,11 @@ import (
 	"slices"
 	"time"
 
+	"github.com/v2xbridge/v2xbridge/adapters/ns2"
 	"github.com/v2xbridge/v2xbridge/adapters/ns3"
 	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/config/settings"
+	"github.com/v2xbridge/v2xbridge/internal/cosim/lockstep"
 	"github.com/v2xbridge/v2xbridge/internal/cosim/peer"
 	"github.com/v2xbridge/v2xbridge/internal/radio/native"
 	"github.com/v2xbridge/v2xbridge/sim"
@@ -19,11 +21,11 @@ import (
 
 // Program is a user's own simulation, which takes the scenario's mobility, losses or radio.
 type Program struct {
-	File         sim.Path `key:"file" doc:"an ns-3 program that includes v2xbridge.h: a C++ file, a folder of them, or an executable"`
+	File         sim.Path `key:"file" doc:"an ns-3 program that includes v2xbridge.h: a C++ file, a folder of them, or an executable; or an ns-2 script, .tcl"`
 	Args         []string `key:"args" doc:"its arguments"`
 	Options      any      `key:"options" doc:"further arguments by name, each passed as --NAME=VALUE; one can be an axis of a sweep"`
 	Dir          sim.Path `key:"dir" doc:"the folder of the files that it names; by default yours, or this file's if they are only there"`
-	Prefix       string   `key:"prefix" doc:"your own ns-3: its built source tree, or where it is installed; by default $NS3_PREFIX, then the system's"`
+	Prefix       string   `key:"prefix" doc:"your own ns-3: its built source tree, or where it is installed; by default $NS3_PREFIX, then the system's. For a script, your own ns-2"`
 	Timeout      sim.Time `key:"timeout" min:"10ms" max:"24h" doc:"wall time for which it may be silent, as before and after its run"`
 	Traffic      bool     `key:"traffic" doc:"whether it drives or asks TraCI; false is faster with SUMO, and lets a study replay the mobility"`
 	ReuseNodes   bool     `key:"reuse_nodes" doc:"once all its nodes have had a vehicle, one whose vehicle has left may serve another"`
@@ -87,13 +89,23 @@ func (p Program) Launch(role string) (peer.Launch, error) {
 	}, err
 }
 
-// Build returns the program's executable.
+// Build returns the program's executable, or a script's interpreter.
 func (p Program) Build(ctx context.Context, warn func(string)) (string, error) {
+	if ns2.IsScript(string(p.File)) {
+		return ns2.Script{Prefix: p.Prefix}.Interpreter()
+	}
 	return ns3.Program{Path: string(p.File), Prefix: p.Prefix}.Build(ctx, warn)
 }
 
 // Version returns a text that changes whenever the executable would.
 func (p Program) Version(ctx context.Context) (string, error) {
+	if ns2.IsScript(string(p.File)) {
+		ns, err := p.Build(ctx, nil)
+		if err != nil {
+			return "", err
+		}
+		return lockstep.Stamp(ns)
+	}
 	return ns3.Program{Path: string(p.File), Prefix: p.Prefix}.Version(ctx)
 }
 

@@ -35,7 +35,7 @@ type Scenario struct {
 	Beacon     Beacon         `key:"beacon" doc:"the periodic safety message"`
 	ITS        ITS            `key:"its" needs:"radio" doc:"signatures, GeoNetworking and the gatekeeper"`
 	Controller *peer.Program  `key:"controller" needs:"beacons" doc:"an outside program that sets each node's beacon period and power"`
-	Program    *Program       `key:"program" doc:"your own ns-3 program, which takes the scenario's mobility, losses or radio"`
+	Program    *Program       `key:"program" doc:"your own ns-3 program or ns-2 script, which takes the scenario's mobility, losses or radio"`
 	Apps       []app.Model    `key:"apps" needs:"equipped simulated" doc:"applications that run beside the beacons"`
 	Equipped   float64        `key:"equipped" min:"0" max:"1" doc:"share of the nodes in no group that have a radio"`
 	Groups     []Group        `key:"groups" doc:"nodes with settings of their own; a node belongs to the first group that takes it"`

@@ -172,7 +172,7 @@ func (p *parser) movement(e *event, f []string) {
 		return
 	}
 	e.time, e.node, e.located = p.time(f[1]), p.integer("a node", f[2], 0), true
-	e.at, e.to, e.speed = p.point(f[3], f[4]), p.point(f[6], f[7]), p.number("a speed", f[8], 0, math.MaxFloat64)
+	e.at, e.to, e.speed = p.point(f[3], f[4]), p.point(f[6], f[7]), p.number("a speed", f[8], -math.MaxFloat64, math.MaxFloat64)
 }
 
 func isLayer(name string) bool {

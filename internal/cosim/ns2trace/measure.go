@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/v2xbridge/v2xbridge/internal/output/flows"
 	"github.com/v2xbridge/v2xbridge/internal/output/metrics"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/internal/radio/spatial"
@@ -24,6 +25,7 @@ type Options struct {
 	Layer    string          // one of Layers, or "" for the first that sent anything
 	Mobility mobility.Source // whose ids are the nodes' numbers; nil to use the trace's positions
 	Metrics  metrics.Settings
+	Flows    *flows.Meter // unless nil, takes the flows in place of the results
 }
 
 // Measure counts the packets of one layer. Broadcasts get the metrics of a run.
@@ -55,7 +57,7 @@ func (t *Trace) Measure(ctx context.Context, o Options) (*results.Run, error) {
 	s.Set("frames_sent", float64(len(l.packets)))
 	s.Set("frames_received", float64(l.received))
 	t.measureUnicasts(l, s, note)
-	t.measureFlows(run, note)
+	t.measureFlows(o, run, note)
 
 	events := run.AddTable("events", "layer", "event", "packet_type", "reason", "count")
 	for _, k := range slices.SortedFunc(maps.Keys(t.tallies), func(a, b tally) int {

@@ -35,6 +35,11 @@ type tally struct{ layer, event, kind, reason string }
 
 // Read reads a trace. Errors begin with name.
 func Read(ctx context.Context, r io.Reader, name string) (*Trace, error) {
+	return ReadPresent(ctx, r, name, func(int64, sim.Time) bool { return true })
+}
+
+// ReadPresent is Read without the lines of nodes that are not present at the time.
+func ReadPresent(ctx context.Context, r io.Reader, name string, present func(node int64, at sim.Time) bool) (*Trace, error) {
 	t := &Trace{name: name, tracks: map[int64]track{}, layers: map[string]*layer{}, tallies: map[tally]int{}, nodes: map[int64]int64{}}
 	for _, name := range Layers {
 		t.layers[name] = newLayer(name)
@@ -53,7 +58,7 @@ func Read(ctx context.Context, r io.Reader, name string) (*Trace, error) {
 			}
 		case err != nil:
 			return nil, lines.Errorf("%v", err)
-		case e.op == 0:
+		case e.op == 0 || !present(e.node, e.time):
 		case e.op != 'M' && e.time < t.end:
 			return nil, lines.Errorf("the time goes back from %v to %v", t.end, e.time)
 		case len(t.tracks) >= limits.Nodes:
@@ -104,7 +109,7 @@ func (t *Trace) send(l *layer, e *event) {
 		t.nodes[e.source] = e.node
 		t.traffic.send(p, e)
 	case e.layer == "RTR" && e.isRouting():
-		t.traffic.meter.Routing(int(e.bytes))
+		t.traffic.routing = append(t.traffic.routing, p)
 		t.routersGetLastHops = t.routersGetLastHops || e.kind == "DSR"
 	case t.nodeAt(e.source) == e.node:
 		t.traffic.leaveSource(e)

@@ -1,6 +1,7 @@
 package ns2trace
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,7 +12,7 @@ import (
 
 // traffic is the agents' unicasts, from which flows are counted.
 type traffic struct {
-	meter    flows.Meter // has only the routing packets
+	routing  []*packet
 	sent     []*packet
 	arrived  []*packet
 	firstTTL map[ends]int64 // on the first link, since routing protocols set their own
@@ -68,8 +69,13 @@ func (t *traffic) receive(p *packet, e *event) {
 }
 
 // measureFlows gives the same flows at whichever layer packets are counted.
-func (t *Trace) measureFlows(run *results.Run, note func(string, ...any)) {
-	meter, sent := t.traffic.meter, map[*packet]flows.Packet{}
+func (t *Trace) measureFlows(o Options, run *results.Run, note func(string, ...any)) {
+	meter, sent := cmp.Or(o.Flows, new(flows.Meter)), map[*packet]flows.Packet{}
+	for _, p := range t.traffic.routing {
+		if p.sent >= o.Metrics.WarmUp {
+			meter.Routing(int(p.bytes))
+		}
+	}
 	name := func(address int64) string { return strconv.FormatInt(t.nodeAt(address), 10) }
 	wired, twins := 0, 0
 	for _, p := range t.traffic.sent {
@@ -101,7 +107,9 @@ func (t *Trace) measureFlows(run *results.Run, note func(string, ...any)) {
 		}
 		meter.Receive(sent[p], p.first, payload, j.hops)
 	}
-	meter.Report(run)
+	if o.Flows == nil {
+		meter.Report(run)
+	}
 
 	if wired > 0 {
 		note("%d unicasts are left out, since their destinations may be wired nodes", wired)

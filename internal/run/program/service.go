@@ -242,5 +242,6 @@ func (v *Service) Close(run *results.Run) error {
 		return nil // Process.Close ends it
 	}
 	v.over = true
-	return cmp.Or(v.fault, v.session.Finish(func(m *cosim.FromPeer) error { return v.take(m.GetTurn()) }))
+	finished := v.session.Finish(func(m *cosim.FromPeer) error { return v.take(m.GetTurn()) })
+	return cmp.Or(v.fault, finished, v.script.importTrace(v.env, run))
 }

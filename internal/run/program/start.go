@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 
 	"github.com/v2xbridge/v2xbridge/adapters/cosim"
@@ -20,6 +19,7 @@ import (
 type Process struct {
 	session *peer.Session
 	folder  *workingFolder
+	script  *ns2Script // nil for ns-3
 	mtu     int
 	first   *cosim.Program_Turn
 	takes   *cosim.Program_Takes
@@ -44,10 +44,13 @@ func Start(ctx context.Context, s *scenario.Scenario, o engine.Options) (_ *Proc
 			err = errors.Join(err, p.Close())
 		}
 	}()
+	launch.Env, launch.Warn, launch.Print = peer.Seeding(s.Seed), o.Warn, o.Program.Print
+	if p.script, err = newScript(&launch); err != nil {
+		return nil, err
+	}
 	if launch.Command[0], err = s.Program.Build(ctx, o.Warn); err != nil {
 		return nil, err
 	}
-	launch.Env, launch.Warn, launch.Print = peer.Seeding(s.Seed), o.Warn, o.Program.Print
 	if launch.Print == nil {
 		launch.Print = func(string) {}
 	}
@@ -110,8 +113,8 @@ func (p *Process) Close() error {
 	if p.session != nil {
 		_ = p.session.Fail(errors.New("the run could not start")) // the cause is reported where it arose
 	}
-	if err := p.folder.leave(); err != nil {
-		return fmt.Errorf("program: tidying %s: %w", filepath.Base(p.folder.dir), err)
+	if err := errors.Join(p.folder.leave(), p.script.close()); err != nil {
+		return fmt.Errorf("program: tidying up: %w", err)
 	}
 	return nil
 }
