@@ -98,7 +98,7 @@ type Plot struct {
 
 	Position, Height *formula.Formula
 	Scope            formula.Scope
-	IfMeasured       bool // Y is a metric of ours, and the plot is left out unless some run has it
+	IfMeasured       bool // Y is a metric or a column of ours, and the plot is left out unless some run has it
 }
 
 // Table has a row for each combination of some variables.

@@ -48,9 +48,9 @@ func (g *grid) usualPlots() []Plot {
 		plots = append(plots, Plot{X: axes[last], Y: metric, IfMeasured: true})
 	}
 	return append(plots,
-		Plot{Title: "Delivery by distance", X: "from_m", Y: "pdr.pdr", Lines: axes[:1]},
-		Plot{X: axes[last], Y: "pdr_90_range_m"},
-		Plot{X: axes[last], Y: "channel_busy_ratio"},
+		Plot{Title: "Delivery by distance", X: "from_m", Y: "pdr.pdr", Lines: axes[:1], IfMeasured: true},
+		Plot{X: axes[last], Y: "pdr_90_range_m", IfMeasured: true},
+		Plot{X: axes[last], Y: "channel_busy_ratio", IfMeasured: true},
 	)
 }
 

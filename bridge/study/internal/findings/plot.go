@@ -24,7 +24,7 @@ const (
 
 // draw adds a plot for every case of the spec's Each.
 func (p *part) draw(page *report.Page, spec *design.Plot) error {
-	measures := func(point *formula.Point) bool { return point.Metrics[spec.Y] != nil }
+	measures := func(point *formula.Point) bool { return point.Metrics[spec.Y] != nil || point.Curves[spec.Y] != nil }
 	if spec.IfMeasured && (p.isUsers(spec.Y) || !slices.ContainsFunc(p.data.Points, measures)) {
 		return nil
 	}
