@@ -94,7 +94,14 @@ func TestUnicast(t *testing.T) {
 			t.Errorf("%s: got %s in %v frames", qos, got, m["frames_sent"])
 		}
 	}
-	_, err := stack.Run(t.Context(), scripted(t, "ns2", sends, new([]delivery)), engine.Options{})
+	mixed := load(t, "ns3", "highway", "duration=200ms", "equipped=0", "beacon.enabled=false",
+		"groups=[{name: edca, at: [{id: a}], mac: {qos: true}}, {name: plain, at: [{id: b, x_m: 50}]}]")
+	mixed.Groups[0].Apps = []app.Model{script{map[string][]mac.Message{"a": sends}, new([]delivery)}}
+	_, err := stack.Run(t.Context(), mixed, engine.Options{})
+	if err == nil || !strings.Contains(err.Error(), "mac.qos: ns-3 cannot model a unicast from a node with EDCA to one without") {
+		t.Errorf("EDCA to plain access: %v", err)
+	}
+	_, err = stack.Run(t.Context(), scripted(t, "ns2", sends, new([]delivery)), engine.Options{})
 	if err == nil || !strings.Contains(err.Error(), `ns-2: it cannot carry unicast frames, but node "a" sends one`) {
 		t.Errorf("ns-2: %v", err)
 	}

@@ -13,10 +13,12 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/v2xbridge/v2xbridge/adapters/ns2"
 	"github.com/v2xbridge/v2xbridge/adapters/ns3"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/cosim/lockstep"
 	"github.com/v2xbridge/v2xbridge/internal/cosim/mirror"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
 	"github.com/v2xbridge/v2xbridge/internal/run/stack"
@@ -27,6 +29,9 @@ import (
 
 // tolerances are the points by which each simulator may differ, beyond sampling error.
 var tolerances = map[string]float64{"ns3": 1, "ns2": 3}
+
+// causeTolerance is the points by which ns-3's share of a cause of loss may differ, sampling error included.
+const causeTolerance = 3
 
 const moving = "testdata/moving.yaml"
 
@@ -112,6 +117,9 @@ func TestMirrorAgrees(t *testing.T) {
 		{name: "beams on two channels", scenario: "highway", sets: crowd("radio.antenna.beam_deg=90", "groups=[{name: apart, share: 0.4, radio: {channel: 172}}]"), only: "ns3"},
 		{name: "a sensitivity for the rate", scenario: "highway", sets: crowd("radio.reception={model: threshold, rates: [{rate_mbps: 6, sensitivity_dbm: -76}]}"), only: "ns3"},
 		{name: "buildings", scenario: "downtown", sets: []string{"mobility.vehicles=50", "mobility.size_m=300", "mobility.warm_up=5s", "duration=500ms", "results.bin_m=100"}, only: "ns3"},
+		{name: "locking on noise", scenario: "highway", sets: hidden("radio.preset=veins", "mobility.length_m=2500", "results.range_m=700"), only: "ns3"},
+		{name: "a group that yields", scenario: "highway", sets: crowd("beacon.period.every=20ms", "groups=[{share: 0.5, mac: {qos: true, cw_min: 255, queue_frames: 1}}]"), only: "ns3"},
+		{name: "stale beacons", scenario: "highway", sets: crowd("beacon.period.every=10ms", "mac.cw_min=127", "mac.replace_stale=true"), only: "ns3"},
 		{name: "error table and EDCA", scenario: "highway", sets: crowd("radio.reception.model=table", "mac.qos=true", "beacon.class=voice"), only: "ns3"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -131,20 +139,39 @@ func TestMirrorAgrees(t *testing.T) {
 				if busy := got.BusyRatio; math.Abs(busy[1]/busy[0]-1) > 0.1 {
 					t.Errorf("busy ratios %v", busy)
 				}
-				var expected [2][]float64
-				for side, name := range []string{"native", network} {
-					r, err := results.Open(filepath.Join(dir, name))
-					if err != nil {
-						t.Fatal(err)
-					}
-					expected[side] = r.Table("pdr").Numbers("expected")
+				expected, causes := pool(t, dir, "native")
+				theirExpected, theirCauses := pool(t, dir, network)
+				if !slices.Equal(expected, theirExpected) {
+					t.Errorf("the two sides had different traffic: %v and %v", expected, theirExpected)
 				}
-				if !slices.Equal(expected[0], expected[1]) {
-					t.Errorf("the two sides had different traffic: %v", expected)
+				t.Logf("causes %.3v\n%.3v", causes, theirCauses)
+				if network == "ns3" && !cmp.Equal(causes, theirCauses, cmpopts.EquateApprox(0, causeTolerance)) {
+					t.Error("the causes of loss differ")
 				}
 			})
 		})
 	}
+}
+
+// pool returns the receptions expected in each bin of one side's first seed, and each cause of loss in points over all seeds.
+func pool(t *testing.T, dir, side string) (expected []float64, causes map[string]float64) {
+	t.Helper()
+	seeds := []string{"", "seed-2", "seed-3"}
+	causes = map[string]float64{}
+	for _, seed := range slices.Backward(seeds) {
+		r, err := results.Open(filepath.Join(dir, seed, side))
+		if err != nil {
+			t.Fatal(err)
+		}
+		pdr := r.Table("pdr")
+		expected = pdr.Numbers("expected")
+		for _, column := range pdr.Columns {
+			if strings.HasPrefix(column, "lost_") {
+				causes[column] += 100 * floats.Sum(pdr.Numbers(column)) / floats.Sum(expected) / float64(len(seeds))
+			}
+		}
+	}
+	return expected, causes
 }
 
 // A run fails as soon as a simulator has a node more than 1 cm from where the run
@@ -202,10 +229,33 @@ func TestSameSeedSameResults(t *testing.T) {
 	})
 }
 
+func TestTheScopeSaysWhoseEachModelIs(t *testing.T) {
+	for _, c := range []struct {
+		network, set, part string
+		theirs             bool
+	}{
+		{"ns3", "seed=1", "fading", true},
+		{"ns3", "seed=1", "the error model", true},
+		{"ns3", "seed=1", "path loss", false},
+		{"ns3", "radio.reception.model=table", "the error model", false},
+		{"ns3", "radio.preset=highway", "geometry (buildings, vehicles, shadowing)", false},
+		{"ns3", "radio.capture_db=5", "the rule of capture", false},
+		{"ns2", "radio.capture_db=5", "capture", true},
+		{"ns2", "seed=1", "the error model", false},
+	} {
+		s := load(t, c.network, "highway", c.set)
+		scope := s.Network.(lockstep.Scoped).Scope(s.NetworkSettings())
+		if slices.Contains(scope.Theirs, c.part) != c.theirs || slices.Contains(scope.Ours, c.part) == c.theirs {
+			t.Errorf("%+v: got %+v", c, scope)
+		}
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	for _, c := range []struct{ network, set, want string }{
 		{"ns3", "mac.model=dtdma", "mac: ns-3 cannot model dtdma"},
-		{"ns3", "mac.replace_stale=true", "mac.replace_stale"},
+		{"ns2", "mac.replace_stale=true", "mac.replace_stale"},
+		{"ns2", "groups=[{mac: {cw_min: 63}}]", "groups.0.mac: ns-2 cannot model a group with a MAC of its own"},
 		{"ns3", "mac.overhead_bytes=0", "a frame of 20 bytes"},
 		{"ns2", "radio.antenna.beam_deg=60", "radio.antenna.beam_deg"},
 		{"ns2", "radio.reception={model: threshold, rates: [{rate_mbps: 6, sensitivity_dbm: -80}]}", "radio.reception.rates"},

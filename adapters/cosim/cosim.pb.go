@@ -61,6 +61,9 @@ const (
 	Capability_RATE_SENSITIVITY Capability = 13 // it heeds ErrorTable.sensitivity_dbm
 	Capability_LATE_RESULTS     Capability = 14 // after Finish it may send a Progress or a Program.Turn with results, and then closes
 	Capability_PROGRAM          Capability = 15 // it answers Program.Setup and Program.Step
+	Capability_GROUP_ACCESS     Capability = 16 // it heeds Group.access
+	Capability_REPLACE_STALE    Capability = 17 // it heeds Message.replaces
+	Capability_BIT_ERRORS       Capability = 18 // it heeds ErrorTable.per_bit
 )
 
 // Enum value maps for Capability.
@@ -80,6 +83,9 @@ var (
 		13: "RATE_SENSITIVITY",
 		14: "LATE_RESULTS",
 		15: "PROGRAM",
+		16: "GROUP_ACCESS",
+		17: "REPLACE_STALE",
+		18: "BIT_ERRORS",
 	}
 	Capability_value = map[string]int32{
 		"CAPABILITY_UNSPECIFIED": 0,
@@ -96,6 +102,9 @@ var (
 		"RATE_SENSITIVITY":       13,
 		"LATE_RESULTS":           14,
 		"PROGRAM":                15,
+		"GROUP_ACCESS":           16,
+		"REPLACE_STALE":          17,
+		"BIT_ERRORS":             18,
 	}
 )
 
@@ -1249,6 +1258,7 @@ type Group struct {
 	SensitivityDbm  float64                `protobuf:"fixed64,4,opt,name=sensitivity_dbm,json=sensitivityDbm,proto3" json:"sensitivity_dbm,omitempty"`
 	CarrierSenseDbm float64                `protobuf:"fixed64,5,opt,name=carrier_sense_dbm,json=carrierSenseDbm,proto3" json:"carrier_sense_dbm,omitempty"`
 	RateMbps        float64                `protobuf:"fixed64,6,opt,name=rate_mbps,json=rateMbps,proto3" json:"rate_mbps,omitempty"`
+	Access          *Access                `protobuf:"bytes,7,opt,name=access,proto3" json:"access,omitempty"` // in place of Setup.access, if present
 	unknownFields   protoimpl.UnknownFields
 	sizeCache       protoimpl.SizeCache
 }
@@ -1323,6 +1333,13 @@ func (x *Group) GetRateMbps() float64 {
 		return x.RateMbps
 	}
 	return 0
+}
+
+func (x *Group) GetAccess() *Access {
+	if x != nil {
+		return x.Access
+	}
+	return nil
 }
 
 // LossTable is the path loss less both antennas' gains, by distance along the ground.
@@ -1404,8 +1421,11 @@ type ErrorTable struct {
 	StepDb         float64                `protobuf:"fixed64,3,opt,name=step_db,json=stepDb,proto3" json:"step_db,omitempty"`
 	Loss           []float32              `protobuf:"fixed32,4,rep,packed,name=loss,proto3" json:"loss,omitempty"`
 	SensitivityDbm *float64               `protobuf:"fixed64,5,opt,name=sensitivity_dbm,json=sensitivityDbm,proto3,oneof" json:"sensitivity_dbm,omitempty"` // a weaker frame of this rate is lost
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// The entries are the chance that one bit is wrong. Judge each stretch of constant SINR by its
+	// number of bits, and the SIGNAL field by the table of 3 Mb/s.
+	PerBit        bool `protobuf:"varint,6,opt,name=per_bit,json=perBit,proto3" json:"per_bit,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ErrorTable) Reset() {
@@ -1471,6 +1491,13 @@ func (x *ErrorTable) GetSensitivityDbm() float64 {
 		return *x.SensitivityDbm
 	}
 	return 0
+}
+
+func (x *ErrorTable) GetPerBit() bool {
+	if x != nil {
+		return x.PerBit
+	}
+	return false
 }
 
 // Access holds the settings of CSMA/CA.
@@ -1846,6 +1873,7 @@ type Message struct {
 	RateMbps      float64                `protobuf:"fixed64,6,opt,name=rate_mbps,json=rateMbps,proto3" json:"rate_mbps,omitempty"`
 	PowerDbm      float64                `protobuf:"fixed64,7,opt,name=power_dbm,json=powerDbm,proto3" json:"power_dbm,omitempty"`
 	Category      Category               `protobuf:"varint,8,opt,name=category,proto3,enum=v2xbridge.cosim.Category" json:"category,omitempty"`
+	Replaces      uint64                 `protobuf:"varint,9,opt,name=replaces,proto3" json:"replaces,omitempty"` // if that message is still waiting, it is done, and this one takes its place
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1936,19 +1964,27 @@ func (x *Message) GetCategory() Category {
 	return Category_BEST_EFFORT
 }
 
+func (x *Message) GetReplaces() uint64 {
+	if x != nil {
+		return x.Replaces
+	}
+	return 0
+}
+
 // Progress is what happened during a grant.
 type Progress struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	TimeNs        int64                  `protobuf:"varint,1,opt,name=time_ns,json=timeNs,proto3" json:"time_ns,omitempty"` // the grant's until_ns
-	Started       []*Frame               `protobuf:"bytes,2,rep,name=started,proto3" json:"started,omitempty"`              // in order of time
-	Ended         []*Outcome             `protobuf:"bytes,3,rep,name=ended,proto3" json:"ended,omitempty"`                  // once the frame has passed its last receiver, within 5 ms
-	Done          []uint64               `protobuf:"varint,4,rep,packed,name=done,proto3" json:"done,omitempty"`            // messages that will be in no further frame
-	BusyNodes     []uint32               `protobuf:"varint,5,rep,packed,name=busy_nodes,json=busyNodes,proto3" json:"busy_nodes,omitempty"`
-	BusyNs        []int64                `protobuf:"varint,6,rep,packed,name=busy_ns,json=busyNs,proto3" json:"busy_ns,omitempty"` // for each of busy_nodes, the total since it joined
-	Positions     []*Motion              `protobuf:"bytes,7,rep,name=positions,proto3" json:"positions,omitempty"`                 // of every node, as the simulator has them
-	Samples       []*Sample              `protobuf:"bytes,8,rep,name=samples,proto3" json:"samples,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	state          protoimpl.MessageState `protogen:"open.v1"`
+	TimeNs         int64                  `protobuf:"varint,1,opt,name=time_ns,json=timeNs,proto3" json:"time_ns,omitempty"` // the grant's until_ns
+	Started        []*Frame               `protobuf:"bytes,2,rep,name=started,proto3" json:"started,omitempty"`              // in order of time
+	Ended          []*Outcome             `protobuf:"bytes,3,rep,name=ended,proto3" json:"ended,omitempty"`                  // once the frame has passed its last receiver, within 5 ms
+	Done           []uint64               `protobuf:"varint,4,rep,packed,name=done,proto3" json:"done,omitempty"`            // messages that will be in no further frame
+	BusyNodes      []uint32               `protobuf:"varint,5,rep,packed,name=busy_nodes,json=busyNodes,proto3" json:"busy_nodes,omitempty"`
+	BusyNs         []int64                `protobuf:"varint,6,rep,packed,name=busy_ns,json=busyNs,proto3" json:"busy_ns,omitempty"` // for each of busy_nodes, the total since it joined
+	Positions      []*Motion              `protobuf:"bytes,7,rep,name=positions,proto3" json:"positions,omitempty"`                 // of every node, as the simulator has them
+	Samples        []*Sample              `protobuf:"bytes,8,rep,name=samples,proto3" json:"samples,omitempty"`
+	Unacknowledged []uint64               `protobuf:"varint,9,rep,packed,name=unacknowledged,proto3" json:"unacknowledged,omitempty"` // those of done that were given up after their last attempt
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *Progress) Reset() {
@@ -2033,6 +2069,13 @@ func (x *Progress) GetPositions() []*Motion {
 func (x *Progress) GetSamples() []*Sample {
 	if x != nil {
 		return x.Samples
+	}
+	return nil
+}
+
+func (x *Progress) GetUnacknowledged() []uint64 {
+	if x != nil {
+		return x.Unacknowledged
 	}
 	return nil
 }
@@ -6163,27 +6206,29 @@ const file_cosim_proto_rawDesc = "" +
 	"\x05frame\x18\x04 \x01(\x04R\x05frame\"/\n" +
 	"\x05Links\x12\x14\n" +
 	"\x05nodes\x18\x01 \x03(\rR\x05nodes\x12\x10\n" +
-	"\x03dbm\x18\x02 \x03(\x02R\x03dbm\"\xc9\x01\n" +
+	"\x03dbm\x18\x02 \x03(\x02R\x03dbm\"\xfa\x01\n" +
 	"\x05Group\x12\x18\n" +
 	"\aantenna\x18\x01 \x01(\rR\aantenna\x12\x19\n" +
 	"\bheight_m\x18\x02 \x01(\x01R\aheightM\x12\x19\n" +
 	"\bgain_dbi\x18\x03 \x01(\x01R\againDbi\x12'\n" +
 	"\x0fsensitivity_dbm\x18\x04 \x01(\x01R\x0esensitivityDbm\x12*\n" +
 	"\x11carrier_sense_dbm\x18\x05 \x01(\x01R\x0fcarrierSenseDbm\x12\x1b\n" +
-	"\trate_mbps\x18\x06 \x01(\x01R\brateMbps\"l\n" +
+	"\trate_mbps\x18\x06 \x01(\x01R\brateMbps\x12/\n" +
+	"\x06access\x18\a \x01(\v2\x17.v2xbridge.cosim.AccessR\x06access\"l\n" +
 	"\tLossTable\x12\x17\n" +
 	"\afirst_m\x18\x01 \x01(\x01R\x06firstM\x12\x1d\n" +
 	"\n" +
 	"per_octave\x18\x02 \x01(\rR\tperOctave\x12\x0e\n" +
 	"\x02db\x18\x03 \x03(\x01R\x02db\x12\x17\n" +
-	"\areach_m\x18\x04 \x01(\x01R\x06reachM\"\xb3\x01\n" +
+	"\areach_m\x18\x04 \x01(\x01R\x06reachM\"\xcc\x01\n" +
 	"\n" +
 	"ErrorTable\x12\x1b\n" +
 	"\trate_mbps\x18\x01 \x01(\x01R\brateMbps\x12\x19\n" +
 	"\bfirst_db\x18\x02 \x01(\x01R\afirstDb\x12\x17\n" +
 	"\astep_db\x18\x03 \x01(\x01R\x06stepDb\x12\x12\n" +
 	"\x04loss\x18\x04 \x03(\x02R\x04loss\x12,\n" +
-	"\x0fsensitivity_dbm\x18\x05 \x01(\x01H\x00R\x0esensitivityDbm\x88\x01\x01B\x12\n" +
+	"\x0fsensitivity_dbm\x18\x05 \x01(\x01H\x00R\x0esensitivityDbm\x88\x01\x01\x12\x17\n" +
+	"\aper_bit\x18\x06 \x01(\bR\x06perBitB\x12\n" +
 	"\x10_sensitivity_dbm\"\xcc\x01\n" +
 	"\x06Access\x12\x10\n" +
 	"\x03qos\x18\x01 \x01(\bR\x03qos\x12\x15\n" +
@@ -6211,7 +6256,7 @@ const file_cosim_proto_rawDesc = "" +
 	"\x01x\x18\x02 \x01(\x01R\x01x\x12\f\n" +
 	"\x01y\x18\x03 \x01(\x01R\x01y\x12\x0e\n" +
 	"\x02vx\x18\x04 \x01(\x01R\x02vx\x12\x0e\n" +
-	"\x02vy\x18\x05 \x01(\x01R\x02vy\"\xed\x01\n" +
+	"\x02vy\x18\x05 \x01(\x01R\x02vy\"\x89\x02\n" +
 	"\aMessage\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x04R\x02id\x12\x17\n" +
 	"\atime_ns\x18\x02 \x01(\x03R\x06timeNs\x12\x16\n" +
@@ -6220,7 +6265,8 @@ const file_cosim_proto_rawDesc = "" +
 	"\x05bytes\x18\x05 \x01(\rR\x05bytes\x12\x1b\n" +
 	"\trate_mbps\x18\x06 \x01(\x01R\brateMbps\x12\x1b\n" +
 	"\tpower_dbm\x18\a \x01(\x01R\bpowerDbm\x125\n" +
-	"\bcategory\x18\b \x01(\x0e2\x19.v2xbridge.cosim.CategoryR\bcategory\"\xbb\x02\n" +
+	"\bcategory\x18\b \x01(\x0e2\x19.v2xbridge.cosim.CategoryR\bcategory\x12\x1a\n" +
+	"\breplaces\x18\t \x01(\x04R\breplaces\"\xe3\x02\n" +
 	"\bProgress\x12\x17\n" +
 	"\atime_ns\x18\x01 \x01(\x03R\x06timeNs\x120\n" +
 	"\astarted\x18\x02 \x03(\v2\x16.v2xbridge.cosim.FrameR\astarted\x12.\n" +
@@ -6230,7 +6276,8 @@ const file_cosim_proto_rawDesc = "" +
 	"busy_nodes\x18\x05 \x03(\rR\tbusyNodes\x12\x17\n" +
 	"\abusy_ns\x18\x06 \x03(\x03R\x06busyNs\x125\n" +
 	"\tpositions\x18\a \x03(\v2\x17.v2xbridge.cosim.MotionR\tpositions\x121\n" +
-	"\asamples\x18\b \x03(\v2\x17.v2xbridge.cosim.SampleR\asamples\"\xcb\x01\n" +
+	"\asamples\x18\b \x03(\v2\x17.v2xbridge.cosim.SampleR\asamples\x12&\n" +
+	"\x0eunacknowledged\x18\t \x03(\x04R\x0eunacknowledged\"\xcb\x01\n" +
 	"\x05Frame\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x04R\x02id\x12\x18\n" +
 	"\amessage\x18\x02 \x01(\x04R\amessage\x12\x16\n" +
@@ -6581,7 +6628,7 @@ const file_cosim_proto_rawDesc = "" +
 	"\x06Ending\x12\b\n" +
 	"\x04SENT\x10\x00\x12\x12\n" +
 	"\x0eUNACKNOWLEDGED\x10\x01\x12\v\n" +
-	"\aDROPPED\x10\x02*\xf5\x01\n" +
+	"\aDROPPED\x10\x02*\xaa\x02\n" +
 	"\n" +
 	"Capability\x12\x1a\n" +
 	"\x16CAPABILITY_UNSPECIFIED\x10\x00\x12\v\n" +
@@ -6599,7 +6646,11 @@ const file_cosim_proto_rawDesc = "" +
 	"\vLINK_LOSSES\x10\f\x12\x14\n" +
 	"\x10RATE_SENSITIVITY\x10\r\x12\x10\n" +
 	"\fLATE_RESULTS\x10\x0e\x12\v\n" +
-	"\aPROGRAM\x10\x0f*A\n" +
+	"\aPROGRAM\x10\x0f\x12\x10\n" +
+	"\fGROUP_ACCESS\x10\x10\x12\x11\n" +
+	"\rREPLACE_STALE\x10\x11\x12\x0e\n" +
+	"\n" +
+	"BIT_ERRORS\x10\x12*A\n" +
 	"\bCategory\x12\x0f\n" +
 	"\vBEST_EFFORT\x10\x00\x12\x0e\n" +
 	"\n" +
@@ -6729,72 +6780,73 @@ var file_cosim_proto_depIdxs = []int32{
 	16, // 24: v2xbridge.cosim.Setup.errors:type_name -> v2xbridge.cosim.ErrorTable
 	17, // 25: v2xbridge.cosim.Setup.access:type_name -> v2xbridge.cosim.Access
 	33, // 26: v2xbridge.cosim.Setup.options:type_name -> v2xbridge.cosim.Setup.OptionsEntry
-	20, // 27: v2xbridge.cosim.Grant.joined:type_name -> v2xbridge.cosim.Arrival
-	21, // 28: v2xbridge.cosim.Grant.moved:type_name -> v2xbridge.cosim.Motion
-	22, // 29: v2xbridge.cosim.Grant.messages:type_name -> v2xbridge.cosim.Message
-	1,  // 30: v2xbridge.cosim.Message.category:type_name -> v2xbridge.cosim.Category
-	24, // 31: v2xbridge.cosim.Progress.started:type_name -> v2xbridge.cosim.Frame
-	25, // 32: v2xbridge.cosim.Progress.ended:type_name -> v2xbridge.cosim.Outcome
-	21, // 33: v2xbridge.cosim.Progress.positions:type_name -> v2xbridge.cosim.Motion
-	26, // 34: v2xbridge.cosim.Progress.samples:type_name -> v2xbridge.cosim.Sample
-	2,  // 35: v2xbridge.cosim.Outcome.fates:type_name -> v2xbridge.cosim.Fate
-	28, // 36: v2xbridge.cosim.Observations.nodes:type_name -> v2xbridge.cosim.Observation
-	20, // 37: v2xbridge.cosim.Observations.joined:type_name -> v2xbridge.cosim.Arrival
-	30, // 38: v2xbridge.cosim.Decisions.nodes:type_name -> v2xbridge.cosim.Decision
-	35, // 39: v2xbridge.cosim.App.Setup.apps:type_name -> v2xbridge.cosim.App.Spec
-	37, // 40: v2xbridge.cosim.App.Ready.apps:type_name -> v2xbridge.cosim.App.Needs
-	39, // 41: v2xbridge.cosim.App.Events.joined:type_name -> v2xbridge.cosim.App.Member
-	20, // 42: v2xbridge.cosim.App.Events.senders:type_name -> v2xbridge.cosim.Arrival
-	40, // 43: v2xbridge.cosim.App.Events.payloads:type_name -> v2xbridge.cosim.App.Payload
-	42, // 44: v2xbridge.cosim.App.Actions.actions:type_name -> v2xbridge.cosim.App.Action
-	49, // 45: v2xbridge.cosim.App.Actions.query:type_name -> v2xbridge.cosim.App.Query
-	43, // 46: v2xbridge.cosim.App.Action.send:type_name -> v2xbridge.cosim.App.Send
-	44, // 47: v2xbridge.cosim.App.Action.timer:type_name -> v2xbridge.cosim.App.Timer
-	45, // 48: v2xbridge.cosim.App.Action.drive:type_name -> v2xbridge.cosim.App.Drive
-	46, // 49: v2xbridge.cosim.App.Action.set_signals:type_name -> v2xbridge.cosim.App.SetSignals
-	26, // 50: v2xbridge.cosim.App.Action.count:type_name -> v2xbridge.cosim.Sample
-	26, // 51: v2xbridge.cosim.App.Action.observe:type_name -> v2xbridge.cosim.Sample
-	47, // 52: v2xbridge.cosim.App.Action.record:type_name -> v2xbridge.cosim.App.Row
-	48, // 53: v2xbridge.cosim.App.Action.draw:type_name -> v2xbridge.cosim.App.Shape
-	40, // 54: v2xbridge.cosim.App.Send.payload:type_name -> v2xbridge.cosim.App.Payload
-	1,  // 55: v2xbridge.cosim.App.Send.category:type_name -> v2xbridge.cosim.Category
-	60, // 56: v2xbridge.cosim.App.Row.cells:type_name -> v2xbridge.cosim.App.Value
-	50, // 57: v2xbridge.cosim.App.Query.sense:type_name -> v2xbridge.cosim.App.Sensor
-	51, // 58: v2xbridge.cosim.App.Query.traci:type_name -> v2xbridge.cosim.App.TraCI
-	60, // 59: v2xbridge.cosim.App.TraCI.value:type_name -> v2xbridge.cosim.App.Value
-	53, // 60: v2xbridge.cosim.App.Answer.road:type_name -> v2xbridge.cosim.App.Road
-	56, // 61: v2xbridge.cosim.App.Answer.signals:type_name -> v2xbridge.cosim.App.Signals
-	59, // 62: v2xbridge.cosim.App.Answer.objects:type_name -> v2xbridge.cosim.App.Object
-	60, // 63: v2xbridge.cosim.App.Answer.value:type_name -> v2xbridge.cosim.App.Value
-	54, // 64: v2xbridge.cosim.App.Road.leader:type_name -> v2xbridge.cosim.App.Leader
-	55, // 65: v2xbridge.cosim.App.Road.light:type_name -> v2xbridge.cosim.App.Light
-	57, // 66: v2xbridge.cosim.App.Signals.phases:type_name -> v2xbridge.cosim.App.Phase
-	58, // 67: v2xbridge.cosim.App.Signals.links:type_name -> v2xbridge.cosim.App.Link
-	61, // 68: v2xbridge.cosim.App.Value.texts:type_name -> v2xbridge.cosim.App.Values
-	61, // 69: v2xbridge.cosim.App.Value.compound:type_name -> v2xbridge.cosim.App.Values
-	61, // 70: v2xbridge.cosim.App.Value.point:type_name -> v2xbridge.cosim.App.Values
-	61, // 71: v2xbridge.cosim.App.Value.shape:type_name -> v2xbridge.cosim.App.Values
-	60, // 72: v2xbridge.cosim.App.Values.items:type_name -> v2xbridge.cosim.App.Value
-	64, // 73: v2xbridge.cosim.Program.Step.joined:type_name -> v2xbridge.cosim.Program.Member
-	21, // 74: v2xbridge.cosim.Program.Step.moved:type_name -> v2xbridge.cosim.Motion
-	65, // 75: v2xbridge.cosim.Program.Step.receptions:type_name -> v2xbridge.cosim.Program.Reception
-	66, // 76: v2xbridge.cosim.Program.Step.done:type_name -> v2xbridge.cosim.Program.Done
-	3,  // 77: v2xbridge.cosim.Program.Done.ending:type_name -> v2xbridge.cosim.Program.Ending
-	69, // 78: v2xbridge.cosim.Program.Turn.sends:type_name -> v2xbridge.cosim.Program.Send
-	70, // 79: v2xbridge.cosim.Program.Turn.actions:type_name -> v2xbridge.cosim.Program.Action
-	49, // 80: v2xbridge.cosim.Program.Turn.query:type_name -> v2xbridge.cosim.App.Query
-	12, // 81: v2xbridge.cosim.Program.Turn.link_query:type_name -> v2xbridge.cosim.LinkQuery
-	21, // 82: v2xbridge.cosim.Program.Turn.guests:type_name -> v2xbridge.cosim.Motion
-	71, // 83: v2xbridge.cosim.Program.Turn.packets:type_name -> v2xbridge.cosim.Program.Packet
-	68, // 84: v2xbridge.cosim.Program.Turn.takes:type_name -> v2xbridge.cosim.Program.Takes
-	1,  // 85: v2xbridge.cosim.Program.Send.category:type_name -> v2xbridge.cosim.Category
-	42, // 86: v2xbridge.cosim.Program.Action.action:type_name -> v2xbridge.cosim.App.Action
-	4,  // 87: v2xbridge.cosim.Program.Packet.event:type_name -> v2xbridge.cosim.Program.Packet.Event
-	88, // [88:88] is the sub-list for method output_type
-	88, // [88:88] is the sub-list for method input_type
-	88, // [88:88] is the sub-list for extension type_name
-	88, // [88:88] is the sub-list for extension extendee
-	0,  // [0:88] is the sub-list for field type_name
+	17, // 27: v2xbridge.cosim.Group.access:type_name -> v2xbridge.cosim.Access
+	20, // 28: v2xbridge.cosim.Grant.joined:type_name -> v2xbridge.cosim.Arrival
+	21, // 29: v2xbridge.cosim.Grant.moved:type_name -> v2xbridge.cosim.Motion
+	22, // 30: v2xbridge.cosim.Grant.messages:type_name -> v2xbridge.cosim.Message
+	1,  // 31: v2xbridge.cosim.Message.category:type_name -> v2xbridge.cosim.Category
+	24, // 32: v2xbridge.cosim.Progress.started:type_name -> v2xbridge.cosim.Frame
+	25, // 33: v2xbridge.cosim.Progress.ended:type_name -> v2xbridge.cosim.Outcome
+	21, // 34: v2xbridge.cosim.Progress.positions:type_name -> v2xbridge.cosim.Motion
+	26, // 35: v2xbridge.cosim.Progress.samples:type_name -> v2xbridge.cosim.Sample
+	2,  // 36: v2xbridge.cosim.Outcome.fates:type_name -> v2xbridge.cosim.Fate
+	28, // 37: v2xbridge.cosim.Observations.nodes:type_name -> v2xbridge.cosim.Observation
+	20, // 38: v2xbridge.cosim.Observations.joined:type_name -> v2xbridge.cosim.Arrival
+	30, // 39: v2xbridge.cosim.Decisions.nodes:type_name -> v2xbridge.cosim.Decision
+	35, // 40: v2xbridge.cosim.App.Setup.apps:type_name -> v2xbridge.cosim.App.Spec
+	37, // 41: v2xbridge.cosim.App.Ready.apps:type_name -> v2xbridge.cosim.App.Needs
+	39, // 42: v2xbridge.cosim.App.Events.joined:type_name -> v2xbridge.cosim.App.Member
+	20, // 43: v2xbridge.cosim.App.Events.senders:type_name -> v2xbridge.cosim.Arrival
+	40, // 44: v2xbridge.cosim.App.Events.payloads:type_name -> v2xbridge.cosim.App.Payload
+	42, // 45: v2xbridge.cosim.App.Actions.actions:type_name -> v2xbridge.cosim.App.Action
+	49, // 46: v2xbridge.cosim.App.Actions.query:type_name -> v2xbridge.cosim.App.Query
+	43, // 47: v2xbridge.cosim.App.Action.send:type_name -> v2xbridge.cosim.App.Send
+	44, // 48: v2xbridge.cosim.App.Action.timer:type_name -> v2xbridge.cosim.App.Timer
+	45, // 49: v2xbridge.cosim.App.Action.drive:type_name -> v2xbridge.cosim.App.Drive
+	46, // 50: v2xbridge.cosim.App.Action.set_signals:type_name -> v2xbridge.cosim.App.SetSignals
+	26, // 51: v2xbridge.cosim.App.Action.count:type_name -> v2xbridge.cosim.Sample
+	26, // 52: v2xbridge.cosim.App.Action.observe:type_name -> v2xbridge.cosim.Sample
+	47, // 53: v2xbridge.cosim.App.Action.record:type_name -> v2xbridge.cosim.App.Row
+	48, // 54: v2xbridge.cosim.App.Action.draw:type_name -> v2xbridge.cosim.App.Shape
+	40, // 55: v2xbridge.cosim.App.Send.payload:type_name -> v2xbridge.cosim.App.Payload
+	1,  // 56: v2xbridge.cosim.App.Send.category:type_name -> v2xbridge.cosim.Category
+	60, // 57: v2xbridge.cosim.App.Row.cells:type_name -> v2xbridge.cosim.App.Value
+	50, // 58: v2xbridge.cosim.App.Query.sense:type_name -> v2xbridge.cosim.App.Sensor
+	51, // 59: v2xbridge.cosim.App.Query.traci:type_name -> v2xbridge.cosim.App.TraCI
+	60, // 60: v2xbridge.cosim.App.TraCI.value:type_name -> v2xbridge.cosim.App.Value
+	53, // 61: v2xbridge.cosim.App.Answer.road:type_name -> v2xbridge.cosim.App.Road
+	56, // 62: v2xbridge.cosim.App.Answer.signals:type_name -> v2xbridge.cosim.App.Signals
+	59, // 63: v2xbridge.cosim.App.Answer.objects:type_name -> v2xbridge.cosim.App.Object
+	60, // 64: v2xbridge.cosim.App.Answer.value:type_name -> v2xbridge.cosim.App.Value
+	54, // 65: v2xbridge.cosim.App.Road.leader:type_name -> v2xbridge.cosim.App.Leader
+	55, // 66: v2xbridge.cosim.App.Road.light:type_name -> v2xbridge.cosim.App.Light
+	57, // 67: v2xbridge.cosim.App.Signals.phases:type_name -> v2xbridge.cosim.App.Phase
+	58, // 68: v2xbridge.cosim.App.Signals.links:type_name -> v2xbridge.cosim.App.Link
+	61, // 69: v2xbridge.cosim.App.Value.texts:type_name -> v2xbridge.cosim.App.Values
+	61, // 70: v2xbridge.cosim.App.Value.compound:type_name -> v2xbridge.cosim.App.Values
+	61, // 71: v2xbridge.cosim.App.Value.point:type_name -> v2xbridge.cosim.App.Values
+	61, // 72: v2xbridge.cosim.App.Value.shape:type_name -> v2xbridge.cosim.App.Values
+	60, // 73: v2xbridge.cosim.App.Values.items:type_name -> v2xbridge.cosim.App.Value
+	64, // 74: v2xbridge.cosim.Program.Step.joined:type_name -> v2xbridge.cosim.Program.Member
+	21, // 75: v2xbridge.cosim.Program.Step.moved:type_name -> v2xbridge.cosim.Motion
+	65, // 76: v2xbridge.cosim.Program.Step.receptions:type_name -> v2xbridge.cosim.Program.Reception
+	66, // 77: v2xbridge.cosim.Program.Step.done:type_name -> v2xbridge.cosim.Program.Done
+	3,  // 78: v2xbridge.cosim.Program.Done.ending:type_name -> v2xbridge.cosim.Program.Ending
+	69, // 79: v2xbridge.cosim.Program.Turn.sends:type_name -> v2xbridge.cosim.Program.Send
+	70, // 80: v2xbridge.cosim.Program.Turn.actions:type_name -> v2xbridge.cosim.Program.Action
+	49, // 81: v2xbridge.cosim.Program.Turn.query:type_name -> v2xbridge.cosim.App.Query
+	12, // 82: v2xbridge.cosim.Program.Turn.link_query:type_name -> v2xbridge.cosim.LinkQuery
+	21, // 83: v2xbridge.cosim.Program.Turn.guests:type_name -> v2xbridge.cosim.Motion
+	71, // 84: v2xbridge.cosim.Program.Turn.packets:type_name -> v2xbridge.cosim.Program.Packet
+	68, // 85: v2xbridge.cosim.Program.Turn.takes:type_name -> v2xbridge.cosim.Program.Takes
+	1,  // 86: v2xbridge.cosim.Program.Send.category:type_name -> v2xbridge.cosim.Category
+	42, // 87: v2xbridge.cosim.Program.Action.action:type_name -> v2xbridge.cosim.App.Action
+	4,  // 88: v2xbridge.cosim.Program.Packet.event:type_name -> v2xbridge.cosim.Program.Packet.Event
+	89, // [89:89] is the sub-list for method output_type
+	89, // [89:89] is the sub-list for method input_type
+	89, // [89:89] is the sub-list for extension type_name
+	89, // [89:89] is the sub-list for extension extendee
+	0,  // [0:89] is the sub-list for field type_name
 }
 
 func init() { file_cosim_proto_init() }

@@ -67,6 +67,16 @@ func Find(ctx context.Context) (string, error) {
 	return fmt.Sprintf("ns-%s at %s", version, path), nil
 }
 
+// Scope implements lockstep.Scoped.
+func (settings) Scope(s *network.Settings) lockstep.Scope {
+	scope := lockstep.Translate("ns-2", s).RadioScope()
+	if s.Capture != nil {
+		scope.Add("capture", true)
+	}
+	scope.Add("the error model", false)
+	return scope
+}
+
 func (m settings) find() (string, error) {
 	program, err := exec.LookPath(m.Program)
 	if err != nil {

@@ -12,6 +12,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/internal/cosim/lockstep"
 	"github.com/v2xbridge/v2xbridge/internal/cosim/peer"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
+	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
 
@@ -40,19 +41,53 @@ func (m settings) translate(s *network.Settings) (*lockstep.Translation, error) 
 	if m.Source != "" {
 		return t, t.AdmitUnknown()
 	}
-	if err := t.Admit(cosim.Capability_LINK_LOSSES, cosim.Capability_RATE_SENSITIVITY); err != nil {
+	err := t.Admit(cosim.Capability_LINK_LOSSES, cosim.Capability_RATE_SENSITIVITY,
+		cosim.Capability_GROUP_ACCESS, cosim.Capability_REPLACE_STALE, cosim.Capability_BIT_ERRORS)
+	if err != nil {
 		return nil, err
 	}
-	headers := 36 // of the MAC and LLC, with the checksum
-	if t.Setup.Access.Qos {
-		headers += 2
-	}
 	for _, g := range s.Groups {
+		access := g.MAC.(network.Contending).CSMA()
+		if access.ReplaceStale {
+			t.Note("mac.replace_stale: in ns-3 a beacon keeps the queue_lifetime that was left to the one that it replaces")
+		}
+		headers := 36 // of the MAC and LLC, with the checksum
+		if access.QoS {
+			headers += 2
+		}
 		if bytes := g.Traffic.LastBytes + g.MAC.Overhead(); g.Traffic.Packets > 0 && bytes < headers {
 			return nil, t.Refuse("mac.overhead_bytes", fmt.Sprintf("a frame of %d bytes; its headers take %d", bytes, headers))
 		}
 	}
+	if locksOnNoise(s) {
+		t.Setup.Options = map[string]float64{"stay locked": 1}
+		t.Note("radio.preamble_sinr_db: ns-3 was made to stay locked on a frame whose SIGNAL field fails, as the native receiver does; by itself it gives the frame up")
+	}
 	return t, nil
+}
+
+// locksOnNoise reports whether receivers lock on frames so weak that noise alone spoils over 1 % of their SIGNAL fields.
+func locksOnNoise(s *network.Settings) bool {
+	const signalBits = 24
+	bitError := s.Reception.Curve(phy.Rates()[0]).BitError
+	return bitError != nil && signalBits*bitError(s.PreambleSINR.Linear()) > 0.01
+}
+
+// Scope implements lockstep.Scoped.
+func (m settings) Scope(s *network.Settings) lockstep.Scope {
+	t := lockstep.Translate("ns-3", s)
+	if m.Source != "" {
+		return t.UnknownScope()
+	}
+	scope := t.RadioScope()
+	scope.Add("the error model", len(t.Setup.Errors) == 0)
+	if t.Setup.CaptureDb != nil {
+		scope.Add("the rule of capture", false)
+	}
+	if locksOnNoise(s) {
+		scope.Add("staying locked after a failed SIGNAL field", false)
+	}
+	return scope
 }
 
 // Locate makes a relative prefix absolute, so that a saved scenario runs from any folder.

@@ -9,6 +9,7 @@ import (
 	"github.com/v2xbridge/v2xbridge/adapters/cosim"
 	"github.com/v2xbridge/v2xbridge/internal/cosim/peer"
 	"github.com/v2xbridge/v2xbridge/internal/testenv"
+	"github.com/v2xbridge/v2xbridge/phy"
 )
 
 // The nodes of hiddenPair. West and east cannot hear each other, and lose 80 dB to the middle.
@@ -21,8 +22,18 @@ func message(sender uint32, after time.Duration, dbm float64) *cosim.Message {
 	return &cosim.Message{Id: uint64(sender), Sender: sender, TimeNs: int64(time.Millisecond + after), Bytes: 1000, RateMbps: 6, PowerDbm: dbm}
 }
 
-// hiddenPair runs the real ns-3 for 10 ms.
+// hiddenPair is play for messages that must all be sent.
 func hiddenPair(t *testing.T, captureDB *float64, messages ...*cosim.Message) *cosim.Progress {
+	t.Helper()
+	got := play(t, captureDB, messages...)
+	if len(got.GetStarted()) != len(messages) || len(got.GetEnded()) != len(messages) {
+		t.Fatalf("not every message was sent: %v", got)
+	}
+	return got
+}
+
+// play runs the real ns-3 for 10 ms.
+func play(t *testing.T, captureDB *float64, messages ...*cosim.Message) *cosim.Progress {
 	t.Helper()
 	if testing.Short() {
 		t.Skip("it compiles an ns-3 program")
@@ -43,7 +54,7 @@ func hiddenPair(t *testing.T, captureDB *float64, messages ...*cosim.Message) *c
 		Seed: 1, Antennas: 1, NoiseDbm: noiseDBm, CutoffDbm: -104, PreambleSinrDb: 4, CaptureDb: captureDB,
 		Groups: []*cosim.Group{{SensitivityDbm: -82, CarrierSenseDbm: -85, RateMbps: 6}},
 		Losses: []*cosim.LossTable{{FirstM: 1, PerOctave: 1, Db: []float64{80, 80}, ReachM: 150}},
-		Access: &cosim.Access{CwMin: 15, CwMax: 1023, SlotNs: 13000, Attempts: 1, QueueFrames: 1, QueueLifetimeNs: 1e9},
+		Access: &cosim.Access{CwMin: 15, CwMax: 1023, SlotNs: 13000, Attempts: 1, QueueFrames: 2, QueueLifetimeNs: 1e9},
 	}
 	grant := &cosim.Grant{UntilNs: int64(10 * time.Millisecond), Messages: messages}
 	for _, node := range []uint32{west, middle, east} {
@@ -55,9 +66,6 @@ func hiddenPair(t *testing.T, captureDB *float64, messages ...*cosim.Message) *c
 		if answer, err = session.Ask(request); err != nil {
 			t.Fatal(err)
 		}
-	}
-	if got := answer.GetProgress(); len(got.GetStarted()) != len(messages) || len(got.GetEnded()) != len(messages) {
-		t.Fatalf("not every message was sent: %v", got)
 	}
 	return answer.GetProgress()
 }
@@ -90,5 +98,53 @@ func TestTheCarrierStaysBusyAfterAFailedSignalField(t *testing.T) {
 	got := hiddenPair(t, nil, message(west, 0, 0), message(east, 10*time.Microsecond, 20), message(middle, 300*time.Microsecond, 20))
 	if spoiler, last := got.Started[1], got.Started[2]; last.Sender != middle || last.StartNs < spoiler.EndNs {
 		t.Errorf("the middle did not wait: %v", got.Started)
+	}
+}
+
+// The standard pads a frame to whole symbols of 8 µs, and ns-3 to those of a 20 MHz channel.
+func TestAFrameMayEndHalfASymbolEarly(t *testing.T) {
+	for bytes, want := range map[uint32]time.Duration{436: 236 * time.Microsecond, 446: 240 * time.Microsecond} {
+		m := message(west, 0, 20)
+		m.Bytes, m.RateMbps = bytes, 18
+		frame := hiddenPair(t, nil, m).Started[0]
+		got, standard := time.Duration(frame.EndNs-frame.StartNs), phy.Rate(18).Airtime(int(bytes))
+		if got != want || standard != 240*time.Microsecond {
+			t.Errorf("%d bytes take %v in ns-3 and %v by the standard", bytes, got, standard)
+		}
+	}
+}
+
+func TestFramesThatBeginTogetherCollideAndALaterOneFindsTheReceiverLocked(t *testing.T) {
+	for lag, want := range map[time.Duration]cosim.Fate{0: cosim.Fate_GARBLED, 2 * time.Microsecond: cosim.Fate_GARBLED, 10 * time.Microsecond: cosim.Fate_LOCKED} {
+		got := hiddenPair(t, nil, message(west, 0, 20), message(east, lag, 0)).Ended
+		if got[0].Fates[0] != cosim.Fate_RECEIVED || got[1].Fates[0] != want {
+			t.Errorf("%v later: %v", lag, got)
+		}
+	}
+}
+
+func TestAMessageTakesThePlaceOfAStaleOne(t *testing.T) {
+	var messages []*cosim.Message
+	for i, replaces := range []uint64{0, 1, 0, 2} { // the first is on the air when the others come
+		m := message(west, time.Duration(i)*200*time.Microsecond, 20)
+		m.Id, m.Replaces, m.Bytes = uint64(i+1), replaces, m.Bytes+uint32(i)
+		messages = append(messages, m)
+	}
+	got := play(t, nil, messages...)
+	var sent [][2]uint64
+	for _, f := range got.Started {
+		sent = append(sent, [2]uint64{f.Message, uint64(f.Bytes)})
+	}
+	if !slices.Equal(sent, [][2]uint64{{1, 1000}, {4, 1003}, {3, 1002}}) || !slices.Equal(got.Done, []uint64{1, 2, 4, 3}) {
+		t.Errorf("sent %v, and was done with %v", sent, got.Done)
+	}
+}
+
+func TestAFailedUnicastIsReported(t *testing.T) {
+	near, far := message(west, 0, 20), message(east, 5*time.Millisecond, 20)
+	near.Receiver, far.Receiver = middle, west
+	got := play(t, nil, near, far)
+	if !slices.Equal(got.Unacknowledged, []uint64{east}) || len(got.Done) != 2 {
+		t.Errorf("got %v", got)
 	}
 }

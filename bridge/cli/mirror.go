@@ -32,7 +32,8 @@ func mirrorCommand() *cobra.Command {
 		Long: `Run a scenario natively and on another simulator, with the same mobility and
 traffic, and compare the delivery by distance.
 
-The sampling error is a 95 % interval from the spread between seeds.`,
+The sampling error is a 95 % interval from the spread between seeds. The output
+says which models the other simulator had of its own, and so can confirm.`,
 		Example: `  v2xbridge mirror highway --against ns3 --set duration=1s
   v2xbridge mirror city.yaml --against ns2 --seeds 5 --tolerance 5`,
 		Args:              cobra.ExactArgs(1),
@@ -97,6 +98,8 @@ func printComparison(w io.Writer, c *mirror.Comparison) {
 		fmt.Fprintf(w, "beyond error  at most %.1f points\n", c.Worst().Excess())
 		fmt.Fprintf(w, "channel busy  %.1f %% native, %.1f %% %s\n", 100*c.BusyRatio[0], 100*c.BusyRatio[1], c.Against)
 		fmt.Fprintf(w, "speed ratio   %.0f (%.3g s native, %.3g s %s)\n", c.SpeedRatio(), c.Elapsed[0].Seconds(), c.Elapsed[1].Seconds(), c.Against)
+		fmt.Fprintf(w, "\nAn agreement confirms what %s computes with its own code:\n  %s\n", c.Against, strings.Join(c.Scope.Theirs, "; "))
+		fmt.Fprintf(w, "It does not confirm what comes from v2xbridge on both sides:\n  %s\n", strings.Join(c.Scope.Ours, "; "))
 	}
 	printEnding(w, c.Notes, c.Dir)
 }

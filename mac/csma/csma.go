@@ -159,8 +159,9 @@ func (n *node) loseInternalCollision(c *contender) {
 	}
 	if c.current != nil {
 		c.attempts++
+		c.current.Unacknowledged = c.attempts >= n.Attempts
 	}
-	n.settle(c, c.current != nil && c.attempts >= n.Attempts)
+	n.settle(c, c.current != nil && c.current.Unacknowledged)
 }
 
 func (c *contender) takeNext() { c.current, c.attempts, c.header = c.queue.Pop(), 0, dataHeader{} }

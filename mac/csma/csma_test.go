@@ -136,9 +136,10 @@ func TestTheLoserOfAnInternalCollisionDoublesItsWindowOnce(t *testing.T) {
 func TestAnInternalCollisionCostsAUnicastAnAttempt(t *testing.T) {
 	for _, attempts := range []int{1, 3} {
 		w, n := line(t, 1, func(s *settings) { s.QoS, s.Attempts = true, attempts }, 0)
-		collide(n[0], func(m *mac.Message) { m.To = 9 })
+		var unicast *mac.Message
+		collide(n[0], func(m *mac.Message) { m.To, unicast = 9, m })
 		w.RunUntil(time.Second)
-		if sent := len(w.Frames) - 1; sent != attempts-1 || len(n[0].Returned) != 2 {
+		if sent := len(w.Frames) - 1; sent != attempts-1 || len(n[0].Returned) != 2 || !unicast.Unacknowledged {
 			t.Errorf("%d attempts allowed: %d on the air, %d messages returned", attempts, sent, len(n[0].Returned))
 		}
 	}

@@ -7,12 +7,14 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 APPLICATIONS: Capability
 BACKGROUND: Category
 BEST_EFFORT: Category
+BIT_ERRORS: Capability
 BROADCAST: Capability
 BUSY_TIME: Capability
 CAPABILITY_UNSPECIFIED: Capability
 CONTROL: Capability
 DESCRIPTOR: _descriptor.FileDescriptor
 GARBLED: Fate
+GROUP_ACCESS: Capability
 LATE_RESULTS: Capability
 LINK_LOSSES: Capability
 LOCKED: Fate
@@ -21,6 +23,7 @@ MOBILITY: Capability
 PROGRAM: Capability
 RATE_SENSITIVITY: Capability
 RECEIVED: Fate
+REPLACE_STALE: Capability
 SENDING: Fate
 SIGNAL_LEVEL: Capability
 TABLES: Capability
@@ -451,18 +454,20 @@ class Decisions(_message.Message):
     def __init__(self, nodes: _Optional[_Iterable[_Union[Decision, _Mapping]]] = ..., table: _Optional[bytes] = ..., wait_ns: _Optional[int] = ..., end: bool = ...) -> None: ...
 
 class ErrorTable(_message.Message):
-    __slots__ = ["first_db", "loss", "rate_mbps", "sensitivity_dbm", "step_db"]
+    __slots__ = ["first_db", "loss", "per_bit", "rate_mbps", "sensitivity_dbm", "step_db"]
     FIRST_DB_FIELD_NUMBER: _ClassVar[int]
     LOSS_FIELD_NUMBER: _ClassVar[int]
+    PER_BIT_FIELD_NUMBER: _ClassVar[int]
     RATE_MBPS_FIELD_NUMBER: _ClassVar[int]
     SENSITIVITY_DBM_FIELD_NUMBER: _ClassVar[int]
     STEP_DB_FIELD_NUMBER: _ClassVar[int]
     first_db: float
     loss: _containers.RepeatedScalarFieldContainer[float]
+    per_bit: bool
     rate_mbps: float
     sensitivity_dbm: float
     step_db: float
-    def __init__(self, rate_mbps: _Optional[float] = ..., first_db: _Optional[float] = ..., step_db: _Optional[float] = ..., loss: _Optional[_Iterable[float]] = ..., sensitivity_dbm: _Optional[float] = ...) -> None: ...
+    def __init__(self, rate_mbps: _Optional[float] = ..., first_db: _Optional[float] = ..., step_db: _Optional[float] = ..., loss: _Optional[_Iterable[float]] = ..., sensitivity_dbm: _Optional[float] = ..., per_bit: bool = ...) -> None: ...
 
 class Failure(_message.Message):
     __slots__ = ["cause"]
@@ -535,20 +540,22 @@ class Grant(_message.Message):
     def __init__(self, until_ns: _Optional[int] = ..., left: _Optional[_Iterable[int]] = ..., joined: _Optional[_Iterable[_Union[Arrival, _Mapping]]] = ..., moved: _Optional[_Iterable[_Union[Motion, _Mapping]]] = ..., messages: _Optional[_Iterable[_Union[Message, _Mapping]]] = ..., locate: bool = ...) -> None: ...
 
 class Group(_message.Message):
-    __slots__ = ["antenna", "carrier_sense_dbm", "gain_dbi", "height_m", "rate_mbps", "sensitivity_dbm"]
+    __slots__ = ["access", "antenna", "carrier_sense_dbm", "gain_dbi", "height_m", "rate_mbps", "sensitivity_dbm"]
+    ACCESS_FIELD_NUMBER: _ClassVar[int]
     ANTENNA_FIELD_NUMBER: _ClassVar[int]
     CARRIER_SENSE_DBM_FIELD_NUMBER: _ClassVar[int]
     GAIN_DBI_FIELD_NUMBER: _ClassVar[int]
     HEIGHT_M_FIELD_NUMBER: _ClassVar[int]
     RATE_MBPS_FIELD_NUMBER: _ClassVar[int]
     SENSITIVITY_DBM_FIELD_NUMBER: _ClassVar[int]
+    access: Access
     antenna: int
     carrier_sense_dbm: float
     gain_dbi: float
     height_m: float
     rate_mbps: float
     sensitivity_dbm: float
-    def __init__(self, antenna: _Optional[int] = ..., height_m: _Optional[float] = ..., gain_dbi: _Optional[float] = ..., sensitivity_dbm: _Optional[float] = ..., carrier_sense_dbm: _Optional[float] = ..., rate_mbps: _Optional[float] = ...) -> None: ...
+    def __init__(self, antenna: _Optional[int] = ..., height_m: _Optional[float] = ..., gain_dbi: _Optional[float] = ..., sensitivity_dbm: _Optional[float] = ..., carrier_sense_dbm: _Optional[float] = ..., rate_mbps: _Optional[float] = ..., access: _Optional[_Union[Access, _Mapping]] = ...) -> None: ...
 
 class Hello(_message.Message):
     __slots__ = ["capabilities", "name", "version"]
@@ -593,13 +600,14 @@ class LossTable(_message.Message):
     def __init__(self, first_m: _Optional[float] = ..., per_octave: _Optional[int] = ..., db: _Optional[_Iterable[float]] = ..., reach_m: _Optional[float] = ...) -> None: ...
 
 class Message(_message.Message):
-    __slots__ = ["bytes", "category", "id", "power_dbm", "rate_mbps", "receiver", "sender", "time_ns"]
+    __slots__ = ["bytes", "category", "id", "power_dbm", "rate_mbps", "receiver", "replaces", "sender", "time_ns"]
     BYTES_FIELD_NUMBER: _ClassVar[int]
     CATEGORY_FIELD_NUMBER: _ClassVar[int]
     ID_FIELD_NUMBER: _ClassVar[int]
     POWER_DBM_FIELD_NUMBER: _ClassVar[int]
     RATE_MBPS_FIELD_NUMBER: _ClassVar[int]
     RECEIVER_FIELD_NUMBER: _ClassVar[int]
+    REPLACES_FIELD_NUMBER: _ClassVar[int]
     SENDER_FIELD_NUMBER: _ClassVar[int]
     TIME_NS_FIELD_NUMBER: _ClassVar[int]
     bytes: int
@@ -608,9 +616,10 @@ class Message(_message.Message):
     power_dbm: float
     rate_mbps: float
     receiver: int
+    replaces: int
     sender: int
     time_ns: int
-    def __init__(self, id: _Optional[int] = ..., time_ns: _Optional[int] = ..., sender: _Optional[int] = ..., receiver: _Optional[int] = ..., bytes: _Optional[int] = ..., rate_mbps: _Optional[float] = ..., power_dbm: _Optional[float] = ..., category: _Optional[_Union[Category, str]] = ...) -> None: ...
+    def __init__(self, id: _Optional[int] = ..., time_ns: _Optional[int] = ..., sender: _Optional[int] = ..., receiver: _Optional[int] = ..., bytes: _Optional[int] = ..., rate_mbps: _Optional[float] = ..., power_dbm: _Optional[float] = ..., category: _Optional[_Union[Category, str]] = ..., replaces: _Optional[int] = ...) -> None: ...
 
 class Motion(_message.Message):
     __slots__ = ["node", "vx", "vy", "x", "y"]
@@ -854,7 +863,7 @@ class Program(_message.Message):
     def __init__(self) -> None: ...
 
 class Progress(_message.Message):
-    __slots__ = ["busy_nodes", "busy_ns", "done", "ended", "positions", "samples", "started", "time_ns"]
+    __slots__ = ["busy_nodes", "busy_ns", "done", "ended", "positions", "samples", "started", "time_ns", "unacknowledged"]
     BUSY_NODES_FIELD_NUMBER: _ClassVar[int]
     BUSY_NS_FIELD_NUMBER: _ClassVar[int]
     DONE_FIELD_NUMBER: _ClassVar[int]
@@ -863,6 +872,7 @@ class Progress(_message.Message):
     SAMPLES_FIELD_NUMBER: _ClassVar[int]
     STARTED_FIELD_NUMBER: _ClassVar[int]
     TIME_NS_FIELD_NUMBER: _ClassVar[int]
+    UNACKNOWLEDGED_FIELD_NUMBER: _ClassVar[int]
     busy_nodes: _containers.RepeatedScalarFieldContainer[int]
     busy_ns: _containers.RepeatedScalarFieldContainer[int]
     done: _containers.RepeatedScalarFieldContainer[int]
@@ -871,7 +881,8 @@ class Progress(_message.Message):
     samples: _containers.RepeatedCompositeFieldContainer[Sample]
     started: _containers.RepeatedCompositeFieldContainer[Frame]
     time_ns: int
-    def __init__(self, time_ns: _Optional[int] = ..., started: _Optional[_Iterable[_Union[Frame, _Mapping]]] = ..., ended: _Optional[_Iterable[_Union[Outcome, _Mapping]]] = ..., done: _Optional[_Iterable[int]] = ..., busy_nodes: _Optional[_Iterable[int]] = ..., busy_ns: _Optional[_Iterable[int]] = ..., positions: _Optional[_Iterable[_Union[Motion, _Mapping]]] = ..., samples: _Optional[_Iterable[_Union[Sample, _Mapping]]] = ...) -> None: ...
+    unacknowledged: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, time_ns: _Optional[int] = ..., started: _Optional[_Iterable[_Union[Frame, _Mapping]]] = ..., ended: _Optional[_Iterable[_Union[Outcome, _Mapping]]] = ..., done: _Optional[_Iterable[int]] = ..., busy_nodes: _Optional[_Iterable[int]] = ..., busy_ns: _Optional[_Iterable[int]] = ..., positions: _Optional[_Iterable[_Union[Motion, _Mapping]]] = ..., samples: _Optional[_Iterable[_Union[Sample, _Mapping]]] = ..., unacknowledged: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Ready(_message.Message):
     __slots__ = ["notes"]

@@ -81,22 +81,40 @@ func (a *air) audible(t *transmission, at *port) bool {
 	return a.power(t, at) >= a.Groups[at.Group].Sensitivity
 }
 
-// interferenceCause names the cause of a garbled frame, by the strongest of the others at the receiver.
-func (a *air) interferenceCause(t *transmission, others []*transmission, at *port) network.Outcome {
+// garbledBy names the likelier cause of a garbled frame: noise alone, or the strongest of the others at the receiver.
+func (a *air) garbledBy(t *transmission, others []*transmission, at *port, milliwatts float64) network.Outcome {
 	var worst *transmission
-	level := a.Noise
+	level := sim.DBm(math.Inf(-1))
 	for _, o := range others {
 		if power := a.power(o, at); power > level {
 			worst, level = o, power
 		}
 	}
-	if worst == nil {
+	if worst == nil || a.tooWeak(t, milliwatts, level.Milliwatts()) {
 		return network.Faded
 	}
 	if g := a.Groups[t.sender.Group]; a.power(worst, t.sender) >= min(g.CarrierSense, g.Sensitivity) {
 		return network.Sensed
 	}
 	return network.Hidden
+}
+
+// tooWeak reports whether noise alone accounts for most of the chance of losing a frame beside an interferer.
+func (a *air) tooWeak(t *transmission, signal, interference float64) bool {
+	curve, noise := a.Reception.Curve(t.Rate), a.Noise.Milliwatts()
+	if curve.Exclusive {
+		return false
+	}
+	loss := func(sinr float64) float64 {
+		switch {
+		case sinr < a.PreambleSINR.Linear(), curve.Sensitivity != nil && signal < curve.Sensitivity.Milliwatts():
+			return 1
+		case curve.BitError != nil:
+			return 1 - math.Pow(1-curve.BitError(sinr), float64(8*t.Bytes))
+		}
+		return curve.FrameError(sinr)
+	}
+	return 2*loss(signal/noise) > loss(signal/(noise+interference))
 }
 
 // guess names the cause of a loss about which the peer says nothing.
@@ -107,7 +125,7 @@ func (a *air) guess(t *transmission, others []*transmission, at *port) network.O
 	if slices.ContainsFunc(others, func(o *transmission) bool { return o.start < t.start && a.audible(o, at) }) {
 		return network.Locked
 	}
-	return a.interferenceCause(t, others, at)
+	return a.garbledBy(t, others, at, a.power(t, at).Milliwatts())
 }
 
 // addBusyTimes credits each port with the part of a window in which it was

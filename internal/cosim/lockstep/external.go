@@ -26,6 +26,8 @@ func (external) Admit(s *network.Settings) error {
 	return Translate(externalName, s).AdmitUnknown()
 }
 
+func (external) Scope(s *network.Settings) Scope { return Translate(externalName, s).UnknownScope() }
+
 func (e external) Open(ctx context.Context, s network.Setup) (network.Network, error) {
 	launch, err := e.Launch("network")
 	if err != nil {

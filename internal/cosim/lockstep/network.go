@@ -54,6 +54,7 @@ type remote struct {
 	held     map[uint64]*heldMessage
 	sent     uint64
 	air      air
+	mistimed bool        // the peer has been seen to give a frame another airtime than the standard
 	stepwise bool        // the peer has been seen to ignore velocities
 	links    *linkServer // nil while the loss depends on distance alone
 }
@@ -107,7 +108,6 @@ func (r *remote) admit(t *Translation, can []cosim.Capability) (err error) {
 	if err = t.Admit(can...); err != nil || !t.Setup.AskLinks {
 		return err
 	}
-	t.Note("%s ran its own MAC and PHY on the loss of each link as v2xbridge computed it, so it confirms neither the path loss nor the obstacles and antennas", t.Peer)
 	r.links = &linkServer{fades: t.fades, given: map[uint64]*cosim.Links{}}
 	r.links.Outside, err = link.NewOutside(r.Setup)
 	return err
@@ -158,6 +158,10 @@ func (r *remote) Join(s network.Station) network.Port {
 	p := &port{Station: s, remote: r, joined: r.Clock.Now()}
 	r.ports, r.byNumber[p.Number] = append(r.ports, p), p
 	r.numbers[s.Address] = s.Number
+	contending, ok := r.Groups[s.Group].MAC.(network.Contending)
+	if ok && contending.CSMA().ReplaceStale {
+		p.beacons = map[int]uint64{}
+	}
 	r.grant.Joined = append(r.grant.Joined, &cosim.Arrival{Node: p.Number, Group: uint32(s.Group), Id: validText(s.ID)})
 	r.grant.Locate = true
 	p.move()
@@ -202,6 +206,8 @@ type port struct {
 	busy   sim.Time
 	listed *transmission // the last whose arrivals named it
 
+	beacons map[int]uint64 // the id of its last beacon's message, by part; nil unless its queue replaces stale ones
+
 	// What the peer was last told.
 	at     sim.Point
 	moving bool
@@ -231,8 +237,12 @@ func (p *port) Send(m *mac.Message) {
 	}
 	r.sent++
 	r.held[r.sent] = &heldMessage{Message: m, id: r.sent, port: p}
+	var stale uint64
+	if m.Beacon && p.beacons != nil {
+		stale, p.beacons[m.Part] = p.beacons[m.Part], r.sent
+	}
 	r.grant.Messages = append(r.grant.Messages, &cosim.Message{
-		Id: r.sent, TimeNs: int64(r.Clock.Now()), Sender: p.Number, Receiver: r.numbers[m.To],
+		Id: r.sent, TimeNs: int64(r.Clock.Now()), Sender: p.Number, Receiver: r.numbers[m.To], Replaces: stale,
 		Bytes: uint32(m.Bytes + r.Groups[p.Group].MAC.Overhead()), RateMbps: float64(m.Rate), PowerDbm: float64(m.Power), Category: categories[m.Class],
 	})
 }

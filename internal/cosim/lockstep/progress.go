@@ -46,6 +46,12 @@ func (r *remote) take(p *cosim.Progress, from sim.Time, located bool) error {
 			return err
 		}
 	}
+	for _, id := range p.Unacknowledged {
+		m := r.held[id]
+		if m != nil {
+			m.Unacknowledged = true
+		}
+	}
 	for _, id := range p.Done {
 		if m := r.held[id]; m != nil { // else its node has left
 			m.done = true
@@ -150,9 +156,19 @@ func (r *remote) start(f *cosim.Frame, from sim.Time) error {
 		}
 		t.message.onAir++
 		t.Payload = t.message.Message
+		r.noteAirtime(t)
 	}
 	r.air.frames = append(r.air.frames, t)
 	return nil
+}
+
+// noteAirtime is for a peer whose frames are too short, as those of ns-3 are that end in the first half of a symbol.
+func (r *remote) noteAirtime(t *transmission) {
+	short := (t.Rate.Airtime(t.Bytes) - (t.end - t.start)).Round(time.Microsecond)
+	if short > 0 && !r.mistimed {
+		r.mistimed = true
+		r.Note(fmt.Sprintf("the other simulator ended frames %d µs earlier than the standard does, which lets more through on a loaded channel", short.Microseconds()))
+	}
 }
 
 // arrival is a frame at one receiver.
@@ -227,7 +243,7 @@ func (r *remote) arrivals(t *transmission, o *cosim.Outcome) []arrival {
 		case o.Fates[i] == cosim.Fate_LOCKED:
 			a.outcome = network.Locked
 		default:
-			a.outcome = r.air.interferenceCause(t, others, p)
+			a.outcome = r.air.garbledBy(t, others, p, float64(a.milliwatts))
 		}
 		arrivals = append(arrivals, a)
 	}

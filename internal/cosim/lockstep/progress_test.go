@@ -57,7 +57,7 @@ var places = []float64{0, 50, 90, 180}
 func (b *bench) play() error {
 	var clock sim.Clock
 	settings := &network.Settings{
-		Channel: network.Channel{Propagation: reach100{}, Noise: -97, Cutoff: -104},
+		Channel: network.Channel{Propagation: reach100{}, Reception: phy.ReceptionModels()[0].Defaults, Noise: -97, Cutoff: -104},
 		Groups:  []network.Group{{MAC: csma.Model().Defaults, Transceiver: network.Transceiver{Sensitivity: -82, CarrierSense: -85}}},
 	}
 	ended := func(r *network.Report) {

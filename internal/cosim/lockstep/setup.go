@@ -1,11 +1,11 @@
 package lockstep
 
 import (
-	"cmp"
 	"fmt"
 	"math"
-	"reflect"
 	"slices"
+
+	"google.golang.org/protobuf/proto"
 
 	"github.com/v2xbridge/v2xbridge/adapters/cosim"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
@@ -20,10 +20,11 @@ type Translation struct {
 	Setup *cosim.Setup
 	Notes []string // where it is only approximate
 
-	settings *network.Settings
-	refusal  error // of a setting that the protocol cannot carry
-	needs    []need
-	fades    bool // the links include the fading
+	settings   *network.Settings
+	refusal    error // of a setting that the protocol cannot carry
+	needs      []need
+	fades      bool // the links include the fading
+	obstructed bool // the loss depends on what stands around a link
 }
 
 // Refuse returns the error for a setting that the simulator cannot model.
@@ -59,7 +60,8 @@ func Translate(peer string, s *network.Settings) *Translation {
 	t.obstacles()
 	t.groups()
 	t.fading()
-	t.refusal = cmp.Or(t.refusal, t.access(), t.reception())
+	t.access()
+	t.reception()
 	return t
 }
 
@@ -84,33 +86,42 @@ func (t *Translation) AdmitUnknown() error {
 	return nil
 }
 
+// require refuses a setting to a peer that lacks a capability.
+func (t *Translation) require(c cosim.Capability, key, what string) {
+	t.needs = append(t.needs, need{c, t.Refuse(key, what)})
+}
+
 // askLinks makes the peer ask for each frame's links, because its tables by distance cannot hold a setting.
 func (t *Translation) askLinks(key, what string) {
 	t.Setup.AskLinks = true
-	t.needs = append(t.needs, need{cosim.Capability_LINK_LOSSES, t.Refuse(key, what)})
+	t.require(cosim.Capability_LINK_LOSSES, key, what)
 }
 
-func (t *Translation) access() error {
-	groups := t.settings.Groups
-	protocol := groups[len(groups)-1].MAC
-	for i, g := range groups {
-		if !reflect.DeepEqual(g.MAC, protocol) {
-			return t.Refuse(fmt.Sprintf("groups.%d.mac", i), "a group with a MAC of its own")
+// access gives Setup the CSMA of the last group, which is the scenario's own, and other groups theirs where it differs.
+func (t *Translation) access() {
+	for i, g := range slices.Backward(t.settings.Groups) {
+		contending, ok := g.MAC.(network.Contending)
+		if !ok {
+			return // NativeOnly has named it
+		}
+		c, key := contending.CSMA(), "mac"
+		access := &cosim.Access{
+			Qos: c.QoS, CwMin: uint32(c.CWMin), CwMax: uint32(c.CWMax), SlotNs: int64(c.Slot), Attempts: uint32(c.Attempts),
+			QueueFrames: uint32(c.QueueFrames), QueueLifetimeNs: int64(c.QueueLifetime),
+		}
+		if t.Setup.Access == nil {
+			t.Setup.Access = access
+		} else {
+			key = fmt.Sprintf("groups.%d.mac", i)
+		}
+		if !proto.Equal(access, t.Setup.Access) {
+			t.Setup.Groups[i].Access = access
+			t.require(cosim.Capability_GROUP_ACCESS, key, "a group with a MAC of its own")
+		}
+		if c.ReplaceStale {
+			t.require(cosim.Capability_REPLACE_STALE, key+".replace_stale", "a queue that replaces beacons")
 		}
 	}
-	contending, ok := protocol.(network.Contending)
-	if !ok {
-		return t.Refuse("mac", t.Name(protocol)+"; it has only csma")
-	}
-	c := contending.CSMA()
-	if c.ReplaceStale {
-		return t.Refuse("mac.replace_stale", "a queue that replaces beacons")
-	}
-	t.Setup.Access = &cosim.Access{
-		Qos: c.QoS, CwMin: uint32(c.CWMin), CwMax: uint32(c.CWMax), SlotNs: int64(c.Slot), Attempts: uint32(c.Attempts),
-		QueueFrames: uint32(c.QueueFrames), QueueLifetimeNs: int64(c.QueueLifetime),
-	}
-	return nil
 }
 
 func (t *Translation) obstacles() {
@@ -121,10 +132,12 @@ func (t *Translation) obstacles() {
 	}
 	if o, ok := s.Propagation.(propagation.Obstacle); ok && !idle(o) {
 		t.askLinks("radio.propagation", t.Name(o)+" with these settings: its loss depends on more than distance")
+		t.obstructed = true
 	}
 	for _, o := range s.Obstacles {
 		if !idle(o) {
 			t.askLinks("radio.obstacles", t.Name(o))
+			t.obstructed = true
 		}
 	}
 }
@@ -197,30 +210,33 @@ func (t *Translation) fading() {
 // ExclusiveDB is the SINR that stands for "no overlap at all".
 const ExclusiveDB = 40
 
-func (t *Translation) reception() error {
+func (t *Translation) reception() {
 	const firstDB, stepDB, steps = -20, 0.01, 8000
 	r := t.settings.Reception
 	if _, peersHaveIt := r.(interface{ NIST() }); peersHaveIt {
-		return nil
+		return
 	}
 	for _, rate := range phy.Rates() {
 		curve := r.Curve(rate)
+		errorAt := curve.FrameError
 		switch {
 		case curve.BitError != nil:
-			return t.Refuse("radio.reception", t.Name(r))
+			errorAt = curve.BitError
+			t.require(cosim.Capability_BIT_ERRORS, "radio.reception", t.Name(r))
 		case curve.Exclusive:
-			curve.FrameError = t.exclusive()
+			errorAt = t.exclusive()
 		}
-		table := &cosim.ErrorTable{RateMbps: float64(rate), FirstDb: firstDB, StepDb: stepDB, SensitivityDbm: (*float64)(curve.Sensitivity)}
+		table := &cosim.ErrorTable{
+			RateMbps: float64(rate), FirstDb: firstDB, StepDb: stepDB, SensitivityDbm: (*float64)(curve.Sensitivity), PerBit: curve.BitError != nil,
+		}
 		if curve.Sensitivity != nil {
-			t.needs = append(t.needs, need{cosim.Capability_RATE_SENSITIVITY, t.Refuse("radio.reception.rates", "a sensitivity for each rate; set radio.sensitivity_dbm")})
+			t.require(cosim.Capability_RATE_SENSITIVITY, "radio.reception.rates", "a sensitivity for each rate; set radio.sensitivity_dbm")
 		}
 		for i := range steps {
-			table.Loss = append(table.Loss, float32(curve.FrameError(sim.DB(firstDB+(float64(i)+0.5)*stepDB).Linear())))
+			table.Loss = append(table.Loss, float32(errorAt(sim.DB(firstDB+(float64(i)+0.5)*stepDB).Linear())))
 		}
 		t.Setup.Errors = append(t.Setup.Errors, table)
 	}
-	return nil
 }
 
 // exclusive sets up the collision rule as a high threshold over next to no noise.

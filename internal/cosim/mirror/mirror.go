@@ -16,6 +16,7 @@ import (
 
 	"github.com/v2xbridge/v2xbridge/internal/config/catalog"
 	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
+	"github.com/v2xbridge/v2xbridge/internal/cosim/lockstep"
 	"github.com/v2xbridge/v2xbridge/internal/output/folder"
 	"github.com/v2xbridge/v2xbridge/internal/output/own"
 	"github.com/v2xbridge/v2xbridge/internal/output/report"
@@ -43,6 +44,7 @@ type Comparison struct {
 	Seeds   int // that both sides completed
 	Bins    []Bin
 	Notes   []string
+	Scope   lockstep.Scope
 	// For the native side, then the external one.
 	Elapsed   [2]time.Duration
 	BusyRatio [2]float64
@@ -70,6 +72,10 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (*Comparison, err
 	c := &Comparison{Against: catalog.Models.Name(s.Network)}
 	if c.Against == native.Model.Name {
 		return nil, sim.BadInput("network: a mirror needs a network other than %s", c.Against)
+	}
+	scoped, ok := s.Network.(lockstep.Scoped)
+	if ok {
+		c.Scope = scoped.Scope(s.NetworkSettings())
 	}
 	inputs := identity.Files(s)
 	f, err := folder.Reserve(o.Out, s.Name+"-"+c.Against, o.Overwrite, inputs...)
@@ -184,6 +190,13 @@ func (c *Comparison) results() *results.Run {
 	t := run.AddTable("mirror", "from_m", "to_m", "expected", "native_pdr", c.Against+"_pdr", "gap_points", "sampling_error_points")
 	for _, b := range c.Bins {
 		t.Add(b.From, b.To, b.Expected, b.Native, b.External, b.Gap(), b.Error)
+	}
+	scope := run.AddTable("scope", "part", "computed_by")
+	for _, part := range c.Scope.Theirs {
+		scope.Add(part, c.Against)
+	}
+	for _, part := range c.Scope.Ours {
+		scope.Add(part, report.BothSides)
 	}
 	largest := c.Largest()
 	s.Set("largest_gap_points", math.Abs(largest.Gap()))

@@ -57,6 +57,27 @@ func (r *Stored) RunPage() *Page {
 	return p
 }
 
+// BothSides marks the rows of a comparison's table "scope" whose part is the same code in both runs.
+const BothSides = "v2xbridge"
+
+// mirrorScope says what an agreement confirms. Older folders have no such table.
+func (p *Page) mirrorScope(t *results.Table, against string) {
+	if t == nil || len(t.Rows) == 0 {
+		return
+	}
+	var theirs, ours []string
+	for _, row := range t.Rows {
+		if row[len(row)-1] == BothSides {
+			ours = append(ours, fmt.Sprint(row[0]))
+		} else {
+			theirs = append(theirs, fmt.Sprint(row[0]))
+		}
+	}
+	p.Heading("What an agreement confirms")
+	p.Text("It confirms what " + against + " computes with its own code: " + strings.Join(theirs, "; ") + ".")
+	p.Text("It does not confirm what comes from v2xbridge on both sides: " + strings.Join(ours, "; ") + ". A fault in these would move both curves alike.")
+}
+
 // MirrorPage returns the report of a comparison, whose table "mirror" sets the native
 // network against another. sides are the two runs of its first seed, or nil.
 func (r *Stored) MirrorPage(against string, sides [2]*results.Run) *Page {
@@ -72,6 +93,7 @@ func (r *Stored) MirrorPage(against string, sides [2]*results.Run) *Page {
 		{"speed ratio", "speed_ratio", 1, "×", "%s s against %s s", []string{"native_wall_s", against + "_wall_s"}},
 	})
 	t, names := comparison.Table("mirror"), [2]string{"native", against}
+	p.mirrorScope(comparison.Table("scope"), against)
 	p.section("All seeds", mirrorDelivery(t, names), mirrorGap(t, against))
 	p.Table("", t)
 	p.notes(comparison.Summary)
