@@ -124,3 +124,11 @@ func TestPythonControllerSteersEveryNode(t *testing.T) {
 	}
 	run(t, load(t, "native", "highway", example, "mac.model=dtdma", "mobility.vehicles=20", "duration=500ms", "controller.listen=tcp:0"))
 }
+
+func TestAFlowsDelayDoesNotWaitForTheWindowsEnd(t *testing.T) {
+	sends := []mac.Message{{To: 2, Bytes: 100, Rate: 6, Power: 20}}
+	delay := run(t, scripted(t, "ns3", sends, new([]delivery))).Summary.Metrics["flow_delay_mean_ms"]
+	if delay < 0.28 || delay > 0.3 {
+		t.Errorf("%v ms, want a DIFS of 58 µs and a frame of about 230", delay)
+	}
+}

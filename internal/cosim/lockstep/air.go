@@ -5,12 +5,16 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/v2xbridge/v2xbridge/adapters/cosim"
 	"github.com/v2xbridge/v2xbridge/internal/radio/network"
 	"github.com/v2xbridge/v2xbridge/phy"
 	"github.com/v2xbridge/v2xbridge/sim"
 )
+
+// detection is how long a receiver takes to lock on a preamble.
+const detection = 4 * time.Microsecond
 
 // transmission is a frame that the peer has started.
 type transmission struct {
@@ -90,7 +94,7 @@ func (a *air) garbledBy(t *transmission, others []*transmission, at *port, milli
 			worst, level = o, power
 		}
 	}
-	if worst == nil || a.tooWeak(t, milliwatts, level.Milliwatts()) {
+	if worst == nil || a.tooWeak(t, worst, milliwatts, level.Milliwatts()) {
 		return network.Faded
 	}
 	if g := a.Groups[t.sender.Group]; a.power(worst, t.sender) >= min(g.CarrierSense, g.Sensitivity) {
@@ -100,14 +104,20 @@ func (a *air) garbledBy(t *transmission, others []*transmission, at *port, milli
 }
 
 // tooWeak reports whether noise alone accounts for most of the chance of losing a frame beside an interferer.
-func (a *air) tooWeak(t *transmission, signal, interference float64) bool {
-	curve, noise := a.Reception.Curve(t.Rate), a.Noise.Milliwatts()
-	if curve.Exclusive {
+// As in the native network, a preamble that the interferer spoils is its doing, however weak the frame.
+func (a *air) tooWeak(t, interferer *transmission, signal, interference float64) bool {
+	curve, noise, preamble := a.Reception.Curve(t.Rate), a.Noise.Milliwatts(), a.PreambleSINR.Linear()
+	switch {
+	case curve.Exclusive:
+		return false
+	case signal < preamble*noise:
+		return true
+	case signal < preamble*(noise+interference) && interferer.start < t.start+detection:
 		return false
 	}
 	loss := func(sinr float64) float64 {
 		switch {
-		case sinr < a.PreambleSINR.Linear(), curve.Sensitivity != nil && signal < curve.Sensitivity.Milliwatts():
+		case curve.Sensitivity != nil && signal < curve.Sensitivity.Milliwatts():
 			return 1
 		case curve.BitError != nil:
 			return 1 - math.Pow(1-curve.BitError(sinr), float64(8*t.Bytes))

@@ -72,7 +72,11 @@ func (u upper) Deliver(m *mac.Message, signal phy.Signal) {
 	}
 	p := packetOf(m)
 	if p != nil && p.To == u.Address {
-		u.station.run.flows.Receive(p.flow, u.station.Now(), p.Bytes, 1)
+		arrival := u.station.Now()
+		if u.station.run.network.Lookahead() > 0 { // it delivers at the end of a window
+			arrival = signal.End
+		}
+		u.station.run.flows.Receive(p.flow, arrival, p.Bytes, 1)
 		p.flow = flows.Packet{}
 	}
 	if p == nil {
