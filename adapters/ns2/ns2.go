@@ -44,6 +44,9 @@ type settings struct {
 	Program string        `key:"program" doc:"name or path of the ns program"`
 }
 
+// RunsOurProgram lets a scenario warn of settings that it does not use.
+func (settings) RunsOurProgram() bool { return true }
+
 // Find describes the ns-2 that a run would use by default, or says what is missing.
 func Find(ctx context.Context) (string, error) {
 	path, err := exec.LookPath("ns")

@@ -90,6 +90,9 @@ func (m settings) Scope(s *network.Settings) lockstep.Scope {
 	return scope
 }
 
+// RunsOurProgram lets a scenario warn of settings that it does not use.
+func (m settings) RunsOurProgram() bool { return m.Source == "" }
+
 // Locate makes a relative prefix absolute, so that a saved scenario runs from any folder.
 func (m *settings) Locate(string) (files []string, err error) {
 	if m.Prefix != "" {

@@ -125,6 +125,14 @@ func (n *node) Receive(m *mac.Message) {
 
 type counts struct{ events, warnings, warned int }
 
+// Warnings lets the run say why the application did nothing.
+func (c *counts) Warnings() []string {
+	if c.events > 0 {
+		return nil
+	}
+	return []string{"braking sent no warning: no vehicle that runs it braked as hard as threshold_mps2"}
+}
+
 func (c *counts) Report(run *results.Run) {
 	run.Summary.Set("braking_events", float64(c.events))
 	run.Summary.Set("braking_warnings_sent", float64(c.warnings))

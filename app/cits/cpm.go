@@ -38,7 +38,8 @@ const (
 	cpmBytes, objectBytes = 50, 29
 )
 
-func (cpm) OncePerNode() {}
+func (cpm) OncePerNode()             {}
+func (cpm) SendsGeoBroadcasts() bool { return false }
 
 // perceiver is the application on one node.
 type perceiver struct {

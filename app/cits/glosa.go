@@ -31,9 +31,10 @@ const (
 	stoppedBelow, movingAbove = 0.1, 1.0
 )
 
-func (glosa) OncePerNode()    {}
-func (glosa) ReadsRoad() bool { return true }
-func (glosa) Drives() bool    { return true }
+func (glosa) OncePerNode()             {}
+func (glosa) ReadsRoad() bool          { return true }
+func (glosa) Drives() bool             { return true }
+func (glosa) SendsGeoBroadcasts() bool { return false }
 
 // driver is the application on one vehicle. It knows its route and the shapes of lanes,
 // as from a navigation map, and learns all about signals from the radio.

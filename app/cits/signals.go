@@ -20,8 +20,9 @@ type signals struct {
 
 var defaultSignals = signals{TimingEvery: 500 * time.Millisecond, MapEvery: time.Second, Phases: 6, Approach: 300}
 
-func (signals) OncePerNode()    {}
-func (signals) ReadsRoad() bool { return true }
+func (signals) OncePerNode()               {}
+func (signals) ReadsRoad() bool            { return true }
+func (s signals) SendsGeoBroadcasts() bool { return s.Radius > 0 }
 
 // LightsGroup names the group of units at the traffic lights that a scenario gets if it has no units to run this on.
 func (signals) LightsGroup() string { return "signals" }

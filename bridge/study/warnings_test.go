@@ -3,6 +3,8 @@ package study
 import (
 	"slices"
 	"testing"
+
+	"github.com/v2xbridge/v2xbridge/configs"
 )
 
 func TestAStudyWarnsOfASettingOnlyWhereItIsVariedInVain(t *testing.T) {
@@ -14,6 +16,14 @@ func TestAStudyWarnsOfASettingOnlyWhereItIsVariedInVain(t *testing.T) {
 	} {
 		if got := must(Load(studyFile(t, text))).Warnings(); !slices.Equal(got, want) {
 			t.Errorf("%s warns %q", text, got)
+		}
+	}
+}
+
+func TestNoBuiltInStudyHasASettingWithoutEffect(t *testing.T) {
+	for _, name := range configs.Studies() {
+		if got := must(Load(name)).Warnings(); got != nil {
+			t.Errorf("%s warns %q", name, got)
 		}
 	}
 }

@@ -111,15 +111,13 @@ var factChecks = map[string]func(facts) (holds bool, otherwise string){
 	"beacons": func(f facts) (bool, string) {
 		return f.group.SendsBeacons() && f.group.Emulate == nil, "it reaches no node that sends beacons"
 	},
-	"sending": func(f facts) (bool, string) {
-		return f.group.SendsBeacons() || f.HasApps() || f.Emulates(), "it reaches no node that sends"
-	},
+	"sending": facts.sends,
 	"roadside": func(f facts) (bool, string) {
 		return slices.ContainsFunc(f.all, func(g Group) bool { return g.Role == Roadside }), "no group has the role roadside"
 	},
 	"native": func(f facts) (bool, string) { return f.native(), "network is " + catalog.Models.Name(f.Network) },
 	"unicast": func(f facts) (bool, string) {
-		return f.HasApps() || f.Emulates() || !f.native(), "it is for unicasts, and there are only beacons"
+		return f.HasApps() || f.Emulates() || f.usersNetwork(), "it is for unicasts, and there are only beacons"
 	},
 	"noise":  func(f facts) (bool, string) { return !f.Radio.Exclusive(), f.receptionIs() },
 	"802.11": func(f facts) (bool, string) { return !sidelink(*f.group), f.ownRadio() },
@@ -144,7 +142,9 @@ var factChecks = map[string]func(facts) (holds bool, otherwise string){
 	"messages": func(f facts) (bool, string) {
 		return f.group.Beacon.Message != NoMessage || f.routes(), "beacon.message is none, and no application sends standard messages"
 	},
-	"geobroadcast": func(f facts) (bool, string) { return f.routes(), "no application sends GeoBroadcasts" },
+	"geobroadcast": func(f facts) (bool, string) {
+		return f.Emulates() || f.anyApp(mayGeoBroadcast), "no application sends GeoBroadcasts"
+	},
 }
 
 func hasRadio(g Group) bool { return g.Role != Unequipped && g.Share > 0 }
@@ -152,6 +152,16 @@ func sidelink(g Group) bool { return is[native.Carried](g.MAC) }
 
 func (f facts) native() bool {
 	return reflect.TypeOf(f.Network) == reflect.TypeOf(native.Model.Defaults)
+}
+
+// usersNetwork reports whether the network is a program of the user's, which may do anything with a setting.
+func (f facts) usersNetwork() bool {
+	outside, says := f.Network.(interface{ RunsOurProgram() bool })
+	return !f.native() && (!says || !outside.RunsOurProgram())
+}
+
+func (f facts) sends() (bool, string) {
+	return f.group.SendsBeacons() || f.HasApps() || f.Emulates(), "it reaches no node that sends"
 }
 
 func (f facts) receptionIs() string {
@@ -170,10 +180,18 @@ func (f facts) routes() bool {
 	return f.Emulates() || f.anyApp(func(m app.Model) bool { return !is[plainApp](m) })
 }
 
+func mayGeoBroadcast(m app.Model) bool {
+	a, says := m.(interface{ SendsGeoBroadcasts() bool })
+	return !is[plainApp](m) && (!says || a.SendsGeoBroadcasts())
+}
+
 func (f facts) usesRate() (bool, string) {
 	r := &f.group.Radio
 	if sidelink(*f.group) {
 		return f.Radio.Reception.Curve(r.Rate).FrameError != nil, f.ownRadio()
+	}
+	if sends, why := f.sends(); !sends && f.native() {
+		return false, why
 	}
 	return !r.IsBD() || r.BD.MCS == nil || r.BD.Repetitions > 0 || f.HasApps(), "radio.bd.mcs takes its place"
 }
@@ -184,13 +202,20 @@ func (f facts) usesClass() (bool, string) {
 	if contending, ok := g.MAC.(network.Contending); ok {
 		return contending.CSMA().QoS || g.ITS.Gatekeeper != nil || captured, "mac.qos is false"
 	}
+	if sidelink(*g) {
+		heeds := func(o Group) bool {
+			m, says := o.MAC.(interface{ HeedsPriorities() bool })
+			return says && m.HeedsPriorities()
+		}
+		return slices.ContainsFunc(f.all, heeds) || g.ITS.Gatekeeper != nil || captured, "a sidelink heeds it only with mac.congestion or mac.preemption"
+	}
 	usersOwn := slices.Contains(catalog.Models.Registered()["mac"], name)
-	return sidelink(*g) || usersOwn || g.ITS.Gatekeeper != nil || captured, "mac " + name + " has no classes"
+	return usersOwn || g.ITS.Gatekeeper != nil || captured, "mac " + name + " has no classes"
 }
 
 func (f facts) usesFrequency() (bool, string) {
 	usual := func(l *propagation.Link) { l.FrequencyMHz = f.defaults.Radio.FrequencyMHz }
-	return f.lossFollows(usual) || f.Results.Raw.Captures() || !f.native(),
+	return f.lossFollows(usual) || f.Results.Raw.Captures() || f.usersNetwork(),
 		"the loss of " + catalog.Models.Name(f.Radio.Propagation) + " does not follow the frequency"
 }
 
@@ -199,7 +224,7 @@ func (f facts) usesHeight() (bool, string) {
 		l.TxHeight, l.RxHeight = f.defaults.Radio.Antenna.Height, f.defaults.Radio.Antenna.Height
 	}
 	differs := func(g Group) bool { return g.Radio.Antenna.Height != f.group.Radio.Antenna.Height }
-	return f.lossFollows(usual) || slices.ContainsFunc(f.all, differs) || !f.native() || f.Program != nil,
+	return f.lossFollows(usual) || slices.ContainsFunc(f.all, differs) || f.usersNetwork() || f.Program != nil,
 		"all antennas are equally high, and the loss of " + catalog.Models.Name(f.Radio.Propagation) + " does not follow their height"
 }
 

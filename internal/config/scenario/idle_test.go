@@ -14,6 +14,13 @@ func TestASettingWithoutEffectIsNamedWithItsCause(t *testing.T) {
 	for text, want := range map[string]string{
 		"its: {gate_queue: 2}":                                                 "its.gate_queue has no effect: its.gatekeeper is not set",
 		"its: {gate_queue: 2, gatekeeper: fixed}":                              "",
+		"its: {hops: 3}\napps: [cpm, signals]":                                 "its.hops has no effect: no application sends GeoBroadcasts",
+		"its: {hops: 3}\napps: {model: signals, radius_m: 500}":                "",
+		"beacon: {class: voice}\nmac: nr-v2x":                                  "beacon.class has no effect: a sidelink heeds it only with mac.congestion or mac.preemption",
+		"beacon: {class: voice}\nmac: {model: nr-v2x, preemption: true}":       "",
+		"mac: {attempts: 2}\nnetwork: ns2":                                     "mac.attempts has no effect: it is for unicasts, and there are only beacons",
+		"mac: {attempts: 2}\nnetwork: {model: external, command: theirs}":      "",
+		"groups: {role: listener, radio: {rate_mbps: 12}}":                     "groups.0.radio.rate_mbps has no effect: it reaches no node that sends",
 		"its: {gate_queue: 16}":                                                "",
 		"its: {hops: 3}\napps: braking":                                        "its.hops has no effect: no application sends GeoBroadcasts",
 		"its: {hops: 3}\ngroups: {share: 0.1, apps: denm}":                     "",

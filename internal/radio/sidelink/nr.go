@@ -95,6 +95,9 @@ func (st *station) mayBePreempted(p *packet) bool {
 	return st.rules.yields && st.pool.history.inForce(min(p.priority-1, st.rules.yieldsTo), st.pool.now())
 }
 
+// HeedsPriorities adds pre-emption to that of stationKeys.
+func (n nr) HeedsPriorities() bool { return n.Preemption || n.stationKeys.HeedsPriorities() }
+
 func (n nr) timing() timing {
 	// T_proc,0 and T_proc,1: tables 8.1.4-1 and 8.1.4-2.
 	processing, recheck := [...]int{1, 1, 2}[n.Numerology], [...]int{3, 5, 9}[n.Numerology]

@@ -105,6 +105,9 @@ func defaultStation(maxMCS int) stationKeys {
 
 func (k stationKeys) keys() stationKeys { return k }
 
+// HeedsPriorities lets a scenario warn of a beacon.class that would do nothing.
+func (k stationKeys) HeedsPriorities() bool { return k.Limits != "none" }
+
 // Overhead implements network.MAC.
 func (k stationKeys) Overhead() int { return k.Extra }
 

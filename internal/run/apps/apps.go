@@ -136,9 +136,9 @@ func (v *Service) fail(err error) {
 	}
 }
 
-// warnOf passes on what a built-in application was asked to do and could not.
+// warnOf passes on what a built-in application was asked to do and could not. A run that was cut short cannot tell.
 func (v *Service) warnOf(r app.Recorder) {
-	if w, ok := r.(interface{ Warnings() []string }); ok {
+	if w, ok := r.(interface{ Warnings() []string }); ok && v.Ended() {
 		for _, text := range w.Warnings() {
 			v.Warn(text)
 		}

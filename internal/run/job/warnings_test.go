@@ -22,7 +22,8 @@ func TestWhatWasAskedForAndNotDoneIsAWarning(t *testing.T) {
 		"results.requirements={name: mine, senders: roadside}": "requirement mine was not judged",
 		"groups={role: roadside, at_lights: true}":             "at_lights needs live SUMO",
 		"apps={model: denm, events: {node: v1, at: 1h}}":       "was not sent",
-		"apps=glosa": "only live SUMO has them",
+		"apps=braking": "braking sent no warning",
+		"apps=glosa":   "only live SUMO has them",
 		"apps={model: dissemination, sources: v1, measure: {sources: v2}}": "no message was measured",
 	} {
 		overrides, err := scenario.ParseOverrides([]string{"duration=1s", "mobility={model: highway, vehicles: 6, length_m: 200}", set})
@@ -41,5 +42,15 @@ func TestWhatWasAskedForAndNotDoneIsAWarning(t *testing.T) {
 		if want == "" && got != nil || want != "" && !slices.ContainsFunc(got, func(text string) bool { return strings.Contains(text, want) }) {
 			t.Errorf("%s warns %q, want %q", set, got, want)
 		}
+	}
+}
+
+func TestACheckDoesNotWarnOfWhatHasNotHappenedYet(t *testing.T) {
+	s, err := scenario.Load("highway", "mobility.vehicles=6", "apps=[braking, {model: denm, events: {node: v1, at: 5s}}]")
+	if err == nil {
+		err = Check(t.Context(), s, engine.Options{Warn: func(text string) { t.Error(text) }})
+	}
+	if err != nil {
+		t.Fatal(err)
 	}
 }
