@@ -36,7 +36,10 @@ var parts = [][]feature{
 		is("coexistence", "groups.+={name: cellular, share: 0.5, mac: lte-v2x}"),
 	},
 	{is("plain"), is("fading", "radio.fading=nakagami"), is("buildings", "radio.preset=veins"), is("urban", "radio.preset=urban")},
-	{is("vehicles"), is("unit", "groups.+={name: unit, role: roadside, at: [{x_m: 200, y_m: 10}]}")},
+	{
+		is("vehicles"), is("unit", "groups.+={name: unit, role: roadside, at: [{x_m: 200, y_m: 10}]}"),
+		is("listeners", "groups.+={name: listeners, role: listener, share: 0.3}"),
+	},
 	{
 		is("bytes"), is("cam", "beacon.message=cam", "beacon.period=cam"), is("vam", "beacon.message=vam", "beacon.period=vam"),
 		is("bsm", "beacon.message=bsm", "beacon.period=j2945", "beacon.power=j2945"), is("signed", "beacon.message=cam", "its.signed=true"),
@@ -159,7 +162,12 @@ func sameOnAMovedMap(t *testing.T, d *draft) error {
 			moved = append(moved, fmt.Sprintf("groups.%d.at.%d={x_m: %v, y_m: %v}", i, k, p.X+east, p.Y+north))
 		}
 	}
-	return same(t, d.sets, moved, coordinates)
+	if len(moved) == 2 {
+		return same(t, d.sets, moved, coordinates)
+	}
+	// A far map is laid on the Earth at its first node. With a unit there, messages would round positions otherwise.
+	sets := append(slices.Clip(d.sets), "origin={lat: 49, lon: 11}")
+	return same(t, sets, append(moved, fmt.Sprint("origin.x_m=", east), fmt.Sprint("origin.y_m=", north)), coordinates)
 }
 
 // ofAllNodes matches the results that cover all nodes, whichever senders and receivers are chosen.
@@ -199,4 +207,13 @@ func sameWithIdleSettings(t *testing.T, d *draft) error {
 		}
 	}
 	return same(t, d.sets, idle, nil)
+}
+
+// Strangers make the radio renumber its nodes, while frames are on the air at vehicles that have just left.
+func TestTheCauseOfLossAtANodeThatLeavesIgnoresAnotherChannel(t *testing.T) {
+	sets := []string{"mobility={model: passers, lifetime_steps: 2}", "beacon={bytes: 1000, period: {every: 10ms}}", "results={senders: default, receivers: default}"}
+	added := []string{"mobility.strangers=70", "groups={types: stranger, role: listener, radio: {channel: 1}}"}
+	if err := same(t, sets, added, ofAllNodes); err != nil {
+		t.Error(err)
+	}
 }

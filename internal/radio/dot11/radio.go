@@ -82,6 +82,9 @@ func (r *Radio) Leave() {
 	for _, rx := range b.receptions {
 		rx.locked &^= 1 << r.lane
 	}
+	for _, t := range r.phy.transmissions {
+		t.forget(b, r.lane)
+	}
 	b.radios[r.lane], b.listeners[r.lane], b.macs[r.lane], r.block = nil, nil, nil, nil
 	r.formerTables = nil
 	r.former = nil // a stored header may point into its MAC, and through it keep every earlier history alive

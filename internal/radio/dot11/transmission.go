@@ -216,6 +216,17 @@ func (t *transmission) tellMACs(rx *reception) {
 	}
 }
 
+// forget takes back the outcome at a radio that has left, as a new layout would.
+func (t *transmission) forget(b *block, lane int) {
+	for i := range t.receptions {
+		if rx := &t.receptions[i]; rx.block == b {
+			for k := range rx.outcomes {
+				rx.outcomes[k] &^= 1 << lane
+			}
+		}
+	}
+}
+
 // reindex carries the receptions under way to the blocks of a new layout.
 func (t *transmission) reindex() {
 	t.reindexTones()
