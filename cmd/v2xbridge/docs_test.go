@@ -38,21 +38,27 @@ func manual(t *testing.T) map[string]string {
 	return pages
 }
 
-func shell(t *testing.T, dir, line string) {
+// shell returns what the command printed.
+func shell(t *testing.T, dir, line string) string {
 	t.Helper()
 	cmd := exec.CommandContext(t.Context(), "sh", "-c", line)
 	cmd.Dir = dir
-	if out, err := cmd.CombinedOutput(); err != nil {
+	out, err := cmd.CombinedOutput()
+	if err != nil {
 		t.Errorf("%s: %v\n%s", line, err, out)
 	}
+	return string(out)
 }
 
 // readersFolder holds the files that the manual's examples take for the reader's own.
 func readersFolder(t *testing.T) string {
 	dir := t.TempDir()
-	if err := os.CopyFS(dir, os.DirFS("testdata/reader")); err != nil {
-		t.Fatal(err)
+	for _, from := range []string{"testdata/reader", testenv.Root("examples/ns3")} {
+		if err := os.CopyFS(dir, os.DirFS(from)); err != nil {
+			t.Fatal(err)
+		}
 	}
+	shell(t, dir, "cp ported.cc routing.cc")
 	shell(t, dir, "netgenerate --grid --grid.number 3 -o city.net.xml && sumo -c city.sumocfg -X never --fcd-output fcd.xml.gz && gzip -dk fcd.xml.gz")
 	return dir
 }
@@ -69,9 +75,9 @@ func TestTheManualsCommandsWork(t *testing.T) {
 			dir := readersFolder(t)
 			for _, block := range fenced.FindAllStringSubmatch(strings.ReplaceAll(text, "\\\n", ""), -1) {
 				for _, line := range command.FindAllStringSubmatch(block[2], -1) {
-					args := line[1]
+					args, _, _ := strings.Cut(line[1], " -- ") // the rest is a program's
 					switch verb, _, _ := strings.Cut(args, " "); {
-					case regexp.MustCompile(`--(mqtt|watch|slurm)|ns[23]`).MatchString(args), slices.Contains([]string{"sweep", "reproduce", "import"}, verb):
+					case regexp.MustCompile(`--(mqtt|watch|slurm|program)|ns[23]`).MatchString(args), slices.Contains([]string{"sweep", "reproduce", "import"}, verb):
 						args += " --help"
 					case verb == "run":
 						args += " --set duration=300ms --set results.warm_up=0s"
