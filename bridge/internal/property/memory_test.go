@@ -127,7 +127,7 @@ func TestNoModelKeepsWhatHasPassed(t *testing.T) {
 		if m.key == "mobility" || m.key == "apps" {
 			return // the road is the mobility, and applications have a test of their own
 		}
-		sets := append(m.needs, road)
+		sets := append(slices.Clip(m.needs), road)
 		if slices.Contains(sets, sources) {
 			sets = append(sets, earlyTables...)
 		}
