@@ -64,8 +64,9 @@ func (r recipe) headers(ctx context.Context) (paths []string) {
 		return nil
 	}
 	var rules strings.Builder
-	for _, search := range []string{"-nostdinc", "-isystem" + r.include} {
-		cmd := exec.Command(r.compiler, slices.Concat(r.flags(), []string{"-MM", "-MG", search}, strings.Fields(os.Getenv("CXXFLAGS")), r.sources)...)
+	// GCC refuses an include in angle brackets unless it has some folder to search; that of the libraries has no headers.
+	for _, search := range [][]string{{"-nostdinc", "-isystem" + r.dir}, {"-isystem" + r.include}} {
+		cmd := exec.Command(r.compiler, slices.Concat(r.flags(), []string{"-MM", "-MG"}, search, strings.Fields(os.Getenv("CXXFLAGS")), r.sources)...)
 		rules.Reset()
 		cmd.Stdout = &rules
 		if child.Run(ctx, cmd) == nil {
