@@ -25,7 +25,8 @@ var embedded embed.FS
 // recipe is a program to build against an ns-3.
 type recipe struct {
 	*installation
-	sources  []string // the user's, with absolute paths; none for our own Wi-Fi
+	sources  []string // the user's, with absolute paths; none for our own programs
+	builtin  []byte   // the text of a built-in program; nil for the user's, and for our own Wi-Fi
 	federate bool     // it derives from Federate, and so needs protobuf
 }
 
@@ -115,7 +116,12 @@ func (r recipe) compile(ctx context.Context, program string) error {
 		return err
 	}
 	sources, libraries := slices.Clone(r.sources), slices.Clone(r.files)
-	if len(sources) == 0 {
+	if r.builtin != nil {
+		sources = []string{filepath.Join(dir, "builtin.cc")}
+		if err := os.WriteFile(sources[0], r.builtin, 0o600); err != nil {
+			return err
+		}
+	} else if len(sources) == 0 {
 		sources = []string{filepath.Join(dir, "wifi.cc")}
 	}
 	if r.federate {

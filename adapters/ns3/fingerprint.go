@@ -32,6 +32,7 @@ func (r recipe) fingerprint(ctx context.Context) (string, error) {
 		h.Write(text)
 		return nil
 	})
+	h.Write(r.builtin)
 	tools := []string{r.compiler}
 	if r.federate {
 		tools = append(tools, r.protoc)

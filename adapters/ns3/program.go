@@ -17,8 +17,9 @@ import (
 
 // Program is an ns-3 program that makes a v2xbridge::Bridge.
 type Program struct {
-	Path   string // a C++ file, a folder of them, or an executable
-	Prefix string // of the ns-3 to build against; "" for the default
+	Path    string // a C++ file, a folder of them, or an executable
+	Builtin string // in place of Path, one of ours: "routing"
+	Prefix  string // of the ns-3 to build against; "" for the default
 }
 
 // Build returns the path of the executable. It compiles only when something that goes into it has changed.
@@ -32,7 +33,7 @@ func (p Program) Build(ctx context.Context, warn func(string)) (string, error) {
 	case err == nil:
 	case strings.Contains(err.Error(), "Federate"):
 		err = fmt.Errorf("%w\na Federate is run with network.model=ns3 and network.source, not as a program", err)
-	case strings.Contains(err.Error(), "undefined reference") && r.sources[0] == p.Path:
+	case strings.Contains(err.Error(), "undefined reference") && slices.Contains(r.sources, p.Path):
 		err = fmt.Errorf("%w\nif the program has several C++ files, name their folder", err)
 	}
 	return executable, err
@@ -56,6 +57,12 @@ func isCxx(name string) bool {
 
 // recipe returns how to build the program, or its path if it is an executable.
 func (p *Program) recipe() (r recipe, executable string, err error) {
+	if p.Builtin != "" {
+		if r.builtin, err = builtinSource(p.Builtin); err == nil {
+			err = r.findTools(p.Prefix)
+		}
+		return r, "", err
+	}
 	if p.Path, err = filepath.Abs(p.Path); err != nil {
 		return r, "", err
 	}

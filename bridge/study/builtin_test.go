@@ -13,6 +13,7 @@ import (
 var shortForms = map[string]struct {
 	edits []string // old, new
 	sumo  bool
+	ns3   bool
 	// hold are the beginnings of the claims that the short form must reproduce.
 	hold []string
 }{
@@ -46,6 +47,11 @@ var shortForms = map[string]struct {
 		edits: []string{"duration: 6s", "duration: 2500ms", "warm_up: 20s", "warm_up: 1s", "warm_up: 3s", "warm_up: 0s", "[100, 300, 600, 1200]", "[100]"},
 		sumo:  true,
 	},
+	"which-routing": {
+		edits: []string{"size_m: 1000", "size_m: 300", "vehicles: 50, warm_up: 20s", "vehicles: 8, warm_up: 1s", "nodes: 50", "nodes: 8", "start: 20, seconds: 20", "start: 6, seconds: 1", "warm_up: 20s", "warm_up: 6s"},
+		sumo:  true,
+		ns3:   true,
+	},
 	"which-mac": {
 		edits: []string{"duration: 8s", "duration: 4s", "warm_up: 20s", "warm_up: 1s", "[200, 800, 1600]", "[150]"},
 		sumo:  true,
@@ -61,6 +67,9 @@ func TestBuiltInStudies(t *testing.T) {
 			}
 			if form.sumo {
 				testenv.Program(t, "sumo")
+			}
+			if form.ns3 {
+				needNS3(t)
 			}
 			text, _ := configs.Study(name)
 			for edit := range slices.Chunk(form.edits, 2) {

@@ -10,13 +10,14 @@ import (
 
 // programName returns the name of the scenario's program, or "" if it has none.
 func (s setup) programName() string {
-	if file := s.text("program.file"); file != "" {
+	name := s.text("program.builtin")
+	if file := s.text("program.file"); name == "" && file != "" {
 		return filepath.Base(file)
 	}
-	return ""
+	return name
 }
 
-// program says which program of the user's ran on the scenario.
+// program says which program ran on the scenario.
 func (a account) program() string {
 	if a.programName() == "" {
 		return ""
@@ -24,6 +25,9 @@ func (a account) program() string {
 	arguments := ""
 	if args := a.at("program.args"); len(settings.Items(args)) > 0 {
 		arguments = ", with the arguments " + inline(args)
+	}
+	if a.text("program.builtin") != "" {
+		return "The built-in ns-3 program " + a.programName() + " ran in step with v2xbridge" + arguments
 	}
 	return "The program " + a.programName() + " ran in step with v2xbridge" + arguments
 }

@@ -73,7 +73,7 @@ func (g *grid) addAxes(key string) error {
 	if byKey, ok := g.part.RawAxes.(map[string]any); ok {
 		lists, _ := g.overrides(byKey, key) // it is a map
 		for _, list := range lists {
-			a := Axis{Key: strings.ToLower(list.Key)}
+			a := Axis{Key: scenario.FoldKey(list.Key)}
 			if err := cmp.Or(decode(&a.Values, list.Value, key), g.add(a, key)); err != nil {
 				return err
 			}
@@ -202,11 +202,10 @@ func (l *loader) overrides(set any, key string) ([]scenario.Override, error) {
 // alone. A list, or a map that names a model, replaces what was there.
 func (l *loader) flatten(key string, value any, place string) (all []scenario.Override) {
 	m, _ := value.(map[string]any)
-	names := slices.Sorted(maps.Keys(m))
-	if len(m) == 0 || slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, "model") }) {
+	if len(m) == 0 || scenario.NamesModel(key, m) {
 		return []scenario.Override{{Key: strings.TrimSpace(key), Value: value, From: place, Dir: l.doc.Dir}}
 	}
-	for _, name := range names {
+	for _, name := range slices.Sorted(maps.Keys(m)) {
 		all = append(all, l.flatten(key+"."+strings.TrimSpace(name), m[name], place)...)
 	}
 	return all
