@@ -97,7 +97,10 @@ func (c setting) String() string {
 	if c.value == absent {
 		c.value = "none"
 	}
-	return strings.TrimSuffix(c.key, ".model") + " " + spaced(c.value)
+	if !strings.HasPrefix(c.key, "program."+optionPrefix) {
+		c.key = strings.TrimSuffix(c.key, ".model")
+	}
+	return c.key + " " + spaced(c.value)
 }
 
 func listSettings(separator string, all []setting) string {

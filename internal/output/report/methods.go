@@ -51,7 +51,7 @@ func (r *Stored) programs(a account) string {
 	if !a.isDefault("network") {
 		tool += ", coupled to " + a.model("network").cited()
 	}
-	return list(" and ", tool, r.Origin.Mobility)
+	return enumerate(distinct([]string{tool, r.Origin.Mobility, r.Origin.programSimulator()}))
 }
 
 // describe puts the models and the settings that matter most into words.

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
@@ -129,6 +130,23 @@ func TestAMapWithoutBuildingsIsNotSaidToHaveThem(t *testing.T) {
 	r := settingsOnly(t, "downtown")
 	r.Backdrop = &Backdrop{Roads: []shape{{}}}
 	if got := r.account().blockers(); strings.Contains(got, "buildings") || !strings.Contains(got, "corners") {
+		t.Error(got)
+	}
+}
+
+func TestAProgramsOptionsAreNeitherModelsNorNames(t *testing.T) {
+	with := func(options string) *Stored {
+		return settingsOnly(t, "highway", "program.builtin=routing", "program.options="+options)
+	}
+	for options, want := range map[[2]string]string{
+		{"{model: csma, n: 1}", "{model: disk, n: 1}"}: "[{program.options.model [csma disk]}]",
+		{"null", "{name: a, n: 1}"}:                    "[{program.options.n [– 1]} {program.options.name [– a]}]",
+	} {
+		if got := fmt.Sprint(differingRuns([]*Stored{with(options[0]), with(options[1])})); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+	if got := with("{model: csma, n: 1}").methods(); !strings.Contains(got, "program.options.model csma; program.options.n 1") {
 		t.Error(got)
 	}
 }

@@ -16,6 +16,7 @@ import (
 type Origin struct {
 	Version  string            `json:"version"`
 	Mobility string            `json:"mobility_program,omitempty"`
+	Programs map[string]string `json:"programs,omitempty"` // the version or checksum of each other one that it started
 	Inputs   map[string]string `json:"input_sha256"`
 	// Radio has the keys under radio that ran otherwise than the scenario says, as where a preset did without buildings.
 	Radio map[string]any `json:"radio_as_run"`

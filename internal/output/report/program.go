@@ -17,6 +17,25 @@ func (s setup) programName() string {
 	return name
 }
 
+// spreadOptions makes each of a program's options a setting of the program, lest one be taken for a model or a name.
+func (s setup) spreadOptions() {
+	program := s.mapping("program").tree
+	for name, value := range asMapping(program["options"]) {
+		program[optionPrefix+name] = value
+		delete(program, "options")
+	}
+}
+
+const optionPrefix = "options."
+
+// programSimulator returns the release of ns-3 against which the run built its program, or "".
+func (o *Origin) programSimulator() string {
+	if release, _, _ := strings.Cut(o.Programs["program"], " "); strings.HasPrefix(release, "ns-3") {
+		return release
+	}
+	return ""
+}
+
 // program says which program ran on the scenario.
 func (a account) program() string {
 	if a.programName() == "" {
@@ -27,7 +46,7 @@ func (a account) program() string {
 		arguments = ", with the arguments " + inline(args)
 	}
 	if a.text("program.builtin") != "" {
-		return "The built-in ns-3 program " + a.programName() + " ran in step with v2xbridge" + arguments
+		return "The built-in program " + a.programName() + " ran in step with v2xbridge" + arguments
 	}
 	return "The program " + a.programName() + " ran in step with v2xbridge" + arguments
 }

@@ -37,6 +37,7 @@ func (r *Stored) setup(shorten func(file string) bool) setup {
 	if radio := s.mapping("radio").tree; radio != nil {
 		maps.Copy(radio, r.Origin.Radio)
 	}
+	s.spreadOptions()
 	if r.Origin.Own != nil {
 		nameModels("", s.tree, r.Origin.Own.Models)
 	}
@@ -57,7 +58,7 @@ func (r *Stored) dropFolders(key string, tree any, shorten func(file string) boo
 		}
 	case map[string]any:
 		files := settings.PathKeys(modelOf(key, t).Defaults)
-		if key == "controller" || slices.Contains(files, "dir") {
+		if key == "controller" || key == "program" || slices.Contains(files, "dir") {
 			delete(t, "dir")
 		}
 		for name, value := range t {

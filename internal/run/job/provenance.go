@@ -21,13 +21,12 @@ import (
 // provenance is run.json, the one data file that differs between equal runs.
 type provenance struct {
 	report.Origin
-	Executable string            `json:"executable_sha256,omitempty"` // of a user's own program
-	Go         string            `json:"go"`
-	Platform   string            `json:"platform"`
-	Programs   map[string]string `json:"programs,omitempty"`
-	Started    time.Time         `json:"started"`
-	Wall       float64           `json:"wall_s"`
-	Simulating float64           `json:"simulating_s"` // without start-up and writing
+	Executable string    `json:"executable_sha256,omitempty"` // of a user's own program
+	Go         string    `json:"go"`
+	Platform   string    `json:"platform"`
+	Started    time.Time `json:"started"`
+	Wall       float64   `json:"wall_s"`
+	Simulating float64   `json:"simulating_s"` // without start-up and writing
 }
 
 func newProvenance() *provenance {
