@@ -71,8 +71,10 @@ func TestSweepingAProgram(t *testing.T) {
 	if stray, recordings := find(dir, "copy.txt"), find(out, "mobility/*/*.v2xrec"); stray != nil || len(recordings) != 1 {
 		t.Errorf("it wrote %q beside the study, and recorded %q", stray, recordings)
 	}
-	if want := "varied program.options.copyFrom over a.txt and b.txt"; !strings.Contains(contents(out, "report.html")[0], want) {
-		t.Errorf("the methods do not say %q", want)
+	for _, want := range []string{"varied program.options.copyFrom over a.txt and b.txt", " and ns-3"} {
+		if !strings.Contains(contents(out, "report.html")[0], want) {
+			t.Errorf("the methods do not say %q", want)
+		}
 	}
 	expect("a whole sweep", 4, "a4", "a5", "b4", "b5")
 	write(t, find(out, "runs/*/program/copy.txt")[0], "cut")
@@ -84,6 +86,29 @@ func TestSweepingAProgram(t *testing.T) {
 	write(t, filepath.Join(dir, "probe", "route.cc"), "")
 	if _, p, err := attempt(t, path, Options{Out: out}); p.Failed != 4 || !strings.Contains(fmt.Sprint(err), "a typo") {
 		t.Errorf("after a changed source: %+v, %v", p, err)
+	}
+}
+
+func TestAProgramThatDoesNotCompileIsTriedOnce(t *testing.T) {
+	dir, path := programStudy(t)
+	compiler := write(t, filepath.Join(dir, "c++"), "#!/bin/sh\ncase $* in *-MM*) ;; *) echo >>\"$0.calls\"; exit 1;; esac\n")
+	if err := os.Chmod(compiler, 0o700); err != nil {
+		t.Fatal(err)
+	}
+	t.Setenv("CXX", compiler)
+	if _, p, _ := attempt(t, path, Options{Out: t.TempDir()}); p.Failed != 4 || !slices.Equal(contents(dir, "*.calls"), []string{"\n"}) {
+		t.Errorf("%+v after the calls %q", p, contents(dir, "*.calls"))
+	}
+}
+
+// Elsewhere these keys choose a model, and name a group.
+func TestAnOptionMayBeCalledModelOrName(t *testing.T) {
+	s := must(Load(studyFile(t, `
+base: {program: {builtin: routing, options: {rate: 2}}}
+axes: {program.options: [{model: a, name: x}, {model: b, name: y}]}
+`)))
+	if got := fmt.Sprint(s.design.Parts[0].Points[1].Scenario.Program.Options); got != "map[model:b name:y rate:2]" {
+		t.Error(got)
 	}
 }
 

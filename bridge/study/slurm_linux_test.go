@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"os/user"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -101,6 +102,21 @@ func TestSlurm(t *testing.T) {
 		sameConclusions(t, local, shared)
 		if jobs := ask("squeue", "--states=all", "--noheader", "--format=%P|%l|%m|%k"); strings.Count(jobs, "short|7:00|123M|"+odd) != 2+3 {
 			t.Errorf("want two jobs that record and three that run, got\n%s", jobs)
+		}
+	})
+
+	t.Run("runs a program, and keeps its runs", func(t *testing.T) {
+		_, path := programStudy(t)
+		local, shared := t.TempDir(), t.TempDir()
+		run(t, path, local)
+		for _, kept := range []int{0, 4} {
+			if _, p, err := attempt(t, path, cluster(shared)); err != nil || p.Done != 4 || p.Kept != kept {
+				t.Fatal(p, err)
+			}
+		}
+		sameConclusions(t, local, shared)
+		if a, b := contents(local, "runs/*/program/*"), contents(shared, "runs/*/program/*"); !slices.Equal(a, b) {
+			t.Errorf("it wrote %q here, and %q there", a, b)
 		}
 	})
 

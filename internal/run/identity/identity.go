@@ -28,7 +28,9 @@ func Files(s *scenario.Scenario) []string {
 	var working []string
 	for _, p := range programsOf(s) {
 		dir, _ := filepath.Abs(p.Dir) // it fails only if our own folder is gone
-		working, files = append(working, dir), slices.DeleteFunc(files, func(path string) bool { return path == dir })
+		working = append(working, dir)
+		// A folder has no sum. The sources in it stand for it.
+		files = slices.DeleteFunc(files, func(path string) bool { return path == dir || slices.Contains(p.Command, path) && isFolder(path) })
 		for _, path := range script.InCommand(p.words(), dir) {
 			if !slices.Contains(files, path) {
 				files = append(files, path)
@@ -41,6 +43,16 @@ func Files(s *scenario.Scenario) []string {
 		}
 	}
 	return script.Follow(files, working...)
+}
+
+// DataFiles returns a scenario's inputs without its programs, on which the traffic does not depend.
+func DataFiles(s *scenario.Scenario) []string {
+	return slices.DeleteFunc(slices.Clone(s.Inputs), func(path string) bool { return isFolder(path) || script.IsSource(path) })
+}
+
+func isFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
 }
 
 // program is a program of the user's that a scenario starts or waits for.

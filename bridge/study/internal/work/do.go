@@ -10,9 +10,11 @@ import (
 	"runtime/debug"
 	"slices"
 	"strings"
+	"sync"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/v2xbridge/v2xbridge/internal/config/scenario"
 	"github.com/v2xbridge/v2xbridge/internal/output/folder"
 	"github.com/v2xbridge/v2xbridge/internal/run/engine"
 	"github.com/v2xbridge/v2xbridge/internal/run/identity"
@@ -65,7 +67,11 @@ func (s *Store) Local(ctx context.Context, tasks []*Task, o Options) error {
 // do does a task and stamps its folder, unless it is interrupted.
 func (s *Store) do(ctx context.Context, t *Task, o engine.Options) error {
 	st := stamp{Program: s.Program, Programs: s.programs(ctx, t), Inputs: map[string]string{}}
-	files := identity.Files(t.Scenario)
+	filesOf := identity.Files
+	if t.Record {
+		filesOf = identity.DataFiles // runs with other programs share the recording, and inherit its inputs
+	}
+	files := filesOf(t.Scenario)
 	addSums(st.Inputs, files)
 	if err := s.Forget(t); err != nil {
 		return err
@@ -104,10 +110,25 @@ func (s *Store) attempt(ctx context.Context, t *Task, o engine.Options, sums map
 		maps.Copy(sums, recording.Inputs)
 		o.Mobility = mobility.Trace(s.Path(t.Traffic, recordingName))
 	}
+	if err := s.build(ctx, t.Scenario.Program, o.Warn); err != nil {
+		return err
+	}
 	run := *t.Scenario
 	run.Seed = t.Seed
 	_, err = job.Run(ctx, &run, job.Options{Options: o, Out: s.Path(t.Folder), Own: true, NoReport: true})
 	return err
+}
+
+// build builds a program once for all its runs, so that one which does not compile is not tried for each.
+func (s *Store) build(ctx context.Context, p *scenario.Program, warn func(string)) error {
+	if p == nil {
+		return nil
+	}
+	once, _ := s.builds.LoadOrStore([...]string{string(p.File), p.Builtin, p.Prefix}, sync.OnceValue(func() error {
+		_, err := p.Build(ctx, warn)
+		return err
+	}))
+	return once.(func() error)()
 }
 
 func (s *Store) record(ctx context.Context, t *Task, o engine.Options) error {

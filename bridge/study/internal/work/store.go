@@ -34,6 +34,7 @@ type Store struct {
 
 	askSUMO sync.Once
 	sumo    string
+	builds  sync.Map // a func() error for each program
 }
 
 // NewStore returns the store in a study's folder.
@@ -110,19 +111,17 @@ func (s *Store) Forget(t *Task) error {
 	return nil
 }
 
-// seal stamps a task's folder.
+// seal stamps a task's folder, with what a program wrote below it.
 func (s *Store) seal(f *folder.Folder, st stamp) error {
-	entries, err := os.ReadDir(f.Dir)
+	st.Files = map[string]string{}
+	err := fs.WalkDir(os.DirFS(f.Dir), ".", func(name string, e fs.DirEntry, err error) error {
+		if err == nil && e.Type().IsRegular() && name[0] != '.' && name != stampName && filepath.Ext(name) != folder.Partial {
+			st.Files[name], err = folder.HashFile(filepath.Join(f.Dir, name))
+		}
+		return err
+	})
 	if err != nil {
 		return err
-	}
-	st.Files = map[string]string{}
-	for _, e := range entries {
-		if name := e.Name(); e.Type().IsRegular() && name[0] != '.' && name != stampName && filepath.Ext(name) != folder.Partial {
-			if st.Files[name], err = folder.HashFile(filepath.Join(f.Dir, name)); err != nil {
-				return err
-			}
-		}
 	}
 	text, err := json.MarshalIndent(st, "", "  ")
 	if err != nil {
