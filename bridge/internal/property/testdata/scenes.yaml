@@ -35,6 +35,9 @@ scenario:
     set: [mobility.vehicles=4]
   - keys: [program.args=--mode=olsr, 'program.options={mode: olsr}', program.flows, program.routing_ports=9]
     set: [mobility.vehicles=4, mobility.length_m=200, duration=8s, 'program={file: ../../../adapters/testdata/probe, args: --mode=aodv}']
+  - keys: [program.builtin=routing]
+    set: ['program.options={nodes: 16, start: 0, seconds: 0.2, drain: 0}']
+    refused: true
   - keys: [program.reuse_nodes=true]
     set: ['mobility={model: passers, vehicles: 2}', 'program={file: ../../../adapters/testdata/probe, reuse_nodes: false}']
     refused: true
