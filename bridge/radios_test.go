@@ -144,7 +144,7 @@ func TestRadiosThatCannotBeAreRefused(t *testing.T) {
 		"network=ns3;mac=lte-v2x":                                           "cannot model lte-v2x",
 		"network=ns2;groups=[{share: 0.5, mac: nr-v2x}]":                    "cannot model nr-v2x",
 		"network=ns3;radio.standard=802.11bd":                               "cannot model 802.11bd",
-		"network=ns3;groups=[{share: 0.5, radio: {channel: 1}}]":            "groups.0.radio.channel",
+		"network=ns2;groups=[{share: 0.5, radio: {channel: 1}}]":            "groups.0.radio.channel",
 	} {
 		if _, err := bridge.Load("highway", strings.Split(sets, ";")...); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v", sets, err)

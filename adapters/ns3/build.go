@@ -11,6 +11,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -86,12 +87,34 @@ func (r recipe) build(ctx context.Context, warn func(string)) (string, error) {
 		return "", err
 	}
 	defer lock.Close()
-	if !built() {
-		if err := r.compile(ctx, program); err != nil {
-			return "", fmt.Errorf("building against %s in %s failed, and v2xbridge supports %s: %w", r.name(), r.dir, supported, err)
+	if err := failures.recent(program); err != nil || built() {
+		return program, err
+	}
+	if err := r.compile(ctx, program); err != nil {
+		err = fmt.Errorf("building against %s in %s failed, and v2xbridge supports %s: %w", r.name(), r.dir, supported, err)
+		if ctx.Err() == nil {
+			failures.add(program, err)
 		}
+		return "", err
 	}
 	return program, nil
+}
+
+// failures keeps each run of a sweep from compiling the same faulty program again.
+var failures failureList
+
+type failureList struct{ byProgram sync.Map }
+
+// add remembers a failure for a while. Its cause may lie outside the fingerprint, as a missing package does.
+func (l *failureList) add(program string, err error) {
+	l.byProgram.Store(program, err)
+	time.AfterFunc(time.Minute, func() { l.byProgram.Delete(program) })
+}
+
+func (l *failureList) recent(program string) error {
+	found, _ := l.byProgram.Load(program)
+	err, _ := found.(error)
+	return err
 }
 
 func cacheDir() (string, error) {

@@ -84,7 +84,13 @@ func printResult(w io.Writer, s *scenario.Scenario, r *job.Result) {
 		if pdr := r.Table("pdr"); r.Census.RadioUse == census.WholeRadio || len(pdr.Numbers("pdr")) > 0 {
 			printDelivery(w, pdr)
 		}
-		printMetrics(w, r.Own.Split(r.Run))
+		parts := r.Own.Split(r.Run)
+		if r.Census.RadioUse != census.WholeRadio && m["frames_sent"] == 0 { // an imported trace has frames
+			parts.Ours.Summary.Metrics = maps.Clone(parts.Ours.Summary.Metrics)
+			delete(parts.Ours.Summary.Metrics, "frames_sent")
+			delete(parts.Ours.Summary.Metrics, "frames_received")
+		}
+		printMetrics(w, parts)
 		printFlows(w, r.Own.Split(r.Run).Ours)
 		printOwnTables(w, r.Own.Split(r.Run))
 	}

@@ -30,7 +30,7 @@ void Route(v2xbridge::Bridge& bridge, const NodeContainer& nodes, const NetDevic
   const Ipv4Address last = Ipv4AddressHelper("10.0.0.0", "255.0.0.0").Assign(devices).GetAddress(nodes.GetN() - 1);
 
   const auto sink = [&](const char* factory, uint16_t port) {
-    const PacketSinkHelper helper(factory, InetSocketAddress(Ipv4Address::GetAny(), port));
+    PacketSinkHelper helper(factory, InetSocketAddress(Ipv4Address::GetAny(), port));
     return DynamicCast<PacketSink>(helper.Install(nodes.Get(nodes.GetN() - 1)).Get(0));
   };
   const Ptr<PacketSink> udp = sink("ns3::UdpSocketFactory", 9), tcp = sink("ns3::TcpSocketFactory", 10);

@@ -41,6 +41,7 @@ class DropReporter : public ns3::AdhocWifiMac {
   }
 
  private:
+  void NotifyConstructionCompleted() override {}
   void DoInitialize() override {}
   void DoDispose() override {}
 
