@@ -112,8 +112,11 @@ func TestMirrorHoldsForDrawnSettings(t *testing.T) {
 			} else if err != nil {
 				t.Fatal(sets, err)
 			}
-			done++
 			got, err := mirror.Run(t.Context(), s, mirror.Options{Seeds: 3, Out: t.TempDir()})
+			if errors.Is(err, sim.ErrInput) && strings.Contains(err.Error(), "the mobility has no") {
+				continue // the road has no buildings or streets, which shows only once it is opened
+			}
+			done++
 			if err != nil {
 				t.Errorf("%v: %v", sets, err)
 			} else if b := got.Worst(); b.Excess() > tolerances[network] {

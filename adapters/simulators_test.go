@@ -262,6 +262,7 @@ func TestRefusals(t *testing.T) {
 		{"ns2", "radio.obstacles=[{model: buildings}]", "radio.obstacles: ns-2 cannot model buildings"},
 		{"ns2", "groups=[{name: far, radio: {channel: 172}}]", "ns-2 cannot model more than one channel"},
 		{"ns2", "radio.propagation.model=star", "radio.propagation: ns-2 cannot model star"},
+		{"ns2", "mac.queue_lifetime=50us", "mac.queue_lifetime: ns-2 cannot model a lifetime below a DIFS"},
 		{"ns2", "mac.qos=true", "mac.qos: ns-2 cannot model EDCA"},
 		{"ns2", "radio={propagation: two-ray, fading: log-normal}", "ns-2 cannot model two-ray"},
 	} {

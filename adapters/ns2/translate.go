@@ -33,6 +33,9 @@ func translate(s *network.Settings) (*lockstep.Translation, error) {
 	if t.Setup.Access.Qos {
 		return nil, t.Refuse("mac.qos", "EDCA")
 	}
+	if sim.Time(t.Setup.Access.QueueLifetimeNs) < phy.SIFS+2*sim.Time(t.Setup.Access.SlotNs) {
+		return nil, t.Refuse("mac.queue_lifetime", "a lifetime below a DIFS, because on an idle channel it sends at once")
+	}
 	var needs []float64
 	for _, g := range s.Groups {
 		needs = append(needs, neededSINR(s.Reception.Curve(g.Rate)))
