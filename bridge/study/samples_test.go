@@ -89,3 +89,29 @@ func TestAColumnThatGivesNoValuesSaysWhy(t *testing.T) {
 		}
 	}
 }
+
+func TestOurOwnCountsAreZeroInASeedWithoutTheirEvents(t *testing.T) {
+	if err := registerCaller(); err != nil {
+		t.Fatal(err)
+	}
+	r, _ := run(t, studyFile(t, `
+base:
+  duration: 1200ms
+  mobility: {model: highway, vehicles: 2, length_m: 100}
+  beacon: {enabled: false}
+  apps: [{model: denm, random_every: 0s}]
+  groups: {share: 0.3, ids: v1, apps: [{model: denm, events: {node: v1, at: 100ms}}, caller]}
+seeds: 10
+tables: [{columns: [{value: denm_events}, {value: flow_count}]}]`), t.TempDir())
+	seeds := 0.0 // in which v1 is in the group
+	for _, row := range r.Table("seeds").Rows {
+		if row[len(row)-2] == "flow_delivery" {
+			seeds++
+		}
+	}
+	for _, name := range []string{"denm_events", "flow_count"} {
+		if got := r.Table("table-1").Numbers(name)[0]; got != seeds/10 || seeds == 0 || seeds == 10 {
+			t.Errorf("%s is %v, and 1 in %v of 10 seeds", name, got, seeds)
+		}
+	}
+}

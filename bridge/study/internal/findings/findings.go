@@ -104,7 +104,7 @@ func (p *part) read(threads int) error {
 					return err
 				}
 				notes[i] = append(notes[i], runs[seed].Summary.Notes...)
-				counts[i] = append(counts[i], output.Listed(runs[seed], output.Sum)...)
+				counts[i] = slices.Concat(counts[i], output.Listed(runs[seed], output.Sum), p.sparseCountsOf(runs[seed]))
 				runs[seed].Tables = slices.DeleteFunc(runs[seed].Tables, func(t *results.Table) bool {
 					return !slices.ContainsFunc(curves, func(name string) bool {
 						return strings.HasPrefix(name, t.Name+".") || strings.HasPrefix(name, own.Prefix+t.Name+".")
@@ -126,6 +126,23 @@ func (p *part) read(threads int) error {
 
 func union(lists ...[]string) []string {
 	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(lists...))))
+}
+
+// sparseCounts are our own counts that a run has only if one of the things happened.
+var sparseCounts = []string{
+	"denm_events", "dissemination_vehicles_made_way",
+	"flow_count", "flow_sent", "flow_received", "flow_received_bytes", "routing_packets", "routing_bytes",
+}
+
+// sparseCountsOf returns the sparseCounts that a run has, under their names in the study.
+func (f *Findings) sparseCountsOf(run *results.Run) (names []string) {
+	for _, name := range sparseCounts {
+		name = own.Spelt(name, f.shared)
+		if _, has := run.Summary.Metrics[name]; has && !f.isUsers(name) {
+			names = append(names, name)
+		}
+	}
+	return names
 }
 
 // zeroCounts makes a count 0 in the runs whose applications never raised it. A run without applications does not measure it.
