@@ -98,7 +98,8 @@ func comparedHeadlines(names []string, runs []*Stored) *results.Table {
 		labels = append(labels, deliveredAt(distance))
 	}
 	labels = append(labels, rangeLabel)
-	for _, h := range runHeadlines {
+	lines := comparableHeadlines(runs)
+	for _, h := range lines {
 		labels = append(labels, h.label)
 	}
 	var theirs []string
@@ -106,7 +107,7 @@ func comparedHeadlines(names []string, runs []*Stored) *results.Table {
 	for i, r := range runs {
 		p := r.parts()
 		theirs = append(theirs, output.Metrics(p)...)
-		numbers[i] = slices.Concat(Delivery(p.Ours), headlineNumbers(p.Ours.Summary.Metrics, runHeadlines),
+		numbers[i] = slices.Concat(Delivery(p.Ours), headlineNumbers(p.Ours.Summary.Metrics, lines),
 			headlineNumbers(p.Theirs.Summary.Metrics, ownHeadlines(output.Metrics(p))))
 	}
 	labels = append(labels, slices.Compact(slices.Sorted(slices.Values(theirs)))...)
@@ -124,6 +125,24 @@ func comparedHeadlines(names []string, runs []*Stored) *results.Table {
 		}
 	}
 	return t
+}
+
+// comparableHeadlines has one of the two ages for all runs: the steady one, unless a run has only the other.
+func comparableHeadlines(runs []*Stored) []headline {
+	kept, unused := "age_within_100m_ms", "age_mean_ms"
+	lacksIt := func(r *Stored) bool {
+		m := r.parts().Ours.Summary.Metrics
+		_, steady := m[kept]
+		_, other := m[unused]
+		return other && !steady
+	}
+	if slices.ContainsFunc(runs, lacksIt) {
+		unused = kept
+	}
+	lines := slices.DeleteFunc(slices.Clone(runHeadlines), func(h headline) bool { return h.metric == unused })
+	age := &lines[slices.IndexFunc(lines, func(h headline) bool { return h.label == ageLabel })]
+	age.label += " " + age.remark
+	return lines
 }
 
 // differingSettings also lists the programs, and the input files whose content has changed.

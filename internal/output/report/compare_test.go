@@ -133,3 +133,19 @@ func TestQuantitiesAreNamedInWords(t *testing.T) {
 		}
 	}
 }
+
+func TestComparedRunsShareOneMeasureOfAge(t *testing.T) {
+	with := func(m map[string]float64) *Stored {
+		return &Stored{Run: &results.Run{Summary: results.Summary{Metrics: m}}}
+	}
+	now := with(map[string]float64{"age_within_100m_ms": 50, "age_mean_ms": 80})
+	for want, other := range map[string]*Stored{
+		"[[mean information age of all pairs within 100 m 50 ms 50 ms]]": now,
+		"[[mean information age of all pairs within 100 m 50 ms –]]":     with(nil),
+		"[[mean information age between receptions 80 ms 70 ms]]":        with(map[string]float64{"age_mean_ms": 70}),
+	} {
+		if got := fmt.Sprint(comparedHeadlines([]string{"a", "b"}, []*Stored{now, other}).Rows); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}

@@ -170,14 +170,16 @@ type headline struct {
 	remarked      []string
 }
 
+const ageLabel = "mean information age"
+
 var runHeadlines = append([]headline{
 	{"pairs with compatible radios", "compatible_share", 100, "%", "only they count as expected", nil},
 	{"channel busy", "channel_busy_ratio", 100, "%", "mean of the receivers", nil},
 	{"frames sent", "frames_sent", 1, "", "%s received", []string{"frames_received"}},
 	{"mean latency", "latency_mean_ms", 1, "ms", "99 %% within %s ms", []string{"latency_p99_ms"}},
 	{"mean reception gap", "gap_mean_ms", 1, "ms", "99 %% within %s ms", []string{"gap_p99_ms"}},
-	{"mean information age", "age_within_100m_ms", 1, "ms", "of all pairs within 100 m", nil},
-	{"mean information age", "age_mean_ms", 1, "ms", "between receptions", nil},
+	{ageLabel, "age_within_100m_ms", 1, "ms", "of all pairs within 100 m", nil},
+	{ageLabel, "age_mean_ms", 1, "ms", "between receptions", nil},
 	{"reached by the route", "dissemination_reached_ratio", 100, "%", "of the vehicles in its area", nil},
 	{"emergency vehicle's trip", "travel_time_emergency_s", 1, "s", "all vehicles: %s s", []string{"travel_time_s"}},
 	{"reached by DENMs", "denm_reach", 100, "%", "of the nodes in their areas; median delay %s ms", []string{"denm_delay_median_ms"}},
