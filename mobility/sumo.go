@@ -179,6 +179,7 @@ func explain(err error) error {
 
 // mapOf returns a function for Info.Map that has a SUMO of its own load a configuration's map.
 func mapOf(ctx context.Context, config *sumo.Config, buildingTypes []string, env Env) func() (*Map, error) {
+	env.warn(config.Warning())
 	return mapWhenUsed(env, func() (*sumo.Map, error) { return config.LoadMap(ctx, buildingTypes) })
 }
 

@@ -18,6 +18,8 @@ func TestALaunchFilesBaseFolder(t *testing.T) {
 	must(t, os.CopyFS(files, os.DirFS(m.dir())))
 	must(t, os.Mkdir(filepath.Join(files, "launch"), 0o777))
 	t.Chdir(filepath.Dir(files))
+	cars := filepath.Join(root, "cars.csv")
+	must(t, os.WriteFile(cars, []byte("time,id,x,y\n0,a,1000,0\n1,a,1010,0\n"), 0o666))
 	launch := func(dir, basedir, more string) sumoModel {
 		if basedir != "none" {
 			more += `<basedir path="` + basedir + `"/>`
@@ -47,6 +49,13 @@ func TestALaunchFilesBaseFolder(t *testing.T) {
 		source := opened(t, launch(c.dir, c.basedir, ""), Env{Seed: 1, Warn: func(s string) { warned += s }})
 		if !slices.Contains(source.Info().Inputs, filepath.Join(files, "town.net.xml")) || strings.Contains(warned, "basedir") != c.warns {
 			t.Errorf("%+v: the inputs are %q, and the warnings %q", c, source.Info().Inputs, warned)
+		}
+		must(t, source.Close())
+
+		warned = ""
+		source = opened(t, traceModel{File: sim.Path(cars), Map: m.File}, Env{Warn: func(s string) { warned += s }})
+		if strings.Contains(warned, "basedir") != c.warns {
+			t.Errorf("%+v: as a trace's map, the warnings are %q", c, warned)
 		}
 		must(t, source.Close())
 	}

@@ -83,6 +83,14 @@ func (l *launch) findBase(basedir string) (string, error) {
 	return "", sim.BadInput("%s: <copy>: %w; relative paths count from the launch file's folder, one above it, or the working folder", l.path, missing[0])
 }
 
+// Warning says that a launch file's files were found in another place than it names, or is "".
+func (c *Config) Warning() string {
+	if c.launch == nil {
+		return ""
+	}
+	return c.launch.warning
+}
+
 // starts returns the launch file's folder, those above it, and the working folder.
 func (l *launch) starts() (dirs []string) {
 	for dir := filepath.Dir(l.path); !slices.Contains(dirs, dir); dir = filepath.Dir(dir) {

@@ -44,8 +44,8 @@ func (c *Config) Start(ctx context.Context, s Settings) (*traci.Client, *Outputs
 	if c.inFile != nil && c.value("net-file") == "" { // under TraCI, SUMO would quit without saying so
 		return nil, nil, sim.BadInput("%s: it names no network (net-file)", c.path)
 	}
-	if c.launch != nil && c.launch.warning != "" {
-		s.Warn(c.launch.warning)
+	if warning := c.Warning(); warning != "" {
+		s.Warn(warning)
 	}
 	path, err := c.safePath(s)
 	if err != nil {
