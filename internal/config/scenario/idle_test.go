@@ -92,3 +92,19 @@ func TestEveryFactThatASettingNeedsIsChecked(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyTheUsersChangesToABuiltInAreWarnedOf(t *testing.T) {
+	for sets, want := range map[string]string{
+		"beacon.message=bsm":                  "",
+		"beacon.message=bsm;beacon.bytes=900": "beacon.bytes has no effect: beacon.message is bsm",
+		"beacon={message: cam, bytes: 900}":   "beacon.bytes has no effect: beacon.message is cam",
+	} {
+		s, err := Load("highway", strings.Split(sets, ";")...)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := strings.Join(s.IdleWarnings(), ""); got != want {
+			t.Errorf("%s: got %q", sets, got)
+		}
+	}
+}

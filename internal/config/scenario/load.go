@@ -151,10 +151,17 @@ func (d *Document) Scenario(overrides ...Override) (*Scenario, error) {
 		}
 		s.addLightUnits()
 		s.Changes = s.changes(&defaults)
+		if _, builtIn := configs.Scenario(d.Label); builtIn && d.Path == "" && len(overrides) > 0 { // the user answers for none of its keys
+			s.Changes = slices.DeleteFunc(s.Changes, func(c settings.Change) bool { return c.Idle != "" && !w.touches(c.Key) })
+		}
 		s.fit()
 		err = s.check()
 	}
+	lost := w.lostItems(decoder.Replaced)
 	if e, ok := errors.AsType[*settings.Error](err); ok {
+		if i := slices.IndexFunc(lost, func(key string) bool { return under(e.Key, key) }); i >= 0 {
+			return nil, fmt.Errorf("%w (%s)", err, begunEmpty(lost[i]))
+		}
 		if o := w.blame(e); o != nil {
 			return nil, fmt.Errorf("%s: %w", o.From, err)
 		}
@@ -163,6 +170,9 @@ func (d *Document) Scenario(overrides ...Override) (*Scenario, error) {
 		return nil, d.Locate(err)
 	}
 	s.Name, s.Inputs, s.Warnings = d.Name, decoder.Paths, append(s.Warnings, nullWarnings(decoder.Kept)...)
+	for _, key := range lost {
+		s.Warnings = append(s.Warnings, begunEmpty(key))
+	}
 	if warning := s.presetWarning(d, &w); warning != "" {
 		s.Warnings = append(s.Warnings, warning)
 	}

@@ -42,6 +42,7 @@ func ParseOverrides(sets []string) ([]Override, error) {
 // overrider applies overrides to a tree, copying whatever it changes.
 type overrider struct {
 	applied []Override // with keys as the decoder spells them
+	begun   []string   // the keys of lists that the tree lacked, until an override set an item
 }
 
 var brackets = strings.NewReplacer("[", ".", "]", "")
@@ -58,9 +59,13 @@ func (w *overrider) set(tree, defaults any, at string, path []string, o Override
 	if len(path) == 0 {
 		o.Key = at
 		w.applied = append(w.applied, o)
+		w.begun = slices.DeleteFunc(w.begun, func(key string) bool { return under(key, at) })
 		return o.Value, nil
 	}
-	if is[[]any](defaults) || is[[]any](tree) {
+	if is[[]any](defaults) || is[[]any](tree) || indexesList(at, path[0]) {
+		if tree == nil {
+			w.begun = append(w.begun, at)
+		}
 		return w.setItem(slices.Clone(settings.Items(tree)), at, path, o)
 	}
 	m := map[string]any{}
@@ -91,6 +96,23 @@ func (w *overrider) set(tree, defaults any, at string, path []string, o Override
 	return m, err
 }
 
+// indexesList reports whether a name can only be that of an item. Among keys of the user's own, it may be a key.
+func indexesList(at, name string) bool {
+	_, err := strconv.ParseUint(name, 10, 31)
+	usersKeys := at == programOptions || slices.Contains(strings.Split(at, "."), "settings")
+	return (err == nil || name == "+") && at != "" && !usersKeys
+}
+
+// begunEmpty says why setting an item did not change the default or inherited list at a key.
+func begunEmpty(key string) string {
+	return "the scenario does not write out " + key + ", so setting an item begins a new list in place of the default or inherited one; to keep those items, set the whole list"
+}
+
+// lostItems returns the keys among those replaced whose lists an override has begun.
+func (w *overrider) lostItems(replaced []string) []string {
+	return slices.DeleteFunc(slices.Clone(w.begun), func(key string) bool { return !slices.Contains(replaced, key) })
+}
+
 func (w *overrider) setItem(list []any, at string, path []string, o Override) (any, error) {
 	i, err := strconv.Atoi(path[0])
 	if path[0] == "+" {
@@ -100,6 +122,9 @@ func (w *overrider) setItem(list []any, at string, path []string, o Override) (a
 			m, _ := item.(map[string]any)
 			return fmt.Sprint(take(maps.Clone(m), "name")) == path[0]
 		})
+	}
+	if (i < 0 || i > len(list)) && len(list) == 0 && slices.Contains(w.begun, at) {
+		return nil, settings.Errorf(settings.Join(at, path[0]), "the scenario writes out no such list, so none has that index or name; set the whole list")
 	}
 	if i < 0 || i > len(list) {
 		return nil, settings.Errorf(settings.Join(at, path[0]), "the list has %d items, and none has that index or name", len(list))
@@ -139,6 +164,9 @@ func (w *overrider) origin(key string) *Override {
 	}
 	return nil
 }
+
+// touches reports whether an override has set the key, or one above or below it.
+func (w *overrider) touches(key string) bool { return w.sets(key) || w.origin(key) != nil }
 
 // blame returns the override that caused an error, or nil.
 func (w *overrider) blame(e *settings.Error) *Override {

@@ -85,7 +85,7 @@ func (s *Scenario) presetWarning(d *Document, w *overrider) string {
 	written := radioKeys(d.Tree)
 	var kept []string
 	for _, key := range slices.Sorted(maps.Keys(Presets[s.Radio.Preset].radio)) {
-		if take(written, key) != nil && !w.sets("radio."+key) && w.origin("radio."+key) == nil {
+		if take(written, key) != nil && !w.touches("radio."+key) {
 			kept = append(kept, "radio."+key)
 		}
 	}

@@ -3,6 +3,7 @@ package scenario
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -220,5 +221,43 @@ func TestAStoredScenarioWarnsOfAModelThatWasAnothers(t *testing.T) {
 		if s, err := Load(path); err != nil || len(s.Warnings) != want {
 			t.Errorf("with %s: %v, %v", models, s, err)
 		}
+	}
+}
+
+func TestSetReachesAnItemOfAnyList(t *testing.T) {
+	const base = "apps: denm\ngroups: {name: u, at: {x_m: 1, y_m: 2}}"
+	for sets, same := range map[string]string{
+		"groups.0.at.0.x_m=5":             "groups.0.at={x_m: 5, y_m: 2}",
+		"groups.u.at.+={x_m: 7}":          "groups.0.at=[{x_m: 1, y_m: 2}, {x_m: 7}]",
+		"groups.1.at.0.x_m=4":             "groups.+={at: {x_m: 4}}",
+		"apps.0.events.0.node=v1":         "apps.0.events={node: v1}",
+		"groups.1.ids=a;groups.1.ids.+=b": "groups.+={ids: [a, b]}",
+	} {
+		s := mustLoad(t, "s.yaml", base, strings.Split(sets, ";")...)
+		if diff := cmp.Diff(string(mustLoad(t, "s.yaml", base, same).YAML()), string(s.YAML())); diff != "" || s.Warnings != nil {
+			t.Errorf("%s: %q\n%s", sets, s.Warnings, diff)
+		}
+	}
+}
+
+func TestSetSaysThatItDropsTheItemsOfAListThatIsNotWrittenOut(t *testing.T) {
+	const base = "radio: {preset: veins}\napps: denm\ngroups: {name: u, share: 0.5}"
+	for set, key := range map[string]string{
+		"radio.obstacles.+=vehicles":        "radio.obstacles",
+		"groups.u.apps.+=cpm":               "groups.0.apps",
+		"groups.u.apps.0.radius_m=50":       "groups.0.apps",
+		"results.requirements.0.range_m=50": "results.requirements",
+	} {
+		s, err := load(t, "s.yaml", base, set)
+		said := fmt.Sprint(err)
+		if err == nil {
+			said = strings.Join(s.Warnings, "")
+		}
+		if !strings.Contains(said, "does not write out "+key+",") {
+			t.Errorf("%s: %s", set, said)
+		}
+	}
+	if s := mustLoad(t, "s.yaml", base, "groups.u.apps.+=cpm", "groups.u.apps=cpm"); s.Warnings != nil {
+		t.Error(s.Warnings)
 	}
 }

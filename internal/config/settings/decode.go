@@ -53,6 +53,8 @@ type Decoder struct {
 	Paths []string
 	// Kept collects the keys of structs and models that a null has left as they were.
 	Kept []string
+	// Replaced collects the keys of lists that had items by default or by inheritance, and were given others.
+	Replaced []string
 	// Deferring says that the settings of type any will be decoded later, so their numbers keep their spelling.
 	Deferring bool
 }
@@ -272,6 +274,9 @@ func (t *Table) meansNoModel(of reflect.Type, tree any) bool {
 
 func (d *Decoder) list(v reflect.Value, tree any, key string, tag reflect.StructTag, blank any) error {
 	items := slices.DeleteFunc(slices.Clone(Items(tree)), func(item any) bool { return d.meansNoModel(v.Type().Elem(), item) })
+	if v.Len() > 0 {
+		d.Replaced = append(d.Replaced, key)
+	}
 	list := reflect.MakeSlice(v.Type(), len(items), len(items))
 	for i, item := range items {
 		if blank != nil {
