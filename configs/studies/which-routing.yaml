@@ -5,7 +5,7 @@ about: >-
   50 vehicles drive in a SUMO city of 1 km by 1 km, whose buildings block the radio as in 3GPP TR 37.885. They run ns-3's AODV, OLSR or DSDV
   with its default settings. After 20 s, ten flows between vehicles drawn at random each send four UDP packets of 256 bytes a second, for 20 s.
   There are no beacons and no ARP. Both radios send 23 dBm in 10 MHz, and have the error curves of the study which-radio.
-  NR-V2X has a delay budget of 20 ms, since AODV expects a hop to take at most 40 ms, and it acknowledges nothing.
+  NR-V2X has a delay budget of 20 ms, since AODV's timers allow 40 ms for a hop. It acknowledges nothing.
 seeds: 5
 base:
   mobility: {model: sumo-grid, size_m: 1000, spacing_m: 100, vehicles: 50, warm_up: 20s}
@@ -51,12 +51,18 @@ parts:
           - {name: routing (kB), value: routing_bytes / 1000}
   - name: crawl
     title: In crawling traffic
-    about: The speed limit is 5 km/h, so that few routes break because a vehicle has moved.
+    about: >-
+      The speed limit is 5 km/h, so that few routes break because a vehicle has moved.
+      With "steady links" there are no buildings, blocking or shadowing either, and each radio reaches exactly 300 m.
     set: {mobility.speed_limit_kmh: 5}
     axes:
       - *protocol
+      - name: channel
+        variants:
+          - {name: city}
+          - {name: steady links, set: {radio.propagation: {model: disk, range_m: 300}}}
       - {name: radio, variants: [*wifi, *sidelink]}
     plots:
-      - {title: Delivery in crawling traffic, x: radio, y: flow_delivery}
+      - {title: Delivery in crawling traffic, each: channel, x: radio, y: flow_delivery}
     tables:
-      - {title: At up to 5 km/h, rows: [radio, protocol], columns: *figures}
+      - {title: At up to 5 km/h, rows: [channel, radio, protocol], columns: *figures}
