@@ -196,14 +196,18 @@ func TestANodeThatStandsAtTheEndOfItsWayHasNoSpeed(t *testing.T) {
 // A car drives at 20 m/s for 4 s and stands. Its speed column says something else.
 func TestStaleSpeedsYieldToThePositions(t *testing.T) {
 	for _, c := range []struct{ rate, stated, from float64 }{{1, 26, 0}, {1, 20, 0}, {2, 20, 5.6}, {10, 20, 5.3}} {
-		text := "time,id,x,y,speed\n"
+		table, fcd := "time,id,x,y,speed\n", "<fcd-export>\n"
 		for k := 0.0; k <= 9*c.rate; k++ {
-			text += fmt.Sprintf("%f,a,%f,0,%f\n", k/c.rate, 1000+20*min(k/c.rate, 4), c.stated)
+			at, x := k/c.rate, 1000+20*min(k/c.rate, 4)
+			table += fmt.Sprintf("%f,a,%f,0,%f\n", at, x, c.stated)
+			fcd += fmt.Sprintf(`<timestep time="%f"><vehicle id="a" x="%f" y="0" speed="%f"/></timestep>`+"\n", at, x, c.stated)
 		}
-		for _, r := range readMotion(t, write(t, "a.csv", text), 8) {
-			if r.at > c.from && (math.Abs(r.Speed-r.shown) > 0.01 || r.Acceleration != 0 || r.sensed != r.Speed) {
-				t.Errorf("%+v: %+v", c, r)
-				break
+		for name, text := range map[string]string{"a.csv": table, "a.xml": fcd + "</fcd-export>"} {
+			for _, r := range readMotion(t, write(t, name, text), 8) {
+				if r.at > c.from && (math.Abs(r.Speed-r.shown) > 0.01 || r.Acceleration != 0 || r.sensed != r.Speed) {
+					t.Errorf("%s, %+v: %+v", name, c, r)
+					break
+				}
 			}
 		}
 	}

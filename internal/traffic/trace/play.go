@@ -41,7 +41,7 @@ func openSamples(ctx context.Context, path string, o Options, source sampleOpene
 	if o.AsInNS2 && g.origin != 0 {
 		v.notes = append(v.notes, fmt.Sprintf("its first time, %g s, is taken as ns-2's time 0; a movement file keeps ns-2's clock", g.origin.Seconds()))
 	}
-	p := &player{Closer: in, findJumps: v.fromSUMO && v.speeds, findStale: !v.fromSUMO && !v.ours, now: &frame{}, next: &frame{}}
+	p := &player{Closer: in, findJumps: v.fromSUMO && v.speeds, findStale: !v.ours, now: &frame{}, next: &frame{}}
 	p.in, p.info = v.plan(g, o)
 	for _, note := range v.notes {
 		o.Warn(path + ": " + note)
@@ -167,6 +167,9 @@ type player struct {
 	out       traffic.Snapshot
 }
 
+// creeping is a speed, in m/s, that rounded positions can hide. Keeping it lets FCD replay as SUMO ran.
+const creeping = 0.1
+
 type motion struct {
 	speed, heading float64
 	present        bool     // in the frame before
@@ -199,7 +202,7 @@ func (p *player) Next() (*traffic.Snapshot, error) {
 			m = p.travel(&n, &p.next.samples[j], m)
 			p.arrivals[j] = m
 		}
-		if p.findStale && hasStood && m.stood > 0 {
+		if p.findStale && hasStood && m.stood > 0 && n.Speed > creeping {
 			n.Speed = 0
 		}
 		n.Speed, n.Heading = orElse(n.Speed, m.speed), orElse(n.Heading, m.heading)
