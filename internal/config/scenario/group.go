@@ -39,10 +39,13 @@ type Group struct {
 	Apps     []app.Model         `key:"apps" doc:"in place of the scenario's applications"`
 }
 
-// Blank lets groups inherit from the scenario.
+// Blank lets groups inherit from the scenario, and gives a program its defaults.
 func (s *Scenario) Blank(key string) any {
 	if key == "groups" {
 		return Group{Role: Vehicle, Share: 1, Radio: s.Radio.Transceiver, MAC: s.MAC, Beacon: s.Beacon, ITS: s.ITS, Apps: s.Apps}
+	}
+	if key == "program" {
+		return defaultProgram()
 	}
 	return nil
 }

@@ -140,9 +140,6 @@ func (d *Document) Scenario(overrides ...Override) (*Scenario, error) {
 	defaults := *s
 	if err == nil {
 		s.Beacon.Bytes = 0 // until fit
-		if namesProgram(tree.(map[string]any)) {
-			s.Program = new(DefaultProgram())
-		}
 		err = decoder.Decode(s, tree)
 	}
 	if err == nil {

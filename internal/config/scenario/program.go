@@ -56,8 +56,7 @@ func NamesModel(key string, m map[string]any) bool {
 // programBytes is the packet that a MAC's slot is fitted to where only a program sends. Every IPv4 host must take one of this size.
 const programBytes = 576
 
-// DefaultProgram returns the settings of a program of which a scenario says nothing.
-func DefaultProgram() Program {
+func defaultProgram() Program {
 	return Program{Timeout: 30 * time.Second, Traffic: true, ReuseNodes: true, Flows: true, RoutingPorts: []int{269, 654, 698}}
 }
 

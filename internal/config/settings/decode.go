@@ -33,7 +33,7 @@ func Errorf(key, format string, args ...any) error { return &Error{key, fmt.Spri
 // Inheriting is a struct whose lists have items that start from something other
 // than zero. Keys are decoded in the order of the fields, so earlier ones are final.
 type Inheriting interface {
-	// Blank returns what an item of the list at key starts from, or nil.
+	// Blank returns what an item of the list at key, or the struct that a pointer there gets, starts from, or nil.
 	Blank(key string) any
 }
 
@@ -85,6 +85,8 @@ func (d *Decoder) value(v reflect.Value, tree any, key string, tag reflect.Struc
 		v.Set(reflect.New(v.Type().Elem()))
 		if old.IsValid() {
 			v.Elem().Set(old)
+		} else if blank != nil {
+			v.Elem().Set(reflect.ValueOf(blank))
 		}
 		return orNone(d.value(v.Elem(), tree, key, tag, nil), tree, key, "null")
 	case reflect.Interface:

@@ -27,7 +27,7 @@ func (s setup) unstated() (found []setting) {
 	preset := scenario.PresetDefaults(s.text("radio.preset"))
 	defaults, results := setup{tree: treeOf(preset)}, s.mapping("results")
 	add("", s, defaults.tree, "format", "groups", "results", "program")
-	add("program", s.mapping("program"), treeOf(scenario.DefaultProgram()), "file", "builtin", "args", "dir", "prefix", "timeout")
+	add("program", s.mapping("program"), treeOf(preset.Blank("program")), "file", "builtin", "args", "dir", "prefix", "timeout")
 	blank := treeOf(preset.Blank("groups"))
 	for _, key := range []string{"radio", "mac", "beacon", "its", "apps"} {
 		blank[key] = s.at(key)
