@@ -98,6 +98,19 @@ def test_settings_keep_infinity_and_nan() -> None:
     assert repr(got) == repr(settings)
 
 
+def test_a_list_of_floats_keeps_its_whole_ones() -> None:
+    got = []
+
+    class Reader(v2x.App):
+        weights, sizes = (0.5,), (1,)
+
+        def start(self) -> None:
+            got[:] = self.weights, self.sizes
+
+    v2x.run("highway", QUIET, apps=[Reader.with_settings(weights=[0.0, 2.0], sizes=[2, 3])])
+    assert repr(got) == "[[0.0, 2.0], [2, 3]]"
+
+
 def test_a_sweep_varies_a_setting_up_to_infinity() -> None:
     Path("app.py").write_text(
         "import v2xbridge as v2x\n"

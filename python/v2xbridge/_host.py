@@ -72,6 +72,8 @@ def _like(default: object, value: object, key: str) -> object:
     """Keeps a number a number: JSON drops the point of 2.0, and "100ms" would fail much later."""
     if type(default) in (int, float) and isinstance(value, str):
         raise InputError(f"settings: {key} must be a number, not {value!r}")
+    if isinstance(default, list | tuple) and isinstance(value, list) and {type(item) for item in default} == {float}:
+        return [float(item) if type(item) is int else item for item in value]
     return float(value) if type(default) is float and type(value) is int else value
 
 
