@@ -62,15 +62,15 @@ func (v *survey) crossCheck(g *grouper, o Options) error {
 	}
 	agree := v.checkSpeeds(legs)
 	v.checkHeadings(legs, o.Headings)
+	if v.pile.found() {
+		v.notef("%v; leave out each node's samples from before it departs", &v.pile)
+	}
 	if v.fromSUMO {
 		if v.plane != nil && v.repair.heading == nil && o.Headings == "" {
 			first := legs[:min(len(v.legs.closed), northLegs)]
 			v.repair.heading = convention{gridNorth(first), 1, 1}.toCompass
 		}
 		return nil
-	}
-	if v.pile.found() {
-		v.notef("%v; leave out each node's samples from before it departs", &v.pile)
 	}
 	// A mark for "unknown" that is on no list still stands out.
 	limit := max(topSpeed, 3*quantile(legs, 0.99, (*leg).speed))

@@ -28,12 +28,14 @@ func TestNodesThatHaveNotDepartedAreReported(t *testing.T) {
 	table := func(second func(i int) int) string {
 		return "time,id,x,y\n" + lines(6, func(i int) string { return fmt.Sprintf("0,%d,500,500\n1,%[1]d,%d,500", i, second(i)) })
 	}
+	step := lines(5, func(i int) string { return fmt.Sprintf(`<vehicle id="%d" x="500" y="500" speed="0"/>`, i) })
 	for name, c := range map[string]struct{ text, warning string }{
 		"SUMO's export":          {movements(6, func(i int) (int, int, int) { return 5, 5, 2 * i }), "6 nodes wait on one spot at the start, and transmit from there as if they had departed; name the activity file"},
 		"from many places":       {movements(4, func(i int) (int, int, int) { return 50 * i, 50 * i, 2 * i }), "3 nodes seem to depart later"},
 		"a pile of another tool": {movements(6, func(i int) (int, int, int) { return 5, 80, 1 + i }), "6 nodes wait"},
 		"BonnMotion":             {lines(5, func(i int) string { return fmt.Sprintf("0 5 5 %d 5 5 20 90 5 30 90 9 40 5 5", 1+i) }), "5 nodes wait"},
 		"a table":                {table(func(i int) int { return 500 + 9*(i/5) }), "5 nodes wait"},
+		"FCD":                    {`<fcd-export><timestep time="0">` + step + `</timestep><timestep time="1">` + step + "</timestep></fcd-export>", "5 nodes wait"},
 		"pauses in many places":  {movements(6, func(i int) (int, int, int) { return 50 * i, 700, 1 + i }), ""},
 		"all set off at once":    {movements(6, func(int) (int, int, int) { return 5, 80, 0 }), ""},
 		"the same in a table":    {table(func(i int) int { return 501 + i }), ""},
