@@ -115,3 +115,12 @@ tables: [{columns: [{value: denm_events}, {value: flow_count}]}]`), t.TempDir())
 		}
 	}
 }
+
+func TestAFormulaMayCountEventsThatNeverHappen(t *testing.T) {
+	r, _ := run(t, studyFile(t, `
+base: {duration: 200ms, mobility: {model: highway, vehicles: 2, length_m: 100}, apps: {model: denm, random_every: 0s}}
+tables: [{columns: [{name: both, value: denm_events + denm_delivered}]}]`), t.TempDir())
+	if got := r.Table("table-1").Numbers("both")[0]; got != 0 {
+		t.Errorf("got %v", got)
+	}
+}

@@ -127,6 +127,7 @@ func TestQuantitiesAreNamedInWords(t *testing.T) {
 		"pdr.pdr": "delivery (%)", "from_m": "distance (m)", "pdr_100m": "delivery at 100 m (%)", "pdr_90_range_m": "range of 90 % delivery (m)",
 		"centre.gap_p99_ms": "centre 99th percentile of reception gap (ms)", "beacon.power.dbm": "transmit power (dBm)",
 		"radio.noise_dbm": "noise (dBm)", "channel_busy_ratio": "channel busy ratio (%)", "100 * pdr": "100 * pdr", "pdr-slot_use": "pdr-slot_use",
+		"denm_reach": "nodes reached by DENMs (%)", "perception_known_by_sensor": "perception known by sensor (%)",
 	} {
 		if got := Describe(name).Label(); got != want {
 			t.Errorf("%s is %q, want %q", name, got, want)

@@ -29,6 +29,7 @@ var plainNames = map[string]string{
 	"update_distance_within_5m": "pairs updated within 5 m",
 	"beacon.period.every":       "beacon period", "beacon.power.dbm": "transmit power", "beacon.bytes": "beacon size",
 	"mobility.vehicles": "number of vehicles", "radio.rate": "data rate", "mac": "MAC", "mac.model": "MAC", "mac.mcs": "MCS",
+	"denm_events": "DENM events", "denm_reach": "nodes reached by DENMs", "denm_delivered": "DENMs delivered",
 	"equipped": "share of vehicles equipped",
 }
 
@@ -38,7 +39,7 @@ var (
 		"mhz": "MHz", "hz": "Hz", "kmh": "km/h", "mps": "m/s", "deg": "°", "bytes": "bytes",
 	}
 	plainName = regexp.MustCompile(`^[A-Za-z_][\w.]*$`)
-	shareName = regexp.MustCompile(`((^|[._])(pdr|ratio|share)|(pdr|arrival|within)_\d+m|slot_use\w*|reported_(failed|collided)|send_time_kept|^requirement_\w+)$`)
+	shareName = regexp.MustCompile(`((^|[._])(pdr|ratio|share)|(pdr|arrival|within)_\d+m|slot_use\w*|reported_(failed|collided)|send_time_kept|^denm[._]reach|^perception[._]known\w*|^requirement_\w+)$`)
 	atMetres  = regexp.MustCompile(`^(pdr|arrival)_(\d+)m$`)
 )
 

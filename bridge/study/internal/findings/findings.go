@@ -130,15 +130,17 @@ func union(lists ...[]string) []string {
 
 // sparseCounts are our own counts that a run has only if one of the things happened.
 var sparseCounts = []string{
-	"denm_events", "dissemination_vehicles_made_way",
+	"denm_events", "denm_delivered", "dissemination_vehicles_made_way",
 	"flow_count", "flow_sent", "flow_received", "flow_received_bytes", "routing_packets", "routing_bytes",
 }
 
-// sparseCountsOf returns the sparseCounts that a run has, under their names in the study.
-func (f *Findings) sparseCountsOf(run *results.Run) (names []string) {
+// sparseCountsOf returns the sparseCounts that a run has or a formula asks for, under their names in the study.
+func (p *part) sparseCountsOf(run *results.Run) (names []string) {
 	for _, name := range sparseCounts {
-		name = own.Spelt(name, f.shared)
-		if _, has := run.Summary.Metrics[name]; has && !f.isUsers(name) {
+		name = own.Spelt(name, p.shared)
+		_, has := run.Summary.Metrics[name]
+		_, asked := p.Names[name]
+		if (has || asked) && !p.isUsers(name) {
 			names = append(names, name)
 		}
 	}
