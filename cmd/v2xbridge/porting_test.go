@@ -90,7 +90,7 @@ func TestThePortingGuideWorks(t *testing.T) {
 
 	chain := chainFolder(t, dir)
 	for _, routing := range []string{"aodv", "olsr"} {
-		const seeds = "for seed in 1 2 3 4 5 6 7 8 9 10; do %s --nodes=10 --start=15 --routing=%s; done"
+		const seeds = "for seed in 1 2 3 4 5 6 7 8 9 10; do %s --nodes=10 --routing=%s; done"
 		plain := printedFigures(shell(t, chain, fmt.Sprintf(seeds, "../plain --RngRun=$seed", routing)))
 		ported := printedFigures(shell(t, chain, fmt.Sprintf(seeds,
 			"v2xbridge run moves.tcl -q --set seed=$seed --set beacon.enabled=false --program ../examples/ns3/ported.cc --", routing)))

@@ -78,7 +78,7 @@ Totals Sum(FlowMonitorHelper& monitor) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  uint32_t count = 30, flows = 5, start = 8, seconds = 6;
+  uint32_t count = 30, flows = 5, start = 15, seconds = 6;
   std::string routing = "aodv";
   CommandLine cmd;
   cmd.AddValue("nodes", "how many nodes there are", count);
