@@ -296,7 +296,7 @@ func TestFaultyProgramGivesItsWords(t *testing.T) {
 			sets = append(sets, "program.timeout=5s")
 		}
 		p := tryProbe(t, row(t, 0, 30, 60, 20_000), "--mode=frames --fault="+fault, sets...)
-		if p.err == nil || !strings.Contains(p.err.Error(), cause) || !strings.Contains(p.err.Error(), "its own words") {
+		if p.err == nil || !strings.Contains(p.err.Error(), cause) || !strings.Contains(p.err.Error(), "its own words\nits log") {
 			t.Fatalf("%s gave %v", fault, p.err)
 		}
 		expect(t, fault, []any{p.Summary.Status, p.m["simulated_s"], len(p.Table("received").Rows)}, []any{results.Failed, 1.2345, 3})

@@ -51,6 +51,14 @@ func (r *recipe) findTools(prefix string) (err error) {
 	return nil
 }
 
+// flags turns on a program's own logging whatever ns-3's profile is, since many print their results with NS_LOG_UNCOND.
+func (r recipe) flags() []string {
+	if r.federate {
+		return r.libraries.flags()
+	}
+	return append(r.libraries.flags(), "-DNS3_LOG_ENABLE")
+}
+
 // build returns the path of the compiled federate, or of the user's in source.
 func build(ctx context.Context, prefix, source string, warn func(string)) (string, error) {
 	if program, err := prebuilt(prefix, source); program != "" || err != nil {

@@ -26,7 +26,7 @@ func (r recipe) version(ctx context.Context) (string, error) {
 // fingerprint covers the sources, the user's headers, the tools and ns-3 itself.
 func (r recipe) fingerprint(ctx context.Context) (string, error) {
 	h := sha256.New()
-	fmt.Fprintln(h, cosim.Definition, r.federate, r.include, os.Getenv("CXXFLAGS"), os.Getenv("LDFLAGS"))
+	fmt.Fprintln(h, cosim.Definition, r.federate, r.include, r.flags(), os.Getenv("CXXFLAGS"), os.Getenv("LDFLAGS"))
 	_ = fs.WalkDir(embedded, ".", func(name string, _ fs.DirEntry, _ error) error { // nothing can fail
 		text, _ := embedded.ReadFile(name)
 		h.Write(text)

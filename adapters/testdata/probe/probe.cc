@@ -104,6 +104,7 @@ void Drive(v2xbridge::Bridge& bridge, Ptr<Node> node) {
 
 void Misbehave(const std::string& how) {
   std::cout << "its own words\n";
+  NS_LOG_UNCOND("its log");
   if (how == "crash") std::abort();
   if (how == "exit") std::exit(0);
   if (how == "throw") throw std::logic_error("a thrown cause");
