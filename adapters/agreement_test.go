@@ -61,12 +61,17 @@ func (caller) Receive(*mac.Message) {}
 
 // Without beacons, the frames are the attempts and their acknowledgements.
 func TestUnicastsAmongBuildingsAgree(t *testing.T) {
-	agree(t, func(network string) *scenario.Scenario {
-		s := load(t, network, "downtown", "mobility={model: sumo-grid, vehicles: 30, size_m: 300, warm_up: 5s}", "duration=1s",
-			"beacon.enabled=false", "groups=[{name: all, share: 1}]")
-		s.Groups[0].Apps = []app.Model{caller(30)}
-		return s
-	}, map[string]float64{"flow_sent": 0, "flow_delivery": 0.02, "frames_sent": 0.02, "channel_busy_ratio": 0.05, "flow_delay_mean_ms": 0.2})
+	city := func(cwMax string) func(string) *scenario.Scenario {
+		return func(network string) *scenario.Scenario {
+			s := load(t, network, "downtown", "mobility={model: sumo-grid, vehicles: 30, size_m: 300, warm_up: 5s}", "duration=1s",
+				"beacon.enabled=false", "groups=[{name: all, share: 1}]", "mac.cw_max="+cwMax)
+			s.Groups[0].Apps = []app.Model{caller(30)}
+			return s
+		}
+	}
+	agree(t, city("1023"), map[string]float64{"flow_sent": 0, "flow_delivery": 0.02, "frames_sent": 0.02, "channel_busy_ratio": 0.05})
+	// With a wide window, the delay depends on ns-3's version.
+	agree(t, city("31"), map[string]float64{"flow_delay_mean_ms": 0.2})
 }
 
 // uncoded is a user's reception model: BPSK without a code, at every rate.

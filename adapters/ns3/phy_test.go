@@ -54,7 +54,7 @@ func play(t *testing.T, captureDB *float64, messages ...*cosim.Message) *cosim.P
 		Seed: 1, Antennas: 1, NoiseDbm: noiseDBm, CutoffDbm: -104, PreambleSinrDb: 4, CaptureDb: captureDB,
 		Groups: []*cosim.Group{{SensitivityDbm: -82, CarrierSenseDbm: -85, RateMbps: 6}},
 		Losses: []*cosim.LossTable{{FirstM: 1, PerOctave: 1, Db: []float64{80, 80}, ReachM: 150}},
-		Access: &cosim.Access{CwMin: 15, CwMax: 1023, SlotNs: 13000, Attempts: 1, QueueFrames: 2, QueueLifetimeNs: 1e9},
+		Access: &cosim.Access{CwMin: 15, CwMax: 1023, SlotNs: 13000, Attempts: 1, QueueFrames: 3, QueueLifetimeNs: 1e9},
 	}
 	grant := &cosim.Grant{UntilNs: int64(10 * time.Millisecond), Messages: messages}
 	for _, node := range []uint32{west, middle, east} {
@@ -137,6 +137,19 @@ func TestAMessageTakesThePlaceOfAStaleOne(t *testing.T) {
 	}
 	if !slices.Equal(sent, [][2]uint64{{1, 1000}, {4, 1003}, {3, 1002}}) || !slices.Equal(got.Done, []uint64{1, 2, 4, 3}) {
 		t.Errorf("sent %v, and was done with %v", sent, got.Done)
+	}
+}
+
+func TestEveryMessageComesBackFromAFullQueue(t *testing.T) {
+	var messages []*cosim.Message
+	for id := range uint64(5) {
+		m := message(west, 0, 20)
+		m.Id = id + 1
+		messages = append(messages, m)
+	}
+	got := play(t, nil, messages...)
+	if len(got.Started) != 3 || !slices.Equal(got.Done, []uint64{4, 5, 1, 2, 3}) {
+		t.Errorf("got %v", got)
 	}
 }
 
