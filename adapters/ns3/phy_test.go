@@ -94,6 +94,14 @@ func TestCaptureAndSINR(t *testing.T) {
 	}
 }
 
+func TestAFrameThatWinsTheReceiverKeepsTheLoserAsInterference(t *testing.T) {
+	got := hiddenPair(t, nil, message(west, 0, 0), message(east, time.Microsecond, 20)).Ended[1]
+	want := 1e-6 / (1e-8 + 1e-10)
+	if math.Abs(float64(got.Sinr[0])/want-1) > 0.001 {
+		t.Errorf("want an SINR of %.1f, got %v", want, got)
+	}
+}
+
 func TestTheCarrierStaysBusyAfterAFailedSignalField(t *testing.T) {
 	got := hiddenPair(t, nil, message(west, 0, 0), message(east, 10*time.Microsecond, 20), message(middle, 300*time.Microsecond, 20))
 	if spoiler, last := got.Started[1], got.Started[2]; last.Sender != middle || last.StartNs < spoiler.EndNs {
