@@ -21,7 +21,7 @@ test:
 	@scripts/need.sh test
 	@scripts/sumo-wheel.sh >/dev/null || echo "The tests that need the newest SUMO will be skipped." >&2
 	@scripts/its-peers.sh || echo "The tests against other ITS stacks will be skipped." >&2
-	go test ./...
+	go test -timeout 25m ./...
 	scripts/python.sh test
 
 # The tests of live SUMO again, with the newest wheel in place of Debian's SUMO.
