@@ -215,6 +215,33 @@ func TestProgramsNodesFollowTheVehicles(t *testing.T) {
 	}
 }
 
+// lateAndSparse returns a movement file whose nodes 0, 4 and 1 start in that order, and are at x = 100 + their number.
+func lateAndSparse(t *testing.T) string {
+	dir, moves, activity := t.TempDir(), "", ""
+	for i, node := range []int{0, 4, 1} {
+		moves += fmt.Sprintf("$node_(%d) set X_ %d\n$node_(%[1]d) set Y_ 10\n", node, 100+node)
+		activity += fmt.Sprintf("$ns_ at %d \"$g(%d) start\"; # SUMO-ID: car%[1]d\n$ns_ at 9 \"$g(%[2]d) stop\"\n", i, node)
+	}
+	write(t, filepath.Join(dir, "moves.activity.tcl"), activity)
+	return write(t, filepath.Join(dir, "moves.tcl"), moves)
+}
+
+func TestProgramsNodesKeepTheNumbersOfAMovementFile(t *testing.T) {
+	for nodes, want := range map[string][]string{"5": {"0 100", "4 104", "1 101"}, "4": {"0 100", "1 104", "2 101"}} {
+		expect(t, nodes+" nodes", probe(t, lateAndSparse(t), "--stop=3 --nodes="+nodes).rows("joined", "own", "x"), want)
+	}
+}
+
+func TestProgramIsWarnedOfWhatHasNoEffect(t *testing.T) {
+	const wifi = "Wi-Fi's PHY or MAC"
+	for leftover, want := range map[string]string{"pcap": wifi, "power": wifi, "trace": wifi, "position": "positions are ignored", "ipv6": "IPv6", "none": ""} {
+		p := probe(t, row(t, 0, 30), "--nodes=2 --leftover="+leftover, "program.dir="+t.TempDir())
+		if !strings.Contains(p.warnings, want) || strings.Count(p.warnings, "program: ") != min(1, len(want)) || p.m["last_x"] != 30 {
+			t.Errorf("%s warned %q, and the last node is at %v", leftover, p.warnings, p.m["last_x"])
+		}
+	}
+}
+
 func TestProgramWithTooFewNodes(t *testing.T) {
 	p := probe(t, passing(t), "--nodes=2 --stop=3")
 	expect(t, "joined", p.rows("joined", "node", "own"), []string{"a 0", "b 1", "c 0"})
@@ -290,7 +317,7 @@ func TestSeedReachesAProgramsFirstDraw(t *testing.T) {
 }
 
 func TestFaultyProgramGivesItsWords(t *testing.T) {
-	for fault, cause := range map[string]string{"crash": "aborted", "exit": "closed the connection", "throw": "a thrown cause", "hang": "did not answer"} {
+	for fault, cause := range map[string]string{"crash": "aborted", "exit": "ended in the middle of its run", "throw": "a thrown cause", "hang": "did not answer (program.timeout: 5s)"} {
 		sets := []string{}
 		if fault == "hang" {
 			sets = append(sets, "program.timeout=5s")
@@ -304,6 +331,11 @@ func TestFaultyProgramGivesItsWords(t *testing.T) {
 }
 
 func TestProgramRefusals(t *testing.T) {
+	for fault, want := range map[string]string{"no-run": "before it called the Bridge's Run()", "run-again": "a program runs once"} {
+		if p := tryProbe(t, row(t, 0), "--fault="+fault); !strings.Contains(fmt.Sprint(p.err), want) {
+			t.Errorf("%s gave %v", fault, p.err)
+		}
+	}
 	if p := tryProbe(t, row(t, 0), "--group=masts"); p.err == nil || !strings.Contains(p.err.Error(), `the group "masts"`) {
 		t.Errorf("an unknown group gave %v", p.err)
 	}

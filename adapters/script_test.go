@@ -145,6 +145,10 @@ func TestAScriptsNodesAreSilentWithoutAVehicle(t *testing.T) {
 	}
 }
 
+func TestAScriptsNodesKeepTheNumbersOfAMovementFile(t *testing.T) {
+	expect(t, "joined", runScript(t, lateAndSparse(t), "DumbAgent 5 3", "").lines("joined"), []string{"0 car0 0.000", "4 car1 1.000", "1 car2 2.000"})
+}
+
 func TestAScriptMayPlaceNodesItself(t *testing.T) {
 	p := runScript(t, row(t, 1000, 1400), "AODV 2 2", "set mast [$ns node]; $mast set X_ 1200; flow 0 1 1")
 	if p.m["flow_hops_mean"] != 2 || p.m["flow_received"] != p.counted("received") {
@@ -166,12 +170,15 @@ func TestTheSeedReachesAScript(t *testing.T) {
 }
 
 func TestTheWaysAScriptEnds(t *testing.T) {
+	const postpone = `rename finish later; proc finish {} {$::ns at 31.05 later}`
 	for _, c := range []struct {
 		code, set, fault, warning string
 		seconds, sent             float64
 	}{
 		{code: `$ns at 1.55 "$ns halt"`, seconds: 1.55, sent: 6},
 		{set: "duration=2050ms", warning: "before its own stop at 30s", seconds: 2.05, sent: 11},
+		{code: postpone, warning: "not ended at 30s, the last time", seconds: 30, sent: 291},
+		{code: postpone, set: "duration=40s", seconds: 31.05, sent: 301},
 		{set: "results.warm_up=29050ms", code: `$ns at 29.55 finish`, seconds: 29.55, sent: 5},
 		{code: `$ns at 1.55 {$ns flush-trace; error "my own words"}`, fault: "my own words", seconds: 1.5, sent: 6},
 		{code: `$ns at 1.55 {exit 3}`, fault: "exit status 3", seconds: 1.5, sent: 6},

@@ -51,7 +51,8 @@ type Source interface {
 
 // Info is what a source knows before its first snapshot: whether it is Standing (one
 // snapshot holds for ever) or Endless, its Duration and Step (0 when unknown), a function
-// that loads its Map (or nil), and the Inputs and outside Program that it uses.
+// that loads its Map (or nil), the Inputs and outside Program that it uses, and the
+// Numbers that a movement file gives to its ids.
 type Info = traffic.Info
 
 // Map is the surroundings of the nodes: Roads, the outlines of Buildings, and a function

@@ -5490,6 +5490,7 @@ type Program_Member struct {
 	Placed        bool                   `protobuf:"varint,5,opt,name=placed,proto3" json:"placed,omitempty"`                              // a group put it on the map
 	QueueFrames   uint32                 `protobuf:"varint,6,opt,name=queue_frames,json=queueFrames,proto3" json:"queue_frames,omitempty"` // that its MAC holds; 0 for no limit
 	Guest         *uint32                `protobuf:"varint,7,opt,name=guest,proto3,oneof" json:"guest,omitempty"`                          // the program's own number for a node that it moves itself
+	Index         *uint32                `protobuf:"varint,8,opt,name=index,proto3,oneof" json:"index,omitempty"`                          // which of Takes.nodes it gets, unless its group has nodes; unset for the next that is free
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -5569,6 +5570,13 @@ func (x *Program_Member) GetQueueFrames() uint32 {
 func (x *Program_Member) GetGuest() uint32 {
 	if x != nil && x.Guest != nil {
 		return *x.Guest
+	}
+	return 0
+}
+
+func (x *Program_Member) GetIndex() uint32 {
+	if x != nil && x.Index != nil {
+		return *x.Index
 	}
 	return 0
 }
@@ -5826,6 +5834,7 @@ type Program_Takes struct {
 	Losses        bool                   `protobuf:"varint,2,opt,name=losses,proto3" json:"losses,omitempty"`
 	Radio         bool                   `protobuf:"varint,3,opt,name=radio,proto3" json:"radio,omitempty"`
 	StopNs        int64                  `protobuf:"varint,4,opt,name=stop_ns,json=stopNs,proto3" json:"stop_ns,omitempty"` // when it will stop; 0 if it does not know
+	Nodes         uint32                 `protobuf:"varint,5,opt,name=nodes,proto3" json:"nodes,omitempty"`                 // how many it has for the group ""
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -5884,6 +5893,13 @@ func (x *Program_Takes) GetRadio() bool {
 func (x *Program_Takes) GetStopNs() int64 {
 	if x != nil {
 		return x.StopNs
+	}
+	return 0
+}
+
+func (x *Program_Takes) GetNodes() uint32 {
+	if x != nil {
+		return x.Nodes
 	}
 	return 0
 }
@@ -6539,7 +6555,7 @@ const file_cosim_proto_rawDesc = "" +
 	"\x05shape\x18\t \x01(\v2\x1b.v2xbridge.cosim.App.ValuesH\x00R\x05shapeB\x06\n" +
 	"\x04kind\x1a:\n" +
 	"\x06Values\x120\n" +
-	"\x05items\x18\x01 \x03(\v2\x1a.v2xbridge.cosim.App.ValueR\x05items\"\xff\x10\n" +
+	"\x05items\x18\x01 \x03(\v2\x1a.v2xbridge.cosim.App.ValueR\x05items\"\xba\x11\n" +
 	"\aProgram\x1a\x89\x01\n" +
 	"\x05Setup\x12\x12\n" +
 	"\x04seed\x18\x01 \x01(\x04R\x04seed\x12\x10\n" +
@@ -6558,7 +6574,7 @@ const file_cosim_proto_rawDesc = "" +
 	"receptions\x18\x06 \x03(\v2\".v2xbridge.cosim.Program.ReceptionR\n" +
 	"receptions\x121\n" +
 	"\x04done\x18\a \x03(\v2\x1d.v2xbridge.cosim.Program.DoneR\x04done\x12\x16\n" +
-	"\x06locate\x18\b \x01(\bR\x06locate\x1a\xbd\x01\n" +
+	"\x06locate\x18\b \x01(\bR\x06locate\x1a\xe2\x01\n" +
 	"\x06Member\x12\x12\n" +
 	"\x04node\x18\x01 \x01(\rR\x04node\x12\x0e\n" +
 	"\x02id\x18\x02 \x01(\tR\x02id\x12\x14\n" +
@@ -6566,8 +6582,10 @@ const file_cosim_proto_rawDesc = "" +
 	"\bheight_m\x18\x04 \x01(\x01R\aheightM\x12\x16\n" +
 	"\x06placed\x18\x05 \x01(\bR\x06placed\x12!\n" +
 	"\fqueue_frames\x18\x06 \x01(\rR\vqueueFrames\x12\x19\n" +
-	"\x05guest\x18\a \x01(\rH\x00R\x05guest\x88\x01\x01B\b\n" +
-	"\x06_guest\x1a9\n" +
+	"\x05guest\x18\a \x01(\rH\x00R\x05guest\x88\x01\x01\x12\x19\n" +
+	"\x05index\x18\b \x01(\rH\x01R\x05index\x88\x01\x01B\b\n" +
+	"\x06_guestB\b\n" +
+	"\x06_index\x1a9\n" +
 	"\tReception\x12\x16\n" +
 	"\x06packet\x18\x01 \x01(\x04R\x06packet\x12\x14\n" +
 	"\x05nodes\x18\x02 \x03(\rR\x05nodes\x1aW\n" +
@@ -6591,12 +6609,13 @@ const file_cosim_proto_rawDesc = "" +
 	"\toverhears\x18\f \x01(\bR\toverhears\x12\x18\n" +
 	"\afailure\x18\r \x01(\tR\afailureB\n" +
 	"\n" +
-	"\b_next_ns\x1af\n" +
+	"\b_next_ns\x1a|\n" +
 	"\x05Takes\x12\x16\n" +
 	"\x06groups\x18\x01 \x03(\tR\x06groups\x12\x16\n" +
 	"\x06losses\x18\x02 \x01(\bR\x06losses\x12\x14\n" +
 	"\x05radio\x18\x03 \x01(\bR\x05radio\x12\x17\n" +
-	"\astop_ns\x18\x04 \x01(\x03R\x06stopNs\x1a\x9f\x01\n" +
+	"\astop_ns\x18\x04 \x01(\x03R\x06stopNs\x12\x14\n" +
+	"\x05nodes\x18\x05 \x01(\rR\x05nodes\x1a\x9f\x01\n" +
 	"\x04Send\x12\x16\n" +
 	"\x06packet\x18\x01 \x01(\x04R\x06packet\x12\x16\n" +
 	"\x06sender\x18\x02 \x01(\rR\x06sender\x12\x1a\n" +

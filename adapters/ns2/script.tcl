@@ -16,6 +16,7 @@ namespace eval v2xbridge {
     variable warned {}
     variable paths {}  ;# of the files that the script has opened, by channel
     variable pools {}  ;# by group: its free nodes, those never used first
+    variable offered {} ;# the nodes for any vehicles, in the order of their numbers
     variable node      ;# NODE,FIELD
     variable serving {} ;# the node of each present member
     variable hosts {}  ;# the script's other wireless nodes
@@ -41,6 +42,7 @@ namespace eval v2xbridge {
             if {[info exists node($n,options)]} {error "v2xbridge::mobility was given node [$n id] twice"}
             array set node [list $n,options $options $n,id ""]
             dict lappend pools [dict get $options -group] $n
+            if {[dict get $options -group] eq ""} {lappend ::v2xbridge::offered $n}
             $n random-motion 0
             $n proc setdest {args} {v2xbridge::warn "it calls setdest for nodes that the scenario moves; those calls are ignored"}
         }
@@ -105,7 +107,8 @@ namespace eval v2xbridge {
         foreach n [concat {*}[dict values $pools]] {park $n}
         seed
         set groups [lmap group [dict keys $pools] {text 1 $group}]
-        answer [wire::bytes 11 {*}$groups [wire::integer 4 [expr {entier(ceil(min($::v2xbridge::latest, 1e6) * 1e9))}]]]
+        set stop [expr {entier(ceil(min($::v2xbridge::latest, 1e6) * 1e9))}]
+        answer [wire::bytes 11 {*}$groups [wire::integer 4 $stop] [wire::integer 5 [llength $::v2xbridge::offered]]]
         step
     }
 
@@ -162,6 +165,7 @@ namespace eval v2xbridge {
         if {![dict exists $pools $group]} return
         set free [dict get $pools $group]
         set i [expr {max(0, [lsearch -exact [lmap n $free {set node($n,id)}] $id])}]
+        if {$group eq "" && [dict exists $member 8]} {set i [lsearch -exact $free [lindex $::v2xbridge::offered [wire::one $member 8]]]}
         set n [lindex $free $i]
         set used [expr {$n ne "" && $node($n,id) ni [list "" $id]}]
         if {$n eq "" || $used && ![wire::one $::v2xbridge::setup 5]} {

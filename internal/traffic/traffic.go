@@ -41,6 +41,8 @@ type Info struct {
 	Inputs []string
 	// Program names the outside program and its version, if there is one.
 	Program string
+	// Numbers gives each id's node number in a movement file. It is nil for other sources.
+	Numbers map[string]int
 }
 
 // Map is the surroundings of the nodes.

@@ -720,11 +720,12 @@ class Program(_message.Message):
         packet: int
         def __init__(self, packet: _Optional[int] = ..., ending: _Optional[_Union[Program.Ending, str]] = ...) -> None: ...
     class Member(_message.Message):
-        __slots__ = ["group", "guest", "height_m", "id", "node", "placed", "queue_frames"]
+        __slots__ = ["group", "guest", "height_m", "id", "index", "node", "placed", "queue_frames"]
         GROUP_FIELD_NUMBER: _ClassVar[int]
         GUEST_FIELD_NUMBER: _ClassVar[int]
         HEIGHT_M_FIELD_NUMBER: _ClassVar[int]
         ID_FIELD_NUMBER: _ClassVar[int]
+        INDEX_FIELD_NUMBER: _ClassVar[int]
         NODE_FIELD_NUMBER: _ClassVar[int]
         PLACED_FIELD_NUMBER: _ClassVar[int]
         QUEUE_FRAMES_FIELD_NUMBER: _ClassVar[int]
@@ -732,10 +733,11 @@ class Program(_message.Message):
         guest: int
         height_m: float
         id: str
+        index: int
         node: int
         placed: bool
         queue_frames: int
-        def __init__(self, node: _Optional[int] = ..., id: _Optional[str] = ..., group: _Optional[str] = ..., height_m: _Optional[float] = ..., placed: bool = ..., queue_frames: _Optional[int] = ..., guest: _Optional[int] = ...) -> None: ...
+        def __init__(self, node: _Optional[int] = ..., id: _Optional[str] = ..., group: _Optional[str] = ..., height_m: _Optional[float] = ..., placed: bool = ..., queue_frames: _Optional[int] = ..., guest: _Optional[int] = ..., index: _Optional[int] = ...) -> None: ...
     class Packet(_message.Message):
         __slots__ = ["bytes", "destination", "destination_port", "event", "id", "protocol", "source", "source_port", "time_ns", "ttl"]
         class Event(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
@@ -818,16 +820,18 @@ class Program(_message.Message):
         until_ns: int
         def __init__(self, time_ns: _Optional[int] = ..., until_ns: _Optional[int] = ..., left: _Optional[_Iterable[int]] = ..., joined: _Optional[_Iterable[_Union[Program.Member, _Mapping]]] = ..., moved: _Optional[_Iterable[_Union[Motion, _Mapping]]] = ..., receptions: _Optional[_Iterable[_Union[Program.Reception, _Mapping]]] = ..., done: _Optional[_Iterable[_Union[Program.Done, _Mapping]]] = ..., locate: bool = ...) -> None: ...
     class Takes(_message.Message):
-        __slots__ = ["groups", "losses", "radio", "stop_ns"]
+        __slots__ = ["groups", "losses", "nodes", "radio", "stop_ns"]
         GROUPS_FIELD_NUMBER: _ClassVar[int]
         LOSSES_FIELD_NUMBER: _ClassVar[int]
+        NODES_FIELD_NUMBER: _ClassVar[int]
         RADIO_FIELD_NUMBER: _ClassVar[int]
         STOP_NS_FIELD_NUMBER: _ClassVar[int]
         groups: _containers.RepeatedScalarFieldContainer[str]
         losses: bool
+        nodes: int
         radio: bool
         stop_ns: int
-        def __init__(self, groups: _Optional[_Iterable[str]] = ..., losses: bool = ..., radio: bool = ..., stop_ns: _Optional[int] = ...) -> None: ...
+        def __init__(self, groups: _Optional[_Iterable[str]] = ..., losses: bool = ..., radio: bool = ..., stop_ns: _Optional[int] = ..., nodes: _Optional[int] = ...) -> None: ...
     class Turn(_message.Message):
         __slots__ = ["actions", "failure", "guests", "link_query", "next_ns", "overhears", "packets", "query", "sends", "stopped", "takes", "time_ns", "warnings"]
         ACTIONS_FIELD_NUMBER: _ClassVar[int]

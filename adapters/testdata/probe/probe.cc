@@ -1,6 +1,8 @@
 #include "probe.h"
 
 #include <ns3/core-module.h>
+#include <ns3/internet-stack-helper.h>
+#include <ns3/ipv6-address-helper.h>
 #include <ns3/mobility-module.h>
 #include <ns3/string.h>
 #include <ns3/yans-wifi-helper.h>
@@ -102,6 +104,20 @@ void Drive(v2xbridge::Bridge& bridge, Ptr<Node> node) {
   });
 }
 
+// Leftover does what a program that was written for ns-3's Wi-Fi and mobility may still do.
+void Leftover(const std::string& what, const NodeContainer& nodes, const NetDeviceContainer& devices) {
+  const std::string wifi = "/NodeList/*/DeviceList/*/$ns3::WifiNetDevice/";
+  if (what == "pcap") YansWifiPhyHelper().EnablePcapAll("probe");
+  if (what == "power") Config::Set(wifi + "Phy/TxPowerStart", DoubleValue(3));
+  if (what == "trace") Config::ConnectWithoutContext(wifi + "Mac/MacTx", MakeCallback(+[](Ptr<const Packet>) {}));
+  if (what == "position") At(Seconds(0.2), [=] { MobilityHelper().Install(nodes); });
+  if (what != "ipv6") return;
+  InternetStackHelper().Install(nodes);
+  const Ipv6Address to = Ipv6AddressHelper().Assign(devices).GetAddress(1, 1);
+  const Ptr<Socket> socket = Socket::CreateSocket(nodes.Get(0), TypeId::LookupByName("ns3::UdpSocketFactory"));
+  At(Seconds(1.5), [=] { socket->SendTo(Create<Packet>(10), 0, Inet6SocketAddress(to, 9)); });
+}
+
 void Misbehave(const std::string& how) {
   std::cout << "its own words\n";
   NS_LOG_UNCOND("its log");
@@ -116,12 +132,13 @@ void Misbehave(const std::string& how) {
 
 int main(int argc, char** argv) {
   const double early = CreateObject<UniformRandomVariable>()->GetValue();
-  std::string mode, fault, group, copyFrom;
+  std::string mode, fault, leftover, group, copyFrom;
   uint32_t count = 4;
   double stop = 2, guestSpeed = 0;
   CommandLine cmd;
   cmd.AddValue("mode", "frames, wifi, wifi-loss, gains, drive, or a routing protocol", mode);
-  cmd.AddValue("fault", "crash, exit, throw, hang or stop, at 1.2345 s", fault);
+  cmd.AddValue("fault", "crash, exit, throw, hang or stop, at 1.2345 s; or no-run or run-again", fault);
+  cmd.AddValue("leftover", "pcap, power, trace, position or ipv6, on our radio", leftover);
   cmd.AddValue("nodes", "how many", count);
   cmd.AddValue("group", "of the scenario, for one more node", group);
   cmd.AddValue("guestSpeed", "of one more node, which starts from x = 100 m by a mobility of its own", guestSpeed);
@@ -154,6 +171,8 @@ int main(int argc, char** argv) {
   bridge.Observe("early_draw", early);
   if (!fault.empty()) At(MicroSeconds(1234500), [&] { Misbehave(fault); });
 
+  if (fault == "no-run") return 0;
+  if (!leftover.empty()) Leftover(leftover, nodes, bridge.InstallRadios(nodes));
   if (mode == "frames") Frames(bridge, bridge.InstallRadios(nodes));
   if (mode == "wifi" || mode == "wifi-loss") Wifi(bridge, nodes, mode != "wifi");
   if (mode == "gains") Gains(bridge, nodes);
@@ -164,6 +183,8 @@ int main(int argc, char** argv) {
     if (stop > 0) Simulator::Stop(Seconds(stop));
     bridge.Run();
   }
+  if (fault == "run-again") Simulator::Run();
+  bridge.Observe("last_x", nodes.Get(count - 1)->GetObject<MobilityModel>()->GetPosition().x);
   bridge.Observe("ended_s", Simulator::Now().GetSeconds());
   std::cout << "the end\n";
   if (!copyFrom.empty()) std::ofstream("copy.txt") << std::ifstream(copyFrom).rdbuf() << count;

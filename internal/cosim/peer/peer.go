@@ -3,6 +3,7 @@
 package peer
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -32,6 +33,12 @@ type Launch struct {
 	Echo    bool         // pass on what it prints
 	Print   func(string) // unless nil, takes those lines in place of the package's Print
 	Warn    func(string) // takes warnings about its messages; nil to print them
+
+	TimeoutKey string // for errors, if the setting has another name than "timeout"
+}
+
+func (l Launch) timeout() string {
+	return fmt.Sprintf("%s: %v", cmp.Or(l.TimeoutKey, "timeout"), l.Timeout)
 }
 
 // Loopback is the address of a free TCP port on this machine.
@@ -40,6 +47,8 @@ const Loopback = "tcp:127.0.0.1:0"
 // Session is the conversation with one peer. After its first error it is over.
 type Session struct {
 	Hello *cosim.Hello
+	// Hangup, unless empty, is the cause to give if the peer closes the connection.
+	Hangup string
 
 	launch  Launch
 	ctx     context.Context
@@ -142,7 +151,7 @@ func (s *Session) connect() error {
 		s.conn = <-accepted
 	}
 	if s.conn == nil {
-		return s.Fail(fmt.Errorf("it did not connect to %s (timeout: %v)", address, s.launch.Timeout))
+		return s.Fail(fmt.Errorf("it did not connect to %s (%s)", address, s.launch.timeout()))
 	}
 	s.stream = cosim.NewStream(s.conn)
 	s.stream.Unknown = s.UnknownField
@@ -217,11 +226,11 @@ func (s *Session) Fail(cause error) error {
 	grace := 200 * time.Millisecond
 	switch {
 	case hungUp(cause):
-		cause, grace = errors.New("it closed the connection"), 2*time.Second
+		cause, grace = errors.New(cmp.Or(s.Hangup, "it closed the connection")), 2*time.Second
 	case gone:
 		cause = errors.New("it ended before it connected")
 	case errors.Is(cause, os.ErrDeadlineExceeded):
-		cause = fmt.Errorf("it did not answer (timeout: %v)", s.launch.Timeout)
+		cause = fmt.Errorf("it did not answer (%s)", s.launch.timeout())
 	}
 	exit := s.end(&cosim.ToPeer{Kind: &cosim.ToPeer_Failure{Failure: &cosim.Failure{Cause: cause.Error()}}}, grace)
 	switch {

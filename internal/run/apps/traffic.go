@@ -26,7 +26,7 @@ func (h *host) Route() []sim.Point {
 	return nil
 }
 
-var errNoSUMO = errors.New("TraCI needs live SUMO as the mobility, and an application that says that it reads the road")
+var errNoSUMO = errors.New("TraCI needs live SUMO as the mobility, and an application that says that it reads the road or a program with program.traffic")
 
 // sumo returns nil if there is no road to read.
 func (h *host) sumo() *sumoview.View {

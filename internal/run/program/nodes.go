@@ -23,7 +23,18 @@ const guestPrefix = "ns3-"
 type nodes struct {
 	live     []*Node // in order of joining
 	byNumber map[uint32]*Node
+	indexes  map[string]int // of the program's nodes, by id; nil if they are handed out in turn
 	begun    bool
+}
+
+// ownIndexes returns the node numbers of a movement file, if the program has a node for each, as Ns2MobilityHelper needs.
+func ownIndexes(numbers map[string]int, offered uint32) map[string]int {
+	for _, number := range numbers {
+		if number >= int(offered) {
+			return nil
+		}
+	}
+	return numbers
 }
 
 // Node is one station's part of the program.
@@ -53,6 +64,9 @@ func (v *Service) Attach(s *engine.Station, host app.Node, lower engine.Lower, m
 	if s.Guest() {
 		number, _ := strconv.ParseUint(strings.TrimPrefix(s.ID(), guestPrefix), 10, 32) // locateGuests wrote it
 		n.guest, m.Guest = true, new(uint32(number))
+	}
+	if index, ok := v.indexes[s.ID()]; ok {
+		m.Index = new(uint32(index))
 	}
 	v.live, v.byNumber[s.Number] = append(v.live, n), n
 	v.news.Joined = append(v.news.Joined, m)
@@ -98,7 +112,7 @@ func (v *Service) Moved(from, to *mobility.Snapshot, until sim.Time) {
 	v.wake()
 }
 
-// rank orders the nodes that join together. Those of a movement file so get the program's nodes of their own numbers.
+// rank orders the nodes that join together. Those with numbers as ids come first, by number.
 func rank(id string) uint64 {
 	number, err := strconv.ParseUint(id, 10, 32)
 	if err != nil {

@@ -46,7 +46,7 @@ func Open(env *engine.Env, p *Process) (_ *Service, err error) {
 	}
 	v := &Service{Process: p, env: env, news: new(cosim.Program_Step), flows: flowCounter{Meter: env.Flows}}
 	v.timer = env.Clock.NewTimer(v.fire)
-	v.byNumber = map[uint32]*Node{}
+	v.byNumber, v.indexes = map[uint32]*Node{}, ownIndexes(env.Mobility.Info().Numbers, p.takes.Nodes)
 	if p.takes.Losses {
 		if v.links, err = link.NewOutside(env.Radio); err != nil {
 			return nil, err
@@ -227,6 +227,8 @@ func (v *Service) warnOfCut() {
 	}
 	now, duration := v.env.Clock.Now(), v.env.Scenario.Duration
 	switch {
+	case v.script != nil && now == v.StopTime():
+		v.warn(fmt.Sprintf("it had not ended at %v, the last time for which it scheduled anything before $ns run; duration sets a later end", now))
 	case v.StopTime() > 0 && duration != nil && *duration == now:
 		v.warn(fmt.Sprintf("the scenario's duration ended it at %v, before its own stop at %v", now, v.StopTime()))
 	case v.StopTime() > 0:

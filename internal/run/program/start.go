@@ -23,6 +23,7 @@ type Process struct {
 	mtu     int
 	first   *cosim.Program_Turn
 	takes   *cosim.Program_Takes
+	stop    sim.Time
 }
 
 // Start starts the scenario's program, or returns nil if it has none. It comes before the mobility opens,
@@ -45,6 +46,7 @@ func Start(ctx context.Context, s *scenario.Scenario, o engine.Options) (_ *Proc
 		}
 	}()
 	launch.Env, launch.Warn, launch.Print = peer.Seeding(s.Seed), o.Warn, o.Program.Print
+	launch.TimeoutKey = "program.timeout"
 	if p.script, err = newScript(&launch); err != nil {
 		return nil, err
 	}
@@ -65,12 +67,20 @@ func (p *Process) setUp(s *scenario.Scenario) error {
 	for _, port := range s.Program.RoutingPorts {
 		setup.RoutingPorts = append(setup.RoutingPorts, uint32(port))
 	}
+	p.session.Hangup = "it ended before it called the Bridge's Run()"
+	if p.script != nil {
+		p.session.Hangup = "it ended before $ns run"
+	}
 	answer, err := p.session.Ask(&cosim.ToPeer{Kind: &cosim.ToPeer_ProgramSetup{ProgramSetup: setup}})
 	if err != nil {
 		return err
 	}
 	p.first = answer.GetTurn()
-	p.takes = p.first.GetTakes()
+	p.takes, p.session.Hangup = p.first.GetTakes(), "it ended in the middle of its run"
+	p.stop = sim.Time(p.takes.GetStopNs())
+	if p.script != nil && s.Duration != nil && *s.Duration > p.stop {
+		p.stop = 0 // a script's is only the last time that it has scheduled so far
+	}
 	if err := p.admit(s); err != nil {
 		return p.session.Fail(err)
 	}
@@ -102,7 +112,7 @@ func (p *Process) StopTime() sim.Time {
 	if p == nil {
 		return 0
 	}
-	return sim.Time(p.takes.GetStopNs())
+	return p.stop
 }
 
 // Close ends the program if the run has not done so, and tidies its working folder.

@@ -219,7 +219,9 @@ func openMovements(ctx context.Context, path string, o Options, format Format) (
 	if v.plane != nil {
 		p.plane, p.info.Map = v.plane, v.plane.emptyMap
 	}
+	p.info.Numbers = make(map[string]int, len(v.movers))
 	for _, m := range v.byNumber() {
+		p.info.Numbers[m.id] = m.number
 		if !m.off {
 			m.listed, p.live = true, append(p.live, m)
 		}

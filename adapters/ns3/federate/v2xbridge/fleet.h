@@ -16,6 +16,19 @@
 
 namespace v2xbridge::detail {
 
+// FixedTrack cannot be moved by the program, since the scenario's radio and losses would not follow.
+class FixedTrack : public Track {
+ public:
+  FixedTrack(uint32_t node, Conversation* bridge) : Track(node), bridge_(bridge) {}
+
+ private:
+  void DoSetPosition(const ns3::Vector&) override {
+    bridge_->Warn("it sets the position of nodes that the scenario moves, as MobilityHelper does; those positions are ignored");
+  }
+
+  Conversation* bridge_;
+};
+
 // Vehicle is a node of the program that takes something from the bridge.
 struct Vehicle {
   ns3::Ptr<ns3::Node> node;
@@ -56,15 +69,18 @@ class Fleet {
       if ((*node)->GetObject<ns3::MobilityModel>())
         bridge_.Fail("InstallMobility: node " + std::to_string((*node)->GetId()) + " has a mobility model already");
       Vehicle& v = Add(*node);
-      v.track = ns3::CreateObject<Track>(v.node->GetId());
+      v.track = ns3::CreateObject<FixedTrack>(v.node->GetId(), &bridge_);
       v.pool = group;
       v.node->AggregateObject(v.track);
       byMobility_[PeekPointer(v.track)] = &v;
       pool.free.push_back(&v);
-      pool.size++;
+      pool.all.push_back(&v);
       Park(v);
     }
   }
+
+  // Offered returns how many nodes wait for any vehicles.
+  size_t Offered() const { return pools_.count("") ? pools_.at("").all.size() : 0; }
 
   std::vector<std::string> Groups() const {
     std::vector<std::string> groups;
@@ -111,7 +127,7 @@ class Fleet {
  private:
   struct Pool {
     std::deque<Vehicle*> free;  // those never used, then the others in the order in which they left
-    size_t size = 0;
+    std::vector<Vehicle*> all;  // in the order in which they were offered
   };
 
   template <typename Map>
@@ -126,10 +142,11 @@ class Fleet {
     if (pool == pools_.end() && !m.placed) pool = pools_.find("");
     if (pool == pools_.end()) return nullptr;
     std::deque<Vehicle*>& free = pool->second.free;
-    auto chosen = std::find_if(free.begin(), free.end(), [&](const Vehicle* v) { return v->id == m.id; });
+    const Vehicle* own = m.index && pool->first.empty() ? pool->second.all.at(*m.index) : nullptr;
+    auto chosen = std::find_if(free.begin(), free.end(), [&](const Vehicle* v) { return own ? v == own : v->id == m.id; });
     if (chosen == free.end()) chosen = free.begin();
     const bool used = chosen != free.end() && !(*chosen)->id.empty() && (*chosen)->id != m.id;
-    const std::string given = "InstallMobility was given " + std::to_string(pool->second.size) + " nodes" +
+    const std::string given = "InstallMobility was given " + std::to_string(pool->second.all.size()) + " nodes" +
                               (pool->first.empty() ? "" : " for group " + pool->first);
     if (chosen == free.end() || (used && !reuse_))
       bridge_.Fail("too few nodes: " + given + ", and none is left for \"" + m.id + "\", which joins at " +

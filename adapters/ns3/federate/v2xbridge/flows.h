@@ -4,6 +4,7 @@
 #include <ns3/ipv4-l3-protocol.h>
 #include <ns3/ipv4-list-routing.h>
 #include <ns3/ipv4-route.h>
+#include <ns3/ipv6-l3-protocol.h>
 
 #include <algorithm>
 #include <functional>
@@ -60,6 +61,11 @@ class FlowProbe {
   }
   FlowProbe(const FlowProbe&) = delete;
   FlowProbe& operator=(const FlowProbe&) = delete;
+
+  static void OriginatedIpv6(Conversation* bridge, const ns3::Ipv6Header& header, ns3::Ptr<const ns3::Packet>, uint32_t) {
+    if ((header.GetNextHeader() == kUdp || header.GetNextHeader() == kTcp) && !header.GetDestination().IsMulticast())
+      bridge->Warn("flows.csv leaves out the flows over IPv6; v2xbridge import gives them from FlowMonitor's XML");
+  }
 
  private:
   enum Event { kOriginated, kDelivered, kUnrouted, kRouting };  // of Program.Packet

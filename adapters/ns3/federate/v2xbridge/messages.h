@@ -49,7 +49,7 @@ struct Member {
   std::string id, group;
   double height = 0;
   bool placed = false;
-  std::optional<uint32_t> guest;
+  std::optional<uint32_t> guest, index;
 
   explicit Member(Reader r) {
     while (const int field = r.Next()) {
@@ -60,6 +60,7 @@ struct Member {
       if (field == 5) placed = r.Integer();
       if (field == 6) queueFrames = r.Integer();
       if (field == 7) guest = r.Integer();
+      if (field == 8) index = r.Integer();
     }
   }
 };

@@ -1,58 +1,19 @@
 // The scenario's MAC and PHY, as a NetDevice.
 #pragma once
 
-#include <ns3/adhoc-wifi-mac.h>
 #include <ns3/channel.h>
 #include <ns3/net-device-queue-interface.h>
 #include <ns3/node.h>
 #include <ns3/socket.h>
 #include <ns3/traced-callback.h>
-#include <ns3/wifi-mpdu.h>
-#include <ns3/wifi-net-device.h>
-#include <ns3/yans-wifi-phy.h>
 
 #include <map>
 #include <unordered_map>
 #include <vector>
 
-#include "conversation.h"
+#include "stand_in.h"
 
 namespace v2xbridge::detail {
-
-// DropReporter has the one trace of a WifiMac by which AODV and its kin learn of a failed unicast.
-class DropReporter : public ns3::AdhocWifiMac {
- public:
-  // Its TypeId does not descend from WifiMac's, so that the trace of that name is this one.
-  static ns3::TypeId GetTypeId() {
-    static const ns3::TypeId id =
-        ns3::TypeId("v2xbridge::DropReporter")
-            .SetParent<ns3::Object>()
-            .AddTraceSource("DroppedMpdu", "A unicast has failed", ns3::MakeTraceSourceAccessor(&DropReporter::dropped_),
-                            "ns3::WifiMac::DroppedMpduCallback");
-    return id;
-  }
-
-  void Report(ns3::Ptr<const ns3::Packet> packet, ns3::Mac48Address from, ns3::Mac48Address to, Ending ending) {
-    ns3::WifiMacHeader header(ns3::WIFI_MAC_DATA);
-    header.SetAddr1(to);
-    header.SetAddr2(from);
-    dropped_(ending == kUnacknowledged ? ns3::WIFI_MAC_DROP_REACHED_RETRY_LIMIT : ns3::WIFI_MAC_DROP_EXPIRED_LIFETIME,
-             ns3::Create<ns3::WifiMpdu>(packet, header));
-  }
-
- private:
-  void NotifyConstructionCompleted() override {}
-  void DoInitialize() override {}
-  void DoDispose() override {}
-
-  ns3::TracedCallback<ns3::WifiMacDropReason, ns3::Ptr<const ns3::WifiMpdu>> dropped_;
-};
-
-// WifiStandIn is the WifiNetDevice that those protocols look for beside a device. It never sends.
-class WifiStandIn : public ns3::WifiNetDevice {
-  void DoInitialize() override {}
-  void DoDispose() override {}
-};
 
 class Radio;
 
@@ -67,7 +28,7 @@ class Air : public ns3::Channel {
     uint32_t number;  // of the sender at that time
   };
 
-  Air(Conversation* bridge, uint32_t mtu) : bridge(*bridge), mtu(mtu) {}
+  Air(Conversation* bridge, uint32_t mtu) : bridge(*bridge), mtu(mtu) { DeadTrace::bridge = bridge; }
 
   std::size_t GetNDevices() const override { return radios_.size(); }
   ns3::Ptr<ns3::NetDevice> GetDevice(std::size_t i) const override;
@@ -85,7 +46,7 @@ class Air : public ns3::Channel {
   std::vector<ns3::Ptr<Radio>> radios_;
   std::unordered_map<uint64_t, Flight> flights_;
   uint64_t sent_ = 0;
-  ns3::Ptr<ns3::WifiPhy> idlePhy_ = ns3::CreateObject<ns3::YansWifiPhy>();  // for NetAnim, which asks a WifiNetDevice for one
+  ns3::Ptr<ns3::WifiPhy> idlePhy_ = ns3::CreateObject<IdlePhy>();
 };
 
 // Radio is one node's device. Its link is up while the node takes part in the scenario.
@@ -235,11 +196,11 @@ inline ns3::Ptr<ns3::NetDevice> Air::GetDevice(std::size_t i) const { return rad
 
 inline ns3::Ptr<Radio> Air::Install(ns3::Ptr<ns3::Node> node) {
   auto reporter = ns3::CreateObject<DropReporter>();
-  auto standIn = ns3::CreateObject<WifiStandIn>();
-  standIn->SetMac(reporter);
-  standIn->SetPhy(idlePhy_);
   auto queues = ns3::CreateObject<ns3::NetDeviceQueueInterface>();
   auto radio = ns3::CreateObject<Radio>(this, reporter, queues->GetTxQueue(0));
+  auto standIn = ns3::CreateObject<WifiStandIn>(PeekPointer(radio));
+  standIn->SetMac(reporter);
+  standIn->SetPhy(idlePhy_);
   radio->SetAddress(ns3::Mac48Address::Allocate());
   radio->AggregateObject(queues);
   radio->AggregateObject(standIn);

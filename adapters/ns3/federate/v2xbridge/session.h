@@ -64,6 +64,7 @@ class Session : private Pace {
     }
     running = false;
     ended = true;
+    ns3::Simulator::ScheduleNow(&Session::RequireRunning, this);
   }
 
  private:
@@ -75,6 +76,7 @@ class Session : private Pace {
   }
 
   void RequireRunning() {
+    if (ended) bridge.Fail("it called Simulator::Run() after the Bridge's Run(); a program runs once, so schedule what is to happen in between");
     if (!running) bridge.Fail("it called Simulator::Run(); call the Bridge's Run() in its place");
   }
 
@@ -86,13 +88,16 @@ class Session : private Pace {
     if (ns3::RngSeedManager::GetRun() != setup.seed)
       bridge.Warn("the program set RngRun after the Bridge, so its random variables do not follow the scenario's seed");
     fleet.Start(losses_);
-    for (auto node = ns3::NodeList::Begin(); setup.flows && node != ns3::NodeList::End(); ++node)
+    for (auto node = ns3::NodeList::Begin(); setup.flows && node != ns3::NodeList::End(); ++node) {
       if (const auto ip = (*node)->GetObject<ns3::Ipv4L3Protocol>())
         probes_.emplace_back(&bridge, &setup.routingPorts, ip, fleet.Of(*node));
+      if (const auto ip = (*node)->GetObject<ns3::Ipv6L3Protocol>())
+        ip->TraceConnectWithoutContext("SendOutgoing", ns3::MakeBoundCallback(&FlowProbe::OriginatedIpv6, &bridge));
+    }
 
     Writer takes;
     for (const std::string& group : fleet.Groups()) takes.Text(1, group);
-    takes.Integer(2, losses_).Integer(3, bool(air_));
+    takes.Integer(2, losses_).Integer(3, bool(air_)).Integer(5, fleet.Offered());
     if (stopTime) takes.Integer(4, *stopTime);
     bridge.turn.Message(Turn::kTakes, takes);
     fleet.Locate();

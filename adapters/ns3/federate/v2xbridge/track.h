@@ -21,7 +21,7 @@ class Track : public ns3::MobilityModel {
   template <typename Motion>
   void Follow(const Motion& m) {
     velocity_ = {m.vx(), m.vy(), 0};
-    SetPosition({m.x(), m.y(), from_.z});
+    Put({m.x(), m.y(), from_.z});
   }
 
   // Lift sets the height, which Follow keeps.
@@ -31,20 +31,22 @@ class Track : public ns3::MobilityModel {
   void Halt() {
     const ns3::Vector at = DoGetPosition();
     velocity_ = {};
-    SetPosition(at);
+    Put(at);
   }
 
  private:
+  void Put(const ns3::Vector& position) {
+    from_ = position;
+    since_ = ns3::Simulator::Now().GetNanoSeconds();
+    NotifyCourseChange();
+  }
+
   ns3::Vector DoGetPosition() const override {
     if (velocity_.x == 0 && velocity_.y == 0) return from_;
     const double s = 1e-9 * (ns3::Simulator::Now().GetNanoSeconds() - since_);
     return {from_.x + velocity_.x * s, from_.y + velocity_.y * s, from_.z};
   }
-  void DoSetPosition(const ns3::Vector& position) override {
-    from_ = position;
-    since_ = ns3::Simulator::Now().GetNanoSeconds();
-    NotifyCourseChange();
-  }
+  void DoSetPosition(const ns3::Vector& position) override { Put(position); }
   ns3::Vector DoGetVelocity() const override { return velocity_; }
 
   uint32_t node_;
