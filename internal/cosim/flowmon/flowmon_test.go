@@ -99,6 +99,14 @@ func TestWorkedCase(t *testing.T) {
 	}
 }
 
+// On three hops, FlowMonitor gave packets of 5,000 bytes a timesForwarded of 0.
+func TestFragmentedFlowsHaveNoHops(t *testing.T) {
+	run := measure(t, regexp.MustCompile(`txBytes="\d+"`).ReplaceAllString(sample, `txBytes="20192"`))
+	if hops, ok := run.Summary.Metrics["flow_hops_mean"]; ok || !strings.Contains(fmt.Sprint(run.Summary.Notes), "fragments") {
+		t.Errorf("the hops are %v, and the notes %q", hops, run.Summary.Notes)
+	}
+}
+
 func TestDirectionsOfTCP(t *testing.T) {
 	there, back := tuple{protocol: tcp, sourcePort: 1}, tuple{protocol: tcp, destinationPort: 1}
 	for sizes, want := range map[[2]float64]string{

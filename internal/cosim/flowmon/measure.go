@@ -19,6 +19,9 @@ const (
 	udp = 17
 )
 
+// wifiMTU is the largest IP packet that Wi-Fi carries whole.
+const wifiMTU = 2296
+
 // routingPorts are the UDP ports on which ns-3's routing protocols both send and listen.
 var routingPorts = map[int]string{654: "AODV", 698: "OLSR", 269: "DSDV", 520: "RIP", 521: "RIPng"}
 
@@ -40,6 +43,7 @@ func Measure(ctx context.Context, r io.Reader, name string) (*results.Run, error
 	}
 	var meter flows.Meter
 	var end sim.Time
+	var fragmented bool
 	routing, protocols := map[string]bool{}, map[string]bool{}
 	for _, s := range doc.stats {
 		t := doc.tuples[s.id]
@@ -53,6 +57,9 @@ func Measure(ctx context.Context, r io.Reader, name string) (*results.Run, error
 		if protocol == flows.TCPAck {
 			s.Bytes = 0
 		}
+		if s.sentBytes > wifiMTU*s.Sent {
+			s.Hops, s.Traced, fragmented = 0, 0, true
+		}
 		protocols[protocol] = true
 		meter.Add(flows.Key{
 			Source: t.source.String(), Destination: t.destination.String(), Protocol: protocol,
@@ -62,7 +69,7 @@ func Measure(ctx context.Context, r io.Reader, name string) (*results.Run, error
 	if len(protocols) == 0 {
 		return nil, sim.BadInput("%s: it has no flow of data; FlowMonitor sees only unicasts of UDP and TCP, and none under DSR", name)
 	}
-	run := &results.Run{Summary: results.Summary{Status: results.Complete, Notes: notes(routing, protocols[flows.TCP])}}
+	run := &results.Run{Summary: results.Summary{Status: results.Complete, Notes: notes(routing, protocols[flows.TCP], fragmented)}}
 	run.Summary.Set("simulated_s", end.Seconds())
 	meter.Report(run)
 	return run, nil
@@ -101,7 +108,7 @@ func (t tuple) transport(sizes map[tuple]float64) (protocol string, header int) 
 	return flows.TCP, usualTCP
 }
 
-func notes(routing map[string]bool, hasTCP bool) []string {
+func notes(routing map[string]bool, hasTCP, fragmented bool) []string {
 	all := []string{
 		"FlowMonitor does not see broadcasts, so there is no routing overhead",
 		"FlowMonitor does not see packets that a socket refused for want of a route, as under OLSR, so delivery can be too high",
@@ -114,6 +121,9 @@ func notes(routing map[string]bool, hasTCP bool) []string {
 	}
 	if hasTCP {
 		all = append(all, "a flow of TCP's data includes the segments without data in its direction, and the bytes of those that arrived twice")
+	}
+	if fragmented {
+		all = append(all, fmt.Sprintf("FlowMonitor counts no forwarding of fragments, so flows with packets of over %d bytes have no hops", wifiMTU))
 	}
 	return all
 }
