@@ -44,7 +44,10 @@ func Compare(names []string, runs []*Stored) *Comparison {
 		var shown []string
 		var plots []*Plot
 		for i, r := range runs {
-			if plot := draw(r.parts().Ours); plot != nil {
+			if plot := unlessBlank(draw(r.parts().Ours)); plot != nil {
+				if len(runs) <= len(palette) {
+					plot.Series[0].colour = palette[i] // the same in plots that lack a run
+				}
 				shown, plots = append(shown, names[i]), append(plots, plot)
 			}
 		}
@@ -148,11 +151,7 @@ func comparableHeadlines(runs []*Stored) []headline {
 // differingSettings also lists the programs, and the input files whose content has changed.
 func differingSettings(names []string, runs []*Stored) *results.Table {
 	t := sideBySide("settings", "setting", names)
-	found := differingRuns(runs)
-	if i := slices.IndexFunc(runs, func(r *Stored) bool { return len(parseSetup(r.Scenario).tree) == 0 }); i >= 0 {
-		found = []difference{{"scenario.yaml", slices.Repeat([]string{""}, len(runs))}} // defaults must not stand in for all of it
-		found[0].values[i] = "missing or unreadable, so no settings are compared"
-	}
+	found := differingOfKnown(runs)
 	also := func(key string, value func(Origin) string) {
 		d, known := difference{key: key}, map[string]bool{}
 		for _, r := range runs {
@@ -183,6 +182,29 @@ func differingSettings(names []string, runs []*Stored) *results.Table {
 		t.Add(row...)
 	}
 	return t
+}
+
+// differingOfKnown compares the runs that have a scenario. An imported trace has none, and defaults must not stand in for it.
+func differingOfKnown(runs []*Stored) []difference {
+	lacksIt := func(r *Stored) bool { return len(parseSetup(r.Scenario).tree) == 0 }
+	known := slices.DeleteFunc(slices.Clone(runs), lacksIt)
+	var found []difference
+	if len(known) > 0 {
+		found = differingRuns(known)
+	}
+	if len(known) == len(runs) {
+		return found
+	}
+	file := difference{"scenario.yaml", make([]string, len(runs))}
+	for i, r := range runs {
+		if lacksIt(r) {
+			file.values[i] = "missing or unreadable"
+			for j := range found {
+				found[j].values = slices.Insert(found[j].values, i, absent)
+			}
+		}
+	}
+	return append([]difference{file}, found...)
 }
 
 // comparedMetrics gives our metric a row of its own where the user of any run has taken its name.

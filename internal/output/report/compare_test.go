@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"regexp"
 	"strings"
 	"testing"
@@ -148,5 +149,21 @@ func TestComparedRunsShareOneMeasureOfAge(t *testing.T) {
 		if got := fmt.Sprint(comparedHeadlines([]string{"a", "b"}, []*Stored{now, other}).Rows); got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
+	}
+}
+
+func TestAnImportLeavesTheOtherRunsSettingsCompared(t *testing.T) {
+	imported := &Stored{Run: new(results.Run)}
+	runs := []*Stored{imported, settingsOnly(t, "highway"), imported, settingsOnly(t, "highway", "seed=2")}
+	const want = `[["scenario.yaml" "missing or unreadable" "" "missing or unreadable" ""] ["seed" "–" "1" "–" "2"]]`
+	if got := fmt.Sprintf("%q", differingSettings([]string{"a", "b", "c", "d"}, runs).Rows); got != want {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestARadioThatWasNotUsedIsNotShown(t *testing.T) {
+	timeline := &results.Table{Columns: []string{"time_s", "channel_busy_ratio", "pdr"}, Rows: [][]any{{1.0, math.NaN(), math.NaN()}}}
+	if numbers := headlineNumbers(map[string]float64{"frames_sent": 0}, runHeadlines); numbers != nil || loadOverTime(timeline) != nil {
+		t.Errorf("the headlines are %v, and the load is %v", numbers, loadOverTime(timeline))
 	}
 }

@@ -162,6 +162,14 @@ func loadOverTime(t *results.Table) *Plot {
 		p.Y, p.Caption = percentAxis("share of time, or of messages"), "Means over all nodes and all distances, warm-up included."
 		p.Series = append(p.Series, Series{Name: "delivered", X: p.Series[0].X, Y: thinned(percent(pdr))})
 	}
+	return unlessBlank(p)
+}
+
+// unlessBlank returns nil for a plot without a point, such as the load of a radio that a program did not use.
+func unlessBlank(p *Plot) *Plot {
+	if p == nil || !slices.ContainsFunc(p.Series, func(s Series) bool { return !noneFinite(s.Y) }) {
+		return nil
+	}
 	return p
 }
 

@@ -200,6 +200,9 @@ func headlineNumbers(m map[string]float64, lines []headline) (numbers []Number) 
 		if !ok || len(numbers) > 0 && numbers[len(numbers)-1].Label == h.label {
 			continue
 		}
+		if _, listened := m["channel_busy_ratio"]; h.metric == "frames_sent" && value == 0 && !listened {
+			continue // the frames were those of a program's own radio
+		}
 		var values []any
 		for _, name := range h.remarked {
 			values = append(values, Rounded(m[name], 1))
