@@ -2,9 +2,15 @@ package cli
 
 import (
 	"encoding/json"
+	"errors"
+	"fmt"
 	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/v2xbridge/v2xbridge/adapters/ns3"
 )
@@ -18,9 +24,32 @@ func (p *programFlag) add(cmd *cobra.Command) {
 	own := cmd.Args
 	cmd.Args = func(cmd *cobra.Command, args []string) error {
 		args, _ = p.split(cmd, args)
+		if len(args) > 0 && isProgram(args[0]) {
+			return fmt.Errorf("%s is a program, not a scenario; write: %s SCENARIO --program %[1]s", args[0], cmd.CommandPath())
+		}
 		return own(cmd, args)
 	}
+	cmd.SetFlagErrorFunc(func(_ *cobra.Command, err error) error {
+		if unknown := new(pflag.NotExistError); p.file != "" && errors.As(err, &unknown) {
+			return fmt.Errorf("%w; the program's own arguments go after --", err)
+		}
+		return err
+	})
 }
+
+// isProgram reports whether a file is C++, or an ns-2 script and so no movement file.
+func isProgram(path string) bool {
+	if filepath.Ext(path) != ".tcl" {
+		return slices.Contains([]string{".cc", ".cpp", ".cxx"}, filepath.Ext(path))
+	}
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || info.Size() > 1<<20 {
+		return false
+	}
+	text, _ := os.ReadFile(path) // its reader reports a fault
+	return newSimulator.Match(text)
+}
+
+var newSimulator = regexp.MustCompile(`(?m)^[^#\n]*\[new Simulator\]`)
 
 // split returns the command's own arguments, and the settings that stand for the flag and the program's.
 func (p *programFlag) split(cmd *cobra.Command, args []string) (own, sets []string) {
