@@ -234,7 +234,9 @@ func TestProgramsNodesKeepTheNumbersOfAMovementFile(t *testing.T) {
 
 func TestProgramIsWarnedOfWhatHasNoEffect(t *testing.T) {
 	const wifi = "Wi-Fi's PHY or MAC"
-	for leftover, want := range map[string]string{"pcap": wifi, "power": wifi, "trace": wifi, "position": "positions are ignored", "ipv6": "IPv6", "none": ""} {
+	for leftover, want := range map[string]string{
+		"pcap": wifi, "power": wifi, "rts": wifi, "store": wifi, "trace": wifi, "position": "positions are ignored", "ipv6": "IPv6", "none": "",
+	} {
 		p := probe(t, row(t, 0, 30), "--nodes=2 --leftover="+leftover, "program.dir="+t.TempDir())
 		if !strings.Contains(p.warnings, want) || strings.Count(p.warnings, "program: ") != min(1, len(want)) || p.m["last_x"] != 30 {
 			t.Errorf("%s warned %q, and the last node is at %v", leftover, p.warnings, p.m["last_x"])

@@ -1,5 +1,6 @@
 #include "probe.h"
 
+#include <ns3/config-store.h>
 #include <ns3/core-module.h>
 #include <ns3/internet-stack-helper.h>
 #include <ns3/ipv6-address-helper.h>
@@ -109,6 +110,12 @@ void Leftover(const std::string& what, const NodeContainer& nodes, const NetDevi
   const std::string wifi = "/NodeList/*/DeviceList/*/$ns3::WifiNetDevice/";
   if (what == "pcap") YansWifiPhyHelper().EnablePcapAll("probe");
   if (what == "power") Config::Set(wifi + "Phy/TxPowerStart", DoubleValue(3));
+  if (what == "rts") Config::Set(wifi + "RemoteStationManager/RtsCtsThreshold", UintegerValue(0));
+  if (what == "store") {
+    Config::SetDefault("ns3::ConfigStore::Filename", StringValue("attributes.txt"));
+    Config::SetDefault("ns3::ConfigStore::Mode", StringValue("Save"));
+    ConfigStore().ConfigureAttributes();
+  }
   if (what == "trace") Config::ConnectWithoutContext(wifi + "Mac/MacTx", MakeCallback(+[](Ptr<const Packet>) {}));
   if (what == "position") At(Seconds(0.2), [=] { MobilityHelper().Install(nodes); });
   if (what != "ipv6") return;
@@ -138,7 +145,7 @@ int main(int argc, char** argv) {
   CommandLine cmd;
   cmd.AddValue("mode", "frames, wifi, wifi-loss, gains, drive, or a routing protocol", mode);
   cmd.AddValue("fault", "crash, exit, throw, hang or stop, at 1.2345 s; or no-run or run-again", fault);
-  cmd.AddValue("leftover", "pcap, power, trace, position or ipv6, on our radio", leftover);
+  cmd.AddValue("leftover", "pcap, power, rts, store, trace, position or ipv6, on our radio", leftover);
   cmd.AddValue("nodes", "how many", count);
   cmd.AddValue("group", "of the scenario, for one more node", group);
   cmd.AddValue("guestSpeed", "of one more node, which starts from x = 100 m by a mobility of its own", guestSpeed);

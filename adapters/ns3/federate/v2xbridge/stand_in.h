@@ -2,6 +2,7 @@
 #pragma once
 
 #include <ns3/adhoc-wifi-mac.h>
+#include <ns3/constant-rate-wifi-manager.h>
 #include <ns3/pointer.h>
 #include <ns3/traced-callback.h>
 #include <ns3/wifi-mpdu.h>
@@ -85,14 +86,17 @@ class IdlePhy : public ns3::YansWifiPhy {
 // WifiStandIn is the WifiNetDevice that is aggregated to a device of ours. It never sends.
 class WifiStandIn : public ns3::WifiNetDevice {
  public:
-  // Its attribute Phy hides the parent's, so that it learns of each path of ns3::Config that leads there.
+  // Its attributes hide the parent's, so that it learns of each path of ns3::Config that leads there.
   static ns3::TypeId GetTypeId() {
-    static const ns3::TypeId id = ns3::TypeId("v2xbridge::WifiStandIn")
-                                      .SetParent<ns3::Object>()
-                                      .AddAttribute("Phy", "It never sends", ns3::TypeId::ATTR_GET, ns3::PointerValue(),
-                                                    ns3::MakePointerAccessor(&WifiStandIn::AskedPhy),
-                                                    ns3::MakePointerChecker<ns3::WifiPhy>())
-                                      .SetParent<ns3::WifiNetDevice>();
+    static const ns3::TypeId id =
+        ns3::TypeId("v2xbridge::WifiStandIn")
+            .SetParent<ns3::Object>()
+            .AddAttribute("Phy", "It never sends", ns3::TypeId::ATTR_GET, ns3::PointerValue(),
+                          ns3::MakePointerAccessor(&WifiStandIn::AskedPhy), ns3::MakePointerChecker<ns3::WifiPhy>())
+            .AddAttribute("RemoteStationManager", "It chooses no rate", ns3::TypeId::ATTR_GET, ns3::PointerValue(),
+                          ns3::MakePointerAccessor(&WifiStandIn::AskedManager),
+                          ns3::MakePointerChecker<ns3::WifiRemoteStationManager>())
+            .SetParent<ns3::WifiNetDevice>();
     return id;
   }
 
@@ -108,10 +112,17 @@ class WifiStandIn : public ns3::WifiNetDevice {
     return GetPhy();
   }
 
+  ns3::Ptr<ns3::WifiRemoteStationManager> AskedManager() const {
+    DeadTrace::Warn();
+    if (!manager_) manager_ = ns3::CreateObject<ns3::ConstantRateWifiManager>();
+    return manager_;
+  }
+
   void DoInitialize() override {}
   void DoDispose() override {}
 
   const ns3::NetDevice* device_;
+  mutable ns3::Ptr<ns3::WifiRemoteStationManager> manager_;
 };
 
 }  // namespace v2xbridge::detail
