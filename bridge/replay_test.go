@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -101,8 +102,8 @@ func TestReplayGivesTheResultsOfTheLiveRun(t *testing.T) {
 		}
 	}
 	text, _ := os.ReadFile(table)
-	for what, mark := range map[string]string{"jump": ",0,1\n", "person": ",1,0\n", "shared id": ",car.1',"} {
-		if !strings.Contains(string(text), mark) {
+	for what, mark := range map[string]string{"jump": `,0,1,\w*\n`, "person": `,1,0,\w*\n`, "shared id": `,car\.1',`} {
+		if !regexp.MustCompile(mark).Match(text) {
 			t.Errorf("the traffic has no %s", what)
 		}
 	}
