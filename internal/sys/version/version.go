@@ -3,10 +3,10 @@ package version
 
 import "runtime/debug"
 
-const number = "0.2.0"
+const number = "0.3.0"
 
 // Release is the version number. A build from a git clone adds the commit, as
-// in 0.2.0+49fd0bb, and then ".dirty" if the tree had changes.
+// in 0.3.0+49fd0bb, and then ".dirty" if the tree had changes.
 var Release = release()
 
 func release() string {
