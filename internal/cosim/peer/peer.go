@@ -153,6 +153,7 @@ func (s *Session) connect() error {
 	if s.conn == nil {
 		return s.Fail(fmt.Errorf("it did not connect to %s (%s)", address, s.launch.timeout()))
 	}
+	s.conn = direct(s.conn)
 	s.stream = cosim.NewStream(s.conn)
 	s.stream.Unknown = s.UnknownField
 	s.unwatch = context.AfterFunc(s.ctx, func() { s.conn.Close() })

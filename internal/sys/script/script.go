@@ -107,6 +107,7 @@ func named(text, ending string, dirs []string) (files []string) {
 			words = append(words, strings.TrimSuffix(m[1], ".")+"."+name)
 		}
 	}
+	words = slices.DeleteFunc(words, isFraction) // a movement file is Tcl, and has thousands
 	slices.Sort(words)
 	for _, w := range slices.Compact(words) {
 		for _, name := range spellings(w, ending) {
@@ -120,6 +121,10 @@ func named(text, ending string, dirs []string) (files []string) {
 		}
 	}
 	return files
+}
+
+func isFraction(word string) bool {
+	return strings.Count(word, ".") == 1 && strings.Trim(word, "-.0123456789") == ""
 }
 
 // foldersIn returns the folders that the quoted words in some text stand for.

@@ -3,6 +3,7 @@
 
 #include <netdb.h>
 #include <netinet/tcp.h>
+#include <poll.h>
 #include <sys/socket.h>
 #include <sys/un.h>
 #include <unistd.h>
@@ -79,7 +80,11 @@ class Socket {
 
   void Fill(size_t size) {
     char piece[16384];
-    while (in_.size() < size) in_.append(piece, Checked(read(socket_, piece, sizeof piece)));
+    while (in_.size() < size) {
+      pollfd readable{socket_, POLLIN, 0};
+      poll(&readable, 1, -1);  // a waiting read would also be woken when the bridge takes our own message
+      in_.append(piece, Checked(read(socket_, piece, sizeof piece)));
+    }
   }
 
   static size_t Checked(ssize_t moved) {
