@@ -182,7 +182,7 @@ func TestTheWaysAScriptEnds(t *testing.T) {
 		{set: "results.warm_up=29050ms", code: `$ns at 29.55 finish`, seconds: 29.55, sent: 5},
 		{code: `$ns at 1.55 {$ns flush-trace; error "my own words"}`, fault: "my own words", seconds: 1.5, sent: 6},
 		{code: `$ns at 1.55 {exit 3}`, fault: "exit status 3", seconds: 1.5, sent: 6},
-		{code: `$ns at 1.55 {flush $trace; puts -nonewline $trace "s 1.55 _0_ A"; flush $trace; exec kill -9 [pid]}`, fault: "killed", seconds: 1.5, sent: 6},
+		{code: `$ns at 1.55 {flush $trace; puts -nonewline $trace "s 1.55 _0_ A"; flush $trace; exec sh -c "kill -9 [pid]"}`, fault: "killed", seconds: 1.5, sent: 6},
 		{code: `$ns at 1 "$node_(0) setdest 9 9 900"; $ns at 1.55 finish`, warning: "setdest", seconds: 1.55, sent: 6},
 		{code: `file delete out.tr; $ns at 1.55 finish`, warning: "trace was not imported", seconds: 1.55},
 	} {
