@@ -91,8 +91,8 @@ func printResult(w io.Writer, s *scenario.Scenario, r *job.Result) {
 			delete(parts.Ours.Summary.Metrics, "frames_received")
 		}
 		printMetrics(w, parts)
-		printFlows(w, r.Own.Split(r.Run).Ours)
-		printOwnTables(w, r.Own.Split(r.Run))
+		printFlows(w, parts.Ours)
+		printOwnTables(w, parts)
 	}
 	printEnding(w, r.Summary.Notes, r.Dir)
 }

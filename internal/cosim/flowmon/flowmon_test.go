@@ -26,17 +26,6 @@ func measure(t *testing.T, text string) *results.Run {
 	return run
 }
 
-// cell returns a figure of the flow that is named SOURCE-DESTINATION-PROTOCOL.
-func cell(run *results.Run, flow, column string) float64 {
-	table := run.Table("flows")
-	for i, row := range table.Rows {
-		if fmt.Sprint(row[1], "-", row[2], "-", row[3]) == flow {
-			return table.Numbers(column)[i]
-		}
-	}
-	return math.NaN()
-}
-
 func TestFlowsAreWhatTheSocketsCount(t *testing.T) {
 	if _, err := os.Stat("/usr/include/ns3/flow-monitor.h"); err != nil {
 		testenv.Missing(t, "libns3-dev")
@@ -67,7 +56,7 @@ func TestFlowsAreWhatTheSocketsCount(t *testing.T) {
 				tolerance = 8
 			}
 			want, _ := strconv.ParseFloat(m[3], 64)
-			if got := cell(run, m[1], m[2]); !(math.Abs(got-want) <= tolerance) {
+			if got := testenv.FlowCell(run, m[1], m[2]); !(math.Abs(got-want) <= tolerance) {
 				t.Errorf("timestamps %s: %s of %s is %v, want %v", timestamps, m[2], m[1], got, want)
 			}
 		}
@@ -93,7 +82,7 @@ func TestWorkedCase(t *testing.T) {
 	for column, want := range map[string]float64{
 		"delivery": 0.75, "received_bytes": 300, "throughput_kbps": 1.2, "delay_mean_ms": 10, "jitter_mean_ms": 2, "hops_mean": 2,
 	} {
-		if got := cell(run, "2001:db8::1-2001:db8::2-udp", column); !(math.Abs(got-want) < 1e-9) {
+		if got := testenv.FlowCell(run, "2001:db8::1-2001:db8::2-udp", column); !(math.Abs(got-want) < 1e-9) {
 			t.Errorf("%s is %v, want %v", column, got, want)
 		}
 	}

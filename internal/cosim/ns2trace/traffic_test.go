@@ -51,17 +51,6 @@ func mustMeasure(t *testing.T, trace, layer string) *results.Run {
 	return run
 }
 
-// cell returns a figure of the flow that is named SOURCE-DESTINATION-PROTOCOL.
-func cell(run *results.Run, flow, column string) float64 {
-	table := run.Table("flows")
-	for i, row := range table.Rows {
-		if fmt.Sprint(row[1], "-", row[2], "-", row[3]) == flow {
-			return table.Numbers(column)[i]
-		}
-	}
-	return math.NaN()
-}
-
 func checkNear(t *testing.T, name any, got, want, tolerance float64) {
 	t.Helper()
 	if !(math.Abs(got-want) <= tolerance) {
@@ -80,10 +69,10 @@ func TestFlowsAreWhatTheAgentsCount(t *testing.T) {
 				trace, counts := runRouting(t, routing, format, "AGT RTR")
 				run := mustMeasure(t, trace, "")
 				for key, want := range counts {
-					checkNear(t, key, cell(run, key[0], key[1]), want, 1e-5)
+					checkNear(t, key, testenv.FlowCell(run, key[0], key[1]), want, 1e-5)
 				}
 				for flow, hops := range map[string]float64{"0-4-udp": 4, "5-4-udp": 1, "5-3-udp": 2, "3-0-tcp": 3} {
-					checkNear(t, "the hops of "+flow, cell(run, flow, "hops_mean"), hops, 0.1) // a few take a detour
+					checkNear(t, "the hops of "+flow, testenv.FlowCell(run, flow, "hops_mean"), hops, 0.1) // a few take a detour
 				}
 				routed := regexp.MustCompile(`(?m)^[sf] .* RTR .* (AODV|AOMDV|DSR|message) `).FindAllString(trace, -1)
 				checkNear(t, "routing_packets", run.Summary.Metrics["routing_packets"], float64(len(routed)), 0)
@@ -101,7 +90,7 @@ func TestFlowsWithoutIds(t *testing.T) {
 		run := mustMeasure(t, ids.ReplaceAllString(trace, "${1}0 "), "")
 		for key, want := range counts {
 			if key[1] != "delay_mean_ms" || counts[[2]string{key[0], "received"}] == counts[[2]string{key[0], "sent"}] {
-				checkNear(t, fmt.Sprint(routing, key), cell(run, key[0], key[1]), want, 1e-5)
+				checkNear(t, fmt.Sprint(routing, key), testenv.FlowCell(run, key[0], key[1]), want, 1e-5)
 			}
 		}
 		if !hasNote(run, "estimates") {
@@ -179,7 +168,7 @@ s 1.0 _3_ AGT --- 2 cbr 100 [0 0 0 0] ------- [4194305:1 4194306:0 32 0] [0] 0 0
 r 1.1 1 0 cbr 120 ------- 0 1.0.1.0 0.0.0.0 0 1
 r 1.2 _4_ AGT --- 2 cbr 120 [13a 2 1 800] ------- [4194305:1 4194306:0 32 4194306] [0] 1 0
 `, "")
-	if m := run.Summary.Metrics; m["flow_delivery"] != 1 || m["unicast_delivery_ratio"] != 1 || cell(run, "3-4-udp", "sent") != 1 || !hasNote(run, "wired") {
+	if m := run.Summary.Metrics; m["flow_delivery"] != 1 || m["unicast_delivery_ratio"] != 1 || testenv.FlowCell(run, "3-4-udp", "sent") != 1 || !hasNote(run, "wired") {
 		t.Errorf("the summary is %v", run.Summary)
 	}
 }

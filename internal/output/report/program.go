@@ -1,7 +1,6 @@
 package report
 
 import (
-	"path/filepath"
 	"strings"
 
 	"github.com/v2xbridge/v2xbridge/internal/config/settings"
@@ -12,7 +11,7 @@ import (
 func (s setup) programName() string {
 	name := s.text("program.builtin")
 	if file := s.text("program.file"); name == "" && file != "" {
-		return filepath.Base(file)
+		return fileName(file)
 	}
 	return name
 }

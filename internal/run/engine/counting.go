@@ -47,7 +47,7 @@ func (r *run) frameEnded(report *network.Report) {
 	}
 	view := r.world.ViewAt(report.End) // an outside simulator tells of it later
 	var origin *metrics.Origin         // of a message that this frame is the first to carry
-	if p != nil && p.Sent == notYet {
+	if p != nil && !p.WasSent() {
 		p.Sent, origin = report.Start, &p.origin
 	}
 	switch {
@@ -76,7 +76,7 @@ func (p *Packet) Drop() {
 func (r *run) settle(p *Packet) {
 	switch {
 	case p.counted:
-	case p.Sent != notYet:
+	case p.WasSent():
 		p.counted = true
 		r.recorder.Conclude(r.world.View(), p.sender.node, &p.origin, &p.repeats)
 		r.tellConcluded(p)

@@ -45,7 +45,7 @@ type Node struct {
 	lower   engine.Lower
 	message func() mac.Message
 
-	guest, moving  bool
+	moving         bool
 	at             sim.Point // as the program was last told
 	held, capacity int       // of the MAC's queue; capacity is 0 for no limit
 }
@@ -63,7 +63,7 @@ func (v *Service) Attach(s *engine.Station, host app.Node, lower engine.Lower, m
 	}
 	if s.Guest() {
 		number, _ := strconv.ParseUint(strings.TrimPrefix(s.ID(), guestPrefix), 10, 32) // locateGuests wrote it
-		n.guest, m.Guest = true, new(uint32(number))
+		m.Guest = new(uint32(number))
 	}
 	if index, ok := v.indexes[s.ID()]; ok {
 		m.Index = new(uint32(index))
@@ -104,7 +104,7 @@ func (v *Service) Moved(from, to *mobility.Snapshot, until sim.Time) {
 	v.live = slices.DeleteFunc(v.live, func(n *Node) bool { return n.station.Stopped() })
 	for _, n := range v.live {
 		body := n.station.Node()
-		if at := body.Pos(from.Time); !n.guest && (n.moving || at != n.at || body.Velocity != sim.Point{}) {
+		if at := body.Pos(from.Time); !n.station.Guest() && (n.moving || at != n.at || body.Velocity != sim.Point{}) {
 			n.at, n.moving = at, body.Velocity != sim.Point{}
 			v.news.Moved = append(v.news.Moved, &cosim.Motion{Node: body.Number, X: at.X, Y: at.Y, Vx: body.Velocity.X, Vy: body.Velocity.Y})
 		}
@@ -130,8 +130,7 @@ func (v *Service) locateGuests(step sim.Time) (here, there []mobility.Node) {
 	}
 	for _, m := range motions {
 		velocity := sim.Point{X: m.Vx, Y: m.Vy}
-		n := mobility.Node{ID: fmt.Sprint(guestPrefix, m.Node), Pos: sim.Point{X: m.X, Y: m.Y}, Speed: velocity.Length()}
-		n.Heading = math.Mod(math.Atan2(m.Vx, m.Vy)*180/math.Pi+360, 360)
+		n := mobility.Node{ID: fmt.Sprint(guestPrefix, m.Node), Pos: sim.Point{X: m.X, Y: m.Y}, Speed: velocity.Length(), Heading: velocity.Heading()}
 		if !(n.Pos.Length()+n.Speed < farthest) {
 			v.fail(fmt.Errorf("its node %d is at %v with a velocity of %v", m.Node, n.Pos, velocity))
 			return nil, nil
