@@ -61,7 +61,7 @@ compat:
 bin/golangci-lint:
 	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(GOLANGCI_VERSION)
 
-# Prints the table of docs/performance.md.
+# Measures the cases of docs/performance.md.
 bench: build
 	@scripts/need.sh bench
 	go run ./tools/bench bin/v2xbridge
